@@ -1,0 +1,24 @@
+"""MT Studio: regional moment tensors from raw seismograms.
+
+The names in `__all__` are the public API (docs/api.md). The subpackages are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mtstudio.api import Cancelled, InputError, Result, UnderdeterminedError, as_dict, invert
+
+__version__ = "0.1.0"
+__all__ = ["Cancelled", "InputError", "Result", "UnderdeterminedError", "as_dict", "invert"]
+
+
+def __getattr__(name: str) -> Any:
+    # On demand, so that a command loads only what it needs.
+    if name in __all__:
+        return getattr(import_module("mtstudio.api"), name)
+    raise AttributeError(f"module 'mtstudio' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,159 @@
+"""One station's data beside its synthetics."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mtstudio.engine.geometry import Place
+from mtstudio.engine.greens.library import GreensLibrary
+from mtstudio.engine.ground_motion import GroundMotion
+from mtstudio.engine.normal_equations import StationSums
+from mtstudio.engine.settings import Flags, StationSettings
+from mtstudio.engine.synthetics import GreensWindow
+
+
+@dataclass(frozen=True, eq=False)
+class PreparedStation:
+    """A station that is ready to be inverted."""
+
+    index: int  # among the settings' stations; one station may stand there twice
+    settings: StationSettings
+    place: Place
+    library: GreensLibrary
+    motion: GroundMotion
+    greens: GreensWindow
+    sums: StationSums
+
+
+class Lag(NamedTuple):
+    seconds: float  # to add to the station's shift
+    correlation: float
+
+
+@dataclass(frozen=True, eq=False)
+class StationFit:
+    """Traces are [Z R T, time], in cm or cm/s. Times count from the shifted origin."""
+
+    prepared: PreparedStation
+    components_used: Flags
+    below_min_snr: bool
+    origin_shift_s: float
+    depth_km: float
+    synthetics: np.ndarray
+
+    @property
+    def id(self) -> str:
+        return str(self.prepared.settings.station)
+
+    @property
+    def used(self) -> bool:
+        return any(self.components_used)
+
+    @property
+    def shift_s(self) -> float:
+        return self.prepared.settings.shift_s
+
+    @property
+    def distance_km(self) -> float:
+        return self.prepared.library.path.distance_km
+
+    @property
+    def azimuth_deg(self) -> float:
+        return self.prepared.library.path.azimuth_deg
+
+    @property
+    def takeoff_deg(self) -> float | None:
+        """Of the first P wave, where the library has it."""
+        library = self.prepared.library
+        index = library.depth_index(self.depth_km)
+        if index is None or library.p_arrivals[index].time_s <= 0:
+            return None
+        return library.p_arrivals[index].takeoff_deg
+
+    @property
+    def snr(self) -> tuple[float | None, ...]:
+        return self.prepared.motion.snr
+
+    @property
+    def times_s(self) -> np.ndarray:
+        return self.prepared.greens.times_s
+
+    @cached_property
+    def data(self) -> np.ndarray:
+        return self.data_at(self.times_s)
+
+    def data_at(self, times_s: np.ndarray) -> np.ndarray:
+        values = self.prepared.motion.zrt.at(times_s + self.origin_shift_s - self.shift_s)
+        return values * np.reshape(gains_of(self.prepared.settings), (3, 1))
+
+    @property
+    def counted(self) -> Flags:
+        """The components that the station's VR is taken over: all it has, if none is used."""
+        return self.components_used if self.used else self.prepared.motion.available
+
+    @cached_property
+    def variance_reduction(self) -> float | None:
+        rows = list(self.counted)
+        return _variance_reduction(self.data[rows], self.synthetics[rows])
+
+    @cached_property
+    def component_variance_reductions(self) -> tuple[float | None, ...]:
+        return tuple(map(_variance_reduction, self.data, self.synthetics))
+
+    @property
+    def lag_limit_s(self) -> float:
+        """Half the shortest period: a larger lag may match the wrong cycle."""
+        return 0.5 / self.prepared.settings.band.high_hz
+
+    @cached_property
+    def component_lags(self) -> tuple[Lag | None, ...]:
+        """The shift that would suit each trace best."""
+        lags_s, cross, power = self._correlations(-self.lag_limit_s, self.lag_limit_s)
+        return tuple(_peak(lags_s, cross[c], power[0, c] * power[1, c]) for c in range(3))
+
+    def best_lag(self, least_s: float, most_s: float) -> Lag | None:
+        """The shift within limits that would suit the counted components best, together."""
+        lags_s, cross, power = self._correlations(least_s, most_s)
+        rows = list(self.counted)
+        lag = _peak(lags_s, cross[rows].sum(axis=0), power[:, rows].sum(axis=1).prod(axis=0))
+        return lag and Lag(min(max(lag.seconds, least_s), most_s), lag.correlation)
+
+    def _correlations(self, least_s: float, most_s: float) -> tuple[np.ndarray, ...]:
+        """Lags; d.s [component, lag]; d.d and s.s [which, component, lag]. The window slides."""
+        settings = self.prepared.settings
+        stride = max(int(1 / (24 * settings.band.high_hz * settings.dt_s)), 1)
+        step_s, synthetics = stride * settings.dt_s, self.synthetics[:, ::stride]
+        # A shift delays the data, so the largest one reads the record earliest.
+        steps = np.arange(math.ceil(most_s / step_s), math.floor(least_s / step_s) - 1, -1)
+        count = synthetics.shape[1]
+        times_s = self.times_s[0] + step_s * (np.arange(count + len(steps) - 1) - steps[0])
+        windows = np.lib.stride_tricks.sliding_window_view(self.data_at(times_s), count, axis=1)
+        cross = np.einsum("clt,ct->cl", windows, synthetics)
+        own = np.broadcast_to((synthetics**2).sum(axis=1)[:, None], cross.shape)
+        return steps * step_s, cross, np.stack([np.einsum("clt,clt->cl", windows, windows), own])
+
+
+def gains_of(settings: StationSettings) -> tuple[float, ...]:
+    return tuple(settings.gain * factor for factor in settings.component_gains)
+
+
+def _variance_reduction(data: np.ndarray, synthetics: np.ndarray) -> float | None:
+    power = (data**2).sum()
+    return float(100 * (1 - ((data - synthetics) ** 2).sum() / power)) if power > 0 else None
+
+
+def _peak(lags_s: np.ndarray, cross: np.ndarray, power: np.ndarray) -> Lag | None:
+    """The highest correlation, placed between samples by a parabola."""
+    if not (power > 0).all():
+        return None
+    curve = cross / np.sqrt(power)
+    i = int(curve.argmax())
+    if not 0 < i < len(curve) - 1:
+        return Lag(float(lags_s[i]), float(curve[i]))
+    before, top, after = curve[i - 1 : i + 2].tolist()
+    offset = 0.5 * (before - after) / (before - 2 * top + after)
+    height = min(top - 0.25 * (before - after) * offset, 1.0)
+    return Lag(float(lags_s[i] + offset * (lags_s[i + 1] - lags_s[i])), height)

@@ -1,0 +1,53 @@
+"""From requests to libraries, in as few f-k passes as they allow."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
+from mtstudio.engine.greens.rays import first_p_arrivals
+from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.progress import Progress, part_of, quietly
+
+
+def compute_libraries(
+    requests: Sequence[LibraryRequest], progress: Progress = quietly, threads: int | None = None
+) -> list[GreensLibrary]:
+    """Stations with the same model, depths and highest frequency share a pass."""
+    # Importing numba takes a good part of a second, which a run from cached libraries is spared.
+    from mtstudio.engine.greens.fk import fk_traces
+
+    passes: dict[tuple[VelocityModel, tuple[float, ...], float], list[int]] = defaultdict(list)
+    for i, request in enumerate(requests):
+        passes[request.model, request.depths_km, request.fmax_hz].append(i)
+    traces: dict[int, np.ndarray] = {}
+    for number, ((model, depths_km, fmax_hz), members) in enumerate(passes.items()):
+        receivers = [requests[i].receiver for i in members]
+        report = part_of(progress, number, len(passes))
+        computed = fk_traces(model, depths_km, receivers, fmax_hz, report, threads)
+        traces.update(zip(members, computed, strict=True))
+    return [library_of(request, traces[i]) for i, request in enumerate(requests)]
+
+
+def library_of(request: LibraryRequest, traces: np.ndarray) -> GreensLibrary:
+    """The traces with the header that goes with them."""
+    model, depths_km = request.model, request.depths_km
+    return GreensLibrary(
+        station=request.station,
+        place=request.place,
+        epicentre=request.epicentre,
+        path=request.path,
+        model_name=model.name,
+        model=model,
+        depths_km=depths_km,
+        start_s=request.start_s,
+        dt_s=request.dt_s,
+        fmax_hz=request.fmax_hz,
+        traces=traces,
+        p_arrivals=first_p_arrivals(model, depths_km, request.path.distance_km),
+        rigidities_dyne_cm2=tuple(
+            model.layers[model.layer_index(z)].rigidity_dyne_cm2 for z in depths_km
+        ),
+        reduction_km_s=request.reduction_km_s,
+    )

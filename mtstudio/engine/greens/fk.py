@@ -1,0 +1,202 @@
+"""Frequency-wavenumber Green's functions for all receivers and depths in one threaded pass."""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import astuple, dataclass
+from functools import partial
+
+import numpy as np
+import scipy.linalg  # noqa: F401  The kernel's BLAS: it must be loaded before it can be limited.
+from scipy import special
+from threadpoolctl import ThreadpoolController
+
+from mtstudio.engine.errors import require
+from mtstudio.engine.greens import kernel
+from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, Receiver
+from mtstudio.engine.greens.wavenumbers import quadrature
+from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.progress import Progress, quietly
+
+STAGE = "Green's functions"
+
+# In km, km/s and g/cm3, a unit source is 1e20 dyne-cm and the displacement is in cm.
+_UNIT_MOMENT_DYNE_CM = 1e20
+_WRAP_AROUND = 1e-4  # what is left of a wave that comes round after one period of the transform
+_SURFACE_WAVES_PASSED_KM_S = 2.0
+
+# The roll-off is an error function, in fractions of fmax. Being analytic, it can be applied at
+# complex frequency, and its ringing dies like a Gaussian, so none of it wraps around.
+_ROLL_OFF_MIDDLE, _ROLL_OFF_WIDTH, _ROLL_OFF_END = 0.875, 0.0625, 1.1
+_RINGING_CYCLES = 20.0
+
+_BLAS = ThreadpoolController()
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """What all frequencies of a pass share. Sources are in order of depth."""
+
+    model: VelocityModel
+    source_layers: np.ndarray
+    source_offsets_km: np.ndarray
+    shallowest_km: float
+    distances_km: np.ndarray
+    period_s: float
+    omega: np.ndarray  # complex: the imaginary part damps the wrap-around
+    step_rad_km: float
+
+
+def fk_traces(
+    model: VelocityModel,
+    depths_km: Sequence[float],
+    receivers: Sequence[Receiver],
+    fmax_hz: float,
+    progress: Progress = quietly,
+    threads: int | None = None,
+) -> list[np.ndarray]:
+    """For each receiver, displacement [depth, term, time] in cm for a step of the base moment."""
+    require(len(depths_km) > 0, "no source depth is given")
+    require(all(0 <= z <= 6371 for z in depths_km), "source depths must be 0 to 6371 km")
+    require(0 < fmax_hz < math.inf, f"fmax must be positive, not {fmax_hz:g} Hz")
+    require(
+        all(max(r.distance_km, min(depths_km)) >= 1e-3 for r in receivers),
+        "a station lies on the source itself",
+    )
+    depths, as_asked = np.unique(np.asarray(depths_km, float), return_inverse=True)
+    plan = _plan(model.simplified(), depths, receivers, fmax_hz)
+    threads = threads or _cores()
+    count = len(plan.omega)
+    sums = np.zeros((count, len(kernel.INTEGRANDS), len(depths), 2, len(receivers)))
+    done, stop = np.zeros(count), threading.Event()
+    cost = np.arange(count) + 0.25 * count
+
+    def report() -> None:
+        ready = kernel.sum_over_wavenumbers.signatures
+        progress(STAGE if ready else "Preparing the f-k kernel", 0.9 * (done @ cost) / cost.sum())
+
+    # Each band of frequencies has its own wavenumbers. The dear ones go first, to share out well.
+    bands = np.array_split(np.arange(count), min(count, max(12, 3 * threads)))[::-1]
+    traces: list[np.ndarray] = [np.empty(0)] * len(receivers)
+
+    def synthesise(i: int) -> None:
+        traces[i] = _time_series(plan, sums[..., i], receivers[i], fmax_hz)[as_asked]
+
+    with _BLAS.limit(limits=1, user_api="blas"), ThreadPoolExecutor(threads) as pool:
+        _run(pool, [partial(_sum_band, plan, b, sums, done, stop) for b in bands], report, stop)
+        _run(pool, [partial(synthesise, i) for i in range(len(receivers))], report, stop)
+    progress(STAGE, 1.0)
+    return traces
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _run(
+    pool: ThreadPoolExecutor,
+    jobs: Sequence[Callable[[], None]],
+    report: Callable[[], None],
+    stop: threading.Event,
+) -> None:
+    """Report from the calling thread while the jobs run; an exception there stops them."""
+    report()
+    pending = {pool.submit(job) for job in jobs}
+    try:
+        while pending:
+            finished, pending = wait(pending, timeout=0.05, return_when=FIRST_EXCEPTION)
+            for future in finished:
+                future.result()
+            report()
+    except BaseException:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+        raise
+
+
+def _plan(
+    model: VelocityModel, depths_km: np.ndarray, receivers: Sequence[Receiver], fmax_hz: float
+) -> _Plan:
+    distances = np.array([r.distance_km for r in receivers], float)
+    ends_s = np.array([max(r.end_s, 0.0) for r in receivers])
+    fastest = max(layer.vp_km_s for layer in model.layers)
+    ringing_s = _RINGING_CYCLES / fmax_hz
+    # Nothing may lie a whole period before a window's end: undoing the damping would magnify it.
+    period_s = 1.05 * max((ends_s - distances / fastest).max(), 0.0) + ringing_s
+    # Nor should a window of body waves alone get even a damped copy of the surface waves.
+    starts_s = np.array([max(r.start_s, 0.0) for r in receivers])
+    period_s = max(period_s, (distances / _SURFACE_WAVES_PASSED_KM_S - starts_s).max())
+    reach_km = (distances + fastest * (ends_s + 0.25 * ringing_s)).max()
+    step = 2 * np.pi / (1.2 * max(reach_km, 2.5 * distances.max()))
+
+    count = math.ceil(_ROLL_OFF_END * fmax_hz * period_s) + 1
+    wavenumbers = 2 * np.pi * fmax_hz / min(layer.vs_km_s for layer in model.layers) / step
+    require(
+        count * wavenumbers < 2e10,
+        f"Green's functions up to {fmax_hz:g} Hz, {ends_s.max():.0f} s long at "
+        f"{distances.max():.0f} km, would take hours; lower the frequency or shorten the window",
+    )
+    layers = np.array([model.layer_index(z) for z in depths_km], np.int64)
+    return _Plan(
+        model=model,
+        source_layers=layers,
+        source_offsets_km=depths_km - model.tops_km[layers],
+        shallowest_km=depths_km[0],
+        distances_km=distances,
+        period_s=period_s,
+        omega=(2 * np.pi * np.arange(count) + 1j * math.log(_WRAP_AROUND)) / period_s,
+        step_rad_km=step,
+    )
+
+
+def _sum_band(
+    plan: _Plan, band: np.ndarray, sums: np.ndarray, done: np.ndarray, stop: threading.Event
+) -> None:
+    table = np.array([astuple(layer) for layer in plan.model.layers], float)
+    thickness, vp, qp, vs, qs, density = np.ascontiguousarray(table.T)
+    omega = plan.omega[band, None]
+    # Constant Q: ln(i w) is ln(w) + i pi / 2, continued to complex frequency.
+    dispersion = np.log(1j * omega / (2 * np.pi)) / np.pi
+    alpha, beta = vp * (1 + dispersion / qp), vs * (1 + dispersion / qs)
+    media = np.stack([(omega / alpha) ** 2, (omega / beta) ** 2, density * beta**2], axis=-1)
+    # No surface wave is slower than this fraction of the slowest shear wave.
+    last_pole = np.abs(omega / beta).max() / (0.85 if (vp > 1.5 * vs).all() else 0.68)
+    k, weights = quadrature(plan.step_rad_km, last_pole, plan.distances_km, plan.shallowest_km)
+    for i, medium in zip(band, media, strict=True):
+        if stop.is_set():
+            return
+        kernel.sum_over_wavenumbers(
+            medium, thickness, plan.source_layers, plan.source_offsets_km, k, weights, sums[i]
+        )
+        done[i] = 1.0
+
+
+def _time_series(plan: _Plan, sums: np.ndarray, receiver: Receiver, fmax_hz: float) -> np.ndarray:
+    """Sum the Fourier series at the receiver's own times, which need not divide its period."""
+    integrals = sums[..., 0] + 1j * sums[..., 1]
+    spectra = {name: integrals[:, i] for i, name in enumerate(kernel.INTEGRANDS)}
+    for term in ("ss", "ds"):
+        spectra[f"r{term}"] = spectra[f"{term}_diff"] - spectra[f"{term}_sum"]
+        spectra[f"t{term}"] = spectra[f"{term}_diff"] + spectra[f"{term}_sum"]
+    omega = plan.omega
+    fraction = omega / (2 * np.pi * fmax_hz)
+    roll_off = 0.5 * special.erfc((fraction - _ROLL_OFF_MIDDLE) / _ROLL_OFF_WIDTH)
+    scale = BASE_MOMENT_DYNE_CM / _UNIT_MOMENT_DYNE_CM / (np.pi * plan.period_s)
+    factor = scale * roll_off / (1j * omega)
+    factor[0] /= 2
+    series = np.stack([spectra[term].T for term in TERMS], axis=1) * factor
+    # Re(a b) is the real dot product of conj(a) and b.
+    rows = np.ascontiguousarray(series.conj()).view(float).reshape(-1, 2 * len(omega))
+
+    traces = np.empty((len(rows), receiver.samples), np.float32)
+    piece = min(256, receiver.samples)
+    advance = np.exp(1j * omega * receiver.dt_s * np.arange(piece)[:, None])
+    for first in range(0, receiver.samples, piece):
+        start_s = receiver.start_s + first * receiver.dt_s
+        phases = advance[: receiver.samples - first] * np.exp(1j * omega * start_s)
+        traces[:, first : first + piece] = rows @ phases.view(float).T
+    return traces.reshape(-1, len(TERMS), receiver.samples)

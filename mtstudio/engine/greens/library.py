@@ -1,0 +1,115 @@
+"""A station's Green's functions at several depths."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mtstudio.engine.errors import require
+from mtstudio.engine.geometry import Place, RayPath, StationId
+from mtstudio.engine.greens.rays import PArrival
+from mtstudio.engine.model import VelocityModel
+
+TERMS = ("rss", "rds", "rdd", "rep", "zss", "zds", "zdd", "zep", "tss", "tds")
+BASE_MOMENT_DYNE_CM = 1.2445146117713818e16
+SAME_DEPTH_KM = 1e-4
+
+
+@dataclass(frozen=True)
+class Receiver:
+    """Where and when Green's functions are wanted. Times count from the origin."""
+
+    distance_km: float
+    start_s: float
+    dt_s: float
+    samples: int
+
+    def __post_init__(self) -> None:
+        require(0 < self.dt_s < math.inf, f"dt must be positive, not {self.dt_s:g} s")
+        require(self.samples >= 2, f"nt must be at least 2, not {self.samples}")
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.samples * self.dt_s
+
+
+@dataclass(frozen=True)
+class ToolkitControls:
+    """MTINV's accuracy settings. A library records them; the f-k code chooses its own."""
+
+    damp: float = 1.0
+    eps: float = 0.0005
+    smin: float = 0.0005
+    kmax: int = 20000
+
+
+@dataclass(frozen=True, eq=False)
+class GreensLibrary:
+    """traces[depth, term, time] is displacement in cm for a step of the base moment."""
+
+    station: StationId
+    place: Place
+    epicentre: Place
+    path: RayPath
+    model_name: str
+    model: VelocityModel | None  # a library from a 3-D simulation has none
+    depths_km: tuple[float, ...]
+    start_s: float
+    dt_s: float
+    fmax_hz: float  # 0 where it is not known
+    traces: np.ndarray
+    p_arrivals: tuple[PArrival, ...]
+    rigidities_dyne_cm2: tuple[float, ...]
+    reduction_km_s: float = -1.0
+    controls: ToolkitControls = ToolkitControls()
+    model_folder: str = ""
+    rotations: np.ndarray | None = None  # [depth, (w3, w2, w1) x (ss, ds, dd, ex), time]
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.traces.shape[-1] * self.dt_s
+
+    def depth_index(self, depth_km: float) -> int | None:
+        nearest = int(np.argmin(np.abs(np.subtract(self.depths_km, depth_km))))
+        return nearest if abs(self.depths_km[nearest] - depth_km) < SAME_DEPTH_KM else None
+
+    def at_depths(self, depths_km: tuple[float, ...]) -> "GreensLibrary":
+        """The part of the library at these depths, all of which it must have."""
+        if depths_km == self.depths_km:
+            return self
+        rows = [row for row in map(self.depth_index, depths_km) if row is not None]
+        require(len(rows) == len(depths_km), f"the library of {self.station.label} lacks a depth")
+        return replace(
+            self,
+            depths_km=depths_km,
+            traces=self.traces[rows],
+            p_arrivals=tuple(self.p_arrivals[row] for row in rows),
+            rigidities_dyne_cm2=tuple(self.rigidities_dyne_cm2[row] for row in rows),
+            rotations=None if self.rotations is None else self.rotations[rows],
+        )
+
+
+@dataclass(frozen=True)
+class LibraryRequest:
+    """All that a computed library depends on."""
+
+    station: StationId
+    place: Place
+    epicentre: Place
+    path: RayPath
+    model: VelocityModel
+    depths_km: tuple[float, ...]
+    start_s: float
+    dt_s: float
+    samples: int
+    fmax_hz: float
+    reduction_km_s: float = -1.0
+
+    @property
+    def receiver(self) -> Receiver:
+        return Receiver(self.path.distance_km, self.start_s, self.dt_s, self.samples)
+
+
+def first_sample_s(distance_km: float, reduction_km_s: float, start_s: float) -> float:
+    """Distance over the reduction velocity where there is one, else the time given."""
+    return distance_km / reduction_km_s if reduction_km_s > 0 else start_s

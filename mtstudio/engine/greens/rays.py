@@ -1,0 +1,60 @@
+"""The first P arrival in a flat layered model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mtstudio.engine.model import VelocityModel
+
+
+@dataclass(frozen=True)
+class PArrival:
+    time_s: float
+    takeoff_deg: float  # from straight down; over 90 for a ray that leaves upwards
+    ray_parameter_s_km: float
+    bottom_km: float
+
+
+def first_p_arrivals(
+    model: VelocityModel, depths_km: tuple[float, ...], distance_km: float
+) -> tuple[PArrival, ...]:
+    """For each depth, the earliest of the direct wave and the head waves."""
+    tops = model.tops_km
+    thickness = np.diff(tops, append=np.inf)
+    vp = np.array([layer.vp_km_s for layer in model.layers])
+    depths = np.array(depths_km, float)
+    above = np.clip(depths[:, None] - tops, 0, thickness)  # [depth, layer]
+    source = np.array([model.layer_index(z) for z in depths_km])
+    above[np.arange(len(vp)) > source[:, None]] = 0.0
+
+    slowness, time_s = _direct(above, vp, vp[source], distance_km)
+    bottom, upwards = depths.copy(), np.ones(len(depths), bool)
+    for j in range(1, len(vp)):
+        crossed = thickness[:j] > 0
+        if thickness[j] == 0 or (vp[:j][crossed] >= vp[j]).any():
+            continue
+        legs = (2 * thickness[:j] - above[:, :j])[:, crossed]
+        vertical = np.sqrt(vp[:j][crossed] ** -2 - vp[j] ** -2)
+        head_s = distance_km / vp[j] + legs @ vertical
+        first = (source < j) & (legs @ (1 / (vp[j] * vertical)) <= distance_km) & (head_s < time_s)
+        time_s[first], slowness[first] = head_s[first], 1 / vp[j]
+        bottom[first], upwards[first] = tops[j], False
+
+    angle = np.degrees(np.arcsin(np.minimum(slowness * vp[source], 1.0)))
+    columns = (time_s, np.where(upwards, 180 - angle, angle), slowness, bottom)
+    return tuple(PArrival(*row) for row in np.stack(columns, axis=1).tolist())
+
+
+def _direct(
+    above: np.ndarray, vp: np.ndarray, vp_source: np.ndarray, distance_km: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Ray parameter and time, by bisection for all depths at once."""
+    speeds = np.where(above > 0, vp, 0.0)
+    low, high = np.zeros(len(above)), 1 / np.maximum(speeds.max(axis=1), vp_source)
+    for _ in range(40):
+        middle = 0.5 * (low + high)
+        sine = middle[:, None] * speeds
+        short = (above * sine / np.sqrt(1 - sine**2)).sum(axis=1) < distance_km
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    cosine = np.sqrt(1 - (low[:, None] * speeds) ** 2)
+    return low, low * distance_km + (above * cosine / vp).sum(axis=1)

@@ -1,0 +1,112 @@
+"""Least squares over the grid of depth and origin shift, and the choice of its best cell."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mtstudio.engine.decomposition import Shares, shares
+from mtstudio.engine.double_couple import best_double_couples
+from mtstudio.engine.errors import UnderdeterminedError
+from mtstudio.engine.normal_equations import NormalEquations
+from mtstudio.engine.settings import Rank, Settings, SourceType
+
+# Orthonormal as tensors, so that the condition number does not depend on the axes.
+_ORTHONORMAL = np.array(
+    [
+        np.array([1, 1, 1, 0, 0, 0]) / np.sqrt(3),
+        np.array([1, -1, 0, 0, 0, 0]) / np.sqrt(2),
+        np.array([1, 1, -2, 0, 0, 0]) / np.sqrt(6),
+        *np.eye(6)[3:] / np.sqrt(2),
+    ]
+)
+BASES = {
+    SourceType.FULL: _ORTHONORMAL,
+    SourceType.DEVIATORIC: _ORTHONORMAL[1:],
+    SourceType.DC: _ORTHONORMAL[1:],
+    SourceType.ISOTROPIC: _ORTHONORMAL[:1],
+}
+# A combination of elements that radiates this much less than another is lost in any noise.
+_LEAST_AMPLITUDE_RATIO = 1e-4
+
+Cell = tuple[int, int]
+"""Indices of depth and shift."""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A solution for every depth and shift. An under-determined depth has NaN for its fit."""
+
+    depths_km: tuple[float, ...]
+    shifts_s: tuple[float, ...]
+    tensors: np.ndarray  # [depth, shift, element]
+    variance_reduction: np.ndarray  # [depth, shift]
+    condition_numbers: np.ndarray  # [depth], of G
+    source: SourceType
+
+    @cached_property
+    def shares(self) -> Shares:
+        return shares(self.tensors)
+
+    @property
+    def total_fit(self) -> np.ndarray:
+        """MTINV's measure, which favours double couples among deviatoric tensors."""
+        if self.source is SourceType.DEVIATORIC:
+            return self.variance_reduction / (101 - self.shares.percent_dc)
+        return self.variance_reduction
+
+    def best_cell(
+        self, rank: Rank, depth_km: float | None = None, shift_s: float | None = None
+    ) -> Cell:
+        """The best depth at each shift, then the shift by VR; either may be fixed."""
+        score = self.total_fit if rank is Rank.TOOLKIT else self.variance_reduction
+        depths = np.nanargmax(score, axis=0)
+        if depth_km is not None:
+            depths[:] = self.depths_km.index(depth_km)
+        if shift_s is None:
+            shift = int(self.variance_reduction[depths, np.arange(len(depths))].argmax())
+        else:
+            shift = self.shifts_s.index(shift_s)
+        return int(depths[shift]), shift
+
+
+def solve_grid(equations: NormalEquations, settings: Settings) -> Grid:
+    if not (equations.dd > 0).all():
+        raise UnderdeterminedError("the data in use are zero at some origin shift of the grid")
+    tensors = np.zeros_like(equations.gd)
+    if settings.forward:
+        tensors[:] = settings.trial_tensor
+        conditions = np.ones(len(tensors))
+    else:
+        conditions = _least_squares(equations, settings, tensors)
+    fit = equations.variance_reduction(tensors)
+    fit[np.isinf(conditions)] = np.nan
+    return Grid(settings.depths_km, settings.shifts_s, tensors, fit, conditions, settings.source)
+
+
+def _least_squares(equations: NormalEquations, settings: Settings, out: np.ndarray) -> np.ndarray:
+    """Fill in the tensors at the depths that have a solution; return the condition numbers."""
+    basis = BASES[settings.source]
+    gg = basis @ equations.gg @ basis.T
+    powers = np.linalg.eigvalsh(gg)
+    strongest = np.linalg.eigvalsh(_ORTHONORMAL @ equations.gg @ _ORTHONORMAL.T)[:, -1:]
+    ranks = (powers > _LEAST_AMPLITUDE_RATIO**2 * strongest).sum(axis=1)
+    solvable = ranks == len(basis)
+    fixed = settings.fixed_depth_km
+    rank = ranks.max() if fixed is None else ranks[settings.depths_km.index(fixed)]
+    if rank < len(basis):
+        hint = "use more stations or components, or a source with fewer terms"
+        if max(settings.depths_km if fixed is None else [fixed]) < 0.01:
+            hint = "Mxz and Myz radiate nothing from the free surface, so use a greater depth"
+        raise UnderdeterminedError(
+            f"the problem is under-determined: the traces in use constrain {rank} of the "
+            f"{len(basis)} terms of the {settings.source} source; {hint}"
+        )
+    part = NormalEquations(equations.gg[solvable], equations.gd[solvable], equations.dd)
+    if settings.source is SourceType.DC:
+        out[solvable] = best_double_couples(part)
+    else:
+        out[solvable] = part.gd @ basis.T @ np.linalg.inv(gg[solvable]) @ basis
+    conditions = np.full(len(gg), np.inf)
+    conditions[solvable] = np.sqrt(powers[solvable, -1] / powers[solvable, 0])
+    return conditions

@@ -1,0 +1,139 @@
+"""From prepared stations to the result that every view and report shows."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mtstudio.engine.decomposition import Mechanism, decompose
+from mtstudio.engine.errors import UnderdeterminedError
+from mtstudio.engine.fits import PreparedStation, StationFit
+from mtstudio.engine.geometry import azimuthal_gap_deg
+from mtstudio.engine.grid import Cell, Grid, solve_grid
+from mtstudio.engine.normal_equations import NormalEquations, weighted_sum
+from mtstudio.engine.settings import Flags, Settings
+from mtstudio.engine.tensor import as_tensor
+
+_POORLY_CONDITIONED = 100.0
+
+
+@dataclass(frozen=True)
+class Solution(Mechanism):
+    depth_km: float
+    origin_shift_s: float  # positive is a later origin
+    variance_reduction: float
+    total_fit: float
+    azimuthal_gap_deg: float
+    nearest_station_km: float
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    settings: Settings
+    best: Solution
+    stations: tuple[StationFit, ...]
+    grid: Grid
+    cell: Cell
+    equations: NormalEquations
+    warnings: tuple[str, ...]
+    set_aside: Mapping[int, str] = field(default_factory=dict)  # station index to the reason
+    notes: tuple[str, ...] = ()  # which files were used
+    timings_s: Mapping[str, float] = field(default_factory=dict)
+
+
+def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
+    quiet = [_below_min_snr(station, settings.min_snr) for station in stations]
+    used = [
+        (False, False, False) if low else _components_used(station)
+        for station, low in zip(stations, quiet, strict=True)
+    ]
+    if not any(map(any, used)):
+        cause = "; lower the SNR threshold" if any(quiet) else "; switch a station on"
+        raise UnderdeterminedError(f"the problem is under-determined: no station is in use{cause}")
+    weights = np.array([_row_weight(station, settings) for station in stations])
+    equations = weighted_sum([s.sums for s in stations], weights[:, None] * np.array(used))
+    grid = solve_grid(equations, settings)
+    cell = grid.best_cell(settings.rank, settings.fixed_depth_km, settings.fixed_shift_s)
+
+    tensor = as_tensor(grid.tensors[cell])
+    depth_km, shift_s = grid.depths_km[cell[0]], grid.shifts_s[cell[1]]
+    fits = tuple(
+        StationFit(s, flags, low, shift_s, depth_km, s.greens.synthetics(cell[0], tensor))
+        for s, flags, low in zip(stations, used, quiet, strict=True)
+    )
+    defining = [fit for fit in fits if fit.used]
+    best = Solution(
+        **vars(decompose(tensor)),
+        depth_km=depth_km,
+        origin_shift_s=shift_s,
+        variance_reduction=float(grid.variance_reduction[cell]),
+        total_fit=float(grid.total_fit[cell]),
+        azimuthal_gap_deg=azimuthal_gap_deg(fit.azimuth_deg for fit in defining),
+        nearest_station_km=min(fit.distance_km for fit in defining),
+    )
+    warnings = (*_station_warnings(settings, fits), *_grid_warnings(settings, grid, cell, defining))
+    return Result(settings, best, fits, grid, cell, equations, warnings)
+
+
+def _components_used(station: PreparedStation) -> Flags:
+    choice = station.settings
+    return tuple(
+        choice.used and choice.weight > 0 and wanted and available and gain != 0
+        for wanted, available, gain in zip(
+            choice.components, station.motion.available, choice.component_gains, strict=True
+        )
+    )
+
+
+def _below_min_snr(station: PreparedStation, min_snr: float | None) -> bool:
+    known = [snr for snr in station.motion.snr if snr is not None]
+    return min_snr is not None and bool(known) and max(known) < min_snr
+
+
+def _row_weight(station: PreparedStation, settings: Settings) -> float:
+    if settings.reference_distance_km is None:
+        return station.settings.weight
+    relative_distance = station.library.path.distance_km / settings.reference_distance_km
+    return station.settings.weight * relative_distance
+
+
+def _station_warnings(settings: Settings, fits: Sequence[StationFit]) -> Iterator[str]:
+    for fit in fits:
+        choice, (first_s, last_s) = fit.prepared.settings, fit.prepared.motion.intact_s
+        name = choice.station.label
+        if fit.below_min_snr and choice.used:
+            yield f"{name}: only predicted, its SNR is below {settings.min_snr:g} on all components"
+        if not fit.used:
+            continue
+        if settings.min_snr is not None and not any(fit.snr):
+            yield f"{name}: too little record before the first arrival to apply the SNR threshold"
+        lag_s, slack_s = fit.origin_shift_s - fit.shift_s, 0.1 / choice.band.high_hz
+        signal_from_s = max(fit.times_s[0], fit.prepared.motion.noise_s[1])
+        if signal_from_s + lag_s < first_s - slack_s or fit.times_s[-1] + lag_s > last_s + slack_s:
+            yield f"{name}: the shifted window reaches the tapered end of the record"
+
+
+def _grid_warnings(
+    settings: Settings, grid: Grid, cell: Cell, defining: Sequence[StationFit]
+) -> Iterator[str]:
+    if not settings.forward:
+        if len({fit.prepared.settings.station.site for fit in defining}) == 1:
+            yield "Only one station is in use, so nothing checks the solution"
+        if (condition := grid.condition_numbers[cell[0]]) > _POORLY_CONDITIONED:
+            yield (
+                f"The tensor is poorly constrained (condition number {condition:.0f}): "
+                "noise can change it greatly with little change in fit"
+            )
+    for depth_km, condition in zip(grid.depths_km, grid.condition_numbers, strict=True):
+        if np.isinf(condition):
+            yield f"The problem is under-determined at {depth_km:g} km; that depth is left out"
+    axes = (
+        ("depth", "km", grid.depths_km, cell[0], settings.fixed_depth_km),
+        ("origin shift", "s", grid.shifts_s, cell[1], settings.fixed_shift_s),
+    )
+    for name, unit, values, index, fixed in axes:
+        if fixed is None and len(values) > 2 and values[index] in (min(values), max(values)):
+            yield (
+                f"The best {name}, {values[index]:g} {unit}, lies on the edge of the grid; "
+                "a better one may lie beyond it"
+            )

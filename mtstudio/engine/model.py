@@ -1,0 +1,82 @@
+"""Flat layered velocity models."""
+
+import math
+from dataclasses import astuple, dataclass, replace
+
+import numpy as np
+
+from mtstudio.engine.errors import require
+
+# Sums of decimal thicknesses, and depths stored as float32, miss an interface by less than this.
+INTERFACE_TOLERANCE_KM = 5e-5
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Velocities hold at 1 Hz."""
+
+    thickness_km: float
+    vp_km_s: float
+    qp: float
+    vs_km_s: float
+    qs: float
+    density_g_cm3: float
+
+    def __post_init__(self) -> None:
+        vp, vs = self.vp_km_s, self.vs_km_s
+        order = "the columns are thickness, Vp, Qp, Vs, Qs, density"
+        require(all(map(math.isfinite, astuple(self))), "every value of a layer must be finite")
+        require(self.thickness_km >= 0, f"the thickness {self.thickness_km:g} km is negative")
+        require(0 < vp < 30, f"Vp is {vp:g}, which is no velocity in km/s")
+        require(vs != 0, "Vs is 0: fluid layers are not supported; remove the water layer")
+        require(vs > 0, f"Vs is {vs:g} km/s and must be positive")
+        require(
+            3 * vp**2 > 4 * vs**2,
+            f"Vs {vs:g} km/s is too high for Vp {vp:g} km/s (Vp/Vs must exceed 1.155); {order}",
+        )
+        # Below this the dispersion law drives long-period velocities towards zero.
+        require(min(self.qp, self.qs) >= 5, f"Q is {min(self.qp, self.qs):g}, less than 5; {order}")
+        require(
+            0 < self.density_g_cm3 < 20,
+            f"the density is {self.density_g_cm3:g}, which is no density in g/cm3; {order}",
+        )
+
+    @property
+    def rigidity_dyne_cm2(self) -> float:
+        return 1e10 * self.density_g_cm3 * self.vs_km_s**2
+
+
+@dataclass(frozen=True)
+class VelocityModel:
+    """The last layer is a half-space, whatever its thickness."""
+
+    name: str
+    layers: tuple[Layer, ...]
+
+    def __post_init__(self) -> None:
+        require(self.layers, "the model has no layers")
+
+    @property
+    def tops_km(self) -> np.ndarray:
+        return np.cumsum([0.0, *(layer.thickness_km for layer in self.layers[:-1])])
+
+    def layer_index(self, depth_km: float) -> int:
+        """A depth on an interface belongs to the layer above."""
+        depth_km = max(depth_km - INTERFACE_TOLERANCE_KM, 1e-12)
+        return int(np.searchsorted(self.tops_km, depth_km)) - 1
+
+    def simplified(self) -> "VelocityModel":
+        """The same medium with no empty layers and no interfaces between equal materials."""
+        *above, half_space = self.layers
+        merged: list[Layer] = []
+        for layer in [*(layer for layer in above if layer.thickness_km > 0), half_space]:
+            if merged and astuple(merged[-1])[1:] == astuple(layer)[1:]:
+                layer = replace(layer, thickness_km=merged.pop().thickness_km + layer.thickness_km)
+            merged.append(layer)
+        merged[-1] = replace(merged[-1], thickness_km=0.0)
+        return VelocityModel(self.name, tuple(merged))
+
+    def same_medium(self, other: "VelocityModel") -> bool:
+        """Equal to the precision that a library stores, whatever the names."""
+        mine, theirs = (np.array([*map(astuple, m.simplified().layers)]) for m in (self, other))
+        return mine.shape == theirs.shape and np.allclose(mine, theirs, rtol=1e-5, atol=0)

@@ -1,0 +1,15 @@
+"""How long work reports back, and how it is stopped."""
+
+from collections.abc import Callable
+
+Progress = Callable[[str, float], None]
+"""Called with the stage and the fraction of it done. Raise `Cancelled` in it to stop the work."""
+
+
+def quietly(stage: str, fraction: float) -> None:
+    """The callback of a caller who does not care."""
+
+
+def part_of(progress: Progress, index: int, count: int) -> Progress:
+    """The callback for one of `count` like pieces of a stage."""
+    return lambda stage, fraction: progress(stage, (index + fraction) / count)

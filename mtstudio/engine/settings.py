@@ -1,0 +1,151 @@
+"""The analyst's choices, as one immutable value. An edit makes a new one."""
+
+import math
+from dataclasses import dataclass, replace
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from mtstudio.engine.errors import require
+from mtstudio.engine.filters import Band, Motion, SourceTime
+from mtstudio.engine.geometry import Place, StationId, inclusive_range
+from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.tensor import Tensor
+
+COMPONENTS = "ZRT"
+DEFAULT_REDUCTION_KM_S = 18.0
+DEFAULT_SHIFTS_S = inclusive_range(-8, 8, 1)
+_LONGEST_SHIFT_S = 3600.0
+
+Flags = tuple[bool, ...]
+"""One for each of Z, R and T."""
+
+
+class SourceType(StrEnum):
+    DEVIATORIC = "deviatoric"
+    FULL = "full"
+    ISOTROPIC = "isotropic"
+    DC = "dc"
+
+
+class Rank(StrEnum):
+    VR = "vr"
+    TOOLKIT = "toolkit"
+
+
+@dataclass(frozen=True)
+class Origin:
+    time: datetime  # UTC
+    epicentre: Place
+    depth_km: float  # from the catalogue; 0 where unknown
+    comment: str = ""
+
+
+@dataclass(frozen=True)
+class StationSettings:
+    station: StationId
+    model_name: str
+    band: Band
+    samples: int
+    dt_s: float
+    source_time: SourceTime = SourceTime()
+    motion: Motion = Motion.DISPLACEMENT
+    gain: float = 1.0
+    component_gains: tuple[float, ...] = (1.0, 1.0, 1.0)
+    used: bool = True  # a station that is not used is still predicted
+    components: Flags = (True, True, True)
+    shift_s: float = 0.0  # positive delays the data
+    weight: float = 1.0
+    wave_type: str = "Surf/Pnl"
+    removed: bool = False  # neither used nor predicted, but offered back
+    any_location: bool = False  # the par file's dialect has no location code
+
+    def __post_init__(self) -> None:
+        require(2 <= self.samples <= 65536, f"nt must be 2 to 65536, not {self.samples}")
+        require(0 < self.dt_s < math.inf, f"dt must be positive, not {self.dt_s:g} s")
+        require(
+            self.band.high_hz < 0.5 / self.dt_s,
+            f"the high corner ({self.band.high_hz:g} Hz) must lie below the Nyquist frequency of "
+            f"dt = {self.dt_s:g} s ({0.5 / self.dt_s:g} Hz)",
+        )
+        require(0 <= self.weight < math.inf, f"the weight cannot be {self.weight:g}")
+        require(
+            self.gain != 0 and all(map(math.isfinite, (self.gain, *self.component_gains))),
+            "the gain factor must be a number other than 0",
+        )
+        require(abs(self.shift_s) <= _LONGEST_SHIFT_S, "a time shift cannot exceed an hour")
+
+    @property
+    def window_s(self) -> float:
+        return self.samples * self.dt_s
+
+
+@dataclass(frozen=True)
+class Settings:
+    origin: Origin
+    stations: tuple[StationSettings, ...]
+    models: tuple[VelocityModel, ...]
+    depths_km: tuple[float, ...]
+    shifts_s: tuple[float, ...] = DEFAULT_SHIFTS_S  # positive is a later origin
+    source: SourceType = SourceType.DEVIATORIC
+    rank: Rank = Rank.VR
+    # Windows start at distance / reduction, or at window_start_s where the reduction is not
+    # positive. A library on disk has its own start, which holds while follow_libraries is set.
+    reduction_km_s: float = DEFAULT_REDUCTION_KM_S
+    window_start_s: float = 0.0
+    follow_libraries: bool = True
+    reference_distance_km: float | None = None  # rows are multiplied by distance over this
+    min_snr: float | None = None
+    fixed_depth_km: float | None = None
+    fixed_shift_s: float | None = None
+    trial_tensor: Tensor | None = None
+    forward: bool = False  # fit nothing: predict with the trial tensor
+
+    def __post_init__(self) -> None:
+        require(self.depths_km, "no source depth is given")
+        require(self.shifts_s, "no origin shift is given")
+        for depth in self.depths_km:
+            require(0 <= depth <= 1000, f"the source depth {depth:g} km is not 0 to 1000 km")
+        require(
+            all(abs(shift) <= _LONGEST_SHIFT_S for shift in self.shifts_s),
+            "an origin shift cannot exceed an hour",
+        )
+        require(
+            self.fixed_depth_km in (None, *self.depths_km),
+            f"the fixed depth {self.fixed_depth_km} km is not among the depths of the grid",
+        )
+        require(
+            self.fixed_shift_s in (None, *self.shifts_s),
+            f"the fixed origin shift {self.fixed_shift_s} s is not among the shifts of the grid",
+        )
+        require(math.isfinite(self.reduction_km_s), "the reduction velocity must be a number")
+        require(
+            self.reference_distance_km is None or 0 < self.reference_distance_km < math.inf,
+            "the reference distance must be positive",
+        )
+        require(
+            self.min_snr is None or 0 <= self.min_snr < math.inf,
+            "the SNR threshold cannot be negative",
+        )
+        require(
+            not self.forward or (self.trial_tensor is not None and any(self.trial_tensor)),
+            "a forward calculation needs a mechanism: strike, dip, rake and Mw on the par "
+            "file's EV line, or an MT line",
+        )
+
+    def model(self, name: str) -> VelocityModel | None:
+        return next((model for model in self.models if model.name == name), None)
+
+    def with_station(self, index: int, **changes: Any) -> "Settings":
+        stations = list(self.stations)
+        stations[index] = replace(stations[index], **changes)
+        return replace(self, stations=tuple(stations))
+
+
+def default_depths_km(catalogue_depth_km: float) -> tuple[float, ...]:
+    """The crust by the kilometre, or 25 depths around a deeper event."""
+    if catalogue_depth_km <= 20:
+        return inclusive_range(1, 25, 1)
+    step = 2 if catalogue_depth_km <= 50 else 5
+    first = max(step, step * (round(catalogue_depth_km / step) - 12))
+    return inclusive_range(first, first + 24 * step, step)
