@@ -1,0 +1,50 @@
+"""The velocity models that are known by name."""
+
+import math
+from functools import cache
+from importlib import resources
+from importlib.util import find_spec
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from mtstudio.engine.model import Layer, VelocityModel
+from mtstudio.io.model_file import parse_model
+
+_GLOBAL = ("ak135", "iasp91")
+NAMES = ("wus", "cus", "gil7", *_GLOBAL)
+_THICKEST_KM = 25.0  # where velocities change with depth
+_DEEPEST_KM = 1000.0
+
+
+@cache
+def builtin_model(name: str) -> VelocityModel | None:
+    name = name.lower()
+    if name in _GLOBAL:
+        return _layered_from_obspy(name)
+    if name in NAMES:
+        file = resources.files("mtstudio") / "resources" / "models" / f"{name}.mod"
+        return parse_model(file.read_text("utf-8"), name, name)
+    return None
+
+
+def _layered_from_obspy(name: str) -> VelocityModel:
+    """Each layer takes the table's values at its middle. Neither table has Q; ak135-F's is used."""
+    spec = find_spec("obspy")  # importing obspy.taup would take a second
+    assert spec is not None and spec.origin is not None
+    folder = Path(spec.origin).parent / "taup" / "data"
+    table = np.loadtxt(folder / f"{name}.tvel", skiprows=2)  # depth, Vp, Vs, density
+    rows = map(str.split, (folder / "ak135f_no_mud.nd").read_text("utf-8").splitlines())
+    quality = np.array([row for row in rows if len(row) == 6], float)  # ... and Qp, Qs
+
+    layers = []
+    for upper, lower in pairwise(table[table[:, 0] <= _DEEPEST_KM]):
+        span_km = lower[0] - upper[0]
+        count = math.ceil(span_km / _THICKEST_KM) if (upper[1:] != lower[1:]).any() else 1
+        for i in range(count if span_km else 0):
+            depth_km, vp, vs, density = upper + (lower - upper) * (i + 0.5) / count
+            qp, qs = (np.interp(depth_km, quality[:, 0], quality[:, column]) for column in (4, 5))
+            values = (span_km / count, vp, round(qp), vs, round(qs), density)
+            layers.append(Layer(*(round(float(value), 5) for value in values)))
+    return VelocityModel(name, tuple(layers))

@@ -1,0 +1,48 @@
+"""Reading and writing bytes, with messages for the analyst when that fails."""
+
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO, SupportsFloat
+
+import numpy as np
+
+from mtstudio.engine.errors import InputError
+
+
+def read_bytes(path: Path, limit: int = -1) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(limit)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        cause = "this is a folder, not a file" if path.is_dir() else error.strerror
+        raise InputError(f"{path}: {cause}") from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once it is complete."""
+    draft = path.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            yield file
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as file:
+        file.write(text.encode())
+
+
+def as_typed(stored: SupportsFloat) -> float:
+    """The shortest decimal that is stored as this float32: 0.07, not 0.0700000003."""
+    return float(str(np.float32(stored)))

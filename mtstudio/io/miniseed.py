@@ -1,0 +1,43 @@
+"""miniSEED waveforms."""
+
+import io
+import re
+import threading
+import warnings
+from pathlib import Path
+
+from mtstudio.engine.errors import InputError
+from mtstudio.engine.geometry import StationId
+from mtstudio.engine.waveform import Waveform
+from mtstudio.io.channels import Segment
+from mtstudio.io.files import read_bytes
+from mtstudio.io.text import location_code
+
+_LIBMSEED = threading.Lock()  # it logs through globals
+
+
+def is_miniseed(head: bytes) -> bool:
+    return len(head) >= 128 and re.match(rb"[\d \0]{6}[DRQM][ \0]", head) is not None
+
+
+def read_miniseed(path: Path) -> list[Segment]:
+    import obspy
+
+    raw = read_bytes(path)
+    try:
+        # A damaged record is skipped with a warning, and shows later as the gap that it leaves.
+        with _LIBMSEED, warnings.catch_warnings(action="ignore"):
+            stream = obspy.read(io.BytesIO(raw), format="MSEED")
+    except Exception as error:  # ObsPy raises bare Exceptions
+        cause = " ".join(str(error).split())
+        raise InputError(f"{path}: it cannot be read as miniSEED: {cause}") from None
+    return [
+        Segment(
+            file=path,
+            station=StationId(s.network.upper(), s.station.upper(), location_code(s.location)),
+            channel=s.channel.upper(),
+            counts=Waveform(s.starttime.timestamp, s.delta, samples),
+        )
+        for s, samples in ((trace.stats, trace.data) for trace in stream)
+        if s.sampling_rate > 0 and s.npts > 1 and samples.dtype.kind in "if"
+    ]

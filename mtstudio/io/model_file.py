@@ -1,0 +1,34 @@
+"""`.mod` files: a layer a line, as thickness, Vp, Qp, Vs, Qs and density."""
+
+from dataclasses import astuple
+from pathlib import Path
+
+from mtstudio.engine.errors import require
+from mtstudio.engine.model import Layer, VelocityModel
+from mtstudio.io.text import content_lines, located, number, read_text
+
+_COLUMNS = ("the thickness", "Vp", "Qp", "Vs", "Qs", "the density")
+
+
+def read_model(path: Path) -> VelocityModel:
+    return parse_model(read_text(path), path.stem, path)
+
+
+def parse_model(text: str, name: str, source: Path | str) -> VelocityModel:
+    layers = []
+    for line_number, line in content_lines(text):
+        with located(source, line_number):
+            words = line.split()
+            require(
+                len(words) >= len(_COLUMNS),
+                f"a layer needs 6 columns (thickness, Vp, Qp, Vs, Qs, density), not {len(words)}",
+            )
+            layers.append(Layer(*map(number, words, _COLUMNS)))
+    with located(source):
+        return VelocityModel(name, tuple(layers))
+
+
+def model_text(model: VelocityModel) -> str:
+    rows = (" ".join(f"{value:10.10g}" for value in astuple(layer)) for layer in model.layers)
+    heading = "# thick_km    vp_km_s         qp    vs_km_s         qs  rho_g_cm3"
+    return "\n".join([heading, *rows, ""])

@@ -1,0 +1,142 @@
+"""`mtinv.par`: the event and a line for each station, in any of the three dialects."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.filters import Band, Motion, SourceTime
+from mtstudio.engine.geometry import Place, StationId
+from mtstudio.engine.settings import Origin, StationSettings
+from mtstudio.engine.tensor import Plane, Tensor, double_couple, moment_of_magnitude
+from mtstudio.io.text import (
+    is_number,
+    located,
+    location_code,
+    number,
+    read_text,
+    utc_time,
+    whole_number,
+)
+
+_UNSET = -999.0
+_EV_FIELDS = ("strike", "dip", "rake", "Mw", "longitude", "latitude", "depth")
+_MT_FIELDS = ("Mxx", "Mxy", "Mxz", "Myy", "Myz", "Mzz", "Mo")
+_STATION_FIELDS = "sta net [loc] model np pas lf hf nt dt tr tt d/v mulfac y/n ts weight wavetype"
+
+
+@dataclass(frozen=True)
+class ParFile:
+    origin: Origin
+    stations: tuple[StationSettings, ...]
+    station_lines: tuple[int, ...]
+    trial_tensor: Tensor | None  # from the MT line, or else the EV line
+
+
+def read_par(path: Path) -> ParFile:
+    return parse_par(read_text(path), path)
+
+
+def parse_par(text: str, source: Path | str) -> ParFile:
+    tagged: dict[str, tuple[int, str]] = {}
+    comments: list[str] = []
+    stations: dict[int, StationSettings] = {}
+    for line_number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        tag, rest = [*line.split(None, 1), "", ""][:2]
+        tag = tag.upper()
+        with located(source, line_number):
+            if line.startswith("#"):
+                with suppress(InputError):  # most comments are not stations
+                    stations[line_number] = replace(_station(line.lstrip("# \t")), removed=True)
+            elif tag == "CM":
+                comments.append(rest)
+            elif tag in ("OT", "EV", "MT"):
+                require(tag not in tagged, f"there is already an {tag} line; remove one")
+                tagged[tag] = line_number, rest.partition("#")[0].strip()
+            elif line:
+                stations[line_number] = _station(line)
+
+    with located(source):
+        require("OT" in tagged, "there is no OT line with the origin time")
+        require("EV" in tagged, "there is no EV line with the epicentre")
+        require(stations, "there is no station line")
+    with located(source, tagged["OT"][0]):
+        time = _origin_time(tagged["OT"][1])
+    with located(source, tagged["EV"][0]):
+        strike, dip, rake, mw, longitude, latitude, depth = _numbers(tagged["EV"][1], _EV_FIELDS)
+        require(depth <= 1000, f"the depth is {depth:g}, which is no source depth in km")
+        origin = Origin(time, Place(latitude, longitude), max(depth, 0.0), " ".join(comments))
+        tensor = _mechanism(Plane(strike, dip, rake), mw)
+    if "MT" in tagged:
+        with located(source, tagged["MT"][0]):
+            xx, xy, xz, yy, yz, zz, moment = _numbers(tagged["MT"][1], _MT_FIELDS)
+        given = Tensor(*(moment * element for element in (xx, yy, zz, xy, xz, yz)))
+        tensor = given if moment > 0 and any(given) else tensor
+    return ParFile(origin, tuple(stations.values()), tuple(stations), tensor)
+
+
+def _origin_time(text: str) -> datetime:
+    require(":" in text, f"the origin time '{text}' needs a date and a time of day")
+    return utc_time(text)
+
+
+def _numbers(text: str, names: tuple[str, ...]) -> list[float]:
+    words = text.split()
+    require(
+        len(words) == len(names),
+        f"expected {len(names)} numbers ({', '.join(names)}), found {len(words)}",
+    )
+    return list(map(number, words, names))
+
+
+def _mechanism(plane: Plane, mw: float) -> Tensor | None:
+    # The manual also allows zeros throughout for no mechanism.
+    if _UNSET in (*plane, mw) or (mw == 0 and not any(plane)):
+        return None
+    require(0 <= plane.dip <= 90, f"the dip is {plane.dip:g}; it must be 0 to 90, or -999 for none")
+    require(abs(mw) <= 12, f"Mw cannot be {mw:g}")
+    return double_couple(plane, moment_of_magnitude(mw))
+
+
+def _station(line: str) -> StationSettings:
+    words = re.findall(r"""["'][^"']*["']|\S+""", line.partition("#")[0])
+    # MTINV 4's location code moves the d or v, and the model's name, one column on.
+    letters = [i for i, word in enumerate(words[:13]) if i > 10 and word.lower() in ("d", "v")]
+    has_location = letters == [12] if letters else len(words) > 3 and not is_number(words[3])
+    least = 16 if has_location else 15
+    require(
+        len(words) >= least,
+        f"a station line needs at least {least} columns ({_STATION_FIELDS}), not {len(words)}",
+    )
+    location = location_code(words.pop(2)) if has_location else ""
+    name, network, model, poles, passes, low, high, nt, dt, rise, top, motion, *words = words
+    gain, used, shift, *rest = words
+    require(motion.lower() in ("d", "v"), f"the ground motion must be d or v, not '{motion}'")
+    require(used.lower() in ("y", "n"), f"the use must be y or n, not '{used}'")
+    station = StationSettings(
+        station=StationId(network.upper(), name.upper(), location),
+        model_name=model,
+        band=Band(
+            number(low, "lf"),
+            number(high, "hf"),
+            whole_number(poles, "np"),
+            whole_number(passes, "pas"),
+        ),
+        samples=whole_number(nt, "nt"),
+        dt_s=number(dt, "dt"),
+        source_time=SourceTime(number(rise, "tr"), number(top, "tt")),
+        motion=Motion.VELOCITY if motion.lower() == "v" else Motion.DISPLACEMENT,
+        gain=number(gain, "mulfac"),
+        used=used.lower() == "y",
+        shift_s=number(shift, "ts"),
+        any_location=not has_location,
+    )
+    if len(rest) > 1 and is_number(rest[1]):
+        require(len(rest) >= 3, "expected a weight and a wave type, or factors for Z, R and T")
+        factors = map(number, rest, ("Zmulfac", "Rmulfac", "Tmulfac"))
+        return replace(station, component_gains=tuple(factors))
+    if rest:
+        station = replace(station, weight=number(rest[0], "the weight"))
+    return replace(station, wave_type=rest[1]) if len(rest) > 1 else station

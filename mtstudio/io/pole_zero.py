@@ -1,0 +1,174 @@
+"""SAC pole-zero files: counts per metre in rad/s, with one or more channels and epochs."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.geometry import Place, StationId
+from mtstudio.engine.recording import Orientation, PolesZeros
+from mtstudio.io.channels import Instrument, ground_unit
+from mtstudio.io.text import (
+    is_number,
+    located,
+    location_code,
+    number,
+    read_text,
+    utc_time,
+    whole_number,
+)
+
+_KEYWORDS = ("ZEROS", "POLES", "CONSTANT")
+_COMMENT = re.compile(r"\*\s*([A-Za-z][A-Za-z0-9 ]*?)\s*(?:\(([^)]*)\))?\s*:(.*)")
+_DAY_OF_YEAR = r"\d{4}[.,]\d{3}[\d.,:]*"
+_CODES = {
+    "NETWORK": r"(?P<NETWORK>[^_.]*)",
+    "STATION": r"(?P<STATION>[^_.]+)",
+    "LOCATION": r"(?P<LOCATION>[^_.]{0,2})",
+    "CHANNEL": r"(?P<CHANNEL>[^_.]{3})",
+}
+_FILE_NAMES = [
+    re.compile(pattern.format(**_CODES, day=_DAY_OF_YEAR), re.I)
+    for pattern in (
+        r"SAC_PZs_{NETWORK}_{STATION}_{CHANNEL}(_{LOCATION})?_?(_(?P<START>{day}))?"
+        r"(_(?P<END>{day}))?",
+        r"(SAC_?PZs?\.)?{NETWORK}\.{STATION}\.{LOCATION}\.{CHANNEL}(\..*)?",
+    )
+]
+
+
+@dataclass
+class _Block:
+    line: int
+    comments: dict[str, str] = field(default_factory=dict)
+    declared: dict[str, float] = field(default_factory=dict)
+    roots: dict[str, list[complex]] = field(default_factory=lambda: {"ZEROS": [], "POLES": []})
+
+
+def is_pole_zero(text: str) -> bool:
+    return re.search(r"^\s*(ZEROS|POLES)\s+\d+\s*$", text, re.M | re.I) is not None
+
+
+def read_pole_zero(path: Path) -> list[Instrument]:
+    """Codes and dates come from the comments, or else from a file name like rdseed's."""
+    named = next((m.groupdict("") for p in _FILE_NAMES if (m := p.fullmatch(path.name))), {})
+    instruments = []
+    for block in _blocks(path):
+        with located(path, block.line):
+            instruments.append(_instrument(path, block, named | block.comments))
+    require(instruments, f"{path}: it has no poles or zeros")
+    return instruments
+
+
+def pole_zero_text(response: PolesZeros, comments: dict[str, str]) -> str:
+    lines = [f"* {key:<12}: {value}" for key, value in comments.items()]
+    for keyword, roots in (("ZEROS", response.zeros), ("POLES", response.poles)):
+        lines += [f"{keyword} {len(roots)}", *(f"  {r.real:+.6e} {r.imag:+.6e}" for r in roots)]
+    return "\n".join([*lines, f"CONSTANT {response.constant:.6e}", ""])
+
+
+def _blocks(path: Path) -> list[_Block]:
+    blocks, section = [_Block(1)], ""
+    for line_number, line in enumerate(map(str.strip, read_text(path).split("\n")), 1):
+        block, words = blocks[-1], line.partition("#")[0].split()
+        comment, keyword = _COMMENT.match(line), words[0].upper() if words else ""
+        if (comment and len(block.declared) > 1) or keyword in block.declared:
+            blocks.append(block := _Block(line_number))
+            section = ""
+        with located(path, line_number):
+            if comment:
+                key = comment[1].upper()
+                block.comments[key] = comment[3].strip()
+                if key == "DIP" and comment[2]:
+                    block.comments["DIP CONVENTION"] = comment[2].upper()
+            elif keyword in _KEYWORDS:
+                require(len(words) > 1, f"{keyword} needs a number after it")
+                read = number if keyword == "CONSTANT" else whole_number
+                block.declared[keyword], section = read(words[1], keyword), keyword
+            elif words and not line.startswith("*"):
+                require(
+                    section in block.roots and len(words) >= 2,
+                    f"expected ZEROS, POLES, CONSTANT or a real and an imaginary part: '{line}'",
+                )
+                root = complex(number(words[0], "the real part"), number(words[1], "the imaginary"))
+                block.roots[section].append(root)
+                require(
+                    len(block.roots[section]) <= block.declared[section],
+                    f"more {section.lower()} are listed than were declared",
+                )
+    return [block for block in blocks if block.declared]
+
+
+def _instrument(path: Path, block: _Block, about: dict[str, str]) -> Instrument:
+    require(
+        about.get("STATION") and about.get("CHANNEL"),
+        "neither the comments nor the file name say which channel this response is for; "
+        "name it SAC_PZs_NET_STA_CHA_LOC",
+    )
+    channel = about["CHANNEL"].upper()
+    coordinates = [about.get(key, "") for key in ("LATITUDE", "LONGITUDE")]
+    elevation = about.get("ELEVATION", "")
+    place = None
+    if all(map(is_number, coordinates)):
+        values = [*coordinates, elevation if is_number(elevation) else "0"]
+        place = Place(*(number(value, "a coordinate") for value in values))
+    return Instrument(
+        file=path,
+        station=StationId(
+            about.get("NETWORK", "").upper(),
+            about["STATION"].upper(),
+            location_code(about.get("LOCATION", "")),
+        ),
+        channel=channel,
+        response=_response(block, about.get("INPUT UNIT") or "M"),
+        start_s=_posix_s(about.get("START", ""), -math.inf),
+        end_s=_posix_s(about.get("END", ""), math.inf),
+        place=place,
+        orientation=_orientation(channel, about),
+    )
+
+
+def _response(block: _Block, input_unit: str) -> PolesZeros:
+    require(block.declared.get("CONSTANT"), "the response has no CONSTANT, or it is zero")
+    poles, zeros = block.roots["POLES"], block.roots["ZEROS"]
+    declared_poles, declared_zeros = (int(block.declared.get(k, 0)) for k in ("POLES", "ZEROS"))
+    require(
+        len(poles) == declared_poles, f"{declared_poles} poles are declared, {len(poles)} listed"
+    )
+    require(0 <= declared_zeros <= 100, f"there cannot be {declared_zeros} zeros")
+    unit = ground_unit(input_unit.split()[0])
+    # A file that states a velocity may or may not have been given its extra zero.
+    if unit is None or unit[1] != 0:
+        raise InputError(
+            f"the input unit is {input_unit}, but a SAC pole-zero file must give counts per "
+            "metre; convert it, or correct its INPUT UNIT comment"
+        )
+    implied = [0j] * (declared_zeros - len(zeros))
+    return PolesZeros(tuple(poles), (*zeros, *implied), block.declared["CONSTANT"] / unit[0])
+
+
+def _orientation(channel: str, about: dict[str, str]) -> Orientation | None:
+    """DIP is SEED's (-90 is up) in some files and SAC's inclination (0 is up) in others."""
+    if not all(is_number(about.get(key, "")) for key in ("AZIMUTH", "DIP")):
+        return None
+    azimuth, dip = number(about["AZIMUTH"], "the azimuth"), number(about["DIP"], "the dip")
+    if convention := about.get("DIP CONVENTION"):
+        return Orientation(azimuth, dip if "SEED" in convention else dip - 90)
+    if channel.endswith("Z"):
+        seed_dip = {0.0: -90.0, -90.0: -90.0, 90.0: 90.0, 180.0: 90.0}.get(dip)
+    else:
+        seed_dip = 0.0 if dip in (0, 90) and channel[-1] in "NE12" else None
+    return None if seed_dip is None else Orientation(azimuth, seed_dip)
+
+
+def _posix_s(text: str, unknown: float) -> float:
+    if not text[:1].isdigit():
+        return unknown
+    if re.fullmatch(_DAY_OF_YEAR, text):
+        year, day, hour, minute, second = [*map(int, re.findall(r"\d+", text)), 0, 0, 0][:5]
+        since_new_year = timedelta(days=day - 1, hours=hour, minutes=minute, seconds=second)
+        new_year = datetime(max(year, 1), 1, 1, tzinfo=UTC)
+        return new_year.timestamp() + since_new_year.total_seconds()
+    return utc_time(text).timestamp()

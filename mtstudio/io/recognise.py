@@ -1,0 +1,78 @@
+"""What a file is, told from its content."""
+
+import re
+from enum import StrEnum
+from pathlib import Path
+
+from mtstudio.io import glib, miniseed, pole_zero, sac
+from mtstudio.io.files import read_bytes
+from mtstudio.io.text import content_lines, decode, is_number
+
+_HEAD_BYTES = 16384
+
+
+class Kind(StrEnum):
+    SAC = "SAC"
+    MINISEED = "miniSEED"
+    POLE_ZERO = "pole-zero"
+    STATION_XML = "StationXML"
+    LIBRARY = "Green's function library"
+    PAR = "event par"
+    KEY_VALUES = "key=value par"
+    MODEL = "velocity model"
+    STATION_LIST = "station list"
+
+
+# A damaged file is still given to the reader that its name suggests, which says what is wrong.
+_BY_NAME = (
+    (r".*\.sac", Kind.SAC),
+    (r".*\.(mseed|miniseed|msd)", Kind.MINISEED),
+    (r".*\.glib", Kind.LIBRARY),
+    (r"sac_?pzs?[._].*|.*\.(sac)?pz", Kind.POLE_ZERO),
+    (r".*\.mod", Kind.MODEL),
+    (r"mtinv\.par", Kind.PAR),
+    (r".*\.stations", Kind.STATION_LIST),
+)
+
+
+def recognise(path: Path) -> Kind | None:
+    name = path.name.lower()
+    by_name = (kind for pattern, kind in _BY_NAME if re.fullmatch(pattern, name))
+    return _by_content(path) or next(by_name, None)
+
+
+def _by_content(path: Path) -> Kind | None:
+    head = read_bytes(path, _HEAD_BYTES)
+    if glib.is_library(head, path.stat().st_size):
+        # The same layout also holds traces that are already filtered.
+        return None if path.suffix == ".ginv" else Kind.LIBRARY
+    if miniseed.is_miniseed(head):
+        return Kind.MINISEED
+    if sac.byte_order(head):
+        return Kind.SAC
+    text = decode(head)
+    if "\0" in text or text.startswith("#!"):  # scripts quote whole par files
+        return None
+    if "FDSNStationXML" in text:
+        return Kind.STATION_XML
+    if pole_zero.is_pole_zero(text):
+        return Kind.POLE_ZERO
+    if all(re.search(rf"^\s*{tag}\s+[-+\d]", text, re.M | re.I) for tag in ("OT", "EV")):
+        return Kind.PAR
+    if re.search(r"^[^#\n]*\b(velmod|zrange)\s*=", text, re.M):
+        return Kind.KEY_VALUES
+    rows = [line.split() for _, line in content_lines(text)][:10]
+    if rows and all(6 <= len(row) <= 8 and all(map(is_number, row)) for row in rows):
+        return Kind.MODEL
+    if rows and all(_is_station_row(row) for row in rows):
+        return Kind.STATION_LIST
+    return None
+
+
+def _is_station_row(row: list[str]) -> bool:
+    return (
+        len(row) >= 5
+        and not is_number(row[0])
+        and all(map(is_number, row[2:5]))
+        and (len(row) == 5 or row[5].startswith('"'))
+    )

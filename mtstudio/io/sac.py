@@ -1,0 +1,94 @@
+"""SAC binary waveforms."""
+
+import io
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.geometry import Place, StationId
+from mtstudio.engine.recording import Orientation
+from mtstudio.engine.waveform import Waveform
+from mtstudio.io.channels import Segment
+from mtstudio.io.files import as_typed, read_bytes, replacing
+from mtstudio.io.text import located, location_code
+
+_HEADER_BYTES, _VERSION_AT, _SAMPLES_AT, _STRINGS_AT = 632, 304, 316, 440
+_QUANTITIES = {"idisp": "displacement", "ivel": "velocity", "iacc": "acceleration"}
+
+
+def byte_order(head: bytes) -> str | None:
+    """Of a SAC file, as NumPy writes it; None for anything else."""
+    if len(head) >= _HEADER_BYTES:
+        for order in "<>":
+            if np.frombuffer(head, f"{order}i4", 1, _VERSION_AT)[0] in (6, 7):
+                return order
+    return None
+
+
+def read_sac(path: Path) -> Segment:
+    from obspy.io.sac import SACTrace
+    from obspy.io.sac.util import SacError
+
+    raw = read_bytes(path)
+    with located(path):
+        order = byte_order(raw)
+        require(order, "this is not a binary SAC file")
+        count = int(np.frombuffer(raw, f"{order}i4", 1, _SAMPLES_AT)[0])
+        held = (len(raw) - _HEADER_BYTES) // 4
+        require(count > 1, "it holds no samples")
+        require(count <= held, f"it is cut short: {held} of its {count} samples are there")
+        try:
+            sac = SACTrace.read(io.BytesIO(_with_plain_strings(raw)))
+            reference = sac.reftime
+        except (SacError, ValueError) as error:
+            raise InputError(f"its header cannot be used: {error}") from None
+        require(sac.leven is not False and sac.iftype in ("itime", None), "it is no time series")
+        require(sac.delta and 0 < sac.delta < np.inf, "its sample interval is not set")
+        require(sac.b is not None and np.isfinite(sac.b), "its begin time is not set")
+        require(sac.kstnm and sac.kcmpnm, "its header names no station or channel (kstnm, kcmpnm)")
+        network, name = (sac.knetwk or "").upper(), sac.kstnm.upper()
+        located_at = sac.stla is not None and sac.stlo is not None
+        oriented = sac.cmpinc is not None and (sac.cmpaz is not None or sac.cmpinc % 180 == 0)
+        return Segment(
+            file=path,
+            station=StationId(network, name, location_code(sac.khole or "")),
+            channel=sac.kcmpnm.upper(),
+            counts=Waveform(reference.timestamp + sac.b, as_typed(sac.delta), sac.data),
+            place=Place(*map(as_typed, (sac.stla, sac.stlo, sac.stel or 0)))
+            if located_at
+            else None,
+            # SAC measures the inclination from up.
+            orientation=Orientation(sac.cmpaz or 0.0, sac.cmpinc - 90) if oriented else None,
+            stated_quantity=_QUANTITIES.get(sac.idep),
+        )
+
+
+def write_sac(
+    path: Path, signal: Waveform, origin: datetime, station: StationId, channel: str, **header: Any
+) -> None:
+    """The signal's times count from the origin. `header` takes further SAC fields by name."""
+    from obspy import UTCDateTime
+    from obspy.io.sac import SACTrace
+
+    sac = SACTrace(data=signal.samples.astype("<f4"), delta=signal.dt_s, lcalda=False)
+    sac.reftime = UTCDateTime(origin)
+    # The reference time stops at milliseconds; the rest goes into the offsets.
+    sac.o = UTCDateTime(origin) - sac.reftime
+    sac.b, sac.iztype = sac.o + signal.start_s, "iunkn"
+    names = {"knetwk": station.network, "kstnm": station.station, "khole": station.location}
+    for key, value in {**names, "kcmpnm": channel, **header}.items():
+        if isinstance(value, str):
+            value = value.encode("ascii", "replace").decode() or None
+        setattr(sac, key, value)
+    with replacing(path) as file:
+        sac.write(file, byteorder="little")
+
+
+def _with_plain_strings(raw: bytes) -> bytes:
+    """C programs leave anything after a NUL in a name, and ObsPy would trip on it."""
+    fields = (raw[at : at + 8].partition(b"\0")[0] for at in range(_STRINGS_AT, _HEADER_BYTES, 8))
+    strings = b"".join(bytes(c for c in field if 32 <= c < 127).ljust(8) for field in fields)
+    return raw[:_STRINGS_AT] + strings + raw[_HEADER_BYTES:]

@@ -1,0 +1,27 @@
+"""`rdseed.stations`: station, network, latitude, longitude and elevation, then anything."""
+
+from pathlib import Path
+
+from mtstudio.engine.errors import require
+from mtstudio.engine.geometry import Place
+from mtstudio.io.text import content_lines, is_number, located, number, read_text
+
+
+def read_station_list(path: Path) -> dict[tuple[str, str], Place]:
+    """Places by network and station code. Of several lines for a station, the first counts."""
+    places: dict[tuple[str, str], Place] = {}
+    for line_number, line in content_lines(read_text(path)):
+        with located(path, line_number):
+            words = line.split()
+            require(
+                len(words) >= 4,
+                "a station needs its code, network, latitude, longitude and elevation",
+            )
+            station, network, latitude, longitude, elevation = [*words, ""][:5]
+            place = Place(
+                number(latitude, "the latitude"),
+                number(longitude, "the longitude"),
+                number(elevation, "the elevation") if is_number(elevation) else 0.0,
+            )
+        places.setdefault((network.upper(), station.upper()), place)
+    return places

@@ -1,0 +1,71 @@
+"""StationXML: places, orientations and full responses."""
+
+import io
+import math
+import threading
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.geometry import Place, StationId
+from mtstudio.engine.recording import Orientation
+from mtstudio.io.channels import Instrument, ground_unit
+from mtstudio.io.files import read_bytes
+from mtstudio.io.text import location_code
+
+_EVALRESP = threading.Lock()  # it keeps its state in globals
+
+
+@dataclass(frozen=True, eq=False)
+class StagedResponse:
+    """An ObsPy response, evaluated through all its stages."""
+
+    response: Any
+
+    def counts_per_metre(self, frequencies_hz: np.ndarray) -> np.ndarray:
+        unit = self.response.response_stages[0].input_units or ""
+        require(ground_unit(unit), f"has a response to '{unit}', which is not ground motion")
+        try:
+            with _EVALRESP, warnings.catch_warnings(action="ignore"):
+                return self.response.get_evalresp_response_for_frequencies(
+                    frequencies_hz, output="DISP", hide_sensitivity_mismatch_warning=True
+                )
+        except Exception as error:  # evalresp's faults come as many types
+            raise InputError(f"has a response that cannot be evaluated: {error}") from None
+
+
+def read_station_xml(path: Path) -> list[Instrument]:
+    import obspy
+
+    raw = read_bytes(path)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            inventory = obspy.read_inventory(io.BytesIO(raw), format="STATIONXML")
+    except Exception as error:  # from lxml, or from ObsPy meeting a missing element
+        raise InputError(f"{path}: it cannot be read as StationXML: {error}") from None
+    return [
+        _instrument(path, network.code, station.code, channel)
+        for network in inventory
+        for station in network
+        for channel in station
+    ]
+
+
+def _instrument(path: Path, network: str, station: str, channel: Any) -> Instrument:
+    staged = channel.response is not None and channel.response.response_stages
+    azimuth, dip = channel.azimuth, channel.dip
+    oriented = dip is not None and (azimuth is not None or abs(dip) == 90)
+    return Instrument(
+        file=path,
+        station=StationId(network.upper(), station.upper(), location_code(channel.location_code)),
+        channel=channel.code.upper(),
+        response=StagedResponse(channel.response) if staged else None,
+        start_s=channel.start_date.timestamp if channel.start_date else -math.inf,
+        end_s=channel.end_date.timestamp if channel.end_date else math.inf,
+        place=Place(float(channel.latitude), float(channel.longitude), float(channel.elevation)),
+        orientation=Orientation(float(azimuth or 0), float(dip)) if oriented else None,
+    )

@@ -1,0 +1,119 @@
+"""The one place where text files are decoded and their fields are read."""
+
+import codecs
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from mtstudio.engine.errors import InputError, require
+from mtstudio.io.files import read_bytes
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
+_DATE = re.compile(
+    r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[,T\s]\s*(\d\d?):(\d\d?)(?::(\d\d?(?:[.,]\d*)?))?)?Z?", re.I
+)
+# What word processors and spreadsheets put in place of plain characters.
+_PLAIN = str.maketrans({"\u2212": "-", "\u201c": '"', "\u201d": '"', "\ufeff": None, "\x1a": None})
+
+
+class LocatedError(InputError):
+    """A fault on one line of a file."""
+
+    def __init__(self, source: Path | str, line: int, cause: str) -> None:
+        super().__init__(f"{source}, line {line}: {cause}")
+        self.line, self.cause = line, cause
+
+
+@contextmanager
+def located(source: Path | str, line: int | None = None) -> Iterator[None]:
+    """Give the file, and the line, to any InputError raised inside that has none yet."""
+    try:
+        yield
+    except LocatedError:
+        raise
+    except InputError as error:
+        if line is None:
+            raise InputError(f"{source}: {error}") from None
+        raise LocatedError(source, line, str(error)) from None
+
+
+def decode(raw: bytes) -> str:
+    """By its byte-order mark, else UTF-8, else the Western Windows code page."""
+    head = raw[:200]
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = raw.decode("utf-32", "replace")
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = raw.decode("utf-16", "replace")
+    elif head[1::2].count(0) > 0.4 * len(head) and not head[::2].count(0):
+        text = raw.decode("utf-16-le", "replace")
+    elif head[::2].count(0) > 0.4 * len(head) and not head[1::2].count(0):
+        text = raw.decode("utf-16-be", "replace")
+    else:
+        try:
+            text = raw.decode("utf-8")
+        except UnicodeDecodeError:
+            text = raw.decode("cp1252", "replace")
+    return re.sub(r"\r+\n|\r", "\n", text.translate(_PLAIN)).rstrip("\0")
+
+
+def read_text(path: Path) -> str:
+    text = decode(read_bytes(path))
+    require("\0" not in text, f"{path}: this is a binary file, not text")
+    return text
+
+
+def content_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Line numbers and lines, without `#` comments and blank lines."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if content := line.partition("#")[0].strip():
+            yield number, content
+
+
+def is_number(word: str) -> bool:
+    return _NUMBER.fullmatch(_with_point(word)) is not None
+
+
+def number(word: str, name: str) -> float:
+    """A decimal comma is taken as a point, except where it could be grouping thousands."""
+    require(
+        not re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", word),
+        f"{name} is '{word}', where the comma could group thousands or mark decimals; "
+        f"write {word.replace(',', '')} or {word.replace(',', '.')}",
+    )
+    require(is_number(word), f"{name} must be a number, not '{word}'")
+    value = float(_with_point(word))
+    require(math.isfinite(value), f"{name} is too large: {word}")
+    return value
+
+
+def whole_number(word: str, name: str) -> int:
+    value = number(word, name)
+    require(value.is_integer(), f"{name} must be a whole number, not '{word}'")
+    return int(value)
+
+
+def _with_point(word: str) -> str:
+    return word.lower().replace(",", ".").replace("d", "e")  # 1.5d3 is Fortran's 1.5e3
+
+
+def utc_time(text: str) -> datetime:
+    """Year first, as 2009/12/22,05:54:35.0 or as 2009-12-22T05:54:35.0."""
+    match = _DATE.fullmatch(text.strip().removesuffix("+00:00"))
+    if match is None:
+        raise InputError(f"'{text}' is not a UTC time like 2009-12-22T05:54:35.00")
+    year, month, day, hour, minute = (int(part or 0) for part in match.groups()[:5])
+    seconds = float((match[6] or "0").replace(",", "."))
+    require(seconds < 61, f"'{text}' is not a time: the seconds exceed 60")
+    try:
+        return datetime(year, month, day, hour, minute, tzinfo=UTC) + timedelta(seconds=seconds)
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"'{text}' is not a time: {error}") from None
+
+
+def location_code(word: str) -> str:
+    """An empty code is spelled in many ways."""
+    code = word.strip().strip("\"'").strip()
+    return "" if code in ("--", "__", "-12345") else code.upper()
