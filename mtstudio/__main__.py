@@ -1,0 +1,5 @@
+import sys
+
+from mtstudio.cli.main import main
+
+sys.exit(main())

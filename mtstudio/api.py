@@ -1,0 +1,111 @@
+"""The Python API. `mtstudio invert` is a thin layer over it."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from enum import StrEnum
+from os import PathLike, fspath
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from mtstudio.engine.errors import Cancelled, InputError, UnderdeterminedError, require
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.progress import Progress, quietly
+from mtstudio.engine.settings import COMPONENTS, Rank, Settings, SourceType
+from mtstudio.report.as_dict import as_dict
+from mtstudio.workspace.event import open_event
+from mtstudio.workspace.solver import Solver
+
+__all__ = ["Cancelled", "InputError", "Result", "UnderdeterminedError", "as_dict", "invert"]
+
+AnyPath = str | PathLike[str]
+Choice = TypeVar("Choice", bound=StrEnum)
+
+
+def invert(
+    par: AnyPath,
+    *,
+    data: AnyPath | None = None,
+    resp: AnyPath | None = None,
+    model: AnyPath | None = None,
+    source: str = "deviatoric",
+    depths_km: Iterable[float] | float | None = None,
+    shifts_s: Iterable[float] | float | None = None,
+    rank: str = "vr",
+    reduction_km_s: float | None = None,
+    align: bool = False,
+    off: Iterable[str] = (),
+    fixed_depth_km: float | None = None,
+    reference_distance_km: float | None = None,
+    min_snr: float | None = None,
+    forward: bool = False,
+    progress: Progress | None = None,
+) -> Result:
+    """Invert the event of a par file, or of a folder that holds one, from its raw recordings.
+
+    The arguments are those of `mtstudio invert`; docs/api.md lists them and the result's
+    attributes. Raises `InputError`, with a message for the analyst, on input that cannot be used.
+    """
+    event = open_event(
+        Path(par),
+        None if data is None else Path(data),
+        None if resp is None else Path(resp),
+        None if model is None else fspath(model),
+    )
+    settings = event.settings
+    if depths_km is None and fixed_depth_km is not None:
+        depths_km = fixed_depth_km
+    if forward and depths_km is None and settings.origin.depth_km > 0:
+        depths_km = settings.origin.depth_km
+    if forward and shifts_s is None:
+        shifts_s = 0.0
+    if reduction_km_s is not None:
+        settings = replace(
+            settings, reduction_km_s=reduction_km_s, window_start_s=0.0, follow_libraries=False
+        )
+    settings = replace(
+        settings,
+        source=_one_of(SourceType, source, "source"),
+        rank=_one_of(Rank, rank, "rank"),
+        depths_km=settings.depths_km if depths_km is None else _ascending(depths_km),
+        shifts_s=settings.shifts_s if shifts_s is None else _ascending(shifts_s),
+        fixed_depth_km=fixed_depth_km,
+        reference_distance_km=reference_distance_km,
+        min_snr=min_snr,
+        forward=forward,
+    )
+    for name in [off] if isinstance(off, str) else off:
+        settings = _switched_off(settings, name)
+    solver = Solver(event.files)
+    result = (solver.align if align else solver.solve)(settings, progress or quietly)
+    return replace(result, notes=event.notes + result.notes)
+
+
+def _one_of(choices: type[Choice], value: str, name: str) -> Choice:
+    require(value in list(choices), f"{name} must be one of {', '.join(choices)}, not '{value}'")
+    return choices(value)
+
+
+def _ascending(values: Iterable[float] | float) -> tuple[float, ...]:
+    listed = list(values) if isinstance(values, Iterable) else [values]
+    return tuple(np.unique(np.array(listed, float)).tolist())
+
+
+def _switched_off(settings: Settings, name: str) -> Settings:
+    """`name` is STA, NET.STA or NET.STA.LOC, with `:ZR` or the like for single components."""
+    code, _, letters = name.upper().partition(":")
+    require(set(letters) <= set(COMPONENTS), f"'{name}': the components are Z, R and T")
+    matched = False
+    for index, choice in enumerate(settings.stations):
+        station = choice.station
+        if code in (station.station, ".".join(station.site), str(station)):
+            matched = True
+            kept = tuple(
+                on and c not in letters for c, on in zip(COMPONENTS, choice.components, strict=True)
+            )
+            settings = settings.with_station(
+                index, components=kept, used=choice.used and bool(letters)
+            )
+    require(matched, f"there is no station {code} in the par file to switch off")
+    return settings

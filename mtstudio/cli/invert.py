@@ -1,0 +1,106 @@
+"""`mtstudio invert`."""
+
+import json
+import re
+from pathlib import Path
+
+from mtstudio import api
+from mtstudio.cli.console import Parser, progress_bar, tell
+from mtstudio.engine.errors import require
+from mtstudio.engine.geometry import inclusive_range
+from mtstudio.engine.settings import Rank, SourceType
+from mtstudio.io.files import write_text
+from mtstudio.io.text import located, number
+from mtstudio.report.summary import summary
+
+
+def parser() -> Parser:
+    p = Parser("invert", "Invert raw seismograms for a moment tensor over depth and origin time.")
+    p.add_argument("par", metavar="PAR", help="mtinv.par, or the event's folder")
+    p.add_argument("--data", metavar="DIR", help="SAC or miniSEED files (default: near PAR)")
+    p.add_argument("--resp", metavar="DIR", help="pole-zero or StationXML (default: near PAR)")
+    p.add_argument("--model", metavar="FILE|NAME", help="one velocity model for all stations")
+    p.add_argument("--source", choices=[*map(str, SourceType)], default="deviatoric")
+    p.add_argument("--depths", metavar="1:25:1|10,20", help="source depths in km")
+    p.add_argument("--shifts", metavar="-8:8:1|3", help="origin shifts in s; positive is later")
+    p.add_argument("--rank", choices=[*map(str, Rank)], default="vr", help="how the best is picked")
+    p.add_argument(
+        "--redv", type=float, metavar="18", help="windows start at distance/redv; 0: at the origin"
+    )
+    p.add_argument("--align", action="store_true", help="shift stations by cross-correlation")
+    p.add_argument(
+        "--off",
+        action="append",
+        default=[],
+        metavar="STA[:ZRT],...",
+        help="only predict these stations or components",
+    )
+    p.add_argument("--fix-depth", type=float, metavar="KM", help="report this depth of the grid")
+    p.add_argument(
+        "--norm",
+        type=float,
+        nargs="?",
+        const=1.0,
+        metavar="R0",
+        help="multiply each station's rows by its distance / R0",
+    )
+    p.add_argument("--min-snr", type=float, metavar="SNR", help="only predict noisier stations")
+    p.add_argument("--forward", action="store_true", help="predict with the EV or MT line")
+    p.add_argument("--out", type=Path, metavar="DIR", help="write the results into this folder")
+    p.add_argument("--json", action="store_true", help="print JSON in place of the summary")
+    return p
+
+
+def run(arguments: list[str]) -> int:
+    options = parser().parse_args(_with_negative_ranges_joined(arguments))
+    depths_km, shifts_s = values(options.depths, "--depths"), values(options.shifts, "--shifts")
+    with progress_bar() as progress:
+        result = api.invert(
+            options.par,
+            data=options.data,
+            resp=options.resp,
+            model=options.model,
+            source=options.source,
+            depths_km=depths_km,
+            shifts_s=shifts_s,
+            rank=options.rank,
+            reduction_km_s=options.redv,
+            align=options.align,
+            off=[name for names in options.off for name in names.split(",")],
+            fixed_depth_km=options.fix_depth,
+            reference_distance_km=options.norm,
+            min_snr=options.min_snr,
+            forward=options.forward,
+            progress=progress,
+        )
+    tell(result.notes, result.warnings)
+    as_json = json.dumps(api.as_dict(result), indent=1, allow_nan=False) + "\n"
+    print(as_json if options.json else summary(result), end="")
+    if options.out:
+        write_text(options.out / "solution.json", as_json)
+        write_text(options.out / "summary.txt", summary(result))
+    return 0
+
+
+def values(text: str | None, option: str) -> list[float] | None:
+    """Numbers and first:last:step ranges, separated by commas."""
+    if text is None:
+        return None
+    found: list[float] = []
+    with located(f"{option} {text}"):
+        for item in text.split(","):
+            numbers = [number(word.strip(), "each value") for word in item.split(":")]
+            require(len(numbers) <= 3, "a range is first:last:step")
+            found += numbers if len(numbers) == 1 else inclusive_range(*[*numbers, 1.0][:3])
+    return found
+
+
+def _with_negative_ranges_joined(arguments: list[str]) -> list[str]:
+    """argparse takes the -8:8:1 of `--shifts -8:8:1` for an option."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and joined[-1] in ("--shifts", "--depths") and re.match(r"-[\d.]", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined

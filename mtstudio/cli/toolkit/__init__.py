@@ -1,0 +1,1 @@
+"""Commands that take the arguments of their namesakes in MTINV."""

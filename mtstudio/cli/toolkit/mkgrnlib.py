@@ -1,0 +1,92 @@
+"""`mkgrnlib` and `multithread_mkgrnlib`: libraries written into the working folder."""
+
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from mtstudio.cli.console import progress_bar, tell
+from mtstudio.cli.toolkit.arguments import unknown_keys, wants_help
+from mtstudio.engine.greens.compute import compute_libraries
+from mtstudio.engine.greens.library import TERMS, GreensLibrary
+from mtstudio.engine.waveform import Waveform
+from mtstudio.io.glib import library_name, write_library
+from mtstudio.io.key_values import KeyValues, parse_arguments
+from mtstudio.io.library_list import read_library_list
+from mtstudio.io.sac import write_sac
+from mtstudio.workspace.library_jobs import KEYS, library_job
+
+_ONE = """\
+usage: mtstudio mkgrnlib [par=FILE] key=value ...
+
+Writes NET.STA.LOC.MODEL.glib into the working folder. The command line wins over the par file.
+
+  stnm= net= [loc=]         the station, which is looked up in
+  stadb=                    a list like rdseed.stations
+  velmod= [modeldb=]        MODEL.mod in that folder or beside the par file, or a built-in model
+  evla= evlo=               the epicentre
+  zrange=first,step,last    depths in km; or z_depth_km=Z; or nz=N z_multiple=Z1,Z2,...
+  nt= dt=                   number of samples (up to 4096) and their interval in s
+  [fmax=]                   highest frequency in Hz (default: Nyquist)
+  [redv=] [t0=]             first sample at distance/redv, or else at t0 (default 0)
+  [dump]                    also write every trace as SAC
+  [eps= smin= kmax= damp=]  recorded in the header; they have no effect on the accuracy"""
+
+_MANY = """\
+usage: mtstudio multithread_mkgrnlib parfile=FILE [key=value ...]
+
+Each line of FILE is: station network [location] mkgrnlib-par-file dt
+Further keys are those of mkgrnlib and apply to every station. executable_pathname= is ignored."""
+
+
+def run_one(arguments: list[str]) -> int:
+    if wants_help(arguments):
+        print(_ONE)
+        return 0
+    return _make([parse_arguments(arguments)])
+
+
+def run_many(arguments: list[str]) -> int:
+    if wants_help(arguments):
+        print(_MANY)
+        return 0
+    given = parse_arguments(arguments)
+    return _make([line.then(given) for line in read_library_list(given.path("parfile"))])
+
+
+def _make(stations: list[KeyValues]) -> int:
+    known = [*KEYS, "parfile", "executable_pathname"]
+    tell(warnings=(warning for arguments in stations for warning in unknown_keys(arguments, known)))
+    jobs = [library_job(arguments) for arguments in stations]
+    tell(note for job in jobs for note in job.notes)
+    with progress_bar() as progress:
+        libraries = compute_libraries([job.request for job in jobs], progress)
+    for arguments, job, library in zip(stations, jobs, libraries, strict=True):
+        name = library_name(library.station, library.model_name)
+        write_library(
+            Path(name), replace(library, controls=job.controls, model_folder=job.model_folder)
+        )
+        if arguments.flag("dump"):
+            _dump(name, library)
+        count, path = len(library.depths_km), library.path
+        print(
+            f"{name}: {path.distance_km:.1f} km, azimuth {path.azimuth_deg:.0f} deg, "
+            f"{count} depth{'s' * (count > 1)}, {library.start_s:.1f} to {library.end_s:.1f} s, "
+            f"up to {library.fmax_hz:g} Hz"
+        )
+    return 0
+
+
+def _dump(name: str, library: GreensLibrary) -> None:
+    for depth_km, traces in zip(library.depths_km, library.traces, strict=True):
+        for term, trace in zip(TERMS, traces, strict=True):
+            write_sac(
+                Path(f"{name}.000.{term}.{depth_km:g}.grns"),
+                Waveform(library.start_s, library.dt_s, trace),
+                datetime(1970, 1, 1, tzinfo=UTC),
+                library.station,
+                term,
+                evdp=depth_km,
+                dist=library.path.distance_km,
+                az=library.path.azimuth_deg,
+                baz=library.path.back_azimuth_deg,
+            )

@@ -1,0 +1,1 @@
+"""Figures and documents, drawn without a display."""

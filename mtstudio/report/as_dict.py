@@ -1,0 +1,143 @@
+"""A result as plain data, ready for JSON. Keys, once released, stay."""
+
+import math
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from typing import Any
+
+from mtstudio import __version__
+from mtstudio.engine.decomposition import DoubleCouple
+from mtstudio.engine.fits import StationFit
+from mtstudio.engine.grid import Grid
+from mtstudio.engine.inversion import Result, Solution
+from mtstudio.engine.settings import COMPONENTS
+from mtstudio.engine.tensor import as_tensor, moment_magnitude, up_south_east
+
+FORMAT_VERSION = 1
+_SOLUTION_NUMBERS = (
+    "depth_km origin_shift_s mw moment_dyne_cm variance_reduction total_fit percent_dc "
+    "percent_clvd percent_iso epsilon k f_factor lune_latitude_deg lune_longitude_deg "
+    "azimuthal_gap_deg nearest_station_km"
+).split()
+
+
+def as_dict(result: Result) -> dict[str, Any]:
+    """What `mtstudio invert --json` prints. A number that does not exist is None."""
+    settings, origin = result.settings, result.settings.origin
+    stations = {fit.prepared.index: _station(fit) for fit in result.stations}
+    for index, reason in result.set_aside.items():
+        choice = settings.stations[index]
+        known = {"id": str(choice.station), "used": False, "shift_s": choice.shift_s}
+        blank = dict.fromkeys(_station(result.stations[0]))
+        stations[index] = blank | known | {"set_aside": reason}
+    return {
+        "format_version": FORMAT_VERSION,
+        "mtstudio_version": __version__,
+        "event": {
+            "comment": origin.comment,
+            "origin_time": iso_time(origin.time),
+            "latitude": origin.epicentre.latitude,
+            "longitude": origin.epicentre.longitude,
+        },
+        "source": "forward" if settings.forward else str(settings.source),
+        "rank": str(settings.rank),
+        "best": {**_solution(result.best), "origin_time": iso_time(centroid_time(result))},
+        "stations": [stations[index] for index in sorted(stations)],
+        "grid": _cells(result.grid),
+        "warnings": list(result.warnings),
+        "notes": list(result.notes),
+        "timings_s": dict(result.timings_s),
+    }
+
+
+def centroid_time(result: Result) -> datetime:
+    return result.settings.origin.time + timedelta(seconds=result.best.origin_shift_s)
+
+
+def iso_time(time: datetime) -> str:
+    return time.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def _solution(best: Solution) -> dict[str, Any]:
+    return {
+        **{name: _number(getattr(best, name)) for name in _SOLUTION_NUMBERS},
+        "tensor_ned_dyne_cm": best.tensor_ned_dyne_cm._asdict(),
+        "tensor_use_dyne_cm": up_south_east(best.tensor_ned_dyne_cm),
+        "eigenvalues_dyne_cm": dict(zip("tnp", best.eigenvalues_dyne_cm, strict=True)),
+        "axes": {name: axis._asdict() for name, axis in zip("tnp", best.axes, strict=False)},
+        "nodal_planes": [plane._asdict() for plane in best.nodal_planes],
+        "major_double_couple": _double_couple(best.major_double_couple),
+        "minor_double_couple": _double_couple(best.minor_double_couple),
+    }
+
+
+def _double_couple(couple: DoubleCouple | None) -> dict[str, Any] | None:
+    if couple is None:
+        return None
+    planes = [plane._asdict() for plane in couple.planes]
+    return {"moment_dyne_cm": couple.moment_dyne_cm, "nodal_planes": planes}
+
+
+def _station(fit: StationFit) -> dict[str, Any]:
+    choice = fit.prepared.settings
+    rows = zip(
+        fit.components_used,
+        fit.component_variance_reductions,
+        fit.snr,
+        fit.component_lags,
+        strict=True,
+    )
+    return {
+        "id": fit.id,
+        "used": fit.used,
+        "variance_reduction": fit.variance_reduction,
+        "shift_s": fit.shift_s,
+        "weight": choice.weight,
+        "distance_km": fit.distance_km,
+        "azimuth_deg": fit.azimuth_deg,
+        "back_azimuth_deg": fit.prepared.library.path.back_azimuth_deg,
+        "model": choice.model_name,
+        "band_hz": [choice.band.low_hz, choice.band.high_hz],
+        "window_s": [float(fit.times_s[0]), float(fit.times_s[0]) + choice.window_s],
+        "components": _by_component(
+            {
+                "used": used,
+                "variance_reduction": variance_reduction,
+                "snr": snr,
+                "best_lag_s": lag and lag.seconds,
+                "correlation": lag and lag.correlation,
+            }
+            for used, variance_reduction, snr, lag in rows
+        ),
+        "set_aside": None,
+    }
+
+
+def _by_component(values: Iterable[Any]) -> dict[str, Any]:
+    return dict(zip(COMPONENTS, values, strict=True))
+
+
+def _cells(grid: Grid) -> list[dict[str, Any]]:
+    columns = {
+        "variance_reduction": grid.variance_reduction,
+        "total_fit": grid.total_fit,
+        "mw": moment_magnitude(grid.shares.moment_dyne_cm),
+        "percent_dc": grid.shares.percent_dc,
+        "percent_clvd": grid.shares.percent_clvd,
+        "percent_iso": grid.shares.percent_iso,
+    }
+    return [
+        {
+            "depth_km": depth_km,
+            "origin_shift_s": shift_s,
+            **{name: _number(values[i, j]) for name, values in columns.items()},
+            "tensor_ned_dyne_cm": as_tensor(grid.tensors[i, j])._asdict(),
+        }
+        for i, depth_km in enumerate(grid.depths_km)
+        for j, shift_s in enumerate(grid.shifts_s)
+        if math.isfinite(grid.variance_reduction[i, j])
+    ]
+
+
+def _number(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None

@@ -1,0 +1,45 @@
+"""The summary that `mtstudio invert` prints."""
+
+from mtstudio.engine.fits import StationFit
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.settings import COMPONENTS
+from mtstudio.report.numbers import fixed, solution_rows, source_name
+
+_STATION_ROW = "{:<14}{:<5}{:>8}{:>8}{:>9}{:>7}{:>7}{:>7}{:>7}{:>7}"
+_STATION_HEADINGS = ("Station", "Use", "km", "az deg", "shift s", "SNR", "VR %", *COMPONENTS)
+
+
+def summary(result: Result) -> str:
+    settings, origin = result.settings, result.settings.origin
+    lines = [
+        *filter(None, [origin.comment]),
+        f"{origin.time:%Y-%m-%d %H:%M:%S} UTC, latitude {origin.epicentre.latitude:.4f}, "
+        f"longitude {origin.epicentre.longitude:.4f}",
+        f"{source_name(settings)}; depths {_span(settings.depths_km)} km; "
+        f"origin shifts {_span(settings.shifts_s)} s",
+    ]
+    for heading, rows in solution_rows(result).items():
+        lines += ["", heading, *(f"  {label:<15}{value}" for label, value in rows)]
+    lines += ["", _STATION_ROW.format(*_STATION_HEADINGS), *map(_station_line, result.stations)]
+    for index, reason in sorted(result.set_aside.items()):
+        lines.append(f"{settings.stations[index].station.label:<14}set aside: {reason}")
+    return "\n".join([*lines, ""])
+
+
+def _span(values: tuple[float, ...]) -> str:
+    if len(values) <= 3:
+        return ", ".join(f"{value:g}" for value in values)
+    return f"{values[0]:g} to {values[-1]:g}"
+
+
+def _station_line(fit: StationFit) -> str:
+    return _STATION_ROW.format(
+        fit.prepared.settings.station.label,
+        "".join(c if on else "-" for c, on in zip(COMPONENTS, fit.components_used, strict=True)),
+        fixed(fit.distance_km, 1),
+        round(fit.azimuth_deg) % 360,
+        fixed(fit.shift_s, 2, "+"),
+        fixed(max(filter(None, fit.snr), default=None), 1),
+        fixed(fit.variance_reduction),
+        *map(fixed, fit.component_variance_reductions),
+    )

@@ -1,0 +1,1 @@
+"""One event on disk: finds its files, caches, and feeds the engine."""

@@ -1,0 +1,142 @@
+"""Opening an event: from a par file and the files around it to the first settings."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.settings import DEFAULT_REDUCTION_KM_S, Settings, default_depths_km
+from mtstudio.io.glib import LibraryFile, peek_library
+from mtstudio.io.key_values import KeyValues, read_key_values
+from mtstudio.io.model_file import read_model
+from mtstudio.io.mtinv_par import ParFile, read_par
+from mtstudio.io.recognise import Kind
+from mtstudio.io.text import located
+from mtstudio.workspace import lookup
+from mtstudio.workspace.files import RESPONSES, WAVEFORMS, Files, recordings_near, scan
+from mtstudio.workspace.libraries import libraries_for
+
+
+@dataclass(frozen=True)
+class Event:
+    par: Path
+    files: Files
+    settings: Settings
+    notes: tuple[str, ...]  # which files were chosen where there was a choice
+
+
+def open_event(
+    par: Path, data: Path | None = None, responses: Path | None = None, model: str | None = None
+) -> Event:
+    """`par` may be the event's folder. `model`, a file or a name, replaces every station's."""
+    notes: list[str] = []
+    if par.is_dir():
+        par, notes = _choose_par(scan([par]), str(par))
+    par_file = read_par(par)
+    return _event(par, par_file, recordings_near(par, data, responses), model, notes)
+
+
+def open_paths(paths: Sequence[Path]) -> Event:
+    """Files and folders as they are dropped on the window; one of them must hold a par file."""
+    given = scan(paths)
+    par, notes = _choose_par(given, ", ".join(map(str, paths)))
+    par_file = read_par(par)
+    # What comes with the par file's own folder is searched as the command line would search it.
+    apart = scan(path for path in paths if not par.resolve().is_relative_to(path.resolve()))
+    near = recordings_near(par, None, None)
+    files = apart
+    for kinds in (WAVEFORMS, RESPONSES):
+        if not apart.of(*kinds):
+            files += (near if near.of(*kinds) else given).only(*kinds)
+    return _event(par, par_file, files + (near + given).only(Kind.STATION_LIST), None, notes)
+
+
+def _choose_par(files: Files, where: str) -> tuple[Path, list[str]]:
+    pars = files.of(Kind.PAR)
+    require(pars, f"{where}: there is no mtinv.par with the event and its stations")
+    par = next((path for path in pars if path.name == "mtinv.par"), pars[0])
+    return par, [f"Of {len(pars)} par files, {par} is used"] if len(pars) > 1 else []
+
+
+def _event(
+    par: Path, par_file: ParFile, files: Files, model: str | None, notes: list[str]
+) -> Event:
+    beside = scan([par.parent], depth=0)
+    files += Files(beside.only(Kind.LIBRARY, Kind.STATION_LIST).found)
+    libraries = []
+    for path in files.of(Kind.LIBRARY):
+        with suppress(InputError):  # the workspace reports it
+            libraries.append(peek_library(path))
+
+    stations = par_file.stations
+    greens_par = _greens_par(beside, stations[0].model_name)
+    if greens_par.text("stadb", "") and (listed := lookup.station_list(greens_par)):
+        files += Files(((Kind.STATION_LIST, listed),))
+    folders = [*(path.parent for path in files.of(Kind.MODEL)), *lookup.model_folders(greens_par)]
+    folders.append(par.parent)
+    if model is None:
+        found = _station_models(par, par_file, folders, libraries)
+    else:
+        found = [_stated_model(model, folders)]
+        stations = tuple(replace(s, model_name=found[0][0].name) for s in stations)
+    notes += [f"Model {m.name}: {source}" for m, source in found]
+
+    in_use = [f for s in stations if not s.removed for f in libraries_for(s, libraries)]
+    settings = Settings(
+        origin=par_file.origin,
+        stations=stations,
+        models=tuple(m for m, _ in found),
+        depths_km=_shared_depths(in_use)
+        or greens_par.depths_km()
+        or default_depths_km(par_file.origin.depth_km),
+        reduction_km_s=greens_par.number(
+            "redv", -1.0 if greens_par.entries else DEFAULT_REDUCTION_KM_S
+        ),
+        window_start_s=greens_par.number("t0", 0.0),
+        trial_tensor=par_file.trial_tensor,
+    )
+    if greens_par.entries:
+        notes.append(f"Default depths and window starts: {greens_par.entries[-1].file}")
+    return Event(par, files, settings, tuple(notes))
+
+
+def _greens_par(beside: Files, model_name: str) -> KeyValues:
+    """MTINV keeps the settings of the Green's functions in a file named after the model."""
+    named = [path for path in beside.of(Kind.KEY_VALUES) if path.name == f"{model_name}.par"]
+    return read_key_values(named[0]) if named else KeyValues()
+
+
+def _stated_model(model: str, folders: list[Path]) -> lookup.Found:
+    if os.path.isfile(model):  # noqa: PTH113  A name may be too long for Path.is_file.
+        return read_model(Path(model)), model
+    found = lookup.model_in(folders, model) or lookup.model_by_name(model)
+    if found is None:
+        raise lookup.no_such_model(model, "a file")
+    return found
+
+
+def _station_models(
+    par: Path, par_file: ParFile, folders: list[Path], libraries: list[LibraryFile]
+) -> list[lookup.Found]:
+    """A model file, else the model inside a library of that name, else a built-in one."""
+    models: dict[str, lookup.Found] = {}
+    for station, line in zip(par_file.stations, par_file.station_lines, strict=True):
+        name = station.model_name
+        if name in models:
+            continue
+        named = [file for file in libraries if file.model_name == name]
+        inside = next(((file.model, str(file.path)) for file in named if file.model), None)
+        if found := lookup.model_in(folders, name) or inside or lookup.model_by_name(name):
+            models[name] = VelocityModel(name, found[0].layers), found[1]
+        elif not named and not station.removed:
+            with located(par, line):
+                raise lookup.no_such_model(name, f"beside the par file as {name}.mod")
+    return list(models.values())
+
+
+def _shared_depths(libraries: list[LibraryFile]) -> tuple[float, ...]:
+    shared = set.intersection(*(set(file.depths_km) for file in libraries)) if libraries else set()
+    return tuple(sorted(shared))

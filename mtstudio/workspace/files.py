@@ -1,0 +1,103 @@
+"""Finding an event's files."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from mtstudio.engine.errors import InputError, require
+from mtstudio.io.recognise import Kind, recognise
+
+WAVEFORMS = (Kind.SAC, Kind.MINISEED)
+RESPONSES = (Kind.POLE_ZERO, Kind.STATION_XML)
+_DATA_FOLDERS = ("data", "waveforms")
+_RESPONSE_FOLDERS = ("resp", "responses", "stations")
+_DEEPEST_FOLDER = 5
+_MOST_FILES = 20000
+
+
+@dataclass(frozen=True)
+class Files:
+    """Recognised files, in order of preference."""
+
+    found: tuple[tuple[Kind, Path], ...] = ()
+    unreadable: tuple[str, ...] = ()
+
+    def of(self, *kinds: Kind) -> list[Path]:
+        return [path for kind, path in self.found if kind in kinds]
+
+    def only(self, *kinds: Kind) -> "Files":
+        return Files(tuple(item for item in self.found if item[0] in kinds), self.unreadable)
+
+    def __add__(self, other: "Files") -> "Files":
+        unique: dict[Path, tuple[Kind, Path]] = {}
+        for item in self.found + other.found:
+            unique.setdefault(item[1].resolve(), item)
+        unreadable = tuple(dict.fromkeys(self.unreadable + other.unreadable))
+        return Files(tuple(unique.values()), unreadable)
+
+
+def scan(paths: Iterable[Path], depth: int = _DEEPEST_FOLDER) -> Files:
+    """Files, and all in folders down to `depth` levels of subfolders."""
+    found, unreadable = [], []
+    for path in paths:
+        require(os.path.exists(path), f"{path}: no such file or folder")  # noqa: PTH110
+        for file in _walk(path, depth) if path.is_dir() else [path]:
+            try:
+                if kind := recognise(file):
+                    found.append((kind, file))
+            except InputError as error:
+                unreadable.append(str(error))
+    return Files(tuple(found), tuple(unreadable))
+
+
+def _walk(top: Path, depth: int) -> Iterator[Path]:
+    """Level by level, so that the nearest file of a kind comes first."""
+    level, seen, count = [top], {top.resolve()}, 0
+    for _ in range(depth + 1):
+        entries = [entry for folder in level for entry in _entries(folder)]
+        count += len(entries)
+        require(count <= _MOST_FILES, f"{top}: too many files for one event; name a smaller folder")
+        yield from (entry for entry in entries if entry.is_file())
+        level = [entry for entry in entries if entry.is_dir() and entry.resolve() not in seen]
+        seen.update(folder.resolve() for folder in level)
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        return sorted(entry for entry in folder.iterdir() if not entry.name.startswith("."))
+    except OSError:
+        return []
+
+
+def recordings_near(par: Path, data: Path | None, responses: Path | None) -> Files:
+    """Waveforms, responses and station lists: where stated, else where they are usually kept."""
+    if data is None:
+        waveforms = _usual(par, _DATA_FOLDERS, WAVEFORMS)
+    else:
+        waveforms = scan([data])
+        require(waveforms.of(*WAVEFORMS), f"{data}: there are no SAC or miniSEED files in it")
+    if responses is not None:
+        instruments = scan([responses])
+        require(instruments.of(*RESPONSES), f"{responses}: no pole-zero or StationXML files in it")
+    elif waveforms.of(*RESPONSES):
+        instruments = waveforms
+    else:
+        instruments = _usual(par, _RESPONSE_FOLDERS, RESPONSES)
+        if data is not None and not instruments.found:
+            instruments = scan(_named(data.resolve().parent, _RESPONSE_FOLDERS))
+    lists = (waveforms + instruments).only(Kind.STATION_LIST)
+    return waveforms.only(*WAVEFORMS) + instruments.only(*RESPONSES) + lists
+
+
+def _usual(par: Path, names: tuple[str, ...], kinds: tuple[Kind, ...]) -> Files:
+    """A folder of a usual name beside or above the par file, else anywhere in its own folder."""
+    above = par.resolve().parent.parent
+    for folders in (_named(par.parent, names), _named(above, names), [par.parent]):
+        if (files := scan(folders)).of(*kinds):
+            return files
+    return Files()
+
+
+def _named(parent: Path, names: tuple[str, ...]) -> list[Path]:
+    return [entry for entry in _entries(parent) if entry.name.lower() in names and entry.is_dir()]

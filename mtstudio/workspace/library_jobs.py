@@ -1,0 +1,111 @@
+"""From `mkgrnlib`'s arguments to a request for a library."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.geometry import Place, StationId, ray_path
+from mtstudio.engine.greens.library import LibraryRequest, ToolkitControls, first_sample_s
+from mtstudio.io.glib import require_storable
+from mtstudio.io.key_values import KeyValues
+from mtstudio.io.station_list import read_station_list
+from mtstudio.io.text import location_code
+from mtstudio.workspace import lookup
+
+KEYS = (
+    "par stnm sta net loc velmod modeldb stadb evla evlo zrange z_depth_km nz z_multiple dt nt "
+    "fmax t0 redv damp kmax eps smin verbose noverbose dump nodump"
+).split()
+
+
+@dataclass(frozen=True)
+class LibraryJob:
+    request: LibraryRequest
+    controls: ToolkitControls
+    model_folder: str
+    notes: tuple[str, ...]
+
+
+def library_job(arguments: KeyValues) -> LibraryJob:
+    station = StationId(
+        arguments.text("net").upper(),
+        (arguments.need("stnm", "sta").value or "").upper(),
+        location_code(arguments.text("loc", "")),
+    )
+    model, source = find_model(arguments)
+    place, listed_in = find_place(arguments, station)
+    epicentre = find_epicentre(arguments)
+    depths_km = arguments.depths_km()
+    if depths_km is None:
+        raise InputError("no source depth is given: add zrange=first,step,last or z_depth_km=")
+
+    dt_s, samples = arguments.number("dt"), arguments.whole_number("nt")
+    with arguments.need("dt").located():
+        require(dt_s > 0, f"dt must be positive, not {dt_s:g}")
+    with arguments.need("nt").located():
+        require(samples >= 2, f"nt must be at least 2, not {samples}")
+        require_storable(StationId("", ""), samples, None)
+    require_storable(station, samples, model)
+    nyquist_hz = 0.5 / dt_s
+    fmax_hz = arguments.number("fmax", nyquist_hz)
+    if fmax_hz <= 0:
+        with arguments.need("fmax").located():
+            raise InputError(f"fmax must be positive, not {fmax_hz:g}")
+    notes = [f"Model {model.name}: {source}", f"Stations: {listed_in}"]
+    if fmax_hz > nyquist_hz * (1 + 1e-6):
+        notes.append(f"fmax is lowered to {nyquist_hz:g} Hz, the Nyquist frequency of dt={dt_s:g}")
+
+    path, reduction_km_s = ray_path(epicentre, place), arguments.number("redv", -1.0)
+    default = ToolkitControls()
+    return LibraryJob(
+        request=LibraryRequest(
+            station=station,
+            place=place,
+            epicentre=epicentre,
+            path=path,
+            model=model,
+            depths_km=depths_km,
+            start_s=first_sample_s(path.distance_km, reduction_km_s, arguments.number("t0", 0.0)),
+            dt_s=dt_s,
+            samples=samples,
+            fmax_hz=min(fmax_hz, nyquist_hz),
+            reduction_km_s=reduction_km_s,
+        ),
+        controls=ToolkitControls(
+            damp=arguments.number("damp", default.damp),
+            eps=arguments.number("eps", default.eps),
+            smin=arguments.number("smin", default.smin),
+            kmax=int(min(max(arguments.number("kmax", default.kmax), 0), 2**31 - 1)),
+        ),
+        model_folder=arguments.text("modeldb", ""),
+        notes=tuple(notes),
+    )
+
+
+def find_model(arguments: KeyValues) -> lookup.Found:
+    name = arguments.text("velmod")
+    folders = [*lookup.model_folders(arguments), Path()]
+    if found := lookup.model_in(folders, name) or lookup.model_by_name(name):
+        return found
+    with arguments.need("velmod").located():
+        raise lookup.no_such_model(name, f"in modeldb or beside the par file as {name}.mod")
+
+
+def find_place(arguments: KeyValues, station: StationId) -> tuple[Place, Path]:
+    path = lookup.station_list(arguments)
+    if path is None:
+        with arguments.need("stadb").located():
+            raise InputError(f"the station list {arguments.text('stadb')} does not exist")
+    place = read_station_list(path).get(station.site)
+    if place is None:
+        with arguments.need("stnm", "sta").located():
+            raise InputError(
+                f"station {station.station} of network {station.network} is not in {path}"
+            )
+    return place, path
+
+
+def find_epicentre(arguments: KeyValues) -> Place:
+    latitude, longitude = arguments.number("evla"), arguments.number("evlo")
+    with arguments.need("evla" if abs(latitude) > 90 else "evlo").located():
+        return Place(latitude, longitude)

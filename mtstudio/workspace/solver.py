@@ -1,0 +1,183 @@
+"""The one flow from an event's files to a result, with each stage cached on its own inputs."""
+
+import math
+import time
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from mtstudio.engine.alignment import align
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.fits import PreparedStation, gains_of
+from mtstudio.engine.greens.library import GreensLibrary
+from mtstudio.engine.ground_motion import Processing, ground_motion
+from mtstudio.engine.inversion import Result, invert
+from mtstudio.engine.normal_equations import station_sums
+from mtstudio.engine.progress import Progress, quietly
+from mtstudio.engine.recording import Recording
+from mtstudio.engine.settings import COMPONENTS, Settings
+from mtstudio.engine.synthetics import Windowing, window_greens
+from mtstudio.io.recognise import Kind
+from mtstudio.workspace.files import RESPONSES, WAVEFORMS, Files
+from mtstudio.workspace.memo import Memo
+from mtstudio.workspace.recordings import Holdings, read_holdings, recording_of
+from mtstudio.workspace.supply import GreensSupply
+
+_SLACK_STEP_S = 60.0  # records are cut this generously, so that a shift seldom needs new processing
+
+
+class Solver:
+    """Use it from one thread at a time."""
+
+    def __init__(self, files: Files) -> None:
+        self.files = files
+        self._holdings: Holdings | None = None
+        self._supply = GreensSupply(files.of(Kind.LIBRARY))
+        self._recording = Memo(recording_of)
+        self._motion = Memo(ground_motion)
+        self._window = Memo(window_greens)
+        self._sums = Memo(station_sums)
+
+    def solve(self, settings: Settings, progress: Progress = quietly) -> Result:
+        """A station that cannot be used is set aside, with its reason, and the rest go on."""
+        timings_s = dict.fromkeys(("greens", "processing", "inversion"), 0.0)
+        set_aside: dict[int, str] = {}
+        with _timed(timings_s, "processing"):
+            holdings = self.holdings(progress)
+            recordings = self._recordings(holdings, settings, set_aside)
+        with _timed(timings_s, "greens"):
+            places = {index: recording.place for index, recording in recordings.items()}
+            greens = self._supply.deliver(settings, places, progress)
+            set_aside |= greens.set_aside
+        stations = []
+        with _timed(timings_s, "processing"):
+            for count, (index, library) in enumerate(sorted(greens.libraries.items())):
+                progress("Processing", count / len(greens.libraries))
+                start_s = greens.window_starts_s[index]
+                try:
+                    stations.append(
+                        self._prepare(settings, index, recordings[index], library, start_s)
+                    )
+                except InputError as error:
+                    set_aside[index] = str(error)
+        for memo in (self._recording, self._motion, self._window, self._sums):
+            memo.trim(len(settings.stations) + 24)
+
+        reasons = [
+            f"{settings.stations[i].station.label} is set aside: {why}"
+            for i, why in sorted(set_aside.items())
+        ]
+        warnings = [*holdings.warnings, *greens.warnings, *reasons]
+        if not stations:
+            raise InputError(_nothing_to_invert(warnings))
+        for station in stations:
+            warnings += _remarks(station, recordings[station.index])
+        with _timed(timings_s, "inversion"):
+            try:
+                result = invert(settings, stations)
+            except InputError as error:
+                raise type(error)(_listing(str(error), reasons)) from None
+        return replace(
+            result,
+            warnings=tuple(dict.fromkeys((*warnings, *result.warnings))),
+            set_aside=set_aside,
+            notes=tuple(greens.notes),
+            timings_s=timings_s,
+        )
+
+    def align(
+        self, settings: Settings, progress: Progress = quietly, only: Collection[int] | None = None
+    ) -> Result:
+        """The result's settings hold the new station shifts."""
+        totals_s: dict[str, float] = {}
+
+        def solve(trial: Settings) -> Result:
+            later = (lambda stage, fraction: progress("Aligning", 0.0)) if totals_s else progress
+            result = self.solve(trial, later)
+            for stage, seconds in result.timings_s.items():
+                totals_s[stage] = totals_s.get(stage, 0.0) + seconds
+            return result
+
+        return replace(align(settings, solve, only), timings_s=totals_s)
+
+    def holdings(self, progress: Progress = quietly) -> Holdings:
+        if self._holdings is None:
+            require(self.files.of(*WAVEFORMS), "no SAC or miniSEED waveforms were found")
+            require(self.files.of(*RESPONSES), "no pole-zero or StationXML responses were found")
+            self._holdings = read_holdings(self.files, progress)
+        return self._holdings
+
+    def _recordings(
+        self, holdings: Holdings, settings: Settings, set_aside: dict[int, str]
+    ) -> dict[int, Recording]:
+        recordings, origin_s = {}, settings.origin.time.timestamp()
+        for index, choice in enumerate(settings.stations):
+            if choice.removed:
+                continue
+            try:
+                rotational = choice.wave_type.lower().startswith("rot")
+                require(not rotational, "rotational stations are not supported")
+                recordings[index] = self._recording(
+                    holdings, choice.station, choice.any_location, origin_s
+                )
+            except InputError as error:
+                set_aside[index] = str(error)
+        return recordings
+
+    def _prepare(
+        self,
+        settings: Settings,
+        index: int,
+        recording: Recording,
+        library: GreensLibrary,
+        start_s: float,
+    ) -> PreparedStation:
+        choice = settings.stations[index]
+        lags_s = tuple(shift_s - choice.shift_s for shift_s in settings.shifts_s)
+        processing = Processing(
+            path=library.path,
+            band=choice.band,
+            motion=choice.motion,
+            window_s=(start_s, start_s + choice.window_s),
+            slack_s=_SLACK_STEP_S * (1 + math.floor(max(map(abs, lags_s)) / _SLACK_STEP_S)),
+            depth_km=settings.origin.depth_km,
+        )
+        windowing = Windowing(
+            depths_km=settings.depths_km,
+            band=choice.band,
+            motion=choice.motion,
+            source_time=choice.source_time,
+            start_s=start_s,
+            dt_s=choice.dt_s,
+            samples=choice.samples,
+        )
+        motion, greens = self._motion(recording, processing), self._window(library, windowing)
+        sums = self._sums(motion, greens, gains_of(choice), lags_s)
+        return PreparedStation(index, choice, library.place, library, motion, greens, sums)
+
+
+@contextmanager
+def _timed(timings_s: dict[str, float], stage: str) -> Iterator[None]:
+    start_s = time.perf_counter()
+    yield
+    timings_s[stage] += time.perf_counter() - start_s
+
+
+def _remarks(station: PreparedStation, recording: Recording) -> list[str]:
+    remarks = [*recording.notes, *station.motion.notes]
+    if lacking := [
+        c for c, has in zip(COMPONENTS, station.motion.available, strict=True) if not has
+    ]:
+        remarks.append(f"its channels do not give {' or '.join(lacking)}")
+    return [f"{station.settings.station.label}: {remark}" for remark in remarks]
+
+
+def _nothing_to_invert(warnings: list[str]) -> str:
+    if not warnings:
+        return "every station is commented out or removed"
+    return _listing("no station can be used", warnings)
+
+
+def _listing(message: str, causes: list[str], most: int = 6) -> str:
+    more = [f"and {len(causes) - most} more"] if len(causes) > most else []
+    return "\n  ".join([message, *causes[:most], *more])
