@@ -163,8 +163,8 @@ def _store_model(record: np.ndarray, model: VelocityModel) -> None:
     for name, column in zip(_LAYER_COLUMNS, table.T, strict=True):
         record[name][:count] = column
     record["ztop"][1 : count + 1] = np.cumsum(table[:, 0])
-    ratio = (record["vp"][:count] / record["vs"][:count]) ** 2
-    record["sigma"][:count] = (ratio.astype(float) - 2) / (2 * (ratio.astype(float) - 1))
+    vp2, vs2 = record["vp"][:count] ** 2, record["vs"][:count] ** 2
+    record["sigma"][:count] = (vp2 - 2 * vs2) / (2 * (vp2 - vs2))
 
 
 def _records(path: Path, most: int | None = None) -> tuple[tuple[float, ...], np.ndarray]:

@@ -45,6 +45,7 @@ class KeyValues:
         entry = self.find(*keys)
         if entry is None:
             files = dict.fromkeys(str(entry.file) for entry in self.entries if entry.file)
+            files |= dict.fromkeys(e.value for e in self.entries if e.key == "par" and e.value)
             raise InputError(f"{keys[0]}= is missing from {' and '.join([COMMAND_LINE, *files])}")
         with entry.located():
             require(entry.value, f"{entry.key} has no value; write {entry.key}=...")

@@ -59,6 +59,11 @@ def decode(raw: bytes) -> str:
     return re.sub(r"\r+\n|\r", "\n", text.translate(_PLAIN)).rstrip("\0")
 
 
+def code_page_was_guessed(raw: bytes) -> bool:
+    """Whether `decode` had to assume the Western code page, and so may misspell names."""
+    return b"\0" not in raw and raw.decode("utf-8", "ignore").encode() != raw
+
+
 def read_text(path: Path) -> str:
     text = decode(read_bytes(path))
     require("\0" not in text, f"{path}: this is a binary file, not text")

@@ -9,12 +9,13 @@ from pathlib import Path
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.settings import DEFAULT_REDUCTION_KM_S, Settings, default_depths_km
+from mtstudio.io.files import read_bytes
 from mtstudio.io.glib import LibraryFile, peek_library
 from mtstudio.io.key_values import KeyValues, read_key_values
 from mtstudio.io.model_file import read_model
 from mtstudio.io.mtinv_par import ParFile, read_par
 from mtstudio.io.recognise import Kind
-from mtstudio.io.text import located
+from mtstudio.io.text import code_page_was_guessed, located
 from mtstudio.workspace import lookup
 from mtstudio.workspace.files import RESPONSES, WAVEFORMS, Files, recordings_near, scan
 from mtstudio.workspace.libraries import libraries_for
@@ -64,6 +65,8 @@ def _choose_par(files: Files, where: str) -> tuple[Path, list[str]]:
 def _event(
     par: Path, par_file: ParFile, files: Files, model: str | None, notes: list[str]
 ) -> Event:
+    if not par_file.origin.comment.isascii() and code_page_was_guessed(read_bytes(par)):
+        notes.append(f"{par} is not UTF-8, so its comment may be misspelled; save it as UTF-8")
     beside = scan([par.parent], depth=0)
     files += Files(beside.only(Kind.LIBRARY, Kind.STATION_LIST).found)
     libraries = []

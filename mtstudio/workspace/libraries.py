@@ -55,13 +55,13 @@ def request_for(
 ) -> LibraryRequest:
     """As coarsely sampled as the band allows, and long enough for the filter to ring out.
 
-    The frequency and the length are rounded up, so that small edits need nothing new.
+    The frequency and the length are generous, so that small edits need nothing new.
     """
     path = ray_path(settings.origin.epicentre, place)
     fmax_hz = 2 ** (math.ceil(2 * math.log2(station.band.fmax_hz)) / 2)
     dt_s = 0.4 / fmax_hz
     start_s = earliest_arrival_s(path.distance_km) - _PRECURSOR_CYCLES / fmax_hz
-    end_s = window_start_s(settings, path.distance_km) + station.window_s + station.band.ringing_s
+    end_s = _least_end_s(station, settings, path.distance_km) + 0.5 * station.band.ringing_s
     return LibraryRequest(
         station=station.station,
         place=place,
@@ -71,17 +71,23 @@ def request_for(
         depths_km=settings.depths_km,
         start_s=start_s,
         dt_s=dt_s,
-        samples=32 * max(math.ceil((end_s - start_s) / dt_s / 32), 1),
+        samples=max(math.ceil((end_s - start_s) / dt_s), 32),
         fmax_hz=fmax_hz,
     )
 
 
-def serves(library: GreensLibrary, request: LibraryRequest) -> bool:
-    """Whether a library computed earlier holds all that the request asks for."""
+def _least_end_s(station: StationSettings, settings: Settings, distance_km: float) -> float:
+    return window_start_s(settings, distance_km) + station.window_s + 0.75 * station.band.ringing_s
+
+
+def serves(
+    library: GreensLibrary, request: LibraryRequest, station: StationSettings, settings: Settings
+) -> bool:
+    """Whether a library computed earlier will do in place of the one requested."""
     return (
         (library.station, library.path) == (request.station, request.path)
         and library.model == request.model
         and library.fmax_hz >= request.fmax_hz
-        and library.end_s >= request.receiver.end_s - 1e-6
+        and library.end_s >= _least_end_s(station, settings, request.path.distance_km)
         and set(request.depths_km) <= set(library.depths_km)
     )

@@ -69,7 +69,7 @@ class GreensSupply:
                 delivery.window_starts_s[index] = window_start_s(settings, request.path.distance_km)
         if delivery.libraries:
             delivery.notes.append(f"Green's functions from .glib files: {len(delivery.libraries)}")
-        delivery.libraries |= self._compute(requests, progress)
+        delivery.libraries |= self._compute(settings, requests, progress)
         return delivery
 
     def _from_disk(
@@ -93,11 +93,12 @@ class GreensSupply:
         return library, None
 
     def _compute(
-        self, requests: dict[int, LibraryRequest], progress: Progress
+        self, settings: Settings, requests: dict[int, LibraryRequest], progress: Progress
     ) -> dict[int, GreensLibrary]:
         libraries: dict[int, GreensLibrary] = {}
         for index, request in requests.items():
-            known = (library for library in self._computed if serves(library, request))
+            station = settings.stations[index]
+            known = (old for old in self._computed if serves(old, request, station, settings))
             if library := next(known, None) or cache.cached_library(request):
                 libraries[index] = library
         missing = {i: request for i, request in requests.items() if i not in libraries}

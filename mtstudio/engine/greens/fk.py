@@ -25,7 +25,7 @@ STAGE = "Green's functions"
 # In km, km/s and g/cm3, a unit source is 1e20 dyne-cm and the displacement is in cm.
 _UNIT_MOMENT_DYNE_CM = 1e20
 _WRAP_AROUND = 1e-4  # what is left of a wave that comes round after one period of the transform
-_SURFACE_WAVES_PASSED_KM_S = 2.0
+_SLOW_WAVES_PASSED_KM_S = 1.5
 
 # The roll-off is an error function, in fractions of fmax. Being analytic, it can be applied at
 # complex frequency, and its ringing dies like a Gaussian, so none of it wraps around.
@@ -127,11 +127,15 @@ def _plan(
     ringing_s = _RINGING_CYCLES / fmax_hz
     # Nothing may lie a whole period before a window's end: undoing the damping would magnify it.
     period_s = 1.05 * max((ends_s - distances / fastest).max(), 0.0) + ringing_s
-    # Nor should a window of body waves alone get even a damped copy of the surface waves.
+    # It also magnifies the error of the sums, by the time since the origin.
+    period_s = max(period_s, 1.15 * ends_s.max())
+    damping_per_s = -math.log(_WRAP_AROUND) / period_s
+    # Nor should a window of P waves alone get even a damped copy of the larger waves after it.
     starts_s = np.array([max(r.start_s, 0.0) for r in receivers])
-    period_s = max(period_s, (distances / _SURFACE_WAVES_PASSED_KM_S - starts_s).max())
+    passed_s = np.hypot(distances, depths_km[-1]) / _SLOW_WAVES_PASSED_KM_S
+    period_s = max(period_s, (passed_s - starts_s).max())
     reach_km = (distances + fastest * (ends_s + 0.25 * ringing_s)).max()
-    step = 2 * np.pi / (1.2 * max(reach_km, 2.5 * distances.max()))
+    step = 2 * np.pi / (1.35 * max(reach_km, 2.5 * distances.max()))
 
     count = math.ceil(_ROLL_OFF_END * fmax_hz * period_s) + 1
     wavenumbers = 2 * np.pi * fmax_hz / min(layer.vs_km_s for layer in model.layers) / step
@@ -148,7 +152,7 @@ def _plan(
         shallowest_km=depths_km[0],
         distances_km=distances,
         period_s=period_s,
-        omega=(2 * np.pi * np.arange(count) + 1j * math.log(_WRAP_AROUND)) / period_s,
+        omega=2 * np.pi * np.arange(count) / period_s - 1j * damping_per_s,
         step_rad_km=step,
     )
 

@@ -48,7 +48,8 @@ _CROSSING = 4  # three rows: the propagator from the layer's top to its base
 _TOP_R, _BASE_R, _BASE_T = 7, 11, 15  # reflection from all below; transmission to the next layer
 _TOP_DOWN, _BASE_UP = 19, 23  # amplitudes, each where it starts and is largest
 _SH_TOP_R, _SH_BASE_R, _SH_BASE_T, _SH_TOP_DOWN, _SH_BASE_UP = 27, 28, 29, 30, 31
-_ROWS = 32
+_SPLIT = 32  # (nu_s - nu_p) / ks^2
+_ROWS = 33
 
 INTEGRANDS = ("zdd", "zep", "ds_sum", "zds", "rdd", "rep", "ss_sum", "zss", "ds_diff", "ss_diff")
 _FIRST_OF_ORDER = (0, 3, 7, 9, 10)  # integrands are grouped by the order of their Bessel function
@@ -69,7 +70,12 @@ def _medium(media: np.ndarray, layer: int) -> Medium:
 def _propagator(block: np.ndarray, i: int, medium: Medium, distance: float) -> Triangle:
     p = exponential(-distance * load(block, _NU_P, i))
     s = exponential(-distance * load(block, _NU_S, i))
-    return p, s, (p - s) * medium[3]
+    # p / s = exp(x). Where they nearly cancel, a series gives their difference.
+    slope = distance * load(block, _SPLIT, i)
+    x = slope * medium[1]
+    series = s * slope * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24))))
+    close = x.real * x.real + x.imag * x.imag < 1e-5
+    return p, s, series if close else (p - s) * medium[3]
 
 
 @inlined
@@ -99,6 +105,7 @@ def _enter_layer(k: np.ndarray, block: np.ndarray, medium: Medium, thickness: fl
         store(block, _NU_S, i, nu_s)
         store(block, _OVER_P, i, reciprocal(k[i] + nu_p))
         store(block, _OVER_S, i, reciprocal(k[i] + nu_s))
+        store(block, _SPLIT, i, (medium[4] - 1) * reciprocal(nu_p + nu_s))
     for i in range(LANES):
         crossing = _propagator(block, i, medium, thickness)
         store(block, _CROSSING, i, crossing[0])

@@ -38,7 +38,7 @@ def quadrature(
 
 
 def _nodes(step: float, last_pole: float, end: float) -> tuple[np.ndarray, np.ndarray]:
-    knee = last_pole / step + 2 * _GROWTH_STEPS
+    knee = last_pole / step + 3 * _GROWTH_STEPS
     beyond = _GROWTH_STEPS * np.log1p(end / (step * _GROWTH_STEPS))
     u = np.arange(1.0, knee + beyond + _EASE_IN_STEPS + LANES + 1)
     ease = np.tanh(u / _EASE_IN_STEPS)
