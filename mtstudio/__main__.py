@@ -1,5 +1,5 @@
 import sys
 
-from mtstudio.cli.main import main
+from mtstudio.cli.main import program
 
-sys.exit(main())
+sys.exit(program())

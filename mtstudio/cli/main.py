@@ -1,6 +1,7 @@
 """`mtstudio`: picks the command, and turns bad input into one message and exit status 2."""
 
 import difflib
+import gc
 import io
 import os
 import sys
@@ -30,6 +31,16 @@ def usage() -> str:
             *(f"  {name:<22}{purpose}" for name, (_, purpose) in COMMANDS.items()),
         ]
     )
+
+
+def program() -> int:
+    """`main` as a process of its own, which need not tidy up."""
+    # Imports make a million long-lived objects. Searching them for garbage, as they come and
+    # again at exit, would take longer than computing the Green's functions.
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -2,6 +2,7 @@
 
 import math
 
+from mtstudio.engine.filters import Motion
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import Settings, SourceType
 from mtstudio.engine.tensor import Plane
@@ -9,6 +10,8 @@ from mtstudio.report.as_dict import centroid_time
 
 Row = tuple[str, str]
 
+MICRONS_PER_CM = 1e4
+UNITS = {Motion.DISPLACEMENT: "µm", Motion.VELOCITY: "µm/s"}
 SOURCE_NAMES = {
     SourceType.DEVIATORIC: "Deviatoric",
     SourceType.FULL: "Full",
@@ -24,6 +27,11 @@ def source_name(settings: Settings) -> str:
 def fixed(value: float | None, decimals: int = 0, sign: str = "") -> str:
     """A dash for a number that does not exist, and never a minus zero."""
     return "-" if value is None else f"{value:{sign}z.{decimals}f}"
+
+
+def amplitude_text(value_cm: float, motion: Motion) -> str:
+    microns = value_cm * MICRONS_PER_CM
+    return f"{microns:{'.0f' if microns >= 100 else '.3g'}} {UNITS[motion]}"
 
 
 def plane_text(plane: Plane) -> str:

@@ -1,0 +1,98 @@
+"""Work off the interface thread, where the newest request wins."""
+
+import threading
+import traceback
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from mtstudio.engine.errors import Cancelled, InputError
+from mtstudio.engine.progress import Progress
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    work: Callable[[Progress], Any]
+    done: Callable[[Any], None]
+    failed: Callable[[str], None]
+    cancelled: threading.Event = field(default_factory=threading.Event)
+
+
+class Worker(QObject):
+    """One job at a time. Callbacks run in the interface thread, and never for a replaced job."""
+
+    busy_changed = Signal(bool)
+    progressed = Signal(str, float)
+    _reported = Signal(object, str, float)
+    _ended = Signal(object, object, object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._pool = ThreadPoolExecutor(1, "mtstudio")
+        self._job: _Job | None = None
+        self._closed = False
+        self._reported.connect(self._report, Qt.ConnectionType.QueuedConnection)
+        self._ended.connect(self._end, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    def start(
+        self,
+        work: Callable[[Progress], Any],
+        done: Callable[[Any], None],
+        failed: Callable[[str], None],
+    ) -> None:
+        if self._closed:
+            return
+        job = _Job(work, done, failed)
+        self._replace(job)
+        self._pool.submit(self._run, job)
+
+    def cancel(self) -> None:
+        self._replace(None)
+
+    def close(self) -> None:
+        """Returns once the thread has stopped."""
+        self._closed = True
+        self.cancel()
+        self._pool.shutdown(cancel_futures=True)
+
+    def _replace(self, job: _Job | None) -> None:
+        previous, self._job = self._job, job
+        if previous is not None:
+            previous.cancelled.set()
+        if (previous is None) != (job is None):
+            self.busy_changed.emit(job is not None)
+
+    def _run(self, job: _Job) -> None:
+        def progress(stage: str, fraction: float) -> None:
+            if job.cancelled.is_set():
+                raise Cancelled
+            self._reported.emit(job, stage, fraction)
+
+        try:
+            progress("Working", 0.0)
+            self._ended.emit(job, job.done, job.work(progress))
+        except Cancelled:
+            pass
+        except InputError as error:
+            self._ended.emit(job, job.failed, str(error))
+        except Exception as error:  # a fault of ours must not cost the analyst the session
+            traceback.print_exc()
+            self._ended.emit(job, job.failed, f"MT Studio has a fault here: {error!r}")
+
+    def _report(self, job: _Job, stage: str, fraction: float) -> None:
+        if job is self._job:
+            self.progressed.emit(stage, fraction)
+
+    def _end(self, job: _Job, callback: Callable[[Any], None], outcome: Any) -> None:
+        if job is self._job:
+            self._job = None
+            callback(outcome)
+            if self._job is None:  # the callback may have started the next job
+                self.busy_changed.emit(False)

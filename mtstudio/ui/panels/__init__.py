@@ -1,0 +1,1 @@
+"""The parts of the window. Each shows the session and edits it; none knows another."""
