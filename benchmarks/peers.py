@@ -1,0 +1,63 @@
+"""Running PyGRT, the independent f-k code that tests and benchmarks compare with."""
+
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+from obspy.io.sac import SACTrace
+
+from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, Receiver
+from mtstudio.engine.model import VelocityModel
+
+_OPPOSITE = ("rds", "zds", "tss")
+
+
+def run_grt(arguments: str, folder: Path) -> None:
+    spec = find_spec("pygrt")
+    assert spec is not None and spec.origin is not None, "install the dev extra"
+    grt = Path(spec.origin).parent / "C_extension" / "bin" / "grt"
+    subprocess.run([grt, *arguments.split()], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+
+
+def write_grt_model(path: Path, model: VelocityModel, reference_hz: float = 1.0) -> None:
+    """PyGRT takes velocities to hold at its highest frequency, where ours hold at 1 Hz."""
+    drift = np.log(reference_hz) / np.pi
+    rows = [
+        (
+            x.thickness_km,
+            x.vp_km_s * (1 + drift / x.qp),
+            x.vs_km_s * (1 + drift / x.qs),
+            x.density_g_cm3,
+            x.qp,
+            x.qs,
+        )
+        for x in model.layers
+    ]
+    np.savetxt(path, rows, fmt="%.8g")
+
+
+def pygrt_traces(model: VelocityModel, depths_km: Sequence[float], at: Receiver) -> np.ndarray:
+    """Displacement [depth, term, time] in our units and signs, up to 0.4 / dt."""
+    fmax_hz, size, traces = 0.4 / at.dt_s, 2 * at.samples, []
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        write_grt_model(folder / "model", model, fmax_hz)
+        for i, depth_km in enumerate(depths_km):
+            # PyGRT gives an interface to the layer below, so the source is lifted a little.
+            run_grt(
+                f"greenfn -Mmodel -D{depth_km - 1e-4}/0 -R{at.distance_km} "
+                f"-N{4 * size}/{at.dt_s / 4}+w1.2+a "
+                f"-E{at.start_s} -H-1/{fmax_hz} -Ges -s -O{i}",
+                folder,
+            )
+            names = (f"{term[1:].replace('ep', 'ex')}{term[0]}".upper() for term in TERMS)
+            traces.append(
+                [SACTrace.read(next(folder.glob(f"{i}/*/{name}.sac"))).data for name in names]
+            )
+    signs = np.array([[-1 if term in _OPPOSITE else 1] for term in TERMS])
+    velocity = np.array(traces, float) * signs * BASE_MOMENT_DYNE_CM / 1e20
+    displacement = (np.cumsum(velocity, axis=-1) - velocity / 2) * at.dt_s / 4
+    return displacement[..., ::4][..., : at.samples]
