@@ -13,6 +13,7 @@ from mtstudio.engine.errors import Cancelled, InputError, UnderdeterminedError, 
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import COMPONENTS, Rank, Settings, SourceType
+from mtstudio.io.text import number_list
 from mtstudio.report.as_dict import as_dict
 from mtstudio.workspace.event import open_event
 from mtstudio.workspace.solver import Solver
@@ -29,10 +30,10 @@ def invert(
     data: AnyPath | None = None,
     resp: AnyPath | None = None,
     model: AnyPath | None = None,
-    source: str = "deviatoric",
-    depths_km: Iterable[float] | float | None = None,
-    shifts_s: Iterable[float] | float | None = None,
-    rank: str = "vr",
+    source: str | None = None,
+    depths_km: Iterable[float] | float | str | None = None,
+    shifts_s: Iterable[float] | float | str | None = None,
+    rank: str | None = None,
     reduction_km_s: float | None = None,
     align: bool = False,
     off: Iterable[str] = (),
@@ -55,7 +56,7 @@ def invert(
     )
     settings = event.settings
     if depths_km is None and fixed_depth_km is not None:
-        depths_km = fixed_depth_km
+        depths_km = (*settings.depths_km, fixed_depth_km)
     if forward and depths_km is None and settings.origin.depth_km > 0:
         depths_km = settings.origin.depth_km
     if forward and shifts_s is None:
@@ -66,14 +67,18 @@ def invert(
         )
     settings = replace(
         settings,
-        source=_one_of(SourceType, source, "source"),
-        rank=_one_of(Rank, rank, "rank"),
+        source=_one_of(SourceType, source or settings.source, "source"),
+        rank=_one_of(Rank, rank or settings.rank, "rank"),
         depths_km=settings.depths_km if depths_km is None else _ascending(depths_km),
         shifts_s=settings.shifts_s if shifts_s is None else _ascending(shifts_s),
-        fixed_depth_km=fixed_depth_km,
-        reference_distance_km=reference_distance_km,
-        min_snr=min_snr,
-        forward=forward,
+        # A cell that the par file pins gives way to a grid that is asked for.
+        fixed_depth_km=settings.fixed_depth_km if depths_km is None else fixed_depth_km,
+        fixed_shift_s=settings.fixed_shift_s if shifts_s is None else None,
+        reference_distance_km=settings.reference_distance_km
+        if reference_distance_km is None
+        else reference_distance_km,
+        min_snr=settings.min_snr if min_snr is None else min_snr,
+        forward=forward or (settings.forward and source is None),
     )
     for name in [off] if isinstance(off, str) else off:
         settings = _switched_off(settings, name)
@@ -87,7 +92,9 @@ def _one_of(choices: type[Choice], value: str, name: str) -> Choice:
     return choices(value)
 
 
-def _ascending(values: Iterable[float] | float) -> tuple[float, ...]:
+def _ascending(values: Iterable[float] | float | str) -> tuple[float, ...]:
+    if isinstance(values, str):
+        return number_list(values)
     listed = list(values) if isinstance(values, Iterable) else [values]
     return tuple(np.unique(np.array(listed, float)).tolist())
 

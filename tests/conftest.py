@@ -18,6 +18,7 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 def _private_folders(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("MTSTUDIO_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("MTSTUDIO_CONFIG_DIR", str(tmp_path_factory.mktemp("config")))
         yield
 
 

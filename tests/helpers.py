@@ -1,16 +1,9 @@
 import numpy as np
 from scipy.signal import butter, sosfilt
 
-from mtstudio.engine.tensor import as_matrix
-
 
 def misfit(got, want, axis=None):
     return np.linalg.norm(np.subtract(got, want), axis=axis) / np.linalg.norm(want, axis=axis)
-
-
-def tensor_angle_deg(a, b):
-    a, b = as_matrix(a), as_matrix(b)
-    return np.degrees(np.arccos(min((a * b).sum() / np.linalg.norm(a) / np.linalg.norm(b), 1)))
 
 
 def scipy_bandpass(traces, dt_s, low_hz, high_hz, poles=3, passes=2):

@@ -6,11 +6,9 @@ from pathlib import Path
 
 from mtstudio import api
 from mtstudio.cli.console import Parser, progress_bar, tell
-from mtstudio.engine.errors import require
-from mtstudio.engine.geometry import inclusive_range
 from mtstudio.engine.settings import Rank, SourceType
 from mtstudio.io.files import write_text
-from mtstudio.io.text import located, number
+from mtstudio.io.text import located, number_list
 from mtstudio.report.summary import summary
 
 
@@ -20,10 +18,10 @@ def parser() -> Parser:
     p.add_argument("--data", metavar="DIR", help="SAC or miniSEED files (default: near PAR)")
     p.add_argument("--resp", metavar="DIR", help="pole-zero or StationXML (default: near PAR)")
     p.add_argument("--model", metavar="FILE|NAME", help="one velocity model for all stations")
-    p.add_argument("--source", choices=[*map(str, SourceType)], default="deviatoric")
+    p.add_argument("--source", choices=[*map(str, SourceType)], help="default: deviatoric")
     p.add_argument("--depths", metavar="1:25:1|10,20", help="source depths in km")
     p.add_argument("--shifts", metavar="-8:8:1|3", help="origin shifts in s; positive is later")
-    p.add_argument("--rank", choices=[*map(str, Rank)], default="vr", help="how the best is picked")
+    p.add_argument("--rank", choices=[*map(str, Rank)], help="how the best is picked")
     p.add_argument(
         "--redv", type=float, metavar="18", help="windows start at distance/redv; 0: at the origin"
     )
@@ -82,17 +80,11 @@ def run(arguments: list[str]) -> int:
     return 0
 
 
-def values(text: str | None, option: str) -> list[float] | None:
-    """Numbers and first:last:step ranges, separated by commas."""
+def values(text: str | None, option: str) -> tuple[float, ...] | None:
     if text is None:
         return None
-    found: list[float] = []
     with located(f"{option} {text}"):
-        for item in text.split(","):
-            numbers = [number(word.strip(), "each value") for word in item.split(":")]
-            require(len(numbers) <= 3, "a range is first:last:step")
-            found += numbers if len(numbers) == 1 else inclusive_range(*[*numbers, 1.0][:3])
-    return found
+        return number_list(text)
 
 
 def _with_negative_ranges_joined(arguments: list[str]) -> list[str]:

@@ -11,8 +11,12 @@ from mtstudio.engine.tensor import (
     Plane,
     Tensor,
     as_matrix,
+    as_tensor,
+    as_vector,
     compass_deg,
     moment_magnitude,
+    moment_of_magnitude,
+    normal_and_slip,
     plane_of,
 )
 
@@ -119,3 +123,14 @@ def _planes(tension: np.ndarray, pressure: np.ndarray) -> tuple[Plane, Plane]:
     a, b = (tension + pressure) / math.sqrt(2), (tension - pressure) / math.sqrt(2)
     first, second = sorted((plane_of(a, b), plane_of(b, a)), key=lambda plane: plane.dip)
     return first, second
+
+
+def compose(plane: Plane, mw: float, k: float = 0.0, epsilon: float = 0.0) -> Tensor:
+    """The tensor that `decompose` reports with this plane and these numbers."""
+    normal, slip = normal_and_slip(*plane)
+    axes = np.array(
+        [(normal + slip) / math.sqrt(2), np.cross(normal, slip), (normal - slip) / math.sqrt(2)]
+    )
+    deviatoric = [1, -epsilon, epsilon - 1] if epsilon >= 0 else [1 + epsilon, -epsilon, -1]
+    values = moment_of_magnitude(mw) * (k + (1 - abs(k)) * np.array(deviatoric))
+    return as_tensor(as_vector(axes.T @ (values[:, None] * axes)))

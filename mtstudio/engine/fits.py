@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtstudio.engine.geometry import Place
 from mtstudio.engine.greens.library import GreensLibrary
-from mtstudio.engine.ground_motion import GroundMotion
+from mtstudio.engine.ground_motion import GroundMotion, Processing
 from mtstudio.engine.normal_equations import StationSums
+from mtstudio.engine.recording import Recording
 from mtstudio.engine.settings import Flags, StationSettings
 from mtstudio.engine.synthetics import GreensWindow
 
@@ -21,7 +21,8 @@ class PreparedStation:
 
     index: int  # among the settings' stations; one station may stand there twice
     settings: StationSettings
-    place: Place
+    recording: Recording
+    processing: Processing
     library: GreensLibrary
     motion: GroundMotion
     greens: GreensWindow
@@ -76,6 +77,10 @@ class StationFit:
     @property
     def snr(self) -> tuple[float | None, ...]:
         return self.prepared.motion.snr
+
+    @property
+    def best_snr(self) -> float | None:
+        return max(filter(None, self.snr), default=None)
 
     @property
     def times_s(self) -> np.ndarray:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from geographiclib.geodesic import Geodesic
 
@@ -52,6 +53,7 @@ class RayPath:
     back_azimuth_deg: float
 
 
+@lru_cache(maxsize=4096)
 def ray_path(epicentre: Place, station: Place) -> RayPath:
     line = Geodesic.WGS84.Inverse(
         epicentre.latitude, epicentre.longitude, station.latitude, station.longitude

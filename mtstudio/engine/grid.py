@@ -55,6 +55,11 @@ class Grid:
             return self.variance_reduction / (101 - self.shares.percent_dc)
         return self.variance_reduction
 
+    def on_edge(self, cell: Cell) -> tuple[bool, ...]:
+        """In depth, and in shift. One or two values are a choice, not a search."""
+        axes = zip((self.depths_km, self.shifts_s), cell, strict=True)
+        return tuple(len(values) > 2 and i in (0, len(values) - 1) for values, i in axes)
+
     def best_cell(
         self, rank: Rank, depth_km: float | None = None, shift_s: float | None = None
     ) -> Cell:

@@ -8,13 +8,14 @@ import numpy as np
 from mtstudio.engine.decomposition import Mechanism, decompose
 from mtstudio.engine.errors import UnderdeterminedError
 from mtstudio.engine.fits import PreparedStation, StationFit
-from mtstudio.engine.geometry import azimuthal_gap_deg
+from mtstudio.engine.geometry import Place, azimuthal_gap_deg
 from mtstudio.engine.grid import Cell, Grid, solve_grid
 from mtstudio.engine.normal_equations import NormalEquations, weighted_sum
 from mtstudio.engine.settings import Flags, Settings
 from mtstudio.engine.tensor import as_tensor
 
 _POORLY_CONDITIONED = 100.0
+_POOR_FIT_PERCENT = 25.0
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Result:
     equations: NormalEquations
     warnings: tuple[str, ...]
     set_aside: Mapping[int, str] = field(default_factory=dict)  # station index to the reason
+    places: Mapping[int, Place] = field(default_factory=dict)  # of removed stations too
     notes: tuple[str, ...] = ()  # which files were used
     timings_s: Mapping[str, float] = field(default_factory=dict)
 
@@ -117,6 +119,11 @@ def _grid_warnings(
     settings: Settings, grid: Grid, cell: Cell, defining: Sequence[StationFit]
 ) -> Iterator[str]:
     if not settings.forward:
+        if grid.variance_reduction[cell] < _POOR_FIT_PERCENT:
+            yield (
+                f"The solution explains only {grid.variance_reduction[cell]:.0f} % of the data; "
+                "check the origin, the band and the stations before trusting it"
+            )
         if len({fit.prepared.settings.station.site for fit in defining}) == 1:
             yield "Only one station is in use, so nothing checks the solution"
         if (condition := grid.condition_numbers[cell[0]]) > _POORLY_CONDITIONED:
@@ -128,12 +135,12 @@ def _grid_warnings(
         if np.isinf(condition):
             yield f"The problem is under-determined at {depth_km:g} km; that depth is left out"
     axes = (
-        ("depth", "km", grid.depths_km, cell[0], settings.fixed_depth_km),
-        ("origin shift", "s", grid.shifts_s, cell[1], settings.fixed_shift_s),
+        ("depth", f"{grid.depths_km[cell[0]]:g} km", settings.fixed_depth_km),
+        ("origin shift", f"{grid.shifts_s[cell[1]]:g} s", settings.fixed_shift_s),
     )
-    for name, unit, values, index, fixed in axes:
-        if fixed is None and len(values) > 2 and values[index] in (min(values), max(values)):
+    for (name, value, fixed), on_edge in zip(axes, grid.on_edge(cell), strict=True):
+        if fixed is None and on_edge:
             yield (
-                f"The best {name}, {values[index]:g} {unit}, lies on the edge of the grid; "
+                f"The best {name}, {value}, lies on the edge of the grid; "
                 "a better one may lie beyond it"
             )

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mtstudio.engine.tensor import Tensor, as_matrix
+from mtstudio.engine.tensor import as_matrix
 
 
 def project(azimuth_deg: ArrayLike, takeoff_deg: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -15,11 +15,11 @@ def project(azimuth_deg: ArrayLike, takeoff_deg: ArrayLike) -> tuple[np.ndarray,
     return radius * np.sin(azimuth), radius * np.cos(azimuth)
 
 
-def p_radiation(tensor: Tensor, east: np.ndarray, north: np.ndarray) -> np.ndarray:
-    """Amplitude at points of the disc, positive for compression, relative to the largest."""
-    squared = east**2 + north**2
+def p_radiation(tensors: ArrayLike, east: ArrayLike, north: ArrayLike) -> np.ndarray:
+    """Amplitude [tensor, point] on the disc, positive for compression, relative to the largest."""
+    squared = np.square(east) + np.square(north)
     stretch = np.sqrt(np.maximum(2 - squared, 0))
-    ray = np.stack([north * stretch, east * stretch, 1 - squared], axis=-1)
-    matrix = as_matrix(tensor)
-    size = np.abs(np.linalg.eigvalsh(matrix)).max() or 1.0
-    return ((ray @ matrix) * ray).sum(axis=-1) / size
+    x, y, z = north * stretch, east * stretch, 1 - squared
+    patterns = np.array([x * x, y * y, z * z, 2 * x * y, 2 * x * z, 2 * y * z])
+    sizes = np.abs(np.linalg.eigvalsh(as_matrix(tensors))).max(axis=-1, keepdims=True)
+    return np.tensordot(tensors / np.where(sizes > 0, sizes, 1), patterns, 1)

@@ -1,6 +1,7 @@
 """The analyst's choices, as one immutable value. An edit makes a new one."""
 
 import math
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
@@ -39,6 +40,9 @@ class Origin:
     epicentre: Place
     depth_km: float  # from the catalogue; 0 where unknown
     comment: str = ""
+
+    def __post_init__(self) -> None:
+        require(0 <= self.depth_km <= 1000, f"{self.depth_km:g} is no source depth in km")
 
 
 @dataclass(frozen=True)
@@ -136,10 +140,27 @@ class Settings:
     def model(self, name: str) -> VelocityModel | None:
         return next((model for model in self.models if model.name == name), None)
 
+    def with_model(self, model: VelocityModel) -> "Settings":
+        """In place of the one of the same name, if there is one."""
+        models = {old.name: old for old in self.models} | {model.name: model}
+        return replace(self, models=tuple(models.values()))
+
     def with_station(self, index: int, **changes: Any) -> "Settings":
-        stations = list(self.stations)
-        stations[index] = replace(stations[index], **changes)
+        return self.with_stations([index], lambda station: replace(station, **changes))
+
+    def with_stations(
+        self, indices: Collection[int], change: Callable[[StationSettings], StationSettings]
+    ) -> "Settings":
+        stations = (change(s) if i in indices else s for i, s in enumerate(self.stations))
         return replace(self, stations=tuple(stations))
+
+    def with_changes(self, **changes: Any) -> "Settings":
+        """As `replace`, but a pin gives way where a new grid no longer has its cell."""
+        for pin, axis in (("fixed_depth_km", "depths_km"), ("fixed_shift_s", "shifts_s")):
+            held = getattr(self, pin)
+            if axis in changes and held not in changes[axis] and changes.get(pin, held) == held:
+                changes[pin] = None
+        return replace(self, **changes)
 
 
 def default_depths_km(catalogue_depth_km: float) -> tuple[float, ...]:

@@ -92,3 +92,10 @@ def plane_of(normal: np.ndarray, slip: np.ndarray) -> Plane:
 def compass_deg(radians: float) -> float:
     """At least 0 and under 360, which one modulo does not ensure for a tiny negative angle."""
     return math.degrees(radians) % 360 % 360
+
+
+def angle_between_deg(a: ArrayLike, b: ArrayLike) -> float:
+    """Between tensors as vectors of nine elements: 0 for the same shape, 180 for its opposite."""
+    m, n = as_matrix(a), as_matrix(b)
+    cosine = (m * n).sum() / (np.linalg.norm(m) * np.linalg.norm(n) or 1.0)
+    return math.degrees(math.acos(np.clip(cosine, -1, 1)))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from mtstudio.engine.geometry import Place, StationId
 from mtstudio.engine.recording import Orientation, Response
+from mtstudio.engine.settings import Origin
 from mtstudio.engine.waveform import Waveform
 
 METRES_PER = {"M": 1.0, "CM": 1e-2, "MM": 1e-3, "UM": 1e-6, "NM": 1e-9}
@@ -22,6 +23,8 @@ class Segment:
     place: Place | None = None
     orientation: Orientation | None = None
     stated_quantity: str | None = None  # where the header claims ground motion, not counts
+    origin: Origin | None = None
+    magnitude: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,6 +46,8 @@ class LibraryFile:
     model_name: str
     model: VelocityModel | None
     depths_km: tuple[float, ...]
+    place: Place
+    epicentre: Place
 
 
 def library_name(station: StationId, model_name: str) -> str:
@@ -59,10 +61,11 @@ def is_library(head: bytes, size: int) -> bool:
 
 def peek_library(path: Path) -> LibraryFile:
     depths_km, records = _records(path, most=1)
-    station = _station(records[0])
-    return LibraryFile(
-        path, station, _model_name(path, records[0]), _model(path, records[0]), depths_km
-    )
+    first = records[0]
+    with located(path):
+        place, epicentre = _places(first)
+    name, model = _model_name(path, first), _model(path, first)
+    return LibraryFile(path, _station(first), name, model, depths_km, place, epicentre)
 
 
 def read_library(path: Path) -> GreensLibrary:
@@ -77,10 +80,11 @@ def read_library(path: Path) -> GreensLibrary:
         traces, rotations = (records[name][..., :samples] for name in ("traces", "rotations"))
         require(np.isfinite(traces).all(), "its traces hold values that are not numbers")
         require(np.isfinite([value["baz"], value["t0"]]).all(), "its header is damaged")
+        place, epicentre = _places(first)
         return GreensLibrary(
             station=_station(first),
-            place=Place(value["stla"], value["stlo"], value["stel"]),
-            epicentre=Place(value["evla"], value["evlo"]),
+            place=place,
+            epicentre=epicentre,
             path=RayPath(value["rdist"], value["az"], value["baz"]),
             model_name=_model_name(path, first),
             model=_model(path, first),
@@ -179,6 +183,11 @@ def _records(path: Path, most: int | None = None) -> tuple[tuple[float, ...], np
     raw = read_bytes(path, 4 + 4 * count + (most or count) * RECORD.itemsize)
     depths_km = tuple(map(as_typed, np.frombuffer(raw, "<f4", count, 4)))
     return depths_km, np.frombuffer(raw, RECORD, offset=4 + 4 * count)
+
+
+def _places(record: np.void) -> tuple[Place, Place]:
+    station = Place(*(as_typed(record[name]) for name in ("stla", "stlo", "stel")))
+    return station, Place(as_typed(record["evla"]), as_typed(record["evlo"]))
 
 
 def _station(record: np.void) -> StationId:

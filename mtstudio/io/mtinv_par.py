@@ -1,17 +1,22 @@
 """`mtinv.par`: the event and a line for each station, in any of the three dialects."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.filters import Band, Motion, SourceTime
 from mtstudio.engine.geometry import Place, StationId
-from mtstudio.engine.settings import Origin, StationSettings
+from mtstudio.engine.settings import COMPONENTS, Origin, StationSettings
 from mtstudio.engine.tensor import Plane, Tensor, double_couple, moment_of_magnitude
+from mtstudio.io.options import OPTIONS_COMMENT, comment_items, parse_options
 from mtstudio.io.text import (
+    LocatedError,
     is_number,
     located,
     location_code,
@@ -21,6 +26,8 @@ from mtstudio.io.text import (
     whole_number,
 )
 
+OPTIONS = "options"
+WORD = re.compile(r"""["'][^"']*["']|\S+""")
 _UNSET = -999.0
 _EV_FIELDS = ("strike", "dip", "rake", "Mw", "longitude", "latitude", "depth")
 _MT_FIELDS = ("Mxx", "Mxy", "Mxz", "Myy", "Myz", "Mzz", "Mo")
@@ -33,6 +40,8 @@ class ParFile:
     stations: tuple[StationSettings, ...]
     station_lines: tuple[int, ...]
     trial_tensor: Tensor | None  # from the MT line, or else the EV line
+    tag_lines: Mapping[str, int]  # of OT, EV, MT, the first CM, and the options
+    options: Mapping[str, Any]  # fields of Settings, from the comment that holds them
 
 
 def read_par(path: Path) -> ParFile:
@@ -42,16 +51,21 @@ def read_par(path: Path) -> ParFile:
 def parse_par(text: str, source: Path | str) -> ParFile:
     tagged: dict[str, tuple[int, str]] = {}
     comments: list[str] = []
+    options: dict[str, Any] = {}
     stations: dict[int, StationSettings] = {}
     for line_number, line in enumerate(map(str.strip, text.split("\n")), 1):
         tag, rest = [*line.split(None, 1), "", ""][:2]
         tag = tag.upper()
         with located(source, line_number):
-            if line.startswith("#"):
+            if OPTIONS_COMMENT.match(line):
+                options |= parse_options(comment_items(line))
+                tagged[OPTIONS] = line_number, line
+            elif line.startswith("#"):
                 with suppress(InputError):  # most comments are not stations
                     stations[line_number] = replace(_station(line.lstrip("# \t")), removed=True)
             elif tag == "CM":
                 comments.append(rest)
+                tagged.setdefault(tag, (line_number, rest))
             elif tag in ("OT", "EV", "MT"):
                 require(tag not in tagged, f"there is already an {tag} line; remove one")
                 tagged[tag] = line_number, rest.partition("#")[0].strip()
@@ -66,7 +80,6 @@ def parse_par(text: str, source: Path | str) -> ParFile:
         time = _origin_time(tagged["OT"][1])
     with located(source, tagged["EV"][0]):
         strike, dip, rake, mw, longitude, latitude, depth = _numbers(tagged["EV"][1], _EV_FIELDS)
-        require(depth <= 1000, f"the depth is {depth:g}, which is no source depth in km")
         origin = Origin(time, Place(latitude, longitude), max(depth, 0.0), " ".join(comments))
         tensor = _mechanism(Plane(strike, dip, rake), mw)
     if "MT" in tagged:
@@ -74,7 +87,24 @@ def parse_par(text: str, source: Path | str) -> ParFile:
             xx, xy, xz, yy, yz, zz, moment = _numbers(tagged["MT"][1], _MT_FIELDS)
         given = Tensor(*(moment * element for element in (xx, yy, zz, xy, xz, yz)))
         tensor = given if moment > 0 and any(given) else tensor
-    return ParFile(origin, tuple(stations.values()), tuple(stations), tensor)
+    lines = {tag: line_number for tag, (line_number, _) in tagged.items()}
+    return ParFile(origin, tuple(stations.values()), tuple(stations), tensor, lines, options)
+
+
+def faults_by_line(text: str, most: int = 20) -> dict[int, str]:
+    """The fault on each bad line, where `parse_par` stops at the first."""
+    faults: dict[int, str] = {}
+    lines = text.split("\n")
+    while len(faults) < most:
+        try:
+            parse_par("\n".join(lines), "")
+        except LocatedError as error:
+            faults[error.line], lines[error.line - 1] = error.cause, ""
+            continue
+        except InputError:
+            pass
+        break
+    return faults
 
 
 def _origin_time(text: str) -> datetime:
@@ -100,8 +130,29 @@ def _mechanism(plane: Plane, mw: float) -> Tensor | None:
     return double_couple(plane, moment_of_magnitude(mw))
 
 
+@lru_cache(maxsize=2048)  # every edit reads the whole text again, in which one line is new
 def _station(line: str) -> StationSettings:
-    words = re.findall(r"""["'][^"']*["']|\S+""", line.partition("#")[0])
+    """The columns, and then whatever a comment adds that they cannot hold."""
+    station = station_of_columns(WORD.findall(line.partition("#")[0]))
+    for key, value in comment_items(line).items():
+        if key == "off":
+            require(set(value.upper()) <= set(COMPONENTS), f"off={value}: expected Z, R or T")
+            station = replace(station, components=tuple(c not in value.upper() for c in COMPONENTS))
+        elif key == "factors":
+            factors = _numbers(value.replace(",", " "), tuple(COMPONENTS))
+            station = replace(station, component_gains=tuple(factors))
+        elif key == "weight":
+            station = replace(station, weight=number(value, "the weight"))
+        elif key == "loc":
+            located_at = replace(station.station, location=location_code(value))
+            station = replace(station, station=located_at, any_location=False)
+        else:
+            raise InputError(f"'{key}' is none of a station's off, factors, weight and loc")
+    return station
+
+
+def station_of_columns(words: list[str]) -> StationSettings:
+    words = list(words)
     # MTINV 4's location code moves the d or v, and the model's name, one column on.
     letters = [i for i, word in enumerate(words[:13]) if i > 10 and word.lower() in ("d", "v")]
     has_location = letters == [12] if letters else len(words) > 3 and not is_number(words[3])
@@ -116,7 +167,7 @@ def _station(line: str) -> StationSettings:
     require(motion.lower() in ("d", "v"), f"the ground motion must be d or v, not '{motion}'")
     require(used.lower() in ("y", "n"), f"the use must be y or n, not '{used}'")
     station = StationSettings(
-        station=StationId(network.upper(), name.upper(), location),
+        station=StationId(location_code(network), name.upper(), location),
         model_name=model,
         band=Band(
             number(low, "lf"),

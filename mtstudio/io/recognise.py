@@ -4,7 +4,7 @@ import re
 from enum import StrEnum
 from pathlib import Path
 
-from mtstudio.io import glib, miniseed, pole_zero, sac
+from mtstudio.io import archive, glib, miniseed, pole_zero, sac
 from mtstudio.io.files import read_bytes
 from mtstudio.io.text import content_lines, decode, is_number
 
@@ -21,6 +21,9 @@ class Kind(StrEnum):
     KEY_VALUES = "key=value par"
     MODEL = "velocity model"
     STATION_LIST = "station list"
+    QUAKEML = "QuakeML"
+    ARCHIVE = "archive"
+    ANALYSIS = "analysis"
 
 
 # A damaged file is still given to the reader that its name suggests, which says what is wrong.
@@ -32,6 +35,8 @@ _BY_NAME = (
     (r".*\.mod", Kind.MODEL),
     (r"mtinv\.par", Kind.PAR),
     (r".*\.stations", Kind.STATION_LIST),
+    (r".*\.(zip|tar|tgz|tar\.(gz|bz2|xz))", Kind.ARCHIVE),
+    (r".*\.mtstudio", Kind.ANALYSIS),
 )
 
 
@@ -50,11 +55,17 @@ def _by_content(path: Path) -> Kind | None:
         return Kind.MINISEED
     if sac.byte_order(head):
         return Kind.SAC
+    if archive.is_archive(path, head):
+        return Kind.ARCHIVE
     text = decode(head)
     if "\0" in text or text.startswith("#!"):  # scripts quote whole par files
         return None
     if "FDSNStationXML" in text:
         return Kind.STATION_XML
+    if re.search(r"<(\w+:)?quakeml\b", text):
+        return Kind.QUAKEML
+    if '"mtstudio-analysis"' in text[:200]:
+        return Kind.ANALYSIS
     if pole_zero.is_pole_zero(text):
         return Kind.POLE_ZERO
     if all(re.search(rf"^\s*{tag}\s+[-+\d]", text, re.M | re.I) for tag in ("OT", "EV")):

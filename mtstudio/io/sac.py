@@ -1,7 +1,7 @@
 """SAC binary waveforms."""
 
 import io
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.geometry import Place, StationId
 from mtstudio.engine.recording import Orientation
+from mtstudio.engine.settings import Origin
 from mtstudio.engine.waveform import Waveform
 from mtstudio.io.channels import Segment
 from mtstudio.io.files import as_typed, read_bytes, replacing
@@ -63,7 +64,26 @@ def read_sac(path: Path) -> Segment:
             # SAC measures the inclination from up.
             orientation=Orientation(sac.cmpaz or 0.0, sac.cmpinc - 90) if oriented else None,
             stated_quantity=_QUANTITIES.get(sac.idep),
+            origin=_origin(sac),
+            magnitude=None if sac.mag is None else as_typed(sac.mag),
         )
+
+
+def _origin(sac: Any) -> Origin | None:
+    """An event header that is incomplete or impossible does not spoil the waveform."""
+    offset_s = 0.0 if sac.o is None and sac.iztype == "io" else sac.o
+    if None in (offset_s, sac.evla, sac.evlo):
+        return None
+    depth = max(as_typed(sac.evdp or 0), 0.0)
+    try:
+        return Origin(
+            datetime.fromtimestamp(round(sac.reftime.timestamp + offset_s, 3), UTC),
+            Place(as_typed(sac.evla), as_typed(sac.evlo)),
+            depth / 1000 if depth > 800 else depth,  # older files have it in metres
+            sac.kevnm or "",
+        )
+    except (InputError, ValueError, OverflowError, OSError):
+        return None
 
 
 def write_sac(

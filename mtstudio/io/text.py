@@ -4,11 +4,12 @@ import codecs
 import math
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.geometry import inclusive_range
 from mtstudio.io.files import read_bytes
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
@@ -98,6 +99,30 @@ def whole_number(word: str, name: str) -> int:
     value = number(word, name)
     require(value.is_integer(), f"{name} must be a whole number, not '{word}'")
     return int(value)
+
+
+def number_list(text: str) -> tuple[float, ...]:
+    """Numbers and first:last:step ranges, separated by commas; returned in ascending order."""
+    found: set[float] = set()
+    for item in text.split(","):
+        numbers = [number(word.strip(), "each value") + 0.0 for word in item.split(":")]
+        require(len(numbers) <= 3, "a range is first:last:step")
+        found.update(numbers if len(numbers) == 1 else inclusive_range(*[*numbers, 1.0][:3]))
+    return tuple(sorted(found))
+
+
+def number_list_text(values: tuple[float, ...]) -> str:
+    if len(values) > 2:
+        ends = values[0], values[-1], round(values[1] - values[0], 9)
+        with suppress(InputError):
+            if inclusive_range(*ends) == values:
+                return ":".join(map(number_text, ends))
+    return ",".join(map(number_text, values))
+
+
+def number_text(value: float) -> str:
+    """As short as it can be and still read back as the same number."""
+    return repr(float(value) + 0.0).removesuffix(".0")
 
 
 def _with_point(word: str) -> str:

@@ -5,7 +5,7 @@ from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import COMPONENTS
 from mtstudio.report.numbers import fixed, solution_rows, source_name
 
-_STATION_ROW = "{:<14}{:<5}{:>8}{:>8}{:>9}{:>7}{:>7}{:>7}{:>7}{:>7}"
+_STATION_ROW = "{:<13} {:<4} {:>7} {:>7} {:>8} {:>7} {:>6} {:>6} {:>6} {:>6}"
 _STATION_HEADINGS = ("Station", "Use", "km", "az deg", "shift s", "SNR", "VR %", *COMPONENTS)
 
 
@@ -39,7 +39,7 @@ def _station_line(fit: StationFit) -> str:
         fixed(fit.distance_km, 1),
         round(fit.azimuth_deg) % 360,
         fixed(fit.shift_s, 2, "+"),
-        fixed(max(filter(None, fit.snr), default=None), 1),
+        fixed(fit.best_snr, 1),
         fixed(fit.variance_reduction),
         *map(fixed, fit.component_variance_reductions),
     )

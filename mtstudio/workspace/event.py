@@ -13,17 +13,18 @@ from mtstudio.io.files import read_bytes
 from mtstudio.io.glib import LibraryFile, peek_library
 from mtstudio.io.key_values import KeyValues, read_key_values
 from mtstudio.io.model_file import read_model
-from mtstudio.io.mtinv_par import ParFile, read_par
-from mtstudio.io.recognise import Kind
-from mtstudio.io.text import code_page_was_guessed, located
+from mtstudio.io.mtinv_par import OPTIONS, ParFile, parse_par, read_par
+from mtstudio.io.recognise import Kind, recognise
+from mtstudio.io.text import code_page_was_guessed, located, read_text
 from mtstudio.workspace import lookup
 from mtstudio.workspace.files import RESPONSES, WAVEFORMS, Files, recordings_near, scan
-from mtstudio.workspace.libraries import libraries_for
+from mtstudio.workspace.libraries import libraries_for, why_elsewhere
 
 
 @dataclass(frozen=True)
 class Event:
     par: Path
+    par_text: str
     files: Files
     settings: Settings
     notes: tuple[str, ...]  # which files were chosen where there was a choice
@@ -36,23 +37,24 @@ def open_event(
     notes: list[str] = []
     if par.is_dir():
         par, notes = _choose_par(scan([par]), str(par))
-    par_file = read_par(par)
-    return _event(par, par_file, recordings_near(par, data, responses), model, notes)
+    read_par(par)  # its faults come before any about the recordings
+    return _event(par, recordings_near(par, data, responses), model, notes)
 
 
-def open_paths(paths: Sequence[Path]) -> Event:
-    """Files and folders as they are dropped on the window; one of them must hold a par file."""
-    given = scan(paths)
+def event_among(given: Files, paths: Sequence[Path]) -> Event:
+    """The event of the par file among the files that were found under these paths."""
     par, notes = _choose_par(given, ", ".join(map(str, paths)))
-    par_file = read_par(par)
     # What comes with the par file's own folder is searched as the command line would search it.
-    apart = scan(path for path in paths if not par.resolve().is_relative_to(path.resolve()))
-    near = recordings_near(par, None, None)
-    files = apart
+    homes = [path for path in paths if par.resolve().is_relative_to(path.resolve())]
+    homes += [folder for _, folder in given.archives if par.is_relative_to(folder)]
+    apart = replace(
+        given, found=tuple(f for f in given.found if not any(map(f[1].is_relative_to, homes)))
+    )
+    near, files = recordings_near(par, None, None), apart
     for kinds in (WAVEFORMS, RESPONSES):
-        if not apart.of(*kinds):
-            files += (near if near.of(*kinds) else given).only(*kinds)
-    return _event(par, par_file, files + (near + given).only(Kind.STATION_LIST), None, notes)
+        # A dropped response adds to the event's own; it does not push the others out.
+        files += (near if near.of(*kinds) else given).only(*kinds)
+    return _event(par, files + (near + given).only(Kind.STATION_LIST), None, notes)
 
 
 def _choose_par(files: Files, where: str) -> tuple[Path, list[str]]:
@@ -62,9 +64,9 @@ def _choose_par(files: Files, where: str) -> tuple[Path, list[str]]:
     return par, [f"Of {len(pars)} par files, {par} is used"] if len(pars) > 1 else []
 
 
-def _event(
-    par: Path, par_file: ParFile, files: Files, model: str | None, notes: list[str]
-) -> Event:
+def _event(par: Path, files: Files, model: str | None, notes: list[str]) -> Event:
+    text = read_text(par)
+    par_file = parse_par(text, par)
     if not par_file.origin.comment.isascii() and code_page_was_guessed(read_bytes(par)):
         notes.append(f"{par} is not UTF-8, so its comment may be misspelled; save it as UTF-8")
     beside = scan([par.parent], depth=0)
@@ -75,7 +77,7 @@ def _event(
             libraries.append(peek_library(path))
 
     stations = par_file.stations
-    greens_par = _greens_par(beside, stations[0].model_name)
+    greens_par = _greens_par(par, files, min(stations, key=lambda s: s.removed).model_name)
     if greens_par.text("stadb", "") and (listed := lookup.station_list(greens_par)):
         files += Files(((Kind.STATION_LIST, listed),))
     folders = [*(path.parent for path in files.of(Kind.MODEL)), *lookup.model_folders(greens_par)]
@@ -87,7 +89,12 @@ def _event(
         stations = tuple(replace(s, model_name=found[0][0].name) for s in stations)
     notes += [f"Model {m.name}: {source}" for m, source in found]
 
-    in_use = [f for s in stations if not s.removed for f in libraries_for(s, libraries)]
+    for what, kinds in (("Waveforms", WAVEFORMS), ("Responses", RESPONSES)):
+        if folders_read := dict.fromkeys(map(files.source_of, files.of(*kinds))):
+            notes.append(f"{what}: {', '.join(map(str, list(folders_read)[:4]))}")
+
+    here = [file for file in libraries if not why_elsewhere(file, par_file.origin.epicentre, None)]
+    in_use = [file for s in stations if not s.removed for file in libraries_for(s, here)]
     settings = Settings(
         origin=par_file.origin,
         stations=stations,
@@ -101,15 +108,19 @@ def _event(
         window_start_s=greens_par.number("t0", 0.0),
         trial_tensor=par_file.trial_tensor,
     )
-    if greens_par.entries:
+    with located(par, par_file.tag_lines.get(OPTIONS)):
+        settings = replace(settings, **par_file.options)
+    if greens_par.entries and "depths_km" not in par_file.options:
         notes.append(f"Default depths and window starts: {greens_par.entries[-1].file}")
-    return Event(par, files, settings, tuple(notes))
+    return Event(par, text, files, settings, tuple(notes))
 
 
-def _greens_par(beside: Files, model_name: str) -> KeyValues:
+def _greens_par(par: Path, files: Files, model_name: str) -> KeyValues:
     """MTINV keeps the settings of the Green's functions in a file named after the model."""
-    named = [path for path in beside.of(Kind.KEY_VALUES) if path.name == f"{model_name}.par"]
-    return read_key_values(named[0]) if named else KeyValues()
+    name = f"{model_name}.par"
+    given = [path for path in files.of(Kind.KEY_VALUES) if path.name == name]
+    path = lookup.first_file([*given, par.parent / name])
+    return read_key_values(path) if path and recognise(path) is not Kind.PAR else KeyValues()
 
 
 def _stated_model(model: str, folders: list[Path]) -> lookup.Found:

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mtstudio.engine.errors import InputError, require
 from mtstudio.io.recognise import Kind, recognise
+from mtstudio.workspace.cache import unpacked
 
 WAVEFORMS = (Kind.SAC, Kind.MINISEED)
 RESPONSES = (Kind.POLE_ZERO, Kind.STATION_XML)
@@ -22,33 +23,62 @@ class Files:
 
     found: tuple[tuple[Kind, Path], ...] = ()
     unreadable: tuple[str, ...] = ()
+    ignored: tuple[Path, ...] = ()  # of no kind that is known
+    archives: tuple[tuple[Path, Path], ...] = ()  # each with the folder that it is unpacked in
 
     def of(self, *kinds: Kind) -> list[Path]:
         return [path for kind, path in self.found if kind in kinds]
 
+    def source_of(self, path: Path) -> Path:
+        """The archive or the folder that a file came from."""
+        return next((a for a, folder in self.archives if path.is_relative_to(folder)), path.parent)
+
     def only(self, *kinds: Kind) -> "Files":
-        return Files(tuple(item for item in self.found if item[0] in kinds), self.unreadable)
+        return replace(self, found=tuple(item for item in self.found if item[0] in kinds))
 
     def __add__(self, other: "Files") -> "Files":
         unique: dict[Path, tuple[Kind, Path]] = {}
         for item in self.found + other.found:
             unique.setdefault(item[1].resolve(), item)
-        unreadable = tuple(dict.fromkeys(self.unreadable + other.unreadable))
-        return Files(tuple(unique.values()), unreadable)
+        return Files(
+            tuple(unique.values()),
+            tuple(dict.fromkeys(self.unreadable + other.unreadable)),
+            tuple(dict.fromkeys(self.ignored + other.ignored)),
+            tuple(dict.fromkeys(self.archives + other.archives)),
+        )
 
 
 def scan(paths: Iterable[Path], depth: int = _DEEPEST_FOLDER) -> Files:
-    """Files, and all in folders down to `depth` levels of subfolders."""
-    found, unreadable = [], []
+    """Files, and all in folders down to `depth` levels of subfolders.
+
+    An archive is unpacked where it is named itself, or lies in a folder without loose recordings.
+    """
+    paths = list(paths)
     for path in paths:
         require(os.path.exists(path), f"{path}: no such file or folder")  # noqa: PTH110
-        for file in _walk(path, depth) if path.is_dir() else [path]:
-            try:
-                if kind := recognise(file):
-                    found.append((kind, file))
-            except InputError as error:
-                unreadable.append(str(error))
-    return Files(tuple(found), tuple(unreadable))
+    files = _recognised(
+        f for path in paths for f in (_walk(path, depth) if path.is_dir() else [path])
+    )
+    for archive in files.of(Kind.ARCHIVE):
+        if archive in paths or (depth and not files.of(*WAVEFORMS, *RESPONSES)):
+            folder = unpacked(archive)
+            files += replace(
+                _recognised(_walk(folder, 2 * _DEEPEST_FOLDER)), archives=((archive, folder),)
+            )
+    return files
+
+
+def _recognised(files: Iterable[Path]) -> Files:
+    found, unreadable, ignored = [], [], []
+    for file in files:
+        try:
+            if kind := recognise(file):
+                found.append((kind, file))
+            else:
+                ignored.append(file)
+        except InputError as error:
+            unreadable.append(str(error))
+    return Files(tuple(found), tuple(unreadable), tuple(ignored))
 
 
 def _walk(top: Path, depth: int) -> Iterator[Path]:
@@ -92,7 +122,7 @@ def recordings_near(par: Path, data: Path | None, responses: Path | None) -> Fil
 
 def _usual(par: Path, names: tuple[str, ...], kinds: tuple[Kind, ...]) -> Files:
     """A folder of a usual name beside or above the par file, else anywhere in its own folder."""
-    above = par.resolve().parent.parent
+    above = par.parent.resolve().parent
     for folders in (_named(par.parent, names), _named(above, names), [par.parent]):
         if (files := scan(folders)).of(*kinds):
             return files

@@ -6,10 +6,13 @@ from collections.abc import Iterable
 from mtstudio.engine.geometry import Place, earliest_arrival_s, ray_path
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest, first_sample_s
 from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.recording import Recording
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.io.glib import LibraryFile
 
 _SAME_EPICENTRE_KM = 0.1  # par files round coordinates
+_SAME_SITE_KM = 1.0
+_WAVES_PASSED_KM_S = 1.6
 _PRECURSOR_CYCLES = 12.0  # of fmax: the roll-off rings this long before the first arrival
 
 
@@ -27,41 +30,73 @@ def window_start_s(settings: Settings, distance_km: float) -> float:
     return first_sample_s(distance_km, settings.reduction_km_s, settings.window_start_s)
 
 
+def why_elsewhere(
+    library: GreensLibrary | LibraryFile, epicentre: Place, place: Place | None
+) -> str | None:
+    """Why a library is for another path; None if it is for this one."""
+    if (apart_km := ray_path(library.epicentre, epicentre).distance_km) > _SAME_EPICENTRE_KM:
+        return f"it was made for an epicentre {apart_km:.1f} km away"
+    if place and (apart_km := ray_path(library.place, place).distance_km) > _SAME_SITE_KM:
+        return f"it was made for a station {apart_km:.1f} km from where the recordings put it"
+    return None
+
+
 def why_unfit(
     library: GreensLibrary, station: StationSettings, settings: Settings, start_s: float
 ) -> str | None:
     """Why a library on disk cannot serve a window that starts at this time; None if it can."""
-    model = settings.model(station.model_name)
-    apart_km = ray_path(library.epicentre, settings.origin.epicentre).distance_km
+    model, band = settings.model(station.model_name), station.band
     missing = [f"{z:g}" for z in settings.depths_km if library.depth_index(z) is None]
     fmax_hz = min(library.fmax_hz or math.inf, 0.5 / library.dt_s)
-    if apart_km > _SAME_EPICENTRE_KM:
-        return f"it was made for an epicentre {apart_km:.1f} km away"
+    distance_km, end_s = library.path.distance_km, start_s + station.window_s
     if model and library.model and not model.same_medium(library.model):
         return f"its layers are not those of the model {model.name}"
     if missing:
         return f"it lacks the depth of {missing[0]} km"
-    if fmax_hz < 2 * station.band.high_hz:
+    if fmax_hz < 2 * band.high_hz:
         return f"it stops at {fmax_hz:g} Hz, less than twice the filter's high corner"
-    if library.end_s < start_s + station.window_s - library.dt_s:
+    if library.end_s < end_s - library.dt_s:
         return f"it ends {library.end_s:.0f} s after the origin, before the window does"
-    if library.start_s > max(start_s, earliest_arrival_s(library.path.distance_km)) + library.dt_s:
-        return f"it starts {library.start_s:.0f} s after the origin, later than the window"
+    # The filter spreads a cut through the waves into the window, from either end.
+    passed_s = math.hypot(distance_km, max(settings.depths_km)) / _WAVES_PASSED_KM_S
+    if band.passes == 2 and library.end_s < min(end_s + band.ringing_s / 3, passed_s):
+        return "it ends among the surface waves, too near the window's end for a two-pass filter"
+    first_s = min(arrival.time_s for arrival in library.p_arrivals) or distance_km / 8
+    if library.start_s > first_s + 0.1 / band.high_hz:
+        return f"it starts {library.start_s:.0f} s after the origin, later than the first P wave"
+    return None
+
+
+def why_no_signal(
+    recording: Recording, distance_km: float, start_s: float, end_s: float
+) -> str | None:
+    """Why a window is not worth computing Green's functions for."""
+    window = f"the window ({start_s:.0f} to {end_s:.0f} s after the origin)"
+    pieces = [piece for channel in recording.channels for piece in channel.pieces]
+    first_s, last_s = min(p.start_s for p in pieces), max(p.end_s for p in pieces)
+    if end_s <= earliest_arrival_s(distance_km):
+        return (
+            f"at {distance_km:.0f} km no wave arrives within {window}; "
+            "check the epicentre (longitude comes first), or lengthen the window"
+        )
+    if last_s < start_s or first_s > end_s:
+        return f"its record runs from {first_s:.0f} to {last_s:.0f} s and does not cover {window}"
     return None
 
 
 def request_for(
-    station: StationSettings, place: Place, model: VelocityModel, settings: Settings
+    station: StationSettings, place: Place, model: VelocityModel, settings: Settings, from_s: float
 ) -> LibraryRequest:
     """As coarsely sampled as the band allows, and long enough for the filter to ring out.
 
-    The frequency and the length are generous, so that small edits need nothing new.
+    `from_s` is the start of the window. The frequency and the length are generous, so that
+    small edits need nothing new.
     """
     path = ray_path(settings.origin.epicentre, place)
     fmax_hz = 2 ** (math.ceil(2 * math.log2(station.band.fmax_hz)) / 2)
     dt_s = 0.4 / fmax_hz
     start_s = earliest_arrival_s(path.distance_km) - _PRECURSOR_CYCLES / fmax_hz
-    end_s = _least_end_s(station, settings, path.distance_km) + 0.5 * station.band.ringing_s
+    end_s = _least_end_s(station, from_s) + 0.5 * station.band.ringing_s
     return LibraryRequest(
         station=station.station,
         place=place,
@@ -76,18 +111,18 @@ def request_for(
     )
 
 
-def _least_end_s(station: StationSettings, settings: Settings, distance_km: float) -> float:
-    return window_start_s(settings, distance_km) + station.window_s + 0.75 * station.band.ringing_s
+def _least_end_s(station: StationSettings, from_s: float) -> float:
+    return from_s + station.window_s + 0.75 * station.band.ringing_s
 
 
 def serves(
-    library: GreensLibrary, request: LibraryRequest, station: StationSettings, settings: Settings
+    library: GreensLibrary, request: LibraryRequest, station: StationSettings, from_s: float
 ) -> bool:
     """Whether a library computed earlier will do in place of the one requested."""
     return (
         (library.station, library.path) == (request.station, request.path)
         and library.model == request.model
         and library.fmax_hz >= request.fmax_hz
-        and library.end_s >= _least_end_s(station, settings, request.path.distance_km)
+        and library.end_s >= _least_end_s(station, from_s)
         and set(request.depths_km) <= set(library.depths_km)
     )

@@ -77,13 +77,13 @@ def recording_of(
     require(sensors, f'there are no waveforms with location "{station.location}", only {others}')
 
     recordings, faults = [], []
-    for key in sorted(sensors, key=_preference):
+    for key in sorted(sensors):
         try:
             recordings.append(_recording(holdings, sensors[key], origin_s))
         except InputError as error:
             faults.append(str(error))
     require(recordings, "; ".join(faults))
-    return max(recordings, key=lambda recording: min(len(recording.channels), 3))
+    return max(recordings, key=sensor_merit)
 
 
 def _same_site(found: StationId, wanted: StationId) -> bool:
@@ -93,10 +93,11 @@ def _same_site(found: StationId, wanted: StationId) -> bool:
     )
 
 
-def _preference(sensor: tuple[str, str]) -> tuple[int, int, str]:
-    location, code = sensor
-    band, instrument = code[:1] or " ", code[1:2] or " "
-    return _INSTRUMENT_ORDER.find(instrument) % 99, _BAND_ORDER.find(band) % 99, location
+def sensor_merit(recording: Recording) -> tuple[int, int, int]:
+    code = recording.channels[0].code
+    band, instrument = code[:-1][:1] or " ", code[1:-1][:1] or " "
+    ranks = _INSTRUMENT_ORDER.find(instrument) % 99, _BAND_ORDER.find(band) % 99
+    return min(len(recording.channels), 3), -ranks[0], -ranks[1]
 
 
 def _recording(holdings: Holdings, segments: list[Segment], origin_s: float) -> Recording:
@@ -106,7 +107,7 @@ def _recording(holdings: Holdings, segments: list[Segment], origin_s: float) -> 
     for code in sorted({segment.channel for segment in segments}):
         own = [segment for segment in segments if segment.channel == code]
         try:
-            instrument = _instrument(holdings, own[0], origin_s)
+            instrument = _instrument(holdings, own[0], origin_s, notes)
             orientation = _orientation(own[0], instrument, notes)
         except InputError as error:
             notes.append(f"{code} {error}")
@@ -134,7 +135,9 @@ def _recording(holdings: Holdings, segments: list[Segment], origin_s: float) -> 
     return Recording(places[0] if places else None, tuple(channels), tuple(notes))
 
 
-def _instrument(holdings: Holdings, segment: Segment, origin_s: float) -> Instrument:
+def _instrument(
+    holdings: Holdings, segment: Segment, origin_s: float, notes: list[str]
+) -> Instrument:
     epochs = [
         instrument
         for instrument in holdings.instruments
@@ -146,7 +149,22 @@ def _instrument(holdings: Holdings, segment: Segment, origin_s: float) -> Instru
     require(epochs, "has no instrument response")
     current = [epoch for epoch in epochs if epoch.start_s <= origin_s < epoch.end_s]
     require(current, f"has no response for the day of the event in {epochs[0].file.name}")
-    return max(current, key=lambda epoch: epoch.start_s)
+    taken = max(current, key=lambda epoch: epoch.start_s)
+    if rivals := [epoch for epoch in current if epoch is not taken and _differ(epoch, taken)]:
+        notes.append(
+            f"{segment.channel} has different responses for the event's time in {taken.file.name} "
+            f"and {rivals[0].file.name}; the first is used"
+        )
+    return taken
+
+
+def _differ(a: Instrument, b: Instrument) -> bool:
+    assert a.response is not None and b.response is not None
+    try:
+        mine, theirs = (r.counts_per_metre(np.array([0.02, 0.1])) for r in (a.response, b.response))
+    except InputError:
+        return True
+    return not np.allclose(mine, theirs, rtol=0.05, atol=0)
 
 
 def _orientation(segment: Segment, instrument: Instrument, notes: list[str]) -> Orientation:

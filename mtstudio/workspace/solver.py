@@ -29,9 +29,9 @@ _SLACK_STEP_S = 60.0  # records are cut this generously, so that a shift seldom 
 class Solver:
     """Use it from one thread at a time."""
 
-    def __init__(self, files: Files) -> None:
-        self.files = files
-        self._holdings: Holdings | None = None
+    def __init__(self, files: Files, holdings: Holdings | None = None) -> None:
+        """`holdings` spares reading the files, if that has been done."""
+        self.files, self._holdings = files, holdings
         self._supply = GreensSupply(files.of(Kind.LIBRARY))
         self._recording = Memo(recording_of)
         self._motion = Memo(ground_motion)
@@ -47,7 +47,9 @@ class Solver:
             recordings = self._recordings(holdings, settings, set_aside)
         with _timed(timings_s, "greens"):
             places = {index: recording.place for index, recording in recordings.items()}
-            greens = self._supply.deliver(settings, places, progress)
+            wanted = {i: r for i, r in recordings.items() if not settings.stations[i].removed}
+            greens = self._supply.deliver(settings, wanted, progress)
+            places |= {index: library.place for index, library in greens.libraries.items()}
             set_aside |= greens.set_aside
         stations = []
         with _timed(timings_s, "processing"):
@@ -81,6 +83,7 @@ class Solver:
             result,
             warnings=tuple(dict.fromkeys((*warnings, *result.warnings))),
             set_aside=set_aside,
+            places={index: place for index, place in places.items() if place},
             notes=tuple(greens.notes),
             timings_s=timings_s,
         )
@@ -101,9 +104,9 @@ class Solver:
         return replace(align(settings, solve, only), timings_s=totals_s)
 
     def holdings(self, progress: Progress = quietly) -> Holdings:
+        require(self.files.of(*WAVEFORMS), "no SAC or miniSEED waveforms were found")
+        require(self.files.of(*RESPONSES), "no pole-zero or StationXML responses were found")
         if self._holdings is None:
-            require(self.files.of(*WAVEFORMS), "no SAC or miniSEED waveforms were found")
-            require(self.files.of(*RESPONSES), "no pole-zero or StationXML responses were found")
             self._holdings = read_holdings(self.files, progress)
         return self._holdings
 
@@ -112,8 +115,6 @@ class Solver:
     ) -> dict[int, Recording]:
         recordings, origin_s = {}, settings.origin.time.timestamp()
         for index, choice in enumerate(settings.stations):
-            if choice.removed:
-                continue
             try:
                 rotational = choice.wave_type.lower().startswith("rot")
                 require(not rotational, "rotational stations are not supported")
@@ -121,7 +122,8 @@ class Solver:
                     holdings, choice.station, choice.any_location, origin_s
                 )
             except InputError as error:
-                set_aside[index] = str(error)
+                if not choice.removed:
+                    set_aside[index] = str(error)
         return recordings
 
     def _prepare(
@@ -153,7 +155,7 @@ class Solver:
         )
         motion, greens = self._motion(recording, processing), self._window(library, windowing)
         sums = self._sums(motion, greens, gains_of(choice), lags_s)
-        return PreparedStation(index, choice, library.place, library, motion, greens, sums)
+        return PreparedStation(index, choice, recording, processing, library, motion, greens, sums)
 
 
 @contextmanager

@@ -5,17 +5,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.geometry import Place
+from mtstudio.engine.geometry import ray_path
 from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
 from mtstudio.engine.progress import Progress
-from mtstudio.engine.settings import Settings, StationSettings
+from mtstudio.engine.recording import Recording
+from mtstudio.engine.settings import Settings
 from mtstudio.io.glib import LibraryFile, peek_library, read_library
 from mtstudio.workspace import cache
 from mtstudio.workspace.libraries import (
     libraries_for,
     request_for,
     serves,
+    why_elsewhere,
+    why_no_signal,
     why_unfit,
     window_start_s,
 )
@@ -46,59 +49,81 @@ class GreensSupply:
         self._computed: list[GreensLibrary] = []  # the most recently used first
 
     def deliver(
-        self, settings: Settings, places: Mapping[int, Place | None], progress: Progress
+        self, settings: Settings, recordings: Mapping[int, Recording], progress: Progress
     ) -> Delivery:
         delivery = Delivery(warnings=list(self._unreadable))
         requests: dict[int, LibraryRequest] = {}
-        for index, place in places.items():
-            station = settings.stations[index]
-            library, start_s = self._from_disk(station, settings, delivery)
-            model = settings.model(station.model_name)
-            if library is not None and start_s is not None:
-                delivery.libraries[index], delivery.window_starts_s[index] = library, start_s
-            elif model is None:
-                delivery.set_aside[index] = (
-                    f"there is no model {station.model_name} to compute with"
-                )
-            elif (place := place or (library.place if library else None)) is None:
-                delivery.set_aside[index] = (
-                    "no file gives its coordinates; add them to its SAC header or rdseed.stations"
-                )
+        for index, recording in recordings.items():
+            try:
+                source, start_s = self._source(settings, index, recording, delivery.warnings)
+            except InputError as error:
+                delivery.set_aside[index] = str(error)
+                continue
+            delivery.window_starts_s[index] = start_s
+            if isinstance(source, GreensLibrary):
+                delivery.libraries[index] = source
             else:
-                requests[index] = request = request_for(station, place, model, settings)
-                delivery.window_starts_s[index] = window_start_s(settings, request.path.distance_km)
+                requests[index] = source
         if delivery.libraries:
             delivery.notes.append(f"Green's functions from .glib files: {len(delivery.libraries)}")
-        delivery.libraries |= self._compute(settings, requests, progress)
+        delivery.libraries |= self._compute(settings, requests, delivery.window_starts_s, progress)
         return delivery
 
-    def _from_disk(
-        self, station: StationSettings, settings: Settings, delivery: Delivery
-    ) -> tuple[GreensLibrary | None, float | None]:
-        """A library for the station, with the window's start if it fits."""
-        library = None
+    def _source(
+        self, settings: Settings, index: int, recording: Recording, warnings: list[str]
+    ) -> tuple[GreensLibrary | LibraryRequest, float]:
+        """A library on disk that fits, or else what to compute; and the window's start."""
+        station, epicentre, place = (
+            settings.stations[index],
+            settings.origin.epicentre,
+            recording.place,
+        )
+        start_s, source = None, None
         for file in libraries_for(station, self._files):
+            place = place or file.place
             try:
                 library = self._read(file.path)
             except InputError as error:
-                delivery.warnings.append(str(error))
+                warnings.append(str(error))
                 continue
-            start_s = library.start_s
-            if not settings.follow_libraries:
-                start_s = window_start_s(settings, library.path.distance_km)
-            reason = why_unfit(library, station, settings, start_s)
-            if reason is None:
-                return library, start_s
-            delivery.warnings.append(f"{file.path.name} is not used: {reason}")
-        return library, None
+            if not (reason := why_elsewhere(library, epicentre, place)):
+                # Its start is the analyst's choice of window, even where its traces will not do.
+                start_s = (
+                    library.start_s
+                    if settings.follow_libraries
+                    else window_start_s(settings, library.path.distance_km)
+                )
+                if not (reason := why_unfit(library, station, settings, start_s)):
+                    source = library
+                    break
+            warnings.append(f"{file.path.name} is not used: {reason}")
+        if place is None:
+            raise InputError(
+                "no file gives its coordinates; add them to its SAC header or rdseed.stations"
+            )
+        distance_km = ray_path(epicentre, place).distance_km
+        start_s = window_start_s(settings, distance_km) if start_s is None else start_s
+        if reason := why_no_signal(recording, distance_km, start_s, start_s + station.window_s):
+            raise InputError(reason)
+        if source is not None:
+            return source, start_s
+        if (model := settings.model(station.model_name)) is None:
+            raise InputError(f"there is no model {station.model_name} to compute with")
+        return request_for(station, place, model, settings, start_s), start_s
 
     def _compute(
-        self, settings: Settings, requests: dict[int, LibraryRequest], progress: Progress
+        self,
+        settings: Settings,
+        requests: dict[int, LibraryRequest],
+        starts_s: dict[int, float],
+        progress: Progress,
     ) -> dict[int, GreensLibrary]:
         libraries: dict[int, GreensLibrary] = {}
         for index, request in requests.items():
             station = settings.stations[index]
-            known = (old for old in self._computed if serves(old, request, station, settings))
+            known = (
+                old for old in self._computed if serves(old, request, station, starts_s[index])
+            )
             if library := next(known, None) or cache.cached_library(request):
                 libraries[index] = library
         missing = {i: request for i, request in requests.items() if i not in libraries}

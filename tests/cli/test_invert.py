@@ -6,7 +6,8 @@ import sys
 import pytest
 
 import mtstudio
-from tests.helpers import edit, tensor_angle_deg
+from mtstudio.engine.tensor import angle_between_deg
+from tests.helpers import edit
 
 
 def test_json_holds_the_contract(demo, command):
@@ -108,4 +109,4 @@ def test_byron_agrees_with_mttimes_published_solution(shared):
     published = [-2.836e22, 3.458e22, -3.037e21, -1.067e22, 1.033e22, 1.066e22]
     assert best.depth_km == 10
     assert best.moment_dyne_cm == pytest.approx(3.833e22, rel=0.05)
-    assert tensor_angle_deg(best.tensor_ned_dyne_cm, published) < 4
+    assert angle_between_deg(best.tensor_ned_dyne_cm, published) < 4

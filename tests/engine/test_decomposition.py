@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mtstudio.engine.decomposition import decompose
+from mtstudio.engine.decomposition import compose, decompose
 from mtstudio.engine.geometry import azimuthal_gap_deg
 from mtstudio.engine.radiation import p_radiation, project
 from mtstudio.engine.tensor import Plane, Tensor, as_matrix, double_couple, up_south_east
@@ -118,3 +118,10 @@ def test_the_disc_shows_the_radiation_along_the_ray(tensor, azimuth_deg, takeoff
     )
     want = ray @ matrix @ ray / np.linalg.norm(matrix, 2)
     assert p_radiation(tensor, *project(azimuth_deg, takeoff_deg)) == pytest.approx(want, abs=1e-9)
+
+
+@given(TENSORS)
+def test_composing_undoes_decomposing(tensor):
+    got = decompose(tensor)
+    for plane in got.nodal_planes:
+        assert compose(plane, got.mw, got.k, got.epsilon) == pytest.approx(tensor, abs=1e15)

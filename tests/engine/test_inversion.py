@@ -6,9 +6,9 @@ from scipy.optimize import minimize
 
 from mtstudio.engine.errors import UnderdeterminedError
 from mtstudio.engine.settings import Rank, SourceType
-from mtstudio.engine.tensor import Plane, double_couple, moment_of_magnitude
+from mtstudio.engine.tensor import Plane, angle_between_deg, double_couple, moment_of_magnitude
 from mtstudio.workspace import demo
-from tests.helpers import misfit, tensor_angle_deg
+from tests.helpers import misfit
 
 TRUTH = double_couple(demo.PLANE, moment_of_magnitude(demo.MW))
 UNKNOWNS = {
@@ -113,7 +113,7 @@ def test_the_demo_source_is_recovered(synthetic):
     best = solver.solve(replace(settings, source=SourceType.FULL)).best
     assert (best.depth_km, best.origin_shift_s) == (demo.DEPTH_KM, 0)
     assert best.mw == pytest.approx(demo.MW, abs=0.02)
-    assert tensor_angle_deg(best.tensor_ned_dyne_cm, TRUTH) < 3
+    assert angle_between_deg(best.tensor_ned_dyne_cm, TRUTH) < 3
 
 
 def test_a_station_that_is_off_is_predicted_and_has_no_say(synthetic):

@@ -8,7 +8,8 @@ import mtstudio
 from mtstudio.engine.filters import Band
 from mtstudio.workspace import solver as solver_module
 from mtstudio.workspace import supply
-from mtstudio.workspace.event import open_event, open_paths
+from mtstudio.workspace.event import event_among, open_event
+from mtstudio.workspace.files import scan
 from mtstudio.workspace.solver import Solver
 from tests.helpers import edit, misfit
 
@@ -72,8 +73,9 @@ def test_an_unwritable_cache_costs_only_time(demo, monkeypatch):
 
 @pytest.fixture
 def make_library(demo, command, monkeypatch, synthetic):
-    place = synthetic[0].solve(synthetic[1]).stations[0].prepared.place
+    place = synthetic[0].solve(synthetic[1]).places[0]
     (demo / "list").write_text(f"SYN1 XX {place.latitude} {place.longitude} 0")
+    (demo / "moved").write_text(f"SYN1 XX {place.latitude + 0.3} {place.longitude} 0")
     monkeypatch.chdir(demo)
     usual = "stnm=SYN1 net=XX stadb=list velmod=wus evla=38.6 evlo=-118.4 zrange=6,3,12 "
     usual += "nt=1024 dt=0.2 fmax=1 redv=18"
@@ -99,10 +101,13 @@ def test_a_library_beside_the_par_file_is_used(demo, make_library, calls):
         ("zrange=6,6,12", "lacks the depth of 9 km"),
         ("fmax=0.1", "stops at 0.1 Hz"),
         ("nt=256", "before the window does"),
+        ("redv=5", "later than the first P wave"),
+        ("stadb=moved", "km from where the recordings put it"),
     ],
 )
 def test_a_library_that_does_not_fit_is_replaced(demo, make_library, changes, reason):
     make_library(changes)
+    (demo / "moved").unlink()
     result = mtstudio.invert(demo, depths_km=[6, 9, 12])
     assert reason in result.warnings[0]
     assert result.stations[0].variance_reduction > 95
@@ -168,7 +173,7 @@ def test_an_mtinv_3_line_takes_any_location(shared, tmp_path):
 def test_the_same_event_from_its_folder_its_par_file_or_its_parts(demo):
     want = open_event(demo)
     for paths in ([demo], [demo / "mtinv.par"], [demo / "Resp", demo / "mtinv.par", demo / "Data"]):
-        got = open_paths(paths)
+        got = event_among(scan(paths), paths)
         assert (got.settings, set(got.files.found)) == (want.settings, set(want.files.found))
 
 
@@ -177,3 +182,42 @@ def test_a_removed_station_can_be_taken_back(kyrgyzstan):
     assert [s.station.station for s in settings.stations if s.removed] == ["KKAR"]
     result = solver.solve(replace(settings, depths_km=(1.0,)).with_station(8, removed=False))
     assert result.stations[-1].id == "KZ.KKAR."
+
+
+def test_libraries_cut_among_the_surface_waves_do_not_change_the_answer(
+    shared, tmp_path, command, monkeypatch
+):
+    case = shared / "cases/kyrgyzstan"
+    (tmp_path / "mtinv.par").write_bytes((case / "dev/mtinv.par").read_bytes())
+    monkeypatch.chdir(tmp_path)
+    command("multithread_mkgrnlib", f"parfile={case}/dev/mkgrnlib.par", "nt=1024")
+    result = mtstudio.invert(tmp_path, data=case / "Data", source="full")
+    assert "ends among the surface waves" in result.warnings[0]
+    assert (result.best.depth_km, result.best.mw) == pytest.approx((1, 4.28), abs=0.02)
+
+
+def test_a_library_of_another_event_does_not_set_the_depths(demo, make_library):
+    make_library("evla=39 zrange=20,5,30")
+    assert mtstudio.invert(demo).best.depth_km == 9
+
+
+def test_the_models_par_file_gives_depths_and_window_starts(demo):
+    (demo / "wus.par").write_text("z_depth_km=7 t0=-4")
+    result = mtstudio.invert(demo)
+    assert (result.grid.depths_km, result.stations[0].times_s[0]) == ((7,), -4)
+
+
+def test_a_wrong_epicentre_or_time_is_not_passed_over(demo):
+    edit(demo / "mtinv.par", "12:00:00", "12:01:30")
+    assert any("explains only" in warning for warning in mtstudio.invert(demo).warnings)
+    edit(demo / "mtinv.par", "-118.4", "-80")
+    with pytest.raises(mtstudio.InputError, match="km no wave arrives"):
+        mtstudio.invert(demo)
+
+
+def test_rival_responses_are_named(demo):
+    text = (demo / "Resp/SAC_PZs_XX_SYN1_BHZ_").read_text()
+    (demo / "Resp/same").write_text(text)
+    assert mtstudio.invert(demo, depths_km="8:10").warnings == ()
+    (demo / "Resp/other").write_text(text.replace("1.5", "6.0"))
+    assert "BHZ has different responses" in mtstudio.invert(demo).warnings[0]

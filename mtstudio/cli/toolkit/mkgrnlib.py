@@ -50,7 +50,10 @@ def run_many(arguments: list[str]) -> int:
         print(_MANY)
         return 0
     given = parse_arguments(arguments)
-    return _make([line.then(given) for line in read_library_list(given.path("parfile"))])
+    shared = KeyValues(tuple(entry for entry in given.entries if entry.file))
+    direct = KeyValues(tuple(entry for entry in given.entries if not entry.file))
+    lines = read_library_list(given.path("parfile"))
+    return _make([shared.then(line).then(direct) for line in lines])
 
 
 def _make(stations: list[KeyValues]) -> int:

@@ -1,0 +1,90 @@
+"""The settings that a par file has no columns for, as `key=value` text.
+
+They stand in a comment, which MTINV ignores:  # mtstudio/1: source=full depths=1:25:1
+"""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from mtstudio.engine.errors import require
+from mtstudio.engine.settings import Rank, Settings, SourceType
+from mtstudio.io.text import number, number_list, number_list_text, number_text
+
+VERSION = 1
+OPTIONS_COMMENT = re.compile(r"#\s*mtstudio/(\d+):([^#]*)")
+
+
+@dataclass(frozen=True)
+class Option:
+    field: str  # of Settings
+    parse: Callable[[str], Any]
+    text: Callable[[Any], str]
+
+
+def _choice(field: str, choices: type[StrEnum]) -> Option:
+    def parse(word: str) -> StrEnum:
+        require(word in list(choices), f"{field} must be one of {', '.join(choices)}, not '{word}'")
+        return choices(word)
+
+    return Option(field, parse, str)
+
+
+def _number(field: str, optional: bool = False) -> Option:
+    return Option(
+        field,
+        lambda word: None if optional and word in ("none", "") else number(word, "the value"),
+        lambda value: "none" if value is None else number_text(value),
+    )
+
+
+def _switch(field: str) -> Option:
+    def parse(word: str) -> bool:
+        require(word in ("yes", "no"), f"expected yes or no, not '{word}'")
+        return word == "yes"
+
+    return Option(field, parse, lambda value: "yes" if value else "no")
+
+
+OPTIONS = {
+    "source": _choice("source", SourceType),
+    "depths": Option("depths_km", number_list, number_list_text),
+    "shifts": Option("shifts_s", number_list, number_list_text),
+    "rank": _choice("rank", Rank),
+    "redv": _number("reduction_km_s"),
+    "t0": _number("window_start_s"),
+    "library_t0": _switch("follow_libraries"),
+    "norm": _number("reference_distance_km", optional=True),
+    "min_snr": _number("min_snr", optional=True),
+    "fix_depth": _number("fixed_depth_km", optional=True),
+    "fix_shift": _number("fixed_shift_s", optional=True),
+    "forward": _switch("forward"),
+}
+
+
+def parse_options(items: Mapping[str, str]) -> dict[str, Any]:
+    """Fields of Settings, with their values."""
+    for key in items:
+        require(key in OPTIONS, f"'{key}' is none of the options {', '.join(OPTIONS)}")
+    return {OPTIONS[key].field: OPTIONS[key].parse(word.lower()) for key, word in items.items()}
+
+
+def option_texts(settings: Settings) -> dict[str, str]:
+    return {key: option.text(getattr(settings, option.field)) for key, option in OPTIONS.items()}
+
+
+def comment_items(line: str) -> dict[str, str]:
+    match = OPTIONS_COMMENT.search(line)
+    if match is None:
+        return {}
+    require(int(match[1]) <= VERSION, "this comment was written by a newer MT Studio; update it")
+    words = match[2].split()
+    require(all("=" in word for word in words), "an mtstudio comment holds only key=value items")
+    return {key.lower(): value for key, _, value in (word.partition("=") for word in words)}
+
+
+def comment_text(items: Mapping[str, str]) -> str:
+    pairs = " ".join(f"{key}={value}" for key, value in items.items())
+    return f"# mtstudio/{VERSION}: {pairs}" if items else ""

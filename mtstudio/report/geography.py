@@ -1,0 +1,131 @@
+"""The background of an event's map, for the window and for print.
+
+The projection is azimuthal equidistant about the epicentre, in km east and north, so that rays are
+straight and distances and azimuths from the source are true.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from mtstudio.engine.geometry import Place, RayPath
+from mtstudio.io.basemap import outlines
+
+_KM_PER_DEGREE = 111.2
+_GRATICULE_STEPS = (0.1, 0.2, 0.5, 1, 2, 5, 10)
+
+Box = tuple[float, float, float, float]
+"""West, south, east and north, in degrees."""
+
+
+@dataclass(frozen=True, eq=False)
+class Geography:
+    """Every line is an array [point, east north]."""
+
+    epicentre: Place
+    radius_km: float
+    land: list[np.ndarray]
+    lakes: list[np.ndarray]
+    coasts: list[np.ndarray]
+    borders: list[np.ndarray]
+    states: list[np.ndarray]
+    rivers: list[np.ndarray]
+    meridians: dict[float, np.ndarray]
+    parallels: dict[float, np.ndarray]
+
+
+def map_point_km(path: RayPath) -> tuple[float, float]:
+    azimuth = math.radians(path.azimuth_deg)
+    return path.distance_km * math.sin(azimuth), path.distance_km * math.cos(azimuth)
+
+
+def degrees_text(value: float, positive: str, negative: str) -> str:
+    value = (value + 180) % 360 - 180
+    return f"{abs(value):.6g}°{positive if value > 0 else negative if -180 < value < 0 else ''}"
+
+
+def map_reach_km(farthest_km: float) -> float:
+    """The farthest station, rounded up so that the background seldom has to be made again."""
+    return 2.0 ** math.ceil(math.log2(max(farthest_km, 32)))
+
+
+@lru_cache(maxsize=4)
+def geography(epicentre: Place, reach_km: float) -> Geography:
+    import cartopy.crs
+    import shapely
+
+    radius_km = min(2 * reach_km + 600, 7000)
+    box = _box(epicentre, radius_km)
+    flat = cartopy.crs.AzimuthalEquidistant(epicentre.longitude, epicentre.latitude)
+    degrees = cartopy.crs.Geodetic()
+
+    def projected(lines: list[np.ndarray]) -> list[np.ndarray]:
+        if not lines:
+            return []
+        points = np.concatenate(lines).astype(float)
+        km = flat.transform_points(degrees, points[:, 0], points[:, 1])[:, :2] / 1000
+        return np.split(km, np.cumsum([len(line) for line in lines[:-1]], dtype=int))
+
+    def rings(parts: list[Any]) -> list[np.ndarray]:
+        return projected([shapely.get_coordinates(part.exterior.segmentize(0.5)) for part in parts])
+
+    def lines(name: str) -> list[np.ndarray]:
+        parts = _clipped(name, box, shapely.LineString)
+        return projected([shapely.get_coordinates(part.segmentize(0.5)) for _, part in parts])
+
+    areas = list(_clipped("gshhs", box, shapely.Polygon))
+    wanted = reach_km / _KM_PER_DEGREE / 3
+    step = next((step for step in _GRATICULE_STEPS if step >= wanted), 20)
+    widening = 1 / max(math.cos(math.radians(epicentre.latitude)), 0.03)
+    east_step = next((step for step in _GRATICULE_STEPS if step >= wanted * widening), 30)
+    longitudes, latitudes = _multiples(east_step, box[0], box[2]), _multiples(step, box[1], box[3])
+    meridians = [np.linspace((x, box[1]), (x, box[3]), 120) for x in longitudes]
+    parallels = [np.linspace((box[0], y), (box[2], y), 120) for y in latitudes]
+    return Geography(
+        epicentre=epicentre,
+        radius_km=radius_km,
+        land=rings([part for level, part in areas if level in (1, 5)]),
+        lakes=rings([part for level, part in areas if level == 2]),
+        coasts=lines("gshhs"),
+        borders=lines("countries"),
+        states=lines("states"),
+        rivers=lines("rivers"),
+        meridians=dict(zip(longitudes, projected(meridians), strict=True)),
+        parallels=dict(zip(latitudes, projected(parallels), strict=True)),
+    )
+
+
+def _box(centre: Place, radius_km: float) -> Box:
+    """Its longitudes may run past 180 degrees."""
+    half = radius_km / _KM_PER_DEGREE
+    south, north = max(centre.latitude - half, -90), min(centre.latitude + half, 90)
+    width = min(half / max(math.cos(math.radians(max(-south, north))), 1e-3), 180)
+    return centre.longitude - width, south, centre.longitude + width, north
+
+
+def _multiples(step: float, low: float, high: float) -> list[float]:
+    return [round(n * step, 6) for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _clipped(name: str, box: Box, shape: Any) -> Iterator[tuple[int, Any]]:
+    import shapely
+
+    least_km2 = ((box[3] - box[1]) / 6) ** 2  # smaller islands and lakes would be specks
+    for level, points in outlines(name, box[1], box[3], least_km2):
+        west, east = points[:, 0].min(), points[:, 0].max()
+        for turn in (-360, 0, 360):
+            if (
+                west + turn <= box[2]
+                and east + turn >= box[0]
+                and len(points) >= 2 + 2 * (shape is shapely.Polygon)
+            ):
+                inside = shapely.clip_by_rect(shape(points + np.array([turn, 0])), *box)
+                yield from (
+                    (level, part)
+                    for part in shapely.get_parts(inside)
+                    if isinstance(part, shape) and not part.is_empty
+                )

@@ -1,0 +1,86 @@
+"""An analyst's work on one event, as one immutable value: what is undone, and what is saved."""
+
+import dataclasses
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from mtstudio.engine.errors import InputError
+from mtstudio.engine.inversion import Solution
+from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.settings import Settings, default_depths_km
+from mtstudio.io.mtinv_par import OPTIONS, parse_par
+from mtstudio.io.par_edit import edited_par_text
+from mtstudio.io.recognise import Kind
+from mtstudio.io.text import located
+from mtstudio.workspace import lookup
+from mtstudio.workspace.files import Files
+
+PAR_SOURCE = "the par file"
+
+
+@dataclass(frozen=True)
+class Kept:
+    """A named solution, with all that is needed to get it back."""
+
+    name: str
+    par_text: str
+    settings: Settings
+    solution: Solution
+    stations_used: int
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The par text and the settings always say the same."""
+
+    files: Files
+    par_text: str
+    settings: Settings
+    folder: Path | None = None  # where the par file was, and so where models are looked for
+    draft: str | None = None  # par text that has a fault, and so is not in effect
+    kept: tuple[Kept, ...] = ()
+
+    def with_settings(self, settings: Settings) -> "Analysis":
+        if settings == self.settings:
+            return self
+        text = edited_par_text(self.par_text, self.settings, settings)
+        if text == self.par_text:
+            return replace(self, settings=settings)
+        # The text has the last word, down to how it rounds.
+        return replace(self, par_text=text, settings=settings).with_par_text(text)
+
+    def with_par_text(self, text: str) -> "Analysis":
+        """Raises InputError, with the line where there is one."""
+        par, settings = parse_par(text, PAR_SOURCE), self.settings
+        defaults = {field.name: field.default for field in dataclasses.fields(Settings)}
+        defaults["depths_km"] = default_depths_km(par.origin.depth_km)
+        deleted = {name: defaults[name] for name in parse_par(self.par_text, PAR_SOURCE).options}
+        for station, line in zip(par.stations, par.station_lines, strict=True):
+            with located(PAR_SOURCE, line):
+                settings = self._with_model_named(settings, station.model_name, station.removed)
+        with located(PAR_SOURCE, par.tag_lines.get(OPTIONS)):
+            settings = settings.with_changes(
+                origin=par.origin,
+                stations=par.stations,
+                trial_tensor=par.trial_tensor,
+                **(deleted | dict(par.options)),
+            )
+        return replace(self, par_text=text, settings=settings, draft=None)
+
+    def with_typed(self, text: str) -> "Analysis":
+        """Text with a fault is held as the draft."""
+        try:
+            return self.with_par_text(text)
+        except InputError:
+            return replace(self, draft=text)
+
+    def _with_model_named(self, settings: Settings, name: str, optional: bool) -> Settings:
+        in_libraries = any(name in path.name for path in self.files.of(Kind.LIBRARY))
+        if settings.model(name):
+            return settings
+        found = lookup.model_in(filter(None, [self.folder]), name) or lookup.model_by_name(name)
+        if found:
+            return settings.with_model(VelocityModel(name, found[0].layers))
+        if optional or in_libraries:
+            return settings
+        raise lookup.no_such_model(name, "among this event's models")

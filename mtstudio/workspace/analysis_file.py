@@ -1,0 +1,156 @@
+"""`.mtstudio`: a saved analysis, as JSON with paths relative to the file."""
+
+import json
+import os
+import re
+from dataclasses import astuple
+from pathlib import Path
+from typing import Any
+
+from mtstudio import __version__
+from mtstudio.engine.decomposition import decompose
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.inversion import Solution
+from mtstudio.engine.model import Layer, VelocityModel
+from mtstudio.engine.settings import Settings
+from mtstudio.engine.tensor import Tensor
+from mtstudio.io.files import write_text
+from mtstudio.io.mtinv_par import parse_par
+from mtstudio.io.options import option_texts, parse_options
+from mtstudio.io.recognise import Kind
+from mtstudio.io.text import LocatedError, located, read_text
+from mtstudio.workspace.analysis import Analysis, Kept
+from mtstudio.workspace.cache import unpacked
+from mtstudio.workspace.files import Files
+
+SUFFIX = ".mtstudio"
+FORMAT, VERSION = "mtstudio-analysis", 1
+_FIGURES = (
+    "depth_km origin_shift_s variance_reduction total_fit azimuthal_gap_deg nearest_station_km"
+).split()
+
+
+def save_analysis(path: Path, analysis: Analysis) -> None:
+    home = path.resolve().parent
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "written_by": f"MT Studio {__version__}",
+        **_choices(analysis.par_text, analysis.settings),
+        "unfinished_par": None if analysis.draft is None else analysis.draft.split("\n"),
+        "kept": [
+            {
+                "name": kept.name,
+                "stations_used": kept.stations_used,
+                **{name: getattr(kept.solution, name) for name in _FIGURES},
+                "tensor_ned_dyne_cm": kept.solution.tensor_ned_dyne_cm._asdict(),
+                **_choices(kept.par_text, kept.settings),
+            }
+            for kept in analysis.kept
+        ],
+        "folder": analysis.folder and _relative(analysis.folder, home),
+        "files": [
+            _file_entry(kind, file, analysis.files, home) for kind, file in analysis.files.found
+        ],
+    }
+    text = (
+        json.dumps(document, indent=1, ensure_ascii=False)
+        .encode("utf-8", "backslashreplace")
+        .decode()
+    )
+    # A layer reads best on one line.
+    text = re.sub(r"\[\n[-+\d\s.,e]+\]", lambda row: json.dumps(json.loads(row[0])), text)
+    write_text(path, text + "\n")
+
+
+def load_analysis(path: Path) -> Analysis:
+    """A recording that is no longer where it was shows later, as a warning."""
+    try:
+        document = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise LocatedError(
+            path, error.lineno, f"this is not a whole analysis: {error.msg}"
+        ) from None
+    home = path.resolve().parent
+    with located(path):
+        require(
+            isinstance(document, dict) and document.get("format") == FORMAT,
+            "this is not an MT Studio analysis",
+        )
+        try:
+            require(
+                document["version"] <= VERSION,
+                "it was saved by a newer MT Studio; update to open it",
+            )
+            draft = document["unfinished_par"]
+            return Analysis(
+                _files(document["files"], home),
+                *_read_choices(document, path),
+                folder=document["folder"] and _absolute(document["folder"], home),
+                draft=None if draft is None else "\n".join(draft),
+                kept=tuple(_kept(entry, path) for entry in document["kept"]),
+            )
+        except (KeyError, TypeError, ValueError, AttributeError) as error:
+            raise InputError(f"this analysis is damaged: {type(error).__name__} {error}") from None
+
+
+def _choices(par_text: str, settings: Settings) -> dict[str, Any]:
+    return {
+        "par": par_text.split("\n"),
+        "options": option_texts(settings),
+        "models": {m.name: [astuple(layer) for layer in m.layers] for m in settings.models},
+    }
+
+
+def _read_choices(entry: dict[str, Any], path: Path) -> tuple[str, Settings]:
+    text = "\n".join(entry["par"])
+    par = parse_par(text, f"{path}, its par file")
+    models = tuple(
+        VelocityModel(name, tuple(Layer(*row) for row in rows))
+        for name, rows in entry["models"].items()
+    )
+    options = parse_options(entry["options"])
+    return text, Settings(
+        par.origin, par.stations, models, trial_tensor=par.trial_tensor, **options
+    )
+
+
+def _kept(entry: dict[str, Any], path: Path) -> Kept:
+    mechanism = decompose(Tensor(**entry["tensor_ned_dyne_cm"]))
+    figures: dict[str, Any] = {name: float(entry[name]) for name in _FIGURES}
+    solution = Solution(**vars(mechanism), **figures)
+    return Kept(
+        str(entry["name"]), *_read_choices(entry, path), solution, int(entry["stations_used"])
+    )
+
+
+def _file_entry(kind: Kind, file: Path, files: Files, home: Path) -> dict[str, str]:
+    """An unpacked file is recorded by its archive, since the cache may be cleared."""
+    for archive, folder in files.archives:
+        if file.is_relative_to(folder):
+            member = file.relative_to(folder).as_posix()
+            return {"kind": kind.name.lower(), "path": _relative(archive, home), "member": member}
+    return {"kind": kind.name.lower(), "path": _relative(file, home)}
+
+
+def _files(entries: list[dict[str, str]], home: Path) -> Files:
+    found, folders = [], {}
+    for entry in entries:
+        path = _absolute(entry["path"], home)
+        if "member" in entry:
+            if path not in folders:
+                folders[path] = unpacked(path) if path.is_file() else path
+            path = folders[path] / entry["member"]
+        found.append((Kind[entry["kind"].upper()], path))
+    return Files(tuple(found), archives=tuple(folders.items()))
+
+
+def _relative(path: Path, home: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), home)).as_posix()
+    except ValueError:  # on another drive
+        return path.resolve().as_posix()
+
+
+def _absolute(relative: str, home: Path) -> Path:
+    return Path(os.path.normpath(home / relative))

@@ -1,0 +1,216 @@
+"""What dropped files do: start an analysis, add to the open one, or wait for what they lack."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.greens.library import GreensLibrary
+from mtstudio.engine.progress import Progress, quietly
+from mtstudio.engine.settings import Settings
+from mtstudio.io.builtin_models import builtin_model
+from mtstudio.io.glib import read_library
+from mtstudio.io.key_values import read_key_values
+from mtstudio.io.model_file import read_model
+from mtstudio.io.par_edit import new_par_text
+from mtstudio.io.recognise import Kind
+from mtstudio.workspace import new_event
+from mtstudio.workspace.analysis import Analysis
+from mtstudio.workspace.analysis_file import load_analysis
+from mtstudio.workspace.event import event_among
+from mtstudio.workspace.files import RESPONSES, WAVEFORMS, Files, scan
+from mtstudio.workspace.recordings import Holdings, read_holdings, recording_of
+
+_INPUTS = (*WAVEFORMS, *RESPONSES, Kind.LIBRARY, Kind.STATION_LIST)
+
+
+@dataclass(frozen=True, eq=False)
+class Opening:
+    taken: str
+    analysis: Analysis | None = None
+    is_new: bool = False  # in place of the open analysis, not an edit of it
+    holdings: Holdings | None = None
+    saved_as: Path | None = None
+    waiting: Files = Files()  # for an event that cannot start yet
+    libraries: tuple[tuple[Path, GreensLibrary], ...] = ()  # to look at
+    missing: tuple[str, ...] = ()
+    advice: tuple[str, ...] = ()  # notes that ask the analyst to check something
+    notes: tuple[str, ...] = ()
+
+
+def open_paths(
+    paths: Sequence[Path],
+    current: Analysis | None = None,
+    waiting: Files = Files(),  # noqa: B008  It is frozen.
+    progress: Progress = quietly,
+) -> Opening:
+    progress("Looking at the files", 0.0)
+    given = scan(paths)
+    names = ", ".join(path.name or str(path) for path in paths[:3])
+    require(
+        given.found,
+        given.unreadable[0]
+        if given.unreadable
+        else f"{names}: there is nothing here that MT Studio reads",
+    )
+    if saved := [path for path in given.of(Kind.ANALYSIS) if path in paths]:
+        analysis = load_analysis(saved[0])
+        return _checked(
+            Opening(_taken(analysis.files), analysis, True, saved_as=saved[0]), progress
+        )
+    if given.of(Kind.PAR):
+        return _checked(_from_par(given, paths, current, waiting), progress)
+    if {kind for kind, _ in given.found} == {Kind.LIBRARY}:
+        return _libraries_alone(given, current)
+    if current is not None and _belongs_to(current, given, progress):
+        return _added(current, given, progress)
+    return _from_recordings(given + waiting, progress)
+
+
+def _from_par(
+    given: Files, paths: Sequence[Path], current: Analysis | None, waiting: Files
+) -> Opening:
+    event = event_among(given + waiting, paths)
+    files = event.files.only(*_INPUTS)
+    if current is not None and not files.of(*WAVEFORMS):
+        files += current.files  # another par file for the recordings that are open
+    analysis = Analysis(files, event.par_text, event.settings, event.par.parent)
+    notes = [
+        *event.notes,
+        *(f"A saved analysis lies here too: {p}" for p in given.of(Kind.ANALYSIS)),
+    ]
+    return Opening(
+        _taken(
+            Files(((Kind.PAR, event.par),))
+            + replace(files, ignored=tuple(set(given.ignored) & set(paths)))
+        ),
+        analysis,
+        True,
+        notes=tuple(notes),
+    )
+
+
+def _libraries_alone(given: Files, current: Analysis | None) -> Opening:
+    """They are shown, and those of the open event's stations are used too."""
+    libraries = tuple((path, read_library(path)) for path in given.of(Kind.LIBRARY))
+    sites = {station.station.site for station in current.settings.stations} if current else set()
+    own = tuple(
+        (Kind.LIBRARY, path) for path, library in libraries if library.station.site in sites
+    )
+    if current is None or not own:
+        return Opening(_taken(given), libraries=libraries, waiting=Files() if current else given)
+    analysis = replace(current, files=replace(given, found=own) + current.files)
+    return Opening(_taken(given), analysis, libraries=libraries)
+
+
+def _belongs_to(current: Analysis, given: Files, progress: Progress) -> bool:
+    """Waveforms of another time are another event's."""
+    if not given.of(*WAVEFORMS):
+        return True
+    holdings = read_holdings(given.only(*WAVEFORMS), progress)
+    return not holdings.segments or new_event.is_recorded(current.settings.origin, holdings)
+
+
+def _added(current: Analysis, given: Files, progress: Progress) -> Opening:
+    settings, notes = _with_models_and_depths(current.settings, given)
+    files = given.only(*_INPUTS) + current.files
+    holdings = read_holdings(files, progress)
+    if given.of(*WAVEFORMS):
+        dropped = set(given.of(*WAVEFORMS))
+        fresh = replace(holdings, segments=tuple(s for s in holdings.segments if s.file in dropped))
+        like, known = settings.stations[0], {s.station.site for s in settings.stations}
+        added = new_event.new_stations(fresh, settings.origin, like.band, like.model_name, known)
+        settings = replace(settings, stations=settings.stations + added)
+        notes += [f"{station.station.label} is added to the stations" for station in added]
+    if given.of(Kind.QUAKEML) and (stated := new_event.stated_origin(given, holdings)):
+        require(
+            new_event.is_recorded(stated[0], holdings),
+            "the QuakeML is of another time than the open event's waveforms",
+        )
+        settings = replace(settings, origin=replace(stated[0], comment=settings.origin.comment))
+        notes.append("The origin is now that of the QuakeML file")
+    analysis = replace(current, files=files).with_settings(settings)
+    return _checked(
+        Opening(_taken(given), analysis, holdings=holdings, notes=tuple(notes)), progress
+    )
+
+
+def _with_models_and_depths(settings: Settings, given: Files) -> tuple[Settings, list[str]]:
+    notes = []
+    for path in given.of(Kind.MODEL):
+        model = read_model(path)
+        settings = settings.with_model(model)
+        in_use = any(station.model_name == model.name for station in settings.stations)
+        notes.append(
+            f"Model {model.name}: {path}"
+            + ("" if in_use else "; give it to stations in the Model panel")
+        )
+    for path in given.of(Kind.KEY_VALUES)[:1]:
+        keys = read_key_values(path)
+        settings = settings.with_changes(
+            depths_km=keys.depths_km() or settings.depths_km,
+            reduction_km_s=keys.number("redv", settings.reduction_km_s),
+            window_start_s=keys.number("t0", settings.window_start_s),
+        )
+        notes.append(f"Depths and window starts: {path}")
+    return settings, notes
+
+
+def _from_recordings(given: Files, progress: Progress) -> Opening:
+    holdings = read_holdings(given, progress)
+    stated = new_event.stated_origin(given, holdings)
+    if stated is None or not holdings.segments:
+        lacking = {
+            "an origin (a par file, QuakeML, or SAC headers with the event)": stated is None,
+            "waveforms (SAC or miniSEED)": not holdings.segments,
+            "responses (pole-zero or StationXML)": not holdings.instruments,
+        }
+        missing = tuple(what for what, lacks in lacking.items() if lacks)
+        return Opening(_taken(given), waiting=given, missing=missing, notes=holdings.warnings)
+    origin, magnitude, notes = stated
+    models = given.of(Kind.MODEL)
+    model = read_model(models[0]) if models else builtin_model(new_event.DEFAULT_MODEL)
+    assert model is not None
+    settings, more = _with_models_and_depths(
+        new_event.first_settings(holdings, origin, magnitude, model), given
+    )
+    if not models:
+        notes.append(f"No model was given, so {model.name} is used; check that it suits the region")
+    analysis = Analysis(given.only(*_INPUTS), new_par_text(settings), settings)
+    return _checked(
+        Opening(
+            _taken(given), analysis, True, holdings, advice=tuple(notes), notes=(*notes, *more)
+        ),
+        progress,
+    )
+
+
+def _checked(opening: Opening, progress: Progress) -> Opening:
+    """With the files read, and what the stations still lack."""
+    assert opening.analysis is not None
+    holdings = opening.holdings or read_holdings(opening.analysis.files, progress)
+    settings = opening.analysis.settings
+    lacking: dict[str, list[str]] = {"waveforms": [], "responses": []}
+    for choice in (station for station in settings.stations if not station.removed):
+        try:
+            recording_of(
+                holdings, choice.station, choice.any_location, settings.origin.time.timestamp()
+            )
+        except InputError as error:
+            lacking["waveforms" if "no waveforms" in str(error) else "responses"].append(
+                choice.station.label
+            )
+    missing = tuple(f"{what} for {_some(names)}" for what, names in lacking.items() if names)
+    return replace(opening, holdings=holdings, missing=missing)
+
+
+def _taken(files: Files) -> str:
+    counts = Counter(kind for kind, _ in files.found if kind is not Kind.ARCHIVE)
+    taken = ", ".join(f"{count} {kind} file{'s' * (count > 1)}" for kind, count in counts.items())
+    ignored = _some(sorted(path.name for path in files.ignored))
+    return (taken or "nothing") + (ignored and f" (not recognised: {ignored})")
+
+
+def _some(names: list[str], most: int = 4) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

@@ -1,0 +1,83 @@
+import io
+import json
+import shutil
+import tarfile
+from pathlib import Path
+
+import pytest
+
+from mtstudio.engine.errors import InputError
+from mtstudio.workspace.analysis_file import load_analysis, save_analysis
+from mtstudio.workspace.opening import open_paths
+from mtstudio.workspace.solver import Solver
+from tests.helpers import misfit
+
+SAVED = Path(__file__).parents[1] / "saved"
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*.mtstudio")), ids=lambda path: path.stem)
+def test_every_released_version_opens_whole(demo, path):
+    """Each file there was saved in the demo's folder, and keeps its own solution."""
+    analysis = load_analysis(Path(shutil.copy(path, demo)))
+    settings, (kept,) = analysis.settings, analysis.kept
+    assert (settings.source, settings.fixed_depth_km, settings.min_snr) == ("full", 8, 2)
+    assert (settings.stations[0].components, settings.stations[1].shift_s) == (
+        (True, False, True),
+        0.4,
+    )
+    assert (settings.stations[2].removed, settings.model("slow").layers[0].vs_km_s) == (True, 2.5)
+    assert analysis.draft.endswith("half typed")
+    best = Solver(analysis.files).solve(settings).best
+    assert misfit(best.tensor_ned_dyne_cm, kept.solution.tensor_ned_dyne_cm) < 0.01
+    save_analysis(demo / "again.mtstudio", analysis)
+    assert load_analysis(demo / "again.mtstudio") == analysis
+
+
+def test_an_analysis_of_an_archive_outlives_the_cache(demo, tmp_path, monkeypatch):
+    archive = Path(shutil.make_archive(tmp_path / "event", "gztar", demo))
+    save_analysis(tmp_path / "a.mtstudio", open_paths([archive]).analysis)
+    monkeypatch.setenv("MTSTUDIO_CACHE_DIR", str(tmp_path / "new cache"))
+    analysis = load_analysis(tmp_path / "a.mtstudio")
+    assert all(path.is_relative_to(tmp_path / "new cache") for _, path in analysis.files.found)
+    assert Solver(analysis.files).solve(analysis.settings).best.depth_km == 9
+
+
+def test_a_recording_that_has_gone_is_named(demo):
+    save_analysis(demo / "a.mtstudio", open_paths([demo]).analysis)
+    (demo / "Data/XX.SYN2..BHZ.SAC").unlink()
+    analysis = load_analysis(demo / "a.mtstudio")
+    assert (
+        "XX.SYN2..BHZ.SAC: no such file"
+        in Solver(analysis.files).solve(analysis.settings).warnings[0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda text: text[:900], "line .*not a whole analysis"),
+        (lambda text: json.dumps(json.loads(text) | {"version": 99}), "newer MT Studio"),
+        (lambda text: json.dumps(json.loads(text) | {"models": 3}), "damaged"),
+    ],
+)
+def test_damage_is_named(tmp_path, damage, message):
+    (tmp_path / "a.mtstudio").write_text(damage((SAVED / "version-1.mtstudio").read_text()))
+    with pytest.raises(InputError, match=message):
+        load_analysis(tmp_path / "a.mtstudio")
+
+
+@pytest.mark.parametrize("name", ["../../../escaped", "{}/escaped"])
+def test_an_archive_cannot_write_outside_its_folder(tmp_path, monkeypatch, name):
+    monkeypatch.setenv("MTSTUDIO_CACHE_DIR", str(tmp_path / "cache"))
+    with tarfile.open(tmp_path / "a.tar", "w") as tar:
+        tar.addfile(tarfile.TarInfo(name.format(tmp_path)), io.BytesIO())
+    with pytest.raises(InputError, match="points outside"):
+        open_paths([tmp_path / "a.tar"])
+    assert not list(tmp_path.rglob("escaped"))
+
+
+def test_a_cut_archive_is_named(demo, tmp_path):
+    archive = Path(shutil.make_archive(tmp_path / "event", "gztar", demo))
+    archive.write_bytes(archive.read_bytes()[:30000])
+    with pytest.raises(InputError, match=r"event\.tar\.gz: this archive cannot be unpacked"):
+        open_paths([archive])
