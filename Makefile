@@ -32,3 +32,4 @@ accept: install
 
 bench: install
 	$(BIN)/python -m benchmarks.greens_speed
+	$(BIN)/python -m benchmarks.window_speed

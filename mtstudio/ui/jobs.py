@@ -1,6 +1,7 @@
 """Work off the interface thread, where the newest request wins."""
 
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +12,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from mtstudio.engine.errors import Cancelled, InputError
 from mtstudio.engine.progress import Progress
+
+_REPORT_EVERY_S = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,10 +73,15 @@ class Worker(QObject):
             self.busy_changed.emit(job is not None)
 
     def _run(self, job: _Job) -> None:
+        due_s = time.monotonic() + _REPORT_EVERY_S
+
         def progress(stage: str, fraction: float) -> None:
+            nonlocal due_s
             if job.cancelled.is_set():
                 raise Cancelled
-            self._reported.emit(job, stage, fraction)
+            if time.monotonic() >= due_s:
+                due_s = time.monotonic() + _REPORT_EVERY_S
+                self._reported.emit(job, stage, fraction)
 
         try:
             progress("Working", 0.0)

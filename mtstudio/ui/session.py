@@ -1,98 +1,209 @@
 """The state of the window, apart from its widgets."""
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Callable, Collection, Hashable
+from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
+from mtstudio.engine.errors import InputError
+from mtstudio.engine.fits import StationFit
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.progress import Progress
-from mtstudio.engine.settings import Settings
+from mtstudio.engine.settings import Settings, StationSettings
+from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
-from mtstudio.workspace.cache import cache_folder
-from mtstudio.workspace.event import Event, open_event, open_paths
+from mtstudio.workspace.analysis import Analysis
+from mtstudio.workspace.recordings import Holdings
+from mtstudio.workspace.solver import Solver
+
+# A result that lags its settings by less than this is in motion, not stale: dimming it would
+# flicker, and restarting it at each step of a drag would never let one finish.
+_PATIENCE_MS = 150
 
 
 class Session(QObject):
-    changed = Signal()
+    edited = Signal()  # the analysis is another
+    solved = Signal()  # the result is another, or has failed, or has gone stale
+    selected = Signal()
+    refused = Signal(str)  # an edit that cannot be made, and why
+    typed = Signal()  # text is being typed that has not taken effect yet
+    flush_asked = Signal()  # text that is still being typed must take effect now
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.worker = Worker(self)
-        self.opened: Event | None = None
-        self.settings: Settings | None = None
+        self.history: History[Analysis] | None = None
         self.result: Result | None = None  # the latest, which may be for earlier settings
         self.failure: str | None = None  # why the settings have no result
-        self.refusal: str | None = None  # why the last files could not be opened
-        self._solve: Callable[[Settings, Progress], Result] | None = None
+        self.stale = False
+        self.selection: frozenset[int] = frozenset()  # indices among the settings' stations
+        self._solver: Solver | None = None
+        self._solved_by: Solver | None = None
+        self._solving: tuple[Solver, Settings] | None = None
+        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._patience.timeout.connect(self._overdue)
+
+    @property
+    def analysis(self) -> Analysis | None:
+        return self.history.value if self.history else None
+
+    @property
+    def settings(self) -> Settings | None:
+        return self.history.value.settings if self.history else None
 
     @property
     def current(self) -> bool:
-        return self.result is not None and self.result.settings == self.settings
+        """Whether the result is that of the present settings and files."""
+        fresh = self.result is not None and self.result.settings == self.settings
+        return fresh and self._solved_by is self._solver and self.failure is None
 
-    def open(self, paths: Sequence[Path]) -> None:
-        self._open(lambda progress: open_paths(paths))
+    def choice_of(self, fit: StationFit) -> StationSettings | None:
+        """The present settings of a fit's station, unless it has since lost its place."""
+        index, stations = fit.prepared.index, self.settings.stations if self.settings else ()
+        same = index < len(stations) and stations[index].station == fit.prepared.settings.station
+        return stations[index] if same else None
 
-    def open_demo(self) -> None:
-        def demo(progress: Progress) -> Event:
-            from mtstudio.workspace.demo import write_demo
+    def start(self, analysis: Analysis, holdings: Holdings | None = None) -> None:
+        self.history, self.result, self._solver = History(analysis), None, None
+        self._follow(None, holdings)
+        self.solved.emit()
 
-            return open_event(write_demo(cache_folder() / "demo", progress))
+    def commit(
+        self,
+        analysis: Analysis,
+        label: str,
+        gesture: Hashable | None = None,
+        holdings: Holdings | None = None,
+    ) -> None:
+        if self.history and analysis != (before := self.history.value):
+            self.history.push(analysis, label, gesture)
+            self._follow(before, holdings)
 
-        self._open(demo)
+    def edit(
+        self, label: str, change: Callable[[Settings], Settings], gesture: Hashable | None = None
+    ) -> bool:
+        """A change that raises InputError is refused with its message, and nothing happens."""
+        self.flush_asked.emit()
+        if self.analysis is None:
+            return False
+        try:
+            edited = self.analysis.with_settings(change(self.analysis.settings))
+        except InputError as error:
+            self.refused.emit(getattr(error, "cause", str(error)))
+            return False
+        self.commit(edited, label, gesture)
+        return True
 
-    def edit(self, settings: Settings) -> None:
-        if settings != self.settings:
-            self.settings = settings
-            self.solve()
+    def set(self, label: str, gesture: Hashable | None = None, **fields: Any) -> bool:
+        return self.edit(label, lambda settings: settings.with_changes(**fields), gesture)
+
+    def edit_stations(
+        self,
+        label: str,
+        indices: Collection[int],
+        change: Callable[[StationSettings], StationSettings],
+        gesture: Hashable | None = None,
+    ) -> bool:
+        return self.edit(label, lambda settings: settings.with_stations(indices, change), gesture)
+
+    def travel(self, steps: int) -> None:
+        """Undo for -1, redo for +1."""
+        self.flush_asked.emit()
+        if self.history:
+            before = self.history.value
+            self.history.move(steps)
+            self._follow(before)
+
+    def select(self, indices: Collection[int]) -> None:
+        if frozenset(indices) != self.selection:
+            self.selection = frozenset(indices)
+            self.selected.emit()
 
     def solve(self) -> None:
-        solve, settings = self._solve, self.settings
-        if solve is not None and settings is not None:
-            self.failure = self.refusal = None
-            self.worker.start(lambda p: _ready(solve(settings, p)), self._solved, self._failed)
-            self.changed.emit()
+        solver, settings = self._solver, self.settings
+        if solver is not None and settings is not None:
+            self._run(lambda progress: solver.solve(settings, progress), self._show)
+
+    def align(self, only: Collection[int] | None = None) -> None:
+        self.flush_asked.emit()
+        solver, settings = self._solver, self.settings
+
+        def aligned(result: Result) -> None:
+            self._solving = None
+            if self.settings == settings:  # else an edit came meanwhile, and it wins
+                self.edit("Align", lambda _: result.settings)
+            self._show(result)
+
+        if solver is not None and settings is not None:
+            self._run(lambda progress: solver.align(settings, progress, only), aligned)
 
     def cancel(self) -> None:
         self.worker.cancel()
+        self._solving = None
         if self.settings is not None and not self.current:
-            self._failed("the computation was cancelled; press F5 to run it again")
-        self.changed.emit()
+            self._give_up("the computation was cancelled; press F5 to run it again")
 
-    def _open(self, find: Callable[[Progress], Event]) -> None:
-        def work(progress: Progress) -> tuple[Event, Callable[[Settings, Progress], Result]]:
-            from mtstudio.workspace.solver import Solver
+    def _follow(self, before: Analysis | None, holdings: Holdings | None = None) -> None:
+        """Bring the solver, the selection and the result after the analysis."""
+        now = self.analysis
+        assert now is not None
+        if self._solver is None or self._solver.files != now.files:
+            self._solver = Solver(now.files, holdings)
+        ids = [[s.station for s in a.settings.stations] if a else None for a in (before, now)]
+        if ids[0] != ids[1]:
+            self.select(())
+        if before is None or (before.settings, before.files) != (now.settings, now.files):
+            if self._solving is None or not self._patience.isActive() or before is None:
+                self.solve()
+            if not self._patience.isActive() and not self.stale:
+                self._patience.start()
+        self.edited.emit()
 
-            event = find(progress)
-            return event, Solver(event.files).solve
+    def _run(self, work: Callable[[Progress], Result], done: Callable[[Result], None]) -> None:
+        assert self._solver is not None and self.settings is not None
+        self._solving = self._solver, self.settings
+        solver = self._solver
 
-        self.refusal = None
-        self.worker.start(work, self._adopt, self._refused)
-        self.changed.emit()
+        def finish(result: Result) -> None:
+            self._solved_by = solver
+            done(result)
 
-    def _adopt(self, found: tuple[Event, Callable[[Settings, Progress], Result]]) -> None:
-        self.opened, self._solve = found
-        self.settings, self.result = self.opened.settings, None
-        self.solve()
+        self.worker.start(lambda progress: _ready(work(progress)), finish, self._failed)
 
-    def _refused(self, message: str) -> None:
-        """The event that was open stays open."""
-        if not self.current:
+    def _show(self, result: Result) -> None:
+        self.result, self.failure, self.stale, self._solving = result, None, False, None
+        if self.current:
+            self._patience.stop()
+            self.worker.cancel()
+        else:
+            self._patience.start()
             self.solve()
-        self.refusal = message
-        self.changed.emit()
-
-    def _solved(self, result: Result) -> None:
-        self.result = result
-        self.changed.emit()
+        self.solved.emit()
 
     def _failed(self, message: str) -> None:
-        self.failure = message
-        self.changed.emit()
+        if self._solving == (self._solver, self.settings):
+            self._give_up(message)
+        else:
+            self.solve()
+
+    def _give_up(self, message: str) -> None:
+        self._patience.stop()
+        self.failure, self.stale, self._solving = message, True, None
+        self.solved.emit()
+
+    def _overdue(self) -> None:
+        if self._solving != (self._solver, self.settings):
+            self.solve()
+        self.stale = not self.current
+        self.solved.emit()
+
+    def stop(self) -> None:
+        self._patience.stop()
+        self.worker.close()
 
 
 def _ready(result: Result) -> Result:
     """Work out the lazy figures here, not when the interface thread first draws them."""
     for fit in result.stations:
-        _ = fit.variance_reduction, fit.component_variance_reductions
+        _ = fit.variance_reduction, fit.component_variance_reductions, fit.component_lags
     return result

@@ -1,6 +1,7 @@
 """Every colour of the window, in light and dark."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette, QPen
@@ -24,6 +25,11 @@ class Theme:
     error: str
     compression: str
     dilatation: str
+    good: str
+    land: str
+    water: str
+    outline: str
+    fits: tuple[str, ...]  # from poor to good
 
 
 LIGHT = Theme(
@@ -42,6 +48,11 @@ LIGHT = Theme(
     error="#b81f27",
     compression="#b8282f",
     dilatation="#ffffff",
+    good="#1a7340",
+    land="#f5f2ea",
+    water="#d3e5f3",
+    outline="#8f949b",
+    fits=("#f4c74a", "#ee8a3a", "#cf4446", "#8a226a", "#3b1a78"),
 )
 DARK = Theme(
     window="#2a2d32",
@@ -59,7 +70,27 @@ DARK = Theme(
     error="#ff7b7b",
     compression="#c9383f",
     dilatation="#f0f0f0",
+    good="#69cf92",
+    land="#2d3034",
+    water="#172636",
+    outline="#747b85",
+    fits=("#a8913f", "#d27d35", "#de4b55", "#c038a6", "#6f49f5"),
 )
+
+
+THEMES = ("system", "light", "dark")
+
+
+def fit_colour(fraction: float) -> QColor:
+    ramp = theme().fits
+    position = min(max(fraction, 0.0), 1.0) * (len(ramp) - 1)
+    below = min(int(position), len(ramp) - 2)
+    a, b, part = QColor(ramp[below]), QColor(ramp[below + 1]), position - below
+    mixed = (
+        x + part * (y - x)
+        for x, y in ((a.red(), b.red()), (a.green(), b.green()), (a.blue(), b.blue()))
+    )
+    return QColor(*map(round, mixed))
 
 
 def theme() -> Theme:
@@ -67,8 +98,10 @@ def theme() -> Theme:
     return DARK if dark else LIGHT
 
 
-def system_theme() -> Theme:
-    return DARK if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
+def apply_named_theme(name: str) -> None:
+    """One of THEMES."""
+    system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    apply_theme(DARK if name == "dark" or (name != "light" and system_is_dark) else LIGHT)
 
 
 def apply_theme(colours: Theme) -> None:
@@ -90,10 +123,18 @@ def apply_theme(colours: Theme) -> None:
     QApplication.setPalette(palette)
 
 
-def pen(colour: str | QColor, width: float = 1.0, dashed: bool = False) -> QPen:
-    line = QPen(QColor(colour), width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
-    line.setCosmetic(width <= 1)
+@lru_cache(maxsize=256)
+def _pen(rgba: int, width: float, dashed: bool) -> QPen:
+    line = QPen(
+        QColor.fromRgba(rgba), width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+    )
+    line.setCosmetic(True)
     return line
+
+
+def pen(colour: str | QColor, width: float = 1.0, dashed: bool = False) -> QPen:
+    """Its width is in pixels, whatever the painter's scale. It is shared: do not change it."""
+    return _pen(QColor(colour).rgba(), width, dashed)
 
 
 def scaled_font(base: QFont, factor: float, bold: bool = False) -> QFont:

@@ -1,121 +1,279 @@
 """The main window: lays out the panels around one session."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
-    QComboBox,
     QDockWidget,
-    QFileDialog,
-    QLabel,
     QMainWindow,
     QStackedWidget,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
 
-from mtstudio.report.numbers import SOURCE_NAMES
-from mtstudio.ui.panels.fits import FitsView
+from mtstudio.ui import preferences
+from mtstudio.ui.actions import Actions, Command
+from mtstudio.ui.documents import Documents
+from mtstudio.ui.help import HelpDialog
+from mtstudio.ui.jobs import Worker
+from mtstudio.ui.menus import fill_menu_bar
+from mtstudio.ui.panels.compare import ComparePanel
+from mtstudio.ui.panels.event_form import EventForm
+from mtstudio.ui.panels.fits import FitsPanel
+from mtstudio.ui.panels.greens import GreensPanel
+from mtstudio.ui.panels.grid import GridPanel
+from mtstudio.ui.panels.model_editor import ModelEditor
+from mtstudio.ui.panels.par_editor import ParEditor
 from mtstudio.ui.panels.problems import ProblemsPanel
+from mtstudio.ui.panels.record import RecordPanel
 from mtstudio.ui.panels.solution import SolutionPanel
-from mtstudio.ui.panels.status import Banner, ProgressStrip
+from mtstudio.ui.panels.station_map import StationMap
+from mtstudio.ui.panels.stations import StationTable
+from mtstudio.ui.panels.status import Banner, News, ProgressStrip
 from mtstudio.ui.panels.welcome import Welcome
 from mtstudio.ui.session import Session
+from mtstudio.ui.theme import theme
+from mtstudio.ui.toolbar import Toolbar
+from mtstudio.ui.widgets import action_button, row
+from mtstudio.workspace.opening import Opening
+
+_AREA = Qt.DockWidgetArea
+_LAYOUT_VERSION = 1
+_DRAWER_LINES = {"Par file": 26, "Event": 13, "Model": 22, "Problems": 10}
 
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.session = session = Session(self)
-        self.fits, self.solution = FitsView(session), SolutionPanel(session)
-        self.problems, self.banner = ProblemsPanel(session), Banner(session)
-        self.progress = ProgressStrip(session)
-        self.statusBar().addPermanentWidget(self.progress)
+        self.documents = documents = Documents(session, self)
+        self._actions = Actions(self, session, documents)
+        self.commands = named = self._actions.named
+        self._actions.add(
+            "record",
+            Command(
+                "Show the whole record",
+                "D",
+                "Show the selected station's whole record",
+                lambda: self.show_tab(self.record),
+                lambda: session.result,
+            ),
+        )
+        self._actions.add(
+            "layout",
+            Command(
+                "Reset the layout",
+                "",
+                "Put the panels back",
+                self._default_layout,
+                lambda: session.history,
+            ),
+        )
+        self._actions.add(
+            "help",
+            Command(
+                "&Keys and gestures",
+                "F1",
+                "Show this list",
+                lambda: HelpDialog(
+                    [*named.values(), *(d.toggleViewAction() for d in self._drawer)], self
+                ).show(),
+            ),
+        )
 
-        opening = [
-            self._action("&Open event folder…", "Ctrl+O", self._choose_folder),
-            self._action("Open the &demo", "", session.open_demo),
-        ]
-        menu = self.menuBar().addMenu("&File")
-        menu.addActions([*opening, self._action("&Solve again", "F5", session.solve)])
-        menu.addAction(self._action("&Quit", "Ctrl+Q", self.close))
-        self.source, self._title = QComboBox(), QLabel()
-        self.source.addItems(list(SOURCE_NAMES.values()))
-        self.source.activated.connect(self._choose_source)
-        self._title.setTextFormat(Qt.TextFormat.PlainText)
-        toolbar = self.addToolBar("Toolbar")
-        toolbar.setMovable(False)
-        toolbar.addAction(opening[0])
-        toolbar.addSeparator()
-        for widget in (QLabel(" Source "), self.source, self._title):
-            toolbar.addWidget(widget)
+        self.toolbar, self.banner = Toolbar(session, named), Banner(session, documents)
+        self.welcome = Welcome(documents, [named[name] for name in ("open", "folder", "demo")])
+        self.fits, self.grid = FitsPanel(session, named), GridPanel(session, named)
+        self.record, self.compare = RecordPanel(session), ComparePanel(session, named)
+        self.greens, self.map = GreensPanel(session), StationMap(session)
+        self.stations, self.solution = StationTable(session, named), SolutionPanel(session, named)
+        self.par, self.form, self.model = (
+            ParEditor(session),
+            EventForm(session),
+            ModelEditor(session),
+        )
+        self.problems, self.progress = (
+            ProblemsPanel(session, documents),
+            ProgressStrip(session, documents),
+        )
 
-        self._pages = QStackedWidget()
-        self._pages.addWidget(Welcome(opening))
-        self._pages.addWidget(self.fits)
+        self.news = News(documents)
+
+        self.addToolBar(self.toolbar)
+        groups = {"tabs": self._make_centre(), "panels": self._make_docks()}
+        fill_menu_bar(self.menuBar(), named, groups, documents)
+        self.setAcceptDrops(True)
+        for child in self.findChildren(QWidget):
+            child.setAcceptDrops(False)  # or text fields would take a dropped file for its name
+        session.edited.connect(self._retitle)
+        documents.saved.connect(self._retitle)
+        documents.opened.connect(self._opened)
+        self.problems.counted.connect(self._count_problems)
+        self._retitle()
+        self._actions.refresh()
+        if not self.restoreGeometry(
+            QByteArray.fromBase64(preferences.preference("geometry", "").encode())
+        ):
+            self.resize(self.screen().availableSize().boundedTo(QSize(1920, 1080)) * 0.95)
+
+    def _make_centre(self) -> list[QAction]:
+        self.tabs, self._pages = QTabWidget(documentMode=True), QStackedWidget()
+        tabs = {
+            "Fits": self.fits,
+            "Depth × time": self.grid,
+            "Record": self.record,
+            "Compare": self.compare,
+            "Green's functions": self.greens,
+        }
+        actions = []
+        for number, (title, panel) in enumerate(tabs.items(), 1):
+            self.tabs.addTab(panel, title)
+            command = Command(
+                title,
+                f"Ctrl+{number}",
+                f"Show {title}",
+                partial(self.show_tab, panel),
+                lambda: self.session.history,
+            )
+            actions.append(self._actions.add(title, command))
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self.tabs)
         self.setCentralWidget(centre := QWidget())
         layout = QVBoxLayout(centre)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.banner)
+        layout.setSpacing(2)
         layout.addWidget(self._pages, 1)
-        right = self._dock("Solution", self.solution, Qt.DockWidgetArea.RightDockWidgetArea)
-        bottom = self._dock("Problems", self.problems, Qt.DockWidgetArea.BottomDockWidgetArea)
-        self._docks = right, bottom
-        self.setCorner(Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea)
-        self.resizeDocks([right], [290], Qt.Orientation.Horizontal)
-        self.resizeDocks([bottom], [90], Qt.Orientation.Vertical)
-        self.resize(1340, 720)
-        self.setAcceptDrops(True)
-        session.changed.connect(self._refresh)
-        self._refresh()
+        layout.addWidget(self.banner)
+        return actions
 
-    def _action(self, text: str, keys: str, slot: Callable[[], object]) -> QAction:
-        action = QAction(text, self)
-        action.setShortcut(QKeySequence(keys))
-        action.triggered.connect(lambda: slot())
-        return action
+    def _make_docks(self) -> list[QAction]:
+        """The bottom ones are a drawer, opened one at a time from the status bar."""
+        panels: dict[str, QWidget] = {
+            "Map": self.map,
+            "Stations": self.stations,
+            "Solution": self.solution,
+        }
+        drawer: dict[str, QWidget] = {
+            "Par file": self.par,
+            "Event": self.form,
+            "Model": self.model,
+            "Problems": self.problems,
+        }
+        self.docks = {title: QDockWidget(title, self) for title in panels | drawer}
+        self._drawer = [self.docks[title] for title in drawer]
+        for title, panel in (panels | drawer).items():
+            self.docks[title].setObjectName(title)
+            self.docks[title].setWidget(panel)
+            self.docks[title].toggleViewAction().setEnabled(False)
+            self.docks[title].hide()
+        self.drawer_buttons = {}
+        for number, title in enumerate(drawer, 1):
+            action = self.docks[title].toggleViewAction()
+            action.setShortcut(f"Alt+{number}")
+            action.setToolTip(f"Show or hide {title} (Alt+{number})")
+            action.setWhatsThis(f"Show or hide {title}")
+            action.triggered.connect(partial(self._open_drawer, self.docks[title]))
+            self.drawer_buttons[title] = action_button(action)
+        holder = QWidget()
+        holder.setLayout(row(*self.drawer_buttons.values(), margins=(2, 0)))
+        self.statusBar().addPermanentWidget(holder)
+        self.statusBar().addPermanentWidget(self.news, 1)
+        self.statusBar().addPermanentWidget(self.progress)
+        self.setCorner(Qt.Corner.BottomRightCorner, _AREA.RightDockWidgetArea)
+        self._laid_out = False
+        return [dock.toggleViewAction() for dock in self.docks.values()]
 
-    def _dock(self, title: str, panel: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
-        dock = QDockWidget(title, self)
-        dock.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetMovable)
-        dock.setWidget(panel)
-        self.addDockWidget(area, dock)
-        return dock
+    def _open_drawer(self, dock: QDockWidget, *_: object) -> None:
+        at_bottom = [
+            d
+            for d in self._drawer
+            if not d.isFloating() and self.dockWidgetArea(d) == _AREA.BottomDockWidgetArea
+        ]
+        if dock in at_bottom and dock.isVisible():
+            for other in at_bottom:
+                other.setVisible(other is dock)
+            lines = _DRAWER_LINES[dock.windowTitle()]
+            height = min(lines * self.fontMetrics().height(), self.height() // 3)
+            self.resizeDocks([dock], [height], Qt.Orientation.Vertical)
 
-    def _refresh(self) -> None:
-        settings = self.session.settings
-        self._pages.setCurrentIndex(int(settings is not None))
-        self.source.setEnabled(settings is not None)
-        for dock in self._docks:
-            dock.setVisible(settings is not None)
-        self.setWindowTitle("MT Studio")
-        if settings is not None:
-            origin = settings.origin
-            self.source.setCurrentText(SOURCE_NAMES[settings.source])
-            self._title.setText(f"   {origin.comment}   {origin.time:%Y-%m-%d %H:%M:%S} UTC")
-            self.setWindowTitle(f"{origin.comment or 'Event'} - MT Studio")
+    def _default_layout(self) -> None:
+        for title, dock in self.docks.items():
+            side = _AREA.RightDockWidgetArea if title == "Solution" else _AREA.LeftDockWidgetArea
+            dock.setFloating(False)
+            self.addDockWidget(_AREA.BottomDockWidgetArea if dock in self._drawer else side, dock)
+            dock.setVisible(dock not in self._drawer)
+            dock.toggleViewAction().setEnabled(True)
+        left, below, right = (self.docks[title] for title in ("Map", "Stations", "Solution"))
+        widths = [max(round(0.37 * self.width()) - 165, 240), 100 + self.width() // 8]
+        self.resizeDocks([left, right], widths, Qt.Orientation.Horizontal)
+        self.resizeDocks([left, below], [self.height() // 2] * 2, Qt.Orientation.Vertical)
 
-    def _choose_source(self, position: int) -> None:
-        if self.session.settings is not None:
-            self.session.edit(replace(self.session.settings, source=list(SOURCE_NAMES)[position]))
+    def show_tab(self, panel: QWidget) -> None:
+        self._pages.setCurrentWidget(self.tabs)
+        self.tabs.setCurrentWidget(panel)
+        panel.setFocus()
 
-    def _choose_folder(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, "Open an event folder"):
-            self.session.open([Path(folder)])
+    def _opened(self, opening: Opening) -> None:
+        is_open = self.session.analysis is not None
+        if is_open and not self._laid_out:
+            self._laid_out = True
+            self._default_layout()
+            self.restoreState(
+                QByteArray.fromBase64(preferences.preference("layout", "").encode()),
+                _LAYOUT_VERSION,
+            )
+        for position in range(self.tabs.count()):
+            self.tabs.setTabVisible(position, is_open or self.tabs.widget(position) is self.greens)
+        if opening.libraries:
+            self.show_tab(self.greens)
+            self.greens.add_libraries(opening.libraries)
+        elif opening.is_new:
+            self.show_tab(self.fits)
+        self._retitle()
+
+    def _count_problems(self, count: int) -> None:
+        self.docks["Problems"].toggleViewAction().setIconText(
+            f"⚠ Problems ({count})" if count else "Problems"
+        )
+        self.drawer_buttons["Problems"].setStyleSheet(
+            f"color: {theme().warning}; font-weight: bold" if count else ""
+        )
+
+    def _retitle(self) -> None:
+        settings, path = self.session.settings, self.documents.path
+        names = [settings.origin.comment if settings else "", path.name if path else ""]
+        self.setWindowTitle(
+            " - ".join([*filter(None, names), "MT Studio"]).replace("[*]", "") + "[*]"
+        )
+        self.setWindowModified(self.documents.unsaved)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        urls = event.mimeData().urls()
-        self.session.open([Path(url.toLocalFile()) for url in urls if url.isLocalFile()])
-        event.acceptProposedAction()
+        if paths := [
+            Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()
+        ]:
+            self.documents.open(paths)
+            event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.isVisible() and not self.documents.may_discard():
+            event.ignore()
+            return
+        if self.isVisible():
+            preferences.remember(geometry=_as_text(self.saveGeometry()))
+            if self._laid_out:
+                preferences.remember(layout=_as_text(self.saveState(_LAYOUT_VERSION)))
         self.hide()
-        self.session.worker.close()
-        event.accept()
+        self.session.stop()
+        for worker in self.findChildren(Worker):
+            worker.close()
+
+
+def _as_text(state: QByteArray) -> str:
+    return bytes(state.toBase64().data()).decode()

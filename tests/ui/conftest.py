@@ -1,35 +1,38 @@
 import gc
 
 import pytest
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
 
-from mtstudio.ui.window import MainWindow
+from mtstudio.ui.theme import LIGHT, apply_theme
+from tests.ui.driver import Driver
 
 
 @pytest.fixture
-def window(qtbot):
+def launch(qtbot, monkeypatch, tmp_path):
+    """Opens windows, which share their preferences and nothing else."""
+    monkeypatch.setenv("MTSTUDIO_CONFIG_DIR", str(tmp_path / "config"))
+    QApplication.setStyle("Fusion")
+    apply_theme(LIGHT)
     gc.disable()  # as in the application: only the interface thread may collect Qt objects
-    window = MainWindow()
-    qtbot.addWidget(window)
-    window.show()
-    yield window
-    window.close()
-    gc.collect()
+    drivers = []
+    yield lambda: drivers.append(Driver(qtbot)) or drivers[-1]
+    for driver in drivers:
+        driver.window.hide()  # a hidden window asks nothing
+        driver.window.close()
+        driver.window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect(1)
     gc.enable()
 
 
 @pytest.fixture
-def settle(window, qtbot):
-    """Waits for the background work, and returns the result."""
-
-    def wait():
-        qtbot.waitUntil(lambda: not window.session.worker.busy, timeout=120_000)
-        return window.session.result
-
-    return wait
+def empty(launch):
+    return launch()
 
 
 @pytest.fixture
-def opened(window, demo, settle):
-    window.session.open([demo])
-    assert settle() is not None
-    return window
+def app(empty, demo):
+    """With the demo event solved."""
+    assert empty.drop(demo) is not None
+    return empty

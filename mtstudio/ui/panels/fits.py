@@ -1,60 +1,113 @@
 """Data against synthetics: a row for each station, a column for each of Z, R and T."""
 
-import numpy as np
-from PySide6.QtCore import QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QAbstractScrollArea, QStyle, QStyleOptionButton
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QAction,
+    QColor,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+)
+from PySide6.QtWidgets import QAbstractScrollArea, QComboBox, QToolTip, QVBoxLayout, QWidget
 
 from mtstudio.engine.fits import StationFit
-from mtstudio.report.numbers import amplitude_text, fixed
-from mtstudio.ui.plots.traces import draw_time_axis, draw_trace
+from mtstudio.ui import commands
+from mtstudio.ui.panels.fit_rows import RowLayout, draw_row, peak_of, trace_tip
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, scaled_font, theme
+from mtstudio.ui.widgets import CENTRE, LEFT, Follower, action_button, plain_tip, row
 
 _HEADINGS = ("Z  vertical", "R  radial", "T  transverse")
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_ORDERS: dict[str, Callable[[StationFit], float]] = {
+    "distance": lambda fit: fit.distance_km,
+    "azimuth": lambda fit: fit.azimuth_deg,
+    "fit": lambda fit: math.inf if fit.variance_reduction is None else -fit.variance_reduction,
+}
+_STEP_S, _LARGE_STEP_S = 0.1, 1.0
+
+
+@dataclass(eq=False)
+class _Press:
+    index: int
+    component: int
+    x: float
+    shift_s: float
+    seconds_per_pixel: float
+    dragging: bool = False
 
 
 class FitsView(QAbstractScrollArea):
+    """Only the rows in view are painted, so the number of stations does not matter."""
+
+    record_asked = Signal()
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
         self.fits: list[StationFit] = []
+        self.order, self.common_scale = "distance", False
+        self._press: _Press | None = None
         self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
-        session.changed.connect(self._refresh)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        Follower(self, self.refresh, session.solved)
+        session.edited.connect(self._update_ticks)
+        session.selected.connect(self._reveal_selection)
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         result = self._session.result
-        self.fits = sorted(result.stations if result else (), key=lambda fit: fit.distance_km)
+        # Rows must not change places under a trace that is being dragged.
+        places = {fit.prepared.index: i for i, fit in enumerate(self.fits)}
+        key = (
+            (lambda fit: places.get(fit.prepared.index, 0)) if self._press else _ORDERS[self.order]
+        )
+        self.fits = sorted(result.stations if result else (), key=key)
         self._fit_scroll_bar()
         self.viewport().update()
 
-    @property
-    def _line(self) -> int:
-        return self.fontMetrics().height()
+    def _update_ticks(self) -> None:
+        """They answer a click at once; the traces follow with the result."""
+        self.viewport().update(0, 0, int(self.row_layout(0).cell(0).left()) - 4, self.height())
 
     @property
     def _top(self) -> int:
-        return self._line + 8
+        return self.fontMetrics().height() + 6
 
     @property
     def _row_height(self) -> int:
+        line = self.fontMetrics().height()
         share = (self.viewport().height() - self._top) // max(len(self.fits), 1)
-        return int(np.clip(share, 4 * self._line, 9 * self._line))
+        return min(max(share, 4 * line + 4), 10 * line)
 
-    def row_box(self, row: int) -> QRectF:
-        top = self._top + row * self._row_height - self.verticalScrollBar().value()
-        return QRectF(0, top, self.viewport().width(), self._row_height)
+    def row_layout(self, position: int) -> RowLayout:
+        top = self._top + position * self._row_height - self.verticalScrollBar().value()
+        return RowLayout(QRectF(0, top, self.viewport().width(), self._row_height), self.font())
 
-    def check_box(self, row: int) -> QRectF:
-        middle = self.row_box(row).center().y()
-        return QRectF(6, middle - 1.5 * self._line, self._line, self._line)
+    def peak_for(self, fit: StationFit) -> float:
+        """A common scale is that of the stations in use, with the same unit."""
+        motion = fit.prepared.settings.motion
+        peers = [f for f in self.fits if f.used and f.prepared.settings.motion == motion]
+        return max(map(peak_of, peers)) if self.common_scale and peers else peak_of(fit)
 
-    def cell_box(self, row: int, component: int) -> QRectF:
-        box, left = self.row_box(row), self.fontMetrics().horizontalAdvance("0" * 19)
-        width = (box.width() - left) / 3
-        return QRectF(left + component * width, box.top() + 2, width - 14, box.height() - 3)
+    def _position_at(self, y: float) -> int:
+        return int((y - self._top + self.verticalScrollBar().value()) // self._row_height)
+
+    def _hit(self, at: QPointF) -> tuple[StationFit, RowLayout, int | None] | None:
+        position = self._position_at(at.y())
+        if at.y() < self._top or not 0 <= position < len(self.fits):
+            return None
+        layout = self.row_layout(position)
+        return (
+            self.fits[position],
+            layout,
+            next((c for c in range(3) if layout.cell(c).contains(at)), None),
+        )
 
     def _fit_scroll_bar(self) -> None:
         bar, room = self.verticalScrollBar(), self.viewport().height() - self._top
@@ -62,86 +115,149 @@ class FitsView(QAbstractScrollArea):
         bar.setPageStep(room)
         bar.setSingleStep(self._row_height // 3)
 
+    def _selected_positions(self) -> list[int]:
+        return [
+            i for i, fit in enumerate(self.fits) if fit.prepared.index in self._session.selection
+        ]
+
+    def _reveal_selection(self) -> None:
+        if len(positions := self._selected_positions()) == 1:
+            bar, top = self.verticalScrollBar(), positions[0] * self._row_height
+            bar.setValue(min(max(bar.value(), top + self._row_height - bar.pageStep()), top))
+        self.viewport().update()
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_scroll_bar()
 
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            fit, _, component = self._hit(QPointF(event.pos())) or (None, None, None)
+            tip = "Click to select; double-click for the whole record."
+            text = "" if fit is None else tip if component is None else trace_tip(fit, component)
+            QToolTip.showText(event.globalPos(), text and plain_tip(text), self)
+            return True
+        return super().viewportEvent(event)
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        settings, at = self._session.settings, event.position()
-        for row, fit in enumerate(self.fits):
-            if settings and self.check_box(row).adjusted(-6, -6, 6, 6).contains(at):
-                index = fit.prepared.index
-                self._session.edit(
-                    settings.with_station(index, used=not settings.stations[index].used)
-                )
+        session, hit = self._session, self._hit(event.position())
+        choice = session.choice_of(hit[0]) if hit else None
+        if hit is None or choice is None:
+            return
+        fit, layout, component = hit
+        index, left = fit.prepared.index, event.button() == Qt.MouseButton.LeftButton
+        if left and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            session.select(session.selection ^ {index})
+            return
+        if left or index not in session.selection:
+            session.select([index])
+        if left and layout.check.adjusted(-5, -5, 3, 3).contains(event.position()):
+            commands.toggle_stations(session, [index])
+        elif left and component is not None:
+            scale = choice.window_s / layout.cell(component).width()
+            self._press = _Press(index, component, event.position().x(), choice.shift_s, scale)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if press := self._press:
+            moved = event.position().x() - press.x
+            press.dragging |= abs(moved) > 3
+            if press.dragging:
+                self.viewport().setCursor(Qt.CursorShape.SizeHorCursor)
+                shift_s = round(press.shift_s + moved * press.seconds_per_pixel, 2)
+                commands.shift_to(self._session, [press.index], shift_s, press)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        press, self._press = self._press, None
+        self.viewport().unsetCursor()
+        if press and not press.dragging:
+            commands.toggle_component(self._session, [press.index], press.component)
+        self.refresh()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        hit = self._hit(event.position())
+        if hit and hit[2] is None and event.position().x() > hit[1].check.right() + 3:
+            self.record_asked.emit()
+        else:
+            self.mousePressEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, session = Qt.Key(event.key()), self._session
+        if key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
+            large = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+            by_s = (_LARGE_STEP_S if large else _STEP_S) * (1 if key == Qt.Key.Key_Right else -1)
+            commands.nudge(session, session.selection, by_s)
+        elif key in (Qt.Key.Key_Up, Qt.Key.Key_Down) and self.fits:
+            positions, step = self._selected_positions(), 1 if key == Qt.Key.Key_Down else -1
+            position = min(max(positions[0] + step, 0), len(self.fits) - 1) if positions else 0
+            session.select([self.fits[position].prepared.index])
+        else:
+            super().keyPressEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours = theme()
+        colours, session, height = theme(), self._session, self.viewport().height()
+        in_view = range(
+            self._position_at(self._top), min(self._position_at(height) + 1, len(self.fits))
+        )
         with QPainter(self.viewport()) as painter:
             painter.fillRect(event.rect(), QColor(colours.paper))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for row, fit in enumerate(self.fits):
-                if self.row_box(row).intersects(QRectF(event.rect())):
-                    self._draw_row(painter, row, fit)
-            painter.setOpacity(1.0)
+            shared: dict[str, float] = {}
+            for position in in_view:
+                fit, layout = self.fits[position], self.row_layout(position)
+                if fit.prepared.index in session.selection:
+                    painter.fillRect(layout.box, QColor(colours.selection))
+                    painter.fillRect(
+                        QRectF(0, layout.box.top(), 3, layout.box.height()), QColor(colours.accent)
+                    )
+                elif position % 2 == 0:
+                    painter.fillRect(layout.box, QColor(colours.stripe))
+                choice = session.choice_of(fit) or fit.prepared.settings
+                if not self.common_scale or choice.motion not in shared:
+                    shared[choice.motion] = self.peak_for(fit)
+                painter.setClipRect(layout.box.intersected(QRectF(event.rect())))
+                draw_row(painter, layout, fit, choice.used, shared[choice.motion], session.stale)
+                painter.setClipping(False)
             painter.fillRect(QRect(0, 0, self.width(), self._top), QColor(colours.paper))
             painter.setFont(scaled_font(self.font(), 1, bold=True))
             painter.setPen(pen(colours.text))
             for component, heading in enumerate(_HEADINGS if self.fits else ()):
-                cell = self.cell_box(0, component)
-                box = QRectF(cell.left(), 0, cell.width(), self._top)
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, heading)
+                cell = self.row_layout(0).cell(component)
+                painter.drawText(QRectF(cell.left(), 0, cell.width(), self._top), CENTRE, heading)
+            painter.setFont(scaled_font(self.font(), 0.8))
+            left = 5.0
+            for text, colour in (
+                ("— data", colours.data),
+                ("— synthetic", colours.synthetic),
+            ) * bool(self.fits):
+                painter.setPen(pen(colour))
+                painter.drawText(QRectF(left, 0, 200, self._top), LEFT, text)
+                left += painter.fontMetrics().horizontalAdvance(text) + 6
 
-    def _draw_row(self, painter: QPainter, row: int, fit: StationFit) -> None:
-        colours, check, settings = theme(), self.check_box(row), self._session.settings
-        assert settings is not None
-        choice = settings.stations[fit.prepared.index]
-        painter.setOpacity(1.0)
-        if row % 2 == 0:
-            painter.fillRect(self.row_box(row), QColor(colours.stripe))
-        option = QStyleOptionButton()
-        option.initFrom(self)
-        option.rect = check.toRect()
-        option.state = QStyle.StateFlag.State_Enabled | (
-            QStyle.StateFlag.State_On if choice.used else QStyle.StateFlag.State_Off
-        )
-        self.style().drawPrimitive(QStyle.PrimitiveElement.PE_IndicatorCheckBox, option, painter)
-        label = QRectF(
-            check.topRight() + QPointF(5, 0), QPointF(self.cell_box(row, 0).left(), check.bottom())
-        )
-        painter.setFont(scaled_font(self.font(), 1, bold=True))
-        painter.setPen(pen(colours.text if fit.used else colours.predicted))
-        painter.drawText(label, _LEFT, choice.station.label)
 
-        painter.setOpacity(1.0 if self._session.current else 0.35)
-        painter.setFont(scaled_font(self.font(), 0.9))
-        painter.setPen(pen(colours.muted))
-        label.setLeft(check.left())
-        where = f"{fit.distance_km:.0f} km   az {round(fit.azimuth_deg) % 360}°"
-        painter.drawText(label.translated(0, self._line + 1), _LEFT, where)
-        how = f"VR {fixed(fit.variance_reduction)} %   {fixed(fit.shift_s, 1, '+')} s"
-        painter.drawText(label.translated(0, 2 * self._line), _LEFT, how)
-        painter.setFont(scaled_font(self.font(), 0.8))
-        peak = max(np.abs(fit.data).max(), np.abs(fit.synthetics).max())
-        for component in range(3):
-            self._draw_cell(painter, self.cell_box(row, component), fit, component, peak)
+class FitsPanel(QWidget):
+    def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
+        super().__init__()
+        self.view, self.order, self.scale = FitsView(session), QComboBox(), QComboBox()
+        self.order.addItems(list(_ORDERS))
+        self.scale.addItems(["each station", "common"])
+        self.scale.setToolTip("The amplitude scale: each station's own, or one for all")
+        for box in (self.order, self.scale):
+            box.currentIndexChanged.connect(self._arrange)
+        offered = ("toggle", "Z", "R", "T", "align", "reset", "remove", "record")
+        self.view.addActions([actions[name] for name in offered])
+        self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.view.record_asked.connect(actions["record"].trigger)
+        self.setFocusProxy(self.view)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        buttons = (action_button(actions[name]) for name in ("align", "reset_all"))
+        layout.addLayout(row("Sort by", self.order, " Scale", self.scale, None, *buttons))
+        layout.addWidget(self.view)
 
-    def _draw_cell(
-        self, painter: QPainter, box: QRectF, fit: StationFit, c: int, peak: float
-    ) -> None:
-        colours, strip = theme(), painter.fontMetrics().height()
-        heading = QRectF(box.left(), box.top(), box.width(), strip)
-        plot = box.adjusted(0, strip, 0, -strip - 2)
-        draw_time_axis(
-            painter, heading.translated(0, box.height() - strip), fit.times_s[0], fit.times_s[-1]
+    def _arrange(self) -> None:
+        self.view.order, self.view.common_scale = (
+            self.order.currentText(),
+            self.scale.currentIndex() == 1,
         )
-        used = fit.components_used[c]
-        if fit.prepared.motion.available[c]:
-            size = amplitude_text(np.abs(fit.data[c]).max(), fit.prepared.settings.motion)
-            painter.drawText(heading, _LEFT, size)
-            note = f"VR {fixed(fit.component_variance_reductions[c])} %"
-            painter.drawText(heading, _RIGHT, note if used else f"predicted, {note}")
-            draw_trace(painter, plot, fit.data[c], peak, pen(colours.data, 1.2))
-        else:
-            painter.drawText(heading, _LEFT, "not recorded")
-        line = pen(colours.synthetic if used else colours.predicted, 1.2, dashed=not used)
-        draw_trace(painter, plot, fit.synthetics[c], peak, line)
+        self.view.refresh()
+        self.view.setFocus()

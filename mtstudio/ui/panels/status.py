@@ -1,51 +1,117 @@
-"""Progress with Cancel, and the banner that says why there is nothing current to see."""
+"""Progress with Cancel, and the banner for what the analyst must not miss."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QToolButton, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QFrame, QLabel, QProgressBar, QWidget
 
+from mtstudio.ui.documents import Documents
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import theme
+from mtstudio.ui.widgets import button, plain_label, row
+from mtstudio.workspace.opening import Opening
+
+_BLINK_MS = 120  # work shorter than this shows no progress
+_READ_MS = 20000
 
 
 class ProgressStrip(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, documents: Documents) -> None:
         super().__init__()
-        self.stage, self.bar, self.cancel = QLabel(), QProgressBar(), QToolButton()
-        self.bar.setFixedSize(170, 12)
-        self.bar.setTextVisible(False)
-        self.cancel.setText("Cancel")
-        self.cancel.clicked.connect(session.cancel)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.stage, self.bar, self.cancel):
-            layout.addWidget(widget)
-        policy = self.sizePolicy()
-        policy.setRetainSizeWhenHidden(True)  # or the whole window would jump at each edit
-        self.setSizePolicy(policy)
+        self._session, self._documents = session, documents
+        self.stage, self.bar = QLabel("Working"), QProgressBar(textVisible=False)
+        self.bar.setFixedSize(150, 12)
+        self.cancel = button("Cancel", "Stop the computation", self._cancel)
+        self.setLayout(row(self.stage, self.bar, self.cancel, margins=(0, 0)))
+        self._delay = QTimer(self, singleShot=True, interval=_BLINK_MS)
+        self._delay.timeout.connect(self.show)
         self.hide()
-        session.worker.busy_changed.connect(self.setVisible)
-        session.worker.progressed.connect(self._show)
+        for worker in (session.worker, documents.worker):
+            worker.busy_changed.connect(self._follow)
+            worker.progressed.connect(self._show)
+
+    def _cancel(self) -> None:
+        self._documents.worker.cancel()
+        self._session.cancel()
+
+    def _follow(self) -> None:
+        if not (self._session.worker.busy or self._documents.worker.busy):
+            self._delay.stop()
+            self.hide()
+            self._show("Working", 0.0)
+        elif not self._delay.isActive():
+            self._delay.start()
 
     def _show(self, stage: str, fraction: float) -> None:
         self.stage.setText(stage)
         self.bar.setValue(round(100 * fraction))
 
 
-class Banner(QLabel):
-    def __init__(self, session: Session) -> None:
+class News(QLabel):
+    """What went well, for a while."""
+
+    def __init__(self, documents: Documents) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, indent=8)
+        self.setMinimumWidth(1)
+        self._timer = QTimer(self, singleShot=True, interval=_READ_MS)
+        self._timer.timeout.connect(self.clear)
+        documents.opened.connect(lambda opening: self.tell(f"Taken: {opening.taken}"))
+        documents.saved.connect(lambda: self.tell(f"Saved as {documents.path}"))
+
+    def tell(self, text: str) -> None:
+        self.setText(text)
+        self._timer.start()
+
+
+class Banner(QFrame):
+    """A passing message if there is one, else why there is no solution."""
+
+    def __init__(self, session: Session, documents: Documents) -> None:
         super().__init__()
         self._session = session
-        self.setTextFormat(Qt.TextFormat.PlainText)
-        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.setWordWrap(True)
+        self._message: tuple[str, str] | None = None  # its text, and the theme's colour for it
+        self._shown: object = None
+        self.label = plain_label()
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.label.setWordWrap(True)
+        self._dismiss = button("×", "Dismiss", self._clear)
+        self._dismiss.setAutoRaise(True)
+        self.setLayout(layout := row(self.label, self._dismiss, margins=(6, 2)))
+        layout.setStretch(0, 1)
         self.hide()
-        session.changed.connect(self._refresh)
+        session.solved.connect(self._refresh)
+        session.edited.connect(self._clear)
+        session.refused.connect(lambda why: self.tell(f"Not changed: {why}"))
+        documents.failed.connect(self.tell)
+        documents.opened.connect(self._opened)
+
+    def tell(self, text: str, colour: str = "error") -> None:
+        """It stays until the next edit."""
+        self._message = text, colour
+        self._refresh()
+
+    def _opened(self, opening: Opening) -> None:
+        missing = f" Still missing: {'; '.join(opening.missing)}." if opening.missing else ""
+        advice = "".join(f" {note}." for note in opening.advice)
+        self._clear()
+        if missing or advice:
+            self.tell(f"Taken: {opening.taken}.{missing}{advice}", "warning")
+
+    def _clear(self) -> None:
+        self._message = None
+        self._refresh()
 
     def _refresh(self) -> None:
-        refusal, failure, colours = self._session.refusal, self._session.failure, theme()
-        self.setText(f"Not opened: {refusal}" if refusal else f"No solution: {failure}")
-        self.setStyleSheet(
-            f"QLabel {{ color: {colours.error}; background: {colours.paper}; padding: 6px; "
-            f"border: 1px solid {colours.error} }}"
-        )
-        self.setVisible(bool(refusal or failure))
+        failure, colours = self._session.failure, theme()
+        lines = [self._message] if self._message else []
+        lines += [(f"No solution: {failure}", "error")] if failure else []
+        if (lines, colours) == self._shown:
+            return
+        self._shown = lines, colours
+        if lines:
+            colour = getattr(colours, lines[-1][1])
+            self.label.setText("\n".join(text for text, _ in lines))
+            self.setStyleSheet(
+                f"Banner {{ background: {colours.paper}; border: 1px solid {colour} }} "
+                f"QLabel {{ color: {colour} }}"
+            )
+        self._dismiss.setVisible(self._message is not None)
+        self.setVisible(bool(lines))

@@ -12,7 +12,9 @@ from PySide6.QtWidgets import QWidget
 from mtstudio.engine.decomposition import Mechanism
 from mtstudio.engine.radiation import p_radiation, project
 from mtstudio.engine.tensor import Tensor
-from mtstudio.ui.theme import LIGHT, pen, scaled_font, theme
+from mtstudio.ui.theme import LIGHT, fit_colour, pen, scaled_font, theme
+
+_STEPS = 12  # of size and colour on a sheet
 
 
 @dataclass(frozen=True)
@@ -22,34 +24,77 @@ class Ray:
     used: bool
 
 
-@lru_cache(maxsize=1024)
-def beachball_image(tensor: Tensor, pixels: int, compression: str, dilatation: str) -> QImage:
-    """Lower hemisphere, equal area, north up."""
+def _disc(pixels: int) -> tuple[np.ndarray, np.ndarray]:
     axis = (np.arange(pixels) + 0.5) * 2 / pixels - 1
     east, north = np.meshgrid(axis, -axis)
-    amplitude = p_radiation(tensor, east, north)
-    # The distance to the nodal line, in pixels, smooths its edge.
-    slope = np.hypot(*np.gradient(amplitude))
-    cover = np.clip(0.5 + amplitude / np.maximum(slope, 1e-12), 0, 1)[..., None]
-    inside, outside = (
-        np.array([c.red(), c.green(), c.blue()]) for c in (QColor(compression), QColor(dilatation))
-    )
+    return east, north
+
+
+def _cover(amplitude: np.ndarray) -> np.ndarray:
+    """How much of each pixel is in compression. The distance to the nodal line smooths its edge."""
+    down, across = np.gradient(amplitude, axis=(-2, -1))
+    return np.clip(0.5 + amplitude / np.sqrt(down**2 + across**2 + 1e-24), 0, 1)
+
+
+def _rgb(colour: str | QColor) -> np.ndarray:
+    return np.array(QColor(colour).getRgb()[:3], np.float32)  # type: ignore[index]
+
+
+def _image(rgba: np.ndarray) -> QImage:
+    height, width = rgba.shape[:2]
+    image = QImage(rgba.data, width, height, QImage.Format.Format_RGBA8888)
+    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)  # a copy, quick to draw
+
+
+@lru_cache(maxsize=64)
+def beachball_image(tensor: Tensor, pixels: int, compression: str, dilatation: str) -> QImage:
+    """Lower hemisphere, equal area, north up."""
+    east, north = _disc(pixels)
+    cover = _cover(p_radiation(tensor, east, north))[..., None]
     rgba = np.empty((pixels, pixels, 4), np.uint8)
-    rgba[..., :3] = outside + cover * (inside - outside)
+    rgba[..., :3] = _rgb(dilatation) + cover * (_rgb(compression) - _rgb(dilatation))
     rgba[..., 3] = 255 * np.clip(0.5 + (1 - np.hypot(east, north)) * pixels / 2, 0, 1)
-    return QImage(rgba.tobytes(), pixels, pixels, QImage.Format.Format_RGBA8888).copy()
+    return _image(rgba)
 
 
-def draw_beachball(
-    painter: QPainter, centre: QPointF, radius: float, tensor: Tensor, colour: str | None = None
-) -> None:
+def beachball_sheet(
+    tensors: np.ndarray, diameters: np.ndarray, merits: np.ndarray, pixels: int
+) -> QImage:
+    """Many small ones at once, each in a square of its own down one column, coloured by merit."""
+    disc = _disc(pixels)
+    rgba = np.zeros((len(tensors), pixels, pixels, 4), np.uint8)
+    paper, steps = _rgb(theme().dilatation), np.rint(merits * _STEPS)
+    for step in np.unique(steps[diameters > 0]):
+        members = (steps == step) & (diameters > 0)
+        diameter = diameters[members].mean()
+        zoom, margin = pixels / diameter, max(int((pixels - diameter) / 2) - 1, 0)
+        span = slice(margin, pixels - margin)
+        east, north = (axis[span, span] for axis in disc)
+        inside = (1 - zoom * np.hypot(east, north)) * diameter / 2  # pixels from the rim
+        # At this size a typical slope smooths the nodal lines as well as each one's own.
+        shade = p_radiation(tensors[members], zoom * east, zoom * north)
+        shade *= 64 * diameter / 4
+        shade += 32
+        shade = shade.clip(0, 63, out=shade).astype(np.uint8)
+        np.maximum(shade, (63 * np.clip(1.3 - inside, 0, 1)).astype(np.uint8), out=shade)  # the rim
+        shades = np.full((64, 4), 255, np.uint8)
+        shades[:, :3] = paper + np.linspace(0, 1, 64)[:, None] * (
+            _rgb(fit_colour(step / _STEPS)) - paper
+        )
+        balls = shades.view(np.uint32).take(shade)[..., None].view(np.uint8)
+        balls[..., 3] = 255 * np.clip(0.5 + inside, 0, 1)
+        rgba[members, span, span] = balls
+    return _image(rgba.reshape(-1, pixels, 4))
+
+
+def draw_beachball(painter: QPainter, centre: QPointF, radius: float, tensor: Tensor) -> None:
     colours = theme()
     pixels = max(round(2 * radius * painter.device().devicePixelRatioF()), 4)
     box = QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
     painter.setRenderHints(
         QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
     )
-    image = beachball_image(tensor, pixels, colour or colours.compression, colours.dilatation)
+    image = beachball_image(tensor, pixels, colours.compression, colours.dilatation)
     painter.drawImage(box, image)
     painter.setPen(pen(colours.muted))
     painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -69,13 +114,14 @@ class Beachball(QWidget):
         self.mechanism: Mechanism | None = None
         self._rays: Sequence[Ray] = ()
         self.setMinimumSize(130, 130)
+        self.setMaximumHeight(260)
         self.setToolTip(
             "Lower hemisphere, equal area, north up. Coloured: compression.\n"
             "Triangles: the stations' first P waves (hollow where only predicted)."
         )
 
     def sizeHint(self) -> QSize:
-        return QSize(170, 170)
+        return QSize(150, 150)
 
     def show_mechanism(self, mechanism: Mechanism | None, rays: Sequence[Ray] = ()) -> None:
         self.mechanism, self._rays = mechanism, rays

@@ -3,24 +3,29 @@
 import math
 
 import numpy as np
+from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPen, QPolygonF
+from PySide6.QtGui import QPainter, QPen
 
 from mtstudio.ui.theme import pen, theme
 
 
-def draw_trace(painter: QPainter, box: QRectF, values: np.ndarray, peak: float, line: QPen) -> None:
-    """`peak` reaches the top of the box."""
-    count = len(values)
-    x, y = np.linspace(box.left(), box.right(), count), values
-    # More than a point a pixel shows nothing new, as long as each pixel keeps its extreme.
-    if (group := int(count / max(box.width(), 1))) > 1:
-        groups = values[: count // group * group].reshape(-1, group)
-        picked = np.abs(groups).argmax(axis=1) + group * np.arange(len(groups))
-        x, y = x[picked], values[picked]
-    y = box.center().y() - y * (box.height() / 2 / (peak or 1.0))
+def draw_trace(
+    painter: QPainter, box: QRectF, values: np.ndarray, peak: float, line: QPen, stride: int = 1
+) -> None:
+    """`peak` reaches the top of the box. A smooth trace needs only every `stride`-th sample."""
+    last = len(values) - 1
+    picked = np.minimum(np.arange(0, last + stride, stride), last)
+    polygon = create_qpolygonf(len(picked))
+    points = ndarray_from_qpolygonf(polygon)
+    points[:, 0] = box.left() + picked * (box.width() / last)
+    points[:, 1] = box.center().y() - values[picked] * (box.height() / 2 / (peak or 1.0))
     painter.setPen(line)
-    painter.drawPolyline(QPolygonF(list(map(QPointF, x.tolist(), y.tolist()))))
+    painter.drawPolyline(polygon)
+    if not line.dashPattern():
+        # Qt draws lines of one pixel ten times faster than wider ones, so two make a bolder one.
+        points[:, 1] += 0.5
+        painter.drawPolyline(polygon)
 
 
 def round_step(least: float) -> float:

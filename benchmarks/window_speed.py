@@ -1,0 +1,124 @@
+"""How quickly the window answers: from an edit to the finished repaint, and its longest stall.
+
+It uses the display if there is one, and draws off screen otherwise. It needs ../shared.
+"""
+
+import os
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from mtstudio.engine.filters import Band
+from mtstudio.ui import commands
+from mtstudio.ui.application import start_application
+from mtstudio.ui.jobs import Worker
+from mtstudio.ui.window import MainWindow
+from mtstudio.workspace.demo import write_demo
+
+EVENT = Path(__file__).resolve().parents[2] / "shared/cases/kyrgyzstan"
+
+
+def until(done: Callable[[], bool]) -> None:
+    while not done():
+        QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    QApplication.processEvents()  # the repaint
+
+
+def idle(window: MainWindow) -> None:
+    workers = window.findChildren(Worker)
+    until(lambda: not any(worker.busy for worker in workers))
+
+
+def report(name: str, window: MainWindow, edit: Callable[[int], object], count: int = 21) -> None:
+    times_ms = []
+    for i in range(count):
+        idle(window)
+        start = time.perf_counter()
+        edit(i)
+        until(lambda: not window.session.worker.busy)
+        times_ms.append(1000 * (time.perf_counter() - start))
+        assert window.session.current
+    print(f"{name:<46}{statistics.median(times_ms):7.0f} ms, at most {max(times_ms):.0f}")
+
+
+def report_stall(name: str, window: MainWindow, work: Callable[[], object]) -> None:
+    ticks = [time.perf_counter()]
+    timer = QTimer(timerType=Qt.TimerType.PreciseTimer, interval=2)
+    timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    timer.start()
+    work()
+    idle(window)
+    until(lambda: window.map.shapes is not None)
+    ticks.append(time.perf_counter())
+    longest_ms = 1000 * max(b - a for a, b in pairwise(ticks))
+    print(f"{name:<46}{longest_ms:7.0f} ms, in {ticks[-1] - ticks[0]:.1f} s")
+
+
+def measure(window: MainWindow, scratch: Path) -> None:
+    session = window.session
+    report_stall(
+        "longest stall while opening the event", window, lambda: window.documents.open([EVENT])
+    )
+    every = commands.every_station(session)
+
+    def toggle(i: int) -> None:
+        commands.toggle_stations(session, [1])
+
+    def refilter(i: int) -> None:
+        band = Band(0.03 + 0.0005 * i, 0.09)
+        session.edit_stations("Band", every, lambda station: replace(station, band=band))
+
+    def change_layer(i: int) -> None:
+        assert session.settings is not None
+        top, *rest = (model := session.settings.models[0]).layers
+        layers = (replace(top, vs_km_s=2.5 + 0.01 * i), *rest)
+        session.edit("Layer", lambda settings: settings.with_model(replace(model, layers=layers)))
+
+    for name, panel in (("fits", window.fits), ("grid", window.grid)):
+        window.show_tab(panel)
+        report(f"toggle, with the {name} in view", window, toggle)
+        report(
+            f"shift, with the {name} in view", window, lambda i: commands.nudge(session, [2], 0.1)
+        )
+    window.show_tab(window.fits)
+    report("new band", window, refilter, 9)
+    report("edit of a layer", window, change_layer, 5)
+    deep = tuple(map(float, range(1, 301)))
+    report_stall(
+        "longest stall while computing 300 depths",
+        window,
+        lambda: session.set("Depths", depths_km=deep),
+    )
+
+    window.documents.may_discard = lambda: True
+    write_demo(scratch / "many", sites=tuple((60 + 3 * n, 137.5 * n, 0) for n in range(100)))
+    window.documents.open([scratch / "many"])
+    report("100 stations: toggle", window, toggle)
+    bar = window.fits.view.verticalScrollBar()
+    report("100 stations: scroll", window, lambda i: bar.setValue(90 * (i + 1)))
+
+
+def main() -> None:
+    if not os.environ.get("DISPLAY"):
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["MTSTUDIO_CACHE_DIR"] = os.environ["MTSTUDIO_CONFIG_DIR"] = scratch
+        application = start_application()
+        window = MainWindow()
+        window.resize(1920, 1080)
+        window.show()
+        application.processEvents()
+        print(f"window of 1920 x 1080 on {application.platformName()}; median times")
+        measure(window, Path(scratch))
+        window.close()
+
+
+if __name__ == "__main__":
+    main()

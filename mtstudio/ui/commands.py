@@ -1,0 +1,113 @@
+"""The edits that several panels, the menus and the keys all offer."""
+
+from collections.abc import Collection, Hashable
+from dataclasses import replace
+from datetime import timedelta
+
+from mtstudio.engine.settings import COMPONENTS, Settings, StationSettings
+from mtstudio.ui.session import Session
+from mtstudio.workspace.analysis import Kept
+
+
+def toggle_stations(session: Session, indices: Collection[int]) -> None:
+    """All go on unless all are on. A removed station comes back."""
+    stations = _stations(session, indices)
+    use_stations(session, indices, not all(s.used and not s.removed for s in stations))
+
+
+def use_stations(session: Session, indices: Collection[int], on: bool) -> None:
+    def switched(station: StationSettings) -> StationSettings:
+        components = (True,) * 3 if on and not any(station.components) else station.components
+        return replace(station, used=on, removed=station.removed and not on, components=components)
+
+    session.edit_stations("Switch on" if on else "Switch off", indices, switched)
+
+
+def toggle_component(session: Session, indices: Collection[int], component: int) -> None:
+    """Switching one on at a station that is off brings in that component alone."""
+    on = not all(s.used and s.components[component] for s in _stations(session, indices))
+
+    def switched(station: StationSettings) -> StationSettings:
+        others = station.components if station.used or not on else (False,) * 3
+        flags = tuple(on if c == component else was for c, was in enumerate(others))
+        if not any(flags):
+            return replace(station, used=False, components=(True,) * 3)
+        return replace(station, used=station.used or on, components=flags)
+
+    session.edit_stations(f"Switch {COMPONENTS[component]}", indices, switched)
+
+
+def nudge(session: Session, indices: Collection[int], by_s: float) -> None:
+    def shifted(station: StationSettings) -> StationSettings:
+        return replace(station, shift_s=round(station.shift_s + by_s, 3) + 0.0)
+
+    session.edit_stations("Shift", indices, shifted, ("nudge", frozenset(indices)))
+
+
+def shift_to(
+    session: Session, indices: Collection[int], shift_s: float, gesture: Hashable | None = None
+) -> None:
+    session.edit_stations("Shift", indices, lambda s: replace(s, shift_s=shift_s + 0.0), gesture)
+
+
+def remove_stations(session: Session, indices: Collection[int]) -> None:
+    removed = not all(station.removed for station in _stations(session, indices))
+    label = "Remove" if removed else "Take back"
+    session.edit_stations(label, indices, lambda station: replace(station, removed=removed))
+
+
+def every_station(session: Session) -> range:
+    return range(len(session.settings.stations) if session.settings else 0)
+
+
+def pin(session: Session, depth_km: float | None, shift_s: float | None) -> None:
+    label = "Unpin" if depth_km is None and shift_s is None else "Pin"
+    session.set(label, fixed_depth_km=depth_km, fixed_shift_s=shift_s)
+
+
+def step_cell(session: Session, depths: int, shifts: int) -> None:
+    """Pin the cell this many steps from the one under review."""
+    settings, result = session.settings, session.result
+    if settings is None or result is None:
+        return
+
+    def stepped(values: tuple[float, ...], pinned: float | None, shown: float, by: int) -> float:
+        start = shown if pinned is None else pinned
+        at = min(range(len(values)), key=lambda i: abs(values[i] - start))
+        return values[min(max(at + by, 0), len(values) - 1)]
+
+    pin(
+        session,
+        stepped(settings.depths_km, settings.fixed_depth_km, result.best.depth_km, depths),
+        stepped(settings.shifts_s, settings.fixed_shift_s, result.best.origin_shift_s, shifts),
+    )
+
+
+def adopt_origin_time(session: Session) -> None:
+    """The cell under review becomes the one without a shift."""
+    if not session.current or session.result is None:
+        return
+    shift_s = session.result.best.origin_shift_s
+
+    def adopted(settings: Settings) -> Settings:
+        time = settings.origin.time + timedelta(seconds=shift_s)
+        shifts_s = settings.shifts_s
+        if 0 not in shifts_s:
+            shifts_s = tuple(round(value - shift_s, 9) + 0.0 for value in shifts_s)
+        pinned = None if settings.fixed_shift_s is None else 0.0
+        origin = replace(settings.origin, time=time)
+        return replace(settings, origin=origin, shifts_s=shifts_s, fixed_shift_s=pinned)
+
+    session.edit("Adopt origin time", adopted)
+
+
+def keep_solution(session: Session, name: str) -> None:
+    analysis, result = session.analysis, session.result
+    if analysis is not None and result is not None and session.current:
+        used = sum(fit.used for fit in result.stations)
+        kept = Kept(name, analysis.par_text, analysis.settings, result.best, used)
+        session.commit(replace(analysis, kept=(*analysis.kept, kept)), "Keep solution")
+
+
+def _stations(session: Session, indices: Collection[int]) -> list[StationSettings]:
+    return [session.settings.stations[index] for index in indices] if session.settings else []

@@ -1,0 +1,152 @@
+"""A form for the event, its Green's functions and the inversion."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFormLayout,
+    QFrame,
+    QGroupBox,
+    QHBoxLayout,
+    QScrollArea,
+    QWidget,
+)
+
+from mtstudio.engine.settings import Origin, Rank, Settings
+from mtstudio.io.options import OPTIONS
+from mtstudio.io.text import number, number_text, utc_time
+from mtstudio.ui.session import Session
+from mtstudio.ui.widgets import Field, Follower, plain_label
+
+_ORIGIN: dict[str, tuple[str, Callable[[Origin], str], Callable[[Origin, str], Origin]]] = {
+    "Comment": (
+        "The event's name",
+        lambda o: o.comment,
+        lambda o, t: replace(o, comment=" ".join(t.split())),
+    ),
+    "Origin (UTC)": (
+        "Like 2009-12-22 05:54:35.0",
+        lambda o: f"{o.time:%Y-%m-%d %H:%M:%S.%f}"[:-3],
+        lambda o, t: replace(o, time=utc_time(t)),
+    ),
+    "Latitude (°N)": (
+        "Negative is south",
+        lambda o: number_text(o.epicentre.latitude),
+        lambda o, t: replace(o, epicentre=replace(o.epicentre, latitude=number(t, "the latitude"))),
+    ),
+    "Longitude (°E)": (
+        "Negative is west",
+        lambda o: number_text(o.epicentre.longitude),
+        lambda o, t: replace(
+            o, epicentre=replace(o.epicentre, longitude=number(t, "the longitude"))
+        ),
+    ),
+    "Depth (km)": (
+        "From the catalogue",
+        lambda o: number_text(o.depth_km),
+        lambda o, t: replace(o, depth_km=number(t, "the depth")),
+    ),
+}
+_GREENS = {
+    "depths": ("Depths (km)", "first:last:step, or a list with commas"),
+    "redv": (
+        "Reduction (km/s)",
+        "Windows start at distance over this; 0 starts them at the time below",
+    ),
+    "t0": ("Else start (s)", "Where windows start without a reduction velocity"),
+}
+_INVERSION = {
+    "shifts": ("Origin shifts (s)", "first:last:step, or a list with commas; positive is later"),
+    "min_snr": ("Least SNR", "A station whose components are all below this is only predicted"),
+    "norm": ("Distance R0 (km)", "Multiply each station's rows by its distance over this"),
+}
+_RANKS = {Rank.VR: "Highest VR", Rank.TOOLKIT: "As MTINV does"}
+
+
+class EventForm(QScrollArea):
+    def __init__(self, session: Session) -> None:
+        super().__init__(widgetResizable=True)
+        self._session = session
+        self.fields: dict[str, Field] = {}
+        self._readers: dict[str, Callable[[Settings], str]] = {}
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        body = QWidget()
+        self._columns = QHBoxLayout(body)
+        self._columns.setContentsMargins(4, 2, 4, 2)
+        event, greens, inversion = map(self._group, ("Event", "Green's functions", "Inversion"))
+        for label in _ORIGIN:
+            self._add_origin(event, label)
+        for form, options in ((greens, _GREENS), (inversion, _INVERSION)):
+            for key, (label, tip) in options.items():
+                self._add_option(form, key, label, tip)
+        self.follow, self.rank, self.fmax = (
+            QCheckBox("A .glib file keeps its own start"),
+            QComboBox(),
+            plain_label(),
+        )
+        self.follow.clicked.connect(lambda on: session.set("Window starts", follow_libraries=on))
+        self.fmax.setToolTip(
+            "The frequency, sampling and length follow from each station's band and window"
+        )
+        self.rank.addItems(list(_RANKS.values()))
+        self.rank.activated.connect(lambda i: session.set("Ranking", rank=list(_RANKS)[i]))
+        greens.addRow(self.follow)
+        greens.addRow("Computed up to", self.fmax)
+        inversion.addRow("Best cell", self.rank)
+        self.setWidget(body)
+        Follower(self, self._refresh, session.edited, session.solved)
+
+    def _group(self, title: str) -> QFormLayout:
+        self._columns.addWidget(group := QGroupBox(title), 1)
+        form = QFormLayout(group)
+        form.setContentsMargins(6, 4, 6, 4)
+        form.setVerticalSpacing(3)
+        return form
+
+    def _add(
+        self,
+        form: QFormLayout,
+        label: str,
+        tip: str,
+        read: Callable[[Settings], str],
+        change: Callable[[Settings, str], Settings],
+    ) -> None:
+        name = f"Set {label.partition(' (')[0].lower()}"
+        field = Field(tip, lambda text: self._session.edit(name, lambda s: change(s, text)))
+        self.fields[label], self._readers[label] = field, read
+        self._session.flush_asked.connect(field.flush)
+        form.addRow(label, field)
+
+    def _add_origin(self, form: QFormLayout, label: str) -> None:
+        tip, read, change = _ORIGIN[label]
+        self._add(
+            form,
+            label,
+            tip,
+            lambda s: read(s.origin),
+            lambda s, text: replace(s, origin=change(s.origin, text)),
+        )
+
+    def _add_option(self, form: QFormLayout, key: str, label: str, tip: str) -> None:
+        option = OPTIONS[key]
+        self._add(
+            form,
+            label,
+            tip,
+            lambda s: option.text(getattr(s, option.field)).replace("none", ""),
+            lambda s, text: s.with_changes(**{option.field: option.parse(text)}),
+        )
+        self.fields[label].setPlaceholderText("off")
+
+    def _refresh(self) -> None:
+        settings, result = self._session.settings, self._session.result
+        if settings is None:
+            return
+        for label, field in self.fields.items():
+            field.show_text(self._readers[label](settings))
+        self.follow.setChecked(settings.follow_libraries)
+        self.rank.setCurrentText(_RANKS[settings.rank])
+        limits = sorted({fit.prepared.library.fmax_hz for fit in result.stations}) if result else []
+        self.fmax.setText(", ".join(f"{hz:.2g} Hz" for hz in limits[-3:] if hz))

@@ -1,0 +1,72 @@
+"""Trying a mechanism by hand."""
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QLabel, QWidget
+
+from mtstudio.engine.decomposition import compose, decompose
+from mtstudio.engine.tensor import Plane, Tensor, angle_between_deg
+from mtstudio.ui.session import Session
+
+# Label, range, step, decimals and tooltip.
+_CONTROLS = (
+    ("Strike°", (0, 360), 5, 0, "Clockwise from north, with the fault dipping to the right"),
+    ("Dip°", (0, 90), 5, 0, "From the horizontal"),
+    ("Rake°", (-180, 180), 5, 0, "90 is a thrust, -90 a normal fault"),
+    ("Mw", (-3, 10), 0.05, 2, "Moment magnitude"),
+    ("k", (-1, 1), 0.05, 2, "The isotropic share: 1 is an explosion, -1 an implosion"),
+    ("epsilon", (-0.5, 0.5), 0.05, 2, "0 is a double couple, 0.5 or -0.5 a CLVD"),
+)
+
+
+def toggle_forward(session: Session) -> None:
+    """Starts from the par file's mechanism, or else from the solution on show."""
+    settings, result = session.settings, session.result
+    if settings is not None:
+        shown = result.best.tensor_ned_dyne_cm if result else compose(Plane(0, 90, 0), 4.0)
+        tensor = settings.trial_tensor or shown
+        session.set("Forward mode", forward=not settings.forward, trial_tensor=tensor)
+
+
+class ForwardControls(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.boxes: list[QDoubleSpinBox] = []
+        layout = QGridLayout(self)
+        layout.setContentsMargins(0, 0, 0, 2)
+        layout.setVerticalSpacing(0)
+        for i, (label, (least, most), step, decimals, tip) in enumerate(_CONTROLS):
+            box = QDoubleSpinBox(decimals=decimals, minimum=least, maximum=most, singleStep=step)
+            box.setToolTip(tip)
+            box.setWrapping(label in ("Strike°", "Rake°"))
+            box.setKeyboardTracking(False)
+            box.valueChanged.connect(
+                lambda _, i=i: session.set(
+                    "Try a mechanism", ("forward", i), trial_tensor=self._tensor()
+                )
+            )
+            layout.addWidget(QLabel(label), 2 * (i // 3), i % 3)
+            layout.addWidget(box, 2 * (i // 3) + 1, i % 3)
+            self.boxes.append(box)
+        self.hide()
+        session.edited.connect(self._refresh)
+
+    def _tensor(self) -> Tensor:
+        strike, dip, rake, mw, k, epsilon = (box.value() for box in self.boxes)
+        return compose(Plane(strike, dip, rake), mw, k, epsilon)
+
+    def _refresh(self) -> None:
+        settings = self._session.settings
+        self.setVisible(settings is not None and settings.forward)
+        if settings is None or not settings.forward or settings.trial_tensor is None:
+            return
+        found = decompose(settings.trial_tensor)
+        # The boxes may name the other plane of the same tensor, and must then not jump.
+        same_size = abs(found.mw - self.boxes[3].value()) < 0.005
+        if not same_size or angle_between_deg(self._tensor(), settings.trial_tensor) > 0.05:
+            plane = found.nodal_planes[1] if found.nodal_planes else Plane(0, 90, 0)
+            for box, value in zip(
+                self.boxes, (*plane, found.mw, found.k, found.epsilon), strict=True
+            ):
+                with QSignalBlocker(box):
+                    box.setValue(value)

@@ -1,0 +1,266 @@
+"""Depth against origin time: a beachball for every cell, and curves through the one in review."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import (
+    QAction,
+    QColor,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPolygonF,
+)
+from PySide6.QtWidgets import QLabel, QSizePolicy, QToolTip, QVBoxLayout, QWidget
+
+from mtstudio.engine.grid import Cell, Grid
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.settings import Rank
+from mtstudio.engine.tensor import moment_magnitude
+from mtstudio.ui import commands
+from mtstudio.ui.plots.beachball import beachball_sheet
+from mtstudio.ui.plots.curves import FitCurves
+from mtstudio.ui.session import Session
+from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
+from mtstudio.ui.widgets import CENTRE, LEFT, RIGHT, Follower, action_button, row
+
+_ARROWS = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
+_SHOWN_RANGE = 30.0  # points of VR below the best, over which size and colour fade
+
+
+class GridView(QWidget):
+    """Depth runs to the right and later origins upwards."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumHeight(160)
+        session.solved.connect(self.update)
+
+    def _frame(self) -> QRectF:
+        line = self.fontMetrics().height()
+        return QRectF(self.rect()).adjusted(3.2 * line, 1.6 * line, -8, -2.1 * line)
+
+    def cell_box(self, grid: Grid, cell: Cell) -> QRectF:
+        frame = self._frame()
+        width, height = frame.width() / len(grid.depths_km), frame.height() / len(grid.shifts_s)
+        return QRectF(
+            frame.left() + cell[0] * width, frame.bottom() - (cell[1] + 1) * height, width, height
+        )
+
+    def _cell_at(self, at: QPointF) -> tuple[Grid, Cell] | None:
+        result, frame = self._session.result, self._frame()
+        if result is None or not frame.adjusted(0, 0.5, -0.5, 0).contains(at):
+            return None
+        grid, size = result.grid, self.cell_box(result.grid, (0, 0))
+        cell = (
+            int((at.x() - frame.left()) / size.width()),
+            int((frame.bottom() - at.y()) / size.height()),
+        )
+        return (grid, cell) if np.isfinite(grid.variance_reduction[cell]) else None
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        settings, hit = self._session.settings, self._cell_at(event.position())
+        if settings is not None and hit is not None:
+            grid, cell = hit
+            wanted = grid.depths_km[cell[0]], grid.shifts_s[cell[1]]
+            again = wanted == (settings.fixed_depth_km, settings.fixed_shift_s)
+            commands.pin(self._session, *((None, None) if again else wanted))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if steps := _ARROWS.get(Qt.Key(event.key())):
+            commands.step_cell(self._session, *steps)
+        else:
+            super().keyPressEvent(event)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            hit = self._cell_at(QPointF(event.pos()))
+            QToolTip.showText(event.globalPos(), _cell_tip(*hit) if hit else "", self)
+            return True
+        return super().event(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        result = self._session.result
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme().paper))
+            if result is not None:
+                painter.setFont(scaled_font(self.font(), 0.88))
+                self._draw_axes(painter, result.grid)
+                painter.setOpacity(0.3 if self._session.stale else 1.0)
+                self._draw_cells(painter, result)
+
+    def _draw_axes(self, painter: QPainter, grid: Grid) -> None:
+        frame, line, size = self._frame(), self.fontMetrics().height(), self.cell_box(grid, (0, 0))
+        painter.setPen(pen(theme().muted))
+        widest = max(painter.fontMetrics().horizontalAdvance(f"{z:g}") for z in grid.depths_km)
+        for i in range(0, len(grid.depths_km), math.ceil((widest + 6) / size.width())):
+            x = self.cell_box(grid, (i, 0)).center().x()
+            painter.drawText(
+                QRectF(x - 30, frame.bottom() + 1, 60, line), CENTRE, f"{grid.depths_km[i]:g}"
+            )
+        for j in range(0, len(grid.shifts_s), math.ceil((line - 2) / size.height())):
+            y = self.cell_box(grid, (0, j)).center().y()
+            text = f"{grid.shifts_s[j]:+g}" if grid.shifts_s[j] else "0"
+            painter.drawText(QRectF(0, y - line / 2, frame.left() - 5, line), RIGHT, text)
+        painter.drawText(
+            QRectF(frame.left(), frame.bottom() + line, frame.width(), line), CENTRE, "Depth (km)"
+        )
+        painter.rotate(-90)
+        painter.drawText(
+            QRectF(-frame.bottom(), 1, frame.height(), line), CENTRE, "Origin shift (s)"
+        )
+        painter.resetTransform()
+
+    def _draw_cells(self, painter: QPainter, result: Result) -> None:
+        grid, colours, size = result.grid, theme(), self.cell_box(result.grid, (0, 0))
+        fit = grid.variance_reduction
+        high = float(np.nanmax(fit))
+        low = max(float(np.nanmin(fit)), high - _SHOWN_RANGE)
+        merit = (
+            np.clip((np.nan_to_num(fit, nan=low) - low) / (high - low), 0, 1)
+            if high > low
+            else np.ones_like(fit)
+        )
+        largest = min(size.width(), size.height(), 90) - 1
+        diameters = np.where(np.isfinite(fit), largest * (0.4 + 0.6 * merit), 0)
+        painter.fillRect(self.cell_box(grid, result.cell), QColor(colours.selection))
+        ratio = self.devicePixelRatioF()
+        pixels = max(math.ceil(largest * ratio), 2)
+        sheet = beachball_sheet(
+            grid.tensors.reshape(-1, 6), diameters.ravel() * ratio, merit.ravel(), pixels
+        )
+        corner, side = size.center() - QPointF(pixels, pixels) / ratio / 2, pixels / ratio
+        for n, (i, j) in enumerate(np.ndindex(fit.shape)):
+            target = QRectF(
+                round(corner.x() + i * size.width()),
+                round(corner.y() - j * size.height()),
+                side,
+                side,
+            )
+            painter.drawImage(target, sheet, QRectF(0, n * pixels, pixels, pixels))
+
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        line, left = self.fontMetrics().height(), self._frame().left()
+        marks = (
+            ("in review", result.cell),
+            ("best VR", grid.best_cell(Rank.VR)),
+            ("MTINV's pick", grid.best_cell(Rank.TOOLKIT)),
+        )
+        for name, cell in marks:
+            _draw_mark(painter, name, self.cell_box(grid, cell), largest / 2)
+            _draw_mark(painter, name, QRectF(left, 5, line - 3, line - 3), line / 2 - 4)
+            painter.setPen(pen(colours.text))
+            painter.drawText(QRectF(left + line + 2, 3, 200, line), LEFT, name)
+            left += 2 * line + painter.fontMetrics().horizontalAdvance(name)
+        for fraction, value in (
+            (0, f"VR {'≤ ' * bool(np.nanmin(fit) < low)}{low:.0f} %"),
+            (0.5, ""),
+            (1, f"{high:.0f} %"),
+        ):
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(fit_colour(fraction))
+            radius = (line / 2 - 1) * (0.4 + 0.6 * fraction)
+            painter.drawEllipse(QPointF(left + line / 2, 3 + line / 2), radius, radius)
+            painter.setPen(pen(colours.text))
+            painter.drawText(QRectF(left + line + 1, 3, 200, line), LEFT, value)
+            left += line + 3 + painter.fontMetrics().horizontalAdvance(value)
+
+
+def _draw_mark(painter: QPainter, name: str, box: QRectF, radius: float) -> None:
+    """A square, a ring and a diamond, so that they tell apart without colour."""
+    colours, centre = theme(), box.center()
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    if name == "in review":
+        painter.setPen(pen(colours.accent, 2))
+        painter.drawRect(box)
+    elif name == "best VR":
+        painter.setPen(pen(colours.good, 2.2))
+        painter.drawEllipse(centre, radius + 1.5, radius + 1.5)
+    else:
+        painter.setPen(pen(colours.text, 1.4))
+        corners = ((0, -1), (1, 0), (0, 1), (-1, 0))
+        painter.drawPolygon(
+            QPolygonF([centre + QPointF(x, y) * (1.42 * radius + 1) for x, y in corners])
+        )
+
+
+def _cell_tip(grid: Grid, cell: Cell) -> str:
+    moment, dc, clvd, iso = (values[cell] for values in grid.shares)
+    return (
+        f"{grid.depths_km[cell[0]]:g} km, {grid.shifts_s[cell[1]]:+g} s: "
+        f"VR {grid.variance_reduction[cell]:.1f} %, Mw {moment_magnitude(moment):.2f}\n"
+        f"DC {dc:.0f} %, CLVD {clvd:.0f} %, ISO {iso:.0f} %\nClick to review and pin it."
+    )
+
+
+def show_depth_curves(curves: FitCurves, result: Result) -> None:
+    grid, shift = result.grid, result.cell[1]
+    fit, dc = grid.variance_reduction[:, shift], grid.shares.percent_dc[:, shift]
+    curves.show_curves(
+        grid.depths_km, fit, dc, result.best.depth_km, f"at {result.best.origin_shift_s:+g} s"
+    )
+
+
+def pin_depth(session: Session, depth_km: float) -> None:
+    if session.result is not None:
+        commands.pin(session, depth_km, session.result.best.origin_shift_s)
+
+
+class GridPanel(QWidget):
+    def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
+        super().__init__()
+        self._session = session
+        self.view, self.remark = GridView(session), QLabel()
+        self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.by_depth, self.by_shift = FitCurves("Depth", "km"), FitCurves("Origin shift", "s")
+        self.by_depth.picked.connect(lambda depth_km: pin_depth(session, depth_km))
+        self.by_shift.picked.connect(self._pin_shift)
+        self.setFocusProxy(self.view)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(1)
+        layout.addLayout(
+            top := row(
+                self.remark, action_button(actions["unpin"]), action_button(actions["adopt"])
+            )
+        )
+        top.setStretch(0, 1)
+        layout.addWidget(self.view, 7)
+        layout.addLayout(row(self.by_depth, self.by_shift, margins=(0, 0)), 2)
+        Follower(self, self._refresh, session.solved)
+
+    def _pin_shift(self, shift_s: float) -> None:
+        if self._session.result is not None:
+            commands.pin(self._session, self._session.result.best.depth_km, shift_s)
+
+    def _refresh(self) -> None:
+        result = self._session.result
+        for curves in (self.by_depth, self.by_shift):
+            curves.setEnabled(not self._session.stale)
+            curves.clear()
+        if result is None:
+            self.remark.clear()
+            return
+        grid, best, depth = result.grid, result.best, result.cell[0]
+        show_depth_curves(self.by_depth, result)
+        fit, dc = grid.variance_reduction[depth], grid.shares.percent_dc[depth]
+        self.by_shift.show_curves(
+            grid.shifts_s, fit, dc, best.origin_shift_s, f"at {best.depth_km:g} km"
+        )
+        pinned = (result.settings.fixed_depth_km, result.settings.fixed_shift_s) != (None, None)
+        text = f"{'Pinned' if pinned else 'Best'}: {best.depth_km:g} km, {best.origin_shift_s:+g} s"
+        if any(grid.on_edge(grid.best_cell(result.settings.rank))):
+            warning = "⚠ The best cell lies on the edge of the grid"
+            text += f" &nbsp; <span style='color:{theme().warning}'>{warning}</span>"
+        self.remark.setText(text)

@@ -1,0 +1,222 @@
+"""The event's velocity models: their layers beside a plot."""
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import astuple, fields, replace
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFileDialog,
+    QHeaderView,
+    QInputDialog,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.model import Layer, VelocityModel
+from mtstudio.engine.settings import Settings
+from mtstudio.io.builtin_models import NAMES, builtin_model
+from mtstudio.io.files import write_text
+from mtstudio.io.model_file import model_text
+from mtstudio.io.text import number, number_text
+from mtstudio.ui import commands
+from mtstudio.ui.plots.axes import dress, new_canvas, new_plot
+from mtstudio.ui.session import Session
+from mtstudio.ui.theme import pen, theme
+from mtstudio.ui.widgets import RIGHT, Follower, button, row
+
+_HEADINGS = ("Thick km", "Vp km/s", "Qp", "Vs km/s", "Qs", "ρ g/cm³")
+
+
+class ModelEditor(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._drawn: object = None
+        self.names, self.table, self._canvas = (
+            QComboBox(),
+            QTableWidget(0, len(_HEADINGS)),
+            new_canvas(),
+        )
+        self.plot = new_plot(self._canvas)
+        self.plot.invertY(True)
+        self.names.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.names.setToolTip(
+            "The event's models and the built-in ones. Drop a .mod file to add it"
+        )
+        self.names.activated.connect(self._refresh)
+        self.table.setHorizontalHeaderLabels(_HEADINGS)
+        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.table.itemChanged.connect(self._typed)
+        self.split = button(
+            "Split layer",
+            "Divide the selected layer in two",
+            lambda: self._change_layers("Split layer", self._split),
+        )
+        self.delete = button(
+            "Delete layer",
+            "Delete the selected layer",
+            lambda: self._change_layers("Delete layer", self._without),
+        )
+        self.for_all = button(
+            "Use for all",
+            "Give this model to every station",
+            lambda: self._give(commands.every_station(session)),
+        )
+        self.for_selected = button(
+            "Use for selected",
+            "Give this model to the selected stations",
+            lambda: self._give(session.selection),
+        )
+        self.copy = button("Copy…", "Make a copy under another name", self._copy)
+        save = button("Save…", "Write this model as a .mod file", self._save)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addLayout(
+            row(
+                self.names,
+                self.for_all,
+                self.for_selected,
+                self.copy,
+                save,
+                None,
+                self.split,
+                self.delete,
+            )
+        )
+        layout.addLayout(body := row(self.table, self._canvas, margins=(0, 0)))
+        body.setStretch(0, 5)
+        body.setStretch(1, 4)
+        Follower(self, self._refresh, session.edited, session.selected)
+
+    def _model(self) -> VelocityModel | None:
+        name, settings = self.names.currentData() or "", self._session.settings
+        return (settings and settings.model(name)) or builtin_model(name)
+
+    def _give(self, indices: Collection[int]) -> None:
+        if model := self._model():
+            name = model.name
+            self._session.edit(
+                "Set model",
+                lambda s: s.with_model(model).with_stations(
+                    indices, lambda each: replace(each, model_name=name)
+                ),
+            )
+
+    def _change_layers(self, label: str, change: Callable[[list[Layer], int], list[Layer]]) -> None:
+        if model := self._model():
+            at = max(self.table.currentRow(), 0)
+            self._session.edit(
+                label,
+                lambda s: s.with_model(
+                    replace(model, layers=tuple(change(list(model.layers), at)))
+                ),
+            )
+
+    @staticmethod
+    def _split(layers: list[Layer], at: int) -> list[Layer]:
+        last = at == len(layers) - 1
+        upper = replace(layers[at], thickness_km=10.0 if last else layers[at].thickness_km / 2)
+        return [*layers[:at], upper, layers[at] if last else upper, *layers[at + 1 :]]
+
+    @staticmethod
+    def _without(layers: list[Layer], at: int) -> list[Layer]:
+        return layers[:at] + layers[at + 1 :]
+
+    def _typed(self, item: QTableWidgetItem) -> None:
+        at, column, text = item.row(), item.column(), item.text().strip()
+
+        def change(layers: list[Layer], _: int) -> list[Layer]:
+            value = {fields(Layer)[column].name: number(text, _HEADINGS[column].split()[0])}
+            return [*layers[:at], replace(layers[at], **value), *layers[at + 1 :]]
+
+        self._drawn = None
+        self._change_layers("Edit layer", change)
+        self._refresh()  # puts back a value that was refused
+
+    def _copy(self) -> None:
+        model = self._model()
+        if model is None:
+            return
+        name, accepted = QInputDialog.getText(
+            self, "Copy the model", "Its name:", text=f"{model.name}2"
+        )
+
+        def with_copy(settings: Settings) -> Settings:
+            require(
+                re.fullmatch(r"[A-Za-z][\w.-]*", name),
+                "a model's name is one word that starts with a letter",
+            )
+            require(settings.model(name) is None, f"there is already a model {name}")
+            return settings.with_model(replace(model, name=name))
+
+        if accepted and self._session.edit("Copy model", with_copy):
+            self.names.setCurrentIndex(self.names.findData(name))
+            self._refresh()
+
+    def _save(self) -> None:
+        if model := self._model():
+            name, _ = QFileDialog.getSaveFileName(
+                self, "Save the model", f"{model.name}.mod", "Velocity model (*.mod)"
+            )
+            try:
+                if name:
+                    write_text(Path(name), model_text(model))
+            except InputError as error:
+                self._session.refused.emit(str(error))
+
+    def _refresh(self) -> None:
+        settings = self._session.settings
+        if settings is None:
+            return
+        in_use = [station.model_name for station in settings.stations if not station.removed]
+        chosen = self.names.currentData()
+        with QSignalBlocker(self.names):
+            self.names.clear()
+            for name in dict.fromkeys(
+                [*filter(settings.model, in_use), *(m.name for m in settings.models), *NAMES]
+            ):
+                count = in_use.count(name)
+                self.names.addItem(f"{name} ({count or 'no'} station{'s' * (count != 1)})", name)
+            self.names.setCurrentIndex(max(self.names.findData(chosen), 0))
+        self.for_selected.setEnabled(bool(self._session.selection))
+        model = self._model()
+        if model is not None and (model, theme()) != self._drawn:
+            self._drawn = model, theme()
+            self._fill(model)
+            self._draw(model)
+
+    def _fill(self, model: VelocityModel) -> None:
+        with QSignalBlocker(self.table):
+            self.table.setRowCount(len(model.layers))
+            self.table.setVerticalHeaderLabels([f"from {top:.5g} km" for top in model.tops_km])
+            for at, layer in enumerate(model.layers):
+                for column, value in enumerate(astuple(layer)):
+                    if (item := self.table.item(at, column)) is None:
+                        self.table.setItem(at, column, item := QTableWidgetItem())
+                    half_space = column == 0 and at == len(model.layers) - 1
+                    item.setText("half-space" if half_space else number_text(value))
+                    item.setTextAlignment(RIGHT)
+
+    def _draw(self, model: VelocityModel) -> None:
+        colours, tops = theme(), model.tops_km
+        depths = np.repeat([*tops, 1.25 * tops[-1] + 5], 2)[1:-1]
+        self._canvas.setBackground(colours.paper)
+        self.plot.clear()
+        for field, line in (
+            ("vp_km_s", pen(colours.data, 1.6)),
+            ("vs_km_s", pen(colours.accent, 1.6, dashed=True)),
+        ):
+            self.plot.plot(
+                np.repeat([getattr(layer, field) for layer in model.layers], 2), depths, pen=line
+            )
+        dress(self.plot, "Vs, dashed, and Vp (km/s)", "Depth (km)")
+        self.plot.enableAutoRange()

@@ -1,0 +1,163 @@
+"""The par file as text, in step with everything else."""
+
+import re
+
+from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QFontDatabase,
+    QSyntaxHighlighter,
+    QTextCharFormat,
+    QTextCursor,
+    QTextFormat,
+)
+from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QVBoxLayout, QWidget
+
+from mtstudio.engine.errors import InputError
+from mtstudio.io.mtinv_par import faults_by_line
+from mtstudio.io.options import OPTIONS_COMMENT
+from mtstudio.ui.session import Session
+from mtstudio.ui.theme import theme
+from mtstudio.ui.widgets import Follower, is_undo_or_redo, plain_label, row
+
+_PAUSE_MS = 450  # of typing, after which the text takes effect
+
+
+class _Highlighter(QSyntaxHighlighter):
+    def highlightBlock(self, text: str) -> None:
+        colours = theme()
+        rules = [(r"^\s*(?i:CM)\b", colours.accent, True)]
+        if not re.match(rules[0][0], text):
+            rules = [
+                (r"^\s*\S+\s+\S+", colours.text, True),
+                (r"(?<=\s)[yY](?=\s)", colours.good, True),
+                (r"(?<=\s)[nN](?=\s)", colours.predicted, True),
+                (r"^\s*(?i:OT|EV|MT)\s.*", colours.text, False),
+                (r"^\s*(?i:OT|EV|MT)\b", colours.accent, True),
+                (r"#.*", colours.muted, False),
+                (OPTIONS_COMMENT.pattern, colours.good, False),
+            ]
+        for pattern, colour, bold in rules:
+            look = QTextCharFormat()
+            look.setForeground(QColor(colour))
+            look.setFontWeight(QFont.Weight.Bold if bold else QFont.Weight.Normal)
+            for match in re.finditer(pattern, text):
+                self.setFormat(match.start(), len(match[0]), look)
+
+
+class _Text(QPlainTextEdit):
+    def event(self, event: QEvent) -> bool:
+        # There is one history, the window's.
+        if event.type() == QEvent.Type.ShortcutOverride and is_undo_or_redo(event):
+            return False
+        return super().event(event)
+
+
+class ParEditor(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.faults: dict[int, str] = {}
+        self.text, self.message = _Text(), plain_label()
+        self.message.setWordWrap(True)
+        font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+        font.setPointSizeF(self.font().pointSizeF())
+        self.text.setFont(font)
+        self.text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.text.setTabStopDistance(8 * self.text.fontMetrics().horizontalAdvance("0"))
+        self.text.setUndoRedoEnabled(False)
+        self._highlighter, self._theme = _Highlighter(self.text.document()), theme()
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._take_effect)
+        self._shown = ""
+        self.text.textChanged.connect(self._typed)
+        self.text.cursorPositionChanged.connect(self._explain)
+        self.setFocusProxy(self.text)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.text, 1)
+        layout.addLayout(row(self.message))
+        session.flush_asked.connect(self._flush)
+        Follower(self, self._refresh, session.edited)
+
+    def _typed(self) -> None:
+        if self.text.toPlainText() != self._shown:
+            self._pause.start()
+            self._session.typed.emit()
+
+    def _flush(self) -> None:
+        if self._pause.isActive():
+            self._take_effect()
+
+    def _take_effect(self) -> None:
+        self._pause.stop()
+        analysis, typed = self._session.analysis, self.text.toPlainText()
+        if analysis is not None and typed != self._shown:
+            self._session.commit(analysis.with_typed(typed), "Edit the par file")
+
+    def _refresh(self) -> None:
+        analysis = self._session.analysis
+        if analysis is None or self._pause.isActive():
+            return
+        self._show(analysis.par_text if analysis.draft is None else analysis.draft)
+        if theme() is not self._theme:
+            self._theme = theme()
+            self._highlighter.rehighlight()
+        self.faults = {}
+        if analysis.draft is not None:
+            try:
+                analysis.with_par_text(analysis.draft)
+            except InputError as error:
+                first = {getattr(error, "line", 0): getattr(error, "cause", str(error))}
+                self.faults = first | faults_by_line(analysis.draft)
+        self.text.setExtraSelections([self._mark(line) for line in self.faults if line])
+        self._explain()
+
+    def _show(self, text: str) -> None:
+        """Replace only what differs, so that the cursor and the scrolling stay."""
+        old, self._shown = self.text.toPlainText(), text
+        if old == text:
+            return
+        head = _shared(old, text)
+        tail = _shared(old[head:][::-1], text[head:][::-1])
+        cursor = QTextCursor(self.text.document())
+        # Qt counts in UTF-16 units.
+        start, end = (len(old[:at].encode("utf-16-le")) // 2 for at in (head, len(old) - tail))
+        cursor.setPosition(start)
+        cursor.setPosition(end, QTextCursor.MoveMode.KeepAnchor)
+        cursor.insertText(text[head : len(text) - tail])
+        if not old:
+            self.text.moveCursor(QTextCursor.MoveOperation.Start)
+        self._shown = self.text.toPlainText()  # with Qt's own idea of odd spaces
+        self._pause.stop()
+
+    def _mark(self, line: int) -> QTextEdit.ExtraSelection:
+        tint, look = QColor(theme().error), QTextCharFormat()
+        look.setUnderlineColor(tint)
+        look.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)
+        tint.setAlpha(45)
+        look.setBackground(tint)
+        look.setProperty(QTextFormat.Property.FullWidthSelection, True)
+        cursor = QTextCursor(self.text.document().findBlockByNumber(line - 1))
+        cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
+        mark = QTextEdit.ExtraSelection()
+        mark.cursor, mark.format = cursor, look
+        return mark
+
+    def _explain(self) -> None:
+        here = self.text.textCursor().blockNumber() + 1
+        text = f"Line {here}. Edits take effect as you type; the file on disk is not changed."
+        if self.faults:
+            line = here if here in self.faults else min(self.faults)
+            text = f"{f'Line {line}: ' if line else ''}{self.faults[line]}."
+            text += " Until it is mended, the last good text holds."
+        self.message.setText(text)
+        self.message.setStyleSheet(f"color: {theme().error if self.faults else theme().muted}")
+
+
+def _shared(a: str, b: str) -> int:
+    """How many characters two texts start with alike."""
+    pairs = enumerate(zip(a, b, strict=False))
+    return next((i for i, (x, y) in pairs if x != y), min(len(a), len(b)))

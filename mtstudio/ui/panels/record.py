@@ -1,0 +1,148 @@
+"""The selected station's whole record, with its window, its noise and their spectra."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QComboBox, QLabel, QVBoxLayout, QWidget
+
+from mtstudio.engine.fits import StationFit, gains_of
+from mtstudio.engine.record_detail import RecordDetail, record_detail
+from mtstudio.engine.settings import COMPONENTS
+from mtstudio.report.numbers import MICRONS_PER_CM, UNITS, fixed
+from mtstudio.ui.jobs import Worker
+from mtstudio.ui.plots.axes import dress, new_canvas, new_plot
+from mtstudio.ui.session import Session
+from mtstudio.ui.theme import pen, theme
+from mtstudio.ui.widgets import Follower, plain_label, row
+
+
+class RecordPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.worker = Worker(self)
+        self.detail: RecordDetail | None = None
+        self._subject: object = None
+        self.title, self.key, self.kind = plain_label(), QLabel(), QComboBox()
+        self.kind.addItems(["Filtered ground motion", "Raw counts"])
+        self.kind.currentIndexChanged.connect(self._refresh)
+        self._canvas = new_canvas()
+        self.traces = [new_plot(self._canvas, row=c, col=0) for c in range(3)]
+        self.spectra = [new_plot(self._canvas, row=c, col=1) for c in range(3)]
+        self._canvas.ci.layout.setColumnStretchFactor(0, 5)
+        self._canvas.ci.layout.setColumnStretchFactor(1, 3)
+        for trace, spectrum in zip(self.traces, self.spectra, strict=True):
+            trace.setMouseEnabled(y=False)
+            trace.getAxis("left").setWidth(62)
+            spectrum.getAxis("left").setWidth(64)
+            spectrum.setLogMode(True, True)
+            if trace is not self.traces[0]:
+                trace.setXLink(self.traces[0])
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addLayout(row(self.title, None, self.kind))
+        layout.addWidget(self._canvas)
+        layout.addLayout(row(self.key))
+        Follower(self, self._refresh, session.solved, session.selected)
+
+    def _fit(self) -> StationFit | None:
+        fits = self._session.result.stations if self._session.result else ()
+        wanted = [fit for fit in fits if fit.prepared.index in self._session.selection]
+        return next(iter(wanted if self._session.selection else fits), None)
+
+    def _refresh(self) -> None:
+        fit, colours = self._fit(), theme()
+        self._canvas.setBackground(colours.paper)
+        self.key.setText(
+            f"<span style='color:{colours.accent}'>■</span> window (solid spectrum) &nbsp; "
+            f"<span style='color:{colours.warning}'>■</span> noise (dashed spectrum) &nbsp; "
+            f"<span style='color:{colours.muted}'>■</span> passband"
+        )
+        for plot in (*self.traces, *self.spectra):
+            plot.clear()
+        if fit is None:
+            self.title.setText("Select a station that has a fit")
+            return
+        station = fit.prepared
+        snrs = ", ".join(f"{c} {fixed(snr, 1)}" for c, snr in zip(COMPONENTS, fit.snr, strict=True))
+        self.title.setText(
+            f"{station.settings.station.label}, {fit.distance_km:.0f} km. SNR {snrs}"
+        )
+        if station.motion is not self._subject:
+            self._subject, self.detail = station.motion, None
+            self.worker.start(
+                lambda progress: record_detail(station.recording, station.processing),
+                self._arrived,
+                self.title.setText,
+            )
+        elif self.detail is not None:
+            self._draw_traces(fit, self.detail)
+            self._draw_spectra(fit, self.detail)
+
+    def _arrived(self, detail: RecordDetail) -> None:
+        self.detail = detail
+        self._refresh()
+        for plot in (*self.traces, *self.spectra):
+            plot.enableAutoRange()
+
+    def _draw_traces(self, fit: StationFit, detail: RecordDetail) -> None:
+        colours, station, raw = theme(), fit.prepared, self.kind.currentIndex() == 1
+        lag_s, motion = (
+            fit.origin_shift_s - fit.shift_s,
+            detail.filtered.zrt.between(*detail.filtered.intact_s),
+        )
+        channels = sorted(station.recording.channels, key=lambda c: -abs(c.orientation.dip_deg))
+        for c, plot in enumerate(self.traces):
+            name = f"{COMPONENTS[c]} ({UNITS[station.settings.motion]})"
+            if raw:
+                name = f"{channels[c].code} (counts)" if c < len(channels) else ""
+                for piece in channels[c].pieces if c < len(channels) else ():
+                    plot.plot(
+                        piece.times_s,
+                        piece.samples,
+                        pen=pen(colours.data),
+                        antialias=False,
+                        autoDownsample=True,
+                        downsampleMethod="peak",
+                    )
+            else:
+                scale = MICRONS_PER_CM * gains_of(station.settings)[c]
+                plot.plot(motion.times_s, scale * motion.samples[c], pen=pen(colours.data))
+                line = pen(
+                    colours.synthetic if fit.components_used[c] else colours.predicted,
+                    dashed=not fit.components_used[c],
+                )
+                plot.plot(fit.times_s + lag_s, MICRONS_PER_CM * fit.synthetics[c], pen=line)
+            _shade(plot, (fit.times_s[0] + lag_s, fit.times_s[-1] + lag_s), colours.accent)
+            _shade(plot, station.motion.noise_s, colours.warning)
+            dress(plot, "Time after the catalogue origin (s)" if c == 2 else None, name)
+
+    def _draw_spectra(self, fit: StationFit, detail: RecordDetail) -> None:
+        colours, choice = theme(), fit.prepared.settings
+        for c, plot in enumerate(self.spectra):
+            scale = MICRONS_PER_CM * abs(gains_of(choice)[c])
+            lines = (
+                (detail.signal, pen(colours.accent, 1.5)),
+                (detail.noise, pen(colours.warning, 1.5, dashed=True)),
+            )
+            for values, line in lines:
+                if values is not None and scale and values[c].all():
+                    plot.plot(detail.frequencies_hz, scale * values[c], pen=line)
+            _shade(plot, tuple(np.log10([choice.band.low_hz, choice.band.high_hz])), colours.muted)
+            dress(
+                plot,
+                "Frequency (Hz)" if c == 2 else None,
+                f"{COMPONENTS[c]} ({UNITS[choice.motion]}/√Hz)",
+            )
+            corners = (choice.band.low_hz, choice.band.high_hz, detail.frequencies_hz[-1])
+            plot.getAxis("bottom").setTicks([[(np.log10(f), f"{f:.2g}") for f in corners], []])
+            plot.getAxis("left").setTicks([[(e, f"{10.0**e:g}") for e in range(-12, 13, 2)], []])
+
+
+def _shade(plot: pg.PlotItem, span: tuple[float, ...], colour: str) -> None:
+    fill = QColor(colour)
+    fill.setAlpha(40)
+    region = pg.LinearRegionItem(span, movable=False, brush=fill, pen=pg.mkPen(None))
+    region.setZValue(-10)
+    plot.addItem(region, ignoreBounds=True)

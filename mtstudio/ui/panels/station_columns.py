@@ -1,0 +1,147 @@
+"""The stations as a table: its columns, how they read and how they are edited."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from mtstudio.engine.errors import require
+from mtstudio.engine.fits import StationFit
+from mtstudio.engine.geometry import RayPath, ray_path
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.settings import COMPONENTS, Settings, StationSettings
+from mtstudio.io.text import number, number_text, whole_number
+from mtstudio.report.numbers import fixed
+
+
+@dataclass(frozen=True)
+class Row:
+    choice: StationSettings
+    fit: StationFit | None
+    path: RayPath | None
+    remark: str  # why it has no fit, or no say
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    tip: str
+    value: Callable[[Row], Any]  # to sort by
+    text: Callable[[Any], str] = number_text
+    edit: Callable[[StationSettings, str], StationSettings] | None = None
+
+
+def _set(field: str, name: str) -> Callable[[StationSettings, str], StationSettings]:
+    return lambda station, text: replace(station, **{field: number(text, name)})  # type: ignore[arg-type]
+
+
+def _set_band(station: StationSettings, text: str) -> StationSettings:
+    corners = text.replace("–", " ").replace("-", " ").split()
+    require(len(corners) == 2, "a band is two frequencies in Hz, like 0.02-0.05")
+    low, high = (number(corner, "a corner") for corner in corners)
+    return replace(station, band=replace(station.band, low_hz=low, high_hz=high))
+
+
+def _set_components(station: StationSettings, text: str) -> StationSettings:
+    require(set(text.upper()) <= set("ZRT- "), "the components are Z, R and T")
+    return replace(station, components=tuple(c in text.upper() for c in COMPONENTS))
+
+
+def _set_window(station: StationSettings, text: str) -> StationSettings:
+    dt_s = number(text, "the window") / station.samples
+    return replace(station, dt_s=float(f"{dt_s:.4g}"))
+
+
+def _set_poles(station: StationSettings, text: str) -> StationSettings:
+    return replace(station, band=replace(station.band, poles=whole_number(text, "the poles")))
+
+
+COLUMNS = (
+    Column(
+        "Station", "Ticked: in use. Otherwise only predicted", lambda r: r.choice.station.label, str
+    ),
+    Column("km", "Distance", lambda r: r.path and r.path.distance_km, fixed),
+    Column(
+        "Az°",
+        "Azimuth from the source",
+        lambda r: r.path and round(r.path.azimuth_deg) % 360,
+        fixed,
+    ),
+    Column(
+        "SNR",
+        "Of the best component, in the passband",
+        lambda r: r.fit and r.fit.best_snr,
+        lambda v: fixed(v, int(v < 9.95)),
+    ),
+    Column(
+        "VR %",
+        "Variance reduction",
+        lambda r: r.fit and r.fit.variance_reduction,
+        lambda v: "<-999" if v < -999 else fixed(v),
+    ),
+    Column(
+        "Shift s",
+        "Positive delays the data",
+        lambda r: r.choice.shift_s,
+        lambda v: fixed(v, 2, "+"),
+        _set("shift_s", "the shift"),
+    ),
+    Column(
+        "Weight",
+        "Multiplies the station's rows",
+        lambda r: r.choice.weight,
+        edit=_set("weight", "the weight"),
+    ),
+    Column(
+        "Band Hz",
+        "The filter's corners",
+        lambda r: (r.choice.band.low_hz, r.choice.band.high_hz),
+        lambda v: f"{v[0]:g}-{v[1]:g}",
+        _set_band,
+    ),
+    Column(
+        "Model",
+        "Velocity model",
+        lambda r: r.choice.model_name,
+        str,
+        lambda s, text: replace(s, model_name=text),
+    ),
+    Column(
+        "Use",
+        "The components in use",
+        lambda r: r.choice.components,
+        lambda v: "".join(c if on else "-" for c, on in zip(COMPONENTS, v, strict=True)),
+        _set_components,
+    ),
+    Column(
+        "Window s",
+        "Its length; the number of samples stays",
+        lambda r: r.choice.window_s,
+        lambda v: f"{v:.4g}",
+        _set_window,
+    ),
+    Column("Poles", "Of the Butterworth filter", lambda r: r.choice.band.poles, edit=_set_poles),
+    Column("Gain", "Multiplies the data", lambda r: r.choice.gain, edit=_set("gain", "the gain")),
+)
+MODEL_COLUMN = [column.title for column in COLUMNS].index("Model")
+
+
+def station_rows(settings: Settings, result: Result | None) -> list[Row]:
+    """The result may be for earlier settings; it speaks only for stations still in their place."""
+    rows = [Row(choice, None, None, "") for choice in settings.stations]
+    if result is None:
+        return rows
+    fits = {fit.prepared.index: fit for fit in result.stations}
+    for i, (choice, old) in enumerate(
+        zip(settings.stations, result.settings.stations, strict=False)
+    ):
+        if choice.station != old.station:
+            continue
+        if fit := fits.get(i):
+            remark = "Its SNR is below the threshold" * fit.below_min_snr
+            rows[i] = Row(choice, fit, fit.prepared.library.path, remark)
+        else:
+            place = result.places.get(i)
+            path = ray_path(settings.origin.epicentre, place) if place else None
+            remark = f"Set aside: {result.set_aside[i]}" if i in result.set_aside else ""
+            rows[i] = Row(choice, None, path, remark)
+    return rows

@@ -1,0 +1,289 @@
+"""The map. pyqtgraph pans and zooms it; it is painted in pixels, so that labels can dodge."""
+
+import math
+from itertools import pairwise
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
+from PySide6.QtGui import (
+    QColor,
+    QHelpEvent,
+    QLinearGradient,
+    QMouseEvent,
+    QPainter,
+    QPixmap,
+    QTransform,
+)
+from PySide6.QtWidgets import QToolTip
+
+from mtstudio.engine.geometry import Place
+from mtstudio.report.geography import geography, map_point_km, map_reach_km
+from mtstudio.report.numbers import fixed
+from mtstudio.ui import commands
+from mtstudio.ui.jobs import Worker
+from mtstudio.ui.panels.station_columns import Row, station_rows
+from mtstudio.ui.plots.beachball import draw_beachball, triangle
+from mtstudio.ui.plots.map_background import (
+    MapShapes,
+    draw_background,
+    label_if_clear,
+    map_shapes,
+    text_box,
+)
+from mtstudio.ui.session import Session
+from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
+from mtstudio.ui.widgets import RIGHT, Follower, plain_tip
+
+_HELP = (
+    "Drag to pan, scroll to zoom, double-click empty space to see all.\n"
+    "Click a station to select it; double-click to switch it."
+)
+
+
+class StationMap(pg.GraphicsView):
+    def __init__(self, session: Session) -> None:
+        super().__init__(background=None)
+        self._session = session
+        self.worker = Worker(self)
+        self.box = pg.ViewBox(lockAspect=True, enableMenu=False)
+        self.box.setLimits(minXRange=5, maxXRange=30000)
+        self.setCentralItem(self.box)
+        self.setMinimumSize(180, 150)
+        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
+        self.shapes: MapShapes | None = None
+        self.rows: dict[int, Row] = {}  # the stations that have a place
+        self._subject: tuple[Place, float] | None = None
+        self._soon = QTimer(self, singleShot=True, interval=20)
+        self._soon.timeout.connect(self._load_shapes)
+        self._backdrop: tuple[object, QPixmap, list[QRectF]] | None = None
+        self._pressed_at = QPointF()
+        self._hovered: int | None = None
+        self.box.sigTransformChanged.connect(self.viewport().update)
+        Follower(self, self._refresh, session.solved, session.selected)
+
+    def _refresh(self) -> None:
+        settings, result = self._session.settings, self._session.result
+        rows = station_rows(result.settings, result) if result else []
+        self.rows = {index: row for index, row in enumerate(rows) if row.path}
+        if settings is not None and result is not None:
+            epicentre = result.settings.origin.epicentre
+            reach_km = map_reach_km(
+                max(row.path.distance_km for row in self.rows.values() if row.path)
+            )
+            if (epicentre, reach_km) != self._subject:
+                self._subject, self.shapes = (epicentre, reach_km), None
+                self.show_all()
+                self.worker.cancel()
+                # After the first picture, which would otherwise share the processor with it.
+                self._soon.start()
+        self.viewport().update()
+
+    def _load_shapes(self) -> None:
+        if subject := self._subject:
+            self.worker.start(
+                lambda progress: map_shapes(geography(*subject)),
+                self._show_shapes,
+                lambda message: self._session.refused.emit(f"The map has no coasts: {message}"),
+            )
+
+    def _show_shapes(self, shapes: MapShapes) -> None:
+        self.shapes = shapes
+        self.viewport().update()
+
+    def show_all(self) -> None:
+        points = [(0.0, 0.0), *(map_point_km(row.path) for row in self.rows.values() if row.path)]
+        east, north = zip(*points, strict=True)
+        margin = 0.16 * max(max(east) - min(east), max(north) - min(north), 10)
+        spans = [(min(axis) - margin, max(axis) + margin) for axis in (east, north)]
+        self.box.setRange(xRange=spans[0], yRange=spans[1], padding=0)
+
+    def _to_pixels(self) -> QTransform:
+        (west, east), (south, north) = self.box.viewRange()
+        scale = self.viewport().width() / (east - west)
+        return QTransform(
+            scale,
+            0,
+            0,
+            -scale,
+            -west * scale,
+            self.viewport().height() / 2 + (south + north) / 2 * scale,
+        )
+
+    def pixel_of(self, index: int) -> QPointF:
+        path = self.rows[index].path
+        assert path is not None
+        return self._to_pixels().map(QPointF(*map_point_km(path)))
+
+    def _station_at(self, at: QPointF) -> int | None:
+        near = [((self.pixel_of(index) - at).manhattanLength(), index) for index in self.rows]
+        distance, index = min(near, default=(math.inf, None))
+        settings = self._session.settings
+        return (
+            index
+            if distance < 13 and settings and index is not None and index < len(settings.stations)
+            else None
+        )
+
+    def tip_at(self, at: QPointF) -> str:
+        index = self._station_at(at)
+        if index is None:
+            return _HELP
+        row = self.rows[index]
+        assert row.path is not None
+        where = f"{row.choice.station.label}: {row.path.distance_km:.0f} km"
+        where += f", azimuth {row.path.azimuth_deg:.0f}°"
+        if row.fit is None:
+            return f"{where}\n{row.remark or 'Removed'}"
+        use = "in use" if row.fit.used else "only predicted"
+        fit, snr = fixed(row.fit.variance_reduction), fixed(row.fit.best_snr, 1)
+        return f"{where}\nVR {fit} %, SNR {snr}, {use}"
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            QToolTip.showText(event.globalPos(), plain_tip(self.tip_at(QPointF(event.pos()))), self)
+            return True
+        return bool(super().viewportEvent(event))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed_at = event.position()
+        super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        if (index := self._station_at(event.position())) != self._hovered:
+            self._hovered = index
+            self.viewport().update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        if (event.position() - self._pressed_at).manhattanLength() < 4:
+            index, session = self._station_at(event.position()), self._session
+            picked = set() if index is None else {index}
+            adding = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            session.select(session.selection ^ picked if adding else picked)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if (index := self._station_at(event.position())) is None:
+            self.show_all()
+        else:
+            commands.toggle_stations(self._session, [index])
+
+    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        box, to_pixels, result = (
+            QRectF(self.viewport().rect()),
+            self._to_pixels(),
+            self._session.result,
+        )
+        painter.resetTransform()
+        if result is None:
+            painter.fillRect(box, QColor(theme().paper))
+            return
+        painter.setFont(scaled_font(self.font(), 0.8))
+        taken = self._draw_backdrop(painter, box, to_pixels)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setOpacity(0.35 if self._session.stale else 1.0)
+        taken.append(_draw_key(painter, box))
+        centre, points = (
+            to_pixels.map(QPointF()),
+            {index: self.pixel_of(index) for index in self.rows},
+        )
+        self._draw_gap(painter, centre, points)
+        faint = QColor(theme().text)
+        faint.setAlpha(90)
+        for index, row in self.rows.items():
+            if row.fit:
+                painter.setPen(
+                    pen(faint if row.fit.used else theme().predicted, dashed=not row.fit.used)
+                )
+                painter.drawLine(centre, points[index])
+        draw_beachball(painter, centre, 13, result.best.tensor_ned_dyne_cm)
+        taken.append(QRectF(-13, -13, 26, 26).translated(centre))
+        self._draw_stations(painter, box, points, taken)
+
+    def _draw_backdrop(self, painter: QPainter, box: QRectF, to_pixels: QTransform) -> list[QRectF]:
+        """Kept as a picture, since most repaints change only the stations."""
+        ratio = self.devicePixelRatioF()
+        key = (self.shapes, box, to_pixels, theme(), ratio)
+        if self._backdrop is None or self._backdrop[0] != key:
+            picture = QPixmap((box.size() * ratio).toSize())
+            picture.setDevicePixelRatio(ratio)
+            with QPainter(picture) as inner:
+                inner.setFont(painter.font())
+                self._backdrop = key, picture, draw_background(inner, box, to_pixels, self.shapes)
+        painter.drawPixmap(0, 0, self._backdrop[1])
+        return list(self._backdrop[2])
+
+    def _draw_gap(self, painter: QPainter, centre: QPointF, points: dict[int, QPointF]) -> None:
+        used = {i: row.fit for i, row in self.rows.items() if row.fit and row.fit.used}
+        azimuths = sorted(fit.azimuth_deg for fit in used.values())
+        start, end = max(
+            pairwise([*azimuths, azimuths[0] + 360]), key=lambda pair: pair[1] - pair[0]
+        )
+        nearest = min(math.hypot(*(points[i] - centre).toTuple()) for i in used)
+        radius = min(max(0.75 * nearest, 30), 70)
+        shade = QColor(theme().warning)
+        shade.setAlpha(45)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(shade)
+        disc = QRectF(-radius, -radius, 2 * radius, 2 * radius).translated(centre)
+        painter.drawPie(disc, round(16 * (90 - start)), round(-16 * (end - start)))
+        line = painter.fontMetrics().height()
+        painter.setPen(pen(theme().warning))
+        painter.drawText(
+            QRectF(0, self.viewport().height() - 3 * line - 2, self.viewport().width() - 6, line),
+            RIGHT,
+            f"gap {end - start:.0f}°",
+        )
+
+    def _draw_stations(
+        self, painter: QPainter, box: QRectF, points: dict[int, QPointF], taken: list[QRectF]
+    ) -> None:
+        colours, selection = theme(), self._session.selection
+        for index, row in self.rows.items():
+            at, fit = points[index], row.fit
+            if index in selection or index == self._hovered:
+                painter.setPen(pen(colours.accent, 2 if index in selection else 1))
+                painter.setBrush(QColor(colours.selection))
+                painter.drawEllipse(at, 10, 10)
+            used = fit is not None and fit.used
+            painter.setPen(
+                pen(colours.text if used else colours.predicted if fit else colours.muted, 1.2)
+            )
+            painter.setBrush(
+                fit_colour((fit.variance_reduction or 0) / 100)
+                if fit and used
+                else QColor(colours.paper)
+            )
+            painter.drawPolygon(triangle(at, 6 if fit else 4.5))
+            taken.append(QRectF(-6, -7, 12, 12).translated(at))
+        painter.setPen(pen(colours.text))
+        for index in sorted(self.rows, key=lambda i: i not in selection and i != self._hovered):
+            text = self.rows[index].choice.station.station
+            label = text_box(painter, text, points[index])
+            aside, over = label.width() / 2 + 7, label.height() / 2 + 8
+            for x, y in (
+                (aside, 0),
+                (-aside, 0),
+                (0, -over),
+                (0, over),
+                (aside, -over),
+                (-aside, -over),
+                (aside, over),
+                (-aside, over),
+            ):
+                if label_if_clear(painter, text, label.translated(x, y), box, taken):
+                    break
+
+
+def _draw_key(painter: QPainter, box: QRectF) -> QRectF:
+    line, text = painter.fontMetrics().height(), "VR 0 to 100 %"
+    label = text_box(painter, text, QPointF(0, box.bottom() - 8 - line / 2))
+    label.moveRight(box.right() - 5)
+    bar = QRectF(label.left(), box.bottom() - 9, label.width(), 5)
+    gradient = QLinearGradient(bar.topLeft(), bar.topRight())
+    for i, colour in enumerate(theme().fits):
+        gradient.setColorAt(i / (len(theme().fits) - 1), QColor(colour))
+    painter.fillRect(bar, gradient)
+    painter.setPen(pen(theme().text))
+    painter.drawText(label, RIGHT, text)
+    return label.united(bar).adjusted(0, -line, 0, 0)

@@ -1,0 +1,232 @@
+"""The station table."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import (
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+)
+from PySide6.QtGui import QAction, QColor, QPainter
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QComboBox,
+    QHeaderView,
+    QLineEdit,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
+
+from mtstudio.io.builtin_models import NAMES
+from mtstudio.ui import commands
+from mtstudio.ui.panels.station_columns import COLUMNS, MODEL_COLUMN, Row, station_rows
+from mtstudio.ui.session import Session
+from mtstudio.ui.theme import pen, theme
+from mtstudio.ui.widgets import LEFT, RIGHT, Follower, plain_tip
+
+Index = QModelIndex | QPersistentModelIndex
+
+
+class _Editors(QStyledItemDelegate):
+    """What is typed goes to the session, which alone fills the cells."""
+
+    def __init__(self, table: "StationTable") -> None:
+        super().__init__(table)
+        self._table = table
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        super().paint(painter, option, index)
+        if index.column() == 0:  # the style's own outline vanishes on a dark ground
+            self.initStyleOption(option, index)
+            indicator = QStyle.SubElement.SE_ItemViewItemCheckIndicator
+            painter.setPen(pen(theme().muted))
+            painter.drawRect(
+                self._table.style()
+                .subElementRect(indicator, option, self._table)
+                .adjusted(0, 0, -1, -1)
+            )
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        if index.column() != MODEL_COLUMN:
+            return QLineEdit(parent)
+        box = QComboBox(parent)
+        box.addItems(self._table.model_names())
+        box.setMinimumWidth(box.sizeHint().width())
+        box.activated.connect(lambda: self.commitData.emit(box))
+        return box
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        if isinstance(editor, QComboBox):
+            editor.setCurrentText(index.data())
+        elif isinstance(editor, QLineEdit) and not editor.isModified():
+            editor.setText(index.data())
+            editor.selectAll()
+
+    def setModelData(self, editor: QWidget, model: Any, index: Index) -> None:
+        if isinstance(editor, QComboBox):
+            self._table.apply(index.row(), index.column(), editor.currentText())
+        elif isinstance(editor, QLineEdit) and editor.isModified():
+            self._table.apply(index.row(), index.column(), editor.text().strip())
+
+
+class StationTable(QTableWidget):
+    """An edit of a selected row applies to all selected rows."""
+
+    def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
+        super().__init__(0, len(COLUMNS))
+        self._session = session
+        self.indices: list[int] = []  # the station in each row
+        self._cells: dict[tuple[int, int], tuple[object, ...]] = {}
+        self._filling = False
+        for position, column in enumerate(COLUMNS):
+            self.setHorizontalHeaderItem(position, heading := QTableWidgetItem(column.title))
+            heading.setToolTip(
+                column.tip + (". Type to edit the selected rows" if column.edit else "")
+            )
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        header = self.horizontalHeader()
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        header.setHighlightSections(False)
+        header.setMinimumSectionSize(20)
+        header.setSortIndicator(1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorShown(True)
+        header.sortIndicatorChanged.connect(self.refresh)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setAlternatingRowColors(True)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setItemDelegate(_Editors(self))
+        self.addActions(
+            [actions[name] for name in ("toggle", "align", "reset", "remove", "record", "choose")]
+        )
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.itemChanged.connect(self._ticked)
+        self.itemSelectionChanged.connect(self._picked)
+        Follower(self, self.refresh, session.edited, session.solved, session.selected)
+
+    def model_names(self) -> list[str]:
+        models = self._session.settings.models if self._session.settings else ()
+        return list(dict.fromkeys([*(model.name for model in models), *NAMES]))
+
+    def apply(self, row: int, column: int, text: str) -> None:
+        edit, title = COLUMNS[column].edit, COLUMNS[column].title.split()[0].lower()
+        assert edit is not None
+        self._session.edit_stations(f"Set {title}", self._targets(row), lambda s: edit(s, text))
+
+    def _targets(self, row: int) -> frozenset[int]:
+        selection = self._session.selection
+        return selection if self.indices[row] in selection else frozenset([self.indices[row]])
+
+    def selectionCommand(
+        self, index: Index, event: Any = None
+    ) -> QItemSelectionModel.SelectionFlag:
+        """A plain click in an editable cell of one of several selected rows keeps them selected."""
+        plain = event is not None and hasattr(event, "button") and not event.modifiers()
+        if (
+            plain
+            and index.isValid()
+            and COLUMNS[index.column()].edit
+            and len(self._targets(index.row())) > 1
+        ):
+            return QItemSelectionModel.SelectionFlag.NoUpdate
+        return super().selectionCommand(index, event)
+
+    def _ticked(self, item: QTableWidgetItem) -> None:
+        if not self._filling and item.column() == 0:
+            self._cells.pop((item.row(), 0), None)
+            on = item.checkState() == Qt.CheckState.Checked
+            targets = self._targets(item.row())
+            commands.use_stations(self._session, targets, on)
+            self._session.select(targets)
+
+    def _picked(self) -> None:
+        if not self._filling:
+            self._session.select(
+                [self.indices[i.row()] for i in self.selectionModel().selectedRows()]
+            )
+
+    def refresh(self) -> None:
+        session, header = self._session, self.horizontalHeader()
+        rows = station_rows(session.settings, session.result) if session.settings else []
+        value = COLUMNS[header.sortIndicatorSection()].value
+        descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        if self.state() != QAbstractItemView.State.EditingState or len(rows) != len(self.indices):
+            known = [i for i, row in enumerate(rows) if value(row) is not None]
+            known.sort(key=lambda i: value(rows[i]), reverse=descending)
+            self.indices = list(dict.fromkeys([*known, *range(len(rows))]))
+        self._filling = True
+        if len(rows) != self.rowCount():
+            self.setRowCount(len(rows))
+            self._cells.clear()
+        widths = [self._fill(position, rows[index]) for position, index in enumerate(self.indices)]
+        for column, needed in enumerate(zip(*widths, strict=True)):
+            title = self.fontMetrics().horizontalAdvance(COLUMNS[column].title) + 10
+            least = max(*needed, title + 12 * (column == header.sortIndicatorSection()))
+            if (
+                least > self.columnWidth(column)
+                or self.columnWidth(column) == header.defaultSectionSize()
+            ):
+                self.setColumnWidth(column, math.ceil(least))
+        self._show_selection()
+        self._filling = False
+
+    def _fill(self, position: int, row: Row) -> list[int]:
+        """Returns the width that each changed cell needs."""
+        colours, choice, widths = theme(), row.choice, []
+        colour = colours.text if row.fit is None or row.fit.used else colours.predicted
+        colour = colours.muted if choice.removed else colours.warning if row.remark else colour
+        tip = "Removed. Tick it to take it back" if choice.removed else row.remark
+        for c, column in enumerate(COLUMNS):
+            value = column.value(row)
+            stale = self._session.stale and column.title in ("SNR", "VR %")
+            text = "" if value is None else column.text(value)
+            state = text, colours.rule if stale else colour, tip, c or (choice.used, choice.removed)
+            widths.append(0)
+            if self._cells.get((position, c)) == state:
+                continue
+            self._cells[position, c] = state
+            item = self.item(position, c) or self._new_item(position, c)
+            item.setText(text)
+            item.setForeground(QColor(state[1]))
+            item.setToolTip(tip and plain_tip(tip))
+            widths[c] = self.fontMetrics().horizontalAdvance(text) + (30 if c == 0 else 10)
+            if c == 0:
+                on = choice.used and not choice.removed
+                item.setCheckState(Qt.CheckState.Checked if on else Qt.CheckState.Unchecked)
+                font = self.font()
+                font.setStrikeOut(choice.removed)
+                font.setItalic(bool(row.remark))
+                item.setFont(font)
+        return widths
+
+    def _new_item(self, position: int, column: int) -> QTableWidgetItem:
+        item, flag = QTableWidgetItem(), Qt.ItemFlag
+        extra = flag.ItemIsUserCheckable if column == 0 else flag.NoItemFlags
+        extra |= flag.ItemIsEditable if COLUMNS[column].edit else flag.NoItemFlags
+        item.setFlags(flag.ItemIsEnabled | flag.ItemIsSelectable | extra)
+        item.setTextAlignment(RIGHT if column else LEFT)
+        self.setItem(position, column, item)
+        return item
+
+    def _show_selection(self) -> None:
+        wanted = [row for row, index in enumerate(self.indices) if index in self._session.selection]
+        if wanted == sorted(index.row() for index in self.selectionModel().selectedRows()):
+            return
+        selection, model = QItemSelection(), self.model()
+        for row in wanted:
+            selection.select(model.index(row, 0), model.index(row, len(COLUMNS) - 1))
+        flag = QItemSelectionModel.SelectionFlag
+        self.selectionModel().select(selection, flag.ClearAndSelect)
+        if wanted:
+            current = model.index(wanted[0], max(self.currentColumn(), 0))
+            self.selectionModel().setCurrentIndex(current, flag.NoUpdate)

@@ -1,0 +1,42 @@
+"""pyqtgraph plots in the window's colours."""
+
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtWidgets import QApplication
+
+from mtstudio.ui.theme import scaled_font, theme
+
+pg.setConfigOptions(antialias=True)
+
+
+def new_plot(parent: Any = None, movable: bool = True, **place: int) -> Any:
+    """A PlotItem: in a cell of a GraphicsLayoutWidget, or else alone."""
+    plot = pg.PlotItem(enableMenu=False)
+    plot.setMouseEnabled(movable, movable)
+    if not movable:
+        plot.hideButtons()
+    if parent is not None:
+        parent.addItem(plot, **place)
+    return plot
+
+
+def dress(plot: Any, bottom: str | None = None, left: str | None = None) -> None:
+    """Label the axes, and colour them for the present theme."""
+    colours, font = theme(), scaled_font(QApplication.font(), 0.88)
+    for side, label in (("bottom", bottom), ("left", left)):
+        axis = plot.getAxis(side)
+        axis.enableAutoSIPrefix(False)
+        axis.setPen(colours.rule)
+        axis.setTextPen(colours.muted)
+        axis.setStyle(tickFont=font, maxTickLevel=1, maxTextLevel=0, tickLength=3)
+        axis.label.setFont(font)
+        axis.setLabel(label, color=colours.muted)
+        axis.showLabel(label is not None)
+
+
+def new_canvas() -> Any:
+    canvas = pg.GraphicsLayoutWidget()
+    canvas.ci.setContentsMargins(2, 4, 8, 0)
+    canvas.ci.setSpacing(2)
+    return canvas

@@ -1,0 +1,142 @@
+"""Painting the land, the graticule, the distance rings and the scale bar."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QTransform
+
+from mtstudio.report.geography import Geography, degrees_text
+from mtstudio.ui.plots.traces import round_step
+from mtstudio.ui.theme import pen, theme
+from mtstudio.ui.widgets import CENTRE
+
+
+@dataclass(frozen=True, eq=False)
+class MapShapes:
+    """Paths in km. They may be built off the interface thread."""
+
+    geography: Geography
+    paths: dict[str, QPainterPath]
+
+
+def map_shapes(geography: Geography) -> MapShapes:
+    names = ("land", "lakes", "coasts", "borders", "states", "rivers")
+    layers = {name: getattr(geography, name) for name in names}
+    layers["graticule"] = [*geography.meridians.values(), *geography.parallels.values()]
+    return MapShapes(geography, {name: _path(lines) for name, lines in layers.items()})
+
+
+def _path(lines: list[np.ndarray]) -> QPainterPath:
+    if not lines:
+        return QPainterPath()
+    points = np.concatenate(lines)
+    connect = np.ones(len(points), np.int32)
+    connect[np.cumsum([len(line) for line in lines]) - 1] = 0
+    path = pg.arrayToQPath(points[:, 0], points[:, 1], connect)
+    path.setFillRule(Qt.FillRule.WindingFill)
+    return path
+
+
+def draw_background(
+    painter: QPainter, box: QRectF, to_pixels: QTransform, shapes: MapShapes | None
+) -> list[QRectF]:
+    """Returns where it wrote text, for other labels to keep clear of."""
+    colours = theme()
+    painter.fillRect(box, QColor(colours.paper))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    taken = []
+    if shapes is not None:
+        painter.save()
+        painter.setTransform(to_pixels, True)
+        known = QPainterPath()
+        known.addEllipse(QPointF(), shapes.geography.radius_km, shapes.geography.radius_km)
+        painter.setClipPath(known)
+        painter.fillPath(known, QColor(colours.water))
+        painter.fillPath(shapes.paths["land"], QColor(colours.land))
+        painter.fillPath(shapes.paths["lakes"], QColor(colours.water))
+        for name, line in (
+            ("rivers", pen(colours.water)),
+            ("graticule", pen(colours.rule)),
+            ("states", pen(colours.outline, dashed=True)),
+            ("borders", pen(colours.muted)),
+            ("coasts", pen(colours.outline)),
+        ):
+            painter.strokePath(shapes.paths[name], line)
+        painter.restore()
+    taken.append(_draw_scale_bar(painter, box, to_pixels.m11()))
+    if shapes is not None:
+        _draw_degrees(painter, box, to_pixels, shapes.geography, taken)
+    _draw_rings(painter, box, to_pixels, taken)
+    return taken
+
+
+def text_box(painter: QPainter, text: str, centre: QPointF) -> QRectF:
+    metrics = painter.fontMetrics()
+    box = QRectF(0, 0, metrics.horizontalAdvance(text) + 3, metrics.height() - 2)
+    box.moveCenter(centre)
+    return box
+
+
+def label_if_clear(
+    painter: QPainter, text: str, place: QRectF, within: QRectF, taken: list[QRectF]
+) -> bool:
+    clear = within.contains(place) and not any(place.intersects(other) for other in taken)
+    if clear:
+        painter.drawText(place, CENTRE | Qt.TextFlag.TextDontClip, text)
+        taken.append(place)
+    return clear
+
+
+def _draw_degrees(
+    painter: QPainter, box: QRectF, to_pixels: QTransform, geography: Geography, taken: list[QRectF]
+) -> None:
+    """Longitudes along the top and latitudes down the left, where their lines cross there."""
+    painter.setPen(pen(theme().muted))
+    scale, offset = (
+        np.array([to_pixels.m11(), to_pixels.m22()]),
+        np.array([to_pixels.dx(), to_pixels.dy()]),
+    )
+    for lines, axis, letters in ((geography.meridians, 1, "EW"), (geography.parallels, 0, "NS")):
+        for value, line in lines.items():
+            text, points = degrees_text(value, *letters), line * scale + offset
+            size = text_box(painter, text, QPointF())
+            edge = (size.height() if axis else size.width()) / 2 + 1
+            for i in np.flatnonzero(np.diff(np.sign(points[:, axis] - edge)))[:1]:
+                a, b = points[i : i + 2]
+                x, y = a + (b - a) * (edge - a[axis]) / (b[axis] - a[axis])
+                label_if_clear(painter, text, size.translated(x, y), box, taken)
+
+
+def _draw_rings(painter: QPainter, box: QRectF, to_pixels: QTransform, taken: list[QRectF]) -> None:
+    scale, centre = to_pixels.m11(), to_pixels.map(QPointF())
+    step_km = round_step(min(box.width(), box.height()) / 7 / scale)
+    away = math.hypot(centre.x() - box.center().x(), centre.y() - box.center().y())
+    reach = math.hypot(box.width(), box.height()) / 2
+    faint = QColor(theme().muted)
+    faint.setAlpha(80)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for n in range(
+        max(int((away - reach) / scale / step_km), 1), int((away + reach) / scale / step_km) + 1
+    ):
+        radius = n * step_km * scale
+        painter.setPen(pen(faint))
+        painter.drawEllipse(centre, radius, radius)
+        painter.setPen(pen(theme().muted))
+        text = f"{n * step_km:g} km"
+        label_if_clear(
+            painter, text, text_box(painter, text, centre + QPointF(0, radius)), box, taken
+        )
+
+
+def _draw_scale_bar(painter: QPainter, box: QRectF, pixels_per_km: float) -> QRectF:
+    length_km, line = round_step(box.width() / 9 / pixels_per_km), painter.fontMetrics().height()
+    bar = QRectF(8, box.bottom() - 8, length_km * pixels_per_km, 3)
+    painter.fillRect(bar, QColor(theme().text))
+    painter.setPen(pen(theme().text))
+    label = text_box(painter, f"{length_km:g} km", QPointF(0, bar.top() - line / 2))
+    label.moveLeft(bar.left() - 1)
+    painter.drawText(label, CENTRE, f"{length_km:g} km")
+    return label.united(bar)

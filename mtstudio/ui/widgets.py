@@ -1,0 +1,130 @@
+"""Small pieces that the panels share."""
+
+from collections.abc import Callable, Iterable
+from html import escape
+
+from PySide6.QtCore import QEvent, QObject, QRectF, Qt, SignalInstance
+from PySide6.QtGui import QAction, QKeyEvent, QPainter
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QToolButton, QWidget
+
+from mtstudio.ui.theme import scaled_font
+
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+CENTRE = Qt.AlignmentFlag.AlignCenter
+
+
+class Follower(QObject):
+    """Calls `refresh` on these signals and on a new theme, but only while the widget is in view."""
+
+    def __init__(
+        self, widget: QWidget, refresh: Callable[[], None], *signals: SignalInstance
+    ) -> None:
+        super().__init__(widget)
+        self._widget, self._refresh, self._due = widget, refresh, True
+        widget.installEventFilter(self)
+        for signal in signals:
+            signal.connect(self._changed)
+
+    def _changed(self) -> None:
+        self._due = not self._widget.isVisible()
+        if not self._due:
+            self._refresh()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        kind = event.type()
+        if kind == QEvent.Type.PaletteChange or (kind == QEvent.Type.Show and self._due):
+            self._changed()
+        return False
+
+
+class Field(QLineEdit):
+    """Text that takes effect on Enter or on leaving it, and is otherwise the session's."""
+
+    def __init__(self, tip: str, commit: Callable[[str], object], characters: int = 0) -> None:
+        super().__init__()
+        self._commit, self._shown = commit, ""
+        self.setToolTip(tip)
+        if characters:
+            self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * characters) + 12)
+        self.editingFinished.connect(self.flush)
+
+    def flush(self) -> None:
+        if self.isModified():
+            typed = self.text().strip()
+            self.setText(self._shown)  # stays so if the edit is refused
+            self._commit(typed)
+
+    def show_text(self, text: str) -> None:
+        self._shown = text
+        if not self.isModified() and text != self.text():
+            self.setText(text)
+            self.setCursorPosition(0)
+
+    def event(self, event: QEvent) -> bool:
+        # With nothing half typed, Ctrl+Z is the window's.
+        if (
+            event.type() == QEvent.Type.ShortcutOverride
+            and not self.isModified()
+            and is_undo_or_redo(event)
+        ):
+            return False
+        return super().event(event)
+
+
+def is_undo_or_redo(event: QEvent) -> bool:
+    if not isinstance(event, QKeyEvent):
+        return False
+    control = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+    return bool(control) and event.key() in (Qt.Key.Key_Z, Qt.Key.Key_Y)
+
+
+def button(text: str, tip: str, pressed: Callable[[], object]) -> QToolButton:
+    widget = QToolButton()
+    widget.setText(text)
+    widget.setToolTip(tip)
+    widget.clicked.connect(lambda: pressed())
+    return widget
+
+
+def action_button(action: QAction) -> QToolButton:
+    widget = QToolButton()
+    widget.setDefaultAction(action)
+    # In the dark theme a pressed button looks much like any other.
+    action.toggled.connect(lambda on: widget.setFont(scaled_font(widget.font(), 1, bold=on)))
+    return widget
+
+
+def plain_label(text: str = "") -> QLabel:
+    """Qt would take an event's comment for markup."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    return label
+
+
+def plain_tip(text: str) -> str:
+    return f"<p style='white-space:pre'>{escape(text)}</p>"
+
+
+def row(*items: QWidget | str | None, margins: tuple[int, int] = (4, 2)) -> QHBoxLayout:
+    """Strings become labels, and None becomes room."""
+    layout = QHBoxLayout()
+    layout.setContentsMargins(*margins, *margins)
+    layout.setSpacing(5)
+    for item in items:
+        if item is None:
+            layout.addStretch()
+        else:
+            layout.addWidget(QLabel(item) if isinstance(item, str) else item)
+    return layout
+
+
+def draw_first_that_fits(
+    painter: QPainter, box: QRectF, align: Qt.AlignmentFlag, texts: Iterable[str]
+) -> float:
+    """Returns the width that it took."""
+    for text in texts:
+        if (width := painter.fontMetrics().horizontalAdvance(text)) <= box.width():
+            painter.drawText(box, align, text)
+            return width
+    return 0.0

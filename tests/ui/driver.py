@@ -1,0 +1,150 @@
+"""Working the window with real mouse, key and drop events."""
+
+from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QHelpEvent, QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QToolTip
+
+from mtstudio.ui.jobs import Worker
+from mtstudio.ui.panels.station_columns import COLUMNS
+from mtstudio.ui.window import MainWindow
+
+LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+CONTROL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
+
+
+def whole(point):
+    return point.toPoint() if isinstance(point, QPointF) else point
+
+
+class Driver:
+    def __init__(self, qtbot):
+        self.qtbot, self.window = qtbot, MainWindow()
+        self.session = self.window.session
+        self.window.resize(1366, 768)
+        self.window.show()
+        self.activate()
+
+    def activate(self):
+        self.window.activateWindow()
+        self.qtbot.waitUntil(self.window.isActiveWindow)
+
+    @property
+    def stations(self):
+        return self.session.settings.stations
+
+    def settle(self):
+        """Waits for all background work, and returns the result."""
+        workers = self.window.findChildren(Worker)
+        QApplication.processEvents()
+        self.qtbot.waitUntil(lambda: not any(worker.busy for worker in workers), timeout=120_000)
+        QApplication.processEvents()
+        return self.session.result
+
+    def drop(self, *paths, on=None):
+        """Through the window system's door, so that Qt finds the widget that takes it."""
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+        at = on.mapTo(self.window, on.rect().center()) if on else self.window.rect().center()
+        for kind in (QDragEnterEvent, QDropEvent):
+            event = kind(QPointF(at), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+            QApplication.sendEvent(self.window.windowHandle(), event)
+        return self.settle()
+
+    def click(self, widget, at=None, modifier=PLAIN):
+        QTest.mouseClick(widget, LEFT, modifier, whole(at) if at else QPoint())
+        return self.settle()
+
+    def double_click(self, widget, at):
+        QTest.mouseClick(widget, LEFT, PLAIN, whole(at))
+        QTest.mouseDClick(widget, LEFT, PLAIN, whole(at))
+        QTest.mouseRelease(widget, LEFT, PLAIN, whole(at))
+        return self.settle()
+
+    def drag(self, widget, start, pixels, each_step=lambda: None):
+        start = whole(start)
+        QTest.mousePress(widget, LEFT, PLAIN, start)
+        for step in range(1, 5):
+            QTest.qWait(15)  # pyqtgraph ignores moves that come faster
+            QTest.mouseMove(widget, start + QPoint(pixels * step // 4, 0))
+            each_step()
+        QTest.mouseRelease(widget, LEFT, PLAIN, start + QPoint(pixels, 0))
+        return self.settle()
+
+    def press(self, *keys):
+        for key in keys:
+            QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(key))
+        return self.settle()
+
+    def type_into(self, widget, text):
+        widget.setFocus()
+        QTest.keySequence(widget, QKeySequence("Ctrl+A"))
+        QTest.keyClick(widget, Qt.Key.Key_Backspace)
+        QTest.keyClicks(widget, text)
+        QTest.keyClick(widget, Qt.Key.Key_Return)
+        return self.settle()
+
+    def choose(self, box, text):
+        box.setFocus()
+        steps = box.findText(text, Qt.MatchFlag.MatchStartsWith) - box.currentIndex()
+        for _ in range(abs(steps)):
+            QTest.keyClick(box, Qt.Key.Key_Down if steps > 0 else Qt.Key.Key_Up)
+        assert box.currentText().startswith(text)
+        return self.settle()
+
+    def button(self, text, within=None):
+        buttons = (within or self.window).findChildren(QAbstractButton)
+        return next(
+            b for b in buttons if b.isVisible() and b.text().replace("&", "").startswith(text)
+        )
+
+    def answer(self, *replies):
+        """Each coming dialog gets a button's name, or a function of the dialog."""
+
+        def reply():
+            dialog = QApplication.activeModalWidget()
+            if dialog is None:
+                QTimer.singleShot(10, self.window, reply)
+                return
+            if replies[1:]:
+                QTimer.singleShot(20, self.window, lambda: self.answer(*replies[1:]))
+            if callable(replies[0]):
+                replies[0](dialog)
+            else:
+                QTest.mouseClick(self.button(replies[0], dialog), LEFT)
+
+        QTimer.singleShot(0, self.window, reply)
+
+    @staticmethod
+    def typing(text):
+        """A reply that fills in a dialog's line and confirms it."""
+
+        def reply(dialog):
+            line = next(e for e in dialog.findChildren(QLineEdit) if e.isVisible())
+            line.setText(str(text))
+            QTest.keyClick(line, Qt.Key.Key_Return)
+
+        return reply
+
+    def tip(self, widget, at):
+        QApplication.sendEvent(
+            widget, QHelpEvent(QEvent.Type.ToolTip, whole(at), widget.mapToGlobal(whole(at)))
+        )
+        return QToolTip.text()
+
+    def cell(self, row, title):
+        """The middle of a cell of the station table, scrolled into view."""
+        table = self.window.stations
+        item = table.item(row, [column.title for column in COLUMNS].index(title))
+        table.scrollToItem(item)
+        return table.visualItemRect(item).center()
+
+    def column(self, title):
+        table, column = self.window.stations, [c.title for c in COLUMNS].index(title)
+        return [table.item(row, column).text() for row in range(table.rowCount())]
+
+    def type_in_cell(self, table, at, text):
+        table.setFocus()
+        QTest.mouseClick(table.viewport(), LEFT, PLAIN, at)
+        QTest.keyClick(table, Qt.Key.Key_F2)
+        return self.type_into(QApplication.focusWidget(), text)

@@ -1,0 +1,240 @@
+"""The table, the map and the fits: three views of the same stations."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QApplication
+
+from mtstudio.engine.geometry import Place, ray_path
+from mtstudio.report.geography import geography, map_point_km
+from mtstudio.ui.panels.choose import ChooseDialog
+from mtstudio.workspace.demo import write_demo
+from tests.ui.driver import CONTROL, PLAIN, SHIFT
+
+
+def name_in_fits(app, row):
+    return app.window.fits.view.row_layout(row).check.center() + QPointF(45, 0)
+
+
+def trace(app, row, component):
+    return app.window.fits.view.row_layout(row).cell(component).center()
+
+
+def order(app):
+    return [fit.prepared.index + 1 for fit in app.window.fits.view.fits]
+
+
+def test_the_table_shows_the_numbers_and_sorts(app):
+    assert app.column("km")[:3] == ["72", "96", "118"]
+    assert app.column("VR %") == [
+        f"{fit.variance_reduction:.0f}" for fit in app.session.result.stations
+    ]
+    header = app.window.stations.horizontalHeader()
+    heading = QPoint(header.sectionViewportPosition(2) + 12, 8)
+    app.click(header.viewport(), heading)
+    assert app.column("Az°") == ["20", "75", "105", "130", "190", "245", "310", "345"]
+    app.click(header.viewport(), heading)
+    result = app.type_in_cell(app.window.stations, app.cell(0, "Shift s"), "1,5")
+    assert (
+        [fit.shift_s for fit in result.stations if fit.shift_s]
+        == [result.stations[6].shift_s]
+        == [1.5]
+    )
+
+
+def test_many_rows_are_edited_at_once(app):
+    table = app.window.stations
+    app.click(table.viewport(), app.cell(1, "km"))
+    app.click(table.viewport(), app.cell(3, "km"), SHIFT)
+    app.type_in_cell(table, app.cell(2, "Weight"), "0.25")
+    app.type_in_cell(table, app.cell(2, "Band Hz"), "0.03-0.06")
+    result = app.type_in_cell(table, app.cell(1, "Use"), "zt")
+    edited = [(s.weight, s.band.high_hz, s.components) for s in result.settings.stations]
+    assert edited[1:4] == [(0.25, 0.06, (True, False, True))] * 3
+    assert edited[0] == edited[4] == (1, 0.08, (True, True, True))
+    assert app.window.toolbar.high.text() == ""
+
+    app.click(table.viewport(), app.cell(1, "Model"))
+    app.press("F2")
+    result = app.choose(QApplication.focusWidget(), "cus")
+    assert [fit.prepared.library.model_name for fit in result.stations[:5]] == [
+        "wus",
+        *["cus"] * 3,
+        "wus",
+    ]
+
+
+def test_a_bad_value_is_refused_with_its_reason(app):
+    before = app.session.analysis
+    app.type_in_cell(app.window.stations, app.cell(0, "Band Hz"), "0.1-0.02")
+    assert "the high corner (0.02 Hz) must lie above" in app.window.banner.label.text()
+    assert (app.session.analysis, app.column("Band Hz")[0]) == (before, "0.025-0.08")
+
+
+def test_ticks_switch_stations_and_take_a_removed_one_back(app):
+    tick = QPoint(10, app.cell(2, "Station").y())
+    assert not app.click(app.window.stations.viewport(), tick).stations[2].used
+    assert len(app.press("Del").stations) == 7
+    assert "\n#SYN3" in app.session.analysis.par_text
+    assert app.click(app.window.stations.viewport(), tick).stations[2].used
+
+
+def test_choosing_by_distance_snr_and_azimuth(app):
+    fits = app.session.result.stations
+    app.press("C")
+    dialog = app.window.findChild(ChooseDialog)
+    for box, value in (
+        (dialog.nearest, 80),
+        (dialog.farthest, 250),
+        (dialog.sectors, 2),
+        (dialog.per_sector, 2),
+    ):
+        box.setValue(value)
+    assert dialog.outcome.text().startswith("4 of 8 stations")
+    result = app.click(app.button("OK", dialog))
+    west = sorted((1, 3, 5, 6), key=lambda i: fits[i].best_snr)[2:]
+    assert {fit.prepared.index for fit in result.stations if fit.used} == {2, 4, *west}
+
+
+def test_one_selection_for_all_three(app):
+    window = app.window
+    app.click(window.map.viewport(), window.map.pixel_of(4))
+    assert app.session.selection == {4}
+    assert [index.row() for index in window.stations.selectionModel().selectedRows()] == [4]
+    app.click(window.fits.view.viewport(), name_in_fits(app, 1), CONTROL)
+    app.click(window.stations.viewport(), app.cell(6, "km"), CONTROL)
+    assert app.session.selection == {1, 4, 6}
+    app.click(window.map.viewport(), QPoint(3, 30))
+    assert not window.stations.selectionModel().selectedRows()
+
+
+def test_the_map_is_true_to_direction_and_answers_the_mouse(app, qtbot):
+    view, surface = app.window.map, app.window.map.viewport()
+    qtbot.waitUntil(lambda: view.shapes is not None, timeout=30_000)
+    north, east = view.pixel_of(6), view.pixel_of(7)
+    assert north.y() < east.y() and north.x() < east.x()
+    assert "XX.SYN8: 264 km, azimuth 105°" in app.tip(surface, east)
+    assert not app.double_click(surface, east).stations[7].used
+
+    app.drag(surface, QPoint(20, 40), 40)
+    assert (view.pixel_of(7) - east).toTuple() == pytest.approx((40, 0), abs=2)
+    at = QPointF(100, 100)
+    QApplication.sendEvent(
+        surface,
+        QWheelEvent(
+            at,
+            surface.mapToGlobal(at),
+            QPoint(),
+            QPoint(0, 240),
+            Qt.MouseButton.NoButton,
+            PLAIN,
+            Qt.ScrollPhase.NoScrollPhase,
+            False,
+        ),
+    )
+    assert view.pixel_of(7).x() - view.pixel_of(6).x() > 1.3 * (east.x() - north.x())
+    app.double_click(surface, QPoint(3, 30))
+    assert view.pixel_of(7).toTuple() == pytest.approx(east.toTuple(), abs=12)
+
+
+@pytest.mark.parametrize(
+    ("epicentre", "shore"),
+    [(Place(37.8, -121.8), Place(37.995, -123.02)), (Place(-17, -179.5), Place(-18.14, 178.43))],
+    ids=["Point Reyes", "Suva, across the antimeridian"],
+)
+def test_coasts_lie_where_they_should(epicentre, shore):
+    coasts = np.concatenate(geography(epicentre, 256).coasts)
+    assert np.linalg.norm(coasts - map_point_km(ray_path(epicentre, shore)), axis=1).min() < 5
+
+
+def test_clicks_in_the_fits_switch_a_station_or_a_component(app):
+    view = app.window.fits.view
+    before = view.viewport().grab().toImage()
+    result = app.click(view.viewport(), view.row_layout(2).check.center())
+    assert [fit.used for fit in result.stations] == [i != 2 for i in range(8)]
+    assert "7, nearest" in app.window.solution.numbers.text()
+    assert view.viewport().grab().toImage() != before
+    assert app.click(view.viewport(), trace(app, 0, 1)).stations[0].components_used == (
+        True,
+        False,
+        True,
+    )
+    assert app.click(view.viewport(), trace(app, 2, 2)).stations[2].components_used == (
+        False,
+        False,
+        True,
+    )
+
+
+def test_dragging_a_trace_shifts_it_live_and_is_one_edit(app):
+    view, fits = app.window.fits.view, []
+    peak_s = lambda fit: fit.times_s[fit.data[0].argmax()]  # noqa: E731
+    before = app.session.result.stations[0]
+    result = app.drag(
+        view.viewport(),
+        trace(app, 0, 0),
+        12,
+        lambda: fits.append(app.settle().best.variance_reduction),
+    )
+    want_s = 12 * app.stations[0].window_s / view.row_layout(0).cell(0).width()
+    assert result.stations[0].shift_s == pytest.approx(want_s, abs=0.01)
+    assert peak_s(result.stations[0]) - peak_s(before) == pytest.approx(want_s, abs=0.3)
+    assert fits[1] > fits[2] > fits[3]
+    assert result.stations[0].components_used == (True, True, True)
+    lag = result.stations[0].component_lags[0]
+    assert lag.seconds == pytest.approx(-want_s, abs=0.3)
+    assert (
+        f"Correlation {lag.correlation:.2f} if shifted by a further {lag.seconds:+.2f} s"
+        in app.tip(view.viewport(), trace(app, 0, 0))
+    )
+    assert app.press("Ctrl+Z").stations[0].shift_s == 0
+
+
+def test_arrows_align_and_reset(app):
+    app.press("Down", "Shift+Right", "Shift+Right", "Left", "Down", "Shift+Left")
+    assert [s.shift_s for s in app.stations[:3]] == [1.9, -1, 0]
+    assert [fit.shift_s for fit in app.press("A").stations[:3]] == pytest.approx(
+        [1.9, 0, 0], abs=0.3
+    )
+    aligned = app.click(app.button("Align all"))
+    assert max(abs(fit.shift_s) for fit in aligned.stations) < 0.3
+    assert app.session.current and app.session.history.undo_label == "Align"
+    assert not any(fit.shift_s for fit in app.click(app.button("Reset all")).stations)
+
+
+def test_sorting_and_scaling_the_fits(app):
+    panel = app.window.fits
+    app.choose(panel.order, "azimuth")
+    assert order(app) == [1, 5, 8, 3, 6, 2, 4, 7]
+    app.choose(panel.order, "fit")
+    fits = [fit.variance_reduction for fit in panel.view.fits]
+    assert fits == sorted(fits, reverse=True)
+    own = [panel.view.peak_for(fit) for fit in panel.view.fits]
+    app.choose(panel.scale, "common")
+    assert {panel.view.peak_for(fit) for fit in panel.view.fits} == {max(own)} != set(own)
+
+
+def test_the_whole_record_with_its_noise_and_spectra(app):
+    app.double_click(app.window.fits.view.viewport(), name_in_fits(app, 3))
+    panel, fit = app.window.record, app.session.result.stations[3]
+    assert panel.isVisible() and panel.title.text().startswith("XX.SYN4")
+    times_s, microns = panel.traces[0].listDataItems()[0].getData()
+    assert times_s[0] < -200 and times_s[-1] > 500
+    assert np.abs(microns).max() == pytest.approx(1e4 * np.abs(fit.data[0]).max(), rel=0.02)
+    # The demo's noise is white in velocity: 2.5e-7 m/s, sampled at 5 Hz.
+    f = panel.detail.frequencies_hz
+    inside = (f > 0.03) & (f < 0.3)
+    density = np.sqrt(np.mean((panel.detail.noise * 2 * np.pi * f)[:, inside] ** 2))
+    assert density == pytest.approx(2.5e-5 / np.sqrt(2.5), rel=0.3)
+    app.choose(panel.kind, "Raw")
+    assert len(panel.traces[0].listDataItems()[0].yData) == 4096
+
+
+def test_a_hundred_stations_scroll_to_the_one_picked(empty, tmp_path):
+    write_demo(tmp_path / "many", sites=tuple((60 + 2 * n, 137.5 * n, 0) for n in range(100)))
+    assert empty.drop(tmp_path / "many").best.depth_km == 9
+    view = empty.window.fits.view
+    empty.click(empty.window.stations.viewport(), empty.cell(87, "km"))
+    assert view.viewport().rect().contains(view.row_layout(87).box.toRect())
+    assert not empty.click(view.viewport(), view.row_layout(87).check.center()).stations[87].used
