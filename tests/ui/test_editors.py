@@ -87,7 +87,7 @@ def test_the_form(app):
     assert app.type_into(fields["Latitude (°N)"], "38.7").stations[0].distance_km == pytest.approx(
         61.7, abs=0.2
     )
-    assert sum(fit.used for fit in app.type_into(fields["Least SNR"], "60").stations) < 8
+    assert sum(fit.used for fit in app.type_into(fields["Least SNR"], "10").stations) < 8
     assert all(fit.used for fit in app.type_into(fields["Least SNR"], "").stations)
     assert app.choose(form.rank, "As MTINV").settings.rank is Rank.TOOLKIT
     app.type_into(fields["Latitude (°N)"], "138")
