@@ -7,10 +7,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from mtstudio.api import Cancelled, InputError, Result, UnderdeterminedError, as_dict, invert
+    from mtstudio.api import (
+        Cancelled,
+        InputError,
+        Result,
+        UnderdeterminedError,
+        as_dict,
+        export,
+        invert,
+    )
 
 __version__ = "0.1.0"
-__all__ = ["Cancelled", "InputError", "Result", "UnderdeterminedError", "as_dict", "invert"]
+__all__ = [
+    "Cancelled",
+    "InputError",
+    "Result",
+    "UnderdeterminedError",
+    "as_dict",
+    "export",
+    "invert",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -15,10 +15,19 @@ from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import COMPONENTS, Rank, Settings, SourceType
 from mtstudio.io.text import number_list
 from mtstudio.report.as_dict import as_dict
+from mtstudio.report.export import FORMATS, plan_export
 from mtstudio.workspace.event import open_event
 from mtstudio.workspace.solver import Solver
 
-__all__ = ["Cancelled", "InputError", "Result", "UnderdeterminedError", "as_dict", "invert"]
+__all__ = [
+    "Cancelled",
+    "InputError",
+    "Result",
+    "UnderdeterminedError",
+    "as_dict",
+    "export",
+    "invert",
+]
 
 AnyPath = str | PathLike[str]
 Choice = TypeVar("Choice", bound=StrEnum)
@@ -84,7 +93,26 @@ def invert(
         settings = _switched_off(settings, name)
     solver = Solver(event.files)
     result = (solver.align if align else solver.solve)(settings, progress or quietly)
-    return replace(result, notes=event.notes + result.notes)
+    return replace(result, notes=event.notes + result.notes, par_text=event.par_text)
+
+
+def export(
+    result: Result,
+    folder: AnyPath,
+    formats: Iterable[str] | None = None,
+    *,
+    dialect: int = 4,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> list[Path]:
+    """Write the report and the other files, or only some formats; returns their paths."""
+    chosen = (
+        FORMATS if formats is None else [formats] if isinstance(formats, str) else list(formats)
+    )
+    plan = plan_export(result, Path(folder), chosen, dialect)
+    if not overwrite and (existing := plan.existing):
+        raise InputError(f"{existing[0]} exists; pass overwrite=True to replace it")
+    return plan.write(progress or quietly)
 
 
 def _one_of(choices: type[Choice], value: str, name: str) -> Choice:

@@ -1,15 +1,17 @@
 """`mtstudio invert`."""
 
-import json
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 from mtstudio import api
 from mtstudio.cli.console import Parser, progress_bar, tell
+from mtstudio.engine.errors import require
 from mtstudio.engine.settings import Rank, SourceType
-from mtstudio.io.files import write_text
 from mtstudio.io.text import located, number_list
+from mtstudio.report.export import FORMATS, json_text, plan_export, require_formats
 from mtstudio.report.summary import summary
+from mtstudio.workspace.event import event_par
 
 
 def parser() -> Parser:
@@ -44,7 +46,9 @@ def parser() -> Parser:
     )
     p.add_argument("--min-snr", type=float, metavar="SNR", help="only predict noisier stations")
     p.add_argument("--forward", action="store_true", help="predict with the EV or MT line")
-    p.add_argument("--out", type=Path, metavar="DIR", help="write the results into this folder")
+    p.add_argument("--out", type=Path, metavar="DIR", help="write the report and all exports here")
+    p.add_argument("--formats", metavar="pdf,...", help=f"only these of {', '.join(FORMATS)}")
+    p.add_argument("--dialect", type=int, choices=(4, 3), default=4, help="of exported par files")
     p.add_argument("--json", action="store_true", help="print JSON in place of the summary")
     return p
 
@@ -52,6 +56,11 @@ def parser() -> Parser:
 def run(arguments: list[str]) -> int:
     options = parser().parse_args(_with_negative_ranges_joined(arguments))
     depths_km, shifts_s = values(options.depths, "--depths"), values(options.shifts, "--shifts")
+    formats = options.formats.split(",") if options.formats else list(FORMATS)
+    require(options.out or not options.formats, "--formats needs --out")
+    require_formats(formats)
+    if options.out:
+        _require_room(options.out, Path(options.par), formats)
     with progress_bar() as progress:
         result = api.invert(
             options.par,
@@ -72,12 +81,22 @@ def run(arguments: list[str]) -> int:
             progress=progress,
         )
     tell(result.notes, result.warnings)
-    as_json = json.dumps(api.as_dict(result), indent=1, allow_nan=False) + "\n"
-    print(as_json if options.json else summary(result), end="")
+    print(json_text(result) if options.json else summary(result), end="", flush=True)
     if options.out:
-        write_text(options.out / "solution.json", as_json)
-        write_text(options.out / "summary.txt", summary(result))
+        with progress_bar() as progress:
+            written = plan_export(result, options.out, formats, options.dialect).write(progress)
+        tell([f"Wrote {len(written)} files into {options.out}"])
     return 0
+
+
+def _require_room(out: Path, par: Path, formats: Collection[str]) -> None:
+    """Earlier exports are replaced, but never the par file or the libraries that went in."""
+    require(not out.is_file(), f"--out {out}: this is a file, not a folder")
+    require(
+        out.resolve() != event_par(par).resolve().parent or not {"par", "glib"} & set(formats),
+        f"--out {out}: the exported par files and libraries would replace the event's own; "
+        "name another folder, or leave par and glib out of --formats",
+    )
 
 
 def values(text: str | None, option: str) -> tuple[float, ...] | None:

@@ -40,6 +40,8 @@ class Result:
     set_aside: Mapping[int, str] = field(default_factory=dict)  # station index to the reason
     places: Mapping[int, Place] = field(default_factory=dict)  # of removed stations too
     notes: tuple[str, ...] = ()  # which files were used
+    sources: tuple[str, ...] = ()  # the folders and archives that the recordings came from
+    par_text: str = ""
     timings_s: Mapping[str, float] = field(default_factory=dict)
 
 

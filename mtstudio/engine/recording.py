@@ -58,6 +58,7 @@ class Recording:
     place: Place | None
     channels: tuple[Channel, ...]
     notes: tuple[str, ...] = ()
+    location: str = ""
 
 
 def join_segments(segments: Iterable[Waveform]) -> tuple[Waveform, ...]:

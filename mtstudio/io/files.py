@@ -1,5 +1,7 @@
 """Reading and writing bytes, with messages for the analyst when that fails."""
 
+import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -38,9 +40,22 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
-def write_text(path: Path, text: str) -> None:
+def write_file(path: Path, content: bytes | str) -> None:
+    """Text goes as UTF-8."""
     with replacing(path) as file:
-        file.write(text.encode())
+        file.write(content.encode("utf-8", "replace") if isinstance(content, str) else content)
+
+
+def safe_name(name: str) -> str:
+    """A file name that is plain on every system and in a shell."""
+    return re.sub(r"[^\w.+-]|^[.-]", "_", name)
+
+
+def relative_path(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return path.resolve().as_posix()
 
 
 def as_typed(stored: SupportsFloat) -> float:

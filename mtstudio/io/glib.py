@@ -11,7 +11,7 @@ from mtstudio.engine.geometry import Place, RayPath, StationId
 from mtstudio.engine.greens.library import TERMS, GreensLibrary, ToolkitControls
 from mtstudio.engine.greens.rays import PArrival
 from mtstudio.engine.model import Layer, VelocityModel
-from mtstudio.io.files import as_typed, read_bytes, replacing
+from mtstudio.io.files import as_typed, read_bytes, replacing, safe_name
 from mtstudio.io.text import located, location_code
 
 MOST_SAMPLES, MOST_LAYERS = 4096, 1024
@@ -51,7 +51,7 @@ class LibraryFile:
 
 
 def library_name(station: StationId, model_name: str) -> str:
-    return f"{station}.{model_name}.glib"
+    return safe_name(f"{station}.{model_name}.glib")
 
 
 def is_library(head: bytes, size: int) -> bool:
@@ -99,6 +99,7 @@ def read_library(path: Path) -> GreensLibrary:
             controls=ToolkitControls(
                 value["damp"], value["eps"], value["smin"], int(first["kmax"])
             ),
+            from_file=True,
             model_folder=_text(first["modpath"]),
             rotations=rotations.copy() if rotations.any() else None,
         )
@@ -111,8 +112,8 @@ def require_storable(station: StationId, samples: int, model: VelocityModel | No
         f"a .glib file holds fewer than {MOST_LAYERS} layers",
     )
     require(
-        all(len(code.encode()) <= 8 and not {"/", "\\"} & set(code) for code in astuple(station)),
-        f"the codes of {station} must have at most 8 characters, and no slash",
+        all(len(code.encode()) <= 8 for code in astuple(station)),
+        f"the codes of {station} must have at most 8 characters",
     )
 
 
@@ -197,7 +198,7 @@ def _station(record: np.void) -> StationId:
 
 def _model_name(path: Path, record: np.void) -> str:
     """MTINV finds a library by its file name, so that wins over the name inside."""
-    prefix = f"{_station(record)}."
+    prefix = safe_name(f"{_station(record)}.")
     if path.suffix == ".glib" and path.stem.upper().startswith(prefix):
         return path.stem[len(prefix) :]
     return _text(record["modfile"])

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from mtstudio.engine.errors import require
 from mtstudio.engine.model import Layer, VelocityModel
-from mtstudio.io.text import content_lines, located, number, read_text
+from mtstudio.io.text import content_lines, located, number, one_word, read_text
 
 _COLUMNS = ("the thickness", "Vp", "Qp", "Vs", "Qs", "the density")
 
 
 def read_model(path: Path) -> VelocityModel:
-    return parse_model(read_text(path), path.stem, path)
+    return parse_model(read_text(path), one_word(path.stem), path)
 
 
 def parse_model(text: str, name: str, source: Path | str) -> VelocityModel:

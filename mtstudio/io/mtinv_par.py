@@ -55,7 +55,7 @@ def parse_par(text: str, source: Path | str) -> ParFile:
     stations: dict[int, StationSettings] = {}
     for line_number, line in enumerate(map(str.strip, text.split("\n")), 1):
         tag, rest = [*line.split(None, 1), "", ""][:2]
-        tag = tag.upper()
+        tag = "" if _is_station(line) else tag.upper()  # a station may be called MT
         with located(source, line_number):
             if OPTIONS_COMMENT.match(line):
                 options |= parse_options(comment_items(line))
@@ -89,6 +89,13 @@ def parse_par(text: str, source: Path | str) -> ParFile:
         tensor = given if moment > 0 and any(given) else tensor
     lines = {tag: line_number for tag, (line_number, _) in tagged.items()}
     return ParFile(origin, tuple(stations.values()), tuple(stations), tensor, lines, options)
+
+
+def _is_station(line: str) -> bool:
+    try:
+        return len(line.split()) >= 15 and bool(_station(line))
+    except InputError:
+        return False
 
 
 def faults_by_line(text: str, most: int = 20) -> dict[int, str]:

@@ -14,6 +14,7 @@ from mtstudio.engine.settings import Rank, Settings, SourceType
 from mtstudio.io.text import number, number_list, number_list_text, number_text
 
 VERSION = 1
+RECORDINGS_COMMENT = re.compile(r"^#\s*mtstudio/\d+ recordings: (.+?)\s*$", re.M)
 OPTIONS_COMMENT = re.compile(r"#\s*mtstudio/(\d+):([^#]*)")
 
 
@@ -88,3 +89,7 @@ def comment_items(line: str) -> dict[str, str]:
 def comment_text(items: Mapping[str, str]) -> str:
     pairs = " ".join(f"{key}={value}" for key, value in items.items())
     return f"# mtstudio/{VERSION}: {pairs}" if items else ""
+
+
+def recordings_comment(path: str) -> str:
+    return f"# mtstudio/{VERSION} recordings: {path}"

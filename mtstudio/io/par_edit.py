@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -10,7 +10,14 @@ from mtstudio.engine.decomposition import decompose
 from mtstudio.engine.settings import COMPONENTS, Origin, Settings, StationSettings
 from mtstudio.engine.tensor import Tensor
 from mtstudio.io.mtinv_par import OPTIONS, WORD, parse_par, station_of_columns
-from mtstudio.io.options import OPTIONS_COMMENT, comment_items, comment_text, option_texts
+from mtstudio.io.options import (
+    OPTIONS_COMMENT,
+    RECORDINGS_COMMENT,
+    comment_items,
+    comment_text,
+    option_texts,
+    recordings_comment,
+)
 from mtstudio.io.text import is_number, number_text
 
 HEADING = "# sta net loc model np pas lf hf nt dt tr tt d/v mulfac used ts weight wavetype"
@@ -83,6 +90,18 @@ def edited_par_text(text: str, before: Settings, after: Settings) -> str:
         else:
             dropped.add(at[OPTIONS])
     return "\n".join(line for i, line in enumerate(lines) if i not in dropped)
+
+
+def with_all_options(text: str, settings: Settings, recordings: Sequence[str]) -> str:
+    """For a file that must stand alone: every option, and where the recordings are."""
+    own = (OPTIONS_COMMENT, RECORDINGS_COMMENT)
+    lines = [
+        line
+        for line in text.rstrip("\n").split("\n")
+        if not any(c.match(line.strip()) for c in own)
+    ]
+    comments = [options_comment(option_texts(settings)), *map(recordings_comment, recordings)]
+    return "\n".join([*lines, *comments, ""])
 
 
 def options_comment(items: Mapping[str, str]) -> str:

@@ -13,6 +13,7 @@ _HEAD_BYTES = 16384
 
 class Kind(StrEnum):
     SAC = "SAC"
+    EXPORTED_TRACE = "exported trace"
     MINISEED = "miniSEED"
     POLE_ZERO = "pole-zero"
     STATION_XML = "StationXML"
@@ -54,7 +55,7 @@ def _by_content(path: Path) -> Kind | None:
     if miniseed.is_miniseed(head):
         return Kind.MINISEED
     if sac.byte_order(head):
-        return Kind.SAC
+        return Kind.EXPORTED_TRACE if sac.is_exported(head) else Kind.SAC
     if archive.is_archive(path, head):
         return Kind.ARCHIVE
     text = decode(head)

@@ -14,9 +14,10 @@ from mtstudio.engine.settings import Origin
 from mtstudio.engine.waveform import Waveform
 from mtstudio.io.channels import Segment
 from mtstudio.io.files import as_typed, read_bytes, replacing
-from mtstudio.io.text import located, location_code
+from mtstudio.io.text import located, location_code, one_word
 
-_HEADER_BYTES, _VERSION_AT, _SAMPLES_AT, _STRINGS_AT = 632, 304, 316, 440
+_HEADER_BYTES, _VERSION_AT, _SAMPLES_AT, _STRINGS_AT, _KUSER0_AT = 632, 304, 316, 440, 576
+OWN_MARK = "mtstudio"  # in kuser0 of exported traces, which are never taken for recordings
 _QUANTITIES = {"idisp": "displacement", "ivel": "velocity", "iacc": "acceleration"}
 
 
@@ -27,6 +28,10 @@ def byte_order(head: bytes) -> str | None:
             if np.frombuffer(head, f"{order}i4", 1, _VERSION_AT)[0] in (6, 7):
                 return order
     return None
+
+
+def is_exported(head: bytes) -> bool:
+    return head[_KUSER0_AT : _KUSER0_AT + 8] == OWN_MARK.encode()
 
 
 def read_sac(path: Path) -> Segment:
@@ -50,7 +55,7 @@ def read_sac(path: Path) -> Segment:
         require(sac.delta and 0 < sac.delta < np.inf, "its sample interval is not set")
         require(sac.b is not None and np.isfinite(sac.b), "its begin time is not set")
         require(sac.kstnm and sac.kcmpnm, "its header names no station or channel (kstnm, kcmpnm)")
-        network, name = (sac.knetwk or "").upper(), sac.kstnm.upper()
+        network, name = one_word(sac.knetwk or "").upper(), one_word(sac.kstnm).upper()
         located_at = sac.stla is not None and sac.stlo is not None
         oriented = sac.cmpinc is not None and (sac.cmpaz is not None or sac.cmpinc % 180 == 0)
         return Segment(

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from mtstudio.engine.errors import require
 from mtstudio.engine.geometry import Place
-from mtstudio.io.text import content_lines, is_number, located, number, read_text
+from mtstudio.io.text import content_lines, is_number, located, location_code, number, read_text
 
 
 def read_station_list(path: Path) -> dict[tuple[str, str], Place]:
@@ -23,5 +23,5 @@ def read_station_list(path: Path) -> dict[tuple[str, str], Place]:
                 number(longitude, "the longitude"),
                 number(elevation, "the elevation") if is_number(elevation) else 0.0,
             )
-        places.setdefault((network.upper(), station.upper()), place)
+        places.setdefault((location_code(network), station.upper()), place)
     return places

@@ -147,3 +147,13 @@ def location_code(word: str) -> str:
     """An empty code is spelled in many ways."""
     code = word.strip().strip("\"'").strip()
     return "" if code in ("--", "__", "-12345") else code.upper()
+
+
+def printable(text: str) -> str:
+    """Without the control characters that XML forbids and fonts lack."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def one_word(name: str) -> str:
+    """A code or a name as it can stand in a column of a par file."""
+    return re.sub(r"[\s#\"']+", "_", name.strip())

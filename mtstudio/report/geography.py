@@ -129,3 +129,11 @@ def _clipped(name: str, box: Box, shape: Any) -> Iterator[tuple[int, Any]]:
                     for part in shapely.get_parts(inside)
                     if isinstance(part, shape) and not part.is_empty
                 )
+
+
+def crossing(line: np.ndarray, axis: int, level: float) -> np.ndarray | None:
+    """The first point at which one coordinate of a line passes this level."""
+    for i in np.flatnonzero(np.diff(np.sign(line[:, axis] - level))):
+        a, b = line[i : i + 2]
+        return a + (b - a) * (level - a[axis]) / (b[axis] - a[axis])
+    return None

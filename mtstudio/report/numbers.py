@@ -2,9 +2,11 @@
 
 import math
 
-from mtstudio.engine.filters import Motion
+import numpy as np
+
+from mtstudio.engine.filters import Band, Motion
 from mtstudio.engine.inversion import Result
-from mtstudio.engine.settings import Settings, SourceType
+from mtstudio.engine.settings import COMPONENTS, Flags, Settings, SourceType
 from mtstudio.engine.tensor import Plane
 from mtstudio.report.as_dict import centroid_time
 
@@ -41,7 +43,7 @@ def plane_text(plane: Plane) -> str:
 def solution_rows(result: Result) -> dict[str, list[Row]]:
     """Rows under their headings. Plain ASCII, so that any terminal can show them."""
     best = result.best
-    exponent = math.floor(math.log10(best.moment_dyne_cm)) if best.moment_dyne_cm else 0
+    exponent = moment_exponent(best.moment_dyne_cm)
     unit = f"1e{exponent} dyne-cm"
 
     def scaled(*moments_dyne_cm: float) -> str:
@@ -97,3 +99,49 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
         ],
     }
     return {heading: rows for heading, rows in sections.items() if rows}
+
+
+def event_line(settings: Settings) -> str:
+    time, place = settings.origin.time, settings.origin.epicentre
+    return (
+        f"{time:%Y-%m-%d %H:%M:%S}.{time.microsecond // 10000:02} UTC, "
+        f"latitude {place.latitude:.4f} deg, longitude {place.longitude:.4f} deg"
+    )
+
+
+def moment_exponent(moment_dyne_cm: float) -> int:
+    return math.floor(math.log10(moment_dyne_cm)) if moment_dyne_cm else 0
+
+
+def band_text(band: Band) -> str:
+    return f"{band.low_hz:g}-{band.high_hz:g}"
+
+
+def components_text(flags: Flags) -> str:
+    return "".join(c if on else "-" for c, on in zip(COMPONENTS, flags, strict=True))
+
+
+def vr_text(value: float | None) -> str:
+    return "VR <-999 %" if value is not None and value < -999 else f"VR {fixed(value)} %"
+
+
+def round_step(least: float) -> float:
+    """The next 1, 2 or 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= least)
+
+
+def round_ticks(first: float, last: float, most: float) -> list[float]:
+    if last <= first:
+        return [first]
+    step = round_step((last - first) / max(most, 1))
+    return [round(n * step, 9) for n in range(math.ceil(first / step), math.floor(last / step) + 1)]
+
+
+def fit_merits(fits: np.ndarray, shown_range: float = 30.0) -> tuple[np.ndarray, float, float]:
+    """Each cell's place from 0 to 1 on a scale of VR that ends at the best, and its ends."""
+    high = float(np.nanmax(fits))
+    low = max(float(np.nanmin(fits)), high - shown_range)
+    if high <= low:
+        return np.ones_like(fits), low, high
+    return np.clip((np.nan_to_num(fits, nan=low) - low) / (high - low), 0, 1), low, high

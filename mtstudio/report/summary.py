@@ -3,7 +3,7 @@
 from mtstudio.engine.fits import StationFit
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import COMPONENTS
-from mtstudio.report.numbers import fixed, solution_rows, source_name
+from mtstudio.report.numbers import components_text, event_line, fixed, solution_rows, source_name
 
 _STATION_ROW = "{:<13} {:<4} {:>7} {:>7} {:>8} {:>7} {:>6} {:>6} {:>6} {:>6}"
 _STATION_HEADINGS = ("Station", "Use", "km", "az deg", "shift s", "SNR", "VR %", *COMPONENTS)
@@ -13,8 +13,7 @@ def summary(result: Result) -> str:
     settings, origin = result.settings, result.settings.origin
     lines = [
         *filter(None, [origin.comment]),
-        f"{origin.time:%Y-%m-%d %H:%M:%S} UTC, latitude {origin.epicentre.latitude:.4f}, "
-        f"longitude {origin.epicentre.longitude:.4f}",
+        event_line(settings),
         f"{source_name(settings)}; depths {_span(settings.depths_km)} km; "
         f"origin shifts {_span(settings.shifts_s)} s",
     ]
@@ -35,7 +34,7 @@ def _span(values: tuple[float, ...]) -> str:
 def _station_line(fit: StationFit) -> str:
     return _STATION_ROW.format(
         fit.prepared.settings.station.label,
-        "".join(c if on else "-" for c, on in zip(COMPONENTS, fit.components_used, strict=True)),
+        components_text(fit.components_used),
         fixed(fit.distance_km, 1),
         round(fit.azimuth_deg) % 360,
         fixed(fit.shift_s, 2, "+"),

@@ -24,6 +24,7 @@ class Command:
     run: Callable[[], object]
     ready: Callable[[], object] = lambda: True
     short: str = ""  # for a button
+    in_station_views: bool = False  # elsewhere its key would be expected to do something else
 
 
 class Actions(QObject):
@@ -53,7 +54,10 @@ class Actions(QObject):
         action.setWhatsThis(command.tip)
         action.setIconText(command.short or action.iconText())
         action.triggered.connect(lambda: command.run())
-        self._window.addAction(action)
+        if command.in_station_views:
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        else:
+            self._window.addAction(action)
         return action
 
     def refresh(self) -> None:
@@ -88,6 +92,14 @@ def _file_commands(window: QWidget, session: Session, documents: Documents) -> d
             "Save the analysis under another name",
             documents.save_as,
             is_open,
+        ),
+        "export": Command(
+            "&Export…",
+            "Ctrl+E",
+            "Write the report and other files",
+            documents.export,
+            lambda: session.current,
+            "Export",
         ),
         "quit": Command("&Quit", "Ctrl+Q", "Quit", window.close),
         "undo": Command(
@@ -156,6 +168,7 @@ def _review_commands(window: QWidget, session: Session) -> dict[str, Command]:
             "Comment the selected stations out, or take them back",
             lambda: commands.remove_stations(session, selection()),
             selection,
+            in_station_views=True,
         ),
         "choose": Command(
             "&Choose stations…",
@@ -240,7 +253,7 @@ def _review_commands(window: QWidget, session: Session) -> dict[str, Command]:
             "&Solve again",
             "F5",
             "Run a cancelled computation again",
-            session.solve,
+            session.retry,
             lambda: session.history,
         ),
     }

@@ -1,6 +1,7 @@
 """Opening and saving, and not losing work on the way."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -10,6 +11,7 @@ from mtstudio.engine.errors import InputError
 from mtstudio.engine.progress import Progress
 from mtstudio.ui import preferences
 from mtstudio.ui.jobs import Worker
+from mtstudio.ui.panels.export_dialog import ExportDialog
 from mtstudio.ui.session import Session
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import SUFFIX, save_analysis
@@ -25,6 +27,7 @@ class Documents(QObject):
     opened = Signal(Opening)
     failed = Signal(str)
     saved = Signal()
+    exported = Signal(str)
 
     def __init__(self, session: Session, window: QWidget) -> None:
         super().__init__(window)
@@ -33,6 +36,8 @@ class Documents(QObject):
         self.path: Path | None = None
         self._on_disk: Analysis | None = None  # what opening or saving last left
         self._waiting = Files()
+        self._export_folder: Path | None = None
+        self.notes: tuple[str, ...] = ()  # on which files were used
 
     @property
     def unsaved(self) -> bool:
@@ -70,6 +75,18 @@ class Documents(QObject):
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(SUFFIX[1:])
         return bool(dialog.exec()) and self._save_to(Path(dialog.selectedFiles()[0]))
+
+    def export(self) -> None:
+        self._session.flush_asked.emit()
+        analysis, result = self._session.analysis, self._session.result
+        if analysis is None or result is None or not self._session.current:
+            return
+        result = replace(result, par_text=analysis.par_text, notes=self.notes + result.notes)
+        folder = Path(self._folder(), f"{result.settings.origin.time:%Y-%m-%d_%H%M%S}_solution")
+        dialog = ExportDialog(result, self._export_folder or folder, self._window)
+        dialog.exported.connect(self.exported)
+        dialog.accepted.connect(lambda: setattr(self, "_export_folder", Path(dialog.folder.text())))
+        dialog.open()
 
     def may_discard(self) -> bool:
         """Asks where there is unsaved work."""
@@ -124,6 +141,7 @@ class Documents(QObject):
         self._waiting = opening.waiting
         if opening.analysis is not None and opening.is_new:
             self.path, self._on_disk = opening.saved_as, opening.analysis
+            self._export_folder, self.notes = None, opening.notes
             if recent := opening.saved_as or recent:
                 preferences.remember_recent(recent)
             self._session.start(opening.analysis, opening.holdings)

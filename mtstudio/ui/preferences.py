@@ -9,7 +9,7 @@ from typing import Any
 from platformdirs import user_config_path
 
 from mtstudio.engine.errors import InputError
-from mtstudio.io.files import write_text
+from mtstudio.io.files import write_file
 
 _MOST_RECENT = 8
 
@@ -34,7 +34,7 @@ def preference(key: str, default: Any) -> Any:
 def remember(**values: Any) -> None:
     """Preferences that cannot be written are not worth an interruption."""
     with suppress(InputError):
-        write_text(config_folder() / "window.json", json.dumps(_stored() | values, indent=1))
+        write_file(config_folder() / "window.json", json.dumps(_stored() | values, indent=1))
 
 
 def recent_paths() -> list[Path]:

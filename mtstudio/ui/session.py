@@ -10,6 +10,7 @@ from mtstudio.engine.fits import StationFit
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Settings, StationSettings
+from mtstudio.engine.tensor import Tensor
 from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
 from mtstudio.workspace.analysis import Analysis
@@ -37,7 +38,9 @@ class Session(QObject):
         self.failure: str | None = None  # why the settings have no result
         self.stale = False
         self.selection: frozenset[int] = frozenset()  # indices among the settings' stations
+        self.borrowed_tensor: Tensor | None = None  # the solution that forward mode started from
         self._solver: Solver | None = None
+        self._aligning = False
         self._solved_by: Solver | None = None
         self._solving: tuple[Solver, Settings] | None = None
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
@@ -65,6 +68,7 @@ class Session(QObject):
 
     def start(self, analysis: Analysis, holdings: Holdings | None = None) -> None:
         self.history, self.result, self._solver = History(analysis), None, None
+        self.failure, self.stale, self._aligning = None, False, False
         self._follow(None, holdings)
         self.solved.emit()
 
@@ -119,6 +123,11 @@ class Session(QObject):
             self.selection = frozenset(indices)
             self.selected.emit()
 
+    def retry(self) -> None:
+        self.failure = None
+        self.solve()
+        self.solved.emit()
+
     def solve(self) -> None:
         solver, settings = self._solver, self.settings
         if solver is not None and settings is not None:
@@ -129,17 +138,18 @@ class Session(QObject):
         solver, settings = self._solver, self.settings
 
         def aligned(result: Result) -> None:
-            self._solving = None
+            self._solving, self._aligning = None, False
             if self.settings == settings:  # else an edit came meanwhile, and it wins
                 self.edit("Align", lambda _: result.settings)
             self._show(result)
 
         if solver is not None and settings is not None:
             self._run(lambda progress: solver.align(settings, progress, only), aligned)
+            self._aligning = True
 
     def cancel(self) -> None:
         self.worker.cancel()
-        self._solving = None
+        self._solving, self._aligning = None, False
         if self.settings is not None and not self.current:
             self._give_up("the computation was cancelled; press F5 to run it again")
 
@@ -155,9 +165,12 @@ class Session(QObject):
         if before is None or (before.settings, before.files) != (now.settings, now.files):
             if self._solving is None or not self._patience.isActive() or before is None:
                 self.solve()
-            if not self._patience.isActive() and not self.stale:
+            if not self._patience.isActive():
                 self._patience.start()
         self.edited.emit()
+        if self._aligning and before is not None and before.settings != now.settings:
+            self._aligning = False
+            self.refused.emit("the stations were not aligned, because an edit came first")
 
     def _run(self, work: Callable[[Progress], Result], done: Callable[[Result], None]) -> None:
         assert self._solver is not None and self.settings is not None
@@ -188,13 +201,13 @@ class Session(QObject):
 
     def _give_up(self, message: str) -> None:
         self._patience.stop()
-        self.failure, self.stale, self._solving = message, True, None
+        self.failure, self.stale, self._solving, self._aligning = message, True, None, False
         self.solved.emit()
 
     def _overdue(self) -> None:
         if self._solving != (self._solver, self.settings):
             self.solve()
-        self.stale = not self.current
+        self.stale, self.failure = not self.current, None
         self.solved.emit()
 
     def stop(self) -> None:

@@ -25,6 +25,7 @@ class Theme:
     error: str
     compression: str
     dilatation: str
+    grid_dilatation: str  # dim on a dark ground, or poor cells would outshine good ones
     good: str
     land: str
     water: str
@@ -48,6 +49,7 @@ LIGHT = Theme(
     error="#b81f27",
     compression="#b8282f",
     dilatation="#ffffff",
+    grid_dilatation="#ffffff",
     good="#1a7340",
     land="#f5f2ea",
     water="#d3e5f3",
@@ -70,6 +72,7 @@ DARK = Theme(
     error="#ff7b7b",
     compression="#c9383f",
     dilatation="#f0f0f0",
+    grid_dilatation="#b4b9c1",
     good="#69cf92",
     land="#2d3034",
     water="#172636",
@@ -134,7 +137,8 @@ def _pen(rgba: int, width: float, dashed: bool) -> QPen:
 
 def pen(colour: str | QColor, width: float = 1.0, dashed: bool = False) -> QPen:
     """Its width is in pixels, whatever the painter's scale. It is shared: do not change it."""
-    return _pen(QColor(colour).rgba(), width, dashed)
+    ratio = QGuiApplication.primaryScreen().devicePixelRatio()
+    return _pen(QColor(colour).rgba(), width * ratio, dashed)
 
 
 def scaled_font(base: QFont, factor: float, bold: bool = False) -> QFont:

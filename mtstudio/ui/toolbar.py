@@ -1,16 +1,13 @@
 """The toolbar: the choices that an analyst changes most."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QToolBar
 
-from mtstudio.engine.settings import StationSettings
-from mtstudio.io.text import number, number_text
-from mtstudio.report.numbers import SOURCE_NAMES
+from mtstudio.report.numbers import SOURCE_NAMES, band_text
 from mtstudio.ui import commands
+from mtstudio.ui.panels.station_columns import with_band
 from mtstudio.ui.session import Session
 from mtstudio.ui.widgets import Field, plain_label
 
@@ -28,12 +25,7 @@ class Toolbar(QToolBar):
         self.source.activated.connect(
             lambda i: session.set("Source type", source=list(SOURCE_NAMES)[i], forward=False)
         )
-        self.low = Field(
-            "The low corner, for all stations", lambda text: self._set_corner("low_hz", text), 6
-        )
-        self.high = Field(
-            "The high corner, for all stations", lambda text: self._set_corner("high_hz", text), 6
-        )
+        self.band = Field("The filter's corners, for all stations", self._set_band, 12)
         self.title.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.title.setMinimumWidth(1)
         self.addActions([actions[name] for name in ("open", "save", "undo", "redo")])
@@ -42,41 +34,33 @@ class Toolbar(QToolBar):
             QLabel(" Source "),
             self.source,
             QLabel("   Band "),
-            self.low,
-            QLabel(" to "),
-            self.high,
+            self.band,
             QLabel(" Hz "),
         ):
             self.addWidget(widget)
         self.addSeparator()
-        self.addActions([actions[name] for name in ("align_all", "choose")])
+        self.addActions([actions[name] for name in ("align_all", "choose", "export")])
         self.addSeparator()
         self.addWidget(self.title)
-        for field in (self.low, self.high):
-            field.setPlaceholderText("mixed")
-            session.flush_asked.connect(field.flush)
+        self.band.setPlaceholderText("mixed")
+        session.flush_asked.connect(self.band.flush)
         session.edited.connect(self._refresh)
         self._refresh()
 
-    def _set_corner(self, corner: str, text: str) -> None:
-        def refiltered(station: StationSettings) -> StationSettings:
-            change: dict[str, Any] = {corner: number(text, "a corner")}
-            return replace(station, band=replace(station.band, **change))
-
-        self._session.edit_stations("Set band", commands.every_station(self._session), refiltered)
+    def _set_band(self, text: str) -> None:
+        every = commands.every_station(self._session)
+        self._session.edit_stations("Set band", every, lambda station: with_band(station, text))
 
     def _refresh(self) -> None:
         settings = self._session.settings
-        for widget in (self.source, self.low, self.high):
+        for widget in (self.source, self.band):
             widget.setEnabled(settings is not None)
         if settings is None:
-            for field in (self.low, self.high):
-                field.show_text(" ")
+            self.band.show_text(" ")
             return
         self.source.setCurrentText(SOURCE_NAMES[settings.source])
-        for field, corner in ((self.low, "low_hz"), (self.high, "high_hz")):
-            values = {getattr(s.band, corner) for s in settings.stations if not s.removed}
-            field.show_text(number_text(values.pop()) if len(values) == 1 else "")
+        bands = {band_text(s.band) for s in settings.stations if not s.removed}
+        self.band.show_text(bands.pop() if len(bands) == 1 else "")
         self.title.setText(
             f"  {settings.origin.comment}   {settings.origin.time:%Y-%m-%d %H:%M:%S} UTC"
         )

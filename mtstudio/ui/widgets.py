@@ -5,7 +5,14 @@ from html import escape
 
 from PySide6.QtCore import QEvent, QObject, QRectF, Qt, SignalInstance
 from PySide6.QtGui import QAction, QKeyEvent, QPainter
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QToolButton,
+    QWidget,
+)
 
 from mtstudio.ui.theme import scaled_font
 
@@ -77,6 +84,13 @@ def is_undo_or_redo(event: QEvent) -> bool:
         return False
     control = event.modifiers() & Qt.KeyboardModifier.ControlModifier
     return bool(control) and event.key() in (Qt.Key.Key_Z, Qt.Key.Key_Y)
+
+
+def commit_open_cell(table: QAbstractItemView) -> None:
+    editor = table.indexWidget(table.currentIndex())
+    if isinstance(editor, QLineEdit) and editor.isModified():
+        table.commitData(editor)
+        editor.setModified(False)
 
 
 def button(text: str, tip: str, pressed: Callable[[], object]) -> QToolButton:

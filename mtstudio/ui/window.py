@@ -102,6 +102,8 @@ class MainWindow(QMainWindow):
 
         self.news = News(documents)
 
+        self.map.addAction(named["remove"])
+        self.toolbar.band.returnPressed.connect(lambda: self.show_tab(self.tabs.currentWidget()))
         self.addToolBar(self.toolbar)
         groups = {"tabs": self._make_centre(), "panels": self._make_docks()}
         fill_menu_bar(self.menuBar(), named, groups, documents)

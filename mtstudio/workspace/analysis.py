@@ -1,6 +1,7 @@
 """An analyst's work on one event, as one immutable value: what is undone, and what is saved."""
 
 import dataclasses
+import difflib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -47,7 +48,8 @@ class Analysis:
         if text == self.par_text:
             return replace(self, settings=settings)
         # The text has the last word, down to how it rounds.
-        return replace(self, par_text=text, settings=settings).with_par_text(text)
+        edited = replace(self, par_text=text, settings=settings).with_par_text(text)
+        return replace(edited, draft=self.draft and _carried_over(self.par_text, text, self.draft))
 
     def with_par_text(self, text: str) -> "Analysis":
         """Raises InputError, with the line where there is one."""
@@ -84,3 +86,22 @@ class Analysis:
         if optional or in_libraries:
             return settings
         raise lookup.no_such_model(name, "among this event's models")
+
+
+def _carried_over(before: str, after: str, draft: str) -> str:
+    """The draft with an edit of the good text applied, to those lines that it still shares."""
+    old, new, lines = (text.split("\n") for text in (before, after, draft))
+    blocks = difflib.SequenceMatcher(None, old, lines, autojunk=False).get_matching_blocks()
+    place = {i + n: j + n for i, j, size in blocks for n in range(size)}
+    edits = difflib.SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
+    for kind, i, i_end, j, j_end in reversed(edits):
+        if kind == "equal":
+            continue
+        shared = min(i_end - i, j_end - j)
+        anchor = max((place[n] for n in place if n < i + shared), default=-1) + 1
+        for n in reversed([n for n in range(i + shared, i_end) if n in place]):
+            del lines[place[n]]
+        lines[anchor:anchor] = new[j + shared : j_end]
+        for n in (n for n in range(shared) if i + n in place):
+            lines[place[i + n]] = new[j + n]
+    return "\n".join(lines)

@@ -14,7 +14,7 @@ from mtstudio.engine.inversion import Solution
 from mtstudio.engine.model import Layer, VelocityModel
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.tensor import Tensor
-from mtstudio.io.files import write_text
+from mtstudio.io.files import relative_path, write_file
 from mtstudio.io.mtinv_par import parse_par
 from mtstudio.io.options import option_texts, parse_options
 from mtstudio.io.recognise import Kind
@@ -48,7 +48,7 @@ def save_analysis(path: Path, analysis: Analysis) -> None:
             }
             for kept in analysis.kept
         ],
-        "folder": analysis.folder and _relative(analysis.folder, home),
+        "folder": analysis.folder and relative_path(analysis.folder, home),
         "files": [
             _file_entry(kind, file, analysis.files, home) for kind, file in analysis.files.found
         ],
@@ -60,7 +60,7 @@ def save_analysis(path: Path, analysis: Analysis) -> None:
     )
     # A layer reads best on one line.
     text = re.sub(r"\[\n[-+\d\s.,e]+\]", lambda row: json.dumps(json.loads(row[0])), text)
-    write_text(path, text + "\n")
+    write_file(path, text + "\n")
 
 
 def load_analysis(path: Path) -> Analysis:
@@ -129,8 +129,12 @@ def _file_entry(kind: Kind, file: Path, files: Files, home: Path) -> dict[str, s
     for archive, folder in files.archives:
         if file.is_relative_to(folder):
             member = file.relative_to(folder).as_posix()
-            return {"kind": kind.name.lower(), "path": _relative(archive, home), "member": member}
-    return {"kind": kind.name.lower(), "path": _relative(file, home)}
+            return {
+                "kind": kind.name.lower(),
+                "path": relative_path(archive, home),
+                "member": member,
+            }
+    return {"kind": kind.name.lower(), "path": relative_path(file, home)}
 
 
 def _files(entries: list[dict[str, str]], home: Path) -> Files:
@@ -143,13 +147,6 @@ def _files(entries: list[dict[str, str]], home: Path) -> Files:
             path = folders[path] / entry["member"]
         found.append((Kind[entry["kind"].upper()], path))
     return Files(tuple(found), archives=tuple(folders.items()))
-
-
-def _relative(path: Path, home: Path) -> str:
-    try:
-        return Path(os.path.relpath(path.resolve(), home)).as_posix()
-    except ValueError:  # on another drive
-        return path.resolve().as_posix()
 
 
 def _absolute(relative: str, home: Path) -> Path:

@@ -15,7 +15,7 @@ from mtstudio.engine.synthetics import mixing_matrix
 from mtstudio.engine.tensor import Plane, double_couple, moment_of_magnitude
 from mtstudio.engine.waveform import Waveform
 from mtstudio.io.builtin_models import builtin_model
-from mtstudio.io.files import write_text
+from mtstudio.io.files import write_file
 from mtstudio.io.pole_zero import pole_zero_text
 from mtstudio.io.sac import write_sac
 
@@ -86,7 +86,7 @@ def write_demo(
             f'{library.station.station} XX "" {MODEL} 3 2 0.025 0.080 256 {dt_s:.2f} '
             "0.0 0.0 d 1.0 y 0.0 1.0 Surf/Pnl"
         )
-    write_text(folder / "mtinv.par", "\n".join([*lines, ""]))
+    write_file(folder / "mtinv.par", "\n".join([*lines, ""]))
     return folder / "mtinv.par"
 
 
@@ -123,7 +123,7 @@ def _write_station(
             kevnm="SYNTHETIC",
         )
         comments = {"NETWORK": "XX", "STATION": station.station, "LOCATION": "", "CHANNEL": code}
-        write_text(
+        write_file(
             folder / "Resp" / f"SAC_PZs_XX_{station.station}_{code}_",
             pole_zero_text(SENSOR, {**comments, "DESCRIPTION": "SYNTHETIC", "INPUT UNIT": "M"}),
         )

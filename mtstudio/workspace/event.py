@@ -41,6 +41,11 @@ def open_event(
     return _event(par, recordings_near(par, data, responses), model, notes)
 
 
+def event_par(path: Path) -> Path:
+    """The par file that `open_event` takes."""
+    return _choose_par(scan([path]), str(path))[0] if path.is_dir() else path
+
+
 def event_among(given: Files, paths: Sequence[Path]) -> Event:
     """The event of the par file among the files that were found under these paths."""
     par, notes = _choose_par(given, ", ".join(map(str, paths)))

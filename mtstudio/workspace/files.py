@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mtstudio.engine.errors import InputError, require
+from mtstudio.io.options import RECORDINGS_COMMENT
 from mtstudio.io.recognise import Kind, recognise
+from mtstudio.io.text import read_text
 from mtstudio.workspace.cache import unpacked
 
 WAVEFORMS = (Kind.SAC, Kind.MINISEED)
@@ -102,16 +104,18 @@ def _entries(folder: Path) -> list[Path]:
 
 def recordings_near(par: Path, data: Path | None, responses: Path | None) -> Files:
     """Waveforms, responses and station lists: where stated, else where they are usually kept."""
+    named = (par.parent / name for name in RECORDINGS_COMMENT.findall(read_text(par)))
+    recalled = scan([path.resolve() for path in named if path.exists()], depth=0)
     if data is None:
-        waveforms = _usual(par, _DATA_FOLDERS, WAVEFORMS)
+        waveforms = recalled if recalled.of(*WAVEFORMS) else _usual(par, _DATA_FOLDERS, WAVEFORMS)
     else:
         waveforms = scan([data])
         require(waveforms.of(*WAVEFORMS), f"{data}: there are no SAC or miniSEED files in it")
     if responses is not None:
         instruments = scan([responses])
         require(instruments.of(*RESPONSES), f"{responses}: no pole-zero or StationXML files in it")
-    elif waveforms.of(*RESPONSES):
-        instruments = waveforms
+    elif waveforms.of(*RESPONSES) or recalled.of(*RESPONSES):
+        instruments = waveforms if waveforms.of(*RESPONSES) else recalled
     else:
         instruments = _usual(par, _RESPONSE_FOLDERS, RESPONSES)
         if data is not None and not instruments.found:

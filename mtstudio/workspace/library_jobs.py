@@ -28,7 +28,7 @@ class LibraryJob:
 
 def library_job(arguments: KeyValues) -> LibraryJob:
     station = StationId(
-        arguments.text("net").upper(),
+        location_code(arguments.text("net")),
         (arguments.need("stnm", "sta").value or "").upper(),
         location_code(arguments.text("loc", "")),
     )

@@ -132,7 +132,9 @@ def _recording(holdings: Holdings, segments: list[Segment], origin_s: float) -> 
             f"its files disagree by {apart_km:.0f} km about where it is; "
             f"{places[0].latitude:g}, {places[0].longitude:g} is used"
         )
-    return Recording(places[0] if places else None, tuple(channels), tuple(notes))
+    return Recording(
+        places[0] if places else None, tuple(channels), tuple(notes), segments[0].station.location
+    )
 
 
 def _instrument(

@@ -32,6 +32,10 @@ class Solver:
     def __init__(self, files: Files, holdings: Holdings | None = None) -> None:
         """`holdings` spares reading the files, if that has been done."""
         self.files, self._holdings = files, holdings
+        recorded = files.of(*WAVEFORMS, *RESPONSES)
+        self._sources = tuple(
+            str(p.absolute()) for p in dict.fromkeys(map(files.source_of, recorded))
+        )
         self._supply = GreensSupply(files.of(Kind.LIBRARY))
         self._recording = Memo(recording_of)
         self._motion = Memo(ground_motion)
@@ -85,6 +89,7 @@ class Solver:
             set_aside=set_aside,
             places={index: place for index, place in places.items() if place},
             notes=tuple(greens.notes),
+            sources=self._sources,
             timings_s=timings_s,
         )
 

@@ -101,13 +101,15 @@ class Driver:
     def answer(self, *replies):
         """Each coming dialog gets a button's name, or a function of the dialog."""
 
+        already_open = QApplication.activeModalWidget()
+
         def reply():
             dialog = QApplication.activeModalWidget()
-            if dialog is None:
+            if dialog in (None, already_open):
                 QTimer.singleShot(10, self.window, reply)
                 return
             if replies[1:]:
-                QTimer.singleShot(20, self.window, lambda: self.answer(*replies[1:]))
+                self.answer(*replies[1:])
             if callable(replies[0]):
                 replies[0](dialog)
             else:

@@ -4,9 +4,11 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextCursor
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from mtstudio.engine.settings import Rank, SourceType
 from mtstudio.io.model_file import read_model
+from mtstudio.workspace.analysis_file import load_analysis
 from tests.ui.driver import CONTROL
 
 
@@ -30,7 +32,7 @@ def test_text_table_and_toolbar_keep_in_step(app):
     assert app.column("Shift s")[0] == "-2.50"
     assert app.window.stations.item(0, 0).checkState() == Qt.CheckState.Unchecked
 
-    app.type_into(app.window.toolbar.low, "0.035")
+    app.type_into(app.window.toolbar.band, "0.035-0.08")
     app.choose(app.window.toolbar.source, "Full")
     lines = editor.toPlainText().split("\n")
     lines.remove("# mtstudio/1: source=full")
@@ -54,8 +56,10 @@ def test_faults_are_marked_on_their_lines_and_cost_nothing(app):
     assert set(editor.faults) == {4, 6}
     assert "fault" in app.window.problems.lines()[0]
     draft = editor.text.toPlainText()
-    app.type_into(app.window.toolbar.low, "0.03")
-    assert not editor.faults
+    app.type_into(app.window.toolbar.band, "0.03-0.08")
+    assert set(editor.faults) == {4, 6}
+    typed = editor.text.toPlainText().splitlines()
+    assert "fast" in typed[5] and "98.6" in typed[3] and " 0.03 " in typed[12]
     app.press("Ctrl+Z")
     assert editor.text.toPlainText() == draft
 
@@ -130,3 +134,27 @@ def test_editing_layers_and_giving_stations_another_model(app, tmp_path):
     assert {
         len(fit.prepared.library.model.layers) for fit in app.click(editor.for_all).stations
     } == {4}
+
+
+def test_saving_takes_a_cell_that_is_still_being_typed(app, demo):
+    app.window.documents.path = demo / "a.mtstudio"
+    app.click(app.window.stations.viewport(), app.cell(2, "Shift s"))
+    app.window.stations.setFocus()
+    app.press("F2")
+    QTest.keyClicks(QApplication.focusWidget(), "1.5")
+    app.press("Ctrl+S")
+    assert load_analysis(demo / "a.mtstudio").settings.stations[2].shift_s == 1.5
+
+
+def test_delete_in_the_model_does_not_remove_a_station(app):
+    app.press("Down", "Alt+3")
+    app.window.model.table.setFocus()
+    assert len(app.press("Del").stations) == 8
+
+
+def test_a_mechanism_that_was_only_looked_at_is_not_kept(app):
+    app.session.set("No mechanism", trial_tensor=None)
+    before = app.session.analysis
+    assert app.press("F").settings.forward
+    app.press("F")
+    assert app.session.settings == before.settings

@@ -14,7 +14,7 @@ def test_sac_files_alone_start_an_event_and_responses_complete_it(empty, demo):
         in empty.window.banner.label.text()
     )
     assert empty.session.settings.origin.depth_km == 9
-    best = empty.drop(demo / "Resp", on=empty.window.toolbar.low).best
+    best = empty.drop(demo / "Resp", on=empty.window.toolbar.band).best
     assert (best.depth_km, best.mw) == pytest.approx((9, 4.4), abs=0.03)
     assert not empty.window.banner.isVisible()
 

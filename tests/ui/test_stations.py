@@ -53,7 +53,7 @@ def test_many_rows_are_edited_at_once(app):
     edited = [(s.weight, s.band.high_hz, s.components) for s in result.settings.stations]
     assert edited[1:4] == [(0.25, 0.06, (True, False, True))] * 3
     assert edited[0] == edited[4] == (1, 0.08, (True, True, True))
-    assert app.window.toolbar.high.text() == ""
+    assert app.window.toolbar.band.text() == ""
 
     app.click(table.viewport(), app.cell(1, "Model"))
     app.press("F2")
@@ -227,6 +227,8 @@ def test_the_whole_record_with_its_noise_and_spectra(app):
     inside = (f > 0.03) & (f < 0.3)
     density = np.sqrt(np.mean((panel.detail.noise * 2 * np.pi * f)[:, inside] ** 2))
     assert density == pytest.approx(2.5e-5 / np.sqrt(2.5), rel=0.3)
+    app.press("Ctrl+1", "Down", "D", "Ctrl+1", "Up", "D")
+    assert {plot.getAxis("left").autoSIPrefixScale for plot in panel.traces} == {1}
     app.choose(panel.kind, "Raw")
     assert len(panel.traces[0].listDataItems()[0].yData) == 4096
 

@@ -78,7 +78,7 @@ def test_every_edit_is_undone_and_redone(app):
         lambda: app.press("T"),
         lambda: app.press("]"),
         lambda: app.choose(app.window.toolbar.source, "Full"),
-        lambda: app.type_into(app.window.toolbar.high, "0.06"),
+        lambda: app.type_into(app.window.toolbar.band, "0.025-0.06"),
     ):
         mw = edit().best.mw
         states.append((app.session.analysis, mw))

@@ -63,6 +63,7 @@ class GreensLibrary:
     reduction_km_s: float = -1.0
     controls: ToolkitControls = ToolkitControls()
     model_folder: str = ""
+    from_file: bool = False
     rotations: np.ndarray | None = None  # [depth, (w3, w2, w1) x (ss, ds, dd, ex), time]
 
     @property

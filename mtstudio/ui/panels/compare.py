@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from mtstudio.engine.tensor import Tensor, angle_between_deg
-from mtstudio.report.numbers import fixed, plane_text, source_name
+from mtstudio.report.numbers import band_text, fixed, plane_text, source_name
 from mtstudio.ui import commands
 from mtstudio.ui.plots.beachball import draw_beachball
 from mtstudio.ui.session import Session
@@ -49,7 +49,7 @@ ROWS: dict[str, Callable[[Kept], str]] = {
     "Plane 2 (°)": lambda k: _plane(k, 1),
     "Stations": lambda k: str(k.stations_used),
     "Gap (°)": lambda k: fixed(k.solution.azimuthal_gap_deg),
-    "Band (Hz)": lambda k: _in_use(k, lambda s: f"{s.band.low_hz:g}-{s.band.high_hz:g}"),
+    "Band (Hz)": lambda k: _in_use(k, lambda s: band_text(s.band)),
     "Model": lambda k: _in_use(k, lambda s: s.model_name),
 }
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 
 from mtstudio.engine.fits import StationFit
-from mtstudio.report.numbers import amplitude_text, fixed
+from mtstudio.report.numbers import amplitude_text, fixed, vr_text
 from mtstudio.ui.plots.traces import draw_time_axis, draw_trace
 from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.widgets import LEFT, RIGHT, draw_first_that_fits
@@ -24,7 +24,7 @@ class RowLayout:
 
     @property
     def check(self) -> QRectF:
-        return QRectF(5, self.box.center().y() - 1.5 * self.line, self.line, self.line)
+        return QRectF(5, self.box.center().y() - 1.9 * self.line, self.line, self.line)
 
     def cell(self, component: int) -> QRectF:
         left = QFontMetrics(self.font).horizontalAdvance("0" * 15)
@@ -54,15 +54,13 @@ def draw_row(
     painter.setFont(scaled_font(at.font, 0.9))
     painter.setPen(pen(colours.muted))
     label.setLeft(check.left())
-    where = f"{fit.distance_km:.0f} km  az {round(fit.azimuth_deg) % 360}°"
-    painter.drawText(label.translated(0, at.line + 1), LEFT, where)
-    how = f"{_vr_text(fit.variance_reduction)}  {fixed(fit.shift_s, 1, '+')} s"
-    draw_first_that_fits(
-        painter,
-        label.translated(0, 2 * at.line),
-        LEFT,
-        (how, how.replace(" %", "%").replace("  ", " ")),
+    facts = (
+        f"{fit.distance_km:.0f} km  az {round(fit.azimuth_deg) % 360}°",
+        vr_text(fit.variance_reduction),
+        f"shift {fixed(fit.shift_s, 2, '+')} s",
     )
+    for number, fact in enumerate(facts):
+        painter.drawText(label.translated(0, at.line * (1.05 + 0.9 * number)), LEFT, fact)
     painter.setFont(scaled_font(at.font, 0.8))
     for component in range(3):
         if at.cell(component).intersects(painter.clipBoundingRect()):
@@ -75,7 +73,7 @@ def trace_tip(fit: StationFit, c: int) -> str:
     use = "in use" if fit.components_used[c] else "only predicted"
     lines = [
         f"{fit.prepared.settings.station.label} {'ZRT'[c]}, {use}",
-        f"{_vr_text(fit.component_variance_reductions[c])}, SNR {fixed(fit.snr[c], 1)}",
+        f"{vr_text(fit.component_variance_reductions[c])}, SNR {fixed(fit.snr[c], 1)}",
         *(
             [f"Correlation {lag.correlation:.2f} if shifted by a further {lag.seconds:+.2f} s"]
             if lag
@@ -84,10 +82,6 @@ def trace_tip(fit: StationFit, c: int) -> str:
         "Click to switch it; drag to shift the station.",
     ]
     return "\n".join(lines)
-
-
-def _vr_text(value: float | None) -> str:
-    return "VR <-999 %" if value is not None and value < -999 else f"VR {fixed(value)} %"
 
 
 def _draw_check(painter: QPainter, box: QRectF, on: bool) -> None:
@@ -113,16 +107,22 @@ def _draw_cell(painter: QPainter, box: QRectF, fit: StationFit, c: int, peak: fl
     if fit.prepared.motion.available[c]:
         size = amplitude_text(np.abs(fit.data[c]).max(), choice.motion)
         heading.setLeft(heading.left() + 5 + draw_first_that_fits(painter, heading, LEFT, [size]))
-        vr, lag = _vr_text(fit.component_variance_reductions[c]), fit.component_lags[c]
+        vr, lag = vr_text(fit.component_variance_reductions[c]), fit.component_lags[c]
         notes = [vr]
         if lag is not None:
             r, seconds = fixed(lag.correlation, 2), fixed(lag.seconds, 1, "+")
-            tight = f"{vr.replace(' %', '%')} r{r.replace('0.', ' .')} {seconds}s"
-            notes = [f"{vr}   r {r}   lag {seconds} s", f"{vr}  r {r}  {seconds} s", tight, vr]
+            tight = f"{vr.replace(' %', '%')} r{r.replace('0.', ' .')} lag {seconds}s"
+            notes = [
+                f"{vr}   r {r}   lag {seconds} s",
+                f"{vr}  r {r}  lag {seconds} s",
+                tight,
+                tight.replace("lag ", ""),
+                vr,
+            ]
         painter.setPen(pen(colours.muted if used else colours.predicted))
         draw_first_that_fits(painter, heading, RIGHT, notes)
-        draw_trace(painter, plot, fit.data[c], peak, pen(colours.data), stride)
+        draw_trace(painter, plot, fit.data[c], peak, colours.data, stride)
     else:
         painter.drawText(heading, LEFT, "not recorded")
-    line = pen(colours.synthetic if used else colours.predicted, dashed=not used)
-    draw_trace(painter, plot, fit.synthetics[c], peak, line, stride)
+    colour = colours.synthetic if used else colours.predicted
+    draw_trace(painter, plot, fit.synthetics[c], peak, colour, stride, dashed=not used)

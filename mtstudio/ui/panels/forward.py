@@ -21,10 +21,19 @@ _CONTROLS = (
 def toggle_forward(session: Session) -> None:
     """Starts from the par file's mechanism, or else from the solution on show."""
     settings, result = session.settings, session.result
-    if settings is not None:
-        shown = result.best.tensor_ned_dyne_cm if result else compose(Plane(0, 90, 0), 4.0)
-        tensor = settings.trial_tensor or shown
-        session.set("Forward mode", forward=not settings.forward, trial_tensor=tensor)
+    if settings is None:
+        return
+    if settings.forward:
+        # A mechanism that was only borrowed, and not changed, is not left in the par file.
+        borrowed = settings.trial_tensor == session.borrowed_tensor
+        session.set(
+            "Forward mode", forward=False, trial_tensor=None if borrowed else settings.trial_tensor
+        )
+        return
+    shown = result.best.tensor_ned_dyne_cm if result else compose(Plane(0, 90, 0), 4.0)
+    session.set("Forward mode", forward=True, trial_tensor=settings.trial_tensor or shown)
+    if settings.trial_tensor is None and session.settings is not None:
+        session.borrowed_tensor = session.settings.trial_tensor
 
 
 class ForwardControls(QWidget):

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QVBoxLayout, QWidget
 from mtstudio.engine.filters import Band, Motion, SourceTime
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, GreensLibrary
 from mtstudio.engine.synthetics import Windowing, window_greens
-from mtstudio.report.numbers import MICRONS_PER_CM
+from mtstudio.report.numbers import MICRONS_PER_CM, band_text
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.plots.axes import dress, new_canvas, new_plot
 from mtstudio.ui.session import Session
@@ -98,6 +98,8 @@ class GreensPanel(QWidget):
         self._canvas.setBackground(theme().paper)
         names = [box.currentText() for box in (self.first, self.second)]
         shown = [self._libraries[name] for name in names if name in self._libraries]
+        stale = self._session.stale and any(name not in (*self._opened, "none") for name in names)
+        self._canvas.ci.setOpacity(0.3 if stale else 1.0)
         if not shown:
             self.about.setText("Drop a .glib file here, or open an event.")
             return
@@ -107,7 +109,7 @@ class GreensPanel(QWidget):
             [s.band for s in settings.stations if s.station == shown[0].station] if settings else []
         )
         band = own[0] if own else _PLAIN_BAND
-        self.filtered.setText(f"{band.low_hz:g}-{band.high_hz:g} Hz")
+        self.filtered.setText(f"{band_text(band)} Hz")
         self.filtered.setToolTip("Band-pass the traces")
         lines = [
             f"{style}: {_describe(library, depth_km)}"

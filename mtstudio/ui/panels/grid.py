@@ -21,6 +21,7 @@ from mtstudio.engine.grid import Cell, Grid
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import Rank
 from mtstudio.engine.tensor import moment_magnitude
+from mtstudio.report.numbers import fit_merits
 from mtstudio.ui import commands
 from mtstudio.ui.plots.beachball import beachball_sheet
 from mtstudio.ui.plots.curves import FitCurves
@@ -34,7 +35,6 @@ _ARROWS = {
     Qt.Key.Key_Up: (0, 1),
     Qt.Key.Key_Down: (0, -1),
 }
-_SHOWN_RANGE = 30.0  # points of VR below the best, over which size and colour fade
 
 
 class GridView(QWidget):
@@ -125,13 +125,7 @@ class GridView(QWidget):
     def _draw_cells(self, painter: QPainter, result: Result) -> None:
         grid, colours, size = result.grid, theme(), self.cell_box(result.grid, (0, 0))
         fit = grid.variance_reduction
-        high = float(np.nanmax(fit))
-        low = max(float(np.nanmin(fit)), high - _SHOWN_RANGE)
-        merit = (
-            np.clip((np.nan_to_num(fit, nan=low) - low) / (high - low), 0, 1)
-            if high > low
-            else np.ones_like(fit)
-        )
+        merit, low, high = fit_merits(fit)
         largest = min(size.width(), size.height(), 90) - 1
         diameters = np.where(np.isfinite(fit), largest * (0.4 + 0.6 * merit), 0)
         painter.fillRect(self.cell_box(grid, result.cell), QColor(colours.selection))

@@ -22,14 +22,14 @@ from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.model import Layer, VelocityModel
 from mtstudio.engine.settings import Settings
 from mtstudio.io.builtin_models import NAMES, builtin_model
-from mtstudio.io.files import write_text
+from mtstudio.io.files import write_file
 from mtstudio.io.model_file import model_text
 from mtstudio.io.text import number, number_text
 from mtstudio.ui import commands
 from mtstudio.ui.plots.axes import dress, new_canvas, new_plot
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, theme
-from mtstudio.ui.widgets import RIGHT, Follower, button, row
+from mtstudio.ui.widgets import RIGHT, Follower, button, commit_open_cell, row
 
 _HEADINGS = ("Thick km", "Vp km/s", "Qp", "Vs km/s", "Qs", "ρ g/cm³")
 
@@ -39,6 +39,7 @@ class ModelEditor(QWidget):
         super().__init__()
         self._session = session
         self._drawn: object = None
+        self._history: object = None  # to tell one event from the next
         self.names, self.table, self._canvas = (
             QComboBox(),
             QTableWidget(0, len(_HEADINGS)),
@@ -54,6 +55,7 @@ class ModelEditor(QWidget):
         self.table.setHorizontalHeaderLabels(_HEADINGS)
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        session.flush_asked.connect(lambda: commit_open_cell(self.table))
         self.table.itemChanged.connect(self._typed)
         self.split = button(
             "Split layer",
@@ -169,7 +171,7 @@ class ModelEditor(QWidget):
             )
             try:
                 if name:
-                    write_text(Path(name), model_text(model))
+                    write_file(Path(name), model_text(model))
             except InputError as error:
                 self._session.refused.emit(str(error))
 
@@ -178,7 +180,8 @@ class ModelEditor(QWidget):
         if settings is None:
             return
         in_use = [station.model_name for station in settings.stations if not station.removed]
-        chosen = self.names.currentData()
+        chosen = self.names.currentData() if self._history is self._session.history else None
+        self._history = self._session.history
         with QSignalBlocker(self.names):
             self.names.clear()
             for name in dict.fromkeys(

@@ -54,6 +54,8 @@ class RecordPanel(QWidget):
     def _refresh(self) -> None:
         fit, colours = self._fit(), theme()
         self._canvas.setBackground(colours.paper)
+        self._canvas.ci.setOpacity(0.3 if self._session.stale else 1.0)
+        self.title.setEnabled(not self._session.stale)
         self.key.setText(
             f"<span style='color:{colours.accent}'>■</span> window (solid spectrum) &nbsp; "
             f"<span style='color:{colours.warning}'>■</span> noise (dashed spectrum) &nbsp; "
@@ -137,7 +139,9 @@ class RecordPanel(QWidget):
             )
             corners = (choice.band.low_hz, choice.band.high_hz, detail.frequencies_hz[-1])
             plot.getAxis("bottom").setTicks([[(np.log10(f), f"{f:.2g}") for f in corners], []])
-            plot.getAxis("left").setTicks([[(e, f"{10.0**e:g}") for e in range(-12, 13, 2)], []])
+            decades = np.ptp(np.log10(detail.signal[c] + 1e-30))
+            ticks = [(e, f"{10.0**e:g}") for e in range(-12, 13, 2 if decades > 3.5 else 1)]
+            plot.getAxis("left").setTicks([ticks, []])
 
 
 def _shade(plot: pg.PlotItem, span: tuple[float, ...], colour: str) -> None:

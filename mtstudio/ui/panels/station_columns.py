@@ -10,7 +10,7 @@ from mtstudio.engine.geometry import RayPath, ray_path
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import COMPONENTS, Settings, StationSettings
 from mtstudio.io.text import number, number_text, whole_number
-from mtstudio.report.numbers import fixed
+from mtstudio.report.numbers import components_text, fixed
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def _set(field: str, name: str) -> Callable[[StationSettings, str], StationSetti
     return lambda station, text: replace(station, **{field: number(text, name)})  # type: ignore[arg-type]
 
 
-def _set_band(station: StationSettings, text: str) -> StationSettings:
+def with_band(station: StationSettings, text: str) -> StationSettings:
     corners = text.replace("–", " ").replace("-", " ").split()
     require(len(corners) == 2, "a band is two frequencies in Hz, like 0.02-0.05")
     low, high = (number(corner, "a corner") for corner in corners)
@@ -96,7 +96,7 @@ COLUMNS = (
         "The filter's corners",
         lambda r: (r.choice.band.low_hz, r.choice.band.high_hz),
         lambda v: f"{v[0]:g}-{v[1]:g}",
-        _set_band,
+        with_band,
     ),
     Column(
         "Model",
@@ -109,7 +109,7 @@ COLUMNS = (
         "Use",
         "The components in use",
         lambda r: r.choice.components,
-        lambda v: "".join(c if on else "-" for c, on in zip(COMPONENTS, v, strict=True)),
+        components_text,
         _set_components,
     ),
     Column(

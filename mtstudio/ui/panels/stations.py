@@ -30,7 +30,7 @@ from mtstudio.ui import commands
 from mtstudio.ui.panels.station_columns import COLUMNS, MODEL_COLUMN, Row, station_rows
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, theme
-from mtstudio.ui.widgets import LEFT, RIGHT, Follower, plain_tip
+from mtstudio.ui.widgets import LEFT, RIGHT, Follower, commit_open_cell, plain_tip
 
 Index = QModelIndex | QPersistentModelIndex
 
@@ -60,7 +60,8 @@ class _Editors(QStyledItemDelegate):
         box = QComboBox(parent)
         box.addItems(self._table.model_names())
         box.setMinimumWidth(box.sizeHint().width())
-        box.activated.connect(lambda: self.commitData.emit(box))
+        row = index.row()
+        box.textActivated.connect(lambda name: self._table.apply(row, MODEL_COLUMN, name))
         return box
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
@@ -71,9 +72,8 @@ class _Editors(QStyledItemDelegate):
             editor.selectAll()
 
     def setModelData(self, editor: QWidget, model: Any, index: Index) -> None:
-        if isinstance(editor, QComboBox):
-            self._table.apply(index.row(), index.column(), editor.currentText())
-        elif isinstance(editor, QLineEdit) and editor.isModified():
+        if isinstance(editor, QLineEdit) and editor.isModified():
+            editor.setModified(False)
             self._table.apply(index.row(), index.column(), editor.text().strip())
 
 
@@ -110,6 +110,7 @@ class StationTable(QTableWidget):
             [actions[name] for name in ("toggle", "align", "reset", "remove", "record", "choose")]
         )
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        session.flush_asked.connect(lambda: commit_open_cell(self))
         self.itemChanged.connect(self._ticked)
         self.itemSelectionChanged.connect(self._picked)
         Follower(self, self.refresh, session.edited, session.solved, session.selected)
@@ -189,8 +190,8 @@ class StationTable(QTableWidget):
         for c, column in enumerate(COLUMNS):
             value = column.value(row)
             stale = self._session.stale and column.title in ("SNR", "VR %")
-            text = "" if value is None else column.text(value)
-            state = text, colours.rule if stale else colour, tip, c or (choice.used, choice.removed)
+            text = "" if value is None else "…" if stale else column.text(value)
+            state = text, colour, tip, c or (choice.used, choice.removed)
             widths.append(0)
             if self._cells.get((position, c)) == state:
                 continue

@@ -54,6 +54,7 @@ class News(QLabel):
         self._timer = QTimer(self, singleShot=True, interval=_READ_MS)
         self._timer.timeout.connect(self.clear)
         documents.opened.connect(lambda opening: self.tell(f"Taken: {opening.taken}"))
+        documents.exported.connect(self.tell)
         documents.saved.connect(lambda: self.tell(f"Saved as {documents.path}"))
 
     def tell(self, text: str) -> None:

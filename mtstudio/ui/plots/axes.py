@@ -13,6 +13,9 @@ pg.setConfigOptions(antialias=True)
 def new_plot(parent: Any = None, movable: bool = True, **place: int) -> Any:
     """A PlotItem: in a cell of a GraphicsLayoutWidget, or else alone."""
     plot = pg.PlotItem(enableMenu=False)
+    for side in ("bottom", "left"):
+        # Before any label shows: later, this call itself would rescale the ticks by a thousand.
+        plot.getAxis(side).enableAutoSIPrefix(False)
     plot.setMouseEnabled(movable, movable)
     if not movable:
         plot.hideButtons()
@@ -26,7 +29,6 @@ def dress(plot: Any, bottom: str | None = None, left: str | None = None) -> None
     colours, font = theme(), scaled_font(QApplication.font(), 0.88)
     for side, label in (("bottom", bottom), ("left", left)):
         axis = plot.getAxis(side)
-        axis.enableAutoSIPrefix(False)
         axis.setPen(colours.rule)
         axis.setTextPen(colours.muted)
         axis.setStyle(tickFont=font, maxTickLevel=1, maxTextLevel=0, tickLength=3)

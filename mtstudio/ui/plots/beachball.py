@@ -63,7 +63,7 @@ def beachball_sheet(
     """Many small ones at once, each in a square of its own down one column, coloured by merit."""
     disc = _disc(pixels)
     rgba = np.zeros((len(tensors), pixels, pixels, 4), np.uint8)
-    paper, steps = _rgb(theme().dilatation), np.rint(merits * _STEPS)
+    paper, steps = _rgb(theme().grid_dilatation), np.rint(merits * _STEPS)
     for step in np.unique(steps[diameters > 0]):
         members = (steps == step) & (diameters > 0)
         diameter = diameters[members].mean()

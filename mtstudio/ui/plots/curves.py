@@ -5,7 +5,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from mtstudio.ui.plots.traces import round_step
+from mtstudio.report.numbers import round_ticks
 from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE, LEFT, RIGHT
 
@@ -69,10 +69,7 @@ class FitCurves(QWidget):
                 painter.drawText(
                     QRectF(0, y - line / 2, box.left() - 4, line), RIGHT, f"{percent} %"
                 )
-            first, last = self.x_values[0], self.x_values[-1]
-            step = round_step((last - first) * 36 / max(box.width(), 36)) if last > first else 0
-            ticks = step * np.arange(np.ceil(first / step), last // step + 1) if step else [first]
-            for tick in ticks:
+            for tick in round_ticks(self.x_values[0], self.x_values[-1], box.width() / 36):
                 painter.drawText(
                     QRectF(self.point(tick, 0).x() - 30, box.bottom(), 60, line),
                     CENTRE,

@@ -8,8 +8,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QTransform
 
-from mtstudio.report.geography import Geography, degrees_text
-from mtstudio.ui.plots.traces import round_step
+from mtstudio.report.geography import Geography, crossing, degrees_text
+from mtstudio.report.numbers import round_step
 from mtstudio.ui.theme import pen, theme
 from mtstudio.ui.widgets import CENTRE
 
@@ -104,10 +104,8 @@ def _draw_degrees(
             text, points = degrees_text(value, *letters), line * scale + offset
             size = text_box(painter, text, QPointF())
             edge = (size.height() if axis else size.width()) / 2 + 1
-            for i in np.flatnonzero(np.diff(np.sign(points[:, axis] - edge)))[:1]:
-                a, b = points[i : i + 2]
-                x, y = a + (b - a) * (edge - a[axis]) / (b[axis] - a[axis])
-                label_if_clear(painter, text, size.translated(x, y), box, taken)
+            if (at := crossing(points, axis, edge)) is not None:
+                label_if_clear(painter, text, size.translated(at[0], at[1]), box, taken)
 
 
 def _draw_rings(painter: QPainter, box: QRectF, to_pixels: QTransform, taken: list[QRectF]) -> None:

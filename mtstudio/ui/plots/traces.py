@@ -1,17 +1,22 @@
 """Seismograms and their time axes, painted directly so that hundreds stay smooth."""
 
-import math
-
 import numpy as np
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen
 
+from mtstudio.report.numbers import round_ticks
 from mtstudio.ui.theme import pen, theme
 
 
 def draw_trace(
-    painter: QPainter, box: QRectF, values: np.ndarray, peak: float, line: QPen, stride: int = 1
+    painter: QPainter,
+    box: QRectF,
+    values: np.ndarray,
+    peak: float,
+    colour: str,
+    stride: int,
+    dashed: bool = False,
 ) -> None:
     """`peak` reaches the top of the box. A smooth trace needs only every `stride`-th sample."""
     last = len(values) - 1
@@ -20,29 +25,25 @@ def draw_trace(
     points = ndarray_from_qpolygonf(polygon)
     points[:, 0] = box.left() + picked * (box.width() / last)
     points[:, 1] = box.center().y() - values[picked] * (box.height() / 2 / (peak or 1.0))
+    # Qt draws lines of one pixel ten times faster than wider ones, so several make a bolder one.
+    ratio = painter.device().devicePixelRatioF()
+    line = QPen(QColor(colour), 0)
+    if dashed:
+        line.setDashPattern([5 * ratio, 3 * ratio])
     painter.setPen(line)
-    painter.drawPolyline(polygon)
-    if not line.dashPattern():
-        # Qt draws lines of one pixel ten times faster than wider ones, so two make a bolder one.
-        points[:, 1] += 0.5
+    for _ in range(round(ratio) + (not dashed)):
         painter.drawPolyline(polygon)
-
-
-def round_step(least: float) -> float:
-    """The next 1, 2 or 5 times a power of ten."""
-    decade = 10.0 ** math.floor(math.log10(least))
-    return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= least)
+        points[:, 1] += 0.5 / ratio**0.5
 
 
 def draw_time_axis(painter: QPainter, box: QRectF, start_s: float, end_s: float) -> None:
     """A line along the top of the box, with labelled ticks under it."""
     colours = theme()
-    step_s = round_step((end_s - start_s) * 40 / max(box.width(), 40))
     painter.setPen(pen(colours.rule))
     painter.drawLine(box.topLeft(), box.topRight())
-    ticks_s = step_s * np.arange(math.ceil(start_s / step_s), math.floor(end_s / step_s) + 1)
+    ticks_s = round_ticks(start_s, end_s, box.width() / 40)
     painter.setPen(pen(colours.muted))
-    for tick_s in ticks_s.tolist():
+    for tick_s in ticks_s:
         x = box.left() + box.width() * (tick_s - start_s) / (end_s - start_s)
         painter.drawLine(QPointF(x, box.top() - 2), QPointF(x, box.top()))
         text = f"{tick_s:g} s" if tick_s == ticks_s[-1] else f"{tick_s:g}"

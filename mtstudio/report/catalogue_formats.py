@@ -1,0 +1,195 @@
+"""The solution for other programs: QuakeML, CMTSOLUTION and GMT's meca."""
+
+import hashlib
+import io
+from dataclasses import astuple
+from typing import Any
+
+from mtstudio import __version__
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.settings import SourceType
+from mtstudio.engine.tensor import up_south_east
+from mtstudio.io.text import printable
+from mtstudio.report.as_dict import centroid_time
+from mtstudio.report.numbers import moment_exponent
+
+NEWTON_METRES_PER_DYNE_CM = 1e-7
+_INVERSION_TYPES = {
+    SourceType.FULL: "general",
+    SourceType.DEVIATORIC: "zero trace",
+    SourceType.DC: "double couple",
+}
+
+
+def event_code(result: Result) -> str:
+    return f"{result.settings.origin.time:%Y%m%d%H%M%S}"
+
+
+def _duration_s(result: Result) -> float:
+    return max(fit.prepared.settings.source_time.duration_s for fit in result.stations if fit.used)
+
+
+def quakeml(results: list[Result]) -> bytes:
+    from obspy.core.event import Catalog
+
+    events = [_event(result) for result in results]
+    catalogue = Catalog(events, resource_id=f"{events[0].resource_id}/catalogue")
+    catalogue.write(buffer := io.BytesIO(), format="QUAKEML")
+    return buffer.getvalue()
+
+
+def _event(result: Result) -> Any:
+    """In metres and newton metres. The preferred origin is the centroid."""
+    from obspy import UTCDateTime
+    from obspy.core import event as q
+
+    best, stated = result.best, result.settings.origin
+    digest = hashlib.sha256(repr((stated, best.tensor_ned_dyne_cm)).encode()).hexdigest()[:10]
+    prefix = f"smi:local/mtstudio/{event_code(result)}-{digest}"
+    made = q.CreationInfo(author="MT Studio", version=__version__, creation_time=UTCDateTime())
+    place = {"latitude": stated.epicentre.latitude, "longitude": _longitude(result)}
+    hypocentre = q.Origin(
+        resource_id=f"{prefix}/hypocentre",
+        origin_type="hypocenter",
+        time=UTCDateTime(stated.time),
+        depth=1000 * stated.depth_km,
+        **place,
+    )
+    centroid = q.Origin(
+        resource_id=f"{prefix}/centroid",
+        origin_type="centroid",
+        time=UTCDateTime(centroid_time(result)),
+        depth=1000 * best.depth_km,
+        depth_type="from moment tensor inversion"
+        if result.settings.fixed_depth_km is None
+        else "operator assigned",
+        epicenter_fixed=True,
+        creation_info=made,
+        **place,
+    )
+    magnitude = q.Magnitude(
+        resource_id=f"{prefix}/magnitude",
+        mag=best.mw,
+        magnitude_type="Mw",
+        origin_id=centroid.resource_id,
+        station_count=sum(fit.used for fit in result.stations),
+        azimuthal_gap=best.azimuthal_gap_deg,
+        creation_info=made,
+    )
+    mechanism = q.FocalMechanism(
+        resource_id=f"{prefix}/mechanism",
+        triggering_origin_id=hypocentre.resource_id,
+        azimuthal_gap=best.azimuthal_gap_deg,
+        moment_tensor=_moment_tensor(result, prefix),
+        waveform_id=[
+            q.WaveformStreamID(*map(printable, astuple(fit.prepared.settings.station)))
+            for fit in result.stations
+            if fit.used
+        ],
+        creation_info=made,
+    )
+    if best.axes:
+        mechanism.nodal_planes = q.NodalPlanes(
+            *(q.NodalPlane(*plane) for plane in best.nodal_planes)
+        )
+        t, n, p = (
+            q.Axis(trend, plunge, value * NEWTON_METRES_PER_DYNE_CM)
+            for value, trend, plunge in best.axes
+        )
+        mechanism.principal_axes = q.PrincipalAxes(t_axis=t, p_axis=p, n_axis=n)
+    return q.Event(
+        resource_id=prefix,
+        event_descriptions=[q.EventDescription(printable(stated.comment), "earthquake name")]
+        if stated.comment
+        else [],
+        origins=[hypocentre, centroid],
+        magnitudes=[magnitude],
+        focal_mechanisms=[mechanism],
+        preferred_origin_id=centroid.resource_id,
+        preferred_magnitude_id=magnitude.resource_id,
+        preferred_focal_mechanism_id=mechanism.resource_id,
+    )
+
+
+def _moment_tensor(result: Result, prefix: str) -> Any:
+    from obspy.core import event as q
+
+    best, settings = result.best, result.settings
+    used = [fit for fit in result.stations if fit.used]
+    elements = up_south_east(best.tensor_ned_dyne_cm)
+    return q.MomentTensor(
+        resource_id=f"{prefix}/tensor",
+        derived_origin_id=f"{prefix}/centroid",
+        moment_magnitude_id=f"{prefix}/magnitude",
+        scalar_moment=best.moment_dyne_cm * NEWTON_METRES_PER_DYNE_CM,
+        tensor=q.Tensor(
+            **{
+                f"m_{name[1:]}": value * NEWTON_METRES_PER_DYNE_CM
+                for name, value in elements.items()
+            }
+        ),
+        variance_reduction=best.variance_reduction,  # per cent, while the shares are fractions
+        double_couple=best.percent_dc / 100,
+        clvd=best.percent_clvd / 100,
+        iso=best.percent_iso / 100,
+        category="regional",
+        inversion_type=None if settings.forward else _INVERSION_TYPES.get(settings.source),
+        source_time_function=q.SourceTimeFunction("trapezoid", _duration_s(result))
+        if _duration_s(result)
+        else None,
+        data_used=[
+            q.DataUsed(
+                wave_type="combined",
+                station_count=len(used),
+                component_count=sum(sum(fit.components_used) for fit in used),
+                shortest_period=1 / max(fit.prepared.settings.band.high_hz for fit in used),
+                longest_period=1 / min(fit.prepared.settings.band.low_hz for fit in used),
+            )
+        ],
+    )
+
+
+def _longitude(result: Result) -> float:
+    longitude = result.settings.origin.epicentre.longitude
+    return longitude if abs(longitude) <= 180 else round((longitude + 180) % 360 - 180, 9)
+
+
+def cmtsolution(result: Result) -> str:
+    """Its time shift runs to the middle of the source time function, as the format has it.
+
+    The first line's mb and Ms are not known, and are zero.
+    """
+    best, origin, half_s = result.best, result.settings.origin, _duration_s(result) / 2
+    time, latitude, longitude = origin.time, origin.epicentre.latitude, _longitude(result)
+    seconds = time.second + time.microsecond // 10000 / 100
+    shift_s = best.origin_shift_s + half_s + time.microsecond % 10000 / 1e6
+    lines = [
+        f" PDE {time.year:4}{time.month:3}{time.day:3}{time.hour:3}{time.minute:3}{seconds:6.2f}"
+        f"{latitude:9.4f}{longitude:10.4f}{origin.depth_km:6.1f} 0.0 0.0 "
+        + (printable(origin.comment).encode("ascii", "replace").decode() or "UNNAMED"),
+        f"event name:  {event_code(result):>14}",
+        f"time shift:   {shift_s:13.4f}",
+        f"half duration:{half_s:13.4f}",
+        f"latitude:     {latitude:13.4f}",
+        f"longitude:    {longitude:13.4f}",
+        f"depth:        {best.depth_km:13.4f}",
+        *(
+            f"{name.capitalize()}:{value:z23.6e}"
+            for name, value in up_south_east(best.tensor_ned_dyne_cm).items()
+        ),
+    ]
+    return "\n".join([*lines, ""])
+
+
+def meca_line(result: Result) -> str:
+    """For `gmt meca -Sm`."""
+    best, latitude = result.best, result.settings.origin.epicentre.latitude
+    exponent = moment_exponent(best.moment_dyne_cm)
+    elements = (
+        f"{value / 10.0**exponent:z.4f}"
+        for value in up_south_east(best.tensor_ned_dyne_cm).values()
+    )
+    place = f"{_longitude(result):.4f} {latitude:.4f}"
+    return (
+        f"{place} {best.depth_km:g} {' '.join(elements)} {exponent} {place} {event_code(result)}\n"
+    )

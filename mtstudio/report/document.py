@@ -1,0 +1,148 @@
+"""The report as PDF and as HTML, and its figures alone."""
+
+import base64
+import io
+from html import escape
+from typing import Any
+
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+
+from mtstudio import __version__
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.progress import Progress, quietly
+from mtstudio.io.text import printable
+from mtstudio.report.figures.fits import fit_blocks
+from mtstudio.report.figures.grid import curves_block, grid_block
+from mtstudio.report.figures.sheet import (
+    MUTED,
+    TALLEST_MM,
+    WIDTH_MM,
+    Block,
+    Sheet,
+    blank_figure,
+    figure_of,
+    house_style,
+)
+from mtstudio.report.figures.solution import solution_block
+from mtstudio.report.figures.station_map import map_block
+from mtstudio.report.figures.tables import table_blocks
+from mtstudio.report.numbers import event_line, solution_rows, source_name
+from mtstudio.report.tables import Table, report_tables
+
+_A4_MM, _TOP_MM, _BETWEEN_MM = (210.0, 297.0), 18.0, 7.0
+_CSS = """
+body { font: 15px/1.4 system-ui, sans-serif; color: #111; background: #fff }
+body { max-width: 60em; margin: 2em auto; padding: 0 1em }
+img { width: 100%; margin: 1em 0 }
+div { overflow-x: auto }
+table { border-collapse: collapse; font-size: 0.9em; font-variant-numeric: tabular-nums }
+th, td { padding: 0.15em 0.6em; text-align: right; vertical-align: top; white-space: nowrap }
+th { border-bottom: 1px solid #5a616a }
+th small { display: block; font-weight: normal; color: #5a616a }
+th:first-child, td:first-child { text-align: left }
+.prose td + td { text-align: left; white-space: normal; overflow-wrap: anywhere }
+tbody tr:nth-child(even) { background: #f3f5f7 }
+"""
+
+
+def pictures(result: Result) -> list[Block]:
+    with house_style():
+        return [
+            solution_block(result),
+            map_block(result),
+            *fit_blocks(result),
+            curves_block(result),
+            grid_block(result),
+        ]
+
+
+def _tables(result: Result) -> list[Block]:
+    with house_style():
+        return [block for table in report_tables(result) for block in table_blocks(table)]
+
+
+def figures(result: Result) -> list[Block]:
+    """All that can be had alone."""
+    return [*pictures(result), *(b for b in _tables(result) if b.name.startswith("stations"))]
+
+
+def figure_bytes(block: Block, kind: str) -> bytes:
+    """As png, svg or pdf."""
+    with house_style():
+        figure_of(block).savefig(buffer := io.BytesIO(), format=kind)
+    return buffer.getvalue()
+
+
+def pages(result: Result) -> list[Figure]:
+    """Call it, and draw its figures, in the house style."""
+    stacks: list[list[tuple[float, Block]]] = []
+    used_mm = TALLEST_MM
+    for block in (*pictures(result), *_tables(result)):
+        if used_mm + block.height_mm > TALLEST_MM:
+            stacks.append([])
+            used_mm = 0.0
+        stacks[-1].append((used_mm, block))
+        used_mm += block.height_mm + _BETWEEN_MM
+    left_mm, made = (_A4_MM[0] - WIDTH_MM) / 2, []
+    for number, stack in enumerate(stacks, 1):
+        made.append(page := blank_figure(*_A4_MM))
+        for top_mm, block in stack:
+            block.draw(Sheet(page, left_mm, _TOP_MM + top_mm, block.height_mm))
+        foot = Sheet(page, left_mm, _A4_MM[1] - 16, 5)
+        foot.text(0, 4, event_line(result.settings), 7, color=MUTED)
+        foot.text(
+            WIDTH_MM,
+            4,
+            f"MT Studio {__version__}, page {number} of {len(stacks)}",
+            7,
+            ha="right",
+            color=MUTED,
+        )
+    return made
+
+
+def pdf_report(result: Result, progress: Progress = quietly) -> bytes:
+    about: dict[str, Any] = {"Title": _title(result), "Creator": f"MT Studio {__version__}"}
+    with house_style(), PdfPages(buffer := io.BytesIO(), metadata=about) as pdf:
+        for number, page in enumerate(made := pages(result)):
+            progress("Drawing the report", number / len(made))
+            pdf.savefig(page)
+    return buffer.getvalue()
+
+
+def html_report(result: Result, progress: Progress = quietly) -> str:
+    """One file that needs nothing else: its figures are inside it."""
+    blocks, images = pictures(result), []
+    for number, block in enumerate(blocks):
+        progress("Drawing the web page", number / len(blocks))
+        data = base64.b64encode(figure_bytes(block, "svg")).decode()
+        images.append(f'<img alt="{escape(block.title)}" src="data:image/svg+xml;base64,{data}">')
+    numbers = [("Source", source_name(result.settings))]
+    for heading, rows in solution_rows(result).items():
+        unit = heading.partition(" (")[2]
+        numbers += [(label, f"{value} ({unit}" if unit else value) for label, value in rows]
+    tables = [*report_tables(result), Table("numbers", "The solution as text", (), tuple(numbers))]
+    head = (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{escape(_title(result))}</title>\n<style>{_CSS}</style>\n</head>\n<body>"
+    )
+    return "\n".join([head, *images, *map(_html_table, tables), "</body>\n</html>\n"])
+
+
+def _title(result: Result) -> str:
+    origin = result.settings.origin
+    return printable(f"{origin.comment or 'Moment tensor'}, {origin.time:%Y-%m-%d %H:%M:%S} UTC")
+
+
+def _html_table(table: Table) -> str:
+    def text(cell: str) -> str:
+        return escape(printable(cell))
+
+    parted = (heading.partition("\n") for heading in table.headings)
+    head = "".join(f"<th>{text(name)}<small>{text(unit)}</small></th>" for name, _, unit in parted)
+    rows = ("".join(f"<td>{text(cell)}</td>" for cell in row) for row in table.rows)
+    body = "\n".join(f"<tr>{row}</tr>" for row in rows)
+    opening = f"<table><thead><tr>{head}</tr></thead>" if head else '<table class="prose">'
+    return f"<h2>{text(table.title)}</h2>\n<div>{opening}<tbody>\n{body}\n</tbody></table></div>"

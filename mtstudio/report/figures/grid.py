@@ -1,0 +1,176 @@
+"""The grid of mechanisms, and the curves through its reported cell."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.settings import Rank
+from mtstudio.report.figures.beachball import draw_beachballs
+from mtstudio.report.figures.sheet import (
+    DOUBLE_COUPLE,
+    FIT_COLOURS,
+    INK,
+    MUTED,
+    PREDICTED,
+    RULE,
+    WIDTH_MM,
+    Block,
+    Sheet,
+    width_mm,
+)
+from mtstudio.report.numbers import fit_merits, round_ticks
+
+FIT_MAP = LinearSegmentedColormap.from_list("fit", FIT_COLOURS)
+_LEFT, _TOP = 13.0, 10.0
+_MOST_CELLS = (60, 45)  # in depth and in shift; more would be too small to read
+
+
+def curves_block(result: Result) -> Block:
+    return Block("curves", "Fit against depth and origin shift", 70, partial(_draw_curves, result))
+
+
+def _draw_curves(result: Result, sheet: Sheet) -> None:
+    sheet.heading("Fit against depth and origin shift")
+    grid, best, (i, j) = result.grid, result.best, result.cell
+    fit = grid.variance_reduction
+    dc, envelope = (
+        np.where(np.isfinite(fit), grid.shares.percent_dc, np.nan),
+        np.nan_to_num(fit, nan=-np.inf),
+    )
+    panels = (
+        (
+            grid.depths_km,
+            fit[:, j],
+            dc[:, j],
+            envelope.max(axis=1),
+            best.depth_km,
+            f"Depth (km), at a shift of {best.origin_shift_s:+g} s",
+        ),
+        (
+            grid.shifts_s,
+            fit[i],
+            dc[i],
+            envelope.max(axis=0),
+            best.origin_shift_s,
+            f"Origin shift (s), at a depth of {best.depth_km:g} km",
+        ),
+    )
+    for number, (x, through, couple, highest, marked, label) in enumerate(panels):
+        axes = sheet.axes(_LEFT + 90 * number, 15, 75, 44)
+        axes.axvline(marked, color=PREDICTED, linewidth=0.7)
+        axes.plot(
+            x, highest, ":", color=MUTED, linewidth=1, label="highest VR along the other axis"
+        )
+        axes.plot(
+            x,
+            through,
+            "o-",
+            color=INK,
+            linewidth=1,
+            markersize=2.2,
+            label="variance reduction (VR)",
+            clip_on=bool((through < 0).any()),
+        )
+        axes.plot(
+            x,
+            couple,
+            "s--",
+            color=DOUBLE_COUPLE,
+            linewidth=0.8,
+            markersize=2,
+            label="double couple",
+            clip_on=False,
+        )
+        axes.set(xlabel=label, ylabel="Per cent", ylim=(0, 100))
+        axes.set_xticks(round_ticks(x[0], x[-1], 8))
+        axes.grid(axis="y", color=RULE, linewidth=0.4)
+        axes.spines[["top", "right"]].set_visible(False)
+    sheet.paper.legend(
+        *axes.get_legend_handles_labels(),
+        loc="upper right",
+        bbox_to_anchor=(1, 0.93),
+        ncols=3,
+        frameon=False,
+        fontsize=7.5,
+    )
+
+
+def grid_block(result: Result) -> Block:
+    shape = result.grid.variance_reduction.shape
+    steps = (math.ceil(count / most) for count, most in zip(shape, _MOST_CELLS, strict=True))
+    # Thinned so that the reported cell is among those shown.
+    shown = [
+        range(at % step, count, step)
+        for at, step, count in zip(result.cell, steps, shape, strict=True)
+    ]
+    pitch = min((WIDTH_MM - _LEFT) / len(shown[0]), 135 / len(shown[1]), 16.0)
+    height = _TOP + pitch * len(shown[1]) + 27
+    return Block(
+        "grid",
+        "Mechanisms over depth and origin shift",
+        height,
+        partial(_draw_grid, result, shown, pitch),
+    )
+
+
+def _draw_grid(result: Result, shown: list[range], pitch: float, sheet: Sheet) -> None:
+    sheet.heading("Mechanisms over depth and origin shift")
+    grid, (depths, shifts) = result.grid, shown
+    across, bottom = min((WIDTH_MM - _LEFT) / len(depths), 2 * pitch), _TOP + pitch * len(shifts)
+    merits, low, high = fit_merits(grid.variance_reduction)
+
+    def centre(i: int, j: int) -> tuple[float, float]:
+        return _LEFT + across * ((i - depths.start) / depths.step + 0.5), bottom - pitch * (
+            (j - shifts.start) / shifts.step + 0.5
+        )
+
+    cells = [(i, j) for i in depths for j in shifts if np.isfinite(grid.variance_reduction[i, j])]
+    merit = np.array([merits[cell] for cell in cells])
+    radii, centres = 0.46 * pitch * (0.45 + 0.55 * merit), [centre(*cell) for cell in cells]
+    draw_beachballs(
+        sheet.paper,
+        [grid.tensors[cell] for cell in cells],
+        centres,
+        radii,
+        FIT_MAP(merit),
+        8 + int(pitch / 2),
+    )
+
+    widest = max(width_mm(f"{z:g}", 7) for z in grid.depths_km) + 1.5
+    for i in depths[:: math.ceil(widest / across)]:
+        sheet.text(centre(i, 0)[0], bottom + 4, f"{grid.depths_km[i]:g}", 7, ha="center")
+    for j in shifts[:: math.ceil(3.2 / pitch)]:
+        sheet.text(
+            _LEFT - 1.5,
+            centre(0, j)[1] + 0.9,
+            f"{grid.shifts_s[j]:+g}" if grid.shifts_s[j] else "0",
+            7,
+            ha="right",
+        )
+    sheet.text(_LEFT + across * len(depths) / 2, bottom + 8.5, "Depth (km)", ha="center")
+    sheet.text(2, (_TOP + bottom) / 2, "Origin shift (s)", rotation=90, ha="center", va="center")
+
+    left, points = _LEFT + 2, pitch * 72 / 25.4
+    marks = (
+        ("reported", result.cell, "s", PREDICTED, 1.04),
+        ("best VR", grid.best_cell(Rank.VR), "o", DOUBLE_COUPLE, 1.04),
+        ("MTINV's pick", grid.best_cell(Rank.TOOLKIT), "D", INK, 0.98),
+    )
+    for name, cell, marker, colour, size in marks:
+        look: dict[str, Any] = {"marker": marker, "mfc": "none", "mew": 0.9, "zorder": 4}
+        sheet.line(*centre(*cell), colour, markersize=size * points, **look)
+        sheet.line(left, bottom + 16, colour, markersize=7, **look)
+        sheet.text(left + 3.5, bottom + 17, name, 7.5)
+        left += 11 + width_mm(name, 7.5)
+    if high > low:
+        scale = ScalarMappable(Normalize(low, high), FIT_MAP)
+        bar = sheet.figure.colorbar(
+            scale, sheet.axes(115, bottom + 14.5, 60, 2.5), orientation="horizontal", extend="min"
+        )
+        bar.set_label("Variance reduction (%), also shown by size", size=7.5)
+        bar.ax.tick_params(labelsize=7)

@@ -1,0 +1,144 @@
+"""The report's tables as text, for the page and for HTML alike."""
+
+import re
+from dataclasses import astuple, dataclass
+
+from mtstudio import __version__
+from mtstudio.engine.fits import StationFit, gains_of
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.settings import Rank
+from mtstudio.io.options import option_texts
+from mtstudio.io.par_edit import options_comment
+from mtstudio.io.text import number_list_text
+from mtstudio.report.numbers import band_text, components_text, event_line, fixed, source_name
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title: str
+    headings: tuple[str, ...]  # a name, then the unit on a second line; none for labelled sentences
+    rows: tuple[tuple[str, ...], ...]
+
+
+def report_tables(result: Result) -> list[Table]:
+    fits = sorted(result.stations, key=lambda fit: fit.distance_km)
+    models = dict.fromkeys(fit.prepared.library.model for fit in fits)
+    fit_headings = (
+        "Station|Use|Distance\nkm|Azimuth\ndeg|Shift\ns|Weight|VR\n%|VR Z\n%|VR R\n%|VR T\n%|"
+        "SNR Z|SNR R|SNR T"
+    )
+    how_headings = (
+        "Station|Model|Band\nHz|Poles,\npasses|Window from\ns|Samples|Interval\ns|Motion|Rise, "
+        "top\ns|Gain\nZ, R, T|Green's\nup to Hz"
+    )
+    warnings = tuple((str(number), text) for number, text in enumerate(result.warnings, 1))
+    return [
+        *([Table("warnings", "Warnings", (), warnings)] if warnings else []),
+        Table(
+            "stations",
+            "Stations and their fits",
+            tuple(fit_headings.split("|")),
+            tuple(map(_fit_row, fits)),
+        ),
+        Table(
+            "processing",
+            "Processing",
+            tuple(how_headings.split("|")),
+            tuple(map(_processing_row, fits)),
+        ),
+        Table("settings", "Settings", (), _settings_rows(result)),
+        *(_model_table(number, model) for number, model in enumerate(filter(None, models), 1)),
+    ]
+
+
+def _percent(value: float | None) -> str:
+    return "<-999" if value is not None and value < -999 else fixed(value)
+
+
+def _fit_row(fit: StationFit) -> tuple[str, ...]:
+    return (
+        fit.prepared.settings.station.label,
+        components_text(fit.components_used) if fit.used else "predicted",
+        fixed(fit.distance_km, 1),
+        fixed(fit.azimuth_deg, 1),
+        fixed(fit.shift_s, 2, "+"),
+        f"{fit.prepared.settings.weight:g}",
+        *map(_percent, (fit.variance_reduction, *fit.component_variance_reductions)),
+        *(fixed(snr, 1) for snr in fit.snr),
+    )
+
+
+def _processing_row(fit: StationFit) -> tuple[str, ...]:
+    choice, gains = fit.prepared.settings, gains_of(fit.prepared.settings)
+    return (
+        choice.station.label,
+        choice.model_name,
+        band_text(choice.band),
+        f"{choice.band.poles}, {choice.band.passes}",
+        fixed(fit.times_s[0], 2),
+        str(choice.samples),
+        f"{choice.dt_s:g}",
+        str(choice.motion),
+        f"{choice.source_time.rise_s:g}, {choice.source_time.top_s:g}",
+        ", ".join(f"{gain:g}" for gain in (gains if len(set(gains)) > 1 else gains[:1])),
+        fixed(fit.prepared.library.fmax_hz or None, 2),
+    )
+
+
+def _settings_rows(result: Result) -> tuple[tuple[str, str], ...]:
+    settings, origin = result.settings, result.settings.origin
+    pins = [
+        f"{name} fixed at {value:g} {unit}"
+        for name, value, unit in (
+            ("depth", settings.fixed_depth_km, "km"),
+            ("origin shift", settings.fixed_shift_s, "s"),
+        )
+        if value is not None
+    ]
+    ranking = "highest VR" if settings.rank is Rank.VR else "as MTINV ranks"
+    reference_km = settings.reference_distance_km
+    removed = ", ".join(s.station.label for s in settings.stations if s.removed)
+    rows = {
+        "Software": f"MT Studio {__version__}",
+        "Catalogue origin": f"{event_line(settings)}, depth {origin.depth_km:g} km",
+        "Source": source_name(settings),
+        "Depths": f"{number_list_text(settings.depths_km)} km (a range is first:last:step)",
+        "Origin shifts": f"{number_list_text(settings.shifts_s)} s (positive is later)",
+        "Reported cell": "; ".join(pins if len(pins) == 2 else [ranking, *pins]),
+        "Distance weighting": "none" if reference_km is None else f"distance / {reference_km:g} km",
+        "SNR threshold": "none" if settings.min_snr is None else f"{settings.min_snr:g}",
+        "Removed stations": removed,
+        "Par file options": options_comment(option_texts(settings)),
+    }
+    return (
+        *((k, v) for k, v in rows.items() if v),
+        *(("Note", _without_home(note)) for note in result.notes),
+    )
+
+
+def _without_home(note: str) -> str:
+    """A published report needs only the end of a path."""
+    return re.sub(r"(?<= )(?:[A-Z]:)?[/\\][^,]*(?=(?:[/\\][^/\\,]+){2})", "…", note)
+
+
+def _model_table(number: int, model: VelocityModel) -> Table:
+    headings = (
+        "Layer",
+        "Top\nkm",
+        "Thickness\nkm",
+        "Vp\nkm/s",
+        "Qp",
+        "Vs\nkm/s",
+        "Qs",
+        "Density\ng/cm³",
+    )
+    rows = [
+        [str(i), *(f"{value:.7g}" for value in (top, *astuple(layer)))]
+        for i, (top, layer) in enumerate(zip(model.tops_km, model.layers, strict=True), 1)
+    ]
+    rows[-1][2] = "half-space"
+    return Table(
+        f"model-{number}", f"Velocity model {model.name}", headings, tuple(map(tuple, rows))
+    )

@@ -1,0 +1,159 @@
+"""The files from which MTINV, or MT Studio, gets the reviewed solution again."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from mtstudio.engine.greens.library import LibraryRequest, ToolkitControls, first_sample_s
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.settings import Rank, Settings, StationSettings
+from mtstudio.io.files import relative_path, safe_name
+from mtstudio.io.model_file import model_text
+from mtstudio.io.mtinv_par import parse_par
+from mtstudio.io.par_edit import edited_par_text, new_par_text, with_all_options
+from mtstudio.io.text import number_list_text, number_text
+
+_SAMPLES = 2048  # the most that MTINV's own f-k code takes
+_TOO_CLOSE_PERCENT = 0.1
+
+
+def model_file_name(name: str) -> str:
+    name = safe_name(name)
+    return f"{name}_model" if name in ("mtinv", "mkgrnlib") else name
+
+
+def _exported_settings(result: Result, dialect: int) -> Settings:
+    settings = result.settings
+    locations = {fit.prepared.index: fit.prepared.recording.location for fit in result.stations}
+
+    def exported(index: int, choice: StationSettings) -> StationSettings:
+        choice = replace(choice, model_name=model_file_name(choice.model_name))
+        if dialect == 3 and (choice.any_location or not choice.station.location):
+            return choice
+        location = locations.get(index, choice.station.location)
+        return replace(
+            choice, station=replace(choice.station, location=location), any_location=False
+        )
+
+    settings = replace(
+        settings, stations=tuple(exported(*item) for item in enumerate(settings.stations))
+    )
+    # The exported libraries differ from ours in the fourth digit, which could tip a close call.
+    fits = np.sort(np.nan_to_num(result.grid.variance_reduction, nan=-np.inf), axis=None)
+    if len(fits) > 1 and (
+        settings.rank is Rank.TOOLKIT or fits[-1] - fits[-2] < _TOO_CLOSE_PERCENT
+    ):
+        return replace(
+            settings, fixed_depth_km=result.best.depth_km, fixed_shift_s=result.best.origin_shift_s
+        )
+    return settings
+
+
+def event_par_text(result: Result, folder: Path, dialect: int) -> str:
+    """The analyst's own text, comments and all, if it is in that dialect."""
+    settings, text = _exported_settings(result, dialect), result.par_text
+    if text and all(s.any_location == (dialect == 3) for s in parse_par(text, "").stations):
+        text = edited_par_text(text, settings, settings)
+    else:
+        text = new_par_text(settings, with_location=dialect == 4)
+    return with_all_options(
+        text, settings, [relative_path(Path(name), folder) for name in result.sources]
+    )
+
+
+def library_requests(result: Result) -> dict[int, LibraryRequest]:
+    """By station index, for each station that has a layered model: what its par files ask for."""
+    settings, requests = _exported_settings(result, 4), {}
+    for fit in result.stations:
+        library, index = fit.prepared.library, fit.prepared.index
+        if library.model is None:
+            continue
+        choice, distance_km = settings.stations[index], library.path.distance_km
+        peers = [
+            f.prepared.settings
+            for f in result.stations
+            if f.prepared.settings.model_name == fit.prepared.settings.model_name
+        ]
+        own = [peer for peer in peers if peer.station == fit.prepared.settings.station]
+        # Twice what the filter needs, so that little of the roll-off's ringing precedes the start.
+        fmax_hz = float(f"{2 * max(peer.band.fmax_hz for peer in peers):.2g}")
+        length_s = max(peer.window_s + peer.band.ringing_s for peer in own)
+        dt_s = math.ceil(1000 * length_s / _SAMPLES) / 1000
+        requests[index] = LibraryRequest(
+            station=choice.station,
+            place=library.place,
+            epicentre=settings.origin.epicentre,
+            path=library.path,
+            model=replace(library.model, name=choice.model_name),
+            depths_km=settings.depths_km,
+            start_s=first_sample_s(distance_km, settings.reduction_km_s, settings.window_start_s),
+            dt_s=dt_s,
+            samples=_SAMPLES,
+            fmax_hz=min(fmax_hz, 0.5 / dt_s),
+            reduction_km_s=settings.reduction_km_s,
+        )
+        if not math.isclose(requests[index].start_s, fit.times_s[0], abs_tol=1e-3):
+            requests[index] = replace(
+                requests[index], start_s=float(fit.times_s[0]), reduction_km_s=-1.0
+            )
+    return requests
+
+
+def greens_par_texts(result: Result, dialect: int) -> Iterator[tuple[str, str]]:
+    """File names and texts: what `multithread_mkgrnlib parfile=mkgrnlib.par` needs."""
+    requests = list(
+        {(r.station, r.model.name): r for r in library_requests(result).values()}.values()
+    )
+    settings = result.settings
+    for name, model in {model_file_name(m.name): m for m in settings.models}.items():
+        if own := [request for request in requests if request.model.name == name]:
+            yield f"{name}.par", _model_par(name, settings, max(request.fmax_hz for request in own))
+        yield f"{name}.mod", model_text(model)
+    rows, places = (
+        ["# station network location par dt" if dialect == 4 else "# station network par dt"],
+        {},
+    )
+    for r in requests:
+        location = [r.station.location or '""'] * (dialect == 4)
+        network = r.station.network or '""'
+        rows.append(
+            " ".join(
+                [r.station.station, network, *location, f"{r.model.name}.par", number_text(r.dt_s)]
+            )
+        )
+        coordinates = " ".join(
+            map(number_text, (r.place.latitude, r.place.longitude, r.place.elevation_m))
+        )
+        places[r.station.site] = (
+            f'{r.station.station} {network} {coordinates} "BHZ{r.station.location} "'
+        )
+    yield "mkgrnlib.par", "\n".join([*rows, ""])
+    yield "rdseed.stations", "\n".join([*places.values(), ""])
+
+
+def _model_par(name: str, settings: Settings, fmax_hz: float) -> str:
+    depths, epicentre = settings.depths_km, settings.origin.epicentre
+    listed = number_list_text(depths)
+    if len(depths) <= 2 or ":" in listed:
+        step = round(depths[1] - depths[0], 9) if len(depths) > 1 else 1
+        listed = "zrange=" + ",".join(map(number_text, (depths[0], step, depths[-1])))
+    else:
+        listed = f"nz={len(depths)} z_multiple={listed}"
+    numbers = {
+        "evla": epicentre.latitude,
+        "evlo": epicentre.longitude,
+        "nt": _SAMPLES,
+        "fmax": fmax_hz,
+        "t0": settings.window_start_s,
+        "redv": settings.reduction_km_s if settings.reduction_km_s > 0 else -1,
+        **vars(ToolkitControls()),
+    }
+    lines = [
+        f"velmod={name}",
+        listed,
+        *(f"{key}={number_text(value)}" for key, value in numbers.items()),
+    ]
+    return "\n".join([*lines, "modeldb=./", "stadb=rdseed.stations", "noverbose", "nodump", ""])

@@ -1,0 +1,81 @@
+"""The fitted data and synthetics as SAC and as x-y text."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from mtstudio.engine.filters import Motion
+from mtstudio.engine.fits import StationFit
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.settings import COMPONENTS
+from mtstudio.engine.waveform import Waveform
+from mtstudio.io.files import safe_name
+from mtstudio.io.sac import OWN_MARK, write_sac
+from mtstudio.report.as_dict import centroid_time
+from mtstudio.report.numbers import MICRONS_PER_CM
+
+_NANOMETRES_PER_CM = 1e7
+
+
+@dataclass(frozen=True, eq=False)
+class FittedTrace:
+    name: str
+    fit: StationFit
+    component: int
+    kind: str  # dat or syn
+    values_cm: np.ndarray
+
+
+def fitted_traces(result: Result) -> Iterator[FittedTrace]:
+    seen: Counter[str] = Counter()
+    for fit in result.stations:
+        station = safe_name(fit.id)
+        seen[station] += 1
+        station += f".{seen[station]}" if seen[station] > 1 else ""
+        for c, letter in enumerate(COMPONENTS):
+            for kind, values in (("dat", fit.data), ("syn", fit.synthetics)):
+                if kind == "syn" or fit.prepared.motion.available[c]:
+                    yield FittedTrace(f"{station}.{letter}.{kind}", fit, c, kind, values[c])
+
+
+def write_trace_sac(result: Result, trace: FittedTrace, path: Path) -> None:
+    """In SAC's own units, nm or nm/s."""
+    fit, epicentre = trace.fit, result.settings.origin.epicentre
+    choice, library = fit.prepared.settings, fit.prepared.library
+    back_deg = library.path.back_azimuth_deg
+    write_sac(
+        path,
+        Waveform(fit.times_s[0], choice.dt_s, trace.values_cm * _NANOMETRES_PER_CM),
+        centroid_time(result),
+        choice.station,
+        COMPONENTS[trace.component],
+        idep="ivel" if choice.motion is Motion.VELOCITY else "idisp",
+        cmpaz=(0, (back_deg + 180) % 360, (back_deg + 270) % 360)[trace.component],
+        cmpinc=90 if trace.component else 0,
+        stla=library.place.latitude,
+        stlo=library.place.longitude,
+        evla=epicentre.latitude,
+        evlo=epicentre.longitude,
+        evdp=result.best.depth_km,
+        mag=result.best.mw,
+        dist=fit.distance_km,
+        az=fit.azimuth_deg,
+        baz=back_deg,
+        user0=fit.shift_s,
+        kuser0=OWN_MARK,
+        kuser1=trace.kind,
+    )
+
+
+def trace_text(trace: FittedTrace) -> str:
+    motion = trace.fit.prepared.settings.motion
+    unit = "microns/s" if motion is Motion.VELOCITY else "microns"
+    pairs = zip(
+        trace.fit.times_s.tolist(), (trace.values_cm * MICRONS_PER_CM).tolist(), strict=True
+    )
+    return f"# seconds after the shifted origin, {motion} in {unit}\n" + "".join(
+        f"{t:.4f} {y:.6e}\n" for t, y in pairs
+    )
