@@ -50,6 +50,7 @@ def invert(
     reference_distance_km: float | None = None,
     min_snr: float | None = None,
     forward: bool = False,
+    units: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Invert the event of a par file, or of a folder that holds one, from its raw recordings.
@@ -86,6 +87,7 @@ def invert(
         reference_distance_km=settings.reference_distance_km
         if reference_distance_km is None
         else reference_distance_km,
+        units=units.lower() if units else settings.units,
         min_snr=settings.min_snr if min_snr is None else min_snr,
         forward=forward or (settings.forward and source is None),
     )

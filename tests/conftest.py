@@ -3,6 +3,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from hypothesis import settings
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
@@ -10,6 +11,10 @@ from mtstudio.cli.main import main
 from mtstudio.workspace.demo import write_demo
 from mtstudio.workspace.event import open_event
 from mtstudio.workspace.solver import Solver
+from tests.fdsn_server import FdsnServer
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -63,3 +68,11 @@ def command(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def fdsn(demo_folder, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    server = FdsnServer(demo_folder)
+    yield server
+    server.stop()

@@ -17,8 +17,8 @@ from mtstudio.workspace.event import event_par
 def parser() -> Parser:
     p = Parser("invert", "Invert raw seismograms for a moment tensor over depth and origin time.")
     p.add_argument("par", metavar="PAR", help="mtinv.par, or the event's folder")
-    p.add_argument("--data", metavar="DIR", help="SAC or miniSEED files (default: near PAR)")
-    p.add_argument("--resp", metavar="DIR", help="pole-zero or StationXML (default: near PAR)")
+    p.add_argument("--data", metavar="DIR", help="SAC, miniSEED or SEED (default: near PAR)")
+    p.add_argument("--resp", metavar="DIR", help="instrument responses (default: near PAR)")
     p.add_argument("--model", metavar="FILE|NAME", help="one velocity model for all stations")
     p.add_argument("--source", choices=[*map(str, SourceType)], help="default: deviatoric")
     p.add_argument("--depths", metavar="1:25:1|10,20", help="source depths in km")
@@ -45,6 +45,9 @@ def parser() -> Parser:
         help="multiply each station's rows by its distance / R0",
     )
     p.add_argument("--min-snr", type=float, metavar="SNR", help="only predict noisier stations")
+    p.add_argument(
+        "--units", metavar="m|nm/s|...", help="of records that are already ground motion"
+    )
     p.add_argument("--forward", action="store_true", help="predict with the EV or MT line")
     p.add_argument("--out", type=Path, metavar="DIR", help="write the report and all exports here")
     p.add_argument("--formats", metavar="pdf,...", help=f"only these of {', '.join(FORMATS)}")
@@ -77,6 +80,7 @@ def run(arguments: list[str]) -> int:
             fixed_depth_km=options.fix_depth,
             reference_distance_km=options.norm,
             min_snr=options.min_snr,
+            units=options.units,
             forward=options.forward,
             progress=progress,
         )

@@ -14,6 +14,7 @@ from mtstudio.engine.errors import InputError
 # Modules are imported only when their command runs.
 COMMANDS = {
     "demo": ("window:demo", "open the window on a synthetic event"),
+    "new": ("new:run", "set up an event from recordings, or download them"),
     "invert": ("invert:run", "from raw seismograms to a moment tensor"),
     "mkgrnlib": ("toolkit.mkgrnlib:run_one", "compute one station's .glib library"),
     "multithread_mkgrnlib": ("toolkit.mkgrnlib:run_many", "compute many libraries in one pass"),

@@ -40,7 +40,7 @@ class StationFit:
 
     prepared: PreparedStation
     components_used: Flags
-    below_min_snr: bool
+    veto: str  # why the data themselves keep it from being used, if they do
     origin_shift_s: float
     depth_km: float
     synthetics: np.ndarray

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mtstudio.engine.continuity import covering_run, runs
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.filters import Band, Motion, from_displacement
 from mtstudio.engine.geometry import RayPath, earliest_arrival_s
@@ -13,6 +14,8 @@ from mtstudio.engine.settings import Flags
 from mtstudio.engine.waveform import Waveform, raised_cosine, spectrum
 
 CM_PER_METRE = 100.0
+_FULL_SCALE = 2**23
+_UNLIKE_FACTOR = 100.0
 _SIGNAL_KM_S = (7.0, 1.5)
 
 
@@ -49,6 +52,7 @@ class GroundMotion:
     intact_s: tuple[float, float]  # the span that is recorded and not tapered
     snr: tuple[float | None, ...]  # None without enough record before the first arrival
     noise_s: tuple[float, float]
+    glitch_s: float | None
     notes: tuple[str, ...]
 
 
@@ -68,6 +72,9 @@ def ground_motion(recording: Recording, processing: Processing) -> GroundMotion:
         except InputError as error:
             faults.append(f"{channel.code} {error}")
     require(corrected, "; ".join(faults))
+    unlike = _unlike_the_rest(corrected)
+    faults += [f"{code} {why}" for code, why in unlike.items()]
+    corrected = [c for c in corrected if c.channel.code not in unlike]
     rotation, available = _rotation([c.channel for c in corrected], processing.path)
     require(any(available), "; ".join([*faults, "one horizontal channel cannot give R or T"]))
 
@@ -84,22 +91,24 @@ def ground_motion(recording: Recording, processing: Processing) -> GroundMotion:
     # A zero-phase filter spreads the signal back into the noise; its causal twin does not.
     noise = rotated([c.causal for c in corrected]).between(*noise_s)
     snr = _snr(zrt.between(*processing.signal_s), noise, processing.band)
-    return GroundMotion(zrt, available, intact_s, snr, noise_s, tuple(faults))
+    return GroundMotion(
+        zrt, available, intact_s, snr, noise_s, _glitch_s(zrt, processing, intact_s), tuple(faults)
+    )
 
 
 def _correct(channel: Channel, processing: Processing) -> _Corrected:
     band, (start_s, end_s) = processing.band, processing.needed_s
     margin_s = processing.slack_s + 4 * band.ringing_s
-    piece = _covering_piece(channel, start_s, end_s).between(
+    piece = covering_run(channel.pieces, start_s, end_s, 0.02 / band.high_hz).between(
         min(processing.window_s[0], 0.0) - margin_s, max(end_s, processing.signal_s[1]) + margin_s
     )
     require(
         band.high_hz <= 0.4 / piece.dt_s,
         f"is sampled at {1 / piece.dt_s:g} Hz, too slowly for a band up to {band.high_hz:g} Hz",
     )
-    require(np.isfinite(piece.samples).all(), "has samples that are not numbers")
     in_window = piece.between(start_s, end_s).samples
     require(in_window.size < 3 or in_window.min() < in_window.max(), "is flat in the window")
+    require(in_window.size < 3 or not _is_clipped(in_window), "is clipped in the window")
 
     # The tapers stay clear of the window, however tightly the record was cut.
     times_s = piece.times_s
@@ -121,15 +130,57 @@ def _correct(channel: Channel, processing: Processing) -> _Corrected:
     )
 
 
-def _covering_piece(channel: Channel, start_s: float, end_s: float) -> Waveform:
-    for piece in sorted(channel.pieces, key=lambda p: p.start_s - p.end_s):
-        if piece.start_s - piece.dt_s <= start_s and end_s <= piece.end_s + 2 * piece.dt_s:
-            return piece
-    first_s, last_s = min(p.start_s for p in channel.pieces), max(p.end_s for p in channel.pieces)
-    window = f"the window ({start_s:.0f} to {end_s:.0f} s after the origin)"
-    if first_s <= start_s and end_s <= last_s:
-        raise InputError(f"has a gap or a conflicting overlap in {window}")
-    raise InputError(f"runs from {first_s:.0f} to {last_s:.0f} s and does not cover {window}")
+def _is_clipped(samples: np.ndarray) -> bool:
+    """Whether the record runs steeply into a flat top or bottom, or into 24 bits' limit."""
+    values = samples.astype(float)
+    swing = np.ptp(values)
+    for extreme in (values.min(), values.max()):
+        if 0.98 * _FULL_SCALE <= abs(extreme) <= _FULL_SCALE and np.array_equal(
+            values, np.rint(values)
+        ):
+            return True
+        flats = runs(values == extreme)
+        inner = flats[(flats[:, 0] > 1) & (flats[:, 1] < len(values) - 2)]
+        approach = np.abs(values[inner[:, 0] - 2] - extreme) if len(inner) else np.zeros(0)
+        lengths = inner[:, 1] - inner[:, 0]
+        # Rounding flattens a gentle crest too, but within two samples it falls only a few counts.
+        steep = approach > max(0.002 * swing, 20 * np.abs(np.diff(np.unique(values))).min())
+        if lengths[steep].sum() >= 5 and lengths[steep].max() >= 2:
+            return True
+    return False
+
+
+def _unlike_the_rest(corrected: list[_Corrected]) -> dict[str, str]:
+    """A dead channel, or one with a wrong gain, by code."""
+    sizes = np.array([c.motion.between(*c.intact_s).samples.std() for c in corrected])
+    factors = sizes / np.median(sizes) if len(sizes) > 2 else np.ones(len(sizes))
+    return {
+        c.channel.code: f"is {max(factor, 1 / factor):.0f} times "
+        + (
+            "larger than the other channels: its gain is wrong"
+            if factor > 1
+            else "smaller than the other channels: it is dead, or its gain is wrong"
+        )
+        for c, factor in zip(corrected, factors.tolist(), strict=True)
+        if not 1 / _UNLIKE_FACTOR < factor < _UNLIKE_FACTOR
+    }
+
+
+def _glitch_s(zrt: Waveform, processing: Processing, intact_s: tuple[float, float]) -> float | None:
+    """The time of a swing that outdoes the event's waves, after them but in the filter's reach."""
+    band, signal_s = processing.band, processing.signal_s
+    waves = zrt.between(*signal_s).samples
+    after = zrt.between(
+        signal_s[1] + 1 / band.centre_hz, min(processing.window_s[1] + band.ringing_s, intact_s[1])
+    )
+    if not waves.size or not after.samples.size:
+        return None
+    sizes = np.abs(after.samples).max(axis=0)
+    # Steady noise may outdo weak waves as well, but has no one peak.
+    outstanding = sizes.max() > max(
+        1.5 * np.abs(waves).max(), 5 * np.median(np.abs(zrt.between(*intact_s).samples).max(axis=0))
+    )
+    return float(after.times_s[sizes.argmax()]) if outstanding else None
 
 
 def _detrended(samples: np.ndarray) -> np.ndarray:
@@ -151,7 +202,9 @@ def _cm_per_count(response: Response, frequencies_hz: np.ndarray, band: Band) ->
 
 def _rotation(channels: list[Channel], path: RayPath) -> tuple[np.ndarray, Flags]:
     """The matrix from the channels to Z, R and T, and which of those the channels determine."""
-    sensors = np.array([channel.orientation.up_north_east for channel in channels])
+    sensors = np.array(
+        [channel.orientation.up_north_east(path.back_azimuth_deg) for channel in channels]
+    )
     stated = ", ".join(
         f"{c.code} azimuth {c.orientation.azimuth_deg:g} dip {c.orientation.dip_deg:g}"
         for c in channels

@@ -11,6 +11,7 @@ from mtstudio.engine.fits import PreparedStation, StationFit
 from mtstudio.engine.geometry import Place, azimuthal_gap_deg
 from mtstudio.engine.grid import Cell, Grid, solve_grid
 from mtstudio.engine.normal_equations import NormalEquations, weighted_sum
+from mtstudio.engine.quality import amplitude_factors, amplitude_text, fit_warnings, is_wild
 from mtstudio.engine.settings import Flags, Settings
 from mtstudio.engine.tensor import as_tensor
 
@@ -46,10 +47,14 @@ class Result:
 
 
 def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
-    quiet = [_below_min_snr(station, settings.min_snr) for station in stations]
+    quiet = [_snr_veto(station, settings.min_snr) for station in stations]
+    odd = amplitude_factors(stations)
+    vetoes = [
+        amplitude_text(odd[i]) if is_wild(odd.get(i, 1)) else low for i, low in enumerate(quiet)
+    ]
     used = [
-        (False, False, False) if low else _components_used(station)
-        for station, low in zip(stations, quiet, strict=True)
+        (False, False, False) if veto else _components_used(station)
+        for station, veto in zip(stations, vetoes, strict=True)
     ]
     if not any(map(any, used)):
         cause = "; lower the SNR threshold" if any(quiet) else "; switch a station on"
@@ -62,8 +67,8 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
     tensor = as_tensor(grid.tensors[cell])
     depth_km, shift_s = grid.depths_km[cell[0]], grid.shifts_s[cell[1]]
     fits = tuple(
-        StationFit(s, flags, low, shift_s, depth_km, s.greens.synthetics(cell[0], tensor))
-        for s, flags, low in zip(stations, used, quiet, strict=True)
+        StationFit(s, flags, veto, shift_s, depth_km, s.greens.synthetics(cell[0], tensor))
+        for s, flags, veto in zip(stations, used, vetoes, strict=True)
     )
     defining = [fit for fit in fits if fit.used]
     best = Solution(
@@ -75,7 +80,15 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
         azimuthal_gap_deg=azimuthal_gap_deg(fit.azimuth_deg for fit in defining),
         nearest_station_km=min(fit.distance_km for fit in defining),
     )
-    warnings = (*_station_warnings(settings, fits), *_grid_warnings(settings, grid, cell, defining))
+    warnings = (
+        *(
+            f"{stations[i].settings.station.label}: {amplitude_text(odd[i])}"
+            for i in odd
+            if fits[i].used
+        ),
+        *_station_warnings(settings, fits, best),
+        *_grid_warnings(settings, grid, cell, defining),
+    )
     return Result(settings, best, fits, grid, cell, equations, warnings)
 
 
@@ -89,9 +102,11 @@ def _components_used(station: PreparedStation) -> Flags:
     )
 
 
-def _below_min_snr(station: PreparedStation, min_snr: float | None) -> bool:
+def _snr_veto(station: PreparedStation, min_snr: float | None) -> str:
     known = [snr for snr in station.motion.snr if snr is not None]
-    return min_snr is not None and bool(known) and max(known) < min_snr
+    if min_snr is None or not known or max(known) >= min_snr:
+        return ""
+    return f"its SNR is below {min_snr:g} on all components"
 
 
 def _row_weight(station: PreparedStation, settings: Settings) -> float:
@@ -101,20 +116,17 @@ def _row_weight(station: PreparedStation, settings: Settings) -> float:
     return station.settings.weight * relative_distance
 
 
-def _station_warnings(settings: Settings, fits: Sequence[StationFit]) -> Iterator[str]:
+def _station_warnings(
+    settings: Settings, fits: Sequence[StationFit], best: Solution
+) -> Iterator[str]:
     for fit in fits:
-        choice, (first_s, last_s) = fit.prepared.settings, fit.prepared.motion.intact_s
-        name = choice.station.label
-        if fit.below_min_snr and choice.used:
-            yield f"{name}: only predicted, its SNR is below {settings.min_snr:g} on all components"
-        if not fit.used:
-            continue
-        if settings.min_snr is not None and not any(fit.snr):
+        name = fit.prepared.settings.station.label
+        if fit.veto and (fit.prepared.settings.used or "SNR" not in fit.veto):
+            yield f"{name}: only predicted, {fit.veto}"
+        if fit.used and settings.min_snr is not None and not any(fit.snr):
             yield f"{name}: too little record before the first arrival to apply the SNR threshold"
-        lag_s, slack_s = fit.origin_shift_s - fit.shift_s, 0.1 / choice.band.high_hz
-        signal_from_s = max(fit.times_s[0], fit.prepared.motion.noise_s[1])
-        if signal_from_s + lag_s < first_s - slack_s or fit.times_s[-1] + lag_s > last_s + slack_s:
-            yield f"{name}: the shifted window reaches the tapered end of the record"
+        if fit.used:
+            yield from (f"{name}: {text}" for text in fit_warnings(fit, best.variance_reduction))
 
 
 def _grid_warnings(

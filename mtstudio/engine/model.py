@@ -9,6 +9,7 @@ from mtstudio.engine.errors import require
 
 # Sums of decimal thicknesses, and depths stored as float32, miss an interface by less than this.
 INTERFACE_TOLERANCE_KM = 5e-5
+MOST_LAYERS = 5000
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,11 @@ class Layer:
         require(all(map(math.isfinite, astuple(self))), "every value of a layer must be finite")
         require(self.thickness_km >= 0, f"the thickness {self.thickness_km:g} km is negative")
         require(0 < vp < 30, f"Vp is {vp:g}, which is no velocity in km/s")
-        require(vs != 0, "Vs is 0: fluid layers are not supported; remove the water layer")
+        require(
+            vs != 0,
+            "Vs is 0: water layers are not supported; remove it, and count depths from the "
+            "sea floor",
+        )
         require(vs > 0, f"Vs is {vs:g} km/s and must be positive")
         require(
             3 * vp**2 > 4 * vs**2,
@@ -55,6 +60,10 @@ class VelocityModel:
 
     def __post_init__(self) -> None:
         require(self.layers, "the model has no layers")
+        count = len(self.layers)
+        require(
+            count <= MOST_LAYERS, f"the model has {count:,} layers; the limit is {MOST_LAYERS:,}"
+        )
 
     @property
     def tops_km(self) -> np.ndarray:

@@ -1,11 +1,11 @@
 """What a station recorded, and the instruments that it recorded with."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
+from mtstudio.engine.errors import InputError
 from mtstudio.engine.geometry import Place
 from mtstudio.engine.waveform import Waveform
 
@@ -29,16 +29,38 @@ class PolesZeros:
         return self.constant * above.prod(axis=1) / below.prod(axis=1)
 
 
+_METRES_PER = {"M": 1.0, "CM": 1e-2, "MM": 1e-3, "UM": 1e-6, "NM": 1e-9}
+
+
+def ground_unit(name: str) -> tuple[float, int] | None:
+    """Metres per unit of length, and the order of the time derivative; None for other units."""
+    plain = name.upper().replace(" ", "").replace("SEC", "S").replace("(", "").replace(")", "")
+    length, _, time = plain.partition("/")
+    order = {"": 0, "S": 1, "S**2": 2, "S^2": 2, "S2": 2, "S/S": 2}.get(time)
+    if length not in _METRES_PER or order is None:
+        return None
+    return _METRES_PER[length], order
+
+
+def unit_response(name: str) -> PolesZeros:
+    """For a record that is already ground motion in this unit."""
+    unit = ground_unit(name)
+    if unit is None:
+        raise InputError(f"'{name}' is no unit of ground motion, like m, nm/s or cm/s2")
+    return PolesZeros((), (0j,) * unit[1], 1 / unit[0])
+
+
 @dataclass(frozen=True)
 class Orientation:
     """The direction of positive motion, as in SEED: a dip of -90 points up."""
 
     azimuth_deg: float
     dip_deg: float
+    from_radial: bool = False  # the azimuth counts from R, not from north
 
-    @property
-    def up_north_east(self) -> np.ndarray:
-        azimuth, dip = np.radians([self.azimuth_deg, self.dip_deg])
+    def up_north_east(self, back_azimuth_deg: float = 180.0) -> np.ndarray:
+        turn_deg = (back_azimuth_deg - 180) * self.from_radial
+        azimuth, dip = np.radians([self.azimuth_deg + turn_deg, self.dip_deg])
         level = np.cos(dip)
         return np.array([-np.sin(dip), level * np.cos(azimuth), level * np.sin(azimuth)])
 
@@ -59,25 +81,3 @@ class Recording:
     channels: tuple[Channel, ...]
     notes: tuple[str, ...] = ()
     location: str = ""
-
-
-def join_segments(segments: Iterable[Waveform]) -> tuple[Waveform, ...]:
-    """Join segments that follow on, or that overlap with the same samples."""
-    pieces: list[Waveform] = []
-    for segment in sorted(segments, key=lambda s: (s.dt_s, s.start_s)):
-        if pieces and (joined := _joined(pieces[-1], segment)):
-            pieces[-1] = joined
-        else:
-            pieces.append(segment)
-    return tuple(pieces)
-
-
-def _joined(first: Waveform, second: Waveform) -> Waveform | None:
-    offset = round((second.start_s - first.start_s) / first.dt_s)
-    if abs(second.dt_s / first.dt_s - 1) > 1e-6 or not 0 <= offset <= len(first.samples):
-        return None
-    shared = min(len(first.samples) - offset, len(second.samples))
-    if not np.array_equal(first.samples[offset : offset + shared], second.samples[:shared]):
-        return None
-    samples = np.concatenate([first.samples, second.samples[shared:]])
-    return Waveform(first.start_s, first.dt_s, samples)

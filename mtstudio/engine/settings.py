@@ -11,11 +11,13 @@ from mtstudio.engine.errors import require
 from mtstudio.engine.filters import Band, Motion, SourceTime
 from mtstudio.engine.geometry import Place, StationId, inclusive_range
 from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.recording import unit_response
 from mtstudio.engine.tensor import Tensor
 
 COMPONENTS = "ZRT"
 DEFAULT_REDUCTION_KM_S = 18.0
 DEFAULT_SHIFTS_S = inclusive_range(-8, 8, 1)
+MOST_STATIONS, MOST_DEPTHS, MOST_CELLS, MOST_BYTES = 1000, 2000, 200_000, 8e9
 _LONGEST_SHIFT_S = 3600.0
 
 Flags = tuple[bool, ...]
@@ -103,9 +105,13 @@ class Settings:
     fixed_depth_km: float | None = None
     fixed_shift_s: float | None = None
     trial_tensor: Tensor | None = None
+    units: str | None = None  # of records that are already ground motion
     forward: bool = False  # fit nothing: predict with the trial tensor
 
     def __post_init__(self) -> None:
+        self._require_room()
+        if self.units is not None:
+            unit_response(self.units)
         require(self.depths_km, "no source depth is given")
         require(self.shifts_s, "no origin shift is given")
         for depth in self.depths_km:
@@ -135,6 +141,27 @@ class Settings:
             not self.forward or (self.trial_tensor is not None and any(self.trial_tensor)),
             "a forward calculation needs a mechanism: strike, dip, rake and Mw on the par "
             "file's EV line, or an MT line",
+        )
+
+    def _require_room(self) -> None:
+        """Far above real use, and checked before anything is allocated."""
+        depths, shifts = len(self.depths_km), len(self.shifts_s)
+        samples = [s.samples for s in self.stations if not s.removed]
+        for count, most, what in (
+            (len(self.stations), MOST_STATIONS, "stations"),
+            (depths, MOST_DEPTHS, "depths"),
+            (depths * shifts, MOST_CELLS, "cells in the grid"),
+        ):
+            require(count <= most, f"there are {count:,} {what}; the limit is {most:,}")
+        size = (
+            80 * depths * sum(samples)
+            + 144 * depths * shifts * len(samples)
+            + 72 * shifts * max(samples, default=0)
+        )
+        require(
+            size <= MOST_BYTES,
+            f"these stations, depths and samples would need {size / 1e9:.0f} GB; the limit "
+            f"is {MOST_BYTES / 1e9:g} GB",
         )
 
     def model(self, name: str) -> VelocityModel | None:

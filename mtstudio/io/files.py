@@ -25,13 +25,16 @@ def read_bytes(path: Path, limit: int = -1) -> bytes:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
+def replacing(path: Path, durable: bool = False) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is complete."""
     draft = path.with_name(f".{secrets.token_hex(6)}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
             yield file
+            if durable:  # against a power cut, at the price of waiting for the disk
+                file.flush()
+                os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
@@ -40,9 +43,9 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
-def write_file(path: Path, content: bytes | str) -> None:
+def write_file(path: Path, content: bytes | str, durable: bool = False) -> None:
     """Text goes as UTF-8."""
-    with replacing(path) as file:
+    with replacing(path, durable) as file:
         file.write(content.encode("utf-8", "replace") if isinstance(content, str) else content)
 
 

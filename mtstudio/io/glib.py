@@ -11,6 +11,7 @@ from mtstudio.engine.geometry import Place, RayPath, StationId
 from mtstudio.engine.greens.library import TERMS, GreensLibrary, ToolkitControls
 from mtstudio.engine.greens.rays import PArrival
 from mtstudio.engine.model import Layer, VelocityModel
+from mtstudio.engine.settings import MOST_DEPTHS
 from mtstudio.io.files import as_typed, read_bytes, replacing, safe_name
 from mtstudio.io.text import located, location_code
 
@@ -177,10 +178,11 @@ def _records(path: Path, most: int | None = None) -> tuple[tuple[float, ...], np
     size = path.stat().st_size
     require(
         is_library(head, size),
-        f"{path}: not a whole MTINV 4 library: its {size} bytes do not fit the number of depths "
-        "it states. It may be cut short, big-endian or from MTINV 3",
+        f"{path}: not a whole MTINV 4 library: it states {int.from_bytes(head, 'little'):,} depths "
+        f"but has {size:,} bytes. It may be cut short, big-endian or from MTINV 3",
     )
     count = int.from_bytes(head, "little")
+    require(count <= MOST_DEPTHS, f"{path}: it has {count:,} depths; the limit is {MOST_DEPTHS:,}")
     raw = read_bytes(path, 4 + 4 * count + (most or count) * RECORD.itemsize)
     depths_km = tuple(map(as_typed, np.frombuffer(raw, "<f4", count, 4)))
     return depths_km, np.frombuffer(raw, RECORD, offset=4 + 4 * count)

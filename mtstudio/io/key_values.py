@@ -94,6 +94,7 @@ class KeyValues:
             elif entry.key == "z_multiple":
                 count = self.whole_number("nz", len(values))
                 require(count == len(values), f"nz is {count}, but {len(values)} depths follow")
+            require(len(values) <= 2000, "there may be at most 2,000 depths")
             require(all(0 <= z <= 1000 for z in values), "source depths must be 0 to 1000 km")
         return tuple(values)
 

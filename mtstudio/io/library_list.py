@@ -4,13 +4,13 @@ from pathlib import Path
 
 from mtstudio.engine.errors import require
 from mtstudio.io.key_values import Entry, KeyValues, read_key_values
-from mtstudio.io.text import content_lines, is_number, located, number, read_text
+from mtstudio.io.text import is_number, located, number, read_text, table_lines
 
 
 def read_library_list(path: Path) -> list[KeyValues]:
     """For each line, the arguments that `mkgrnlib` would be given."""
     jobs = []
-    for line_number, line in content_lines(read_text(path)):
+    for line_number, line in table_lines(read_text(path)):
         with located(path, line_number):
             words = line.split()
             if len(words) == 4 or (len(words) > 4 and is_number(words[3])):

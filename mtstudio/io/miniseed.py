@@ -1,6 +1,7 @@
-"""miniSEED waveforms."""
+"""Waveforms in miniSEED, and in full SEED volumes."""
 
 import io
+import os
 import re
 import threading
 import warnings
@@ -41,3 +42,15 @@ def read_miniseed(path: Path) -> list[Segment]:
         for s, samples in ((trace.stats, trace.data) for trace in stream)
         if s.sampling_rate > 0 and s.npts > 1 and samples.dtype.kind in "if"
     ]
+
+
+def holds_data(path: Path, head: bytes) -> bool:
+    """Whether a SEED volume has data records, which come after its headers."""
+    size = 2 ** min(int(head[19:21]), 20) if head[19:21].isdigit() else 4096
+    with path.open("rb") as file:
+        length = file.seek(0, os.SEEK_END)
+        for start in range((length // size - 1) * size, max(length - 64 * size, 0), -size):
+            file.seek(start)
+            if is_miniseed(file.read(128)):
+                return True
+    return False

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from mtstudio.engine.errors import require
 from mtstudio.engine.model import Layer, VelocityModel
-from mtstudio.io.text import content_lines, located, number, one_word, read_text
+from mtstudio.io.model96 import is_model96, parse_model96
+from mtstudio.io.text import located, number, one_word, read_text, table_lines
 
 _COLUMNS = ("the thickness", "Vp", "Qp", "Vs", "Qs", "the density")
 
@@ -15,8 +16,10 @@ def read_model(path: Path) -> VelocityModel:
 
 
 def parse_model(text: str, name: str, source: Path | str) -> VelocityModel:
+    if is_model96(text):
+        return parse_model96(text, name, source)
     layers = []
-    for line_number, line in content_lines(text):
+    for line_number, line in table_lines(text):
         with located(source, line_number):
             words = line.split()
             require(

@@ -69,7 +69,7 @@ def parse_par(text: str, source: Path | str) -> ParFile:
             elif tag in ("OT", "EV", "MT"):
                 require(tag not in tagged, f"there is already an {tag} line; remove one")
                 tagged[tag] = line_number, rest.partition("#")[0].strip()
-            elif line:
+            elif line and (tagged or stations or len(line.split()) >= 15):  # not a title
                 stations[line_number] = _station(line)
 
     with located(source):

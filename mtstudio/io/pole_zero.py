@@ -8,8 +8,8 @@ from pathlib import Path
 
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.geometry import Place, StationId
-from mtstudio.engine.recording import Orientation, PolesZeros
-from mtstudio.io.channels import Instrument, ground_unit
+from mtstudio.engine.recording import Orientation, PolesZeros, ground_unit
+from mtstudio.io.channels import Instrument
 from mtstudio.io.text import (
     is_number,
     located,
@@ -87,7 +87,7 @@ def _blocks(path: Path) -> list[_Block]:
                 require(len(words) > 1, f"{keyword} needs a number after it")
                 read = number if keyword == "CONSTANT" else whole_number
                 block.declared[keyword], section = read(words[1], keyword), keyword
-            elif words and not line.startswith("*"):
+            elif words and not line.startswith("*") and (line_number > 1 or is_number(words[0])):
                 require(
                     section in block.roots and len(words) >= 2,
                     f"expected ZEROS, POLES, CONSTANT or a real and an imaginary part: '{line}'",

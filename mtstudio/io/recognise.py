@@ -4,9 +4,9 @@ import re
 from enum import StrEnum
 from pathlib import Path
 
-from mtstudio.io import archive, glib, miniseed, pole_zero, sac
+from mtstudio.io import archive, glib, miniseed, model96, pole_zero, sac
 from mtstudio.io.files import read_bytes
-from mtstudio.io.text import content_lines, decode, is_number
+from mtstudio.io.text import decode, is_number, table_lines
 
 _HEAD_BYTES = 16384
 
@@ -17,6 +17,9 @@ class Kind(StrEnum):
     MINISEED = "miniSEED"
     POLE_ZERO = "pole-zero"
     STATION_XML = "StationXML"
+    FULL_SEED = "full SEED"
+    DATALESS = "dataless SEED"
+    RESP = "RESP"
     LIBRARY = "Green's function library"
     PAR = "event par"
     KEY_VALUES = "key=value par"
@@ -52,6 +55,8 @@ def _by_content(path: Path) -> Kind | None:
     if glib.is_library(head, path.stat().st_size):
         # The same layout also holds traces that are already filtered.
         return None if path.suffix == ".ginv" else Kind.LIBRARY
+    if re.match(rb"\d{6}V[ *]0(10|05|08)", head):
+        return Kind.FULL_SEED if miniseed.holds_data(path, head) else Kind.DATALESS
     if miniseed.is_miniseed(head):
         return Kind.MINISEED
     if sac.byte_order(head):
@@ -67,13 +72,17 @@ def _by_content(path: Path) -> Kind | None:
         return Kind.QUAKEML
     if '"mtstudio-analysis"' in text[:200]:
         return Kind.ANALYSIS
+    if re.search(r"^B050F03\s", text, re.M):
+        return Kind.RESP
+    if model96.is_model96(text):
+        return Kind.MODEL
     if pole_zero.is_pole_zero(text):
         return Kind.POLE_ZERO
     if all(re.search(rf"^\s*{tag}\s+[-+\d]", text, re.M | re.I) for tag in ("OT", "EV")):
         return Kind.PAR
-    if re.search(r"^[^#\n]*\b(velmod|zrange)\s*=", text, re.M):
+    if re.search(r"^[^#\n]*\b(velmod|zrange)\s*=", text, re.M | re.I):
         return Kind.KEY_VALUES
-    rows = [line.split() for _, line in content_lines(text)][:10]
+    rows = [line.split() for _, line in table_lines(text)][:10]
     if rows and all(6 <= len(row) <= 8 and all(map(is_number, row)) for row in rows):
         return Kind.MODEL
     if rows and all(_is_station_row(row) for row in rows):

@@ -1,6 +1,7 @@
 """SAC binary waveforms."""
 
 import io
+import warnings
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -17,8 +18,9 @@ from mtstudio.io.files import as_typed, read_bytes, replacing
 from mtstudio.io.text import located, location_code, one_word
 
 _HEADER_BYTES, _VERSION_AT, _SAMPLES_AT, _STRINGS_AT, _KUSER0_AT = 632, 304, 316, 440, 576
+_LCALDA_AT = 432
 OWN_MARK = "mtstudio"  # in kuser0 of exported traces, which are never taken for recordings
-_QUANTITIES = {"idisp": "displacement", "ivel": "velocity", "iacc": "acceleration"}
+_UNITS = {"idisp": "nm", "ivel": "nm/s", "iacc": "nm/s2"}
 
 
 def byte_order(head: bytes) -> str | None:
@@ -47,14 +49,23 @@ def read_sac(path: Path) -> Segment:
         require(count > 1, "it holds no samples")
         require(count <= held, f"it is cut short: {held} of its {count} samples are there")
         try:
-            sac = SACTrace.read(io.BytesIO(_with_plain_strings(raw)))
+            with warnings.catch_warnings(action="ignore"):
+                sac = SACTrace.read(io.BytesIO(_with_plain_strings(raw)))
             reference = sac.reftime
-        except (SacError, ValueError) as error:
+        except (SacError, ValueError, OverflowError, TypeError) as error:
             raise InputError(f"its header cannot be used: {error}") from None
         require(sac.leven is not False and sac.iftype in ("itime", None), "it is no time series")
         require(sac.delta and 0 < sac.delta < np.inf, "its sample interval is not set")
         require(sac.b is not None and np.isfinite(sac.b), "its begin time is not set")
         require(sac.kstnm and sac.kcmpnm, "its header names no station or channel (kstnm, kcmpnm)")
+        dt_s, begin_s, origin_s = as_typed(sac.delta), sac.b, sac.o
+        if sac.nvhdr == 7 and len(footer := raw[_HEADER_BYTES + 4 * count :]) >= 32:
+            dt_s, begin_s, _, exact_origin_s = np.frombuffer(footer, f"{order}f8", 4).tolist()
+            origin_s = None if origin_s is None else exact_origin_s
+            require(
+                abs(dt_s - sac.delta) < 1e-6 * sac.delta and np.isfinite(begin_s),
+                "its header and footer disagree",
+            )
         network, name = one_word(sac.knetwk or "").upper(), one_word(sac.kstnm).upper()
         located_at = sac.stla is not None and sac.stlo is not None
         oriented = sac.cmpinc is not None and (sac.cmpaz is not None or sac.cmpinc % 180 == 0)
@@ -62,22 +73,22 @@ def read_sac(path: Path) -> Segment:
             file=path,
             station=StationId(network, name, location_code(sac.khole or "")),
             channel=sac.kcmpnm.upper(),
-            counts=Waveform(reference.timestamp + sac.b, as_typed(sac.delta), sac.data),
+            counts=Waveform(reference.timestamp + begin_s, dt_s, sac.data),
             place=Place(*map(as_typed, (sac.stla, sac.stlo, sac.stel or 0)))
             if located_at
             else None,
             # SAC measures the inclination from up.
             orientation=Orientation(sac.cmpaz or 0.0, sac.cmpinc - 90) if oriented else None,
-            stated_quantity=_QUANTITIES.get(sac.idep),
-            origin=_origin(sac),
+            stated_unit=_UNITS.get(sac.idep),
+            origin=_origin(sac, origin_s),
             magnitude=None if sac.mag is None else as_typed(sac.mag),
         )
 
 
-def _origin(sac: Any) -> Origin | None:
+def _origin(sac: Any, origin_s: float | None) -> Origin | None:
     """An event header that is incomplete or impossible does not spoil the waveform."""
-    offset_s = 0.0 if sac.o is None and sac.iztype == "io" else sac.o
-    if None in (offset_s, sac.evla, sac.evlo):
+    offset_s = 0.0 if origin_s is None and sac.iztype == "io" else origin_s
+    if offset_s is None or None in (sac.evla, sac.evlo):
         return None
     depth = max(as_typed(sac.evdp or 0), 0.0)
     try:
@@ -116,4 +127,11 @@ def _with_plain_strings(raw: bytes) -> bytes:
     """C programs leave anything after a NUL in a name, and ObsPy would trip on it."""
     fields = (raw[at : at + 8].partition(b"\0")[0] for at in range(_STRINGS_AT, _HEADER_BYTES, 8))
     strings = b"".join(bytes(c for c in field if 32 <= c < 127).ljust(8) for field in fields)
-    return raw[:_STRINGS_AT] + strings + raw[_HEADER_BYTES:]
+    # With lcalda set, ObsPy would work out distances, and hang or fail on bad coordinates.
+    return (
+        raw[:_LCALDA_AT]
+        + bytes(4)
+        + raw[_LCALDA_AT + 4 : _STRINGS_AT]
+        + strings
+        + raw[_HEADER_BYTES:]
+    )

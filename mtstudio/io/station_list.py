@@ -4,13 +4,13 @@ from pathlib import Path
 
 from mtstudio.engine.errors import require
 from mtstudio.engine.geometry import Place
-from mtstudio.io.text import content_lines, is_number, located, location_code, number, read_text
+from mtstudio.io.text import is_number, located, location_code, number, read_text, table_lines
 
 
 def read_station_list(path: Path) -> dict[tuple[str, str], Place]:
     """Places by network and station code. Of several lines for a station, the first counts."""
     places: dict[tuple[str, str], Place] = {}
-    for line_number, line in content_lines(read_text(path)):
+    for line_number, line in table_lines(read_text(path)):
         with located(path, line_number):
             words = line.split()
             require(

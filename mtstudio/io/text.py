@@ -6,12 +6,14 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
+from itertools import takewhile
 from pathlib import Path
 
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.geometry import inclusive_range
 from mtstudio.io.files import read_bytes
 
+MOST_TEXT_BYTES = 64 * 10**6
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 _DATE = re.compile(
     r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[,T\s]\s*(\d\d?):(\d\d?)(?::(\d\d?(?:[.,]\d*)?))?)?Z?", re.I
@@ -66,7 +68,12 @@ def code_page_was_guessed(raw: bytes) -> bool:
 
 
 def read_text(path: Path) -> str:
-    text = decode(read_bytes(path))
+    raw = read_bytes(path, MOST_TEXT_BYTES + 1)
+    require(
+        len(raw) <= MOST_TEXT_BYTES,
+        f"{path}: a text file may have at most {MOST_TEXT_BYTES // 10**6} MB",
+    )
+    text = decode(raw)
     require("\0" not in text, f"{path}: this is a binary file, not text")
     return text
 
@@ -76,6 +83,19 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(text.split("\n"), 1):
         if content := line.partition("#")[0].strip():
             yield number, content
+
+
+def is_title(line: str) -> bool:
+    """Prose or column names, which people put over a table without a #."""
+    words = line.split()
+    return not is_number(words[0]) and ".par" not in line and sum(map(is_number, words)) < 2
+
+
+def table_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The content lines, less a title and a row of column names at the top."""
+    lines = list(content_lines(text))
+    titles = len(list(takewhile(lambda line: is_title(line[1]), lines[:2])))
+    return iter(lines[titles:] or lines)
 
 
 def is_number(word: str) -> bool:

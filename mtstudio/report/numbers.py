@@ -122,7 +122,12 @@ def components_text(flags: Flags) -> str:
 
 
 def vr_text(value: float | None) -> str:
-    return "VR <-999 %" if value is not None and value < -999 else f"VR {fixed(value)} %"
+    return f"VR {percent_text(value)} %"
+
+
+def percent_text(value: float | None) -> str:
+    """A wild misfit has no room in a table, and its digits say nothing."""
+    return "<-999" if value is not None and value < -999 else fixed(value)
 
 
 def round_step(least: float) -> float:

@@ -3,7 +3,14 @@
 from mtstudio.engine.fits import StationFit
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import COMPONENTS
-from mtstudio.report.numbers import components_text, event_line, fixed, solution_rows, source_name
+from mtstudio.report.numbers import (
+    components_text,
+    event_line,
+    fixed,
+    percent_text,
+    solution_rows,
+    source_name,
+)
 
 _STATION_ROW = "{:<13} {:<4} {:>7} {:>7} {:>8} {:>7} {:>6} {:>6} {:>6} {:>6}"
 _STATION_HEADINGS = ("Station", "Use", "km", "az deg", "shift s", "SNR", "VR %", *COMPONENTS)
@@ -39,6 +46,6 @@ def _station_line(fit: StationFit) -> str:
         round(fit.azimuth_deg) % 360,
         fixed(fit.shift_s, 2, "+"),
         fixed(fit.best_snr, 1),
-        fixed(fit.variance_reduction),
-        *map(fixed, fit.component_variance_reductions),
+        percent_text(fit.variance_reduction),
+        *map(percent_text, fit.component_variance_reductions),
     )

@@ -11,7 +11,14 @@ from mtstudio.engine.settings import Rank
 from mtstudio.io.options import option_texts
 from mtstudio.io.par_edit import options_comment
 from mtstudio.io.text import number_list_text
-from mtstudio.report.numbers import band_text, components_text, event_line, fixed, source_name
+from mtstudio.report.numbers import (
+    band_text,
+    components_text,
+    event_line,
+    fixed,
+    percent_text,
+    source_name,
+)
 
 
 @dataclass(frozen=True)
@@ -53,10 +60,6 @@ def report_tables(result: Result) -> list[Table]:
     ]
 
 
-def _percent(value: float | None) -> str:
-    return "<-999" if value is not None and value < -999 else fixed(value)
-
-
 def _fit_row(fit: StationFit) -> tuple[str, ...]:
     return (
         fit.prepared.settings.station.label,
@@ -65,7 +68,7 @@ def _fit_row(fit: StationFit) -> tuple[str, ...]:
         fixed(fit.azimuth_deg, 1),
         fixed(fit.shift_s, 2, "+"),
         f"{fit.prepared.settings.weight:g}",
-        *map(_percent, (fit.variance_reduction, *fit.component_variance_reductions)),
+        *map(percent_text, (fit.variance_reduction, *fit.component_variance_reductions)),
         *(fixed(snr, 1) for snr in fit.snr),
     )
 

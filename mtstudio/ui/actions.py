@@ -74,6 +74,12 @@ def _file_commands(window: QWidget, session: Session, documents: Documents) -> d
         return session.history
 
     return {
+        "new": Command(
+            "&New event…",
+            "Ctrl+N",
+            "Start from an origin and recordings, or download them",
+            documents.new_event,
+        ),
         "open": Command(
             "&Open files…",
             "Ctrl+O",

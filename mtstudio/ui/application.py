@@ -35,8 +35,12 @@ def start_application() -> QApplication:
 def run_window(paths: Sequence[Path], demo: bool = False) -> int:
     application = start_application()
     window = MainWindow()
+    sys.excepthook = window.faults.hook
     window.show()
-    if demo:
+    window.documents.offer_abandoned_work()
+    if window.documents.worker.busy:
+        pass  # the restored work is being opened
+    elif demo:
         window.documents.open_demo()
     elif paths:
         window.documents.open(paths)

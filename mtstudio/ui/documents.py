@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -12,13 +14,16 @@ from mtstudio.engine.progress import Progress
 from mtstudio.ui import preferences
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.export_dialog import ExportDialog
+from mtstudio.ui.panels.new_event import NewEventDialog
+from mtstudio.ui.safety import Autosave, abandoned_work
 from mtstudio.ui.session import Session
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import SUFFIX, save_analysis
 from mtstudio.workspace.cache import cache_folder
 from mtstudio.workspace.demo import write_demo
 from mtstudio.workspace.files import Files
-from mtstudio.workspace.opening import Opening, open_paths
+from mtstudio.workspace.opening import Opening, open_new, open_paths
+from mtstudio.workspace.starting import Download, Start
 
 _BUTTON = QMessageBox.StandardButton
 
@@ -36,6 +41,11 @@ class Documents(QObject):
         self.path: Path | None = None
         self._on_disk: Analysis | None = None  # what opening or saving last left
         self._waiting = Files()
+        self._restoring: Path | None = None
+        self.autosave = Autosave(self)
+        self.autosave.failed.connect(self.failed)
+        session.edited.connect(self._keep_safe)
+        self.saved.connect(self._keep_safe)
         self._export_folder: Path | None = None
         self.notes: tuple[str, ...] = ()  # on which files were used
 
@@ -44,10 +54,51 @@ class Documents(QObject):
         return self._session.analysis != self._on_disk
 
     def open(self, paths: Sequence[Path]) -> None:
-        self._open(lambda progress: paths, paths[0] if len(paths) == 1 else None)
+        self._open(partial(open_paths, paths), paths[0] if len(paths) == 1 else None)
 
     def open_demo(self) -> None:
-        self._open(lambda progress: [write_demo(cache_folder() / "demo", progress).parent], None)
+        def demo(current: Analysis | None, waiting: Files, progress: Progress) -> Opening:
+            return open_paths(
+                [write_demo(cache_folder() / "demo", progress).parent], progress=progress
+            )
+
+        self._open(demo)
+
+    def new_event(self) -> None:
+        self._restoring = None
+
+        def start(paths: list[Path], stated: Start, download: Download | None) -> None:
+            self._open(
+                lambda current, waiting, progress: open_new(
+                    paths, waiting, stated, download, progress
+                ),
+                as_work=True,
+            )
+
+        dialog = NewEventDialog(self._waiting, Path(self._folder()), self._window)
+        dialog.asked.connect(start)
+        dialog.open()
+
+    def offer_abandoned_work(self) -> None:
+        """What a crash left. It is kept until it is restored or discarded."""
+        for path in abandoned_work():
+            when = datetime.fromtimestamp(path.stat().st_mtime)
+            text = (
+                "MT Studio was not closed properly. It has your unsaved work of "
+                f"{when:%Y-%m-%d %H:%M}."
+            )
+            question = QMessageBox(
+                QMessageBox.Icon.Question, "Unsaved work", text, _BUTTON.Discard, self._window
+            )
+            restore = question.addButton("Restore", QMessageBox.ButtonRole.AcceptRole)
+            question.setEscapeButton(question.addButton("Later", QMessageBox.ButtonRole.RejectRole))
+            question.setDefaultButton(restore)
+            if question.exec() == _BUTTON.Discard:
+                path.unlink(missing_ok=True)
+            elif question.clickedButton() is restore:
+                self._restoring = path
+                self._open(partial(_restored, path), as_work=True)
+                return
 
     def choose_files(self) -> None:
         names, _ = QFileDialog.getOpenFileNames(self._window, "Open files", self._folder())
@@ -121,30 +172,46 @@ class Documents(QObject):
         self.saved.emit()
         return True
 
-    def _open(self, find: Callable[[Progress], Sequence[Path]], recent: Path | None) -> None:
+    def _open(
+        self,
+        read: Callable[[Analysis | None, Files, Progress], Opening],
+        recent: Path | None = None,
+        as_work: bool = False,
+    ) -> None:
+        """`as_work`: what is opened exists nowhere else, and so counts as unsaved."""
         self._session.flush_asked.emit()
         current, waiting = self._session.analysis, self._waiting
 
         def done(opening: Opening) -> None:
             if not opening.is_new and self._session.analysis != current:
-                self._open(find, recent)  # an edit came meanwhile, and must not be lost
+                self._open(read, recent)  # an edit came meanwhile, and must not be lost
             elif not opening.is_new or self.may_discard():
-                self._adopt(opening, recent)
+                self._adopt(opening, recent, as_work)
 
         self.worker.start(
-            lambda progress: open_paths(find(progress), current, waiting, progress),
+            partial(read, current, waiting),
             done,
             lambda message: self.failed.emit(f"Not opened: {message}"),
         )
 
-    def _adopt(self, opening: Opening, recent: Path | None) -> None:
+    def _keep_safe(self) -> None:
+        self.autosave.follow(self._session.analysis if self.unsaved else None)
+
+    def _adopt(self, opening: Opening, recent: Path | None, as_work: bool) -> None:
         self._waiting = opening.waiting
         if opening.analysis is not None and opening.is_new:
-            self.path, self._on_disk = opening.saved_as, opening.analysis
+            self.path, self._on_disk = opening.saved_as, None if as_work else opening.analysis
             self._export_folder, self.notes = None, opening.notes
             if recent := opening.saved_as or recent:
                 preferences.remember_recent(recent)
             self._session.start(opening.analysis, opening.holdings)
+            if as_work and self._restoring and self.autosave.write():
+                self._restoring.unlink(missing_ok=True)
+            self._restoring = None
         elif opening.analysis is not None:
             self._session.commit(opening.analysis, "Add files", holdings=opening.holdings)
         self.opened.emit(opening)
+
+
+def _restored(path: Path, current: Analysis | None, waiting: Files, progress: Progress) -> Opening:
+    return replace(open_paths([path], progress=progress), saved_as=None)

@@ -2,7 +2,6 @@
 
 import threading
 import time
-import traceback
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -12,6 +11,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from mtstudio.engine.errors import Cancelled, InputError
 from mtstudio.engine.progress import Progress
+from mtstudio.ui.safety import log_fault
 
 _REPORT_EVERY_S = 0.04
 
@@ -91,8 +91,7 @@ class Worker(QObject):
         except InputError as error:
             self._ended.emit(job, job.failed, str(error))
         except Exception as error:  # a fault of ours must not cost the analyst the session
-            traceback.print_exc()
-            self._ended.emit(job, job.failed, f"MT Studio has a fault here: {error!r}")
+            self._ended.emit(job, job.failed, log_fault(error))
 
     def _report(self, job: _Job, stage: str, fraction: float) -> None:
         if job is self._job:

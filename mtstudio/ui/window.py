@@ -34,6 +34,7 @@ from mtstudio.ui.panels.station_map import StationMap
 from mtstudio.ui.panels.stations import StationTable
 from mtstudio.ui.panels.status import Banner, News, ProgressStrip
 from mtstudio.ui.panels.welcome import Welcome
+from mtstudio.ui.safety import FaultCatcher
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import theme
 from mtstudio.ui.toolbar import Toolbar
@@ -85,7 +86,9 @@ class MainWindow(QMainWindow):
         )
 
         self.toolbar, self.banner = Toolbar(session, named), Banner(session, documents)
-        self.welcome = Welcome(documents, [named[name] for name in ("open", "folder", "demo")])
+        self.welcome = Welcome(
+            documents, [named[name] for name in ("open", "folder", "new", "demo")]
+        )
         self.fits, self.grid = FitsPanel(session, named), GridPanel(session, named)
         self.record, self.compare = RecordPanel(session), ComparePanel(session, named)
         self.greens, self.map = GreensPanel(session), StationMap(session)
@@ -104,6 +107,8 @@ class MainWindow(QMainWindow):
 
         self.map.addAction(named["remove"])
         self.toolbar.band.returnPressed.connect(lambda: self.show_tab(self.tabs.currentWidget()))
+        self.faults = FaultCatcher(self)
+        self.faults.caught.connect(documents.failed)
         self.addToolBar(self.toolbar)
         groups = {"tabs": self._make_centre(), "panels": self._make_docks()}
         fill_menu_bar(self.menuBar(), named, groups, documents)
@@ -272,6 +277,7 @@ class MainWindow(QMainWindow):
             if self._laid_out:
                 preferences.remember(layout=_as_text(self.saveState(_LAYOUT_VERSION)))
         self.hide()
+        self.documents.autosave.follow(None)
         self.session.stop()
         for worker in self.findChildren(Worker):
             worker.close()

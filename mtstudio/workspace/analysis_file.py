@@ -60,7 +60,7 @@ def save_analysis(path: Path, analysis: Analysis) -> None:
     )
     # A layer reads best on one line.
     text = re.sub(r"\[\n[-+\d\s.,e]+\]", lambda row: json.dumps(json.loads(row[0])), text)
-    write_file(path, text + "\n")
+    write_file(path, text + "\n", durable=True)
 
 
 def load_analysis(path: Path) -> Analysis:

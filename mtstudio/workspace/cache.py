@@ -7,6 +7,7 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from tokenize import TokenError
 from zipfile import BadZipFile
 
 import numpy as np
@@ -34,7 +35,17 @@ def cached_library(request: LibraryRequest) -> GreensLibrary | None:
     try:
         with path.open("rb") as file:
             traces = np.load(file)["traces"]  # the archive's checksum finds damage
-    except (OSError, ValueError, KeyError, IndexError, EOFError, BadZipFile):
+    except (
+        OSError,
+        ValueError,
+        KeyError,
+        IndexError,
+        EOFError,
+        BadZipFile,
+        RuntimeError,
+        SyntaxError,
+        TokenError,
+    ):
         return None
     with suppress(OSError):
         path.touch()
@@ -48,6 +59,9 @@ def keep_libraries(requests: list[LibraryRequest], libraries: list[GreensLibrary
             with replacing(_entry(request)) as file:
                 np.savez(file, traces=library.traces)
         entries = [(path.stat(), path) for path in (cache_folder() / "greens").glob("*.npz")]
+        for draft in (cache_folder() / "greens").glob(".*.part"):  # left by a killed process
+            if draft.stat().st_mtime < time.time() - 3600:
+                draft.unlink()
         total = 0
         for stat, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
             total += stat.st_size

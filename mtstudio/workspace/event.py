@@ -1,6 +1,5 @@
 """Opening an event: from a par file and the files around it to the first settings."""
 
-import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,7 +11,6 @@ from mtstudio.engine.settings import DEFAULT_REDUCTION_KM_S, Settings, default_d
 from mtstudio.io.files import read_bytes
 from mtstudio.io.glib import LibraryFile, peek_library
 from mtstudio.io.key_values import KeyValues, read_key_values
-from mtstudio.io.model_file import read_model
 from mtstudio.io.mtinv_par import OPTIONS, ParFile, parse_par, read_par
 from mtstudio.io.recognise import Kind, recognise
 from mtstudio.io.text import code_page_was_guessed, located, read_text
@@ -64,7 +62,10 @@ def event_among(given: Files, paths: Sequence[Path]) -> Event:
 
 def _choose_par(files: Files, where: str) -> tuple[Path, list[str]]:
     pars = files.of(Kind.PAR)
-    require(pars, f"{where}: there is no mtinv.par with the event and its stations")
+    require(
+        pars,
+        f"{where}: there is no mtinv.par with the event and its stations; `mtstudio new` makes one",
+    )
     par = next((path for path in pars if path.name == "mtinv.par"), pars[0])
     return par, [f"Of {len(pars)} par files, {par} is used"] if len(pars) > 1 else []
 
@@ -90,7 +91,7 @@ def _event(par: Path, files: Files, model: str | None, notes: list[str]) -> Even
     if model is None:
         found = _station_models(par, par_file, folders, libraries)
     else:
-        found = [_stated_model(model, folders)]
+        found = [lookup.stated_model(model, folders)]
         stations = tuple(replace(s, model_name=found[0][0].name) for s in stations)
     notes += [f"Model {m.name}: {source}" for m, source in found]
 
@@ -126,15 +127,6 @@ def _greens_par(par: Path, files: Files, model_name: str) -> KeyValues:
     given = [path for path in files.of(Kind.KEY_VALUES) if path.name == name]
     path = lookup.first_file([*given, par.parent / name])
     return read_key_values(path) if path and recognise(path) is not Kind.PAR else KeyValues()
-
-
-def _stated_model(model: str, folders: list[Path]) -> lookup.Found:
-    if os.path.isfile(model):  # noqa: PTH113  A name may be too long for Path.is_file.
-        return read_model(Path(model)), model
-    found = lookup.model_in(folders, model) or lookup.model_by_name(model)
-    if found is None:
-        raise lookup.no_such_model(model, "a file")
-    return found
 
 
 def _station_models(

@@ -11,8 +11,9 @@ from mtstudio.io.recognise import Kind, recognise
 from mtstudio.io.text import read_text
 from mtstudio.workspace.cache import unpacked
 
-WAVEFORMS = (Kind.SAC, Kind.MINISEED)
-RESPONSES = (Kind.POLE_ZERO, Kind.STATION_XML)
+WAVEFORMS = (Kind.SAC, Kind.MINISEED, Kind.FULL_SEED)
+RESPONSES = (Kind.POLE_ZERO, Kind.STATION_XML, Kind.FULL_SEED, Kind.DATALESS, Kind.RESP)
+INPUTS = (*WAVEFORMS, *RESPONSES, Kind.LIBRARY, Kind.STATION_LIST)
 _DATA_FOLDERS = ("data", "waveforms")
 _RESPONSE_FOLDERS = ("resp", "responses", "stations")
 _DEEPEST_FOLDER = 5
@@ -110,17 +111,17 @@ def recordings_near(par: Path, data: Path | None, responses: Path | None) -> Fil
         waveforms = recalled if recalled.of(*WAVEFORMS) else _usual(par, _DATA_FOLDERS, WAVEFORMS)
     else:
         waveforms = scan([data])
-        require(waveforms.of(*WAVEFORMS), f"{data}: there are no SAC or miniSEED files in it")
+        require(waveforms.of(*WAVEFORMS), f"{data}: there are no SAC, miniSEED or SEED files in it")
     if responses is not None:
         instruments = scan([responses])
-        require(instruments.of(*RESPONSES), f"{responses}: no pole-zero or StationXML files in it")
+        require(instruments.of(*RESPONSES), f"{responses}: no instrument responses in it")
     elif waveforms.of(*RESPONSES) or recalled.of(*RESPONSES):
         instruments = waveforms if waveforms.of(*RESPONSES) else recalled
     else:
         instruments = _usual(par, _RESPONSE_FOLDERS, RESPONSES)
         if data is not None and not instruments.found:
             instruments = scan(_named(data.resolve().parent, _RESPONSE_FOLDERS))
-    lists = (waveforms + instruments).only(Kind.STATION_LIST)
+    lists = (waveforms + instruments + recalled).only(Kind.STATION_LIST)
     return waveforms.only(*WAVEFORMS) + instruments.only(*RESPONSES) + lists
 
 

@@ -21,13 +21,24 @@ def first_file(candidates: Iterable[Path]) -> Path | None:
 
 def model_in(folders: Iterable[Path], name: str) -> Found | None:
     file_name = name if name.endswith(".mod") else f"{name}.mod"
-    path = first_file(folder / file_name for folder in folders)
+    path = first_file(
+        folder / name for folder in folders for name in (file_name, file_name.lower())
+    )
     return (read_model(path), str(path)) if path else None
 
 
 def model_by_name(name: str) -> Found | None:
     model = builtin_model(name)
     return (model, "built in") if model else None
+
+
+def stated_model(model: str, folders: Iterable[Path]) -> Found:
+    """A file, or a name."""
+    if first_file([Path(model)]):
+        return read_model(Path(model)), model
+    if found := model_in(folders, model) or model_by_name(model):
+        return found
+    raise no_such_model(model, "a file")
 
 
 def no_such_model(name: str, where: str) -> InputError:

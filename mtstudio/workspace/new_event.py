@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.filters import Band
-from mtstudio.engine.geometry import StationId, ray_path
+from mtstudio.engine.geometry import Place, StationId, ray_path
 from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.recording import Recording
 from mtstudio.engine.settings import (
@@ -20,24 +20,39 @@ from mtstudio.engine.settings import (
 from mtstudio.io.channels import Segment
 from mtstudio.io.quakeml import read_origins
 from mtstudio.io.recognise import Kind
+from mtstudio.io.text import number, utc_time
 from mtstudio.workspace.files import Files
 from mtstudio.workspace.recordings import Holdings, recording_of, sensor_merit
 
-DEFAULT_MODEL = "wus"
-# Up to each magnitude: periods well beyond the source's duration that still stand above the noise.
-_BANDS = (
-    (3.5, Band(0.05, 0.12)),
-    (5.0, Band(0.025, 0.08)),
-    (6.0, Band(0.015, 0.05)),
-    (7.0, Band(0.01, 0.03)),
-    (math.inf, Band(0.005, 0.0125)),
+BANDS = tuple(
+    Band(*corners)
+    for corners in (
+        (0.005, 0.0125),
+        (0.01, 0.03),
+        (0.015, 0.04),
+        (0.02, 0.05),
+        (0.025, 0.07),
+        (0.033, 0.1),
+        (0.05, 0.12),
+    )
 )
+# From each magnitude up: periods well beyond the source's duration, which it can still excite.
+_LEAST_MAGNITUDES = (7.0, 6.0, 5.3, 4.0, 3.5, -math.inf)
 _SLOWEST_KM_S = 2.5  # of the surface waves in these bands
 _UNKNOWN_DISTANCE_KM = 200.0
 
 
 def band_for(magnitude: float | None) -> Band:
-    return next(band for limit, band in _BANDS if (4.0 if magnitude is None else magnitude) < limit)
+    magnitude = 4.0 if magnitude is None or not math.isfinite(magnitude) else magnitude
+    return next(
+        band for band, least in zip(BANDS, _LEAST_MAGNITUDES, strict=False) if magnitude >= least
+    )
+
+
+def typed_origin(time: str, latitude: str, longitude: str, depth_km: str) -> Origin:
+    require(":" in time, f"the origin '{time}' needs a date and a time of day")
+    place = Place(number(latitude, "the latitude"), number(longitude, "the longitude"))
+    return Origin(utc_time(time), place, number(depth_km, "the depth"))
 
 
 def stated_origin(
@@ -96,7 +111,8 @@ def new_stations(
     found = []
     for site, segments in sites.items():
         station, recording = _best_location(holdings, sorted({s.station for s in segments}), origin)
-        stated = [recording and recording.place, *(s.place for s in segments)]
+        described = (i.place for i in holdings.instruments if i.station.site == site)
+        stated = [recording and recording.place, *(s.place for s in segments), *described]
         place = next(filter(None, [*stated, holdings.listed_places.get(site)]), None)
         distance_km = (
             ray_path(origin.epicentre, place).distance_km if place else _UNKNOWN_DISTANCE_KM

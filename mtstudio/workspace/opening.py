@@ -9,20 +9,17 @@ from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.greens.library import GreensLibrary
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings
-from mtstudio.io.builtin_models import builtin_model
 from mtstudio.io.glib import read_library
 from mtstudio.io.key_values import read_key_values
 from mtstudio.io.model_file import read_model
-from mtstudio.io.par_edit import new_par_text
 from mtstudio.io.recognise import Kind
 from mtstudio.workspace import new_event
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import load_analysis
 from mtstudio.workspace.event import event_among
-from mtstudio.workspace.files import RESPONSES, WAVEFORMS, Files, scan
+from mtstudio.workspace.files import INPUTS, WAVEFORMS, Files, scan
 from mtstudio.workspace.recordings import Holdings, read_holdings, recording_of
-
-_INPUTS = (*WAVEFORMS, *RESPONSES, Kind.LIBRARY, Kind.STATION_LIST)
+from mtstudio.workspace.starting import Download, Start, gather, start_event
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +69,7 @@ def _from_par(
     given: Files, paths: Sequence[Path], current: Analysis | None, waiting: Files
 ) -> Opening:
     event = event_among(given + waiting, paths)
-    files = event.files.only(*_INPUTS)
+    files = event.files.only(*INPUTS)
     if current is not None and not files.of(*WAVEFORMS):
         files += current.files  # another par file for the recordings that are open
     analysis = Analysis(files, event.par_text, event.settings, event.par.parent)
@@ -114,7 +111,7 @@ def _belongs_to(current: Analysis, given: Files, progress: Progress) -> bool:
 
 def _added(current: Analysis, given: Files, progress: Progress) -> Opening:
     settings, notes = _with_models_and_depths(current.settings, given)
-    files = given.only(*_INPUTS) + current.files
+    files = given.only(*INPUTS) + current.files
     holdings = read_holdings(files, progress)
     if given.of(*WAVEFORMS):
         dropped = set(given.of(*WAVEFORMS))
@@ -162,28 +159,46 @@ def _from_recordings(given: Files, progress: Progress) -> Opening:
     stated = new_event.stated_origin(given, holdings)
     if stated is None or not holdings.segments:
         lacking = {
-            "an origin (a par file, QuakeML, or SAC headers with the event)": stated is None,
+            "an origin (a par file, QuakeML, or type it under File > New event)": stated is None,
             "waveforms (SAC or miniSEED)": not holdings.segments,
             "responses (pole-zero or StationXML)": not holdings.instruments,
         }
         missing = tuple(what for what, lacks in lacking.items() if lacks)
         return Opening(_taken(given), waiting=given, missing=missing, notes=holdings.warnings)
-    origin, magnitude, notes = stated
-    models = given.of(Kind.MODEL)
-    model = read_model(models[0]) if models else builtin_model(new_event.DEFAULT_MODEL)
-    assert model is not None
-    settings, more = _with_models_and_depths(
-        new_event.first_settings(holdings, origin, magnitude, model), given
+    return _started(given, holdings, Start(), [], progress)
+
+
+def open_new(
+    paths: Sequence[Path],
+    waiting: Files,
+    start: Start,
+    download: Download | None,
+    progress: Progress = quietly,
+) -> Opening:
+    """A new event, whatever par file may lie among the recordings."""
+    given, holdings, failures = gather(paths, start, download, progress)
+    if waiting.found and download is None:
+        given += waiting
+        holdings = read_holdings(given, progress)
+    return _started(given, holdings, start, failures, progress)
+
+
+def _started(
+    given: Files, holdings: Holdings, start: Start, failures: list[str], progress: Progress
+) -> Opening:
+    analysis, advice = start_event(given, holdings, start, progress)
+    settings, notes = _with_models_and_depths(analysis.settings, given.only(Kind.KEY_VALUES))
+    advice += [f"{len(failures)} stations could not be downloaded; see Problems"] * bool(failures)
+    notes += [f"Model {settings.models[0].name}", *failures]
+    opening = Opening(
+        _taken(given),
+        analysis.with_settings(settings),
+        True,
+        holdings,
+        advice=tuple(advice),
+        notes=(*advice, *notes),
     )
-    if not models:
-        notes.append(f"No model was given, so {model.name} is used; check that it suits the region")
-    analysis = Analysis(given.only(*_INPUTS), new_par_text(settings), settings)
-    return _checked(
-        Opening(
-            _taken(given), analysis, True, holdings, advice=tuple(notes), notes=(*notes, *more)
-        ),
-        progress,
-    )
+    return _checked(opening, progress)
 
 
 def _checked(opening: Opening, progress: Progress) -> Opening:
@@ -195,7 +210,11 @@ def _checked(opening: Opening, progress: Progress) -> Opening:
     for choice in (station for station in settings.stations if not station.removed):
         try:
             recording_of(
-                holdings, choice.station, choice.any_location, settings.origin.time.timestamp()
+                holdings,
+                choice.station,
+                choice.any_location,
+                settings.origin.time.timestamp(),
+                settings.units,
             )
         except InputError as error:
             lacking["waveforms" if "no waveforms" in str(error) else "responses"].append(

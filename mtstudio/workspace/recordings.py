@@ -7,27 +7,38 @@ from pathlib import Path
 
 import numpy as np
 
+from mtstudio.engine.continuity import join_segments
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.geometry import Place, StationId, ray_path
 from mtstudio.engine.progress import Progress
-from mtstudio.engine.recording import Channel, Orientation, Recording, join_segments
+from mtstudio.engine.recording import Channel, Orientation, Recording, Response, unit_response
+from mtstudio.engine.waveform import Waveform
 from mtstudio.io.channels import Instrument, Segment
+from mtstudio.io.inventory import read_inventory
 from mtstudio.io.miniseed import read_miniseed
 from mtstudio.io.pole_zero import read_pole_zero
 from mtstudio.io.recognise import Kind
 from mtstudio.io.sac import read_sac
 from mtstudio.io.station_list import read_station_list
-from mtstudio.io.station_xml import read_station_xml
 from mtstudio.workspace.files import Files
 
-_NOMINAL = {"Z": Orientation(0, -90), "N": Orientation(0, 0), "E": Orientation(90, 0)}
+_NOMINAL = {
+    "Z": Orientation(0, -90),
+    "N": Orientation(0, 0),
+    "E": Orientation(90, 0),
+    "R": Orientation(0, 0, True),
+    "T": Orientation(90, 0, True),
+}
 # SEED's letters, the best for long periods first.
 _INSTRUMENT_ORDER, _BAND_ORDER = "HLN", "BHMLCFSED"
 _READERS: dict[Kind, Callable[[Path], Iterable[Segment | Instrument]]] = {
     Kind.SAC: lambda path: [read_sac(path)],
     Kind.MINISEED: read_miniseed,
     Kind.POLE_ZERO: read_pole_zero,
-    Kind.STATION_XML: read_station_xml,
+    Kind.STATION_XML: lambda path: read_inventory(path, "StationXML"),
+    Kind.DATALESS: lambda path: read_inventory(path, "SEED"),
+    Kind.FULL_SEED: lambda path: [*read_inventory(path, "SEED"), *read_miniseed(path)],
+    Kind.RESP: lambda path: read_inventory(path, "RESP"),
 }
 
 
@@ -64,7 +75,11 @@ def read_holdings(files: Files, progress: Progress) -> Holdings:
 
 
 def recording_of(
-    holdings: Holdings, station: StationId, any_location: bool, origin_s: float
+    holdings: Holdings,
+    station: StationId,
+    any_location: bool,
+    origin_s: float,
+    units: str | None = None,
 ) -> Recording:
     """The station's most complete sensor; `origin_s` is POSIX time."""
     at_site = [s for s in holdings.segments if _same_site(s.station, station)]
@@ -79,7 +94,7 @@ def recording_of(
     recordings, faults = [], []
     for key in sorted(sensors):
         try:
-            recordings.append(_recording(holdings, sensors[key], origin_s))
+            recordings.append(_recording(holdings, sensors[key], origin_s, units))
         except InputError as error:
             faults.append(str(error))
     require(recordings, "; ".join(faults))
@@ -100,24 +115,26 @@ def sensor_merit(recording: Recording) -> tuple[int, int, int]:
     return min(len(recording.channels), 3), -ranks[0], -ranks[1]
 
 
-def _recording(holdings: Holdings, segments: list[Segment], origin_s: float) -> Recording:
+def _recording(
+    holdings: Holdings, segments: list[Segment], origin_s: float, units: str | None
+) -> Recording:
     channels: list[Channel] = []
     notes: list[str] = []
     described: list[Instrument] = []
     for code in sorted({segment.channel for segment in segments}):
         own = [segment for segment in segments if segment.channel == code]
+        timed = (replace(s.counts, start_s=s.counts.start_s - origin_s) for s in own)
         try:
+            require(pieces := join_segments(timed), "has no samples that are numbers")
             instrument = _instrument(holdings, own[0], origin_s, notes)
-            orientation = _orientation(own[0], instrument, notes)
+            response = _response(own, pieces, instrument, units, notes)
+            channels.append(
+                Channel(code, _orientation(own[0], instrument, notes), response, pieces)
+            )
         except InputError as error:
             notes.append(f"{code} {error}")
             continue
-        if own[0].stated_quantity:
-            notes.append(f"{code} is taken as counts, though marked as {own[0].stated_quantity}")
-        timed = (replace(s.counts, start_s=s.counts.start_s - origin_s) for s in own)
-        assert instrument.response is not None
-        channels.append(Channel(code, orientation, instrument.response, join_segments(timed)))
-        described.append(instrument)
+        described += filter(None, [instrument])
     require(channels, "; ".join(notes))
 
     stated = [
@@ -137,20 +154,61 @@ def _recording(holdings: Holdings, segments: list[Segment], origin_s: float) -> 
     )
 
 
+def _response(
+    own: list[Segment],
+    pieces: tuple[Waveform, ...],
+    instrument: Instrument | None,
+    units: str | None,
+    notes: list[str],
+) -> Response:
+    """The instrument's for counts; a unit's for a record that is already ground motion."""
+    samples = max(pieces, key=lambda piece: len(piece.samples)).samples
+    whole, swing = np.array_equal(samples, np.rint(samples)), float(np.ptp(samples.astype(float)))
+    response, marked = instrument and instrument.response, own[0].stated_unit
+    if response and (whole or not (units or marked or swing < 1)):
+        return response
+    if units:
+        return unit_response(units)
+    remedy = "state its units (--units, or Units in the Event panel)"
+    require(
+        swing >= 1 or whole,
+        f"is too small to be counts or nanometres; if it is already ground motion, {remedy}",
+    )
+    require(
+        marked and not whole,
+        f"has no instrument response; add one or, if it is already ground motion, {remedy}",
+    )
+    assert marked is not None
+    notes.append(f"its records are taken as ground motion in {marked}, as their SAC headers say")
+    return unit_response(marked)
+
+
 def _instrument(
     holdings: Holdings, segment: Segment, origin_s: float, notes: list[str]
-) -> Instrument:
-    epochs = [
+) -> Instrument | None:
+    sensor = [
         instrument
         for instrument in holdings.instruments
-        if instrument.channel == segment.channel
-        and instrument.response is not None
+        if instrument.channel[:-1] == segment.channel[:-1]
         and instrument.station.location == segment.station.location
         and _same_site(instrument.station, segment.station)
     ]
-    require(epochs, "has no instrument response")
+    epochs = [instrument for instrument in sensor if instrument.channel == segment.channel]
+    # Counts that were rotated take the horizontals' response, if those agree.
+    rotated = not epochs and segment.channel[-1] in "RT"
+    epochs = [i for i in sensor if i.channel[-1] in "NE12"] if rotated else epochs
     current = [epoch for epoch in epochs if epoch.start_s <= origin_s < epoch.end_s]
-    require(current, f"has no response for the day of the event in {epochs[0].file.name}")
+    if not (responding := [epoch for epoch in current if epoch.response is not None]):
+        require(
+            current or not epochs,
+            f"has no response for the day of the event in {epochs[0].file.name if epochs else ''}",
+        )
+        return next(iter(current), None)
+    current = responding
+    require(
+        not rotated or not any(_differ(current[0], other) for other in current[1:]),
+        "was rotated as counts, but the horizontals' responses differ; use the unrotated records",
+    )
     taken = max(current, key=lambda epoch: epoch.start_s)
     if rivals := [epoch for epoch in current if epoch is not taken and _differ(epoch, taken)]:
         notes.append(
@@ -169,9 +227,15 @@ def _differ(a: Instrument, b: Instrument) -> bool:
     return not np.allclose(mine, theirs, rtol=0.05, atol=0)
 
 
-def _orientation(segment: Segment, instrument: Instrument, notes: list[str]) -> Orientation:
-    own, described = segment.orientation, instrument.orientation
-    if own and described and own.up_north_east @ described.up_north_east < np.cos(np.radians(5)):
+def _orientation(segment: Segment, instrument: Instrument | None, notes: list[str]) -> Orientation:
+    stated = instrument is not None and instrument.channel == segment.channel
+    own, described = segment.orientation, instrument.orientation if instrument and stated else None
+    if (
+        own
+        and instrument
+        and described
+        and own.up_north_east() @ described.up_north_east() < np.cos(np.radians(5))
+    ):
         notes.append(
             f"{segment.channel} points one way in {segment.file.name} and another in "
             f"{instrument.file.name}; the first is used"

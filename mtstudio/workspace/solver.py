@@ -109,8 +109,7 @@ class Solver:
         return replace(align(settings, solve, only), timings_s=totals_s)
 
     def holdings(self, progress: Progress = quietly) -> Holdings:
-        require(self.files.of(*WAVEFORMS), "no SAC or miniSEED waveforms were found")
-        require(self.files.of(*RESPONSES), "no pole-zero or StationXML responses were found")
+        require(self.files.of(*WAVEFORMS), "no SAC, miniSEED or SEED waveforms were found")
         if self._holdings is None:
             self._holdings = read_holdings(self.files, progress)
         return self._holdings
@@ -124,7 +123,7 @@ class Solver:
                 rotational = choice.wave_type.lower().startswith("rot")
                 require(not rotational, "rotational stations are not supported")
                 recordings[index] = self._recording(
-                    holdings, choice.station, choice.any_location, origin_s
+                    holdings, choice.station, choice.any_location, origin_s, settings.units
                 )
             except InputError as error:
                 if not choice.removed:

@@ -8,12 +8,13 @@ import pytest
 from obspy.signal.rotate import rotate2zne, rotate_ne_rt
 from scipy.signal import lsim
 
+from mtstudio.engine.continuity import join_segments
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.filters import Band, Motion, SourceTime
 from mtstudio.engine.geometry import RayPath
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM
 from mtstudio.engine.ground_motion import Processing, ground_motion
-from mtstudio.engine.recording import Channel, Orientation, PolesZeros, Recording, join_segments
+from mtstudio.engine.recording import Channel, Orientation, PolesZeros, Recording
 from mtstudio.engine.synthetics import Windowing, mixing_matrix, window_greens
 from mtstudio.engine.waveform import Waveform
 from mtstudio.io.glib import read_library

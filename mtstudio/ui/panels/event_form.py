@@ -60,6 +60,7 @@ _GREENS = {
 _INVERSION = {
     "shifts": ("Origin shifts (s)", "first:last:step, or a list with commas; positive is later"),
     "min_snr": ("Least SNR", "A station whose components are all below this is only predicted"),
+    "units": ("Units", "Of records that are already ground motion: m, nm/s, cm/s2 and so on"),
     "norm": ("Distance R0 (km)", "Multiply each station's rows by its distance over this"),
 }
 _RANKS = {Rank.VR: "Highest VR", Rank.TOOLKIT: "As MTINV does"}
@@ -136,9 +137,9 @@ class EventForm(QScrollArea):
             label,
             tip,
             lambda s: option.text(getattr(s, option.field)).replace("none", ""),
-            lambda s, text: s.with_changes(**{option.field: option.parse(text)}),
+            lambda s, text: s.with_changes(**{option.field: option.parse(text.lower())}),
         )
-        self.fields[label].setPlaceholderText("off")
+        self.fields[label].setPlaceholderText("counts" if key == "units" else "off")
 
     def _refresh(self) -> None:
         settings, result = self._session.settings, self._session.result

@@ -10,7 +10,7 @@ from mtstudio.engine.geometry import RayPath, ray_path
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import COMPONENTS, Settings, StationSettings
 from mtstudio.io.text import number, number_text, whole_number
-from mtstudio.report.numbers import components_text, fixed
+from mtstudio.report.numbers import components_text, fixed, percent_text
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ COLUMNS = (
         "VR %",
         "Variance reduction",
         lambda r: r.fit and r.fit.variance_reduction,
-        lambda v: "<-999" if v < -999 else fixed(v),
+        percent_text,
     ),
     Column(
         "Shift s",
@@ -137,7 +137,7 @@ def station_rows(settings: Settings, result: Result | None) -> list[Row]:
         if choice.station != old.station:
             continue
         if fit := fits.get(i):
-            remark = "Its SNR is below the threshold" * fit.below_min_snr
+            remark = fit.veto and f"Only predicted: {fit.veto}"
             rows[i] = Row(choice, fit, fit.prepared.library.path, remark)
         else:
             place = result.places.get(i)

@@ -1,4 +1,4 @@
-"""StationXML: places, orientations and full responses."""
+"""StationXML, SEED and RESP: places, orientations and full responses."""
 
 import io
 import math
@@ -12,10 +12,10 @@ import numpy as np
 
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.geometry import Place, StationId
-from mtstudio.engine.recording import Orientation
-from mtstudio.io.channels import Instrument, ground_unit
+from mtstudio.engine.recording import Orientation, ground_unit
+from mtstudio.io.channels import Instrument
 from mtstudio.io.files import read_bytes
-from mtstudio.io.text import location_code
+from mtstudio.io.text import location_code, read_text
 
 _EVALRESP = threading.Lock()  # it keeps its state in globals
 
@@ -38,34 +38,41 @@ class StagedResponse:
             raise InputError(f"has a response that cannot be evaluated: {error}") from None
 
 
-def read_station_xml(path: Path) -> list[Instrument]:
+def read_inventory(path: Path, kind: str) -> list[Instrument]:
+    """`kind` is StationXML, SEED or RESP."""
     import obspy
 
-    raw = read_bytes(path)
+    raw = read_text(path).encode("ascii", "replace") if kind == "RESP" else read_bytes(path)
     try:
         with warnings.catch_warnings(action="ignore"):
-            inventory = obspy.read_inventory(io.BytesIO(raw), format="STATIONXML")
+            inventory = obspy.read_inventory(io.BytesIO(raw), format=kind.upper())
     except Exception as error:  # from lxml, or from ObsPy meeting a missing element
-        raise InputError(f"{path}: it cannot be read as StationXML: {error}") from None
+        raise InputError(f"{path}: it cannot be read as {kind}: {error}") from None
     return [
-        _instrument(path, network.code, station.code, channel)
+        _instrument(path, network.code, station.code, channel, kind != "RESP")
         for network in inventory
         for station in network
         for channel in station
     ]
 
 
-def _instrument(path: Path, network: str, station: str, channel: Any) -> Instrument:
+def _instrument(
+    path: Path, network: str, station: str, channel: Any, has_geometry: bool
+) -> Instrument:
     staged = channel.response is not None and channel.response.response_stages
     azimuth, dip = channel.azimuth, channel.dip
-    oriented = dip is not None and (azimuth is not None or abs(dip) == 90)
+    oriented = has_geometry and dip is not None and (azimuth is not None or abs(dip) == 90)
     return Instrument(
         file=path,
-        station=StationId(network.upper(), station.upper(), location_code(channel.location_code)),
+        station=StationId(
+            network.upper(), station.upper(), location_code(channel.location_code.replace("?", ""))
+        ),
         channel=channel.code.upper(),
         response=StagedResponse(channel.response) if staged else None,
         start_s=channel.start_date.timestamp if channel.start_date else -math.inf,
         end_s=channel.end_date.timestamp if channel.end_date else math.inf,
-        place=Place(float(channel.latitude), float(channel.longitude), float(channel.elevation)),
+        place=Place(float(channel.latitude), float(channel.longitude), float(channel.elevation))
+        if has_geometry
+        else None,
         orientation=Orientation(float(azimuth or 0), float(dip)) if oriented else None,
     )

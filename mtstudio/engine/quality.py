@@ -1,0 +1,72 @@
+"""Faults of real data that would bend a solution without a word."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mtstudio.engine.fits import PreparedStation, StationFit
+from mtstudio.engine.settings import COMPONENTS
+
+# Radiation patterns and site effects seldom reach the first factor, and never the second.
+_ODD_FACTOR, _WILD_FACTOR = 6.0, 30.0
+_SURFACE_WAVES_KM_S = 3.0
+
+
+def amplitude_factors(stations: Sequence[PreparedStation]) -> dict[int, float]:
+    """By position, how many times larger than the others' a station's data are, where that is odd.
+
+    Each is measured against its own Green's functions, summed over all mechanisms, so that neither
+    distance nor the solution comes into it.
+    """
+    sizes = np.zeros(len(stations))
+    for position, station in enumerate(stations):
+        rows = list(station.motion.available)
+        expected = np.einsum("zcee->", station.sums.gg[:, rows])
+        sizes[position] = np.sqrt(np.median(station.sums.dd[rows].sum(axis=0)) / expected)
+    known = sizes > 0
+    if known.sum() < 3:
+        return {}
+    factors = sizes / np.median(sizes[known])
+    odd = known & ((factors > _ODD_FACTOR) | (factors < 1 / _ODD_FACTOR))
+    return {int(position): float(factors[position]) for position in np.flatnonzero(odd)}
+
+
+def is_wild(factor: float) -> bool:
+    return max(factor, 1 / factor) > _WILD_FACTOR
+
+
+def amplitude_text(factor: float) -> str:
+    size = (
+        f"{float(f'{max(factor, 1 / factor):.2g}'):,.0f} times "
+        f"{'larger' if factor > 1 else 'smaller'}"
+    )
+    return (
+        f"its amplitudes are {size} than the other stations' suggest; check its response's gain "
+        "and units, and correct it with the gain factor"
+    )
+
+
+def fit_warnings(fit: StationFit, event_fit_percent: float) -> Iterator[str]:
+    """For a station in use."""
+    choice, motion = fit.prepared.settings, fit.prepared.motion
+    lag_s, slack_s = fit.origin_shift_s - fit.shift_s, 0.1 / choice.band.high_hz
+    from_s, to_s = max(fit.times_s[0], motion.noise_s[1]) + lag_s, fit.times_s[-1] + lag_s
+    if from_s < motion.intact_s[0] - slack_s or to_s > motion.intact_s[1] + slack_s:
+        yield "the shifted window reaches the tapered end of the record"
+    arrival_s = fit.distance_km / _SURFACE_WAVES_KM_S
+    if fit.times_s[-1] < arrival_s and choice.wave_type.lower() != "pnl":
+        yield (
+            f"its window ends at {fit.times_s[-1]:.0f} s, before the surface waves have come "
+            f"(about {arrival_s:.0f} s); lengthen it, or give its wave type as Pnl"
+        )
+    if motion.glitch_s is not None:
+        yield (
+            f"a long-period glitch at about {motion.glitch_s:.0f} s is larger than the event's "
+            "waves, and the filter spreads it into the window; look at its record"
+        )
+    strongest = np.linalg.norm(fit.synthetics, axis=1).max()
+    for c in np.flatnonzero(fit.components_used):
+        data, synthetic = (np.linalg.norm(trace[c]) for trace in (fit.data, fit.synthetics))
+        opposed = fit.data[c] @ fit.synthetics[c] < -0.85 * data * synthetic
+        if opposed and synthetic > 0.3 * strongest and event_fit_percent > 40:
+            yield f"{COMPONENTS[c]} is the mirror image of its synthetic; check the polarity"

@@ -1,0 +1,57 @@
+"""Velocity models of Computer Programs in Seismology."""
+
+import math
+from pathlib import Path
+
+from mtstudio.engine.errors import require
+from mtstudio.engine.model import Layer, VelocityModel
+from mtstudio.io.text import located, number
+
+_HEADER = {3: "ISOTROPIC", 4: "KGS", 5: "FLAT EARTH", 6: "1-D", 7: "CONSTANT VELOCITY"}
+_HEADER_LINES = 12
+_COLUMNS = ("H", "VP", "VS", "RHO", "QP", "QS", "ETAP", "ETAS", "FREFP", "FREFS")
+_ELASTIC_Q = 1e6
+
+
+def is_model96(text: str) -> bool:
+    return text.lstrip().upper().startswith("MODEL.01")
+
+
+def parse_model96(text: str, name: str, source: Path | str) -> VelocityModel:
+    lines = text.split("\n")
+    skipped = next(i for i, line in enumerate(lines) if line.strip())
+    layers = []
+    for position, line in enumerate(lines[skipped:], 1):
+        with located(source, skipped + position):
+            if wanted := _HEADER.get(position):
+                said = " ".join(line.upper().split())
+                require(said == wanted, f"only {wanted} models can be used, not '{said}'")
+            elif position > _HEADER_LINES and line.strip():
+                layers.append(_layer(line.split()))
+    with located(source):
+        return VelocityModel(name, tuple(layers))
+
+
+def model96_text(model: VelocityModel) -> str:
+    rows = (
+        f"{x.thickness_km:g} {x.vp_km_s:g} {x.vs_km_s:g} {x.density_g_cm3:g} {x.qp:g} "
+        f"{x.qs:g} 0 0 1 1"
+        for x in model.layers
+    )
+    spare = (f"LINE{line:02}" for line in range(8, _HEADER_LINES))
+    return "\n".join(
+        ["MODEL.01", model.name, *_HEADER.values(), *spare, " ".join(_COLUMNS), *rows, ""]
+    )
+
+
+def _layer(words: list[str]) -> Layer:
+    require(len(words) >= len(_COLUMNS), f"a layer needs the columns {' '.join(_COLUMNS)}")
+    thickness, vp, vs, density, qp, qs, eta_p, eta_s, hz_p, hz_s = map(number, words, _COLUMNS)
+    require(eta_p == eta_s == 0, "Q may not depend on frequency: ETAP and ETAS must be 0")
+    return Layer(thickness, *_at_one_hertz(vp, qp, hz_p), *_at_one_hertz(vs, qs, hz_s), density)
+
+
+def _at_one_hertz(velocity: float, q: float, reference_hz: float) -> tuple[float, float]:
+    """CPS takes a Q under 1 for its inverse, and 0 for no attenuation."""
+    q = _ELASTIC_Q if q == 0 else 1 / q if q < 1 else q
+    return velocity * (1 - math.log(reference_hz if reference_hz > 0 else 1) / (math.pi * q)), q

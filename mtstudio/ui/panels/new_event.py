@@ -1,0 +1,214 @@
+"""The New event dialog: an origin, a model, and recordings on disk or at a data centre."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QLineEdit,
+    QSpinBox,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.progress import Progress
+from mtstudio.engine.settings import Origin
+from mtstudio.io.builtin_models import NAMES
+from mtstudio.io.fdsn import Query
+from mtstudio.io.recognise import Kind
+from mtstudio.io.text import number, number_text
+from mtstudio.ui import preferences
+from mtstudio.ui.jobs import Worker
+from mtstudio.ui.theme import theme
+from mtstudio.ui.widgets import button, plain_label, row
+from mtstudio.workspace.files import Files, scan
+from mtstudio.workspace.new_event import stated_origin, typed_origin
+from mtstudio.workspace.recordings import read_holdings
+from mtstudio.workspace.starting import Download, Start
+
+_CENTRES = ("EARTHSCOPE", "GEOFON", "ORFEUS", "NCEDC", "SCEDC", "INGV", "GEONET")
+_ORIGIN = {
+    "Origin (UTC)": "2009-12-22 05:54:35.0",
+    "Latitude (°N)": "",
+    "Longitude (°E)": "",
+    "Depth (km)": "",
+    "Magnitude": "optional; it sets the band",
+    "Comment": "optional",
+}
+
+
+class NewEventDialog(QDialog):
+    asked = Signal(list, Start, object)  # paths, what is stated, and a Download or None
+
+    def __init__(self, waiting: Files, folder: Path, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("New event")
+        self.setMinimumWidth(520)
+        self.worker, self._waiting = Worker(self), waiting
+        self.fields = {label: QLineEdit(placeholderText=hint) for label, hint in _ORIGIN.items()}
+        self.model, self.message, self.tabs = QComboBox(editable=True), plain_label(), QTabWidget()
+        self.model.addItems(NAMES)
+        self.message.setWordWrap(True)
+        self.tabs.addTab(self._on_disk(), "Recordings on disk")
+        self.tabs.addTab(self._on_the_web(folder), "Download")
+        self.buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
+        )
+        self.buttons.accepted.connect(self._confirm)
+        self.buttons.rejected.connect(self.reject)
+        form = QFormLayout()
+        for label, field in self.fields.items():
+            form.addRow(label, field)
+        from_file = button(
+            "From QuakeML…",
+            "Fill in the origin from a file",
+            lambda: self._pick_file(self._look_at),
+        )
+        form.addRow("", row(None, from_file, margins=(0, 0)))
+        browse = button(
+            "File…", "A .mod or model96 file", lambda: self._pick_file(self.model.setEditText)
+        )
+        form.addRow("Velocity model", choice := row(self.model, browse, margins=(0, 0)))
+        choice.setStretch(0, 1)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.tabs)
+        layout.addLayout(form)
+        layout.addWidget(self.message)
+        layout.addWidget(self.buttons)
+
+    def _on_disk(self) -> QWidget:
+        self.path, page = QLineEdit(), QWidget()
+        self.path.setPlaceholderText("the files that were dropped" if self._waiting.found else "")
+        self.path.editingFinished.connect(
+            lambda: self._take(self.path.text() * self.path.isModified())
+        )
+        self.units = QComboBox()
+        self.units.addItems(
+            ["counts, or as their headers say", "m", "m/s", "m/s2", "cm", "cm/s", "nm", "nm/s"]
+        )
+        form = QFormLayout(page)
+        folder = button(
+            "Folder…", "Choose a folder", lambda: self._take(QFileDialog.getExistingDirectory(self))
+        )
+        archive = button(
+            "Archive…", "Choose a tar, zip or SEED file", lambda: self._pick_file(self._take)
+        )
+        form.addRow("Folder or archive", row(self.path, folder, archive, margins=(0, 0)))
+        form.addRow("The records are in", self.units)
+        return page
+
+    def _on_the_web(self, folder: Path) -> QWidget:
+        self.service, self.event_service = (
+            QComboBox(editable=True),
+            QLineEdit(placeholderText="the same"),
+        )
+        self.service.addItems(_CENTRES)
+        self.service.setEditText(preferences.preference("service", _CENTRES[0]))
+        self.event_id, self.networks = (
+            QLineEdit(placeholderText="or type the origin below"),
+            QLineEdit("*"),
+        )
+        self.radius = QSpinBox(minimum=1, maximum=3000, value=int(Query.radius_km), suffix=" km")
+        self.into = QLineEdit(str(folder / "new_event"))
+        form = QFormLayout(page := QWidget())
+        form.addRow("Data centre, or its URL", self.service)
+        form.addRow("Event's id", row(self.event_id, "from", self.event_service, margins=(0, 0)))
+        form.addRow("Networks", row(self.networks, "within", self.radius, margins=(0, 0)))
+        form.addRow("Into the folder", self.into)
+        return page
+
+    def _pick_file(self, use: Callable[[str], object]) -> None:
+        if name := QFileDialog.getOpenFileName(self)[0]:
+            use(name)
+
+    def _take(self, name: str) -> None:
+        if name.strip():
+            self.path.setText(name.strip())
+            self._look_at(name.strip())
+
+    def _look_at(self, name: str) -> None:
+        """Offer the origin and the model that the files state."""
+
+        def look(
+            progress: Progress,
+        ) -> tuple[tuple[Origin, float | None, list[str]] | None, list[Path]]:
+            files = scan([Path(name).expanduser()])
+            return stated_origin(files, read_holdings(files.only(Kind.SAC), progress)), files.of(
+                Kind.MODEL
+            )
+
+        self._tell("Looking at the files…", theme().muted)
+        self.worker.start(look, lambda found: self._offer(*found), self._refuse)
+
+    def _offer(
+        self, stated: tuple[Origin, float | None, list[str]] | None, models: list[Path]
+    ) -> None:
+        if models:
+            self.model.setEditText(str(models[0]))
+        if stated is None:
+            self._tell("These files do not give the origin; type it.", theme().text)
+            return
+        origin, magnitude, remarks = stated
+        place = (origin.epicentre.latitude, origin.epicentre.longitude, origin.depth_km)
+        texts = (
+            f"{origin.time:%Y-%m-%d %H:%M:%S.%f}"[:-3],
+            *map(number_text, place),
+            "" if magnitude is None else number_text(magnitude),
+            origin.comment,
+        )
+        for field, text in zip(self.fields.values(), texts, strict=True):
+            field.setText(text)
+        self._tell(". ".join([*remarks, "Check the origin and the model."]), theme().text)
+
+    def _tell(self, text: str, colour: str) -> None:
+        self.message.setText(text)
+        self.message.setStyleSheet(f"color: {colour}")
+
+    def _refuse(self, message: str) -> None:
+        self._tell(message, theme().error)
+
+    def _confirm(self) -> None:
+        *hypocentre, magnitude, comment = (field.text().strip() for field in self.fields.values())
+        downloading, path = self.tabs.currentIndex() == 1, self.path.text().strip()
+        try:
+            origin = (
+                replace(typed_origin(*hypocentre), comment=comment) if any(hypocentre) else None
+            )
+            units = (
+                self.units.currentText() if self.units.currentIndex() and not downloading else None
+            )
+            start = Start(
+                origin,
+                number(magnitude, "the magnitude") if magnitude else None,
+                self.model.currentText().strip(),
+                units,
+            )
+            download = self._download(origin) if downloading else None
+            require(downloading or path or self._waiting.found, "choose the recordings")
+        except InputError as error:
+            self._refuse(str(error))
+            return
+        self.accept()
+        self.asked.emit(
+            [Path(path).expanduser()] if path and not downloading else [], start, download
+        )
+
+    def _download(self, origin: Origin | None) -> Download:
+        service, event_id = self.service.currentText().strip(), self.event_id.text().strip()
+        require(origin or event_id, "give the event's id, or type its origin")
+        folder = Path(self.into.text().strip()).expanduser()
+        require(
+            not (folder / "waveforms").exists(),
+            f"{folder} already holds a download; name another folder",
+        )
+        preferences.remember(service=service)
+        query = Query(service, self.radius.value(), self.networks.text().strip() or "*")
+        return Download(query, folder, event_id, self.event_service.text().strip())

@@ -1,0 +1,119 @@
+import shutil
+import subprocess
+import sys
+
+import pytest
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtTest import QTest
+
+from mtstudio.ui import preferences
+from mtstudio.ui.panels.new_event import NewEventDialog
+from mtstudio.ui.safety import abandoned_work
+from mtstudio.workspace.solver import Solver
+
+CRASH = """
+import os, sys, time
+from pathlib import Path
+from mtstudio.ui.application import start_application
+from mtstudio.ui.window import MainWindow
+application, window = start_application(), MainWindow()
+window.documents.open([Path(sys.argv[1])])
+while window.session.result is None:
+    application.processEvents()
+window.session.edit("Shift", lambda settings: settings.with_station(2, shift_s=1.25))
+while not window.documents.autosave.path.exists():
+    application.processEvents()
+os._exit(9)
+"""
+
+
+def new_dialog(app):
+    app.press("Ctrl+N")
+    return app.window.findChild(NewEventDialog)
+
+
+def test_the_dialog_offers_what_the_files_state(empty, shared, tmp_path):
+    folder = shutil.copytree(
+        shared / "cases/byron", tmp_path / "b", ignore=shutil.ignore_patterns("*.par")
+    )
+    dialog = new_dialog(empty)
+    dialog.activateWindow()
+    dialog.path.setFocus()
+    QTest.keyClicks(dialog.path, str(folder))
+    dialog.path.editingFinished.emit()
+    empty.settle()
+    assert dialog.fields["Origin (UTC)"].text() == "2019-07-16 20:11:01.470"
+    assert dialog.model.currentText().endswith("gil7.mod")
+    best = empty.click(empty.button("OK", dialog)).best
+    assert best.variance_reduction > 75 and best.mw == pytest.approx(4.33, abs=0.05)
+    assert empty.window.isWindowModified()
+
+
+def test_a_typed_origin_for_files_that_wait(empty, shared):
+    empty.drop(shared / "cases/byron/waveforms", shared / "cases/byron/stations")
+    dialog = new_dialog(empty)
+    for field, text in zip(
+        dialog.fields.values(), ("2019-07-16 20:11:01.5", "137.8", "-121.757", "12"), strict=False
+    ):
+        QTest.keyClicks(field, text)
+    empty.click(empty.button("OK", dialog))
+    assert "latitude 137.8" in dialog.message.text()
+    dialog.fields["Latitude (°N)"].setText("37.819")
+    dialog.model.setEditText("gil7")
+    assert empty.click(empty.button("OK", dialog)).best.variance_reduction > 75
+
+
+@pytest.mark.parametrize("cancel", [False, True])
+def test_a_download_runs_in_the_background(empty, fdsn, tmp_path, qtbot, cancel):
+    fdsn.faults = {"SYN2": "hang" if cancel else 500}
+    dialog = new_dialog(empty)
+    dialog.tabs.setCurrentIndex(1)
+    dialog.service.setEditText(fdsn.url)
+    dialog.event_id.setText("demo")
+    dialog.into.setText(str(tmp_path / "download"))
+    QTest.mouseClick(empty.button("OK", dialog), Qt.MouseButton.LeftButton)
+    if cancel:
+        qtbot.waitUntil(
+            lambda: (
+                empty.window.progress.isVisible()
+                and empty.window.progress.stage.text() == "Downloading"
+            )
+        )
+        assert empty.click(empty.window.progress.cancel) is None
+        assert empty.window.close() and not fdsn.released.is_set()
+    else:
+        assert (len(empty.settle().stations), empty.session.result.best.depth_km) == (7, 9)
+        assert any("XX.SYN2 was not downloaded" in line for line in empty.window.problems.lines())
+
+
+def test_work_is_offered_back_after_a_crash(empty, demo):
+    assert subprocess.run([sys.executable, "-c", CRASH, demo], timeout=120).returncode == 9
+    empty.answer("Later")
+    empty.window.documents.offer_abandoned_work()
+    assert empty.settle() is None
+    empty.answer("Restore")
+    empty.window.documents.offer_abandoned_work()
+    assert empty.settle().stations[2].shift_s == 1.25
+    assert empty.window.isWindowModified() and empty.window.documents.path is None
+    # This window now holds it, so that another running copy is not offered it.
+    assert empty.window.documents.autosave.path.exists() and abandoned_work() == []
+    empty.answer("Discard")
+    empty.window.close()
+    assert not list((preferences.config_folder() / "autosave").iterdir())
+
+
+@pytest.mark.qt_no_exception_capture
+def test_our_own_faults_are_shown_and_logged_and_the_work_stays(app, monkeypatch, qtbot):
+    app.press("Down", "Space")
+    work = app.session.analysis
+    monkeypatch.setattr(sys, "excepthook", app.window.faults.hook)
+    QTimer.singleShot(0, lambda: 1 / 0)
+    qtbot.waitUntil(app.window.banner.isVisible)
+    assert "ZeroDivisionError" in app.window.problems.lines()[0]
+    with monkeypatch.context() as patch:
+        patch.setattr(Solver, "solve", lambda *_: [][0])
+        app.press("F5")
+    log = (preferences.config_folder() / "errors.log").read_text()
+    assert "ZeroDivisionError" in log and "IndexError" in log
+    assert not app.press("F5").stations[0].used
+    assert app.session.analysis == work and app.session.current
