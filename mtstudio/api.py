@@ -39,6 +39,7 @@ def invert(
     data: AnyPath | None = None,
     resp: AnyPath | None = None,
     model: AnyPath | None = None,
+    greens: AnyPath | None = None,
     source: str | None = None,
     depths_km: Iterable[float] | float | str | None = None,
     shifts_s: Iterable[float] | float | str | None = None,
@@ -51,6 +52,7 @@ def invert(
     min_snr: float | None = None,
     forward: bool = False,
     units: str | None = None,
+    second_source_s: float | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Invert the event of a par file, or of a folder that holds one, from its raw recordings.
@@ -63,6 +65,7 @@ def invert(
         None if data is None else Path(data),
         None if resp is None else Path(resp),
         None if model is None else fspath(model),
+        None if greens is None else Path(greens),
     )
     settings = event.settings
     if depths_km is None and fixed_depth_km is not None:
@@ -87,6 +90,7 @@ def invert(
         reference_distance_km=settings.reference_distance_km
         if reference_distance_km is None
         else reference_distance_km,
+        second_source_s=settings.second_source_s if second_source_s is None else second_source_s,
         units=units.lower() if units else settings.units,
         min_snr=settings.min_snr if min_snr is None else min_snr,
         forward=forward or (settings.forward and source is None),

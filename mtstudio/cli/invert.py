@@ -20,6 +20,8 @@ def parser() -> Parser:
     p.add_argument("--data", metavar="DIR", help="SAC, miniSEED or SEED (default: near PAR)")
     p.add_argument("--resp", metavar="DIR", help="instrument responses (default: near PAR)")
     p.add_argument("--model", metavar="FILE|NAME", help="one velocity model for all stations")
+    p.add_argument("--greens", metavar="DIR", help="more .glib files, or Mij Green's functions")
+    p.add_argument("--second-source", type=float, metavar="S", help="the same tensor again, later")
     p.add_argument("--source", choices=[*map(str, SourceType)], help="default: deviatoric")
     p.add_argument("--depths", metavar="1:25:1|10,20", help="source depths in km")
     p.add_argument("--shifts", metavar="-8:8:1|3", help="origin shifts in s; positive is later")
@@ -80,6 +82,8 @@ def run(arguments: list[str]) -> int:
             fixed_depth_km=options.fix_depth,
             reference_distance_km=options.norm,
             min_snr=options.min_snr,
+            greens=options.greens,
+            second_source_s=options.second_source,
             units=options.units,
             forward=options.forward,
             progress=progress,

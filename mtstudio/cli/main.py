@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from mtstudio import __version__
+from mtstudio.cli.toolkit import TOOLKIT
 from mtstudio.engine.errors import InputError
 
 # Modules are imported only when their command runs.
@@ -16,9 +17,9 @@ COMMANDS = {
     "demo": ("window:demo", "open the window on a synthetic event"),
     "new": ("new:run", "set up an event from recordings, or download them"),
     "invert": ("invert:run", "from raw seismograms to a moment tensor"),
-    "mkgrnlib": ("toolkit.mkgrnlib:run_one", "compute one station's .glib library"),
-    "multithread_mkgrnlib": ("toolkit.mkgrnlib:run_many", "compute many libraries in one pass"),
+    "toolkit": ("toolkit.launchers:run", "install launchers under MTINV's command names"),
 }
+COMMANDS |= {name: (f"toolkit.{target}", purpose) for name, (target, purpose) in TOOLKIT.items()}
 
 
 def usage() -> str:

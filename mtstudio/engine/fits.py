@@ -116,7 +116,10 @@ class StationFit:
     @cached_property
     def component_lags(self) -> tuple[Lag | None, ...]:
         """The shift that would suit each trace best."""
-        lags_s, cross, power = self._correlations(-self.lag_limit_s, self.lag_limit_s)
+        return self.lags_within(self.lag_limit_s)
+
+    def lags_within(self, limit_s: float) -> tuple[Lag | None, ...]:
+        lags_s, cross, power = self._correlations(-limit_s, limit_s)
         return tuple(_peak(lags_s, cross[c], power[0, c] * power[1, c]) for c in range(3))
 
     def best_lag(self, least_s: float, most_s: float) -> Lag | None:

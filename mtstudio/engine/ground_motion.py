@@ -10,10 +10,11 @@ from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.filters import Band, Motion, from_displacement
 from mtstudio.engine.geometry import RayPath, earliest_arrival_s
 from mtstudio.engine.recording import Channel, Recording, Response
-from mtstudio.engine.settings import Flags
+from mtstudio.engine.settings import Flags, Settings, StationSettings
 from mtstudio.engine.waveform import Waveform, raised_cosine, spectrum
 
 CM_PER_METRE = 100.0
+_SLACK_STEP_S = 60.0
 _FULL_SCALE = 2**23
 _UNLIKE_FACTOR = 100.0
 _SIGNAL_KM_S = (7.0, 1.5)
@@ -41,6 +42,17 @@ class Processing:
         distance_km = math.hypot(self.path.distance_km, self.depth_km)
         start_s, end_s = (distance_km / speed for speed in _SIGNAL_KM_S)
         return start_s, max(end_s, start_s + 1 / self.band.centre_hz)
+
+
+def processing_of(
+    settings: Settings, station: StationSettings, path: RayPath, start_s: float, lag_s: float
+) -> Processing:
+    """For windows that slide up to `lag_s`, rounded up so that a shift seldom needs new work."""
+    slack_s = _SLACK_STEP_S * (1 + math.floor(lag_s / _SLACK_STEP_S))
+    window_s = start_s, start_s + station.window_s
+    return Processing(
+        path, station.band, station.motion, window_s, slack_s, settings.origin.depth_km
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,6 +30,8 @@ class PolesZeros:
 
 
 _METRES_PER = {"M": 1.0, "CM": 1e-2, "MM": 1e-3, "UM": 1e-6, "NM": 1e-9}
+# Rotation takes displacement's path through the engine, a radian standing for a centimetre.
+_METRES_PER |= {"RAD": 1e-2, "NRAD": 1e-11}
 
 
 def ground_unit(name: str) -> tuple[float, int] | None:

@@ -82,6 +82,10 @@ class StationSettings:
         require(abs(self.shift_s) <= _LONGEST_SHIFT_S, "a time shift cannot exceed an hour")
 
     @property
+    def rotational(self) -> bool:
+        return self.wave_type.lower().startswith("rot")
+
+    @property
     def window_s(self) -> float:
         return self.samples * self.dt_s
 
@@ -105,6 +109,7 @@ class Settings:
     fixed_depth_km: float | None = None
     fixed_shift_s: float | None = None
     trial_tensor: Tensor | None = None
+    second_source_s: float | None = None  # a second source, with the same tensor, this much later
     units: str | None = None  # of records that are already ground motion
     forward: bool = False  # fit nothing: predict with the trial tensor
 
@@ -127,6 +132,10 @@ class Settings:
         require(
             self.fixed_shift_s in (None, *self.shifts_s),
             f"the fixed origin shift {self.fixed_shift_s} s is not among the shifts of the grid",
+        )
+        require(
+            abs(self.second_source_s or 0) <= _LONGEST_SHIFT_S,
+            "the second source must follow within an hour",
         )
         require(math.isfinite(self.reduction_km_s), "the reduction velocity must be a number")
         require(

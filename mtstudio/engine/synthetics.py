@@ -1,12 +1,14 @@
 """Green's functions filtered and windowed like a station's data, and their sums for a tensor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mtstudio.engine.filters import Band, Motion, SourceTime, from_displacement
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, GreensLibrary
+from mtstudio.engine.greens.rotation import rotation_terms
+from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.waveform import Waveform, spectrum
 
 
@@ -21,6 +23,8 @@ class Windowing:
     start_s: float
     dt_s: float
     samples: int
+    rotational: bool = False
+    second_source_s: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,22 +57,80 @@ def mixing_matrix(azimuth_deg: float) -> np.ndarray:
     return mixing / BASE_MOMENT_DYNE_CM
 
 
-def window_greens(library: GreensLibrary, windowing: Windowing) -> GreensWindow:
-    band, dt_s = windowing.band, library.dt_s
+def windowing_of(settings: Settings, station: StationSettings, start_s: float) -> Windowing:
+    return Windowing(
+        settings.depths_km,
+        station.band,
+        station.motion,
+        station.source_time,
+        start_s,
+        station.dt_s,
+        station.samples,
+        station.rotational,
+        settings.second_source_s,
+    )
+
+
+def terms_of(library: GreensLibrary, rotational: bool = False) -> tuple[np.ndarray, np.ndarray]:
+    """Traces [depth, term, time], and their mixing [component, element, term] per dyne-cm."""
+    if library.by_element:
+        return library.traces, np.eye(18).reshape(3, 6, 18) / BASE_MOMENT_DYNE_CM
+    mixing = mixing_matrix(library.path.azimuth_deg)
+    if not rotational:
+        return library.traces, mixing
+    assert library.rotations is not None
+    return rotation_terms(library.traces, library.rotations, library.path, mixing)
+
+
+def processed_library(library: GreensLibrary, windowing: Windowing) -> GreensLibrary:
+    """Filtered, convolved with the source, and cut to the window."""
+    library = library.at_depths(windowing.depths_km)
+    turning = library.rotations if windowing.rotational else None
+    return replace(
+        library,
+        start_s=windowing.start_s,
+        dt_s=windowing.dt_s,
+        traces=_processed(library.traces, library, windowing),
+        rotations=None if turning is None else _processed(turning, library, windowing),
+    )
+
+
+def _processed(traces: np.ndarray, library: GreensLibrary, windowing: Windowing) -> np.ndarray:
+    band, dt_s, later_s = windowing.band, library.dt_s, windowing.second_source_s
     # Filtering the increments holds the traces level beyond both ends, so that the static offset
     # does not turn into a step where the library stops.
-    increments = np.diff(library.at_depths(windowing.depths_km).traces.astype(float))
     steps = spectrum(
-        Waveform(library.start_s + dt_s, dt_s, increments),
+        Waveform(library.start_s + dt_s, dt_s, np.diff(traces.astype(float))),
         band.top_hz,
-        2 * band.ringing_s + windowing.source_time.duration_s,
+        2 * band.ringing_s + windowing.source_time.duration_s + abs(later_s or 0),
     )
     f = steps.frequencies_hz
     transfer = band.transfer(f) * windowing.source_time.transfer(f)
     transfer *= from_displacement(windowing.motion, f) / (1 - np.exp(-2j * np.pi * f * dt_s))
+    if later_s is not None:
+        transfer *= 1 + np.exp(-2j * np.pi * f * later_s)
+    return steps.filtered(transfer).at(
+        windowing.start_s + windowing.dt_s * np.arange(windowing.samples)
+    )
 
-    times_s = windowing.start_s + windowing.dt_s * np.arange(windowing.samples)
-    traces = steps.filtered(transfer).at(times_s)
-    mixing = mixing_matrix(library.path.azimuth_deg)
-    products = traces @ traces.swapaxes(1, 2)
-    return GreensWindow(times_s, traces, mixing, mixing @ products[:, None] @ mixing.swapaxes(1, 2))
+
+def as_window(processed: GreensLibrary, rotational: bool = False) -> GreensWindow:
+    traces, mixing = terms_of(processed, rotational)
+    traces = np.asarray(traces, float)
+    gg = mixing @ (traces @ traces.swapaxes(1, 2))[:, None] @ mixing.swapaxes(1, 2)
+    return GreensWindow(
+        processed.start_s + processed.dt_s * np.arange(traces.shape[-1]), traces, mixing, gg
+    )
+
+
+def window_greens(library: GreensLibrary, windowing: Windowing) -> GreensWindow:
+    return as_window(processed_library(library, windowing), windowing.rotational)
+
+
+def with_source_time(traces: np.ndarray, dt_s: float, source: SourceTime) -> np.ndarray:
+    """Unfiltered displacement for a source that takes some time."""
+    count = traces.shape[-1]
+    size = 2 * (count + int(source.duration_s / dt_s))
+    steps = np.fft.rfft(np.diff(traces, prepend=traces[..., :1]), size)
+    smoothed = np.fft.irfft(steps * source.transfer(np.fft.rfftfreq(size, dt_s)), size)
+    return traces[..., :1] + smoothed[..., :count].cumsum(axis=-1)

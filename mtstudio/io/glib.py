@@ -49,6 +49,7 @@ class LibraryFile:
     depths_km: tuple[float, ...]
     place: Place
     epicentre: Place
+    members: tuple[Path, ...] = ()  # of a set of single traces, which has no file of its own
 
 
 def library_name(station: StationId, model_name: str) -> str:

@@ -61,6 +61,7 @@ OPTIONS = {
     "min_snr": _number("min_snr", optional=True),
     "fix_depth": _number("fixed_depth_km", optional=True),
     "fix_shift": _number("fixed_shift_s", optional=True),
+    "second_source": _number("second_source_s", optional=True),
     "units": Option(
         "units", lambda word: None if word in ("none", "") else word, lambda unit: unit or "none"
     ),

@@ -122,7 +122,9 @@ def _instrument(path: Path, block: _Block, about: dict[str, str]) -> Instrument:
             location_code(about.get("LOCATION", "")),
         ),
         channel=channel,
-        response=_response(block, about.get("INPUT UNIT") or "M"),
+        response=_response(
+            block, about.get("INPUT UNIT") or ("RAD" if channel[1:2] == "J" else "M")
+        ),
         start_s=_posix_s(about.get("START", ""), -math.inf),
         end_s=_posix_s(about.get("END", ""), math.inf),
         place=place,

@@ -4,6 +4,7 @@ import re
 from enum import StrEnum
 from pathlib import Path
 
+from mtstudio.engine.greens.library import ELEMENT_TERMS, TERMS
 from mtstudio.io import archive, glib, miniseed, model96, pole_zero, sac
 from mtstudio.io.files import read_bytes
 from mtstudio.io.text import decode, is_number, table_lines
@@ -21,6 +22,8 @@ class Kind(StrEnum):
     DATALESS = "dataless SEED"
     RESP = "RESP"
     LIBRARY = "Green's function library"
+    ELEMENT_GREENS = "Mij Green's function"
+    GREENS_TRACE = "Green's function trace"
     PAR = "event par"
     KEY_VALUES = "key=value par"
     MODEL = "velocity model"
@@ -60,6 +63,11 @@ def _by_content(path: Path) -> Kind | None:
     if miniseed.is_miniseed(head):
         return Kind.MINISEED
     if sac.byte_order(head):
+        term = sac.channel_of(head).lower()
+        if not sac.is_exported(head) and (
+            term in ELEMENT_TERMS or term.replace("ex", "ep") in TERMS
+        ):
+            return Kind.ELEMENT_GREENS if term in ELEMENT_TERMS else Kind.GREENS_TRACE
         return Kind.EXPORTED_TRACE if sac.is_exported(head) else Kind.SAC
     if archive.is_archive(path, head):
         return Kind.ARCHIVE

@@ -18,7 +18,7 @@ from mtstudio.io.files import as_typed, read_bytes, replacing
 from mtstudio.io.text import located, location_code, one_word
 
 _HEADER_BYTES, _VERSION_AT, _SAMPLES_AT, _STRINGS_AT, _KUSER0_AT = 632, 304, 316, 440, 576
-_LCALDA_AT = 432
+_LCALDA_AT, _CHANNEL_AT = 432, 600
 OWN_MARK = "mtstudio"  # in kuser0 of exported traces, which are never taken for recordings
 _UNITS = {"idisp": "nm", "ivel": "nm/s", "iacc": "nm/s2"}
 
@@ -36,12 +36,17 @@ def is_exported(head: bytes) -> bool:
     return head[_KUSER0_AT : _KUSER0_AT + 8] == OWN_MARK.encode()
 
 
-def read_sac(path: Path) -> Segment:
+def channel_of(head: bytes) -> str:
+    return head[_CHANNEL_AT : _CHANNEL_AT + 8].partition(b"\0")[0].decode("ascii", "ignore").strip()
+
+
+def read_trace(path: Path) -> Any:
+    """An ObsPy SACTrace that is a whole time series, with or without a date or names."""
     from obspy.io.sac import SACTrace
     from obspy.io.sac.util import SacError
 
     raw = read_bytes(path)
-    with located(path):
+    with located(path), warnings.catch_warnings(action="ignore"):
         order = byte_order(raw)
         require(order, "this is not a binary SAC file")
         count = int(np.frombuffer(raw, f"{order}i4", 1, _SAMPLES_AT)[0])
@@ -49,18 +54,36 @@ def read_sac(path: Path) -> Segment:
         require(count > 1, "it holds no samples")
         require(count <= held, f"it is cut short: {held} of its {count} samples are there")
         try:
-            with warnings.catch_warnings(action="ignore"):
-                sac = SACTrace.read(io.BytesIO(_with_plain_strings(raw)))
-            reference = sac.reftime
+            sac = SACTrace.read(io.BytesIO(_with_plain_strings(raw)))
         except (SacError, ValueError, OverflowError, TypeError) as error:
             raise InputError(f"its header cannot be used: {error}") from None
         require(sac.leven is not False and sac.iftype in ("itime", None), "it is no time series")
         require(sac.delta and 0 < sac.delta < np.inf, "its sample interval is not set")
         require(sac.b is not None and np.isfinite(sac.b), "its begin time is not set")
+    return sac
+
+
+def waveform_of(sac: Any) -> Waveform:
+    """Timed from its origin mark, or else from its reference time."""
+    return Waveform(as_typed(sac.b - (sac.o or 0)), as_typed(sac.delta), sac.data)
+
+
+def read_sac(path: Path) -> Segment:
+    from obspy.io.sac.util import SacError
+
+    sac = read_trace(path)
+    with located(path), warnings.catch_warnings(action="ignore"):
+        try:
+            reference = sac.reftime
+        except (SacError, ValueError, OverflowError, TypeError):
+            raise InputError("its header has no reference date and time") from None
         require(sac.kstnm and sac.kcmpnm, "its header names no station or channel (kstnm, kcmpnm)")
         dt_s, begin_s, origin_s = as_typed(sac.delta), sac.b, sac.o
-        if sac.nvhdr == 7 and len(footer := raw[_HEADER_BYTES + 4 * count :]) >= 32:
-            dt_s, begin_s, _, exact_origin_s = np.frombuffer(footer, f"{order}f8", 4).tolist()
+        raw = read_bytes(path) if sac.nvhdr == 7 else b""
+        if len(footer := raw[_HEADER_BYTES + 4 * sac.npts :]) >= 32:
+            dt_s, begin_s, _, exact_origin_s = np.frombuffer(
+                footer, f"{byte_order(raw)}f8", 4
+            ).tolist()
             origin_s = None if origin_s is None else exact_origin_s
             require(
                 abs(dt_s - sac.delta) < 1e-6 * sac.delta and np.isfinite(begin_s),
@@ -121,6 +144,21 @@ def write_sac(
         setattr(sac, key, value)
     with replacing(path) as file:
         sac.write(file, byteorder="little")
+
+
+def swapped(raw: bytes) -> bytes:
+    """The same file in the other byte order."""
+    end = _HEADER_BYTES + 4 * int(np.frombuffer(raw, f"{byte_order(raw)}i4", 1, _SAMPLES_AT)[0])
+    parts = (
+        (raw[:_STRINGS_AT], 4),
+        (raw[_STRINGS_AT:_HEADER_BYTES], 1),
+        (raw[_HEADER_BYTES:end], 4),
+        (raw[end:], 8),
+    )
+    return b"".join(
+        np.frombuffer(part, f"u{size}", len(part) // size).byteswap().tobytes()
+        for part, size in parts
+    )
 
 
 def _with_plain_strings(raw: bytes) -> bytes:

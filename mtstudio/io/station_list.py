@@ -1,10 +1,20 @@
 """`rdseed.stations`: station, network, latitude, longitude and elevation, then anything."""
 
+from collections.abc import Mapping
+from dataclasses import astuple
 from pathlib import Path
 
 from mtstudio.engine.errors import require
-from mtstudio.engine.geometry import Place
-from mtstudio.io.text import is_number, located, location_code, number, read_text, table_lines
+from mtstudio.engine.geometry import Place, StationId
+from mtstudio.io.text import (
+    is_number,
+    located,
+    location_code,
+    number,
+    number_text,
+    read_text,
+    table_lines,
+)
 
 
 def read_station_list(path: Path) -> dict[tuple[str, str], Place]:
@@ -25,3 +35,13 @@ def read_station_list(path: Path) -> dict[tuple[str, str], Place]:
             )
         places.setdefault((location_code(network), station.upper()), place)
     return places
+
+
+def station_list_text(places: Mapping[StationId, Place]) -> str:
+    lines = {}
+    for station, place in places.items():
+        network, coordinates = station.network or '""', " ".join(map(number_text, astuple(place)))
+        lines[station.site] = (
+            f'{station.station} {network} {coordinates} "BHZ{station.location} "\n'
+        )
+    return "".join(lines.values())

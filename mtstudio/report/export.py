@@ -137,6 +137,8 @@ def _libraries(result: Result) -> Iterator[tuple[str, str, Writer]]:
         write_library(path, given.get(index) or computed[index])
 
     for index, library in given.items():
+        if library.by_element:  # the par file says where those are
+            continue
         station = requests[index].station if index in requests else library.station
         yield (
             "glib",

@@ -6,14 +6,13 @@ import numpy as np
 
 from mtstudio.engine.filters import Band, Motion
 from mtstudio.engine.inversion import Result
-from mtstudio.engine.settings import COMPONENTS, Flags, Settings, SourceType
+from mtstudio.engine.settings import COMPONENTS, Flags, Settings, SourceType, StationSettings
 from mtstudio.engine.tensor import Plane
 from mtstudio.report.as_dict import centroid_time
 
 Row = tuple[str, str]
 
 MICRONS_PER_CM = 1e4
-UNITS = {Motion.DISPLACEMENT: "µm", Motion.VELOCITY: "µm/s"}
 SOURCE_NAMES = {
     SourceType.DEVIATORIC: "Deviatoric",
     SourceType.FULL: "Full",
@@ -31,9 +30,16 @@ def fixed(value: float | None, decimals: int = 0, sign: str = "") -> str:
     return "-" if value is None else f"{value:{sign}z.{decimals}f}"
 
 
-def amplitude_text(value_cm: float, motion: Motion) -> str:
-    microns = value_cm * MICRONS_PER_CM
-    return f"{microns:{'.0f' if microns >= 100 else '.3g'}} {UNITS[motion]}"
+def plot_unit(station: StationSettings) -> tuple[float, str]:
+    """The factor from the engine's cm or radians, and the unit's name."""
+    scale, name = (1e9, "nrad") if station.rotational else (MICRONS_PER_CM, "µm")
+    return scale, name + "/s" * (station.motion is Motion.VELOCITY)
+
+
+def amplitude_text(value_cm: float, station: StationSettings) -> str:
+    scale, unit = plot_unit(station)
+    microns = value_cm * scale
+    return f"{microns:{'.0f' if microns >= 100 else '.3g'}} {unit}"
 
 
 def plane_text(plane: Plane) -> str:
@@ -51,11 +57,13 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
 
     time = centroid_time(result)
     sense = "" if not best.k else " (expansion)" if best.k > 0 else " (contraction)"
+    later_s = result.settings.second_source_s
     used = sum(fit.used for fit in result.stations)
     sections = {
         "Solution": [
             ("Mw", fixed(best.mw, 2)),
             ("Mo", f"{best.moment_dyne_cm:.3e} dyne-cm".replace("e+", "e")),
+            *([] if later_s is None else [("Each of two", f"{later_s:g} s apart")]),
             ("Depth", f"{best.depth_km:g} km"),
             (
                 "Origin",

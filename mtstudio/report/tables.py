@@ -112,6 +112,9 @@ def _settings_rows(result: Result) -> tuple[tuple[str, str], ...]:
         "Reported cell": "; ".join(pins if len(pins) == 2 else [ranking, *pins]),
         "Distance weighting": "none" if reference_km is None else f"distance / {reference_km:g} km",
         "SNR threshold": "none" if settings.min_snr is None else f"{settings.min_snr:g}",
+        "Second source": ""
+        if settings.second_source_s is None
+        else f"the same tensor again, {settings.second_source_s:g} s later",
         "Removed stations": removed,
         "Par file options": options_comment(option_texts(settings)),
     }

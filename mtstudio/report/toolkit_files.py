@@ -14,6 +14,7 @@ from mtstudio.io.files import relative_path, safe_name
 from mtstudio.io.model_file import model_text
 from mtstudio.io.mtinv_par import parse_par
 from mtstudio.io.par_edit import edited_par_text, new_par_text, with_all_options
+from mtstudio.io.station_list import station_list_text
 from mtstudio.io.text import number_list_text, number_text
 
 _SAMPLES = 2048  # the most that MTINV's own f-k code takes
@@ -94,6 +95,7 @@ def library_requests(result: Result) -> dict[int, LibraryRequest]:
             samples=_SAMPLES,
             fmax_hz=min(fmax_hz, 0.5 / dt_s),
             reduction_km_s=settings.reduction_km_s,
+            rotations=any(peer.rotational for peer in peers),
         )
         if not math.isclose(requests[index].start_s, fit.times_s[0], abs_tol=1e-3):
             requests[index] = replace(
@@ -110,12 +112,13 @@ def greens_par_texts(result: Result, dialect: int) -> Iterator[tuple[str, str]]:
     settings = result.settings
     for name, model in {model_file_name(m.name): m for m in settings.models}.items():
         if own := [request for request in requests if request.model.name == name]:
-            yield f"{name}.par", _model_par(name, settings, max(request.fmax_hz for request in own))
+            yield (
+                f"{name}.par",
+                _model_par(name, settings, max(request.fmax_hz for request in own))
+                + "rotational\n" * own[0].rotations,
+            )
         yield f"{name}.mod", model_text(model)
-    rows, places = (
-        ["# station network location par dt" if dialect == 4 else "# station network par dt"],
-        {},
-    )
+    rows = ["# station network location par dt" if dialect == 4 else "# station network par dt"]
     for r in requests:
         location = [r.station.location or '""'] * (dialect == 4)
         network = r.station.network or '""'
@@ -124,14 +127,8 @@ def greens_par_texts(result: Result, dialect: int) -> Iterator[tuple[str, str]]:
                 [r.station.station, network, *location, f"{r.model.name}.par", number_text(r.dt_s)]
             )
         )
-        coordinates = " ".join(
-            map(number_text, (r.place.latitude, r.place.longitude, r.place.elevation_m))
-        )
-        places[r.station.site] = (
-            f'{r.station.station} {network} {coordinates} "BHZ{r.station.location} "'
-        )
     yield "mkgrnlib.par", "\n".join([*rows, ""])
-    yield "rdseed.stations", "\n".join([*places.values(), ""])
+    yield "rdseed.stations", station_list_text({r.station: r.place for r in requests})
 
 
 def _model_par(name: str, settings: Settings, fmax_hz: float) -> str:

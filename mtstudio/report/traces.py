@@ -15,7 +15,7 @@ from mtstudio.engine.waveform import Waveform
 from mtstudio.io.files import safe_name
 from mtstudio.io.sac import OWN_MARK, write_sac
 from mtstudio.report.as_dict import centroid_time
-from mtstudio.report.numbers import MICRONS_PER_CM
+from mtstudio.report.numbers import plot_unit
 
 _NANOMETRES_PER_CM = 1e7
 
@@ -42,13 +42,17 @@ def fitted_traces(result: Result) -> Iterator[FittedTrace]:
 
 
 def write_trace_sac(result: Result, trace: FittedTrace, path: Path) -> None:
-    """In SAC's own units, nm or nm/s."""
+    """In SAC's own units, nm or nm/s; rotation in nrad or nrad/s."""
     fit, epicentre = trace.fit, result.settings.origin.epicentre
     choice, library = fit.prepared.settings, fit.prepared.library
     back_deg = library.path.back_azimuth_deg
     write_sac(
         path,
-        Waveform(fit.times_s[0], choice.dt_s, trace.values_cm * _NANOMETRES_PER_CM),
+        Waveform(
+            fit.times_s[0],
+            choice.dt_s,
+            trace.values_cm * (1e9 if choice.rotational else _NANOMETRES_PER_CM),
+        ),
         centroid_time(result),
         choice.station,
         COMPONENTS[trace.component],
@@ -72,10 +76,9 @@ def write_trace_sac(result: Result, trace: FittedTrace, path: Path) -> None:
 
 def trace_text(trace: FittedTrace) -> str:
     motion = trace.fit.prepared.settings.motion
-    unit = "microns/s" if motion is Motion.VELOCITY else "microns"
-    pairs = zip(
-        trace.fit.times_s.tolist(), (trace.values_cm * MICRONS_PER_CM).tolist(), strict=True
-    )
+    scale, unit = plot_unit(trace.fit.prepared.settings)
+    unit = unit.replace("µm", "microns")
+    pairs = zip(trace.fit.times_s.tolist(), (trace.values_cm * scale).tolist(), strict=True)
     return f"# seconds after the shifted origin, {motion} in {unit}\n" + "".join(
         f"{t:.4f} {y:.6e}\n" for t, y in pairs
     )

@@ -90,6 +90,13 @@ def _file_commands(window: QWidget, session: Session, documents: Documents) -> d
         "folder": Command(
             "Open a &folder…", "Ctrl+Shift+O", "Open an event's folder", documents.choose_folder
         ),
+        "import": Command(
+            "&Import Green's functions…",
+            "",
+            "From CPS, SW4 or a 3-D simulation",
+            documents.import_greens,
+            lambda: session.current,
+        ),
         "demo": Command("Open the &demo", "", "Open a synthetic event", documents.open_demo),
         "save": Command("&Save", "Ctrl+S", "Save the analysis", documents.save, is_open),
         "save_as": Command(

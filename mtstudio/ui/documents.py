@@ -14,6 +14,7 @@ from mtstudio.engine.progress import Progress
 from mtstudio.ui import preferences
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.export_dialog import ExportDialog
+from mtstudio.ui.panels.import_dialog import ImportDialog
 from mtstudio.ui.panels.new_event import NewEventDialog
 from mtstudio.ui.safety import Autosave, abandoned_work
 from mtstudio.ui.session import Session
@@ -22,6 +23,7 @@ from mtstudio.workspace.analysis_file import SUFFIX, save_analysis
 from mtstudio.workspace.cache import cache_folder
 from mtstudio.workspace.demo import write_demo
 from mtstudio.workspace.files import Files
+from mtstudio.workspace.importing import Import, import_greens
 from mtstudio.workspace.opening import Opening, open_new, open_paths
 from mtstudio.workspace.starting import Download, Start
 
@@ -76,6 +78,26 @@ class Documents(QObject):
             )
 
         dialog = NewEventDialog(self._waiting, Path(self._folder()), self._window)
+        dialog.asked.connect(start)
+        dialog.open()
+
+    def import_greens(self) -> None:
+        def start(job: Import) -> None:
+            result = self._session.result
+
+            def read(current: Analysis | None, waiting: Files, progress: Progress) -> Opening:
+                assert current is not None and result is not None
+                analysis, remarks = import_greens(current, result, job, progress)
+                return Opening(
+                    f"Green's functions from {job.path.name}",
+                    analysis,
+                    advice=tuple(remarks[:3]),
+                    notes=tuple(remarks),
+                )
+
+            self._open(read)
+
+        dialog = ImportDialog(Path(self._folder()), self._window)
         dialog.asked.connect(start)
         dialog.open()
 

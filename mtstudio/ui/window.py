@@ -43,7 +43,7 @@ from mtstudio.workspace.opening import Opening
 
 _AREA = Qt.DockWidgetArea
 _LAYOUT_VERSION = 1
-_DRAWER_LINES = {"Par file": 26, "Event": 13, "Model": 22, "Problems": 10}
+_DRAWER_LINES = {"Par file": 26, "Event": 14, "Model": 22, "Problems": 10}
 
 
 class MainWindow(QMainWindow):

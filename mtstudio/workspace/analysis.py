@@ -11,10 +11,9 @@ from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.settings import Settings, default_depths_km
 from mtstudio.io.mtinv_par import OPTIONS, parse_par
 from mtstudio.io.par_edit import edited_par_text
-from mtstudio.io.recognise import Kind
 from mtstudio.io.text import located
 from mtstudio.workspace import lookup
-from mtstudio.workspace.files import Files
+from mtstudio.workspace.files import GREENS, Files
 
 PAR_SOURCE = "the par file"
 
@@ -77,7 +76,7 @@ class Analysis:
             return replace(self, draft=text)
 
     def _with_model_named(self, settings: Settings, name: str, optional: bool) -> Settings:
-        in_libraries = any(name in path.name for path in self.files.of(Kind.LIBRARY))
+        in_libraries = any(name in path.name for path in self.files.of(*GREENS))
         if settings.model(name):
             return settings
         found = lookup.model_in(filter(None, [self.folder]), name) or lookup.model_by_name(name)

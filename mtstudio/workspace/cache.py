@@ -34,7 +34,8 @@ def cached_library(request: LibraryRequest) -> GreensLibrary | None:
     path = _entry(request)
     try:
         with path.open("rb") as file:
-            traces = np.load(file)["traces"]  # the archive's checksum finds damage
+            stored = np.load(file)  # the archive's checksum finds damage
+            traces, rotations = stored["traces"], stored["rotations"] if request.rotations else None
     except (
         OSError,
         ValueError,
@@ -49,7 +50,7 @@ def cached_library(request: LibraryRequest) -> GreensLibrary | None:
         return None
     with suppress(OSError):
         path.touch()
-    return library_of(request, traces)
+    return library_of(request, traces, rotations)
 
 
 def keep_libraries(requests: list[LibraryRequest], libraries: list[GreensLibrary]) -> None:
@@ -57,7 +58,11 @@ def keep_libraries(requests: list[LibraryRequest], libraries: list[GreensLibrary
     with suppress(InputError, OSError):
         for request, library in zip(requests, libraries, strict=True):
             with replacing(_entry(request)) as file:
-                np.savez(file, traces=library.traces)
+                np.savez(
+                    file,
+                    traces=library.traces,
+                    rotations=() if library.rotations is None else library.rotations,
+                )
         entries = [(path.stat(), path) for path in (cache_folder() / "greens").glob("*.npz")]
         for draft in (cache_folder() / "greens").glob(".*.part"):  # left by a killed process
             if draft.stat().st_mtime < time.time() - 3600:
@@ -70,7 +75,15 @@ def keep_libraries(requests: list[LibraryRequest], libraries: list[GreensLibrary
 
 
 def _entry(r: LibraryRequest) -> Path:
-    inputs = (__version__, _REVISION, r.model.layers, r.depths_km, r.receiver, r.fmax_hz)
+    inputs = (
+        __version__,
+        _REVISION,
+        r.model.layers,
+        r.depths_km,
+        r.receiver,
+        r.fmax_hz,
+        r.rotations and r.path,
+    )
     return cache_folder() / "greens" / f"{hashlib.sha256(repr(inputs).encode()).hexdigest()}.npz"
 
 

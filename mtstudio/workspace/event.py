@@ -1,22 +1,21 @@
 """Opening an event: from a par file and the files around it to the first settings."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.errors import require
 from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.settings import DEFAULT_REDUCTION_KM_S, Settings, default_depths_km
 from mtstudio.io.files import read_bytes
-from mtstudio.io.glib import LibraryFile, peek_library
+from mtstudio.io.glib import LibraryFile
 from mtstudio.io.key_values import KeyValues, read_key_values
 from mtstudio.io.mtinv_par import OPTIONS, ParFile, parse_par, read_par
 from mtstudio.io.recognise import Kind, recognise
 from mtstudio.io.text import code_page_was_guessed, located, read_text
 from mtstudio.workspace import lookup
-from mtstudio.workspace.files import RESPONSES, WAVEFORMS, Files, recordings_near, scan
-from mtstudio.workspace.libraries import libraries_for, why_elsewhere
+from mtstudio.workspace.files import GREENS, RESPONSES, WAVEFORMS, Files, recordings_near, scan
+from mtstudio.workspace.libraries import libraries_for, library_files, why_elsewhere
 
 
 @dataclass(frozen=True)
@@ -29,14 +28,23 @@ class Event:
 
 
 def open_event(
-    par: Path, data: Path | None = None, responses: Path | None = None, model: str | None = None
+    par: Path,
+    data: Path | None = None,
+    responses: Path | None = None,
+    model: str | None = None,
+    greens: Path | None = None,
 ) -> Event:
     """`par` may be the event's folder. `model`, a file or a name, replaces every station's."""
     notes: list[str] = []
     if par.is_dir():
         par, notes = _choose_par(scan([par]), str(par))
     read_par(par)  # its faults come before any about the recordings
-    return _event(par, recordings_near(par, data, responses), model, notes)
+    files = recordings_near(par, data, responses)
+    if greens is not None:
+        given = scan([greens]).only(*GREENS)
+        require(given.found, f"{greens}: there are no .glib files or Mij traces in it")
+        files = given + files
+    return _event(par, files, model, notes)
 
 
 def event_par(path: Path) -> Path:
@@ -57,7 +65,12 @@ def event_among(given: Files, paths: Sequence[Path]) -> Event:
     for kinds in (WAVEFORMS, RESPONSES):
         # A dropped response adds to the event's own; it does not push the others out.
         files += (near if near.of(*kinds) else given).only(*kinds)
-    return _event(par, files + (near + given).only(Kind.STATION_LIST), None, notes)
+    return _event(
+        par,
+        files + near.only(Kind.ELEMENT_GREENS) + (near + given).only(Kind.STATION_LIST),
+        None,
+        notes,
+    )
 
 
 def _choose_par(files: Files, where: str) -> tuple[Path, list[str]]:
@@ -77,10 +90,7 @@ def _event(par: Path, files: Files, model: str | None, notes: list[str]) -> Even
         notes.append(f"{par} is not UTF-8, so its comment may be misspelled; save it as UTF-8")
     beside = scan([par.parent], depth=0)
     files += Files(beside.only(Kind.LIBRARY, Kind.STATION_LIST).found)
-    libraries = []
-    for path in files.of(Kind.LIBRARY):
-        with suppress(InputError):  # the workspace reports it
-            libraries.append(peek_library(path))
+    libraries, _ = library_files(files)  # the solver reports those that cannot be read
 
     stations = par_file.stations
     greens_par = _greens_par(par, files, min(stations, key=lambda s: s.removed).model_name)

@@ -13,7 +13,8 @@ from mtstudio.workspace.cache import unpacked
 
 WAVEFORMS = (Kind.SAC, Kind.MINISEED, Kind.FULL_SEED)
 RESPONSES = (Kind.POLE_ZERO, Kind.STATION_XML, Kind.FULL_SEED, Kind.DATALESS, Kind.RESP)
-INPUTS = (*WAVEFORMS, *RESPONSES, Kind.LIBRARY, Kind.STATION_LIST)
+GREENS = (Kind.LIBRARY, Kind.ELEMENT_GREENS)
+INPUTS = (*WAVEFORMS, *RESPONSES, *GREENS, Kind.STATION_LIST)
 _DATA_FOLDERS = ("data", "waveforms")
 _RESPONSE_FOLDERS = ("resp", "responses", "stations")
 _DEEPEST_FOLDER = 5
@@ -121,7 +122,9 @@ def recordings_near(par: Path, data: Path | None, responses: Path | None) -> Fil
         instruments = _usual(par, _RESPONSE_FOLDERS, RESPONSES)
         if data is not None and not instruments.found:
             instruments = scan(_named(data.resolve().parent, _RESPONSE_FOLDERS))
-    lists = (waveforms + instruments + recalled).only(Kind.STATION_LIST)
+    lists = (waveforms + instruments + recalled).only(Kind.STATION_LIST) + recalled.only(
+        Kind.ELEMENT_GREENS
+    )
     return waveforms.only(*WAVEFORMS) + instruments.only(*RESPONSES) + lists
 
 

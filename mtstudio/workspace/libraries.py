@@ -3,17 +3,38 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
+from mtstudio.engine.errors import InputError
 from mtstudio.engine.geometry import Place, earliest_arrival_s, ray_path
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest, first_sample_s
 from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.recording import Recording
-from mtstudio.engine.settings import Settings, StationSettings
-from mtstudio.io.glib import LibraryFile
+from mtstudio.engine.settings import Settings, SourceType, StationSettings
+from mtstudio.io.element_greens import peek_element_sets, read_element_set
+from mtstudio.io.glib import LibraryFile, peek_library, read_library
+from mtstudio.io.recognise import Kind
+from mtstudio.workspace.files import Files
 
 _SAME_EPICENTRE_KM = 0.1  # par files round coordinates
 _SAME_SITE_KM = 1.0
 _WAVES_PASSED_KM_S = 1.6
 _PRECURSOR_CYCLES = 12.0  # of fmax: the roll-off rings this long before the first arrival
+
+
+def library_files(files: Files) -> tuple[list[LibraryFile], list[str]]:
+    """Sets of Mij traces first, as those are never found by chance; and what cannot be read."""
+    found, faults = peek_element_sets(files.of(Kind.ELEMENT_GREENS))
+    for path in files.of(Kind.LIBRARY):
+        try:
+            found.append(peek_library(path))
+        except InputError as error:
+            faults.append(str(error))
+    return found, faults
+
+
+def load_library(file: LibraryFile) -> GreensLibrary:
+    return read_element_set(file) if file.members else read_library(file.path)
 
 
 def libraries_for(station: StationSettings, files: Iterable[LibraryFile]) -> list[LibraryFile]:
@@ -51,6 +72,16 @@ def why_unfit(
     distance_km, end_s = library.path.distance_km, start_s + station.window_s
     if model and library.model and not model.same_medium(library.model):
         return f"its layers are not those of the model {model.name}"
+    if station.rotational and (
+        library.rotations is None or library.by_element or not np.isfinite(library.rotations).all()
+    ):
+        return "it has no rotational traces"
+    if (
+        library.by_element
+        and not library.traces[:, 2].any()
+        and settings.source in (SourceType.FULL, SourceType.ISOTROPIC)
+    ):
+        return "it was made for deviatoric tensors only"
     if missing:
         return f"it lacks the depth of {missing[0]} km"
     if fmax_hz < 2 * band.high_hz:
@@ -108,6 +139,7 @@ def request_for(
         dt_s=dt_s,
         samples=max(math.ceil((end_s - start_s) / dt_s), 32),
         fmax_hz=fmax_hz,
+        rotations=station.rotational,
     )
 
 
@@ -121,6 +153,7 @@ def serves(
     """Whether a library computed earlier will do in place of the one requested."""
     return (
         (library.station, library.path) == (request.station, request.path)
+        and (library.rotations is not None or not request.rotations)
         and library.model == request.model
         and library.fmax_hz >= request.fmax_hz
         and library.end_s >= _least_end_s(station, from_s)

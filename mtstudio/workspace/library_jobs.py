@@ -14,7 +14,7 @@ from mtstudio.workspace import lookup
 
 KEYS = (
     "par stnm sta net loc velmod modeldb stadb evla evlo zrange z_depth_km nz z_multiple dt nt "
-    "fmax t0 redv damp kmax eps smin verbose noverbose dump nodump"
+    "fmax t0 redv damp kmax eps smin verbose noverbose dump nodump rotational norotational"
 ).split()
 
 
@@ -27,11 +27,7 @@ class LibraryJob:
 
 
 def library_job(arguments: KeyValues) -> LibraryJob:
-    station = StationId(
-        location_code(arguments.text("net")),
-        (arguments.need("stnm", "sta").value or "").upper(),
-        location_code(arguments.text("loc", "")),
-    )
+    station = find_station(arguments)
     model, source = find_model(arguments)
     place, listed_in = find_place(arguments, station)
     epicentre = find_epicentre(arguments)
@@ -70,6 +66,7 @@ def library_job(arguments: KeyValues) -> LibraryJob:
             samples=samples,
             fmax_hz=min(fmax_hz, nyquist_hz),
             reduction_km_s=reduction_km_s,
+            rotations=arguments.flag("rotational"),
         ),
         controls=ToolkitControls(
             damp=arguments.number("damp", default.damp),
@@ -79,6 +76,13 @@ def library_job(arguments: KeyValues) -> LibraryJob:
         ),
         model_folder=arguments.text("modeldb", ""),
         notes=tuple(notes),
+    )
+
+
+def find_station(arguments: KeyValues) -> StationId:
+    name = (arguments.need("stnm", "sta").value or "").upper()
+    return StationId(
+        location_code(arguments.text("net")), name, location_code(arguments.text("loc", ""))
     )
 
 

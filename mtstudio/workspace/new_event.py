@@ -106,7 +106,7 @@ def new_stations(
     """One sensor for each site that is not among the known ones, the nearest first."""
     sites: dict[tuple[str, str], list[Segment]] = defaultdict(list)
     for segment in holdings.segments:
-        if segment.station.site not in known:
+        if segment.station.site not in known and segment.channel[1:2] != "J":
             sites[segment.station.site].append(segment)
     found = []
     for site, segments in sites.items():

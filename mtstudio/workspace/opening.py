@@ -215,6 +215,7 @@ def _checked(opening: Opening, progress: Progress) -> Opening:
                 choice.any_location,
                 settings.origin.time.timestamp(),
                 settings.units,
+                choice.rotational,
             )
         except InputError as error:
             lacking["waveforms" if "no waveforms" in str(error) else "responses"].append(

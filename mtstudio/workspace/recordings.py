@@ -80,10 +80,19 @@ def recording_of(
     any_location: bool,
     origin_s: float,
     units: str | None = None,
+    rotational: bool = False,
 ) -> Recording:
     """The station's most complete sensor; `origin_s` is POSIX time."""
-    at_site = [s for s in holdings.segments if _same_site(s.station, station)]
-    require(at_site, "there are no waveforms for it")
+    at_site = [
+        s
+        for s in holdings.segments
+        if _same_site(s.station, station) and (s.channel[1:2] == "J") == rotational
+    ]
+    require(
+        at_site,
+        "there are no waveforms for it"
+        + " from a rotation sensor (channels like BJZ)" * rotational,
+    )
     sensors: dict[tuple[str, str], list[Segment]] = defaultdict(list)
     for segment in at_site:
         if any_location or segment.station.location == station.location:

@@ -1,6 +1,5 @@
 """The one flow from an event's files to a result, with each stage cached on its own inputs."""
 
-import math
 import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -10,20 +9,19 @@ from mtstudio.engine.alignment import align
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.fits import PreparedStation, gains_of
 from mtstudio.engine.greens.library import GreensLibrary
-from mtstudio.engine.ground_motion import Processing, ground_motion
+from mtstudio.engine.ground_motion import ground_motion, processing_of
 from mtstudio.engine.inversion import Result, invert
 from mtstudio.engine.normal_equations import station_sums
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.recording import Recording
 from mtstudio.engine.settings import COMPONENTS, Settings
-from mtstudio.engine.synthetics import Windowing, window_greens
+from mtstudio.engine.synthetics import window_greens, windowing_of
 from mtstudio.io.recognise import Kind
+from mtstudio.workspace.explosion_check import explosion_warnings
 from mtstudio.workspace.files import RESPONSES, WAVEFORMS, Files
 from mtstudio.workspace.memo import Memo
 from mtstudio.workspace.recordings import Holdings, read_holdings, recording_of
 from mtstudio.workspace.supply import GreensSupply
-
-_SLACK_STEP_S = 60.0  # records are cut this generously, so that a shift seldom needs new processing
 
 
 class Solver:
@@ -32,11 +30,11 @@ class Solver:
     def __init__(self, files: Files, holdings: Holdings | None = None) -> None:
         """`holdings` spares reading the files, if that has been done."""
         self.files, self._holdings = files, holdings
-        recorded = files.of(*WAVEFORMS, *RESPONSES)
+        recorded = files.of(*WAVEFORMS, *RESPONSES, Kind.ELEMENT_GREENS)
         self._sources = tuple(
             str(p.absolute()) for p in dict.fromkeys(map(files.source_of, recorded))
         )
-        self._supply = GreensSupply(files.of(Kind.LIBRARY))
+        self._supply = GreensSupply(files)
         self._recording = Memo(recording_of)
         self._motion = Memo(ground_motion)
         self._window = Memo(window_greens)
@@ -83,6 +81,8 @@ class Solver:
                 result = invert(settings, stations)
             except InputError as error:
                 raise type(error)(_listing(str(error), reasons)) from None
+        with _timed(timings_s, "greens"):
+            warnings += explosion_warnings(result, progress)
         return replace(
             result,
             warnings=tuple(dict.fromkeys((*warnings, *result.warnings))),
@@ -120,10 +120,13 @@ class Solver:
         recordings, origin_s = {}, settings.origin.time.timestamp()
         for index, choice in enumerate(settings.stations):
             try:
-                rotational = choice.wave_type.lower().startswith("rot")
-                require(not rotational, "rotational stations are not supported")
                 recordings[index] = self._recording(
-                    holdings, choice.station, choice.any_location, origin_s, settings.units
+                    holdings,
+                    choice.station,
+                    choice.any_location,
+                    origin_s,
+                    settings.units,
+                    choice.rotational,
                 )
             except InputError as error:
                 if not choice.removed:
@@ -140,23 +143,8 @@ class Solver:
     ) -> PreparedStation:
         choice = settings.stations[index]
         lags_s = tuple(shift_s - choice.shift_s for shift_s in settings.shifts_s)
-        processing = Processing(
-            path=library.path,
-            band=choice.band,
-            motion=choice.motion,
-            window_s=(start_s, start_s + choice.window_s),
-            slack_s=_SLACK_STEP_S * (1 + math.floor(max(map(abs, lags_s)) / _SLACK_STEP_S)),
-            depth_km=settings.origin.depth_km,
-        )
-        windowing = Windowing(
-            depths_km=settings.depths_km,
-            band=choice.band,
-            motion=choice.motion,
-            source_time=choice.source_time,
-            start_s=start_s,
-            dt_s=choice.dt_s,
-            samples=choice.samples,
-        )
+        processing = processing_of(settings, choice, library.path, start_s, max(map(abs, lags_s)))
+        windowing = windowing_of(settings, choice, start_s)
         motion, greens = self._motion(recording, processing), self._window(library, windowing)
         sums = self._sums(motion, greens, gains_of(choice), lags_s)
         return PreparedStation(index, choice, recording, processing, library, motion, greens, sums)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.geometry import ray_path
@@ -11,10 +10,12 @@ from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.recording import Recording
 from mtstudio.engine.settings import Settings
-from mtstudio.io.glib import LibraryFile, peek_library, read_library
 from mtstudio.workspace import cache
+from mtstudio.workspace.files import Files
 from mtstudio.workspace.libraries import (
     libraries_for,
+    library_files,
+    load_library,
     request_for,
     serves,
     why_elsewhere,
@@ -37,15 +38,9 @@ class Delivery:
 
 
 class GreensSupply:
-    def __init__(self, library_paths: list[Path]) -> None:
-        self._files: list[LibraryFile] = []
-        self._unreadable: list[str] = []
-        for path in library_paths:
-            try:
-                self._files.append(peek_library(path))
-            except InputError as error:
-                self._unreadable.append(str(error))
-        self._read = Memo(read_library)
+    def __init__(self, files: Files) -> None:
+        self._files, self._unreadable = library_files(files)
+        self._read = Memo(load_library)
         self._computed: list[GreensLibrary] = []  # the most recently used first
 
     def deliver(
@@ -82,7 +77,7 @@ class GreensSupply:
         for file in libraries_for(station, self._files):
             place = place or file.place
             try:
-                library = self._read(file.path)
+                library = self._read(file)
             except InputError as error:
                 warnings.append(str(error))
                 continue

@@ -186,7 +186,7 @@ def test_byron_again_from_either_dialect(shared, tmp_path, dialect, formats):
     assert (again.cell, again.settings.stations, again.warnings) == (
         first.cell,
         first.settings.stations,
-        (),
+        first.warnings,
     )
     assert misfit(again.best.tensor_ned_dyne_cm, first.best.tensor_ned_dyne_cm) < 5e-3
 

@@ -1,21 +1,84 @@
 """What the toolkit commands share in reading their arguments."""
 
 import difflib
-from collections.abc import Collection
+import os
+import shlex
+import sys
+from collections.abc import Callable, Collection
+from pathlib import Path
 
-from mtstudio.io.key_values import KeyValues
+from mtstudio.cli.console import tell
+from mtstudio.io.files import write_file
+from mtstudio.io.key_values import KeyValues, parse_arguments
+
+Body = Callable[[KeyValues, list[Path]], None]
 
 
 def wants_help(arguments: list[str]) -> bool:
     return bool({"-h", "--help", "help"} & set(arguments))
 
 
+def _names_a_file(word: str) -> bool:
+    return "=" not in word and bool(Path(word).suffix or os.path.lexists(word))
+
+
+def command(
+    usage: str, keys: str, files: bool = False, event_par: bool = False
+) -> Callable[[Body], Callable[[list[str]], int]]:
+    """Makes a command of a function of its keys, and of its file names if it takes any.
+
+    In `keys`, [no]flag stands for both spellings. With `event_par`, par= names mtinv.par, and is
+    not a file of further keys.
+    """
+    known = [
+        name
+        for key in f"par [no]verbose {keys}".lower().split()
+        for name in {key.replace("[no]", ""), key.replace("[no]", "no")}
+    ]
+
+    def decorate(body: Body) -> Callable[[list[str]], int]:
+        def run(arguments: list[str]) -> int:
+            if wants_help(arguments):
+                print(f"usage: mtstudio {usage}")
+                return 0
+            names = [a for a in arguments if files and _names_a_file(a)]
+            given = parse_arguments([a for a in arguments if a not in names], include=not event_par)
+            tell(warnings=unknown_keys(given, known))
+            body(given, [Path(name) for name in names])
+            return 0
+
+        return run
+
+    return decorate
+
+
+def own_command(*arguments: str) -> str:
+    """A line for a script, in sh or csh, that runs this installation."""
+    program = (
+        [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, "-m", "mtstudio"]
+    )
+    return shlex.join([*program, *arguments]).replace("!", "\\!")
+
+
+def write_script(path: Path, text: str, keep: bool = False) -> None:
+    """`keep`: one that exists may have been edited, and stays."""
+    if keep and path.exists():
+        tell(warnings=[f"{path} exists and is left as it is"])
+        return
+    write_file(path, text)
+    path.chmod(path.stat().st_mode | 0o111)
+
+
+def unknown_argument(name: str, known: Collection[str]) -> str:
+    near = difflib.get_close_matches(name, known, 1)
+    return f"the unknown argument '{name}' is ignored" + (
+        f"; did you mean '{near[0]}'?" if near else ""
+    )
+
+
 def unknown_keys(arguments: KeyValues, known: Collection[str]) -> list[str]:
-    warnings = []
-    for entry in arguments.entries:
-        if entry.key not in known:
-            where = f"{entry.file}, line {entry.line}: " if entry.file else ""
-            near = difflib.get_close_matches(entry.key, known, 1)
-            hint = f"; did you mean '{near[0]}'?" if near else ""
-            warnings.append(f"{where}the unknown argument '{entry.key}' is ignored{hint}")
-    return warnings
+    return [
+        f"{entry.file}, line {entry.line}: " * bool(entry.file) + unknown_argument(entry.key, known)
+        for entry in arguments.entries
+        if entry.key not in known
+    ]

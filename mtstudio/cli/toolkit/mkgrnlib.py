@@ -1,18 +1,15 @@
 """`mkgrnlib` and `multithread_mkgrnlib`: libraries written into the working folder."""
 
 from dataclasses import replace
-from datetime import UTC, datetime
 from pathlib import Path
 
 from mtstudio.cli.console import progress_bar, tell
 from mtstudio.cli.toolkit.arguments import unknown_keys, wants_help
 from mtstudio.engine.greens.compute import compute_libraries
-from mtstudio.engine.greens.library import TERMS, GreensLibrary
-from mtstudio.engine.waveform import Waveform
 from mtstudio.io.glib import library_name, write_library
+from mtstudio.io.greens_traces import dump_traces
 from mtstudio.io.key_values import KeyValues, parse_arguments
 from mtstudio.io.library_list import read_library_list
-from mtstudio.io.sac import write_sac
 from mtstudio.workspace.library_jobs import KEYS, library_job
 
 _ONE = """\
@@ -28,6 +25,7 @@ Writes NET.STA.LOC.MODEL.glib into the working folder. The command line wins ove
   nt= dt=                   number of samples (up to 4096) and their interval in s
   [fmax=]                   highest frequency in Hz (default: Nyquist)
   [redv=] [t0=]             first sample at distance/redv, or else at t0 (default 0)
+  [rotational]              also compute the rotational traces w1, w2 and w3
   [dump]                    also write every trace as SAC
   [eps= smin= kmax= damp=]  recorded in the header; they have no effect on the accuracy"""
 
@@ -69,7 +67,7 @@ def _make(stations: list[KeyValues]) -> int:
             Path(name), replace(library, controls=job.controls, model_folder=job.model_folder)
         )
         if arguments.flag("dump"):
-            _dump(name, library)
+            dump_traces(Path(name), library)
         count, path = len(library.depths_km), library.path
         print(
             f"{name}: {path.distance_km:.1f} km, azimuth {path.azimuth_deg:.0f} deg, "
@@ -77,19 +75,3 @@ def _make(stations: list[KeyValues]) -> int:
             f"up to {library.fmax_hz:g} Hz"
         )
     return 0
-
-
-def _dump(name: str, library: GreensLibrary) -> None:
-    for depth_km, traces in zip(library.depths_km, library.traces, strict=True):
-        for term, trace in zip(TERMS, traces, strict=True):
-            write_sac(
-                Path(f"{name}.000.{term}.{depth_km:g}.grns"),
-                Waveform(library.start_s, library.dt_s, trace),
-                datetime(1970, 1, 1, tzinfo=UTC),
-                library.station,
-                term,
-                evdp=depth_km,
-                dist=library.path.distance_km,
-                az=library.path.azimuth_deg,
-                baz=library.path.back_azimuth_deg,
-            )

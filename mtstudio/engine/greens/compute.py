@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
 from mtstudio.engine.greens.rays import first_p_arrivals
+from mtstudio.engine.greens.rotation import rotation_traces
 from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.progress import Progress, part_of, quietly
 
@@ -22,15 +24,22 @@ def compute_libraries(
     for i, request in enumerate(requests):
         passes[request.model, request.depths_km, request.fmax_hz].append(i)
     traces: dict[int, np.ndarray] = {}
+    rotations: dict[int, np.ndarray] = {}
     for number, ((model, depths_km, fmax_hz), members) in enumerate(passes.items()):
+        turning = [i for i in members if requests[i].rotations]
         receivers = [requests[i].receiver for i in members]
+        receivers += [replace(requests[i].receiver, slope=True) for i in turning]
         report = part_of(progress, number, len(passes))
         computed = fk_traces(model, depths_km, receivers, fmax_hz, report, threads)
-        traces.update(zip(members, computed, strict=True))
-    return [library_of(request, traces[i]) for i, request in enumerate(requests)]
+        traces.update(zip(members, computed, strict=False))
+        for i, slopes in zip(turning, computed[len(members) :], strict=True):
+            rotations[i] = rotation_traces(traces[i], slopes, requests[i].path)
+    return [library_of(request, traces[i], rotations.get(i)) for i, request in enumerate(requests)]
 
 
-def library_of(request: LibraryRequest, traces: np.ndarray) -> GreensLibrary:
+def library_of(
+    request: LibraryRequest, traces: np.ndarray, rotations: np.ndarray | None = None
+) -> GreensLibrary:
     """The traces with the header that goes with them."""
     model, depths_km = request.model, request.depths_km
     return GreensLibrary(
@@ -50,4 +59,5 @@ def library_of(request: LibraryRequest, traces: np.ndarray) -> GreensLibrary:
             model.layers[model.layer_index(z)].rigidity_dyne_cm2 for z in depths_km
         ),
         reduction_km_s=request.reduction_km_s,
+        rotations=rotations,
     )

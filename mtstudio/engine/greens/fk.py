@@ -44,6 +44,7 @@ class _Plan:
     source_offsets_km: np.ndarray
     shallowest_km: float
     distances_km: np.ndarray
+    sloped: np.ndarray
     period_s: float
     omega: np.ndarray  # complex: the imaginary part damps the wrap-around
     step_rad_km: float
@@ -151,6 +152,7 @@ def _plan(
         source_offsets_km=depths_km - model.tops_km[layers],
         shallowest_km=depths_km[0],
         distances_km=distances,
+        sloped=np.array([r.slope for r in receivers]),
         period_s=period_s,
         omega=2 * np.pi * np.arange(count) / period_s - 1j * damping_per_s,
         step_rad_km=step,
@@ -169,7 +171,9 @@ def _sum_band(
     media = np.stack([(omega / alpha) ** 2, (omega / beta) ** 2, density * beta**2], axis=-1)
     # No surface wave is slower than this fraction of the slowest shear wave.
     last_pole = np.abs(omega / beta).max() / (0.85 if (vp > 1.5 * vs).all() else 0.68)
-    k, weights = quadrature(plan.step_rad_km, last_pole, plan.distances_km, plan.shallowest_km)
+    k, weights = quadrature(
+        plan.step_rad_km, last_pole, plan.distances_km, plan.shallowest_km, plan.sloped
+    )
     for i, medium in zip(band, media, strict=True):
         if stop.is_set():
             return

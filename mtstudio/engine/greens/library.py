@@ -11,6 +11,7 @@ from mtstudio.engine.greens.rays import PArrival
 from mtstudio.engine.model import VelocityModel
 
 TERMS = ("rss", "rds", "rdd", "rep", "zss", "zds", "zdd", "zep", "tss", "tds")
+ELEMENT_TERMS = tuple(c + e for c in "zrt" for e in ("xx", "yy", "zz", "xy", "xz", "yz"))
 BASE_MOMENT_DYNE_CM = 1.2445146117713818e16
 SAME_DEPTH_KM = 1e-4
 
@@ -23,6 +24,7 @@ class Receiver:
     start_s: float
     dt_s: float
     samples: int
+    slope: bool = False  # the derivative with distance, per km, in place of the displacement
 
     def __post_init__(self) -> None:
         require(0 < self.dt_s < math.inf, f"dt must be positive, not {self.dt_s:g} s")
@@ -45,7 +47,10 @@ class ToolkitControls:
 
 @dataclass(frozen=True, eq=False)
 class GreensLibrary:
-    """traces[depth, term, time] is displacement in cm for a step of the base moment."""
+    """traces[depth, term, time] is displacement in cm for a step of the base moment.
+
+    The terms are TERMS; or, from a 3-D simulation, Z, R and T for each element of the tensor.
+    """
 
     station: StationId
     place: Place
@@ -65,6 +70,10 @@ class GreensLibrary:
     model_folder: str = ""
     from_file: bool = False
     rotations: np.ndarray | None = None  # [depth, (w3, w2, w1) x (ss, ds, dd, ex), time]
+
+    @property
+    def by_element(self) -> bool:
+        return self.traces.shape[1] == len(ELEMENT_TERMS)
 
     @property
     def end_s(self) -> float:
@@ -105,6 +114,7 @@ class LibraryRequest:
     samples: int
     fmax_hz: float
     reduction_km_s: float = -1.0
+    rotations: bool = False
 
     @property
     def receiver(self) -> Receiver:

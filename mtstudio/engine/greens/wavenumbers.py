@@ -24,15 +24,27 @@ _FADE_MIDDLE, _FADE_END = 3.5, 7.5  # in widths of the fade, past the last pole
 
 
 def quadrature(
-    step: float, last_pole: float, distances_km: np.ndarray, shallowest_km: float
+    step: float,
+    last_pole: float,
+    distances_km: np.ndarray,
+    shallowest_km: float,
+    sloped: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Wavenumbers [block, lane] in rad/km, and k dk J_n(kr) [block, n, lane, receiver]."""
+    """Wavenumbers [block, lane] in rad/km, and k dk J_n(kr) [block, n, lane, receiver].
+
+    Receivers that are `sloped` get the derivative of J_n(kr) with r in its place.
+    """
     # Right over a source nothing oscillates, but the terms decay with its depth.
     widths = _FADE_RADIANS / np.maximum(distances_km, shallowest_km)
     k, dk = _nodes(step, last_pole, last_pole + _FADE_END * widths.max())
     fade = 0.5 * special.erfc((k[:, None] - last_pole) / widths - _FADE_MIDDLE)
     fade[fade < 1e-12] = 0.0
-    weights = _bessel(k[:, None] * distances_km) * (fade * (k * dk)[:, None])
+    bessel = _bessel(k[:, None] * distances_km)
+    if sloped.any():
+        j0, j1, j2, j3 = bessel[..., sloped]
+        j4 = special.jv(4, k[:, None] * distances_km[sloped])
+        bessel[..., sloped] = np.stack([-2 * j1, j0 - j2, j1 - j3, j2 - j4]) * (k[:, None] / 2)
+    weights = bessel * (fade * (k * dk)[:, None])
     by_block = weights.reshape(4, -1, LANES, len(distances_km)).swapaxes(0, 1)
     return k.reshape(-1, LANES), np.ascontiguousarray(by_block)
 

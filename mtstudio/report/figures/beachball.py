@@ -2,27 +2,18 @@
 
 from typing import Any
 
-import numpy as np
-from contourpy import contour_generator
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
-from mtstudio.engine.radiation import p_radiation
 from mtstudio.report.figures.sheet import INK
+from mtstudio.report.outlines import compression_outlines
 
 
 def compression_path(tensor: ArrayLike, rings: int) -> Path:
-    """The part of the unit disc where the first motion is outwards."""
-    radius, angle = np.meshgrid(np.linspace(0, 1, rings), np.linspace(0, 2 * np.pi, 4 * rings + 1))
-    east, north = radius * np.sin(angle), radius * np.cos(angle)
-    contours = contour_generator(
-        east, north, p_radiation(tensor, east, north), fill_type="OuterCode"
-    )
-    outlines: Any = contours.filled(1e-9, 2)
-    return Path.make_compound_path(*map(Path, *outlines))
+    return Path.make_compound_path(*map(Path, *compression_outlines(tensor, rings)))
 
 
 def draw_beachballs(

@@ -90,7 +90,7 @@ def _draw_row(sheet: Sheet, fit: StationFit, top: float) -> None:
             sheet.text(
                 ends[0],
                 top + 2,
-                amplitude_text(np.abs(fit.data[c]).max(), choice.motion),
+                amplitude_text(np.abs(fit.data[c]).max(), choice),
                 6.3,
                 color=MUTED,
             )

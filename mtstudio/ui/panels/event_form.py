@@ -56,6 +56,10 @@ _GREENS = {
         "Windows start at distance over this; 0 starts them at the time below",
     ),
     "t0": ("Else start (s)", "Where windows start without a reduction velocity"),
+    "second_source": (
+        "Second source (s)",
+        "A composite source: the same tensor again, this much later",
+    ),
 }
 _INVERSION = {
     "shifts": ("Origin shifts (s)", "first:last:step, or a list with commas; positive is later"),

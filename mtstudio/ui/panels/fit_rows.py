@@ -105,7 +105,7 @@ def _draw_cell(painter: QPainter, box: QRectF, fit: StationFit, c: int, peak: fl
     used, choice = fit.components_used[c], fit.prepared.settings
     stride = max(int(1 / (24 * choice.band.high_hz * choice.dt_s)), 1)
     if fit.prepared.motion.available[c]:
-        size = amplitude_text(np.abs(fit.data[c]).max(), choice.motion)
+        size = amplitude_text(np.abs(fit.data[c]).max(), choice)
         heading.setLeft(heading.left() + 5 + draw_first_that_fits(painter, heading, LEFT, [size]))
         vr, lag = vr_text(fit.component_variance_reductions[c]), fit.component_lags[c]
         notes = [vr]

@@ -18,6 +18,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QAbstractScrollArea, QComboBox, QToolTip, QVBoxLayout, QWidget
 
 from mtstudio.engine.fits import StationFit
+from mtstudio.report.numbers import plot_unit
 from mtstudio.ui import commands
 from mtstudio.ui.panels.fit_rows import RowLayout, draw_row, peak_of, trace_tip
 from mtstudio.ui.session import Session
@@ -91,8 +92,8 @@ class FitsView(QAbstractScrollArea):
 
     def peak_for(self, fit: StationFit) -> float:
         """A common scale is that of the stations in use, with the same unit."""
-        motion = fit.prepared.settings.motion
-        peers = [f for f in self.fits if f.used and f.prepared.settings.motion == motion]
+        unit = plot_unit(fit.prepared.settings)
+        peers = [f for f in self.fits if f.used and plot_unit(f.prepared.settings) == unit]
         return max(map(peak_of, peers)) if self.common_scale and peers else peak_of(fit)
 
     def _position_at(self, y: float) -> int:
@@ -211,10 +212,12 @@ class FitsView(QAbstractScrollArea):
                 elif position % 2 == 0:
                     painter.fillRect(layout.box, QColor(colours.stripe))
                 choice = session.choice_of(fit) or fit.prepared.settings
-                if not self.common_scale or choice.motion not in shared:
-                    shared[choice.motion] = self.peak_for(fit)
+                if not self.common_scale or plot_unit(choice)[1] not in shared:
+                    shared[plot_unit(choice)[1]] = self.peak_for(fit)
                 painter.setClipRect(layout.box.intersected(QRectF(event.rect())))
-                draw_row(painter, layout, fit, choice.used, shared[choice.motion], session.stale)
+                draw_row(
+                    painter, layout, fit, choice.used, shared[plot_unit(choice)[1]], session.stale
+                )
                 painter.setClipping(False)
             painter.fillRect(QRect(0, 0, self.width(), self._top), QColor(colours.paper))
             painter.setFont(scaled_font(self.font(), 1, bold=True))

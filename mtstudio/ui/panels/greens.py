@@ -87,7 +87,9 @@ class GreensPanel(QWidget):
     def _list(self) -> None:
         fits = self._session.result.stations if self._session.result else ()
         own = {
-            f"{x.station.label}, {x.model_name}": x for x in (fit.prepared.library for fit in fits)
+            f"{x.station.label}, {x.model_name}": x
+            for x in (fit.prepared.library for fit in fits)
+            if not x.by_element
         }
         self._libraries = own | self._opened
         _offer(self.first, list(self._libraries))

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QLabel, QVBoxLayout, QWidget
 from mtstudio.engine.fits import StationFit, gains_of
 from mtstudio.engine.record_detail import RecordDetail, record_detail
 from mtstudio.engine.settings import COMPONENTS
-from mtstudio.report.numbers import MICRONS_PER_CM, UNITS, fixed
+from mtstudio.report.numbers import fixed, plot_unit
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.plots.axes import dress, new_canvas, new_plot
 from mtstudio.ui.session import Session
@@ -96,7 +96,7 @@ class RecordPanel(QWidget):
         )
         channels = sorted(station.recording.channels, key=lambda c: -abs(c.orientation.dip_deg))
         for c, plot in enumerate(self.traces):
-            name = f"{COMPONENTS[c]} ({UNITS[station.settings.motion]})"
+            name = f"{COMPONENTS[c]} ({plot_unit(station.settings)[1]})"
             if raw:
                 name = f"{channels[c].code} (counts)" if c < len(channels) else ""
                 for piece in channels[c].pieces if c < len(channels) else ():
@@ -109,13 +109,17 @@ class RecordPanel(QWidget):
                         downsampleMethod="peak",
                     )
             else:
-                scale = MICRONS_PER_CM * gains_of(station.settings)[c]
+                scale = plot_unit(station.settings)[0] * gains_of(station.settings)[c]
                 plot.plot(motion.times_s, scale * motion.samples[c], pen=pen(colours.data))
                 line = pen(
                     colours.synthetic if fit.components_used[c] else colours.predicted,
                     dashed=not fit.components_used[c],
                 )
-                plot.plot(fit.times_s + lag_s, MICRONS_PER_CM * fit.synthetics[c], pen=line)
+                plot.plot(
+                    fit.times_s + lag_s,
+                    plot_unit(station.settings)[0] * fit.synthetics[c],
+                    pen=line,
+                )
             _shade(plot, (fit.times_s[0] + lag_s, fit.times_s[-1] + lag_s), colours.accent)
             _shade(plot, station.motion.noise_s, colours.warning)
             dress(plot, "Time after the catalogue origin (s)" if c == 2 else None, name)
@@ -123,7 +127,7 @@ class RecordPanel(QWidget):
     def _draw_spectra(self, fit: StationFit, detail: RecordDetail) -> None:
         colours, choice = theme(), fit.prepared.settings
         for c, plot in enumerate(self.spectra):
-            scale = MICRONS_PER_CM * abs(gains_of(choice)[c])
+            scale = plot_unit(choice)[0] * abs(gains_of(choice)[c])
             lines = (
                 (detail.signal, pen(colours.accent, 1.5)),
                 (detail.noise, pen(colours.warning, 1.5, dashed=True)),
@@ -135,7 +139,7 @@ class RecordPanel(QWidget):
             dress(
                 plot,
                 "Frequency (Hz)" if c == 2 else None,
-                f"{COMPONENTS[c]} ({UNITS[choice.motion]}/√Hz)",
+                f"{COMPONENTS[c]} ({plot_unit(choice)[1]}/√Hz)",
             )
             corners = (choice.band.low_hz, choice.band.high_hz, detail.frequencies_hz[-1])
             plot.getAxis("bottom").setTicks([[(np.log10(f), f"{f:.2g}") for f in corners], []])

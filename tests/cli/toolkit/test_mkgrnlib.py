@@ -11,8 +11,7 @@ USUAL = "stnm=A net=XX stadb=list velmod=cus evla=0 evlo=0 zrange=2,2,4 nt=256 d
 
 
 @pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def _station_list(_in_an_empty_folder):
     Path("list").write_text("A XX 0.0 0.5 10\n")
 
 

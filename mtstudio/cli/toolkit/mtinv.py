@@ -1,0 +1,166 @@
+"""`mtinv`: one origin shift, from the files of glib2inv and sacdata2inv."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from mtstudio.cli.console import tell
+from mtstudio.cli.toolkit import mtinv_output
+from mtstudio.cli.toolkit.arguments import command
+from mtstudio.cli.toolkit.preparation import par_settings
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.fits import PreparedStation, gains_of
+from mtstudio.engine.greens.library import TERMS, GreensLibrary
+from mtstudio.engine.ground_motion import processing_of
+from mtstudio.engine.inversion import Result, invert
+from mtstudio.engine.normal_equations import station_sums
+from mtstudio.engine.progress import quietly
+from mtstudio.engine.recording import Recording
+from mtstudio.engine.settings import Rank, Settings, SourceType
+from mtstudio.engine.synthetics import as_window
+from mtstudio.io import prepared
+from mtstudio.io.key_values import KeyValues
+from mtstudio.workspace.explosion_check import explosion_warnings
+
+SOURCES = {1: SourceType.ISOTROPIC, 5: SourceType.DEVIATORIC, 6: SourceType.FULL}
+_USAGE = """mtinv par=mtinv.par mtdegfree=1|5|6 ts0=S [options]
+
+  ts0=S                     delays the data, so a later origin is negative
+  fwd                       predict with the EV or MT line
+  fixz=KM, FixISOZ=KM       fix the depth; fix that of rep and zep alone
+  norm [R0=]                weight by distance / R0
+  use_snr [minsnr=3]        only predict noisy stations
+  shift ctol= [maxshift=]   report and plot lags
+  special                   use Mij Green's functions
+  dumpsac, dumpxy           write the traces
+  gmtmap                    draw the map
+  sqlite, mysql, oracle     the SQL dialect; evid= is the event's number
+  outputpath=DIR            for plotmech's files"""
+_KEYS = (
+    "mtdegfree ts0 [no]dumpsac outputpath [no]fwd [no]gmtmap fixz [no]test_mode [no]norm "
+    "R0 [no]shift ctol maxshift "
+    "FixISOZ [no]WgtCovarResid [no]PltXcorLabel [no]dumpxy [no]use_snr minsnr [no]mysql "
+    "[no]oracle [no]sqlite [no]AutoAuth "
+    "[no]write_emails [no]special [no]gmt5 evid redraw"
+)
+
+
+@command(_USAGE, _KEYS, event_par=True)
+def run(arguments: KeyValues, _: list[Path]) -> None:
+    result = solve(arguments)
+    if name := arguments.text("redraw", ""):
+        mtinv_output.redraw(name, result, arguments)
+        return
+    tell(warnings=result.warnings)
+    mtinv_output.write_all(result, arguments)
+
+
+def solve(arguments: KeyValues) -> Result:
+    settings, libraries, faults = _settings_and_libraries(arguments)
+    stations = []
+    for number, library in libraries.items():
+        choice = settings.stations[number]
+        try:
+            motion = prepared.read_data(number, choice, settings.origin)
+        except InputError as error:
+            faults[number] = _unless_stale(error)
+            continue
+        library = library.at_depths(settings.depths_km)
+        greens = as_window(library, choice.rotational)
+        sums = station_sums(
+            motion, greens, gains_of(choice), (settings.shifts_s[0] - choice.shift_s,)
+        )
+        processing = processing_of(settings, choice, library.path, library.start_s, 0.0)
+        stations.append(
+            PreparedStation(
+                number,
+                choice,
+                Recording(library.place, ()),
+                processing,
+                library,
+                motion,
+                greens,
+                sums,
+            )
+        )
+    reasons = [
+        f"{settings.stations[i].station.label} is set aside: {why}" for i, why in faults.items()
+    ]
+    require(stations, "\n  ".join(["no station can be used", *reasons[:6]]))
+    result = invert(settings, stations)
+    checked = [] if arguments.find("fixisoz") else explosion_warnings(result, quietly)
+    # Most shifts of a loop fit badly. mtbestfit repeats the one that matters, with its doubts.
+    doubts = () if arguments.flag("autoauth") else result.warnings
+    return replace(result, warnings=(*reasons, *checked, *doubts), set_aside=faults)
+
+
+def _unless_stale(error: InputError) -> str:
+    """A missing file is a station that failed earlier. A stale one would give a wrong answer."""
+    if not str(error).startswith("there is no"):
+        raise error
+    return str(error)
+
+
+def _settings_and_libraries(
+    arguments: KeyValues,
+) -> tuple[Settings, dict[int, GreensLibrary], dict[int, str]]:
+    settings, degrees = par_settings(arguments), arguments.whole_number("mtdegfree", 5)
+    require(degrees in SOURCES, f"mtdegfree must be 1, 5 or 6, not {degrees}")
+    libraries, faults, later_s = {}, {}, None
+    for number, station in enumerate(settings.stations):
+        try:
+            libraries[number], later_s = prepared.read_ginv(number, station)
+        except InputError as error:
+            faults[number] = _unless_stale(error)
+    require(libraries, next(iter(faults.values()), ""))
+    require(
+        all(library.by_element == arguments.flag("special") for library in libraries.values()),
+        "mtinv's `special` and glib2inv's `test_special` go together",
+    )
+    depths_km = tuple(sorted(set.intersection(*(set(x.depths_km) for x in libraries.values()))))
+    require(depths_km, "the libraries have no depth in common")
+    fixed_km, iso_km = (_depth(arguments, key, depths_km) for key in ("fixz", "fixisoz"))
+    if iso_km is not None:
+        libraries = {number: _with_explosion_at(x, iso_km) for number, x in libraries.items()}
+    forward = arguments.flag("fwd")
+    if forward and fixed_km is None and settings.origin.depth_km > 0:
+        fixed_km = min(depths_km, key=lambda depth_km: abs(depth_km - settings.origin.depth_km))
+    settings = replace(
+        settings,
+        depths_km=depths_km,
+        shifts_s=(0.0 - arguments.number("ts0", 0.0),),  # delaying the data is an earlier origin
+        source=SourceType.DEVIATORIC if arguments.flag("test_mode") else SOURCES[degrees],
+        rank=Rank.TOOLKIT,
+        fixed_depth_km=fixed_km,
+        reference_distance_km=arguments.number("r0", 1.0) if arguments.flag("norm") else None,
+        min_snr=arguments.number("minsnr", 3.0) if arguments.flag("use_snr") else None,
+        forward=forward,
+        second_source_s=later_s,
+    )
+    for library in libraries.values():
+        settings = settings.with_model(library.model) if library.model else settings
+    return settings, libraries, faults
+
+
+def _depth(arguments: KeyValues, key: str, depths_km: tuple[float, ...]) -> float | None:
+    depth_km = arguments.number(key, -99.0)
+    require(
+        depth_km < 0 or depth_km in depths_km,
+        f"{key}={depth_km:g} is none of the libraries' depths",
+    )
+    return None if depth_km < 0 else depth_km
+
+
+def _with_explosion_at(library: GreensLibrary, depth_km: float) -> GreensLibrary:
+    require(not library.by_element, "FixISOZ cannot be used with Mij Green's functions")
+    at, traces, terms = (
+        library.depth_index(depth_km),
+        library.traces.copy(),
+        [TERMS.index("rep"), TERMS.index("zep")],
+    )
+    traces[:, terms] = traces[at][terms]
+    rotations = None if library.rotations is None else np.array(library.rotations)
+    if rotations is not None:
+        rotations[:, 3::4] = rotations[at][3::4]
+    return replace(library, traces=traces, rotations=rotations)

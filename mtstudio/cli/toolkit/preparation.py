@@ -1,0 +1,219 @@
+"""`glib2inv`, `glib2inv_join` and `sacdata2inv`."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from mtstudio.cli.console import tell
+from mtstudio.cli.toolkit.arguments import command
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.geometry import RayPath, ray_path
+from mtstudio.engine.greens.library import GreensLibrary
+from mtstudio.engine.ground_motion import GroundMotion, ground_motion, processing_of
+from mtstudio.engine.progress import quietly
+from mtstudio.engine.settings import COMPONENTS, Settings, StationSettings
+from mtstudio.engine.synthetics import as_window, processed_library, windowing_of
+from mtstudio.engine.waveform import Waveform
+from mtstudio.io import prepared
+from mtstudio.io.files import safe_name, write_file
+from mtstudio.io.glib import LibraryFile, library_name
+from mtstudio.io.greens_traces import dump_traces, write_greens_trace
+from mtstudio.io.key_values import KeyValues
+from mtstudio.io.mtinv_par import read_par
+from mtstudio.io.recognise import Kind
+from mtstudio.io.sac import OWN_MARK, write_sac
+from mtstudio.workspace.files import recordings_near, scan
+from mtstudio.workspace.libraries import (
+    libraries_for,
+    library_files,
+    load_library,
+    why_elsewhere,
+    why_unfit,
+    window_start_s,
+)
+from mtstudio.workspace.recordings import read_holdings, recording_of
+
+_LONGEST_LAG_S = 100.0
+
+
+def par_settings(arguments: KeyValues) -> Settings:
+    """The stations that are not commented out. The libraries bring the depths and the models."""
+    par = read_par(arguments.path("par"))
+    stations = tuple(station for station in par.stations if not station.removed)
+    require(stations, f"{arguments.path('par')}: every station is commented out")
+    return Settings(
+        par.origin,
+        stations,
+        (),
+        (par.origin.depth_km,),
+        trial_tensor=par.trial_tensor,
+        units=par.options.get("units"),
+    )
+
+
+def _each_station(
+    settings: Settings,
+    stale: Callable[[int, StationSettings], Path],
+    work: Callable[[int, StationSettings], None],
+) -> None:
+    """One that fails loses its earlier file, and is left out of the inversion."""
+    faults = []
+    for number, station in enumerate(settings.stations):
+        try:
+            work(number, station)
+        except InputError as error:
+            stale(number, station).unlink(missing_ok=True)
+            faults.append(f"{station.station.label} is set aside: {error}")
+    require(
+        len(faults) < len(settings.stations), "\n  ".join(["no station can be used", *faults[:6]])
+    )
+    tell(warnings=faults)
+
+
+def _libraries_here(special: bool) -> list[LibraryFile]:
+    files = scan([Path()], depth=2 * special).only(Kind.ELEMENT_GREENS if special else Kind.LIBRARY)
+    found, faults = library_files(files)
+    tell(warnings=faults)
+    return found
+
+
+@command(
+    "glib2inv par=mtinv.par [dumpgrn] [dumpsac] [test_special] [add_composite_src "
+    "time_shift_sec=S]",
+    "[no]dumpsac [no]dumpgrn [no]parallel [no]special [no]test_special "
+    "[no]add_composite_src time_shift_sec",
+    event_par=True,
+)
+def glib2inv(arguments: KeyValues, _: list[Path]) -> None:
+    settings = par_settings(arguments)
+    if arguments.flag("add_composite_src"):
+        settings = replace(settings, second_source_s=arguments.number("time_shift_sec", 0.0))
+    special = arguments.flag("test_special") or arguments.flag("special")
+    files = _libraries_here(special)
+    require(
+        settings.trial_tensor or not arguments.flag("dumpsac"),
+        "dumpsac needs a mechanism on the par file's EV or MT line",
+    )
+
+    def process(number: int, station: StationSettings) -> None:
+        own = libraries_for(station, files)
+        require(
+            own,
+            f"there is no {library_name(station.station, station.model_name)}{'.*.grn' * special}",
+        )
+        library = load_library(own[0])
+        at_depths = replace(settings, depths_km=library.depths_km)
+        elsewhere = why_elsewhere(library, settings.origin.epicentre, None)
+        require(
+            not station.rotational or library.rotations is not None,
+            f"{own[0].path} has no rotational traces; give mkgrnlib `rotational`",
+        )
+        if doubt := elsewhere or why_unfit(library, station, at_depths, library.start_s):
+            tell(warnings=[f"{own[0].path.name} may mislead: {doubt}"])
+        processed = processed_library(library, windowing_of(at_depths, station, library.start_s))
+        prepared.write_ginv(number, station, processed, settings.second_source_s)
+        if arguments.flag("dumpgrn"):
+            dump_traces(prepared.ginv_path(number, station), processed, number)
+        if arguments.flag("dumpsac"):
+            _dump_synthetics(settings, station, processed)
+
+    _each_station(settings, prepared.ginv_path, process)
+
+
+def _dump_synthetics(
+    settings: Settings, station: StationSettings, processed: GreensLibrary
+) -> None:
+    nearest = int(np.abs(np.subtract(processed.depths_km, settings.origin.depth_km)).argmin())
+    assert settings.trial_tensor is not None
+    traces = as_window(processed, station.rotational).synthetics(nearest, settings.trial_tensor)
+    for letter, samples in zip(COMPONENTS, traces, strict=True):
+        path = Path(safe_name(f"{station.station}.{station.model_name}.{letter.lower()}.syn.sac"))
+        write_greens_trace(
+            path, processed, processed.depths_km[nearest], letter, samples, kuser0=OWN_MARK
+        )
+
+
+@command(
+    "sacdata2inv par=mtinv.par path=DIR respdir=DIR [dumpsac]",
+    "path respdir units [no]dumpsac [no]parallel",
+    event_par=True,
+)
+def sacdata2inv(arguments: KeyValues, _: list[Path]) -> None:
+    settings = par_settings(arguments)
+    settings = replace(settings, units=arguments.text("units", "").lower() or settings.units)
+    data, responses = (
+        arguments.path(key) if arguments.find(key) else None for key in ("path", "respdir")
+    )
+    holdings = read_holdings(recordings_near(arguments.path("par"), data, responses), quietly)
+    tell(warnings=holdings.warnings)
+    files, origin, snr_lines = _libraries_here(False), settings.origin, list[str]()
+
+    def process(number: int, s: StationSettings) -> None:
+        recording = recording_of(
+            holdings,
+            s.station,
+            s.any_location,
+            origin.time.timestamp(),
+            settings.units,
+            s.rotational,
+        )
+        if own := libraries_for(s, files):
+            library = load_library(own[0])
+            path, start_s = library.path, library.start_s
+        elif recording.place is not None:
+            path = ray_path(origin.epicentre, recording.place)
+            start_s = window_start_s(settings, path.distance_km)
+        else:
+            raise InputError("no file gives its coordinates")
+        processing = processing_of(settings, s, path, start_s, _LONGEST_LAG_S)
+        motion = ground_motion(recording, processing)
+        tell(warnings=[f"{s.station.label}: {note}" for note in (*recording.notes, *motion.notes)])
+        prepared.write_data(number, s, origin, motion)
+        snr_lines.extend(
+            _snr_lines(s, recording.channels[0].code[:-1], path, motion, processing.signal_s)
+        )
+        if arguments.flag("dumpsac"):
+            window = motion.zrt.at(start_s + s.dt_s * np.arange(s.samples))
+            for letter, samples in zip(COMPONENTS, window, strict=True):
+                name = Path(safe_name(f"{s.station}.{letter.lower()}.dat.sac"))
+                write_sac(
+                    name,
+                    Waveform(start_s, s.dt_s, samples),
+                    origin.time,
+                    s.station,
+                    letter,
+                    kuser0=OWN_MARK,
+                    dist=path.distance_km,
+                )
+
+    _each_station(settings, prepared.data_path, process)
+    write_file(Path("snr.out"), "".join(snr_lines))
+
+
+def _snr_lines(
+    s: StationSettings,
+    sensor: str,
+    path: RayPath,
+    motion: GroundMotion,
+    signal_s: tuple[float, float],
+) -> Iterator[str]:
+    """The periods of the noise and of the signal, the logarithms of their swings in cm, the SNR."""
+    signal, noise = motion.zrt.between(*signal_s), motion.zrt.between(*motion.noise_s)
+    for c, snr in enumerate(motion.snr):
+        if snr:
+            periods_s = (
+                2 * piece.dt_s * abs(piece.samples[c].argmax() - piece.samples[c].argmin())
+                for piece in (noise, signal)
+            )
+            swing = math.log10(np.ptp(signal.samples[c]))
+            yield (
+                f"{s.station.station:>8} {s.station.network:>8} "
+                f"{s.station.location or '--':>8} {sensor + COMPONENTS[c]:>8} "
+                f"{s.band.low_hz:6.3f} {s.band.high_hz:6.3f} {path.distance_km:7.1f} "
+                f"{path.azimuth_deg:3.0f} {path.back_azimuth_deg:3.0f} "
+                f"{' '.join(f'{p:7.2f}' for p in periods_s)} {swing:9.5f} "
+                f"{swing - math.log10(snr):9.5f} {snr:11.5f}\n"
+            )

@@ -1,0 +1,17 @@
+"""The outlines of a beachball's compressive parts."""
+
+from typing import Any
+
+import numpy as np
+from contourpy import contour_generator
+from numpy.typing import ArrayLike
+
+from mtstudio.engine.radiation import p_radiation
+
+
+def compression_outlines(tensor: ArrayLike, rings: int) -> Any:
+    """On the unit disc: a list of point arrays, and a list of their matplotlib path codes."""
+    radius, angle = np.meshgrid(np.linspace(0, 1, rings), np.linspace(0, 2 * np.pi, 4 * rings + 1))
+    east, north = radius * np.sin(angle), radius * np.cos(angle)
+    amplitude = p_radiation(tensor, east, north)
+    return contour_generator(east, north, amplitude, fill_type="OuterCode").filled(1e-9, 2)

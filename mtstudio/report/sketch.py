@@ -1,0 +1,120 @@
+"""Simple pages that can be written as PostScript without loading a plotting library.
+
+`mtinv` is called in loops and draws on every call, where importing matplotlib would cost several
+times its own work. Coordinates are points on a landscape letter page, from the bottom left.
+"""
+
+import io
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mtstudio.io.text import printable
+from mtstudio.report.outlines import compression_outlines
+
+WIDTH, HEIGHT = 792, 612
+Colour = tuple[float, float, float]
+BLACK, GREY, RED, BLUE, WHITE = (
+    (0.0, 0.0, 0.0),
+    (0.45, 0.45, 0.45),
+    (0.8, 0.14, 0.17),
+    (0.12, 0.44, 0.82),
+    (1.0, 1.0, 1.0),
+)
+_MOVE = 1  # matplotlib's path code
+
+
+@dataclass
+class Sketch:
+    shapes: list[tuple[list[np.ndarray], Colour, str]] = field(
+        default_factory=list
+    )  # solid, dashed or filled
+    texts: list[tuple[float, float, str, float, float]] = field(default_factory=list)
+
+    def line(
+        self, x: ArrayLike, y: ArrayLike, colour: Colour = BLACK, dashed: bool = False
+    ) -> None:
+        self.shapes.append(([np.column_stack([x, y])], colour, "dashed" if dashed else "solid"))
+
+    def text(self, x: float, y: float, text: str, size: float = 8, anchor: float = 0.0) -> None:
+        """`anchor` is 0 for its left end, 0.5 for its middle and 1 for its right end."""
+        self.texts.append((x, y, text, size, anchor))
+
+    def beachball(
+        self, x: float, y: float, radius: float, tensor: ArrayLike, colour: Colour = RED
+    ) -> None:
+        turn = np.linspace(0, 2 * np.pi, 25 + 2 * int(radius))
+        rim = np.column_stack([x + radius * np.sin(turn), y + radius * np.cos(turn)])
+        self.shapes.append(([rim], WHITE, "filled"))
+        for points, codes in zip(*compression_outlines(tensor, 5 + int(radius / 2)), strict=True):
+            rings = np.split(points * radius + (x, y), np.flatnonzero(codes == _MOVE)[1:])
+            self.shapes.append((rings, colour, "filled"))
+        self.shapes.append(([rim], BLACK, "solid"))
+
+    def postscript(self) -> bytes:
+        lines = [
+            "%!PS-Adobe-3.0",
+            f"%%BoundingBox: 0 0 {WIDTH} {HEIGHT}",
+            "%%Pages: 1",
+            "%%EndComments",
+            f"<< /PageSize [{WIDTH} {HEIGHT}] >> setpagedevice",
+            "/Helvetica findfont dup length dict copy dup /Encoding ISOLatin1Encoding put",
+            "/Latin exch definefont pop /m {moveto} def /l {lineto} def 0.6 setlinewidth 1 "
+            "setlinejoin",
+            "%%Page: 1 1",
+        ]
+        for rings, colour, style in self.shapes:
+            lines.append(
+                f"{' '.join(map(str, colour))} setrgbcolor [{'3 2' * (style == 'dashed')}] "
+                "0 setdash"
+            )
+            for ring in rings:
+                lines += [
+                    f"{x:.1f} {y:.1f} {'l' if i else 'm'}" for i, (x, y) in enumerate(ring.tolist())
+                ]
+            lines.append("eofill" if style == "filled" else "stroke")
+        lines.append("0 setgray")
+        for x, y, text, size, anchor in self.texts:
+            # In hexadecimal no name can end the string and be run.
+            string = f"<{text.encode('latin-1', 'replace').hex()}>"
+            lines.append(
+                f"/Latin {size} selectfont {x:.1f} {y:.1f} m {string} dup stringwidth pop "
+                f"{-anchor} mul 0 rmoveto show"
+            )
+        return "\n".join([*lines, "showpage", "%%EOF", ""]).encode()
+
+    def picture(self, kind: str) -> bytes:
+        """As jpg or pdf."""
+        from matplotlib.figure import Figure
+        from matplotlib.patches import PathPatch
+        from matplotlib.path import Path
+
+        from mtstudio.report.figures.sheet import house_style
+
+        with house_style():
+            axes = Figure((WIDTH / 72, HEIGHT / 72)).add_axes(
+                (0, 0, 1, 1), xlim=(0, WIDTH), ylim=(0, HEIGHT)
+            )
+            axes.set_axis_off()
+            for rings, colour, style in self.shapes:
+                path, filled = Path.make_compound_path(*map(Path, rings)), style == "filled"
+                axes.add_artist(
+                    PathPatch(
+                        path,
+                        color=colour,
+                        fill=filled,
+                        linewidth=0.6 * (not filled),
+                        linestyle="--" if style == "dashed" else "-",
+                    )
+                )
+            for x, y, text, size, anchor in self.texts:
+                axes.text(
+                    x,
+                    y,
+                    printable(text),
+                    size=0.9 * size,
+                    ha=("left", "center", "right")[int(2 * anchor)],
+                )
+            axes.figure.savefig(buffer := io.BytesIO(), format=kind, dpi=150)  # type: ignore[union-attr]
+        return buffer.getvalue()

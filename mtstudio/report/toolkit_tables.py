@@ -1,0 +1,258 @@
+"""The lines that MTINV's `mtinv` adds to its running tables, in its columns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+
+from mtstudio import __version__
+from mtstudio.engine.decomposition import Axis, Mechanism, decompose
+from mtstudio.engine.fits import Lag, StationFit
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.settings import COMPONENTS, SourceType
+from mtstudio.engine.tensor import Plane, as_tensor, up_south_east
+from mtstudio.report.as_dict import centroid_time
+from mtstudio.report.bulletin import solution_tag
+from mtstudio.report.numbers import moment_exponent
+
+KINDS = {
+    SourceType.ISOTROPIC: (1, "ISO"),
+    SourceType.DEVIATORIC: (5, "DEV"),
+    SourceType.DC: (5, "DEV"),
+    SourceType.FULL: (6, "FULL"),
+}
+
+
+@dataclass(frozen=True)
+class LagRule:
+    least_correlation: float
+    longest_s: float
+
+    def lag_s(self, fit: StationFit) -> float:
+        """That of the best-correlating component, if it is trusted."""
+        best = max(filter(None, self.lags(fit)), key=lambda lag: lag.correlation, default=None)
+        trusted = (
+            best
+            and best.correlation > self.least_correlation
+            and abs(best.seconds) <= self.longest_s
+        )
+        return round(best.seconds, 2) + 0.0 if best and trusted else 0.0
+
+    def lags(self, fit: StationFit) -> tuple[Lag | None, ...]:
+        return fit.lags_within(min(2 * self.longest_s, fit.prepared.settings.window_s / 2))
+
+
+def _second(result: Result) -> float:
+    time = centroid_time(result)
+    return round(time.second + time.microsecond / 1e6, 2)
+
+
+def _major_axes(best: Mechanism, unit: float) -> list[tuple[float, float, float]]:
+    """T, P and B of the major double couple."""
+    t, n, p = best.axes or [Axis(0, 0, 0)] * 3
+    size = best.major_double_couple.moment_dyne_cm / unit if best.major_double_couple else 0.0
+    return [(size, *t[1:]), (-size, *p[1:]), (0.0, *n[1:])]
+
+
+def _spherical(mechanism: Mechanism) -> tuple[str, int]:
+    exponent = moment_exponent(mechanism.moment_dyne_cm)
+    values = up_south_east(mechanism.tensor_ned_dyne_cm).values()
+    return " ".join(f"{value / 10.0**exponent:6.2f}" for value in values), exponent
+
+
+def results_line(result: Result) -> str:
+    best, place = result.best, result.settings.origin.epicentre
+    time = centroid_time(result) + timedelta(seconds=0.005)
+    elements, exponent = _spherical(best)
+    t, n, p = (value / 10.0**exponent for value in best.eigenvalues_dyne_cm)
+    used = [fit for fit in result.stations if fit.used]
+    residuals = np.concatenate(
+        [(fit.data - fit.synthetics)[list(fit.components_used)].ravel() for fit in used]
+    )
+    shares = (best.percent_dc, best.percent_clvd, best.percent_iso)
+    parts = [
+        f"{place.longitude:.4f} {place.latitude:.4f} {best.depth_km:5.1f} "
+        f"{best.origin_shift_s:5.2f}",
+        f"{time:%Y/%m/%d %H:%M:%S}.{time.microsecond // 10000:02} {best.mw:5.2f} "
+        f"{best.moment_dyne_cm:.2e}",
+        *(f"{share:3.0f}" for share in shares),
+        f"{KINDS[result.settings.source][0]:02} {best.variance_reduction:6.2f} "
+        f"{best.total_fit:6.2f} {best.total_fit:6.2f}",
+        f"{(residuals**2).mean():.2e} {elements} {exponent} {t:6.2f} {p:6.2f} {n:6.2f}",
+        *(f"{share / 100 * best.moment_dyne_cm:.3e}" for share in shares),
+        *(
+            f"{size:6.2f} {trend:3.0f} {plunge:3.0f}"
+            for size, trend, plunge in _major_axes(best, 10.0**exponent)
+        ),
+        *(
+            f"{strike:3.0f} {dip:2.0f} {rake:4.0f}"
+            for strike, dip, rake in best.nodal_planes or [Plane(0, 0, 0)] * 2
+        ),
+        f"{best.epsilon:5.2f} {best.k:5.2f} {best.f_factor or 0:8.2f} ",
+        *(f"{fit.prepared.settings.station.station:<4}" for fit in used),
+    ]
+    return " ".join(parts) + "\n"
+
+
+def plotmech_lines(result: Result) -> Iterator[str]:
+    grid, place, shift_s = result.grid, result.settings.origin.epicentre, result.best.origin_shift_s
+    for i, depth_km in enumerate(grid.depths_km):
+        if np.isfinite(fit := grid.variance_reduction[i, 0]):
+            found = decompose(as_tensor(grid.tensors[i, 0]))
+            yield (
+                f"{depth_km:6.1f} {shift_s:6.1f} {depth_km:6.1f} {_spherical(found)[0]} "
+                f"{grid.total_fit[i, 0]:4.1f} "
+                f"{place.longitude:.4f} {place.latitude:.4f} {fit:4.1f} "
+                f"{found.percent_dc:2.0f} {found.mw:4.2f} {_second(result):g} {depth_km:g}\n"
+            )
+
+
+def var_red_lines(result: Result) -> Iterator[str]:
+    yield (
+        "#   sta     net      loc      evdp otsec ts0    dist  az  flo    fhi  used vr_ev  vr_sta  "
+        "vr_z   vr_r   vr_t        snr_z        snr_r        snr_t\n"
+    )
+    best = result.best
+    for fit in result.stations:
+        s = fit.prepared.settings
+        fits = (best.variance_reduction, fit.variance_reduction, *fit.component_variance_reductions)
+        yield (
+            f"{fit.prepared.index:03} {s.station.station:<8} {s.station.network:<8} "
+            f"{s.station.location or '--':<8} {best.depth_km:4g} "
+            f"{_second(result):3g} {0 - best.origin_shift_s:3g} {fit.distance_km:8.1f} "
+            f"{fit.azimuth_deg:3.0f} {s.band.low_hz:6.3f} {s.band.high_hz:6.3f} {int(fit.used):2} "
+            f"{' '.join(f'{value or 0:6.1f}' for value in fits)} "
+            f"{' '.join(f'{snr or 0:12.5f}' for snr in fit.snr)}\n"
+        )
+
+
+def automt_block(
+    result: Result, author: str, options: str, pages: list[str], rule: LagRule | None
+) -> str:
+    """`options` is the CMDLINE record, from which mtbestfit repeats the run."""
+    best, origin, time = result.best, result.settings.origin, centroid_time(result)
+    degrees, kind = KINDS[result.settings.source]
+    exponent = moment_exponent(best.moment_dyne_cm)
+    unit, planes = 10.0**exponent, best.nodal_planes or [Plane(0, 0, 0)] * 2
+    t_axis, p_axis, b_axis = _major_axes(best, unit)
+    t, n, p = (value / unit for value in best.eigenvalues_dyne_cm)
+
+    def joined(*values: float) -> str:
+        return " ".join(f"{value:g}" for value in values)
+
+    def moment(percent: float) -> str:
+        return f"{percent / 100 * best.moment_dyne_cm:e}"
+
+    fit = joined(
+        best.origin_shift_s,
+        best.depth_km,
+        _second(result),
+        best.variance_reduction,
+        best.total_fit,
+        best.percent_dc,
+    )
+    records = {
+        "BEGIN": (
+            f"{fit} {kind} {degrees} {author}  OT EVDP OT VRED TOTFIT PDC MT_TYPE MTDEGFREE AUTHOR"
+        ),
+        "COM": origin.comment,
+        "EMAIL": f"email_{solution_tag(result)}.txt",
+        "NPAGES": len(pages),
+        **{f"PSPLOT{number:02}": name for number, name in enumerate(pages, 1)},
+        "CMDLINE": options,
+        "M0_DYNCM": moment(100),
+        "M0_AB_EX": f"{best.moment_dyne_cm / unit:g} {exponent}",
+        **{
+            "MW": best.mw,
+            "PISO": best.percent_iso,
+            "PCLVD": best.percent_clvd,
+            "PDC": best.percent_dc,
+        },
+        **{"KISO": best.k, "EPS": best.epsilon, "LUNELAT": best.lune_latitude_deg},
+        **{"LUNELON": best.lune_longitude_deg, "FFAC": best.f_factor or 0},
+        **{name.upper(): f"{value:e}" for name, value in best.tensor_ned_dyne_cm._asdict().items()},
+        **{
+            "VRED": best.variance_reduction,
+            "TOTFIT": best.total_fit,
+            "ALGOR": f"mtstudio{__version__}",
+        },
+        **{
+            "MTDEGFREE": f"{degrees} {kind}",
+            "USERNAME": author,
+            "P1": joined(*planes[0]),
+            "P2": joined(*planes[1]),
+        },
+        **{"TAXMAJ": joined(*t_axis), "PAXMAJ": joined(*p_axis), "BAXMAJ": joined(*b_axis)},
+        **{"MDEV": moment(100 - best.percent_iso), "MCLVD": moment(best.percent_clvd)},
+        **{
+            "MISO": moment(best.percent_iso),
+            "MDC": moment(best.percent_dc),
+            "EIGT": t,
+            "EIGP": p,
+            "EIGB": n,
+        },
+        **{
+            "LAT": origin.epicentre.latitude,
+            "LON": origin.epicentre.longitude,
+            "TIME": f"{time.timestamp():f}",
+        },
+        **{
+            "YR": time.year,
+            "MONTH": time.month,
+            "DAY": time.day,
+            "HR": time.hour,
+            "MIN": time.minute,
+        },
+        **{
+            "SEC": _second(result),
+            "JDAY": time.timetuple().tm_yday,
+            "MAXGAP": best.azimuthal_gap_deg,
+        },
+        **{
+            "DMINKM": best.nearest_station_km,
+            "NSTA_USED": sum(f.used for f in result.stations),
+            "NSTA": len(result.stations),
+        },
+    }
+    lines = [
+        f"{key:<9} {value:g}" if isinstance(value, float) else f"{key:<9} {value}"
+        for key, value in records.items()
+    ]
+    for station in result.stations:
+        lines += _automt_station(result, station, rule)
+    return "\n".join([*lines, "END", ""])
+
+
+def _automt_station(result: Result, fit: StationFit, rule: LagRule | None) -> Iterator[str]:
+    s, library, tag = fit.prepared.settings, fit.prepared.library, f"STA{fit.prepared.index:03}"
+    lag_s, start_s = (
+        rule.lag_s(fit) if rule else 0.0,
+        result.settings.origin.time.timestamp() + fit.times_s[0],
+    )
+    location = s.station.location or '""'
+    factors = (
+        s.dt_s,
+        s.source_time.rise_s,
+        s.source_time.top_s,
+        s.gain,
+        lag_s,
+        s.shift_s,
+        s.weight,
+    )
+    yield (
+        f"{tag} {s.station.station} {s.station.network} {fit.distance_km:g} "
+        f"{fit.azimuth_deg:g} {library.path.back_azimuth_deg:g} {int(fit.used)} 0 "
+        f"{s.motion[0].upper()} {s.band.poles} {s.band.low_hz:g} {s.band.high_hz:g} "
+        f"{s.band.passes} {s.model_name} {location} {s.samples} "
+        f"{' '.join(f'{value:f}' for value in factors)} {s.wave_type}"
+    )
+    yield "NCHAN 3"
+    slowness = library.p_arrivals[result.cell[0]].ray_parameter_s_km
+    for c, lag in enumerate(rule.lags(fit) if rule else fit.component_lags):
+        correlation, rest_s = (lag.correlation, round(lag.seconds - lag_s, 2)) if lag else (0, 0)
+        yield (
+            f"{tag} CHAN{c:02} BH{COMPONENTS[c]} {start_s:f} {start_s + s.window_s:f} "
+            f"{library.reduction_km_s:g} {lag_s:g} {s.shift_s:g} {s.weight:g} "
+            f"{slowness:g} {s.dt_s:g}  {fit.snr[c] or 0:g} {correlation:g} {rest_s:zg}"
+        )
