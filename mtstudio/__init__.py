@@ -12,9 +12,12 @@ if TYPE_CHECKING:
         InputError,
         Result,
         UnderdeterminedError,
+        appraise,
         as_dict,
+        centroid_search,
         export,
         invert,
+        resolution_test,
     )
 
 __version__ = "0.1.0"
@@ -23,9 +26,12 @@ __all__ = [
     "InputError",
     "Result",
     "UnderdeterminedError",
+    "appraise",
     "as_dict",
+    "centroid_search",
     "export",
     "invert",
+    "resolution_test",
 ]
 
 

@@ -13,9 +13,14 @@ from mtstudio.engine.errors import Cancelled, InputError, UnderdeterminedError, 
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import COMPONENTS, Rank, Settings, SourceType
+from mtstudio.engine.tensor import as_tensor
+from mtstudio.engine.trust.centroid import RADIUS_KM
+from mtstudio.engine.trust.resolution import Trial
+from mtstudio.engine.trust.uncertainty import DRAWS
 from mtstudio.io.text import number_list
 from mtstudio.report.as_dict import as_dict
 from mtstudio.report.export import FORMATS, plan_export
+from mtstudio.workspace import appraising, lookup
 from mtstudio.workspace.event import open_event
 from mtstudio.workspace.solver import Solver
 
@@ -24,9 +29,12 @@ __all__ = [
     "InputError",
     "Result",
     "UnderdeterminedError",
+    "appraise",
     "as_dict",
+    "centroid_search",
     "export",
     "invert",
+    "resolution_test",
 ]
 
 AnyPath = str | PathLike[str]
@@ -100,6 +108,59 @@ def invert(
     solver = Solver(event.files)
     result = (solver.align if align else solver.solve)(settings, progress or quietly)
     return replace(result, notes=event.notes + result.notes, par_text=event.par_text)
+
+
+def appraise(
+    result: Result,
+    *,
+    shift_limit_s: float | None = None,
+    split_shifts: bool = False,
+    draws: int = DRAWS,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Result:
+    """The result with its source-type map, comparison of sources and uncertainty."""
+    afresh = appraising.with_parts(result, comparison=None, uncertainty=None)
+    return appraising.appraised(
+        afresh, progress or quietly, shift_limit_s, split_shifts, draws, seed
+    )
+
+
+def resolution_test(
+    result: Result,
+    tensor_ned_dyne_cm: Iterable[float] | None = None,
+    *,
+    depth_km: float | None = None,
+    model: AnyPath | None = None,
+    noise: float | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Result:
+    """The result with a test of how well its stations recover a source: by default, its own."""
+    best = result.best
+    elements = list(best.tensor_ned_dyne_cm if tensor_ned_dyne_cm is None else tensor_ned_dyne_cm)
+    require(len(elements) == 6, "a tensor is Mxx, Myy, Mzz, Mxy, Mxz and Myz")
+    medium = None
+    if model is not None:
+        medium = (
+            result.settings.model(fspath(model)) or lookup.stated_model(fspath(model), [Path()])[0]
+        )
+    depth_km = best.depth_km if depth_km is None else depth_km
+    trial = Trial(as_tensor(elements), depth_km, noise, seed, medium)
+    test = appraising.resolution_of(result, trial, progress or quietly)
+    return appraising.with_parts(result, resolution=test)
+
+
+def centroid_search(
+    result: Result,
+    radius_km: float = RADIUS_KM,
+    *,
+    step_km: float | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """The result with a search over the epicentre. Its own solution stays as it is."""
+    found = appraising.centroid_of(result, radius_km, step_km, progress or quietly)
+    return appraising.with_parts(result, centroid=found)
 
 
 def export(

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from mtstudio import api
+from mtstudio.cli import trust_options
 from mtstudio.cli.console import Parser, progress_bar, tell
 from mtstudio.engine.errors import require
 from mtstudio.engine.settings import Rank, SourceType
@@ -55,6 +56,7 @@ def parser() -> Parser:
     p.add_argument("--formats", metavar="pdf,...", help=f"only these of {', '.join(FORMATS)}")
     p.add_argument("--dialect", type=int, choices=(4, 3), default=4, help="of exported par files")
     p.add_argument("--json", action="store_true", help="print JSON in place of the summary")
+    trust_options.add_to(p)
     return p
 
 
@@ -88,6 +90,7 @@ def run(arguments: list[str]) -> int:
             forward=options.forward,
             progress=progress,
         )
+        result = trust_options.apply(options, result, progress)
     tell(result.notes, result.warnings)
     print(json_text(result) if options.json else summary(result), end="", flush=True)
     if options.out:
@@ -118,7 +121,11 @@ def _with_negative_ranges_joined(arguments: list[str]) -> list[str]:
     """argparse takes the -8:8:1 of `--shifts -8:8:1` for an option."""
     joined: list[str] = []
     for argument in arguments:
-        if joined and joined[-1] in ("--shifts", "--depths") and re.match(r"-[\d.]", argument):
+        if (
+            joined
+            and joined[-1] in ("--shifts", "--depths", "--resolution")
+            and re.match(r"-[\d.]", argument)
+        ):
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)

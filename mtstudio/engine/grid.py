@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from mtstudio.engine.decomposition import Shares, shares
-from mtstudio.engine.double_couple import best_double_couples
 from mtstudio.engine.errors import UnderdeterminedError
 from mtstudio.engine.normal_equations import NormalEquations
+from mtstudio.engine.orientation import best_double_couples
 from mtstudio.engine.settings import Rank, Settings, SourceType
 
 # Orthonormal as tensors, so that the condition number does not depend on the axes.
@@ -89,14 +89,21 @@ def solve_grid(equations: NormalEquations, settings: Settings) -> Grid:
     return Grid(settings.depths_km, settings.shifts_s, tensors, fit, conditions, settings.source)
 
 
+def condition_numbers(gg: np.ndarray, source: SourceType) -> tuple[np.ndarray, np.ndarray]:
+    """Of G at each depth, infinite where it is under-determined; and its ranks."""
+    basis = BASES[source]
+    powers = np.linalg.eigvalsh(basis @ gg @ basis.T)
+    strongest = np.linalg.eigvalsh(_ORTHONORMAL @ gg @ _ORTHONORMAL.T)[:, -1:]
+    ranks = (powers > _LEAST_AMPLITUDE_RATIO**2 * strongest).sum(axis=1)
+    solvable, conditions = ranks == len(basis), np.full(len(gg), np.inf)
+    conditions[solvable] = np.sqrt(powers[solvable, -1] / powers[solvable, 0])
+    return conditions, ranks
+
+
 def _least_squares(equations: NormalEquations, settings: Settings, out: np.ndarray) -> np.ndarray:
     """Fill in the tensors at the depths that have a solution; return the condition numbers."""
     basis = BASES[settings.source]
-    gg = basis @ equations.gg @ basis.T
-    powers = np.linalg.eigvalsh(gg)
-    strongest = np.linalg.eigvalsh(_ORTHONORMAL @ equations.gg @ _ORTHONORMAL.T)[:, -1:]
-    ranks = (powers > _LEAST_AMPLITUDE_RATIO**2 * strongest).sum(axis=1)
-    solvable = ranks == len(basis)
+    conditions, ranks = condition_numbers(equations.gg, settings.source)
     fixed = settings.fixed_depth_km
     rank = ranks.max() if fixed is None else ranks[settings.depths_km.index(fixed)]
     if rank < len(basis):
@@ -107,11 +114,11 @@ def _least_squares(equations: NormalEquations, settings: Settings, out: np.ndarr
             f"the problem is under-determined: the traces in use constrain {rank} of the "
             f"{len(basis)} terms of the {settings.source} source; {hint}"
         )
-    part = NormalEquations(equations.gg[solvable], equations.gd[solvable], equations.dd)
+    solvable = np.isfinite(conditions)
+    gg, gd = equations.gg[solvable], equations.gd[solvable]
     if settings.source is SourceType.DC:
-        out[solvable] = best_double_couples(part)
+        tensors = best_double_couples(gg.repeat(gd.shape[1], axis=0), gd.reshape(-1, 6))
+        out[solvable] = tensors.reshape(gd.shape)
     else:
-        out[solvable] = part.gd @ basis.T @ np.linalg.inv(gg[solvable]) @ basis
-    conditions = np.full(len(gg), np.inf)
-    conditions[solvable] = np.sqrt(powers[solvable, -1] / powers[solvable, 0])
+        out[solvable] = gd @ (basis.T @ np.linalg.inv(basis @ gg @ basis.T) @ basis)
     return conditions

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from mtstudio.engine.normal_equations import NormalEquations, weighted_sum
 from mtstudio.engine.quality import amplitude_factors, amplitude_text, fit_warnings, is_wild
 from mtstudio.engine.settings import Flags, Settings
 from mtstudio.engine.tensor import as_tensor
+
+if TYPE_CHECKING:
+    from mtstudio.engine.trust.appraisal import Appraisal
 
 _POORLY_CONDITIONED = 100.0
 _POOR_FIT_PERCENT = 25.0
@@ -44,6 +48,7 @@ class Result:
     sources: tuple[str, ...] = ()  # the folders and archives that the recordings came from
     par_text: str = ""
     timings_s: Mapping[str, float] = field(default_factory=dict)
+    appraisal: "Appraisal | None" = None
 
 
 def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
@@ -59,7 +64,7 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
     if not any(map(any, used)):
         cause = "; lower the SNR threshold" if any(quiet) else "; switch a station on"
         raise UnderdeterminedError(f"the problem is under-determined: no station is in use{cause}")
-    weights = np.array([_row_weight(station, settings) for station in stations])
+    weights = np.array([row_weight(station, settings) for station in stations])
     equations = weighted_sum([s.sums for s in stations], weights[:, None] * np.array(used))
     grid = solve_grid(equations, settings)
     cell = grid.best_cell(settings.rank, settings.fixed_depth_km, settings.fixed_shift_s)
@@ -109,7 +114,7 @@ def _snr_veto(station: PreparedStation, min_snr: float | None) -> str:
     return f"its SNR is below {min_snr:g} on all components"
 
 
-def _row_weight(station: PreparedStation, settings: Settings) -> float:
+def row_weight(station: PreparedStation, settings: Settings) -> float:
     if settings.reference_distance_km is None:
         return station.settings.weight
     relative_distance = station.library.path.distance_km / settings.reference_distance_km

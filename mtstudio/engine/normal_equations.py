@@ -34,7 +34,12 @@ def station_sums(
 ) -> StationSums:
     """A lag moves the window later along the record: the origin shift less the station's shift."""
     data = motion.zrt.at(np.add.outer(lags_s, greens.times_s)) * np.reshape(gains, (3, 1, 1))
-    gd = np.empty((3, len(greens.traces), len(lags_s), 6))
+    return sums_of(data, greens)
+
+
+def sums_of(data: np.ndarray, greens: GreensWindow) -> StationSums:
+    """For data [component, lag, time]."""
+    gd = np.empty((3, len(greens.traces), data.shape[1], 6))
     for component, mixing in enumerate(greens.mixing):
         (terms,) = mixing.any(axis=0).nonzero()
         span = slice(terms[0], terms[-1] + 1)

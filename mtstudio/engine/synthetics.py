@@ -116,11 +116,13 @@ def _processed(traces: np.ndarray, library: GreensLibrary, windowing: Windowing)
 
 def as_window(processed: GreensLibrary, rotational: bool = False) -> GreensWindow:
     traces, mixing = terms_of(processed, rotational)
-    traces = np.asarray(traces, float)
+    times_s = processed.start_s + processed.dt_s * np.arange(traces.shape[-1])
+    return mixed_window(times_s, np.asarray(traces, float), mixing)
+
+
+def mixed_window(times_s: np.ndarray, traces: np.ndarray, mixing: np.ndarray) -> GreensWindow:
     gg = mixing @ (traces @ traces.swapaxes(1, 2))[:, None] @ mixing.swapaxes(1, 2)
-    return GreensWindow(
-        processed.start_s + processed.dt_s * np.arange(traces.shape[-1]), traces, mixing, gg
-    )
+    return GreensWindow(times_s, traces, mixing, gg)
 
 
 def window_greens(library: GreensLibrary, windowing: Windowing) -> GreensWindow:

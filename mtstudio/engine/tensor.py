@@ -12,6 +12,9 @@ from numpy.typing import ArrayLike
 
 _AS_MATRIX = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
 _ROWS, _COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
+# Published as a unit vector (xx, yy, zz, r yz, r xz, r xy), with r the root of 2.
+_MEAN_EXPLOSION = (0.45026, 0.523815, 0.71339, *np.array([-0.112334, 0.024514, 0.0271901]) / 2**0.5)
+EXPLOSION_LIMIT_DEG = 30.4
 
 
 class Tensor(NamedTuple):
@@ -99,3 +102,16 @@ def angle_between_deg(a: ArrayLike, b: ArrayLike) -> float:
     m, n = as_matrix(a), as_matrix(b)
     cosine = (m * n).sum() / (np.linalg.norm(m) * np.linalg.norm(n) or 1.0)
     return math.degrees(math.acos(np.clip(cosine, -1, 1)))
+
+
+def kagan_angle_deg(a: ArrayLike, b: ArrayLike) -> float:
+    """The least rotation that takes the axes of one tensor to those of the other: 0 to 120."""
+    first, second = (np.linalg.eigh(as_matrix(tensor))[1] for tensor in (a, b))
+    x, y, z = (first * second).sum(axis=0) * np.linalg.det(first) * np.linalg.det(second)
+    trace = max(x + y + z, x - y - z, y - x - z, z - x - y)
+    return math.degrees(math.acos(np.clip((trace - 1) / 2, -1, 1)))
+
+
+def explosion_angle_deg(tensor: ArrayLike) -> float:
+    """From the mean of explosions, by Ford, Kraft and Ichinose (2020)."""
+    return angle_between_deg(tensor, _MEAN_EXPLOSION)

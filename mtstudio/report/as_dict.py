@@ -11,7 +11,14 @@ from mtstudio.engine.fits import StationFit
 from mtstudio.engine.grid import Grid
 from mtstudio.engine.inversion import Result, Solution
 from mtstudio.engine.settings import COMPONENTS
-from mtstudio.engine.tensor import as_tensor, moment_magnitude, up_south_east
+from mtstudio.engine.tensor import (
+    EXPLOSION_LIMIT_DEG,
+    as_tensor,
+    explosion_angle_deg,
+    moment_magnitude,
+    up_south_east,
+)
+from mtstudio.report.trust_dict import appraisal_dict
 
 FORMAT_VERSION = 1
 _SOLUTION_NUMBERS = (
@@ -44,6 +51,7 @@ def as_dict(result: Result) -> dict[str, Any]:
         "best": {**_solution(result.best), "origin_time": iso_time(centroid_time(result))},
         "stations": [stations[index] for index in sorted(stations)],
         "grid": _cells(result.grid),
+        "appraisal": appraisal_dict(result),
         "warnings": list(result.warnings),
         "notes": list(result.notes),
         "timings_s": dict(result.timings_s),
@@ -59,8 +67,11 @@ def iso_time(time: datetime) -> str:
 
 
 def _solution(best: Solution) -> dict[str, Any]:
+    apart_deg = explosion_angle_deg(best.tensor_ned_dyne_cm)
     return {
         **{name: _number(getattr(best, name)) for name in _SOLUTION_NUMBERS},
+        "explosion_angle_deg": apart_deg,
+        "explosion_like": apart_deg <= EXPLOSION_LIMIT_DEG,
         "tensor_ned_dyne_cm": best.tensor_ned_dyne_cm._asdict(),
         "tensor_use_dyne_cm": up_south_east(best.tensor_ned_dyne_cm),
         "eigenvalues_dyne_cm": dict(zip("tnp", best.eigenvalues_dyne_cm, strict=True)),

@@ -27,8 +27,10 @@ from mtstudio.report.figures.sheet import (
 from mtstudio.report.figures.solution import solution_block
 from mtstudio.report.figures.station_map import map_block
 from mtstudio.report.figures.tables import table_blocks
+from mtstudio.report.figures.trust import trust_blocks, trust_pictures
 from mtstudio.report.numbers import event_line, solution_rows, source_name
 from mtstudio.report.tables import Table, report_tables
+from mtstudio.report.trust_tables import trust_tables
 
 _A4_MM, _TOP_MM, _BETWEEN_MM = (210.0, 297.0), 18.0, 7.0
 _CSS = """
@@ -64,7 +66,8 @@ def _tables(result: Result) -> list[Block]:
 
 def figures(result: Result) -> list[Block]:
     """All that can be had alone."""
-    return [*pictures(result), *(b for b in _tables(result) if b.name.startswith("stations"))]
+    stations = (block for block in _tables(result) if block.name.startswith("stations"))
+    return [*pictures(result), *trust_pictures(result).values(), *stations]
 
 
 def figure_bytes(block: Block, kind: str) -> bytes:
@@ -78,7 +81,7 @@ def pages(result: Result) -> list[Figure]:
     """Call it, and draw its figures, in the house style."""
     stacks: list[list[tuple[float, Block]]] = []
     used_mm = TALLEST_MM
-    for block in (*pictures(result), *_tables(result)):
+    for block in (*pictures(result), *trust_blocks(result), *_tables(result)):
         if used_mm + block.height_mm > TALLEST_MM:
             stacks.append([])
             used_mm = 0.0
@@ -113,11 +116,13 @@ def pdf_report(result: Result, progress: Progress = quietly) -> bytes:
 
 def html_report(result: Result, progress: Progress = quietly) -> str:
     """One file that needs nothing else: its figures are inside it."""
-    blocks, images = pictures(result), []
+    blocks, before, images = pictures(result), trust_pictures(result), []
     for number, block in enumerate(blocks):
         progress("Drawing the web page", number / len(blocks))
-        data = base64.b64encode(figure_bytes(block, "svg")).decode()
-        images.append(f'<img alt="{escape(block.title)}" src="data:image/svg+xml;base64,{data}">')
+        images.append(_html_image(block))
+    for table in trust_tables(result):
+        images += [_html_image(before[table.name])] if table.name in before else []
+        images.append(_html_table(table))
     numbers = [("Source", source_name(result.settings))]
     for heading, rows in solution_rows(result).items():
         unit = heading.partition(" (")[2]
@@ -134,6 +139,11 @@ def html_report(result: Result, progress: Progress = quietly) -> str:
 def _title(result: Result) -> str:
     origin = result.settings.origin
     return printable(f"{origin.comment or 'Moment tensor'}, {origin.time:%Y-%m-%d %H:%M:%S} UTC")
+
+
+def _html_image(block: Block) -> str:
+    data = base64.b64encode(figure_bytes(block, "svg")).decode()
+    return f'<img alt="{escape(block.title)}" src="data:image/svg+xml;base64,{data}">'
 
 
 def _html_table(table: Table) -> str:

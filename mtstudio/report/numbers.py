@@ -7,7 +7,8 @@ import numpy as np
 from mtstudio.engine.filters import Band, Motion
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import COMPONENTS, Flags, Settings, SourceType, StationSettings
-from mtstudio.engine.tensor import Plane
+from mtstudio.engine.tensor import EXPLOSION_LIMIT_DEG, Plane, Tensor, explosion_angle_deg
+from mtstudio.engine.trust.uncertainty import Uncertainty
 from mtstudio.report.as_dict import centroid_time
 
 Row = tuple[str, str]
@@ -46,6 +47,16 @@ def plane_text(plane: Plane) -> str:
     return f"{round(plane.strike) % 360} / {plane.dip:.0f} / {fixed(plane.rake)}"
 
 
+def screening_text(tensor: Tensor) -> str:
+    angle_deg = explosion_angle_deg(tensor)
+    verdict = "consistent" if angle_deg <= EXPLOSION_LIMIT_DEG else "not consistent"
+    return f"{verdict} with an explosion: {angle_deg:.1f} deg, against {EXPLOSION_LIMIT_DEG}"
+
+
+def grade_text(found: Uncertainty) -> str:
+    return found.grade + f" ({', '.join(found.held_back_by)})" * bool(found.held_back_by)
+
+
 def solution_rows(result: Result) -> dict[str, list[Row]]:
     """Rows under their headings. Plain ASCII, so that any terminal can show them."""
     best = result.best
@@ -59,6 +70,8 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
     sense = "" if not best.k else " (expansion)" if best.k > 0 else " (contraction)"
     later_s = result.settings.second_source_s
     used = sum(fit.used for fit in result.stations)
+    found = result.appraisal and result.appraisal.uncertainty
+    apart_deg = explosion_angle_deg(best.tensor_ned_dyne_cm)
     sections = {
         "Solution": [
             ("Mw", fixed(best.mw, 2)),
@@ -72,6 +85,7 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
             ("VR", f"{fixed(best.variance_reduction, 1)} %"),
             ("Stations", f"{used}, nearest {best.nearest_station_km:.0f} km"),
             ("Gap", f"{best.azimuthal_gap_deg:.0f} deg"),
+            *([("Grade", found.grade)] if found else []),
         ],
         "Source type": [
             ("DC", f"{best.percent_dc:.0f} %"),
@@ -84,6 +98,10 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
             (
                 "Lune lat, lon",
                 f"{fixed(best.lune_latitude_deg, 1)}, {fixed(best.lune_longitude_deg, 1)} deg",
+            ),
+            (
+                "Explosion?",
+                f"{'like' if apart_deg <= EXPLOSION_LIMIT_DEG else 'unlike'} ({apart_deg:.1f} deg)",
             ),
         ],
         "Planes (strike / dip / rake, deg)": [

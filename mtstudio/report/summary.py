@@ -11,6 +11,8 @@ from mtstudio.report.numbers import (
     solution_rows,
     source_name,
 )
+from mtstudio.report.tables import Table
+from mtstudio.report.trust_tables import trust_tables
 
 _STATION_ROW = "{:<13} {:<4} {:>7} {:>7} {:>8} {:>7} {:>6} {:>6} {:>6} {:>6}"
 _STATION_HEADINGS = ("Station", "Use", "km", "az deg", "shift s", "SNR", "VR %", *COMPONENTS)
@@ -29,7 +31,18 @@ def summary(result: Result) -> str:
     lines += ["", _STATION_ROW.format(*_STATION_HEADINGS), *map(_station_line, result.stations)]
     for index, reason in sorted(result.set_aside.items()):
         lines.append(f"{settings.stations[index].station.label:<14}set aside: {reason}")
-    return "\n".join([*lines, ""])
+    return "\n".join([*lines, *(f"\n{table_text(table)}" for table in trust_tables(result)), ""])
+
+
+def table_text(table: Table) -> str:
+    heads = [(*heading.split("\n"), "")[:2] for heading in table.headings]
+    rows = [*filter(any, zip(*heads, strict=True)), *table.rows]
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    lines = (
+        "  ".join(["", label.ljust(first), *(map(str.rjust, cells, widths) if heads else cells)])
+        for label, *cells in rows
+    )
+    return "\n".join([table.title, *map(str.rstrip, lines)])
 
 
 def _span(values: tuple[float, ...]) -> str:

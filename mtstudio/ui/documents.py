@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.progress import Progress
 from mtstudio.ui import preferences
+from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.export_dialog import ExportDialog
 from mtstudio.ui.panels.import_dialog import ImportDialog
@@ -36,9 +37,9 @@ class Documents(QObject):
     saved = Signal()
     exported = Signal(str)
 
-    def __init__(self, session: Session, window: QWidget) -> None:
+    def __init__(self, session: Session, appraiser: Appraiser, window: QWidget) -> None:
         super().__init__(window)
-        self._session, self._window = session, window
+        self._session, self._appraiser, self._window = session, appraiser, window
         self.worker = Worker(self)
         self.path: Path | None = None
         self._on_disk: Analysis | None = None  # what opening or saving last left
@@ -151,7 +152,7 @@ class Documents(QObject):
 
     def export(self) -> None:
         self._session.flush_asked.emit()
-        analysis, result = self._session.analysis, self._session.result
+        analysis, result = self._session.analysis, self._appraiser.result
         if analysis is None or result is None or not self._session.current:
             return
         result = replace(result, par_text=analysis.par_text, notes=self.notes + result.notes)

@@ -7,9 +7,11 @@ from PySide6.QtCore import QEvent, QObject, QRectF, Qt, SignalInstance
 from PySide6.QtGui import QAction, QKeyEvent, QPainter
 from PySide6.QtWidgets import (
     QAbstractItemView,
+    QFrame,
     QHBoxLayout,
     QLabel,
     QLineEdit,
+    QScrollArea,
     QToolButton,
     QWidget,
 )
@@ -107,6 +109,13 @@ def action_button(action: QAction) -> QToolButton:
     # In the dark theme a pressed button looks much like any other.
     action.toggled.connect(lambda on: widget.setFont(scaled_font(widget.font(), 1, bold=on)))
     return widget
+
+
+def scrolling(widget: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(widget)
+    return area
 
 
 def plain_label(text: str = "") -> QLabel:

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 
 from mtstudio.ui import preferences
 from mtstudio.ui.actions import Actions, Command
+from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.documents import Documents
 from mtstudio.ui.help import HelpDialog
 from mtstudio.ui.jobs import Worker
@@ -30,9 +31,11 @@ from mtstudio.ui.panels.par_editor import ParEditor
 from mtstudio.ui.panels.problems import ProblemsPanel
 from mtstudio.ui.panels.record import RecordPanel
 from mtstudio.ui.panels.solution import SolutionPanel
+from mtstudio.ui.panels.source_type import SourceTypePanel
 from mtstudio.ui.panels.station_map import StationMap
 from mtstudio.ui.panels.stations import StationTable
 from mtstudio.ui.panels.status import Banner, News, ProgressStrip
+from mtstudio.ui.panels.trust import TrustPanel
 from mtstudio.ui.panels.welcome import Welcome
 from mtstudio.ui.safety import FaultCatcher
 from mtstudio.ui.session import Session
@@ -50,7 +53,8 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.session = session = Session(self)
-        self.documents = documents = Documents(session, self)
+        self.appraiser = appraiser = Appraiser(session)
+        self.documents = documents = Documents(session, appraiser, self)
         self._actions = Actions(self, session, documents)
         self.commands = named = self._actions.named
         self._actions.add(
@@ -91,8 +95,15 @@ class MainWindow(QMainWindow):
         )
         self.fits, self.grid = FitsPanel(session, named), GridPanel(session, named)
         self.record, self.compare = RecordPanel(session), ComparePanel(session, named)
-        self.greens, self.map = GreensPanel(session), StationMap(session)
-        self.stations, self.solution = StationTable(session, named), SolutionPanel(session, named)
+        self.greens, self.map = GreensPanel(session), StationMap(session, appraiser)
+        self.source_type, self.trust = (
+            SourceTypePanel(session, appraiser),
+            TrustPanel(session, appraiser),
+        )
+        self.stations, self.solution = (
+            StationTable(session, named),
+            SolutionPanel(session, appraiser, named),
+        )
         self.par, self.form, self.model = (
             ParEditor(session),
             EventForm(session),
@@ -131,6 +142,8 @@ class MainWindow(QMainWindow):
         tabs = {
             "Fits": self.fits,
             "Depth × time": self.grid,
+            "Source type": self.source_type,
+            "Trust": self.trust,
             "Record": self.record,
             "Compare": self.compare,
             "Green's functions": self.greens,

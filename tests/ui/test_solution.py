@@ -112,7 +112,7 @@ def test_kept_solutions_side_by_side(app):
     first = app.press("Ctrl+K").best
     app.activate()
     app.choose(app.window.toolbar.source, "Isotropic")
-    app.press("Ctrl+4")
+    app.press("Ctrl+6")
     panel, table = app.window.compare, app.window.compare.table
     rows = {
         table.verticalHeaderItem(r).text(): [table.item(r, c).text() for c in (0, 1)]

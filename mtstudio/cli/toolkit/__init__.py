@@ -11,6 +11,7 @@ TOOLKIT = {
     "sacdata2inv": ("preparation:sacdata2inv", "correct, filter and rotate the data"),
     "mtinv": ("mtinv:run", "invert at one origin shift"),
     "mtbestfit": ("best_fit:run", "pick the best origin shift"),
+    "mteig": ("mteig:run", "map the fit of every source type"),
     "grnlib2sac": ("synthetics:grnlib2sac", "make synthetics from a library"),
     "grn2Mxy": ("synthetics:grn2mxy", "write a library as Mij traces"),
     "hspec96_to_grnlib": ("converters:hspec96", "make a library from CPS's hspec96 output"),

@@ -56,8 +56,9 @@ def run(arguments: KeyValues, _: list[Path]) -> None:
     mtinv_output.write_all(result, arguments)
 
 
-def solve(arguments: KeyValues) -> Result:
+def solve(arguments: KeyValues, source: SourceType | None = None) -> Result:
     settings, libraries, faults = _settings_and_libraries(arguments)
+    settings = replace(settings, source=source or settings.source)
     stations = []
     for number, library in libraries.items():
         choice = settings.stations[number]

@@ -24,7 +24,7 @@ def solution_block(result: Result) -> Block:
     title = wrapped(result.settings.origin.comment or "Moment tensor", 14, WIDTH_MM, "bold")
     if len(title) > 3:
         title = [*title[:2], f"{title[2][:-2]}…"]
-    return Block("solution", "Solution", 6 * len(title) + 84, partial(_draw, result, title))
+    return Block("solution", "Solution", 6 * len(title) + 88, partial(_draw, result, title))
 
 
 def _draw(result: Result, title: list[str], sheet: Sheet) -> None:

@@ -34,7 +34,7 @@ from mtstudio.report.geography import (
     map_point_km,
     map_reach_km,
 )
-from mtstudio.report.numbers import round_step
+from mtstudio.report.numbers import fit_merits, round_step
 
 _LEFT, _TOP, _WIDTH, _HEIGHT = 13.0, 8.0, 166.0, 116.0
 _LAND, _WATER = "#f6f3ec", "#d5e6f4"
@@ -57,6 +57,13 @@ def _draw(result: Result, sheet: Sheet) -> None:
     axes.set(xlim=(0, _WIDTH), ylim=(_HEIGHT, 0), facecolor=_WATER)
     reach_km = map_reach_km(max(fit.distance_km for fit in fits))
     _draw_ground(axes, geography(result.settings.origin.epicentre, reach_km), scale, offset)
+
+    if found := result.appraisal and result.appraisal.centroid:
+        east, south = np.multiply.outer(scale, found.offsets_km) + offset[:, None]
+        merits = fit_merits(found.variance_reduction)[0]
+        axes.pcolormesh(east, south, merits, cmap=FIT_MAP, alpha=0.6, vmin=0, vmax=1, zorder=2)
+        best = np.array([found.east_km, found.north_km]) * scale + offset
+        axes.plot(*best, "*", mfc="white", mec=INK, markersize=8, mew=0.6, zorder=5)
 
     centre, *points = points_km * scale + offset
     taken = [_draw_scale_bar(axes, mm_per_km), Bbox([centre - 5, centre + 5])]
@@ -94,7 +101,8 @@ def _draw(result: Result, sheet: Sheet) -> None:
     sheet.text(
         _LEFT,
         y + 5,
-        "Azimuthal equidistant about the epicentre. Coasts and borders: GSHHG.",
+        "Azimuthal equidistant about the epicentre. Coasts and borders: GSHHG."
+        + " Star: the centroid." * bool(found),
         6.5,
         color=MUTED,
     )

@@ -27,6 +27,7 @@ from mtstudio.ui import preferences
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.theme import theme
 from mtstudio.ui.widgets import button, plain_label, row
+from mtstudio.workspace.appraising import appraised
 
 _GROUPS = {
     "Reports": ("pdf", "html", "bulletin", "summary"),
@@ -93,13 +94,18 @@ class ExportDialog(QDialog):
         self.worker.busy_changed.connect(self._busy)
         self.finished.connect(self.worker.cancel)
         self._lister = Worker(self)
+        self.finished.connect(self._lister.cancel)
         self._lister.start(self._figures, self._offer_figures, self._failed)
         self.copy.setEnabled(False)
 
     def _figures(self, progress: Progress) -> list:
         from mtstudio.report.document import figures
 
-        return figures(self._result)
+        return figures(self._appraised(progress))
+
+    def _appraised(self, progress: Progress) -> Result:
+        self._result = appraised(self._result, progress)
+        return self._result
 
     def _offer_figures(self, blocks: list) -> None:
         self._blocks = blocks
@@ -149,7 +155,9 @@ class ExportDialog(QDialog):
         )
         self.message.clear()
         self.worker.start(
-            lambda _: plan_export(self._result, folder, formats, dialect), self._write, self._failed
+            lambda progress: plan_export(self._appraised(progress), folder, formats, dialect),
+            self._write,
+            self._failed,
         )
 
     def _write(self, export: Export) -> None:

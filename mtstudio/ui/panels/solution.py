@@ -4,17 +4,26 @@ from collections.abc import Mapping
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QAction, QPainter, QPaintEvent
-from PySide6.QtWidgets import QApplication, QFrame, QLabel, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QLabel, QVBoxLayout, QWidget
 
 from mtstudio.engine.inversion import Result
 from mtstudio.report.numbers import Row, solution_rows, source_name
+from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.panels.forward import ForwardControls
 from mtstudio.ui.panels.grid import pin_depth, show_depth_curves
 from mtstudio.ui.plots.beachball import Beachball, Ray
 from mtstudio.ui.plots.curves import FitCurves
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, scaled_font, theme
-from mtstudio.ui.widgets import CENTRE, LEFT, Follower, action_button, draw_first_that_fits, row
+from mtstudio.ui.widgets import (
+    CENTRE,
+    LEFT,
+    Follower,
+    action_button,
+    draw_first_that_fits,
+    row,
+    scrolling,
+)
 
 
 class Numbers(QWidget):
@@ -75,9 +84,11 @@ class Numbers(QWidget):
 
 
 class SolutionPanel(QWidget):
-    def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
+    def __init__(
+        self, session: Session, appraiser: Appraiser, actions: Mapping[str, QAction]
+    ) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._appraiser = session, appraiser
         self.ball, self.headline, self.numbers = Beachball(), QLabel(), Numbers()
         self.forward, self.curves = ForwardControls(session), FitCurves("Depth", "km")
         self.curves.picked.connect(lambda depth_km: pin_depth(session, depth_km))
@@ -87,9 +98,6 @@ class SolutionPanel(QWidget):
         self.headline.setMinimumWidth(
             self.headline.fontMetrics().horizontalAdvance("Mw 0.00  000 km  VR 00 %")
         )
-        scroll = QScrollArea(widgetResizable=True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        scroll.setWidget(self.numbers)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 0, 2, 0)
         layout.setSpacing(3)
@@ -105,9 +113,14 @@ class SolutionPanel(QWidget):
             )
         )
         layout.addWidget(self.forward)
-        layout.addWidget(scroll, 6)
+        layout.addWidget(scrolling(self.numbers), 6)
         layout.addWidget(self.curves, 1)
         Follower(self, self._refresh, session.solved)
+        appraiser.changed.connect(self._graded)
+
+    def _graded(self) -> None:
+        if self._appraiser.parts.uncertainty:
+            self._refresh()
 
     def _refresh(self) -> None:
         session = self._session
@@ -119,7 +132,7 @@ class SolutionPanel(QWidget):
             self.numbers.show_sections({})
             self.curves.clear()
         else:
-            self._show(session.result)
+            self._show(self._appraiser.result or session.result)
 
     def _show(self, result: Result) -> None:
         best, settings = result.best, result.settings

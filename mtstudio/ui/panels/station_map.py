@@ -20,6 +20,7 @@ from mtstudio.engine.geometry import Place
 from mtstudio.report.geography import geography, map_point_km, map_reach_km
 from mtstudio.report.numbers import fixed
 from mtstudio.ui import commands
+from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.station_columns import Row, station_rows
 from mtstudio.ui.plots.beachball import draw_beachball, triangle
@@ -30,6 +31,7 @@ from mtstudio.ui.plots.map_background import (
     map_shapes,
     text_box,
 )
+from mtstudio.ui.plots.previews import draw_centroid
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
 from mtstudio.ui.widgets import RIGHT, Follower, plain_tip
@@ -41,9 +43,9 @@ _HELP = (
 
 
 class StationMap(pg.GraphicsView):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, appraiser: Appraiser) -> None:
         super().__init__(background=None)
-        self._session = session
+        self._session, self._appraiser = session, appraiser
         self.worker = Worker(self)
         self.box = pg.ViewBox(lockAspect=True, enableMenu=False)
         self.box.setLimits(minXRange=5, maxXRange=30000)
@@ -59,6 +61,7 @@ class StationMap(pg.GraphicsView):
         self._pressed_at = QPointF()
         self._hovered: int | None = None
         self.box.sigTransformChanged.connect(self.viewport().update)
+        appraiser.changed.connect(self.viewport().update)
         Follower(self, self._refresh, session.solved, session.selected)
 
     def _refresh(self) -> None:
@@ -196,7 +199,9 @@ class StationMap(pg.GraphicsView):
                     pen(faint if row.fit.used else theme().predicted, dashed=not row.fit.used)
                 )
                 painter.drawLine(centre, points[index])
-        draw_beachball(painter, centre, 13, result.best.tensor_ned_dyne_cm)
+        if centroid := self._appraiser.parts.centroid:
+            draw_centroid(painter, to_pixels, centroid)
+        draw_beachball(painter, centre, 5 if centroid else 13, result.best.tensor_ned_dyne_cm)
         taken.append(QRectF(-13, -13, 26, 26).translated(centre))
         self._draw_stations(painter, box, points, taken)
 

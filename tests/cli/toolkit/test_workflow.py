@@ -190,3 +190,17 @@ def test_setupmt_leads_to_the_demos_source(demo, csh, command, monkeypatch):
     assert "CM $HOME `x` !" in Path("mtinv.par").read_text()
     script = Path("hspec96_GFs/XX.SYN1./XX.SYN1..wus.hspec.csh").read_text()
     assert "\n72.00" in script and "cp B0910REX.sac XX.SYN1..wus.9.REX.SAC" in script
+
+
+def test_mteig_writes_the_toolkits_table(mtinv, command, shared):
+    assert command("mteig", "par=mtinv.par", "fixz=1", "use_snr", "nsim_eig=2000")[0] == 0
+    tables = Path("best.all.out"), shared / "cases/kyrgyzstan/toolkit-output/full/best.all.out"
+    ours, theirs = (
+        max((line.split() for line in path.read_text().splitlines()), key=lambda row: float(row[2]))
+        for path in tables
+    )
+    assert len(ours) == len(theirs) and Path("mteig.pdf").exists()
+    # Place, fit, k, 2 epsilon, the elements, the shares, and the two angles.
+    for columns, within in (([0, 1, 2, -3, -2], 2.5), ([3, 4, *range(21, 27), -6, -5, -4], 0.12)):
+        got, want = ([float(row[i]) for i in columns] for row in (ours, theirs))
+        assert got == pytest.approx(want, abs=within)

@@ -1,0 +1,79 @@
+"""`mteig`: the best fit of every source type, from the files of glib2inv and sacdata2inv."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from mtstudio.cli.console import tell
+from mtstudio.cli.toolkit.arguments import command
+from mtstudio.cli.toolkit.mtinv import solve
+from mtstudio.engine.decomposition import decompose
+from mtstudio.engine.settings import SourceType
+from mtstudio.engine.tensor import as_matrix, as_tensor
+from mtstudio.engine.trust.lune import (
+    LATITUDES_DEG,
+    LONGITUDES_DEG,
+    LuneMap,
+    eigenvalues_at,
+    lune_map,
+)
+from mtstudio.io.files import write_file
+from mtstudio.io.key_values import KeyValues
+from mtstudio.report.summary import table_text
+from mtstudio.report.trust_tables import lune_table
+
+_USAGE = """mteig par=mtinv.par [ts0=S] [fixz=KM] [norm R0=] [use_snr minsnr=] [nodoplt]
+
+Writes best.all.out and mteig.pdf, at fixz or the depth of the best full tensor. The keys of MTINV's
+random search (nsim_eig, nsim_evec, seed, Mo and the like) have no effect."""
+_KEYS = (
+    "ts0 fixz [no]norm R0 [no]use_snr minsnr [no]special [no]doplt nthreads nsim_eig nsim_evec "
+    "eigvec_fac seed Mo [no]norm_Mo [no]color [no]parallel [no]gmt5 title"
+)
+
+
+@command(_USAGE, _KEYS, event_par=True)
+def run(arguments: KeyValues, _: list[Path]) -> None:
+    result = solve(arguments, SourceType.FULL)
+    tell(warnings=result.warnings)
+    lune = lune_map(result)
+    write_file(Path("best.all.out"), "".join(_lines(lune)))
+    if arguments.flag("doplt", True):
+        from mtstudio.report.document import figure_bytes
+        from mtstudio.report.figures.trust import trust_pictures
+        from mtstudio.workspace.appraising import with_parts
+
+        (block,) = trust_pictures(with_parts(result, lune=lune)).values()
+        write_file(Path("mteig.pdf"), figure_bytes(block, "pdf"))
+    print(table_text(lune_table(result, lune)))
+
+
+def _lines(lune: LuneMap) -> Iterator[str]:
+    """MTINV's columns. The last three are the angles from DC and from an explosion, and a count."""
+    for number, (i, j) in enumerate(np.ndindex(lune.variance_reduction.shape)):
+        lon, lat, fitted = LONGITUDES_DEG[j], LATITUDES_DEG[i], lune.tensors[i, j]
+        tensor = fitted if fitted.any() else np.r_[eigenvalues_at(lon, lat), 0, 0, 0]
+        m, size = decompose(as_tensor(tensor)), np.linalg.norm(as_matrix(tensor), 2)
+        ways = [(axis.plunge_deg, axis.trend_deg) for axis in m.axes] or [(0, 0)] * 3
+        axes = (
+            f"{value / size:+5.2f} {plunge:3.0f} {trend:3.0f}"
+            for value, (plunge, trend) in zip(m.eigenvalues_dyne_cm[::-1], ways[::-1], strict=True)
+        )
+        angles = [f"{angle:3.0f}" for plane in m.nodal_planes for angle in plane] or ["  0"] * 6
+        from_dc = np.degrees(np.arccos(np.cos(np.radians([lon, lat])).prod()))
+        words = (
+            f"{lon:8.3f} {lat:7.3f} {lune.variance_reduction[i, j]:11.3f}",
+            f"{m.k:5.2f} {2 * m.epsilon:5.2f} {m.moment_dyne_cm * fitted.any():.2e}",
+            *angles,
+            "P1:",
+            *angles[:3],
+            "P2:",
+            *angles[3:],
+            "Mij:",
+            *(f"{element / size:5.2f}" for element in tensor),
+            *axes,
+            *(f"{share / 100:5.2f}" for share in (m.percent_dc, m.percent_clvd, m.percent_iso)),
+            f"{from_dc:8.4f} {90 - lat:8.4f} {number:9}\n",
+        )
+        yield " ".join(words)

@@ -1,0 +1,71 @@
+"""What the appraisals share: a result's rows, and solving them again."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mtstudio.engine.fits import StationFit
+from mtstudio.engine.grid import Cell, solve_grid
+from mtstudio.engine.inversion import Result, row_weight
+from mtstudio.engine.normal_equations import NormalEquations
+from mtstudio.engine.orientation import best_double_couples
+from mtstudio.engine.settings import Settings, SourceType
+
+
+class Pick(NamedTuple):
+    cell: Cell
+    tensor: np.ndarray
+    variance_reduction: float
+
+
+def fits_in_use(result: Result) -> list[StationFit]:
+    return [fit for fit in result.stations if fit.used]
+
+
+def row_weights(result: Result) -> np.ndarray:
+    """[station in use, component]."""
+    return np.array(
+        [
+            row_weight(fit.prepared, result.settings) * np.array(fit.components_used)
+            for fit in fits_in_use(result)
+        ]
+    )
+
+
+def independent_samples(result: Result) -> float:
+    """Twice the bandwidth times the duration of each trace, however finely it is sampled."""
+    total = 0.0
+    for fit in fits_in_use(result):
+        choice = fit.prepared.settings
+        width_hz = choice.band.high_hz - choice.band.low_hz
+        total += sum(fit.components_used) * 2 * width_hz * choice.window_s
+    return total
+
+
+def best_of(equations: NormalEquations, settings: Settings) -> Pick:
+    """The cell that an inversion with these settings would report."""
+    pins = settings.fixed_depth_km, settings.fixed_shift_s
+    if settings.source is not SourceType.DC or settings.forward:
+        grid = solve_grid(equations, settings)
+        cell = grid.best_cell(settings.rank, *pins)
+        return Pick(cell, grid.tensors[cell], float(grid.variance_reduction[cell]))
+    # No double couple beats the deviatoric tensor of its cell, which rules out most cells.
+    grid = solve_grid(equations, replace(settings, source=SourceType.DEVIATORIC))
+    bounds = np.nan_to_num(grid.variance_reduction, nan=-np.inf)
+    if pins[0] is not None:
+        bounds[np.not_equal(grid.depths_km, pins[0])] = -np.inf
+    if pins[1] is not None:
+        bounds[:, np.not_equal(grid.shifts_s, pins[1])] = -np.inf
+    best, floor = None, np.sort(bounds, axis=None)[-8:][0]
+    while (chosen := np.isfinite(bounds) & (bounds >= floor)).any():
+        depths, shifts = chosen.nonzero()
+        gd = equations.gd[depths, shifts]
+        tensors = best_double_couples(equations.gg[depths], gd)
+        fits = 100 * (tensors * gd).sum(axis=1) / equations.dd[shifts]
+        i = int(fits.argmax())
+        if best is None or fits[i] > best.variance_reduction:
+            best = Pick((int(depths[i]), int(shifts[i])), tensors[i], float(fits[i]))
+        bounds[chosen], floor = -np.inf, best.variance_reduction
+    assert best is not None
+    return best

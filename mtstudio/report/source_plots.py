@@ -1,0 +1,92 @@
+"""The geometry of the source-type plots, for the window and for paper. Points are x right, y up."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from contourpy import contour_generator
+from numpy.typing import ArrayLike
+
+from mtstudio.engine.radiation import p_radiation
+from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, eigenvalues_at, lune_point_deg
+from mtstudio.engine.trust.uncertainty import Uncertainty
+
+# Eigenvalues, for a Poisson solid, and the side that the label stands on.
+REFERENCES = {
+    "Explosion": ((1, 1, 1), "above"),
+    "Implosion": ((-1, -1, -1), "below"),
+    "DC": ((1, 0, -1), "right"),
+    "+CLVD": ((2, -1, -1), "left"),
+    "-CLVD": ((1, 1, -2), "right"),
+    "Opening": ((3, 1, 1), "left"),
+    "Collapse": ((-1, -1, -3), "right"),
+}
+_BELOW_PEAK = np.array([40.0, 20, 10, 5, 2, 1])  # points of VR
+
+
+def on_lune(eigenvalues: ArrayLike) -> np.ndarray:
+    """Hammer's equal-area projection, with the poles at 1 and -1."""
+    lon, lat = np.radians(lune_point_deg(eigenvalues))
+    shrink = np.sqrt(1 + np.cos(lat) * np.cos(lon / 2))
+    return np.stack([2 * np.cos(lat) * np.sin(lon / 2) / shrink, np.sin(lat) / shrink], axis=-1)
+
+
+def on_hudson(eigenvalues: ArrayLike) -> np.ndarray:
+    """u and v of Hudson, Pearce and Rogers (1989)."""
+    ordered = np.sort(eigenvalues) / np.abs(eigenvalues).max(axis=-1, keepdims=True)
+    low, middle, high = np.moveaxis(ordered, -1, 0)
+    return np.stack([2 * (2 * middle - high - low) / 3, (high + middle + low) / 3], axis=-1)
+
+
+@dataclass(frozen=True)
+class Diagram:
+    name: str
+    place: Callable[[ArrayLike], np.ndarray]
+    half_width: float
+
+    def at(self, longitude_deg: ArrayLike, latitude_deg: ArrayLike) -> np.ndarray:
+        return self.place(eigenvalues_at(longitude_deg, latitude_deg))
+
+    @property
+    def mesh(self) -> np.ndarray:
+        return self.at(LONGITUDES_DEG, LATITUDES_DEG[:, None])
+
+    @property
+    def outline(self) -> np.ndarray:
+        latitudes = np.linspace(-90, 90, 721)
+        return np.concatenate([self.at(-30, latitudes), self.at(30, -latitudes)])
+
+    @property
+    def graticule(self) -> list[np.ndarray]:
+        parallels = (self.at(LONGITUDES_DEG, latitude) for latitude in range(-60, 61, 30))
+        return [self.at(0, LATITUDES_DEG), *parallels]
+
+    def regions(self, fit: np.ndarray) -> list[Any]:
+        """For each of `contour_levels`, the point arrays and path codes of all that lies above."""
+        x, y = np.moveaxis(self.mesh, -1, 0)
+        contours = contour_generator(x, y, fit, fill_type="OuterCode")
+        return [contours.filled(level, np.inf) for level in contour_levels(fit)]
+
+
+LUNE, HUDSON = Diagram("Lune", on_lune, 0.37), Diagram("Hudson plot", on_hudson, 4 / 3)
+
+
+def contour_levels(fit: np.ndarray) -> np.ndarray:
+    levels = fit.max() - _BELOW_PEAK
+    return levels[levels > 0]
+
+
+def cloud(uncertainty: Uncertainty) -> np.ndarray:
+    """The eigenvalues of the bootstrap's draws."""
+    return np.reshape([draw.mechanism.eigenvalues_dyne_cm for draw in uncertainty.draws], (-1, 3))
+
+
+def compression_shares(uncertainty: Uncertainty, pixels: int) -> np.ndarray:
+    """A fuzzy beachball, north up: the share of draws with compression; NaN off the disc."""
+    across = (np.arange(pixels) + 0.5) * 2 / pixels - 1
+    east, north = np.meshgrid(across, -across)
+    tensors = np.array([draw.mechanism.tensor_ned_dyne_cm for draw in uncertainty.draws[:400]])
+    parts = np.array_split(tensors, 1 + len(tensors) // 25)
+    shares = sum((p_radiation(part, east, north) > 0).sum(axis=0) for part in parts) / len(tensors)
+    return np.where(np.hypot(east, north) <= 1 + 2 / pixels, shares, np.nan)

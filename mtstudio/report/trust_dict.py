@@ -1,0 +1,119 @@
+"""An appraisal as plain data. Keys, once released, stay."""
+
+from typing import Any
+
+import numpy as np
+
+from mtstudio.engine.decomposition import Mechanism
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.tensor import angle_between_deg
+from mtstudio.engine.trust.centroid import Centroid
+from mtstudio.engine.trust.comparison import Comparison
+from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
+from mtstudio.engine.trust.resolution import Resolution
+from mtstudio.engine.trust.sums import fits_in_use
+from mtstudio.engine.trust.uncertainty import Uncertainty, Variant
+
+Data = dict[str, Any]
+_SHARES = "mw percent_dc percent_clvd percent_iso k lune_latitude_deg lune_longitude_deg".split()
+
+
+def appraisal_dict(result: Result) -> Data | None:
+    if (parts := result.appraisal) is None:
+        return None
+    return {
+        "source_type_map": parts.lune and _lune(parts.lune),
+        "comparison": parts.comparison and _comparison(result, parts.comparison),
+        "uncertainty": parts.uncertainty and _uncertainty(parts.uncertainty),
+        "resolution": parts.resolution and _resolution(parts.resolution),
+        "centroid": parts.centroid and _centroid(parts.centroid),
+    }
+
+
+def _mechanism(mechanism: Mechanism, holder: object, *names: str) -> Data:
+    return {
+        **{name: getattr(holder, name) for name in ("depth_km", *names)},
+        **{name: getattr(mechanism, name) for name in _SHARES},
+        "tensor_ned_dyne_cm": mechanism.tensor_ned_dyne_cm._asdict(),
+        "nodal_planes": [plane._asdict() for plane in mechanism.nodal_planes],
+    }
+
+
+def _map(values: np.ndarray) -> list[list[float | None]]:
+    return [[x if np.isfinite(x) else None for x in row] for row in values.round(3).tolist()]
+
+
+def _lune(lune: LuneMap) -> Data:
+    return {
+        "latitudes_deg": LATITUDES_DEG.tolist(),
+        "longitudes_deg": LONGITUDES_DEG.tolist(),
+        "variance_reduction": _map(lune.variance_reduction),
+    }
+
+
+def _comparison(result: Result, comparison: Comparison) -> Data:
+    return {
+        "shift_limit_s": comparison.limit_s,
+        "split_shifts": comparison.split,
+        "independent_samples": comparison.independent_samples,
+        "preferred": str(comparison.preferred),
+        "solutions": {
+            str(c.source): _mechanism(c.mechanism, c, "variance_reduction", "p_value")
+            | {
+                "stations": [
+                    {"id": fit.id, "shift_zr_s": zr, "shift_t_s": t}
+                    for fit, (zr, t) in zip(fits_in_use(result), c.shifts_s, strict=True)
+                ]
+            }
+            for c in comparison.candidates
+        },
+    }
+
+
+def _variant(variant: Variant | None) -> Data | None:
+    names = "origin_shift_s", "variance_reduction", "angle_deg", "kagan_angle_deg"
+    return None if variant is None else _mechanism(variant.mechanism, variant, *names)
+
+
+def _uncertainty(found: Uncertainty) -> Data:
+    return {
+        "grade": found.grade,
+        "held_back_by": list(found.held_back_by),
+        "intervals_90": {name: list(interval) for name, interval in found.intervals.items()},
+        "angle_90_deg": found.angle_deg,
+        "kagan_angle_90_deg": found.kagan_angle_deg,
+        "condition_number": found.condition_number,
+        "covariance_dyne2_cm2": found.covariance.tolist(),
+        "jackknife": [
+            {"without": name, "solution": _variant(v)} for name, v in found.jackknife.items()
+        ],
+        "bootstrap_tensors_ned_dyne_cm": [
+            list(v.mechanism.tensor_ned_dyne_cm) for v in found.draws
+        ],
+    }
+
+
+def _resolution(test: Resolution) -> Data:
+    trial, best = test.trial, test.found.best
+    return {
+        "noise": trial.noise,
+        "seed": trial.seed,
+        "true_model": trial.model and trial.model.name,
+        "truth": _mechanism(test.truth, trial),
+        "found": _mechanism(best, best, "origin_shift_s", "variance_reduction"),
+        "angle_deg": angle_between_deg(trial.tensor, best.tensor_ned_dyne_cm),
+    }
+
+
+def _centroid(centroid: Centroid) -> Data:
+    return {
+        "best": _mechanism(centroid.mechanism, centroid, "origin_shift_s", "east_km", "north_km")
+        | {
+            "latitude": centroid.place.latitude,
+            "longitude": centroid.place.longitude,
+            "variance_reduction": float(np.nanmax(centroid.variance_reduction)),
+        },
+        "offsets_km": centroid.offsets_km.tolist(),
+        "variance_reduction": _map(centroid.variance_reduction),
+        "warnings": list(centroid.warnings),
+    }

@@ -1,0 +1,229 @@
+"""An appraisal in words and numbers, for the terminal, the window and the reports."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mtstudio.engine.decomposition import Mechanism
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.settings import SourceType
+from mtstudio.engine.tensor import Plane, Tensor, angle_between_deg, kagan_angle_deg
+from mtstudio.engine.trust.centroid import Centroid
+from mtstudio.engine.trust.comparison import Comparison
+from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
+from mtstudio.engine.trust.resolution import Resolution
+from mtstudio.engine.trust.sums import fits_in_use
+from mtstudio.engine.trust.uncertainty import FEWEST_SITES, Uncertainty
+from mtstudio.report.numbers import SOURCE_NAMES, fixed, grade_text, plane_text, screening_text
+from mtstudio.report.tables import Table
+
+_NUMBERS = ("Mw", "DC\n%", "CLVD\n%", "Signed ISO\n%", "Plane 1\ndeg", "Plane 2\ndeg")
+
+
+def _numbers(mechanism: Mechanism) -> tuple[str, ...]:
+    shares = mechanism.percent_dc, mechanism.percent_clvd, 100 * mechanism.k
+    planes = [*map(plane_text, mechanism.nodal_planes)] or ["-", "-"]
+    return fixed(mechanism.mw, 2), *map(fixed, shares), *planes
+
+
+def _sentences(name: str, title: str, rows: Sequence[tuple[str, str]]) -> Table:
+    return Table(name, title, (), tuple(rows))
+
+
+def trust_tables(result: Result) -> Iterator[Table]:
+    if (parts := result.appraisal) is None:
+        return
+    if parts.lune:
+        yield lune_table(result, parts.lune)
+    if parts.comparison:
+        yield from comparison_tables(result, parts.comparison)
+    if parts.uncertainty:
+        yield from uncertainty_tables(result, parts.uncertainty)
+    if parts.resolution:
+        yield from resolution_tables(parts.resolution)
+    if parts.centroid:
+        yield from centroid_tables(result, parts.centroid)
+
+
+def lune_table(result: Result, lune: LuneMap) -> Table:
+    fit, (row, column), best = lune.variance_reduction, lune.peak, result.best
+    near = LATITUDES_DEG[(fit >= fit.max() - 2).any(axis=1)]
+    where = f"latitude {LATITUDES_DEG[row]:.0f}, longitude {LONGITUDES_DEG[column]:.0f} deg"
+    return _sentences(
+        "source-type",
+        f"Source type at {best.depth_km:g} km and {best.origin_shift_s:+g} s",
+        [
+            ("Best", f"VR {fit.max():.1f} % at lune {where}"),
+            ("Within 2 points", f"latitudes {near[0]:.0f} to {near[-1]:.0f} deg"),
+            ("Double couple", f"VR {fit[len(fit) // 2, len(LONGITUDES_DEG) // 2]:.1f} %"),
+            ("Explosion screening", screening_text(best.tensor_ned_dyne_cm)),
+        ],
+    )
+
+
+def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
+    candidates, split = comparison.candidates, comparison.split
+    rows = tuple(
+        (
+            SOURCE_NAMES[c.source],
+            f"{c.depth_km:g}",
+            fixed(c.variance_reduction, 1),
+            *_numbers(c.mechanism),
+            "-" if c.p_value is None else "<0.001" if c.p_value < 1e-3 else f"{c.p_value:.3f}",
+        )
+        for c in candidates
+    )
+    parts = ("Z, R; s", "T; s") if split else ("s",)
+    shifts = tuple(
+        (
+            fit.prepared.settings.station.label,
+            *(fixed(s, 1, "+") for c in candidates for s in c.shifts_s[i][: len(parts)]),
+        )
+        for i, fit in enumerate(fits_in_use(result))
+    )
+    verdict = {
+        SourceType.DC: "A double couple is enough",
+        SourceType.DEVIATORIC: "The CLVD term is significant, and the isotropic one is not",
+        SourceType.FULL: "The isotropic term is significant",
+    }[comparison.preferred]
+    test = (
+        f"p is the chance that noise alone gains so much over the row above, by an F test on "
+        f"{comparison.independent_samples:.0f} independent samples. A wrong model can do so too."
+    )
+    held = any(
+        abs(shift_s - fit.shift_s) >= comparison.limit_s - 1e-6 > 0
+        for c in candidates
+        for fit, pair in zip(fits_in_use(result), c.shifts_s, strict=True)
+        for shift_s in pair
+    )
+    limit = [("Warning", "Some shifts are at the limit, so a wider one may change this")] * held
+    return [
+        Table(
+            "sources",
+            f"Each station with its own shift, within {comparison.limit_s:g} s",
+            ("Source", "Depth\nkm", "VR\n%", *_NUMBERS, "p"),
+            rows,
+        ),
+        _sentences("significance", "Significance", [("At 1 %", verdict), ("Test", test), *limit]),
+        Table(
+            "source-shifts",
+            "Their station shifts",
+            ("Station", *(f"{SOURCE_NAMES[c.source]}\n{p}" for c in candidates for p in parts)),
+            shifts,
+        ),
+    ]
+
+
+def uncertainty_tables(result: Result, found: Uncertainty) -> list[Table]:
+    best = result.best
+    named = {
+        "mw": ("Mw", best.mw, 2),
+        "depth_km": ("Depth (km)", best.depth_km, 1),
+        "origin_shift_s": ("Origin shift (s)", best.origin_shift_s, 1),
+        "signed_percent_iso": ("Signed ISO (%)", 100 * best.k, 0),
+        "percent_dc": ("DC (%)", best.percent_dc, 0),
+    }
+    for n, plane in enumerate(best.nodal_planes, 1):
+        for name, value in zip(Plane._fields, plane, strict=True):
+            named[f"{name}{n}_deg"] = f"{name.title()} {n} (deg)", value, 0
+    intervals = tuple(
+        (label, *(fixed(x, decimals) for x in (value, *found.intervals[key])))
+        for key, (label, value, decimals) in named.items()
+        if key in found.intervals and found.intervals[key].high - found.intervals[key].low > 1e-6
+    )
+    errors = zip(Tensor._fields, np.sqrt(np.diag(found.covariance)), strict=True)
+    spread = f"none: the bootstrap needs {FEWEST_SITES} stations"
+    if found.angle_deg is not None:
+        spread = (
+            f"{found.angle_deg:.0f} deg for the tensor, and a Kagan angle of "
+            f"{fixed(found.kagan_angle_deg)} deg, at 90 % over {len(found.draws)} draws"
+        )
+    rows = [
+        ("Grade", grade_text(found)),
+        ("Spread", spread),
+        ("Condition number", f"{found.condition_number:.1f}"),
+        ("Standard errors", ", ".join(f"{n.title()} {e:.1e}" for n, e in errors) + " dyne-cm"),
+    ]
+    if flipped := sum(draw.angle_deg > 120 for draw in found.draws):
+        share = f"{100 * flipped / len(found.draws):.1f} % of the draws"
+        rows.insert(2, ("Reversed", f"{share} have the opposite sign; is the origin time certain?"))
+    jackknife = tuple(
+        (
+            name,
+            fixed(v.angle_deg, 1),
+            fixed(v.kagan_angle_deg, 1),
+            fixed(v.mechanism.mw, 2),
+            f"{v.depth_km:g}",
+            f"{v.origin_shift_s:+g}",
+            fixed(100 * v.mechanism.k),
+            fixed(v.variance_reduction, 1),
+        )
+        if v
+        else (name, "no solution", *"------")
+        for name, v in found.jackknife.items()
+    )
+    headings = "Without|Moves by\ndeg|Kagan\ndeg|Mw|Depth\nkm|Shift\ns|Signed ISO\n%|VR\n%"
+    tables = [
+        _sentences("uncertainty", "Uncertainty", rows),
+        Table("intervals", "90 % intervals", ("Quantity", "Solution", "From", "To"), intervals),
+        Table("jackknife", "Leaving out one station", tuple(headings.split("|")), jackknife),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def resolution_tables(test: Resolution) -> list[Table]:
+    trial, best = test.trial, test.found.best
+    pair = trial.tensor, best.tensor_ned_dyne_cm
+    noise = f"{trial.noise} of the way from Peterson's low model to his high one, seed {trial.seed}"
+    kagan = fixed(kagan_angle_deg(*pair) if best.axes and test.truth.axes else None, 1)
+    found = f"{best.depth_km:g}", f"{best.origin_shift_s:+g}", fixed(best.variance_reduction, 1)
+    return [
+        Table(
+            "resolution",
+            "Resolution test",
+            ("Source", "Depth\nkm", "Shift\ns", "VR\n%", *_NUMBERS),
+            (
+                ("True", f"{trial.depth_km:g}", "+0", "-", *_numbers(test.truth)),
+                ("Found", *found, *_numbers(best)),
+            ),
+        ),
+        _sentences(
+            "resolution-terms",
+            "Terms of the test",
+            [
+                ("Error", f"{angle_between_deg(*pair):.1f} deg; Kagan angle {kagan} deg"),
+                ("Inverted as", SOURCE_NAMES[test.found.settings.source].lower()),
+                ("Noise", "none" if trial.noise is None else noise),
+                ("True model", trial.model.name if trial.model else "that of the inversion"),
+            ],
+        ),
+    ]
+
+
+def centroid_tables(result: Result, centroid: Centroid) -> list[Table]:
+    fit, place, middle = centroid.variance_reduction, centroid.place, len(centroid.offsets_km) // 2
+    row = (
+        "Best",
+        f"{centroid.depth_km:g}",
+        f"{centroid.origin_shift_s:+g}",
+        fixed(np.nanmax(fit), 1),
+        *_numbers(centroid.mechanism),
+    )
+    moved = f"{centroid.east_km:+.3g} km east and {centroid.north_km:+.3g} km north"
+    return [
+        Table(
+            "centroid", "Centroid", ("Trial", "Depth\nkm", "Shift\ns", "VR\n%", *_NUMBERS), (row,)
+        ),
+        _sentences(
+            "centroid-place",
+            "Its place",
+            [
+                (
+                    "Epicentre",
+                    f"latitude {place.latitude:.4f}, longitude {place.longitude:.4f} deg",
+                ),
+                ("Moved", f"{moved}, from a VR of {fit[middle, middle]:.1f} %"),
+                *(("Warning", text) for text in centroid.warnings),
+            ],
+        ),
+    ]

@@ -1,0 +1,66 @@
+"""The appraisals of the session's result, each worked out in the background when it is wanted."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.progress import Progress
+from mtstudio.engine.trust.appraisal import Appraisal
+from mtstudio.engine.trust.uncertainty import uncertainty
+from mtstudio.ui.jobs import Worker
+from mtstudio.ui.session import Session
+from mtstudio.workspace.appraising import with_parts
+
+_AT_REST_MS = 400  # the bootstrap would slow a drag down
+
+
+class Appraiser(QObject):
+    changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self._of: Result | None = None
+        self.result: Result | None = None  # the session's, with the parts that are ready
+        self.failures: dict[str, str] = {}
+        self.workers = {part.name: Worker(self) for part in fields(Appraisal)}
+        self._rest = QTimer(self, singleShot=True, interval=_AT_REST_MS)
+        self._rest.timeout.connect(self.need_uncertainty)
+        session.solved.connect(self._follow)
+
+    @property
+    def parts(self) -> Appraisal:
+        return (self.result and self.result.appraisal) or Appraisal()
+
+    def _follow(self) -> None:
+        result = None if self._session.stale else self._session.result
+        if result is not self._of:
+            self._of, self.result, self.failures = result, result, {}
+            for worker in self.workers.values():
+                worker.cancel()
+            self._rest.start()
+            self.changed.emit()
+
+    def need_uncertainty(self) -> None:
+        self.need("uncertainty", lambda result, progress: uncertainty(result, progress=progress))
+
+    def need(self, part: str, work: Callable[[Result, Progress], Any]) -> None:
+        """Unless it is ready, under way, or has failed."""
+        if not (getattr(self.parts, part) or self.workers[part].busy or part in self.failures):
+            self.start(part, work)
+
+    def start(self, part: str, work: Callable[[Result, Progress], Any]) -> None:
+        def settle(value: Any, failure: str | None = None) -> None:
+            assert self.result is not None
+            self.result = with_parts(self.result, **{part: value})
+            self.failures.pop(part, None)
+            self.failures |= {} if failure is None else {part: failure}
+            self.changed.emit()
+
+        if (result := self._of) is not None:
+            self.workers[part].start(
+                lambda progress: work(result, progress), settle, lambda why: settle(None, why)
+            )

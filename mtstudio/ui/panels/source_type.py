@@ -1,0 +1,111 @@
+"""The best fit of every source type. A click shows that type's tensor and fits."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QGridLayout, QLabel, QVBoxLayout, QWidget
+
+from mtstudio.engine.decomposition import decompose
+from mtstudio.engine.tensor import Tensor, as_tensor
+from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap, lune_map
+from mtstudio.engine.trust.sums import fits_in_use
+from mtstudio.report.numbers import fixed, plane_text, screening_text
+from mtstudio.report.source_plots import HUDSON, LUNE, contour_levels
+from mtstudio.ui.appraiser import Appraiser
+from mtstudio.ui.plots.previews import BallRow, SmallFits
+from mtstudio.ui.plots.source_type import SourceTypePlot
+from mtstudio.ui.session import Session
+from mtstudio.ui.theme import fit_colour
+from mtstudio.ui.widgets import CENTRE, Follower, button, scrolling
+
+
+class SourceTypePanel(QWidget):
+    def __init__(self, session: Session, appraiser: Appraiser) -> None:
+        super().__init__()
+        self._session, self._appraiser = session, appraiser
+        self.lune, self.hudson = SourceTypePlot(LUNE), SourceTypePlot(HUDSON)
+        self.ball, self.fits, self.key = BallRow(), SmallFits(), QLabel(wordWrap=True, margin=4)
+        self.numbers = QLabel(alignment=CENTRE)
+        self.tensor: Tensor | None = None
+        self._shown: LuneMap | None = None
+        self._pick: tuple[int, int] | None = None
+        self.review = button("Review it", "Predict all stations with this tensor", self._review)
+        for plot in (self.lune, self.hudson):
+            plot.picked.connect(self._picked)
+            plot.setToolTip("Click or drag to see a source type's best tensor. Star: the solution")
+        picked = QVBoxLayout()
+        picked.addWidget(self.ball, 1)
+        picked.addWidget(self.numbers)
+        picked.addWidget(self.review, 0, CENTRE)
+        layout = QGridLayout(self)
+        layout.setContentsMargins(0, 0, 0, 2)
+        layout.setSpacing(0)
+        layout.addWidget(self.lune, 0, 0)
+        layout.addWidget(self.hudson, 0, 1)
+        layout.addWidget(self.key, 1, 0, 1, 2)
+        layout.addLayout(picked, 2, 0)
+        layout.addWidget(scrolling(self.fits), 2, 1)
+        for position, stretch in enumerate((1, 0, 1)):
+            layout.setRowStretch(position, stretch)
+        layout.setColumnStretch(0, 3)
+        layout.setColumnStretch(1, 7)
+        Follower(self, self._refresh, appraiser.changed)
+
+    def _refresh(self) -> None:
+        result, lune = self._appraiser.result, self._appraiser.parts.lune
+        self._appraiser.need("lune", lambda result, _: lune_map(result))
+        self.setEnabled(lune is not None)
+        if result is None or lune is None:
+            return
+        best, levels = result.best, contour_levels(lune.variance_reduction)
+        if lune is not self._shown:
+            self._shown = lune
+            for plot in (self.lune, self.hudson):
+                plot.show_map(lune.variance_reduction, best.eigenvalues_dyne_cm)
+        colours = (fit_colour(i / max(len(levels) - 1, 1)).name() for i in range(len(levels)))
+        swatches = map("<font color={}>■</font>&nbsp;{:.1f}".format, colours, levels)
+        self.key.setText(
+            f"At {best.depth_km:g} km and {best.origin_shift_s:+g} s, VR above "
+            f"{' '.join(swatches)} %."
+            f"<br>The solution (☆) is {screening_text(best.tensor_ned_dyne_cm)}."
+        )
+        self._show_pick()
+
+    def _picked(self, row: int, column: int) -> None:
+        self._pick = row, column
+        self._show_pick()
+
+    def _show_pick(self) -> None:
+        result, lune = self._appraiser.result, self._appraiser.parts.lune
+        if result is None or lune is None:
+            return
+        at = self._pick or lune.peak
+        for plot in (self.lune, self.hudson):
+            plot.pick = at
+            plot.update()
+        tensor = as_tensor(lune.tensors[at])
+        self.tensor, found = tensor if any(tensor) else None, decompose(tensor)
+        where = f"Lune lat {fixed(LATITUDES_DEG[at[0]])}°, lon {fixed(LONGITUDES_DEG[at[1]])}°"
+        lines = [
+            f"Mw {found.mw:.2f}, VR {lune.variance_reduction[at]:.1f} %",
+            f"DC {found.percent_dc:.0f} %, ISO {fixed(100 * found.k)} %",
+            *map(plane_text, found.nodal_planes[:1]),
+        ]
+        self.numbers.setText("\n".join([where, *(lines if self.tensor else ["fits at no size"])]))
+        self.ball.show_balls([("", tensor)] if self.tensor else [])
+        self.review.setEnabled(self.tensor is not None)
+        self.fits.show_fits(
+            [
+                replace(fit, synthetics=fit.prepared.greens.synthetics(result.cell[0], tensor))
+                for fit in fits_in_use(result)
+            ]
+        )
+
+    def _review(self) -> None:
+        if (result := self._appraiser.result) and self.tensor:
+            self._session.set(
+                "Try a source type",
+                forward=True,
+                trial_tensor=self.tensor,
+                fixed_depth_km=result.best.depth_km,
+                fixed_shift_s=result.best.origin_shift_s,
+            )

@@ -1,0 +1,317 @@
+"""Uncertainty, the comparison of sources, the resolution test and the centroid search."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QHBoxLayout,
+    QProgressBar,
+    QSpinBox,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from mtstudio.engine.decomposition import compose
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.progress import Progress
+from mtstudio.engine.settings import Settings
+from mtstudio.engine.tensor import Plane, Tensor
+from mtstudio.engine.trust.centroid import RADIUS_KM, Centroid
+from mtstudio.engine.trust.comparison import LONGEST_SHIFT_S, Comparison, compare_sources
+from mtstudio.engine.trust.resolution import Resolution, Trial
+from mtstudio.engine.trust.sums import fits_in_use
+from mtstudio.engine.trust.uncertainty import Uncertainty
+from mtstudio.io.builtin_models import NAMES, builtin_model
+from mtstudio.report import trust_tables
+from mtstudio.report.numbers import SOURCE_NAMES
+from mtstudio.report.source_plots import LUNE, cloud, compression_shares
+from mtstudio.report.tables import Table
+from mtstudio.ui.appraiser import Appraiser
+from mtstudio.ui.panels.table_view import TableView
+from mtstudio.ui.plots.previews import BallRow, CentroidMap, FuzzyBall, SmallFits
+from mtstudio.ui.plots.source_type import SourceTypePlot
+from mtstudio.ui.session import Session
+from mtstudio.ui.widgets import Follower, button, plain_label, row, scrolling
+from mtstudio.workspace.appraising import centroid_of, resolution_of
+
+# The isotropic share of each.
+_KINDS = {"Double couple": 0.0, "Explosion": 1.0, "Half explosive": 0.5, "Half implosive": -0.5}
+
+
+def _number_box(
+    least: float, most: float, step: float, value: float, unit: str = ""
+) -> QDoubleSpinBox:
+    box = QDoubleSpinBox(decimals=1 + (step < 0.1), minimum=least, maximum=most, singleStep=step)
+    box.setValue(value)
+    box.setSuffix(f" {unit}".rstrip())
+    box.setKeyboardTracking(False)
+    return box
+
+
+class _Page(QWidget):
+    """Controls, pictures and tables for one part of the appraisal. Stale ones are dimmed."""
+
+    part: str
+    idle = ""  # what it says while it has nothing to show
+
+    def __init__(self, session: Session, appraiser: Appraiser) -> None:
+        super().__init__()
+        self._session, self._appraiser = session, appraiser
+        self.tables, self.message, self._body = TableView(), plain_label(), QWidget()
+        self._pictures, self._controls = QHBoxLayout(), QVBoxLayout()
+        self._bar = QProgressBar(textVisible=False, maximum=1000)
+        self._bar.setFixedSize(120, 10)
+        worker = appraiser.workers[self.part]
+        self._cancel = button("Cancel", "Stop this computation", worker.cancel)
+        self.message.setWordWrap(True)
+        status = row(self.message, self._bar, self._cancel)
+        status.setStretch(0, 1)
+        body, layout = QVBoxLayout(self._body), QVBoxLayout(self)
+        body.addLayout(self._pictures, 2)
+        body.addWidget(self.tables, 3)
+        layout.addLayout(self._controls)
+        layout.addLayout(status)
+        layout.addWidget(self._body, 1)
+        for each in (body, layout):
+            each.setContentsMargins(0, 0, 0, 0)
+            each.setSpacing(0)
+        worker.progressed.connect(
+            lambda stage, fraction: self._bar.setValue(round(1000 * fraction))
+        )
+        worker.busy_changed.connect(self._show_status)
+        Follower(self, self._refresh, appraiser.changed)
+
+    def _refresh(self) -> None:
+        self._ask()
+        result, value = self._appraiser.result, getattr(self._appraiser.parts, self.part)
+        self._body.setEnabled(value is not None)
+        if result is not None and value is not None:
+            self.tables.show_tables(self._show(result, value))
+        self._show_status()
+
+    def _show_status(self) -> None:
+        busy, ready = self._appraiser.workers[self.part].busy, self._body.isEnabled()
+        failure = self._appraiser.failures.get(self.part)
+        said = f"Not done: {failure}" if failure else "" if ready else self.idle
+        self.message.setText("Working…" if busy else said)
+        self._bar.setValue(0)
+        self._bar.setVisible(busy)
+        self._cancel.setVisible(busy and bool(self.idle))
+
+    def _ask(self) -> None:
+        """Starts the work, if it needs no button."""
+
+    def _show(self, result: Result, value: Any) -> Iterable[Table]:
+        raise NotImplementedError
+
+
+class UncertaintyPage(_Page):
+    part = "uncertainty"
+
+    def __init__(self, session: Session, appraiser: Appraiser) -> None:
+        super().__init__(session, appraiser)
+        self.ball, self.lune = FuzzyBall(), SourceTypePlot(LUNE)
+        self.lune.setToolTip("Each dot is a draw of the station bootstrap. Star: the solution")
+        self._pictures.addWidget(self.ball, 1)
+        self._pictures.addWidget(self.lune, 1)
+
+    def _ask(self) -> None:
+        self._appraiser.need_uncertainty()
+
+    def _show(self, result: Result, value: Uncertainty) -> Iterable[Table]:
+        self.ball.shares = compression_shares(value, 72) if value.draws else None
+        self.ball.update()
+        self.lune.show_cloud(cloud(value), result.best.eigenvalues_dyne_cm)
+        return trust_tables.uncertainty_tables(result, value)
+
+
+class SourcesPage(_Page):
+    part = "comparison"
+
+    def __init__(self, session: Session, appraiser: Appraiser) -> None:
+        super().__init__(session, appraiser)
+        self.balls, self.split = BallRow(), QCheckBox("T apart from Z and R")
+        self.limit = _number_box(-0.5, LONGEST_SHIFT_S, 0.5, -0.5, "s")
+        self.limit.setSpecialValueText("¼ period")
+        self.source = QComboBox()
+        self.adopt = button("Adopt", "Take this source, with its stations' shifts", self._adopt)
+        self._controls.addLayout(
+            row("Shifts within", self.limit, self.split, None, self.source, self.adopt)
+        )
+        self._pictures.addWidget(self.balls)
+        for signal in (self.limit.valueChanged, self.split.toggled):
+            signal.connect(lambda: appraiser.start(self.part, self._work()))
+
+    def _work(self) -> Any:
+        limit_s, split = self.limit.value(), self.split.isChecked()
+        return lambda result, progress: compare_sources(
+            result, None if limit_s < 0 else limit_s, split, progress
+        )
+
+    def _ask(self) -> None:
+        self._appraiser.need(self.part, self._work())
+        found = self._appraiser.parts.comparison
+        self.adopt.setEnabled(found is not None and not found.split)  # a station has one shift
+
+    def _show(self, result: Result, value: Comparison) -> Iterable[Table]:
+        names = [SOURCE_NAMES[c.source] for c in value.candidates]
+        tensors = (c.mechanism.tensor_ned_dyne_cm for c in value.candidates)
+        self.balls.show_balls(list(zip(names, tensors, strict=True)))
+        self.source.clear()
+        self.source.addItems(names)
+        self.source.setCurrentText(SOURCE_NAMES[value.preferred])
+        return trust_tables.comparison_tables(result, value)
+
+    def _adopt(self) -> None:
+        result, found = self._appraiser.result, self._appraiser.parts.comparison
+        if result is None or found is None or not self._session.current:
+            return
+        chosen = found.candidates[self.source.currentIndex()]
+
+        def adopted(settings: Settings) -> Settings:
+            for fit, (shift_s, _) in zip(fits_in_use(result), chosen.shifts_s, strict=True):
+                settings = settings.with_station(fit.prepared.index, shift_s=round(shift_s, 2))
+            return replace(settings, source=chosen.source, forward=False)
+
+        self._session.edit("Adopt shifts", adopted)
+
+
+class ResolutionPage(_Page):
+    part = "resolution"
+    idle = (
+        "Run makes synthetics of a known source at these stations, and inverts them like the data."
+    )
+
+    def __init__(self, session: Session, appraiser: Appraiser) -> None:
+        super().__init__(session, appraiser)
+        self.balls, self.fits, self.kind, self.model = (
+            BallRow(),
+            SmallFits(),
+            QComboBox(),
+            QComboBox(),
+        )
+        self.kind.addItems(["The solution", *_KINDS])
+        self.kind.setToolTip("For any other tensor, try it by hand (F) and choose the solution")
+        self.plane = [
+            _number_box(least, most, 5, value, "°")
+            for least, most, value in ((0, 360, 0), (0, 90, 90), (-180, 180, 0))
+        ]
+        for box, name in zip(self.plane, Plane._fields, strict=True):
+            box.setToolTip(name.title())
+            box.setDecimals(0)
+        self.mw, self.true_depth = _number_box(-3, 10, 0.1, 4), _number_box(0, 1000, 1, 0, "km")
+        self.noise, self.seed = _number_box(-0.05, 1, 0.05, 0.5), QSpinBox(maximum=9999)
+        self.true_depth.setSpecialValueText("as found")
+        self.noise.setSpecialValueText("none")
+        self.noise.setToolTip("0 is Peterson's low noise model, and 1 his high one")
+        self.run = button("Run", "Make the synthetics and invert them", self._run)
+        self._controls.addLayout(
+            row(self.kind, *self.plane, "Mw", self.mw, "at", self.true_depth, None)
+        )
+        self._controls.addLayout(
+            row("Through", self.model, "Noise", self.noise, "Seed", self.seed, None, self.run)
+        )
+        self._pictures.addWidget(self.balls, 2)
+        self._pictures.addWidget(scrolling(self.fits), 3)
+        self.kind.currentIndexChanged.connect(self._ask)
+
+    def _ask(self) -> None:
+        own = self._session.settings.models if self._session.settings else ()
+        names = [*dict.fromkeys(["the same model", *(model.name for model in own), *NAMES])]
+        if names != [self.model.itemText(i) for i in range(self.model.count())]:
+            self.model.clear()
+            self.model.addItems(names)
+        for box in (*self.plane, self.mw):
+            box.setEnabled(self.kind.currentIndex() > 0)
+
+    def _run(self) -> None:
+        tensor: Tensor | None = None
+        if self.kind.currentIndex():
+            plane = Plane(*(box.value() for box in self.plane))
+            tensor = compose(plane, self.mw.value(), _KINDS[self.kind.currentText()])
+        name = self.model.currentText() if self.model.currentIndex() else ""
+        depth_km, noise, seed = self.true_depth.value(), self.noise.value(), self.seed.value()
+
+        def work(result: Result, progress: Progress) -> Resolution:
+            trial = Trial(
+                tensor or result.best.tensor_ned_dyne_cm,
+                depth_km or result.best.depth_km,
+                None if noise < 0 else noise,
+                seed,
+                result.settings.model(name) or builtin_model(name) if name else None,
+            )
+            return resolution_of(result, trial, progress)
+
+        self._appraiser.start(self.part, work)
+
+    def _show(self, result: Result, value: Resolution) -> Iterable[Table]:
+        found = value.found
+        self.balls.show_balls(
+            [("True", value.trial.tensor), ("Found", found.best.tensor_ned_dyne_cm)]
+        )
+        self.fits.show_fits(found.stations)
+        return trust_tables.resolution_tables(value)
+
+
+class CentroidPage(_Page):
+    part = "centroid"
+    idle = "Search tries other epicentres, each over all depths and origin shifts."
+
+    def __init__(self, session: Session, appraiser: Appraiser) -> None:
+        super().__init__(session, appraiser)
+        self.map, self.ball = CentroidMap(), BallRow()
+        self.radius = _number_box(1, 200, 5, RADIUS_KM, "km")
+        self.run = button("Search", "Try 13 by 13 epicentres", self._run)
+        self.adopt = button("Adopt", "Move the event's epicentre there", self._adopt)
+        self._controls.addLayout(row("Within", self.radius, self.run, None, self.adopt))
+        self._pictures.addWidget(self.map, 3)
+        self._pictures.addWidget(self.ball, 1)
+
+    def _ask(self) -> None:
+        self.adopt.setEnabled(self._appraiser.parts.centroid is not None)
+
+    def _run(self) -> None:
+        radius_km = self.radius.value()
+        self._appraiser.start(
+            self.part, lambda result, progress: centroid_of(result, radius_km, None, progress)
+        )
+
+    def _adopt(self) -> None:
+        if found := self._appraiser.parts.centroid:
+            place = replace(
+                found.place,
+                latitude=round(found.place.latitude, 4),
+                longitude=round(found.place.longitude, 4),
+            )
+            self._session.edit(
+                "Move the epicentre",
+                lambda s: replace(s, origin=replace(s.origin, epicentre=place)),
+            )
+
+    def _show(self, result: Result, value: Centroid) -> Iterable[Table]:
+        self.map.centroid = value
+        self.map.update()
+        self.ball.show_balls([("At the centroid", value.mechanism.tensor_ned_dyne_cm)])
+        return trust_tables.centroid_tables(result, value)
+
+
+class TrustPanel(QTabWidget):
+    def __init__(self, session: Session, appraiser: Appraiser) -> None:
+        super().__init__(documentMode=True)
+        self.uncertainty, self.sources = (
+            UncertaintyPage(session, appraiser),
+            SourcesPage(session, appraiser),
+        )
+        self.resolution, self.centroid = (
+            ResolutionPage(session, appraiser),
+            CentroidPage(session, appraiser),
+        )
+        self.addTab(self.uncertainty, "Uncertainty")
+        self.addTab(self.sources, "DC, deviatoric or full")
+        self.addTab(self.resolution, "Resolution test")
+        self.addTab(self.centroid, "Centroid")

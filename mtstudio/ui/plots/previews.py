@@ -1,0 +1,143 @@
+"""Small pictures of solutions other than the one in review."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPaintEvent, QTransform
+from PySide6.QtWidgets import QWidget
+
+from mtstudio.engine.fits import StationFit
+from mtstudio.engine.tensor import Tensor
+from mtstudio.engine.trust.centroid import Centroid
+from mtstudio.report.numbers import fit_merits, vr_text
+from mtstudio.ui.plots.beachball import draw_beachball
+from mtstudio.ui.plots.source_type import draw_star
+from mtstudio.ui.plots.traces import draw_trace
+from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
+from mtstudio.ui.widgets import CENTRE, LEFT
+
+_ROW_HEIGHT = 34
+
+
+class _Picture(QWidget):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme().paper))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setOpacity(1.0 if self.isEnabled() else 0.45)
+            painter.setPen(pen(theme().text))
+            self.draw(painter, QRectF(self.rect()))
+
+    def draw(self, painter: QPainter, box: QRectF) -> None:
+        raise NotImplementedError
+
+    def _square_over(self, painter: QPainter, box: QRectF, caption: str) -> QRectF:
+        """Writes the caption at the foot of the box, and returns the room above it."""
+        line = self.fontMetrics().height() + 4
+        side = min(box.width(), box.height() - line) - 12
+        square = QRectF(0, 0, side, side)
+        square.moveCenter(box.center() - QPointF(0, line / 2))
+        painter.setPen(pen(theme().text))
+        painter.drawText(
+            QRectF(box.left(), square.bottom() + 2, box.width(), line), CENTRE, caption
+        )
+        return square
+
+
+class BallRow(_Picture):
+    balls: Sequence[tuple[str, Tensor]] = ()
+
+    def show_balls(self, balls: Sequence[tuple[str, Tensor]]) -> None:
+        self.balls = balls
+        self.update()
+
+    def draw(self, painter: QPainter, box: QRectF) -> None:
+        width = box.width() / max(len(self.balls), 1)
+        for i, (label, tensor) in enumerate(self.balls):
+            square = self._square_over(painter, QRectF(i * width, 0, width, box.height()), label)
+            draw_beachball(painter, square.center(), square.width() / 2, tensor)
+
+
+class FuzzyBall(_Picture):
+    shares: np.ndarray | None = None
+
+    def draw(self, painter: QPainter, box: QRectF) -> None:
+        if self.shares is None:
+            return
+        square = self._square_over(painter, box, "Share of draws in compression")
+        low, high = (
+            np.array([c.red(), c.green(), c.blue()])
+            for c in (QColor(theme().dilatation), QColor(theme().compression))
+        )
+        rgb = (low + np.nan_to_num(self.shares)[..., None] * (high - low)).astype(np.uint8)
+        (disc := QPainterPath()).addEllipse(square)
+        painter.setClipPath(disc)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        image = QImage(rgb.data, len(rgb), len(rgb), 3 * len(rgb), QImage.Format.Format_RGB888)
+        painter.drawImage(square, image)
+        painter.setClipping(False)
+        painter.setPen(pen(theme().muted, 1.5))
+        painter.drawEllipse(square)
+
+
+class SmallFits(_Picture):
+    """Z, R and T of each station, on a scale of its own."""
+
+    fits: Sequence[StationFit] = ()
+
+    def show_fits(self, fits: Sequence[StationFit]) -> None:
+        self.fits = sorted(fits, key=lambda fit: fit.distance_km)
+        self.setMinimumHeight(_ROW_HEIGHT * len(fits) + 16)
+        self.update()
+
+    def draw(self, painter: QPainter, box: QRectF) -> None:
+        painter.setFont(scaled_font(self.font(), 0.8))
+        left = painter.fontMetrics().horizontalAdvance("XX.STATN.00") + 6
+        width, height = (box.width() - left) / 3, (box.height() - 16) / max(len(self.fits), 1)
+        for c, letter in enumerate("ZRT" * bool(self.fits)):
+            painter.drawText(QRectF(left + c * width, 0, width, 16), CENTRE, letter)
+        for number, fit in enumerate(self.fits):
+            top, peak = 16 + number * height, np.abs([fit.data, fit.synthetics]).max()
+            label = f"{fit.prepared.settings.station.label}\n{vr_text(fit.variance_reduction)}"
+            painter.setPen(pen(theme().text))
+            painter.drawText(QRectF(4, top, left, height), LEFT, label)
+            for c in np.flatnonzero(fit.components_used).tolist():
+                cell = QRectF(left + c * width, top + 1, width - 6, height - 2)
+                for values, colour in (
+                    (fit.data, theme().data),
+                    (fit.synthetics, theme().synthetic),
+                ):
+                    draw_trace(
+                        painter, cell, values[c], peak, colour, max(len(values[c]) // 160, 1)
+                    )
+
+
+class CentroidMap(_Picture):
+    centroid: Centroid | None = None
+
+    def draw(self, painter: QPainter, box: QRectF) -> None:
+        if (found := self.centroid) is None:
+            return
+        (_, low, high), reach_km = fit_merits(found.variance_reduction), found.offsets_km[-1]
+        caption = (
+            f"North up, ±{reach_km:g} km; VR {low:.0f} to {high:.0f} %; + the epicentre, ☆ the best"
+        )
+        square = self._square_over(painter, box, caption)
+        scale, centre = square.width() / (3 * reach_km - found.offsets_km[-2]), square.center()
+        draw_centroid(painter, QTransform(scale, 0, 0, -scale, centre.x(), centre.y()), found)
+        painter.setPen(pen(theme().paper, 2))
+        for arm in (QPointF(5, 0), QPointF(0, 5)):
+            painter.drawLine(centre - arm, centre + arm)
+
+
+def draw_centroid(painter: QPainter, km_to_pixels: QTransform, found: Centroid) -> None:
+    merits, offsets_km = fit_merits(found.variance_reduction)[0], found.offsets_km
+    image = QImage(len(merits), len(merits), QImage.Format.Format_RGB32)
+    for (north, east), merit in np.ndenumerate(merits[::-1]):
+        image.setPixelColor(east, north, fit_colour(merit))
+    edge_km = 1.5 * offsets_km[-1] - offsets_km[-2] / 2
+    painter.drawImage(
+        km_to_pixels.mapRect(QRectF(-edge_km, -edge_km, 2 * edge_km, 2 * edge_km)), image
+    )
+    draw_star(painter, km_to_pixels.map(QPointF(found.east_km, found.north_km)))

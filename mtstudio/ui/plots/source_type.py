@@ -1,0 +1,106 @@
+"""The lune and the Hudson plot, with a map of fit or a cloud of solutions."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPolygonF
+from PySide6.QtWidgets import QWidget
+
+from mtstudio.report.source_plots import REFERENCES, Diagram
+from mtstudio.ui.theme import LIGHT, fit_colour, pen, scaled_font, theme
+from mtstudio.ui.widgets import CENTRE
+
+_SIDES = {"above": (0, -1), "below": (0, 1), "left": (-1, 0), "right": (1, 0)}
+_LABEL_ROOM = 42
+
+
+class SourceTypePlot(QWidget):
+    picked = Signal(int, int)  # row and column of the map
+
+    def __init__(self, diagram: Diagram) -> None:
+        super().__init__()
+        self._diagram, self._mesh = diagram, diagram.mesh
+        self._regions: list = []
+        self._cloud, self._solution = np.empty((0, 2)), np.empty((0, 2))
+        self.pick: tuple[int, int] | None = None
+        self.setMinimumSize(140, 150)
+
+    def show_map(self, fit: np.ndarray, solution: tuple[float, ...]) -> None:
+        self._regions, self._solution = self._diagram.regions(fit), self._diagram.place([solution])
+        self.update()
+
+    def show_cloud(self, cloud: np.ndarray, solution: tuple[float, ...]) -> None:
+        self._cloud, self._solution = self._diagram.place(cloud), self._diagram.place([solution])
+        self.update()
+
+    def pixels(self, points: np.ndarray) -> np.ndarray:
+        half = np.array([self.width(), self.height()]) / 2
+        room = (half[0] - _LABEL_ROOM) / self._diagram.half_width
+        scale = min(room, half[1] - self.fontMetrics().height() - 2)
+        return half + points * (scale, -scale)
+
+    def _polygon(self, points: np.ndarray) -> QPolygonF:
+        return QPolygonF([QPointF(x, y) for x, y in self.pixels(points).tolist()])
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        apart = np.linalg.norm(self.pixels(self._mesh) - event.position().toTuple(), axis=-1)
+        if self._regions and apart.min() < 15:
+            self.picked.emit(*divmod(int(apart.argmin()), apart.shape[1]))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours, diagram = theme(), self._diagram
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(colours.paper))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setOpacity(1.0 if self.isEnabled() else 0.45)
+            painter.setPen(pen(colours.paper, 0.6))
+            for level, (outlines, codes) in enumerate(self._regions):
+                path = QPainterPath()
+                for points, own in zip(outlines, codes, strict=True):
+                    for ring in np.split(points, np.flatnonzero(own == 1)[1:]):
+                        path.addPolygon(self._polygon(ring))
+                painter.setBrush(fit_colour(level / max(len(self._regions) - 1, 1)))
+                painter.drawPath(path)
+            painter.setPen(pen(colours.muted, 0.5, dashed=True))
+            for line in diagram.graticule:
+                painter.drawPolyline(self._polygon(line))
+            painter.setPen(pen(colours.text))
+            painter.drawPolyline(self._polygon(diagram.outline))
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(f"#80{colours.accent[1:]}"))
+            for x, y in self.pixels(self._cloud).tolist():
+                painter.drawEllipse(QPointF(x, y), 2, 2)
+            self._draw_marks(painter)
+
+    def _draw_marks(self, painter: QPainter) -> None:
+        painter.setFont(scaled_font(self.font(), 0.8))
+        painter.setBrush(QColor(theme().paper))
+        painter.setPen(pen(theme().text))
+        for name, (eigenvalues, side) in REFERENCES.items():
+            at, (right, down) = (
+                QPointF(*self.pixels(self._diagram.place(eigenvalues))),
+                _SIDES[side],
+            )
+            box = QRectF(painter.fontMetrics().boundingRect(name)).adjusted(-1, 0, 2, 0)
+            box.moveCenter(
+                at + QPointF(right * (box.width() / 2 + 4), down * (box.height() / 2 + 3))
+            )
+            painter.fillRect(box, QColor(f"#b0{theme().paper[1:]}"))
+            painter.drawText(box, CENTRE, name)
+            painter.drawEllipse(at, 2.5, 2.5)
+        for x, y in self.pixels(self._solution).tolist():
+            draw_star(painter, QPointF(x, y))
+        if self.pick is not None:
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            for colour, width in ((theme().paper, 4), (theme().accent, 2)):
+                painter.setPen(pen(colour, width))
+                painter.drawEllipse(QPointF(*self.pixels(self._mesh[self.pick])), 8, 8)
+
+
+def draw_star(painter: QPainter, at: QPointF) -> None:
+    tips = np.exp(0.2j * np.pi * np.arange(10)) * np.tile([7, 3], 5)
+    painter.setPen(pen(LIGHT.text))
+    painter.setBrush(QColor(LIGHT.paper))
+    painter.drawPolygon(QPolygonF([at + QPointF(tip.imag, -tip.real) for tip in tips]))

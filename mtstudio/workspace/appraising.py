@@ -1,0 +1,91 @@
+"""Adding appraisals to a result, with the Green's functions and noise models that they need."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mtstudio.engine.errors import UnderdeterminedError, require
+from mtstudio.engine.fits import StationFit
+from mtstudio.engine.greens.compute import compute_libraries
+from mtstudio.engine.greens.library import LibraryRequest
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.progress import Progress, quietly
+from mtstudio.engine.settings import Settings
+from mtstudio.engine.trust.appraisal import Appraisal
+from mtstudio.engine.trust.centroid import RADIUS_KM, Centroid, search_centroid
+from mtstudio.engine.trust.comparison import compare_sources
+from mtstudio.engine.trust.lune import lune_map
+from mtstudio.engine.trust.resolution import Decibels, Resolution, Trial, recover
+from mtstudio.engine.trust.sums import fits_in_use
+from mtstudio.engine.trust.uncertainty import DRAWS, uncertainty
+from mtstudio.workspace.libraries import request_for
+
+
+def with_parts(result: Result, **parts: Any) -> Result:
+    return replace(result, appraisal=replace(result.appraisal or Appraisal(), **parts))
+
+
+def appraised(
+    result: Result,
+    progress: Progress = quietly,
+    limit_s: float | None = None,
+    split: bool = False,
+    draws: int = DRAWS,
+    seed: int = 0,
+) -> Result:
+    """With the source-type map, the comparison and the uncertainty, where it has none yet."""
+    had = result.appraisal or Appraisal()
+    result = with_parts(result, lune=had.lune or lune_map(result))
+    with suppress(UnderdeterminedError):  # an isotropic or forward result may have few traces
+        comparison = had.comparison or compare_sources(result, limit_s, split, progress)
+        result = with_parts(result, comparison=comparison)
+    if result.settings.forward:
+        return result
+    return with_parts(
+        result, uncertainty=had.uncertainty or uncertainty(result, draws, seed, progress)
+    )
+
+
+def _request(fit: StationFit, settings: Settings, model: VelocityModel | None) -> LibraryRequest:
+    library, choice = fit.prepared.library, fit.prepared.settings
+    model = model or library.model
+    require(model, f"{choice.station.label} has imported Green's functions, and no layered model")
+    assert model is not None
+    later_s = max(map(abs, settings.shifts_s))
+    request = request_for(choice, library.place, model, settings, fit.times_s[0] + later_s)
+    return replace(request, path=library.path)
+
+
+def resolution_of(result: Result, trial: Trial, progress: Progress = quietly) -> Resolution:
+    fits, settings = fits_in_use(result), result.settings
+    at_depth = settings.with_changes(depths_km=(trial.depth_km,))
+    requests = {
+        i: _request(fit, at_depth, trial.model)
+        for i, fit in enumerate(fits)
+        if trial.model or fit.prepared.library.depth_index(trial.depth_km) is None
+    }
+    computed = compute_libraries(list(requests.values()), progress) if requests else []
+    own = dict(zip(requests, computed, strict=True))
+    libraries = [own.get(i) or fit.prepared.library for i, fit in enumerate(fits)]
+    return recover(result, trial, libraries, None if trial.noise is None else peterson(trial.noise))
+
+
+def peterson(level: float) -> Decibels:
+    """Between his low (0) and high (1) noise models, evenly in decibels."""
+    from obspy.signal.spectral_estimation import get_nhnm, get_nlnm
+
+    (periods_s, low), (_, high) = get_nlnm(), get_nhnm()
+    return lambda f: np.interp(np.log(f), -np.log(periods_s), low + level * (high - low))
+
+
+def centroid_of(
+    result: Result,
+    radius_km: float = RADIUS_KM,
+    step_km: float | None = None,
+    progress: Progress = quietly,
+) -> Centroid:
+    requests = [_request(fit, result.settings, None) for fit in fits_in_use(result)]
+    return search_centroid(result, requests, radius_km, step_km, progress)

@@ -1,0 +1,64 @@
+import json
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import QPointF
+
+from mtstudio.report.source_plots import HUDSON
+from mtstudio.ui.panels.export_dialog import ExportDialog
+
+
+def test_the_source_type_map_follows_edits_and_a_click_shows_its_point(app):
+    panel, parts = app.window.source_type, lambda: app.window.appraiser.parts
+    app.press("Ctrl+3")
+    before = parts().lune
+    assert "not consistent with an explosion" in panel.key.text()
+    app.press("Ctrl+1", "Down", "Space", "Ctrl+3")
+    assert parts().lune.variance_reduction.max() != before.variance_reduction.max()
+
+    app.click(panel.hudson, QPointF(*panel.hudson.pixels(HUDSON.at(-15, 45))).toPoint())
+    assert "lat 45°, lon -15°" in panel.numbers.text() and len(panel.fits.fits) == 7
+    shown = parts().lune.variance_reduction[panel.lune.pick]
+    best = app.click(panel.review).best
+    assert (best.lune_latitude_deg, best.variance_reduction) == pytest.approx((45, shown), abs=0.1)
+
+
+def test_uncertainty_and_adopting_the_stations_own_shifts(app):
+    trust = app.window.trust
+    app.press("Ctrl+4")
+    assert "90 % intervals" in trust.uncertainty.tables.toPlainText()
+    assert "Grade: A" in app.window.solution.numbers.text()
+
+    app.session.edit_stations("Shift", [1], lambda s: replace(s, shift_s=2.5))
+    trust.setCurrentWidget(trust.sources)
+    app.settle()
+    assert "A double couple is enough" in trust.sources.tables.toPlainText()
+    assert app.click(trust.sources.adopt).settings.source == "dc"
+    assert app.stations[1].shift_s == pytest.approx(app.stations[0].shift_s, abs=0.4)
+
+
+def test_resolution_and_centroid_run_on_request_are_exported_and_go_stale(app, tmp_path):
+    trust = app.window.trust
+    app.choose(app.window.toolbar.source, "Full")
+    app.press("Ctrl+4")
+    trust.setCurrentWidget(trust.resolution)
+    app.choose(trust.resolution.kind, "Half explosive")
+    app.click(trust.resolution.run)
+    assert app.window.appraiser.parts.resolution.found.best.k == pytest.approx(0.5, abs=0.1)
+    trust.setCurrentWidget(trust.centroid)
+    plain = app.window.map.grab().toImage()
+    app.click(trust.centroid.run)
+    assert "+0 km east and +0 km north" in trust.centroid.tables.toPlainText()
+    assert app.window.map.grab().toImage() != plain
+
+    app.press("Ctrl+E")
+    dialog = app.window.findChildren(ExportDialog)[-1]
+    dialog.folder.setText(str(tmp_path / "out"))
+    for name, box in dialog.boxes.items():
+        box.setChecked(name == "json")
+    app.click(dialog.go)
+    assert all(json.loads((tmp_path / "out/solution.json").read_text())["appraisal"].values())
+
+    app.activate()
+    app.choose(app.window.toolbar.source, "Deviatoric")
+    assert not trust.centroid.tables.isEnabled() and not trust.centroid.adopt.isEnabled()
