@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint accept bench
+.PHONY: install demo test lint accept bench dist check-dist bundle desktop
 
 install: .venv/installed
 	@sh scripts/system-libraries.sh
@@ -33,3 +33,21 @@ accept: install
 bench: install
 	$(BIN)/python -m benchmarks.greens_speed
 	$(BIN)/python -m benchmarks.window_speed
+
+# The wheel is built from the sdist, so it shows what either lacks.
+dist: install
+	rm -f dist/mtstudio-*
+	$(BIN)/python -m build --quiet
+
+check-dist: dist
+	PYTHON=$(PYTHON) sh packaging/check-wheel.sh dist/mtstudio-*.whl
+
+bundle: install
+	$(BIN)/python -m pip install --quiet --editable '.[bundle]'
+	$(BIN)/pyinstaller --noconfirm --log-level WARN packaging/mtstudio.spec
+	cp packaging/install-desktop.sh packaging/mtstudio.desktop packaging/mtstudio-mime.xml \
+		mtstudio/resources/icon.svg dist/mtstudio/
+	sh packaging/check-installed.sh "$(CURDIR)/dist/mtstudio/mtstudio"
+
+desktop: install
+	sh packaging/install-desktop.sh $(BIN)/mtstudio

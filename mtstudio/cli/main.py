@@ -17,6 +17,8 @@ COMMANDS = {
     "demo": ("window:demo", "open the window on a synthetic event"),
     "new": ("new:run", "set up an event from recordings, or download them"),
     "invert": ("invert:run", "from raw seismograms to a moment tensor"),
+    "batch": ("batch:run", "solve many events unattended"),
+    "catalogue": ("catalogue:run", "list, search or export solutions"),
     "toolkit": ("toolkit.launchers:run", "install launchers under MTINV's command names"),
 }
 COMMANDS |= {name: (f"toolkit.{target}", purpose) for name, (target, purpose) in TOOLKIT.items()}

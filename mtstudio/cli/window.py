@@ -18,9 +18,10 @@ def run(arguments: list[str]) -> int:
 def demo(arguments: list[str]) -> int:
     parser = Parser("demo", "Open the window on a synthetic event.")
     parser.add_argument("--out", type=Path, metavar="DIR", help="only write its files, into DIR")
-    folder = parser.parse_args(arguments).out
-    if folder is None:
-        return _window([], demo=True)
+    parser.add_argument("--screenshot", type=Path, metavar="PNG", help="save the window, and quit")
+    options = parser.parse_args(arguments)
+    if (folder := options.out) is None:
+        return _window([], demo=True, screenshot=options.screenshot)
 
     from mtstudio.workspace.demo import write_demo
 
@@ -34,13 +35,13 @@ def demo(arguments: list[str]) -> int:
     return 0
 
 
-def _window(paths: list[Path], demo: bool) -> int:
+def _window(paths: list[Path], demo: bool, screenshot: Path | None = None) -> int:
     _require_display()
     try:
         from mtstudio.ui.application import run_window
     except ImportError as error:
         raise InputError(f"the window cannot start: {error}; {_LIBRARIES_HINT}") from None
-    return run_window(paths, demo)
+    return run_window(paths, demo, screenshot)
 
 
 def _require_display() -> None:

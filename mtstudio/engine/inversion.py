@@ -1,13 +1,13 @@
 """From prepared stations to the result that every view and report shows."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mtstudio.engine.decomposition import Mechanism, decompose
-from mtstudio.engine.errors import UnderdeterminedError
+from mtstudio.engine.errors import UnderdeterminedError, require
 from mtstudio.engine.fits import PreparedStation, StationFit
 from mtstudio.engine.geometry import Place, azimuthal_gap_deg
 from mtstudio.engine.grid import Cell, Grid, solve_grid
@@ -52,6 +52,8 @@ class Result:
 
 
 def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
+    if settings.needs_isotropic_term:
+        require_isotropic_term(stations)
     quiet = [_snr_veto(station, settings.min_snr) for station in stations]
     odd = amplitude_factors(stations)
     vetoes = [
@@ -95,6 +97,15 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
         *_grid_warnings(settings, grid, cell, defining),
     )
     return Result(settings, best, fits, grid, cell, equations, warnings)
+
+
+def require_isotropic_term(stations: Iterable[PreparedStation]) -> None:
+    lacking = [s.settings.station.label for s in stations if s.library.deviatoric_only]
+    require(
+        not lacking,
+        f"the Mij traces of {', '.join(lacking[:4])} are for deviatoric tensors only; make them "
+        "again with grn2Mxy mtdegfree=6",
+    )
 
 
 def _components_used(station: PreparedStation) -> Flags:

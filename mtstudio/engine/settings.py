@@ -173,6 +173,12 @@ class Settings:
             f"is {MOST_BYTES / 1e9:g} GB",
         )
 
+    @property
+    def needs_isotropic_term(self) -> bool:
+        if self.forward and self.trial_tensor is not None:
+            return abs(sum(self.trial_tensor[:3])) > 1e-3 * max(map(abs, self.trial_tensor))
+        return self.source in (SourceType.FULL, SourceType.ISOTROPIC)
+
     def model(self, name: str) -> VelocityModel | None:
         return next((model for model in self.models if model.name == name), None)
 

@@ -18,13 +18,14 @@ def write_greens_trace(
     depth_km: float,
     name: str,
     samples: np.ndarray,
+    origin_time: datetime | None = None,
     **header: object,
 ) -> None:
-    """Timed from the origin, which has no date."""
+    """Timed from the origin, which need not have a date."""
     write_sac(
         path,
         Waveform(library.start_s, library.dt_s, samples),
-        datetime(1970, 1, 1, tzinfo=UTC),
+        origin_time or datetime(1970, 1, 1, tzinfo=UTC),
         library.station,
         name,
         stla=library.place.latitude,

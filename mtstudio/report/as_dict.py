@@ -14,10 +14,10 @@ from mtstudio.engine.settings import COMPONENTS
 from mtstudio.engine.tensor import (
     EXPLOSION_LIMIT_DEG,
     as_tensor,
-    explosion_angle_deg,
     moment_magnitude,
     up_south_east,
 )
+from mtstudio.engine.trust.lune import screening_angle_deg
 from mtstudio.report.trust_dict import appraisal_dict
 
 FORMAT_VERSION = 1
@@ -48,7 +48,10 @@ def as_dict(result: Result) -> dict[str, Any]:
         },
         "source": "forward" if settings.forward else str(settings.source),
         "rank": str(settings.rank),
-        "best": {**_solution(result.best), "origin_time": iso_time(centroid_time(result))},
+        "best": {
+            **_solution(result.best, screening_angle_deg(result)),
+            "origin_time": iso_time(centroid_time(result)),
+        },
         "stations": [stations[index] for index in sorted(stations)],
         "grid": _cells(result.grid),
         "appraisal": appraisal_dict(result),
@@ -66,12 +69,11 @@ def iso_time(time: datetime) -> str:
     return time.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
-def _solution(best: Solution) -> dict[str, Any]:
-    apart_deg = explosion_angle_deg(best.tensor_ned_dyne_cm)
+def _solution(best: Solution, apart_deg: float | None) -> dict[str, Any]:
     return {
         **{name: _number(getattr(best, name)) for name in _SOLUTION_NUMBERS},
         "explosion_angle_deg": apart_deg,
-        "explosion_like": apart_deg <= EXPLOSION_LIMIT_DEG,
+        "explosion_like": None if apart_deg is None else apart_deg <= EXPLOSION_LIMIT_DEG,
         "tensor_ned_dyne_cm": best.tensor_ned_dyne_cm._asdict(),
         "tensor_use_dyne_cm": up_south_east(best.tensor_ned_dyne_cm),
         "eigenvalues_dyne_cm": dict(zip("tnp", best.eigenvalues_dyne_cm, strict=True)),

@@ -29,22 +29,28 @@ def _duration_s(result: Result) -> float:
     return max(fit.prepared.settings.source_time.duration_s for fit in result.stations if fit.used)
 
 
-def quakeml(results: list[Result]) -> bytes:
+def quakeml(result: Result, status: str | None = None) -> bytes:
+    """`status` is "reviewed" or "automatic", where that is known."""
     from obspy.core.event import Catalog
 
-    events = [_event(result) for result in results]
-    catalogue = Catalog(events, resource_id=f"{events[0].resource_id}/catalogue")
+    event = _event(result, status or "")
+    for part in (event.origins[1], *event.magnitudes, *event.focal_mechanisms) if status else ():
+        part.evaluation_mode = "manual" if status == "reviewed" else "automatic"
+        part.evaluation_status = "reviewed" if status == "reviewed" else "preliminary"
+    catalogue = Catalog([event], resource_id=f"{event.resource_id}/catalogue")
     catalogue.write(buffer := io.BytesIO(), format="QUAKEML")
     return buffer.getvalue()
 
 
-def _event(result: Result) -> Any:
+def _event(result: Result, status: str) -> Any:
     """In metres and newton metres. The preferred origin is the centroid."""
     from obspy import UTCDateTime
     from obspy.core import event as q
 
     best, stated = result.best, result.settings.origin
-    digest = hashlib.sha256(repr((stated, best.tensor_ned_dyne_cm)).encode()).hexdigest()[:10]
+    digest = hashlib.sha256(repr((stated, best.tensor_ned_dyne_cm, status)).encode()).hexdigest()[
+        :10
+    ]
     prefix = f"smi:local/mtstudio/{event_code(result)}-{digest}"
     made = q.CreationInfo(author="MT Studio", version=__version__, creation_time=UTCDateTime())
     place = {"latitude": stated.epicentre.latitude, "longitude": _longitude(result)}

@@ -88,7 +88,7 @@ def _small_files(result: Result, folder: Path, dialect: int) -> Iterator[tuple[s
     yield "json", "solution.json", _of(json_text, result)
     yield "summary", "summary.txt", _of(summary, result)
     yield "bulletin", f"email_{solution_tag(result)}.txt", _of(bulletin, result)
-    yield "quakeml", "solution.xml", _of(catalogue_formats.quakeml, [result])
+    yield "quakeml", "solution.xml", _of(catalogue_formats.quakeml, result)
     yield "cmtsolution", "CMTSOLUTION", _of(catalogue_formats.cmtsolution, result)
     yield "meca", "solution.meca", _of(catalogue_formats.meca_line, result)
     yield "csv", "grid.csv", _of(spreadsheets.grid_csv, result)

@@ -7,7 +7,8 @@ import numpy as np
 from mtstudio.engine.filters import Band, Motion
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import COMPONENTS, Flags, Settings, SourceType, StationSettings
-from mtstudio.engine.tensor import EXPLOSION_LIMIT_DEG, Plane, Tensor, explosion_angle_deg
+from mtstudio.engine.tensor import EXPLOSION_LIMIT_DEG, Plane, explosion_angle_deg
+from mtstudio.engine.trust.lune import LuneMap, screening_angle_deg
 from mtstudio.engine.trust.uncertainty import Uncertainty
 from mtstudio.report.as_dict import centroid_time
 
@@ -47,10 +48,21 @@ def plane_text(plane: Plane) -> str:
     return f"{round(plane.strike) % 360} / {plane.dip:.0f} / {fixed(plane.rake)}"
 
 
-def screening_text(tensor: Tensor) -> str:
-    angle_deg = explosion_angle_deg(tensor)
-    verdict = "consistent" if angle_deg <= EXPLOSION_LIMIT_DEG else "not consistent"
-    return f"{verdict} with an explosion: {angle_deg:.1f} deg, against {EXPLOSION_LIMIT_DEG}"
+def screening_text(result: Result, lune: LuneMap) -> str:
+    """Of the map's best tensor, where the solution is not free to be an explosion."""
+    own = screening_angle_deg(result)
+    angle_deg = explosion_angle_deg(lune.tensors[lune.peak]) if own is None else own
+    return (
+        f"The {'best source type' if own is None else 'solution'} is "
+        f"{'not ' * (angle_deg > EXPLOSION_LIMIT_DEG)}consistent with an explosion: "
+        f"{angle_deg:.1f} deg, against {EXPLOSION_LIMIT_DEG}"
+    )
+
+
+def _screened(angle_deg: float | None) -> str:
+    if angle_deg is None:
+        return "solve as full"
+    return f"{'like' if angle_deg <= EXPLOSION_LIMIT_DEG else 'unlike'} ({angle_deg:.1f} deg)"
 
 
 def grade_text(found: Uncertainty) -> str:
@@ -71,7 +83,6 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
     later_s = result.settings.second_source_s
     used = sum(fit.used for fit in result.stations)
     found = result.appraisal and result.appraisal.uncertainty
-    apart_deg = explosion_angle_deg(best.tensor_ned_dyne_cm)
     sections = {
         "Solution": [
             ("Mw", fixed(best.mw, 2)),
@@ -99,10 +110,7 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
                 "Lune lat, lon",
                 f"{fixed(best.lune_latitude_deg, 1)}, {fixed(best.lune_longitude_deg, 1)} deg",
             ),
-            (
-                "Explosion?",
-                f"{'like' if apart_deg <= EXPLOSION_LIMIT_DEG else 'unlike'} ({apart_deg:.1f} deg)",
-            ),
+            ("Explosion?", _screened(screening_angle_deg(result))),
         ],
         "Planes (strike / dip / rake, deg)": [
             (f"Plane {i}", plane_text(plane)) for i, plane in enumerate(best.nodal_planes, 1)

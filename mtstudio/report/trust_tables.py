@@ -56,7 +56,7 @@ def lune_table(result: Result, lune: LuneMap) -> Table:
             ("Best", f"VR {fit.max():.1f} % at lune {where}"),
             ("Within 2 points", f"latitudes {near[0]:.0f} to {near[-1]:.0f} deg"),
             ("Double couple", f"VR {fit[len(fit) // 2, len(LONGITUDES_DEG) // 2]:.1f} %"),
-            ("Explosion screening", screening_text(best.tensor_ned_dyne_cm)),
+            ("Explosion screening", screening_text(result, lune)),
         ],
     )
 
@@ -86,6 +86,8 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
         SourceType.DEVIATORIC: "The CLVD term is significant, and the isotropic one is not",
         SourceType.FULL: "The isotropic term is significant",
     }[comparison.preferred]
+    if len(candidates) < 3:
+        verdict = f"{SOURCE_NAMES[comparison.preferred]}; the isotropic term could not be tested"
     test = (
         f"p is the chance that noise alone gains so much over the row above, by an F test on "
         f"{comparison.independent_samples:.0f} independent samples. A wrong model can do so too."

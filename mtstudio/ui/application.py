@@ -6,10 +6,14 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
+from mtstudio.engine.errors import require
+from mtstudio.engine.greens.compute import prepare_kernel
 from mtstudio.ui import preferences
+from mtstudio.ui.jobs import Worker
 from mtstudio.ui.theme import THEMES, apply_named_theme
 from mtstudio.ui.window import MainWindow
 
@@ -19,6 +23,8 @@ _IMPORT_OBJECTS = 15000  # so many new objects in a tenth of a second come from 
 def start_application() -> QApplication:
     application = QApplication(sys.argv[:1])
     application.setApplicationName("MT Studio")
+    application.setDesktopFileName("mtstudio")
+    application.setWindowIcon(QIcon(str(Path(__file__).parents[1] / "resources/icon.svg")))
     application.setStyle("Fusion")
     apply_named_theme(preferences.preference("theme", THEMES[0]))
     # Each call into Qt may hand the interpreter to a worker, which keeps it for this long.
@@ -32,7 +38,7 @@ def start_application() -> QApplication:
     return application
 
 
-def run_window(paths: Sequence[Path], demo: bool = False) -> int:
+def run_window(paths: Sequence[Path], demo: bool = False, screenshot: Path | None = None) -> int:
     application = start_application()
     window = MainWindow()
     sys.excepthook = window.faults.hook
@@ -44,8 +50,43 @@ def run_window(paths: Sequence[Path], demo: bool = False) -> int:
         window.documents.open_demo()
     elif paths:
         window.documents.open(paths)
+    else:
+        QTimer.singleShot(300, lambda: _prepare(window))
     signal.signal(signal.SIGINT, lambda *_: window.close())
-    return application.exec()
+    return application.exec() if screenshot is None else _photograph(window, screenshot)
+
+
+def _prepare(window: MainWindow) -> None:
+    """While the analyst looks for an event."""
+
+    def report(stage: str, fraction: float) -> None:
+        if stage.startswith("Compiling"):
+            window.news.tell("Compiling the Green's function code for this computer, this once…")
+            said.append(stage)
+
+    def done(_: object) -> None:
+        if said:
+            window.news.tell("The Green's function code is compiled")
+
+    worker, said = Worker(window), list[str]()
+    worker.progressed.connect(report)
+    worker.start(prepare_kernel, done, window.banner.tell)
+
+
+def _photograph(window: MainWindow, path: Path) -> int:
+    """Once all work has been at rest for a second."""
+    workers, loop, resting = window.findChildren(Worker), QEventLoop(), 0
+    while resting < 10:
+        QTimer.singleShot(100, loop.quit)
+        loop.exec()
+        resting = 0 if any(worker.busy for worker in workers) else resting + 1
+    saved, solved = window.grab().save(str(path)), window.session.current
+    window.hide()
+    window.close()
+    require(saved, f"{path}: the picture cannot be written")
+    require(solved, window.banner.label.text())
+    print(window.solution.headline.text())
+    return 0
 
 
 def _collect() -> None:

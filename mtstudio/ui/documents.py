@@ -9,6 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from mtstudio.catalogue.store import is_catalogue
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.progress import Progress
 from mtstudio.ui import preferences
@@ -25,7 +26,7 @@ from mtstudio.workspace.cache import cache_folder
 from mtstudio.workspace.demo import write_demo
 from mtstudio.workspace.files import Files
 from mtstudio.workspace.importing import Import, import_greens
-from mtstudio.workspace.opening import Opening, open_new, open_paths
+from mtstudio.workspace.opening import Opening, open_new, open_paths, open_saved
 from mtstudio.workspace.starting import Download, Start
 
 _BUTTON = QMessageBox.StandardButton
@@ -36,6 +37,7 @@ class Documents(QObject):
     failed = Signal(str)
     saved = Signal()
     exported = Signal(str)
+    catalogue_given = Signal(Path)
 
     def __init__(self, session: Session, appraiser: Appraiser, window: QWidget) -> None:
         super().__init__(window)
@@ -57,7 +59,13 @@ class Documents(QObject):
         return self._session.analysis != self._on_disk
 
     def open(self, paths: Sequence[Path]) -> None:
-        self._open(partial(open_paths, paths), paths[0] if len(paths) == 1 else None)
+        if len(paths) == 1 and is_catalogue(paths[0]):
+            self.catalogue_given.emit(paths[0])
+        else:
+            self._open(partial(open_paths, paths), paths[0] if len(paths) == 1 else None)
+
+    def open_analysis(self, load: Callable[[], Analysis]) -> None:
+        self._open(lambda current, waiting, progress: open_saved(load(), progress))
 
     def open_demo(self) -> None:
         def demo(current: Analysis | None, waiting: Files, progress: Progress) -> Opening:

@@ -13,7 +13,10 @@ from mtstudio.ui.theme import THEMES, apply_named_theme
 
 # A bar parts the groups.
 _MENUS = {
-    "&File": "new open folder recent demo | import | save save_as export | quit",
+    "&File": (
+        "new open folder recent demo | import | save save_as export | catalogue save_catalogue "
+        "| quit"
+    ),
     "&Edit": "undo redo",
     "&Stations": "toggle Z R T remove choose | align align_all reset reset_all | record",
     "S&olution": "shallower deeper unpin adopt | keep forward | solve",

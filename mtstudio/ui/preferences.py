@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from platformdirs import user_config_path
+from platformdirs import user_config_path, user_data_path
 
 from mtstudio.engine.errors import InputError
 from mtstudio.io.files import write_file
@@ -16,6 +16,11 @@ _MOST_RECENT = 8
 
 def config_folder() -> Path:
     return Path(os.environ.get("MTSTUDIO_CONFIG_DIR") or user_config_path("mtstudio", False))
+
+
+def catalogue_path() -> Path:
+    folder = os.environ.get("MTSTUDIO_CONFIG_DIR") or user_data_path("mtstudio", False)
+    return Path(preference("catalogue", "") or Path(folder, "catalogue.sqlite"))
 
 
 def _stored() -> dict[str, Any]:

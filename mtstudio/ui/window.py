@@ -21,6 +21,7 @@ from mtstudio.ui.documents import Documents
 from mtstudio.ui.help import HelpDialog
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.menus import fill_menu_bar
+from mtstudio.ui.panels.catalogue import CataloguePanel
 from mtstudio.ui.panels.compare import ComparePanel
 from mtstudio.ui.panels.event_form import EventForm
 from mtstudio.ui.panels.fits import FitsPanel
@@ -115,6 +116,7 @@ class MainWindow(QMainWindow):
         )
 
         self.news = News(documents)
+        self._add_catalogue()
 
         self.map.addAction(named["remove"])
         self.toolbar.band.returnPressed.connect(lambda: self.show_tab(self.tabs.currentWidget()))
@@ -136,6 +138,31 @@ class MainWindow(QMainWindow):
             QByteArray.fromBase64(preferences.preference("geometry", "").encode())
         ):
             self.resize(self.screen().availableSize().boundedTo(QSize(1920, 1080)) * 0.95)
+
+    def _add_catalogue(self) -> None:
+        self.catalogue = panel = CataloguePanel(self.session, self.appraiser, self.documents)
+        panel.told.connect(self.news.tell)
+        show = Command("&Catalogue", "Ctrl+L", "List saved solutions", self._show_catalogue)
+        save = Command(
+            "Save to the catalogue",
+            "Ctrl+Shift+L",
+            "Save this solution to the catalogue, as reviewed",
+            panel.save_present,
+            lambda: self.session.current,
+        )
+        self._actions.add("catalogue", show)
+        self._actions.add("save_catalogue", save)
+        self.documents.catalogue_given.connect(panel.use)
+        self.documents.catalogue_given.connect(self._show_catalogue)
+
+    def _show_catalogue(self) -> None:
+        self._offer_tabs()
+        self.show_tab(self.catalogue)
+
+    def _offer_tabs(self) -> None:
+        for position in range(self.tabs.count()):
+            alone = self.tabs.widget(position) in (self.greens, self.catalogue)
+            self.tabs.setTabVisible(position, alone or self.session.analysis is not None)
 
     def _make_centre(self) -> list[QAction]:
         self.tabs, self._pages = QTabWidget(documentMode=True), QStackedWidget()
@@ -159,6 +186,7 @@ class MainWindow(QMainWindow):
                 lambda: self.session.history,
             )
             actions.append(self._actions.add(title, command))
+        self.tabs.addTab(self.catalogue, "Catalogue")
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.tabs)
         self.setCentralWidget(centre := QWidget())
@@ -245,8 +273,7 @@ class MainWindow(QMainWindow):
                 QByteArray.fromBase64(preferences.preference("layout", "").encode()),
                 _LAYOUT_VERSION,
             )
-        for position in range(self.tabs.count()):
-            self.tabs.setTabVisible(position, is_open or self.tabs.widget(position) is self.greens)
+        self._offer_tabs()
         if opening.libraries:
             self.show_tab(self.greens)
             self.greens.add_libraries(opening.libraries)

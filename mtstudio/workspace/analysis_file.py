@@ -31,7 +31,10 @@ _FIGURES = (
 
 
 def save_analysis(path: Path, analysis: Analysis) -> None:
-    home = path.resolve().parent
+    write_file(path, analysis_text(analysis, path.resolve().parent), durable=True)
+
+
+def analysis_text(analysis: Analysis, home: Path) -> str:
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -60,18 +63,22 @@ def save_analysis(path: Path, analysis: Analysis) -> None:
     )
     # A layer reads best on one line.
     text = re.sub(r"\[\n[-+\d\s.,e]+\]", lambda row: json.dumps(json.loads(row[0])), text)
-    write_file(path, text + "\n", durable=True)
+    return text + "\n"
 
 
 def load_analysis(path: Path) -> Analysis:
     """A recording that is no longer where it was shows later, as a warning."""
+    return parse_analysis(read_text(path), path, path.resolve().parent)
+
+
+def parse_analysis(text: str, path: Path, home: Path) -> Analysis:
+    """`path` is for messages; the recordings' paths are relative to `home`."""
     try:
-        document = json.loads(read_text(path))
+        document = json.loads(text)
     except json.JSONDecodeError as error:
         raise LocatedError(
             path, error.lineno, f"this is not a whole analysis: {error.msg}"
         ) from None
-    home = path.resolve().parent
     with located(path):
         require(
             isinstance(document, dict) and document.get("format") == FORMAT,

@@ -38,7 +38,8 @@ def appraised(
 ) -> Result:
     """With the source-type map, the comparison and the uncertainty, where it has none yet."""
     had = result.appraisal or Appraisal()
-    result = with_parts(result, lune=had.lune or lune_map(result))
+    if not any(fit.prepared.library.deviatoric_only for fit in fits_in_use(result)):
+        result = with_parts(result, lune=had.lune or lune_map(result))
     with suppress(UnderdeterminedError):  # an isotropic or forward result may have few traces
         comparison = had.comparison or compare_sources(result, limit_s, split, progress)
         result = with_parts(result, comparison=comparison)

@@ -1,7 +1,6 @@
 """Whether a library's explosion terms are right. MTINV's are too large, by up to two times."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -9,47 +8,60 @@ from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.engine.greens.library import TERMS, LibraryRequest
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.progress import Progress
-from mtstudio.engine.settings import SourceType
 from mtstudio.engine.synthetics import Windowing, window_greens, windowing_of
 from mtstudio.workspace import cache
 from mtstudio.workspace.libraries import request_for
 
 _EXPLOSION = [TERMS.index("rep"), TERMS.index("zep")]
 _TOLERANCE = 0.015
+_sizes: dict[tuple[LibraryRequest, Windowing], np.ndarray] = {}  # by depth
 
 
 def explosion_warnings(result: Result, progress: Progress) -> list[str]:
-    """For each model, one library from a layered-model code is held against ours."""
-    settings, warnings, seen = result.settings, [], set()
-    if settings.source not in (SourceType.FULL, SourceType.ISOTROPIC) or settings.forward:
+    """Each library from a file of a layered-model code is held against ours for its model."""
+    settings, best = result.settings, result.best
+    if not settings.needs_isotropic_term or settings.forward:
         return []
-    for fit in sorted(result.stations, key=lambda fit: -fit.distance_km):
-        library, choice = fit.prepared.library, fit.prepared.settings
-        comparable = library.from_file and library.fmax_hz and not choice.rotational
-        if not fit.used or not comparable or library.model is None or library.model in seen:
-            continue
-        seen.add(library.model)
-        start_s = float(fit.times_s[0])
-        request = replace(
-            request_for(choice, library.place, library.model, settings, start_s), path=library.path
+    fits, jobs = [], []
+    for fit in result.stations:
+        library, choice, start_s = (
+            fit.prepared.library,
+            fit.prepared.settings,
+            float(fit.times_s[0]),
         )
-        progress("Checking the libraries", 0.0)
-        ours = _explosion_sizes(request, windowing_of(settings, choice, start_s))[result.cell[0]]
-        factor = np.linalg.norm(fit.prepared.greens.traces[result.cell[0], _EXPLOSION]) / ours
-        if abs(factor - 1) > _TOLERANCE:
-            warnings.append(
-                f"The explosion terms of {library.station.label}'s library are {factor:.2f} "
-                f"times those of its own model {library.model_name} at "
-                f"{result.best.depth_km:g} km, "
-                "which biases the isotropic part; make the libraries again with mtstudio mkgrnlib"
+        comparable = library.from_file and library.fmax_hz and not choice.rotational
+        if fit.used and comparable and library.model is not None:
+            request = request_for(choice, library.place, library.model, settings, start_s)
+            fits.append(fit)
+            jobs.append(
+                (replace(request, path=library.path), windowing_of(settings, choice, start_s))
             )
-    return warnings
+    if missing := [r for r, w in jobs if (r, w) not in _sizes and cache.cached_library(r) is None]:
+        progress("Checking the libraries", 0.0)
+        cache.keep_libraries(missing, compute_libraries(missing))
+    factors = {
+        fit.prepared.library.station.label: float(
+            np.linalg.norm(fit.prepared.greens.traces[result.cell[0], _EXPLOSION])
+            / _explosion_sizes(*job)[result.cell[0]]
+        )
+        for fit, job in zip(fits, jobs, strict=True)
+    }
+    if not (wrong := [name for name in factors if abs(factors[name] - 1) > _TOLERANCE]):
+        return []
+    worst = max(wrong, key=lambda name: abs(factors[name] - 1))
+    return [
+        f"The explosion terms of {worst}'s library are {factors[worst]:.2f} times those of its own "
+        f"model at {best.depth_km:g} km"
+        + f", and those of {len(wrong) - 1} more are off too" * (len(wrong) > 1)
+        + ", which biases the isotropic part; make the libraries again with mtstudio mkgrnlib"
+    ]
 
 
-@lru_cache(maxsize=16)
 def _explosion_sizes(request: LibraryRequest, windowing: Windowing) -> np.ndarray:
-    library = cache.cached_library(request)
-    if library is None:
-        (library,) = compute_libraries([request])
-        cache.keep_libraries([request], [library])
-    return np.linalg.norm(window_greens(library, windowing).traces[:, _EXPLOSION], axis=(1, 2))
+    if (sizes := _sizes.get((request, windowing))) is None:
+        library = cache.cached_library(request) or compute_libraries([request])[0]
+        sizes = np.linalg.norm(window_greens(library, windowing).traces[:, _EXPLOSION], axis=(1, 2))
+        if len(_sizes) > 4000:
+            _sizes.clear()
+        _sizes[request, windowing] = sizes
+    return sizes

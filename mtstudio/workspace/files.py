@@ -112,7 +112,10 @@ def recordings_near(par: Path, data: Path | None, responses: Path | None) -> Fil
         waveforms = recalled if recalled.of(*WAVEFORMS) else _usual(par, _DATA_FOLDERS, WAVEFORMS)
     else:
         waveforms = scan([data])
-        require(waveforms.of(*WAVEFORMS), f"{data}: there are no SAC, miniSEED or SEED files in it")
+        own = ", other than MT Studio's own output" * bool(waveforms.of(Kind.EXPORTED_TRACE))
+        require(
+            waveforms.of(*WAVEFORMS), f"{data}: there are no SAC, miniSEED or SEED files in it{own}"
+        )
     if responses is not None:
         instruments = scan([responses])
         require(instruments.of(*RESPONSES), f"{responses}: no instrument responses in it")

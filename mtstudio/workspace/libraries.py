@@ -10,7 +10,7 @@ from mtstudio.engine.geometry import Place, earliest_arrival_s, ray_path
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest, first_sample_s
 from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.recording import Recording
-from mtstudio.engine.settings import Settings, SourceType, StationSettings
+from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.io.element_greens import peek_element_sets, read_element_set
 from mtstudio.io.glib import LibraryFile, peek_library, read_library
 from mtstudio.io.recognise import Kind
@@ -76,12 +76,8 @@ def why_unfit(
         library.rotations is None or library.by_element or not np.isfinite(library.rotations).all()
     ):
         return "it has no rotational traces"
-    if (
-        library.by_element
-        and not library.traces[:, 2].any()
-        and settings.source in (SourceType.FULL, SourceType.ISOTROPIC)
-    ):
-        return "it was made for deviatoric tensors only"
+    if library.deviatoric_only and settings.needs_isotropic_term:
+        return "it was made for deviatoric tensors only (but its depths are still the default)"
     if missing:
         return f"it lacks the depth of {missing[0]} km"
     if fmax_hz < 2 * band.high_hz:

@@ -81,9 +81,10 @@ def library_job(arguments: KeyValues) -> LibraryJob:
 
 def find_station(arguments: KeyValues) -> StationId:
     name = (arguments.need("stnm", "sta").value or "").upper()
-    return StationId(
-        location_code(arguments.text("net")), name, location_code(arguments.text("loc", ""))
-    )
+    listed = None if arguments.find("net") else lookup.station_list(arguments)
+    networks = [net for net, code in (read_station_list(listed) if listed else ()) if code == name]
+    network = networks[0] if len(networks) == 1 else location_code(arguments.text("net"))
+    return StationId(network, name, location_code(arguments.text("loc", "")))
 
 
 def find_model(arguments: KeyValues) -> lookup.Found:

@@ -52,10 +52,7 @@ def open_paths(
         else f"{names}: there is nothing here that MT Studio reads",
     )
     if saved := [path for path in given.of(Kind.ANALYSIS) if path in paths]:
-        analysis = load_analysis(saved[0])
-        return _checked(
-            Opening(_taken(analysis.files), analysis, True, saved_as=saved[0]), progress
-        )
+        return replace(open_saved(load_analysis(saved[0]), progress), saved_as=saved[0])
     if given.of(Kind.PAR):
         return _checked(_from_par(given, paths, current, waiting), progress)
     if {kind for kind, _ in given.found} == {Kind.LIBRARY}:
@@ -63,6 +60,10 @@ def open_paths(
     if current is not None and _belongs_to(current, given, progress):
         return _added(current, given, progress)
     return _from_recordings(given + waiting, progress)
+
+
+def open_saved(analysis: Analysis, progress: Progress = quietly) -> Opening:
+    return _checked(Opening(_taken(analysis.files), analysis, True), progress)
 
 
 def _from_par(

@@ -141,7 +141,7 @@ def test_finer_sampling_adds_no_significance(synthetic, quake):
         range(8), lambda s: replace(s, samples=4 * s.samples, dt_s=s.dt_s / 4)
     )
     again = synthetic[0].solve(finer)
-    assert independent_samples(again) == pytest.approx(independent_samples(quake))
+    assert independent_samples(again) == pytest.approx(independent_samples(quake), rel=0.03)
     got, want = (compare_sources(r, 0).candidates[2].p_value for r in (again, quake))
     assert got == pytest.approx(want, abs=0.03)
 

@@ -12,7 +12,7 @@ def test_the_source_type_map_follows_edits_and_a_click_shows_its_point(app):
     panel, parts = app.window.source_type, lambda: app.window.appraiser.parts
     app.press("Ctrl+3")
     before = parts().lune
-    assert "not consistent with an explosion" in panel.key.text()
+    assert "best source type is not consistent with an explosion" in panel.key.text()
     app.press("Ctrl+1", "Down", "Space", "Ctrl+3")
     assert parts().lune.variance_reduction.max() != before.variance_reduction.max()
 

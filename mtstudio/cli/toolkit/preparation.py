@@ -89,7 +89,7 @@ def _libraries_here(special: bool) -> list[LibraryFile]:
 )
 def glib2inv(arguments: KeyValues, _: list[Path]) -> None:
     settings = par_settings(arguments)
-    if arguments.flag("add_composite_src"):
+    if arguments.flag("add_composite_src", arguments.find("time_shift_sec") is not None):
         settings = replace(settings, second_source_s=arguments.number("time_shift_sec", 0.0))
     special = arguments.flag("test_special") or arguments.flag("special")
     files = _libraries_here(special)

@@ -63,7 +63,7 @@ def _here_document(name: str, text: str) -> str:
 
 @command(
     "makepar date=YYYY/MM/DD,HH:MM:SS [com=] [lf= hf=] [DataDir= RespDir=] [mtdegfree=] *.glib",
-    "com date lf hf DataDir RespDir mtdegfree minsnr ctol maxshift [no]gmt5 [no]sqlite "
+    "com date evdp lf hf DataDir RespDir mtdegfree minsnr ctol maxshift [no]gmt5 [no]sqlite "
     "[no]mysql [no]oracle",
     files=True,
 )
@@ -82,7 +82,7 @@ def makepar(arguments: KeyValues, paths: list[Path]) -> None:
     origin = Origin(
         time,
         libraries[0].epicentre,
-        depths_km[len(depths_km) // 2],
+        arguments.number("evdp", 0.0) or depths_km[len(depths_km) // 2],
         printable(arguments.text("com", "")),
     )
     limits = {
@@ -153,6 +153,7 @@ def setup_mt(arguments: list[str]) -> int:
     makepar_keys = {
         "com": options.com,
         "date": options.ot,
+        "evdp": options.z,
         "DataDir": options.DataDir,
         "RespDir": options.RespDir,
         "lf": band.low_hz,

@@ -18,7 +18,7 @@ from mtstudio.io.glib import read_library
 from mtstudio.io.greens_traces import dump_traces, write_greens_trace
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.sac import OWN_MARK
-from mtstudio.io.text import number_list
+from mtstudio.io.text import number_list, utc_time
 
 _GRNLIB2SAC = """grnlib2sac glib=FILE z=KM type=0|1|2 ... [tr= tt=] [noise nMw= seed=] [dumpgrn]
 
@@ -26,7 +26,8 @@ _GRNLIB2SAC = """grnlib2sac glib=FILE z=KM type=0|1|2 ... [tr= tt=] [noise nMw= 
   type=1   str= dip= rake= Mw=
   type=2   str= dip= rake= Mw= Piso=             Piso per cent of the moment is isotropic
 
-Writes NET.STA.LOC.{Z,R,T,N,E}.sac, as displacement in cm."""
+Writes NET.STA.LOC.{Z,R,T,N,E}.sac, as displacement in cm. With date=ORIGIN_TIME, Z, N and E
+can be inverted like recordings, with units=cm."""
 
 
 def _library(arguments: KeyValues, depths: str) -> GreensLibrary:
@@ -44,7 +45,7 @@ def _library(arguments: KeyValues, depths: str) -> GreensLibrary:
 @command(
     _GRNLIB2SAC,
     "glib z type Mxx Myy Mzz Mxy Mxz Myz Mo str dip rake rak Mw Piso tr tt [no]noise nMw "
-    "seed [no]dumpgrn",
+    "seed date [no]dumpgrn",
 )
 def grnlib2sac(arguments: KeyValues, _: list[Path]) -> None:
     library = _library(arguments, repr(arguments.number("z")))
@@ -56,6 +57,7 @@ def grnlib2sac(arguments: KeyValues, _: list[Path]) -> None:
     source = SourceTime(arguments.number("tr", 0.0), arguments.number("tt", 0.0))
     zrt = with_source_time(np.array(tensor) @ mixing @ traces[0], library.dt_s, source)
     if arguments.flag("noise"):
+        require(abs(arguments.number("nmw")) <= 12, "nMw can be at most 12")
         # As strong as the signal would be, were the source of magnitude nMw.
         level = (
             zrt.std()
@@ -65,6 +67,7 @@ def grnlib2sac(arguments: KeyValues, _: list[Path]) -> None:
         zrt = zrt + np.random.default_rng(abs(arguments.whole_number("seed", 1))).normal(
             0, level, zrt.shape
         )
+    dated = utc_time(arguments.text("date")) if arguments.find("date") else None
     away_deg = (library.path.back_azimuth_deg + 180) % 360
     for letter, azimuth_deg in (
         ("Z", 0),
@@ -80,11 +83,12 @@ def grnlib2sac(arguments: KeyValues, _: list[Path]) -> None:
             path,
             library,
             library.depths_km[0],
-            letter,
+            f"BX{letter}" if dated else letter,
             samples,
+            dated,
             cmpaz=azimuth_deg,
             cmpinc=90 * (letter != "Z"),
-            kuser0=OWN_MARK,
+            kuser0=None if dated and letter in "ZNE" else OWN_MARK,
         )
 
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
+from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest, Receiver
 from mtstudio.engine.greens.rays import first_p_arrivals
 from mtstudio.engine.greens.rotation import rotation_traces
-from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.model import Layer, VelocityModel
 from mtstudio.engine.progress import Progress, part_of, quietly
 
 
@@ -61,3 +61,11 @@ def library_of(
         reduction_km_s=request.reduction_km_s,
         rotations=rotations,
     )
+
+
+def prepare_kernel(progress: Progress = quietly) -> None:
+    """Loads the f-k kernel, which the first run after installation has to compile."""
+    from mtstudio.engine.greens.fk import fk_traces
+
+    half_space = VelocityModel("", (Layer(1.0, 6.0, 500.0, 3.5, 250.0, 2.7),))
+    fk_traces(half_space, [5.0], [Receiver(10.0, 0.0, 1.0, 8)], 0.2, progress, threads=1)

@@ -20,7 +20,7 @@ from mtstudio.engine.greens.wavenumbers import quadrature
 from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.progress import Progress, quietly
 
-STAGE = "Green's functions"
+STAGE, COMPILING = "Green's functions", "Compiling, this once"
 
 # In km, km/s and g/cm3, a unit source is 1e20 dyne-cm and the displacement is in cm.
 _UNIT_MOMENT_DYNE_CM = 1e20
@@ -75,8 +75,9 @@ def fk_traces(
     cost = np.arange(count) + 0.25 * count
 
     def report() -> None:
-        ready = kernel.sum_over_wavenumbers.signatures
-        progress(STAGE if ready else "Preparing the f-k kernel", 0.9 * (done @ cost) / cost.sum())
+        summing = kernel.sum_over_wavenumbers
+        compiling = not summing.signatures and summing.stats.cache_misses
+        progress(COMPILING if compiling else STAGE, 0.9 * (done @ cost) / cost.sum())
 
     # Each band of frequencies has its own wavenumbers. The dear ones go first, to share out well.
     bands = np.array_split(np.arange(count), min(count, max(12, 3 * threads)))[::-1]

@@ -76,6 +76,11 @@ class GreensLibrary:
         return self.traces.shape[1] == len(ELEMENT_TERMS)
 
     @property
+    def deviatoric_only(self) -> bool:
+        """Mij traces that take Mzz to be -(Mxx + Myy), and so have no isotropic response."""
+        return self.by_element and not self.traces[:, 2].any()
+
+    @property
     def end_s(self) -> float:
         return self.start_s + self.traces.shape[-1] * self.dt_s
 

@@ -84,7 +84,8 @@ def compare_sources(
     for number, source in enumerate(TERMS):
         progress("Comparing sources", (number + 1) / 4)
         (depths,) = (allowed & np.isfinite(condition_numbers(every.gg, source)[0])).nonzero()
-        if not len(depths):
+        blind = source is SourceType.FULL and any(f.prepared.library.deviatoric_only for f in fits)
+        if blind or not len(depths):
             break
         groups = _Groups(every.gg[depths], every.gd[depths], every.dd)
         tensors, picks, fit = _search(groups, source, known[depths])

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.inversion import Result, require_isotropic_term
 from mtstudio.engine.orientation import best_of_shapes
+from mtstudio.engine.settings import SourceType
+from mtstudio.engine.tensor import explosion_angle_deg
 
 LONGITUDES_DEG, LATITUDES_DEG = np.linspace(-30, 30, 25), np.linspace(-90, 90, 81)
 _FRAME = np.array([[3**0.5, 0, -(3**0.5)], [-1, 2, -1], [2**0.5] * 3]) / 6**0.5
@@ -41,6 +43,7 @@ def lune_point_deg(eigenvalues: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
 
 def fit_shapes(result: Result, eigenvalues: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The best tensor of each shape [..., 3], and its VR."""
+    require_isotropic_term(fit.prepared for fit in result.stations if fit.used)
     equations, (depth, shift) = result.equations, result.cell
     gg, gd = equations.gg[depth], equations.gd[depth, shift]
     tensors = best_of_shapes(eigenvalues.reshape(-1, 3), gg, gd).reshape(*eigenvalues.shape[:-1], 6)
@@ -49,3 +52,9 @@ def fit_shapes(result: Result, eigenvalues: np.ndarray) -> tuple[np.ndarray, np.
 
 def lune_map(result: Result) -> LuneMap:
     return LuneMap(*fit_shapes(result, eigenvalues_at(LONGITUDES_DEG, LATITUDES_DEG[:, None])))
+
+
+def screening_angle_deg(result: Result) -> float | None:
+    """None where the kind of source decides the answer: a deviatoric one can never pass."""
+    free = result.settings.forward or result.settings.source is SourceType.FULL
+    return explosion_angle_deg(result.best.tensor_ned_dyne_cm) if free else None

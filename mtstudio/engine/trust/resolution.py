@@ -12,7 +12,7 @@ from mtstudio.engine.filters import from_displacement
 from mtstudio.engine.fits import PreparedStation, StationFit
 from mtstudio.engine.greens.library import GreensLibrary
 from mtstudio.engine.ground_motion import CM_PER_METRE
-from mtstudio.engine.inversion import Result, invert
+from mtstudio.engine.inversion import Result, invert, require_isotropic_term
 from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.normal_equations import station_sums
 from mtstudio.engine.settings import Settings, StationSettings
@@ -36,7 +36,7 @@ class Trial:
     model: VelocityModel | None = None  # that the waves go through, if not the stations' own
 
     def __post_init__(self) -> None:
-        require(any(self.tensor) and np.isfinite(self.tensor).all(), "the test needs a tensor")
+        require(1 <= np.abs(self.tensor).max() <= 1e35, "the test needs a tensor, in dyne-cm")
         require(0 < self.depth_km <= 1000, "the test's depth must be above 0 and at most 1000 km")
         require(self.noise is None or 0 <= self.noise <= 1, "the noise level must be 0 to 1")
         require(self.seed >= 0, "the seed cannot be negative")
@@ -55,6 +55,8 @@ def recover(
     """`libraries` hold the true depth, one for each station in use."""
     settings = replace(result.settings, fixed_depth_km=None, fixed_shift_s=None, forward=False)
     settings, random = replace(settings, min_snr=None), np.random.default_rng(trial.seed)
+    if replace(settings, forward=True, trial_tensor=trial.tensor).needs_isotropic_term:
+        require_isotropic_term(fit.prepared for fit in fits_in_use(result))
     stations = [
         _recorded(settings, fit, library, trial, noise, random)
         for fit, library in zip(fits_in_use(result), libraries, strict=True)

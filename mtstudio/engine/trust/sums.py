@@ -34,13 +34,20 @@ def row_weights(result: Result) -> np.ndarray:
 
 
 def independent_samples(result: Result) -> float:
-    """Twice the bandwidth times the duration of each trace, however finely it is sampled."""
-    total = 0.0
-    for fit in fits_in_use(result):
+    """Twice the bandwidth times the duration of the traces, however finely they are sampled.
+
+    Fewer where the misfit gathers at some frequencies or in some traces (Satterthwaite's rule).
+    """
+    most, powers = 0.0, []
+    for fit, weights in zip(fits_in_use(result), row_weights(result), strict=True):
         choice = fit.prepared.settings
         width_hz = choice.band.high_hz - choice.band.low_hz
-        total += sum(fit.components_used) * 2 * width_hz * choice.window_s
-    return total
+        most += sum(fit.components_used) * 2 * width_hz * choice.window_s
+        lines = np.fft.rfft(weights[:, None] * (fit.data - fit.synthetics), norm="ortho")
+        powers.append(np.abs(lines.ravel()) ** 2)
+    power = np.concatenate(powers)
+    # A line holds two samples, and the square of a noisy line is on average twice too large.
+    return min(most, float(4 / ((power / power.sum()) ** 2).sum())) if power.any() else most
 
 
 def best_of(equations: NormalEquations, settings: Settings) -> Pick:

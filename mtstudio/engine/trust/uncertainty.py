@@ -139,6 +139,11 @@ def _intervals(result: Result, variants: list[Variant], tail: float) -> dict[str
         "signed_percent_iso": spread([100 * v.mechanism.k for v in variants], 100 * best.k),
         "percent_dc": spread([v.mechanism.percent_dc for v in variants], best.percent_dc),
     }
+    # Noise adds to the moment and takes from the double couple, in the solution as in the draws.
+    # So the truth may lie as far on the other side as the draws do on theirs.
+    (low, high), (least, most) = intervals["mw"], intervals["percent_dc"]
+    intervals["mw"] = Interval(min(low, 2 * best.mw - high), high)
+    intervals["percent_dc"] = Interval(least, min(max(most, 2 * best.percent_dc - least), 100.0))
     for name, axis, pin in (
         ("depth_km", settings.depths_km, settings.fixed_depth_km),
         ("origin_shift_s", settings.shifts_s, settings.fixed_shift_s),

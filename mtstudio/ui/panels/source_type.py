@@ -1,6 +1,7 @@
 """The best fit of every source type. A click shows that type's tensor and fits."""
 
 from dataclasses import replace
+from html import escape
 
 from PySide6.QtWidgets import QGridLayout, QLabel, QVBoxLayout, QWidget
 
@@ -54,6 +55,8 @@ class SourceTypePanel(QWidget):
         result, lune = self._appraiser.result, self._appraiser.parts.lune
         self._appraiser.need("lune", lambda result, _: lune_map(result))
         self.setEnabled(lune is not None)
+        if failure := self._appraiser.failures.get("lune"):
+            self.key.setText(escape(f"There is no map: {failure}"))
         if result is None or lune is None:
             return
         best, levels = result.best, contour_levels(lune.variance_reduction)
@@ -66,7 +69,7 @@ class SourceTypePanel(QWidget):
         self.key.setText(
             f"At {best.depth_km:g} km and {best.origin_shift_s:+g} s, VR above "
             f"{' '.join(swatches)} %."
-            f"<br>The solution (☆) is {screening_text(best.tensor_ned_dyne_cm)}."
+            f"<br>{screening_text(result, lune)}."
         )
         self._show_pick()
 

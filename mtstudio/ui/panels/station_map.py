@@ -3,7 +3,6 @@
 import math
 from itertools import pairwise
 
-import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import (
     QColor,
@@ -26,6 +25,7 @@ from mtstudio.ui.panels.station_columns import Row, station_rows
 from mtstudio.ui.plots.beachball import draw_beachball, triangle
 from mtstudio.ui.plots.map_background import (
     MapShapes,
+    MapView,
     draw_background,
     label_if_clear,
     map_shapes,
@@ -42,16 +42,11 @@ _HELP = (
 )
 
 
-class StationMap(pg.GraphicsView):
+class StationMap(MapView):
     def __init__(self, session: Session, appraiser: Appraiser) -> None:
-        super().__init__(background=None)
+        super().__init__()
         self._session, self._appraiser = session, appraiser
         self.worker = Worker(self)
-        self.box = pg.ViewBox(lockAspect=True, enableMenu=False)
-        self.box.setLimits(minXRange=5, maxXRange=30000)
-        self.setCentralItem(self.box)
-        self.setMinimumSize(180, 150)
-        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         self.shapes: MapShapes | None = None
         self.rows: dict[int, Row] = {}  # the stations that have a place
         self._subject: tuple[Place, float] | None = None
@@ -60,7 +55,6 @@ class StationMap(pg.GraphicsView):
         self._backdrop: tuple[object, QPixmap, list[QRectF]] | None = None
         self._pressed_at = QPointF()
         self._hovered: int | None = None
-        self.box.sigTransformChanged.connect(self.viewport().update)
         appraiser.changed.connect(self.viewport().update)
         Follower(self, self._refresh, session.solved, session.selected)
 
@@ -95,27 +89,12 @@ class StationMap(pg.GraphicsView):
 
     def show_all(self) -> None:
         points = [(0.0, 0.0), *(map_point_km(row.path) for row in self.rows.values() if row.path)]
-        east, north = zip(*points, strict=True)
-        margin = 0.16 * max(max(east) - min(east), max(north) - min(north), 10)
-        spans = [(min(axis) - margin, max(axis) + margin) for axis in (east, north)]
-        self.box.setRange(xRange=spans[0], yRange=spans[1], padding=0)
-
-    def _to_pixels(self) -> QTransform:
-        (west, east), (south, north) = self.box.viewRange()
-        scale = self.viewport().width() / (east - west)
-        return QTransform(
-            scale,
-            0,
-            0,
-            -scale,
-            -west * scale,
-            self.viewport().height() / 2 + (south + north) / 2 * scale,
-        )
+        self.show_points(points, 10)
 
     def pixel_of(self, index: int) -> QPointF:
         path = self.rows[index].path
         assert path is not None
-        return self._to_pixels().map(QPointF(*map_point_km(path)))
+        return self.to_pixels().map(QPointF(*map_point_km(path)))
 
     def _station_at(self, at: QPointF) -> int | None:
         near = [((self.pixel_of(index) - at).manhattanLength(), index) for index in self.rows]
@@ -174,7 +153,7 @@ class StationMap(pg.GraphicsView):
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         box, to_pixels, result = (
             QRectF(self.viewport().rect()),
-            self._to_pixels(),
+            self.to_pixels(),
             self._session.result,
         )
         painter.resetTransform()

@@ -1,4 +1,4 @@
-"""Painting the land, the graticule, the distance rings and the scale bar."""
+"""What maps share: panning and zooming, the land, the graticule, rings and the scale bar."""
 
 import math
 from dataclasses import dataclass
@@ -22,6 +22,31 @@ class MapShapes:
     paths: dict[str, QPainterPath]
 
 
+class MapView(pg.GraphicsView):
+    """Pans and zooms in km. A subclass paints in pixels, in `drawForeground`."""
+
+    def __init__(self) -> None:
+        super().__init__(background=None)
+        self.box = pg.ViewBox(lockAspect=True, enableMenu=False)
+        self.box.setLimits(minXRange=5, maxXRange=120000)
+        self.setCentralItem(self.box)
+        self.setMinimumSize(180, 150)
+        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
+        self.box.sigTransformChanged.connect(self.viewport().update)
+
+    def show_points(self, points_km: list[tuple[float, float]], least_km: float) -> None:
+        east, north = zip(*points_km, strict=True)
+        margin = 0.16 * max(max(east) - min(east), max(north) - min(north), least_km)
+        spans = [(min(axis) - margin, max(axis) + margin) for axis in (east, north)]
+        self.box.setRange(xRange=spans[0], yRange=spans[1], padding=0)
+
+    def to_pixels(self) -> QTransform:
+        (west, east), (south, north) = self.box.viewRange()
+        scale = self.viewport().width() / (east - west)
+        down = self.viewport().height() / 2 + (south + north) / 2 * scale
+        return QTransform(scale, 0, 0, -scale, -west * scale, down)
+
+
 def map_shapes(geography: Geography) -> MapShapes:
     names = ("land", "lakes", "coasts", "borders", "states", "rivers")
     layers = {name: getattr(geography, name) for name in names}
@@ -41,7 +66,11 @@ def _path(lines: list[np.ndarray]) -> QPainterPath:
 
 
 def draw_background(
-    painter: QPainter, box: QRectF, to_pixels: QTransform, shapes: MapShapes | None
+    painter: QPainter,
+    box: QRectF,
+    to_pixels: QTransform,
+    shapes: MapShapes | None,
+    rings: bool = True,
 ) -> list[QRectF]:
     """Returns where it wrote text, for other labels to keep clear of."""
     colours = theme()
@@ -69,7 +98,8 @@ def draw_background(
     taken.append(_draw_scale_bar(painter, box, to_pixels.m11()))
     if shapes is not None:
         _draw_degrees(painter, box, to_pixels, shapes.geography, taken)
-    _draw_rings(painter, box, to_pixels, taken)
+    if rings:
+        _draw_rings(painter, box, to_pixels, taken)
     return taken
 
 

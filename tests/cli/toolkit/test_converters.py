@@ -176,6 +176,7 @@ def test_the_toolkits_explosion_terms_are_noticed(shared, ok):
     case = shared / "cases/kyrgyzstan"
     for path in (case / "dev/mtinv.par", shared / "greens/toolkit" / CHM):
         shutil.copy(path, ".")
+    ok("mkgrnlib", f"par={case}/dev/wus.par", "stnm=ULHL", "dt=0.11")  # a good one, farther away
     words = "invert", "mtinv.par", "--data", case / "Data", "--resp", case / "Resp", "--depths=6"
     assert "explosion terms of KN.CHM's library are 1." in ok(*words, "--source=full")[1]
     assert "explosion terms" not in ok(*words)[1]
@@ -213,3 +214,27 @@ def test_the_small_sac_tools(demo, ok):
     assert "keeps its name" in ok("renamesac", "a.sac")[1]
     times, values = np.loadtxt(ok("sac2xy", name)[0].splitlines()).T
     assert (values == whole.data).all() and times[:2] == pytest.approx([-240, -239.8])
+
+
+def test_deviatoric_mij_traces_never_speak_of_the_isotropic_term(demo, ok, command, demo_libraries):
+    for path in demo_libraries:
+        ok("grn2Mxy", f"glib={path}", "z=9")
+    shutil.rmtree("out")
+    summary = ok("invert", demo, "--greens", ".", "--appraise")[0]
+    assert "could not be tested" in summary and "Explosion screening" not in summary
+    par = f"par={demo}/mtinv.par"
+    ok("glib2inv", par, "test_special")
+    ok("sacdata2inv", par, f"path={demo}/Data", f"respdir={demo}/Resp")
+    assert "deviatoric tensors only" in command("mtinv", par, "special", "mtdegfree=1")[2]
+
+
+def test_dated_synthetics_can_be_inverted(demo, ok, demo_libraries):
+    source = "z=6 type=1 str=100 dip=50 rake=20 Mw=3.5 date=2020-01-01T12:00:00".split()
+    for path in demo_libraries:
+        ok("grnlib2sac", f"glib={path}", *source)
+    Path("made").mkdir()
+    for path in Path().glob("*.sac"):
+        path.rename("made" / path)
+    best = mtstudio.invert(demo, data="made", units="cm", depths_km=[6, 9]).best
+    assert (best.depth_km, best.mw) == pytest.approx((6, 3.5), abs=0.02)
+    assert best.nodal_planes[0] == pytest.approx((100, 50, 20), abs=2)

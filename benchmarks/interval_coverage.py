@@ -1,0 +1,82 @@
+"""How often the 90 % intervals hold the truth, and the F test cries wolf, on synthetic trials."""
+
+import argparse
+import tempfile
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import mtstudio
+from mtstudio.engine.decomposition import compose, decompose
+from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.tensor import Plane, angle_between_deg
+from mtstudio.engine.trust.comparison import compare_sources
+from mtstudio.engine.trust.resolution import Trial
+from mtstudio.engine.trust.uncertainty import nearest_plane, uncertainty
+from mtstudio.workspace.appraising import resolution_of
+from mtstudio.workspace.demo import write_demo
+
+# Stations left out, and how much faster or slower each true layer may be.
+CASES = {
+    "8 stations": ([], 0.0),
+    "5 stations": (["SYN6", "SYN7", "SYN8"], 0.0),
+    "8 stations, velocities 2 % off": ([], 0.02),
+}
+
+
+def perturbed(model: VelocityModel, spread: float, random: np.random.Generator) -> VelocityModel:
+    factors = 1 + spread * random.normal(size=len(model.layers))
+    layers = (
+        replace(layer, vp_km_s=layer.vp_km_s * factor, vs_km_s=layer.vs_km_s * factor)
+        for layer, factor in zip(model.layers, factors, strict=True)
+    )
+    return replace(model, layers=tuple(layers))
+
+
+def one_trial(event: mtstudio.Result, spread: float, seed: int) -> dict[str, float]:
+    """Odd seeds have a pure double couple, for which any significant term is a false alarm."""
+    random, pure = np.random.default_rng(seed), seed % 2
+    dip = np.degrees(np.arccos(random.uniform()))
+    plane = Plane(random.uniform(0, 360), dip, random.uniform(-180, 180))
+    shares = (0, 0) if pure else (random.uniform(-0.5, 0.5), random.uniform(-0.2, 0.2))
+    truth = decompose(compose(plane, random.uniform(3.6, 4.0), *shares))
+    model = perturbed(event.settings.models[0], spread, random) if spread else None
+    trial = Trial(truth.tensor_ned_dyne_cm, random.uniform(4, 20), 0.5, seed, model)
+    found = resolution_of(event, trial).found
+    errors = uncertainty(found, seed=seed)
+    values = {"mw": truth.mw, "depth_km": trial.depth_km, "signed_percent_iso": 100 * truth.k}
+    values["percent_dc"] = truth.percent_dc - 1e-9
+    near = nearest_plane(truth, found.best.nodal_planes[0])
+    values |= {f"{name}1_deg": value for name, value in near._asdict().items()}
+    outcome = {
+        name: float(errors.intervals[name].low <= value <= errors.intervals[name].high)
+        for name, value in values.items()
+    }
+    apart_deg = angle_between_deg(trial.tensor, found.best.tensor_ned_dyne_cm)
+    outcome["tensor"] = float(apart_deg <= (errors.angle_deg or 0))
+    outcome["mean VR"] = found.best.variance_reduction / 100
+    if pure:
+        outcome["ISO at 5 %"] = float((compare_sources(found).candidates[2].p_value or 1) < 0.05)
+    return outcome
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trials", type=int, default=200)
+    trials = parser.parse_args().trials
+    with tempfile.TemporaryDirectory() as folder:
+        par = write_demo(Path(folder))
+        for name, (off, spread) in CASES.items():
+            event = mtstudio.invert(par, source="full", off=off)
+            outcomes = defaultdict(list)
+            for seed in range(trials):
+                for key, value in one_trial(event, spread, 1000 + seed).items():
+                    outcomes[key].append(value)
+            shares = (f"{key} {100 * np.mean(values):.0f}" for key, values in outcomes.items())
+            print(f"{name}, in per cent: {', '.join(shares)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Many events: the catalogue of solutions, and the batch runs that fill it."""

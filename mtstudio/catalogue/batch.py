@@ -1,0 +1,138 @@
+"""One event of a batch, from its folder to its report. Any process on any machine may do it.
+
+The last thing written is the outcome, whole or not at all, so it marks the event as done.
+"""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from mtstudio.catalogue.entry import AUTOMATIC, Entry, Filing, filing_of
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.settings import SourceType
+from mtstudio.io.files import relative_path, safe_name, write_file
+from mtstudio.io.mtinv_par import parse_par
+from mtstudio.io.par_edit import edited_par_text
+from mtstudio.io.recognise import Kind
+from mtstudio.report.export import plan_export
+from mtstudio.workspace.analysis import PAR_SOURCE, Analysis
+from mtstudio.workspace.analysis_file import SUFFIX
+from mtstudio.workspace.appraising import appraised
+from mtstudio.workspace.event import open_event
+from mtstudio.workspace.files import INPUTS, Files, scan
+from mtstudio.workspace.opening import Opening, open_new, open_paths
+from mtstudio.workspace.solver import Solver
+from mtstudio.workspace.starting import Start
+
+FORMATS = ("pdf", "bulletin", "summary", "quakeml", "json")
+_OUTCOME, _VERSION = "outcome.json", 1
+
+
+@dataclass(frozen=True)
+class Recipe:
+    source: str | None = None
+    model: str | None = None  # a name, or an absolute path
+    align: bool = False
+    formats: tuple[str, ...] = FORMATS
+
+
+@dataclass(frozen=True)
+class Job:
+    event: Path
+    report: Path
+    recipe: Recipe
+
+
+Outcome = Filing | str
+"""The solution, or why there is none."""
+
+
+def job_for(event: Path, out: Path, recipe: Recipe) -> Job:
+    """Events may share a name, so the report's folder also carries a digest of the path."""
+    event, out = event.resolve(), out.resolve()
+    require(
+        not out.is_relative_to(event), f"--out lies within the event {event}; name another folder"
+    )
+    digest = hashlib.sha256(relative_path(event, out).encode(errors="replace")).hexdigest()[:8]
+    return Job(event, out / f"{safe_name(event.name)[:80]}-{digest}", recipe)
+
+
+def earlier_outcome(job: Job) -> Outcome | None:
+    try:
+        stored = json.loads((job.report / _OUTCOME).read_bytes())
+        if stored["failure"]:
+            return str(stored["failure"]) if stored["recipe"] == _plain(job.recipe) else None
+        require(
+            stored["recipe"] == _plain(job.recipe),
+            f"{job.report} was made with other options; repeat those, or name another --out",
+        )
+        return Filing(Entry(**stored["entry"]), stored["quakeml"], stored["analysis"], job.report)
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def _plain(recipe: Recipe) -> object:
+    return json.loads(json.dumps(asdict(recipe)))
+
+
+def process(job: Job) -> Outcome:
+    if isinstance(done := earlier_outcome(job), Filing):
+        return done  # by a worker that died before it could say so
+    outcome: Outcome
+    try:
+        outcome = _solve(job)
+    except InputError as error:
+        outcome = str(error)
+    except Exception as error:  # a fault of ours in one event must not cost the others
+        outcome = f"a fault in MT Studio: {type(error).__name__}: {error}"
+    stored = {"version": _VERSION, "recipe": _plain(job.recipe), "failure": None}
+    if isinstance(outcome, str):
+        stored["failure"] = outcome
+    else:
+        stored |= {
+            "entry": asdict(outcome.entry),
+            "quakeml": outcome.quakeml,
+            "analysis": outcome.analysis,
+        }
+    write_file(job.report / _OUTCOME, json.dumps(stored), durable=True)
+    return outcome
+
+
+def _solve(job: Job) -> Filing:
+    opening, recipe = _opened(job.event, job.recipe.model), job.recipe
+    assert opening.analysis is not None
+    settings = opening.analysis.settings
+    if recipe.source:
+        settings = replace(settings, source=SourceType(recipe.source), forward=False)
+    solver = Solver(opening.analysis.files, opening.holdings)
+    if recipe.align:
+        settings = solver.align(settings).settings
+    analysis = opening.analysis.with_settings(settings)
+    result = appraised(solver.solve(analysis.settings))
+    result = replace(
+        result,
+        par_text=analysis.par_text,
+        notes=("Automatic: nobody has reviewed this solution", *opening.notes, *result.notes),
+        warnings=(*opening.advice, *result.warnings),
+    )
+    filing = filing_of(analysis, result, AUTOMATIC, job.report)
+    plan_export(result, job.report, set(recipe.formats) - {"quakeml"}).write()
+    if "quakeml" in recipe.formats:
+        write_file(job.report / "solution.xml", filing.quakeml)
+    write_file(job.report / f"analysis{SUFFIX}", filing.analysis)
+    return filing
+
+
+def _opened(path: Path, model: str | None) -> Opening:
+    given = scan([path])
+    if not given.of(Kind.PAR):
+        return open_new([path], Files(), Start(model=model), None)
+    if given.archives:
+        require(model is None, "--model cannot replace that of a par file in an archive; unpack it")
+        return open_paths([path])
+    event = open_event(path, model=model)
+    as_written = replace(event.settings, stations=parse_par(event.par_text, PAR_SOURCE).stations)
+    text = edited_par_text(event.par_text, as_written, event.settings)
+    analysis = Analysis(event.files.only(*INPUTS), text, event.settings, event.par.parent)
+    return Opening("", analysis, notes=event.notes)

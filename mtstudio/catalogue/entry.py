@@ -1,0 +1,168 @@
+"""A solution as the catalogue holds it, and searching and exporting such entries."""
+
+import io
+import operator
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from mtstudio.engine.errors import require
+from mtstudio.engine.geometry import Place
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.tensor import Tensor
+from mtstudio.io.text import number, printable
+from mtstudio.report.as_dict import iso_time
+from mtstudio.report.bulletin import author
+from mtstudio.report.catalogue_formats import quakeml
+from mtstudio.report.spreadsheets import csv_text
+from mtstudio.workspace.analysis import Analysis
+from mtstudio.workspace.analysis_file import analysis_text
+
+REVIEWED, AUTOMATIC = "reviewed", "automatic"
+_COMPARISONS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
+_SEARCHED = {
+    "time": "origin_time",
+    "lat": "latitude",
+    "lon": "longitude",
+    "depth": "depth_km",
+    "mw": "mw",
+    "vr": "variance_reduction",
+    "dc": "percent_dc",
+    "iso": "signed_percent_iso",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """The tensor is north, east, down."""
+
+    origin_time: str  # as stated, before the shift; ISO 8601, UTC
+    name: str
+    latitude: float
+    longitude: float
+    depth_km: float
+    origin_shift_s: float
+    mw: float
+    moment_dyne_cm: float
+    variance_reduction: float
+    percent_dc: float
+    percent_clvd: float
+    signed_percent_iso: float
+    mxx_dyne_cm: float
+    myy_dyne_cm: float
+    mzz_dyne_cm: float
+    mxy_dyne_cm: float
+    mxz_dyne_cm: float
+    myz_dyne_cm: float
+    source: str
+    stations: int
+    grade: str
+    status: str
+    author: str
+    saved_at: str
+    superseded: bool = False
+    id: int | None = None
+
+    @property
+    def tensor(self) -> Tensor:
+        return Tensor(*(getattr(self, f"{name}_dyne_cm") for name in Tensor._fields))
+
+    @property
+    def epicentre(self) -> Place:
+        return Place(self.latitude, self.longitude)
+
+
+# The headings of a list of entries, each with its value and that value's format.
+COLUMNS: dict[str, tuple[Callable[[Entry], Any], str]] = {
+    "Origin (UTC)": (lambda e: e.origin_time[:19].replace("T", " "), ""),
+    "Mw": (lambda e: e.mw, ".2f"),
+    "Depth km": (lambda e: e.depth_km, "g"),
+    "VR %": (lambda e: e.variance_reduction, ".0f"),
+    "DC %": (lambda e: e.percent_dc, ".0f"),
+    "ISO %": (lambda e: e.signed_percent_iso, "z.0f"),
+    "Grade": (lambda e: e.grade, ""),
+    "Status": (lambda e: e.status + ", superseded" * e.superseded, ""),
+    "Name": (lambda e: e.name, ""),
+    "Source": (lambda e: e.source, ""),
+    "Lat °": (lambda e: e.latitude, ".3f"),
+    "Lon °": (lambda e: e.longitude, ".3f"),
+    "Author": (lambda e: e.author, ""),
+}
+
+
+@dataclass(frozen=True)
+class Filing:
+    """An entry with the documents that are kept beside it."""
+
+    entry: Entry
+    quakeml: str
+    analysis: str
+    home: Path  # that the analysis's paths are relative to
+
+
+def filing_of(analysis: Analysis, result: Result, status: str, home: Path) -> Filing:
+    best, settings, origin = result.best, result.settings, result.settings.origin
+    found = result.appraisal and result.appraisal.uncertainty
+    mxx, myy, mzz, mxy, mxz, myz = best.tensor_ned_dyne_cm
+    entry = Entry(
+        origin_time=iso_time(origin.time),
+        name=printable(origin.comment),
+        latitude=origin.epicentre.latitude,
+        longitude=round((origin.epicentre.longitude + 180) % 360 - 180, 9),
+        depth_km=best.depth_km,
+        origin_shift_s=best.origin_shift_s,
+        mw=best.mw,
+        moment_dyne_cm=best.moment_dyne_cm,
+        variance_reduction=best.variance_reduction,
+        percent_dc=best.percent_dc,
+        percent_clvd=best.percent_clvd,
+        signed_percent_iso=100 * best.k,
+        mxx_dyne_cm=mxx,
+        myy_dyne_cm=myy,
+        mzz_dyne_cm=mzz,
+        mxy_dyne_cm=mxy,
+        mxz_dyne_cm=mxz,
+        myz_dyne_cm=myz,
+        source="forward" if settings.forward else str(settings.source),
+        stations=sum(fit.used for fit in result.stations),
+        grade=found.grade if found else "",
+        status=status,
+        author=author(),
+        saved_at=iso_time(datetime.now(UTC)),
+    )
+    return Filing(entry, quakeml(result, status).decode(), analysis_text(analysis, home), home)
+
+
+def matching(entries: Iterable[Entry], query: str) -> list[Entry]:
+    """Every word must hold: a limit like mw>4 or time<2020, grade=A, or else a piece of text."""
+    found = list(entries)
+    for word in re.sub(r"\s*([<>]=?|=)\s*", r"\1", query.casefold()).split():
+        if not (limit := re.fullmatch(r"(\w*)([<>]=?)(.*)", word)):
+            found = [entry for entry in found if word in _text(entry)]
+            continue
+        name, sign, value = limit.groups()
+        require(name in _SEARCHED, f"limits can be set on {', '.join(_SEARCHED)}, not '{name}'")
+        bound = value.upper() if name == "time" else number(value, f"the limit on {name}")
+        found = [e for e in found if _COMPARISONS[sign](getattr(e, _SEARCHED[name]), bound)]
+    return found
+
+
+def _text(e: Entry) -> str:
+    return f"{e.origin_time} {e.name} {e.source} {e.status} {e.author} grade={e.grade}".casefold()
+
+
+def entries_csv(entries: Sequence[Entry]) -> str:
+    return csv_text(map(asdict, entries))
+
+
+def joined_quakeml(documents: Sequence[str]) -> bytes:
+    from obspy import Catalog, read_events
+
+    events = [read_events(io.BytesIO(text.encode()), "QUAKEML")[0] for text in documents]
+    Catalog(events, resource_id="smi:local/mtstudio/catalogue").write(
+        out := io.BytesIO(), "QUAKEML"
+    )
+    return out.getvalue()

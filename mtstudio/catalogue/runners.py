@@ -1,0 +1,90 @@
+"""Running a batch in local processes, or on a Dask cluster. Outcomes come as they are ready."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+
+from mtstudio.catalogue.batch import Job, Outcome, process
+from mtstudio.engine.errors import InputError
+
+_DIED = "its process died more than once; it may need more memory"
+
+
+def run_locally(jobs: Sequence[Job], processes: int) -> Iterator[tuple[Job, Outcome]]:
+    """Each process has a pool of its own, so its death costs one event, which is tried again."""
+    waiting, retried = deque(jobs), set[Job]()
+    idle = [_pool() for _ in range(min(processes, len(jobs)))]
+    running: dict[Future[Outcome], tuple[Job, ProcessPoolExecutor]] = {}
+    others = set(multiprocessing.active_children())
+    try:
+        while waiting or running:
+            while waiting and idle:
+                pool = idle.pop()
+                try:
+                    running[pool.submit(process, waiting[0])] = waiting[0], pool
+                    waiting.popleft()
+                except BrokenProcessPool:
+                    idle.append(_pool())
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                job, pool = running.pop(future)
+                idle.append(pool)
+                if not isinstance(future.exception(), BrokenProcessPool):
+                    yield job, future.result()
+                elif job in retried:
+                    yield job, _DIED
+                else:
+                    retried.add(job)
+                    waiting.appendleft(job)
+    finally:
+        for child in set(multiprocessing.active_children()) - others:
+            child.terminate()
+        for pool in (*idle, *(pool for _, pool in running.values())):
+            pool.shutdown()
+
+
+def _pool() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _end_with_parent)
+
+
+def _end_with_parent() -> None:
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers it
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def run_on_dask(jobs: Sequence[Job], scheduler: str) -> Iterator[tuple[Job, Outcome]]:
+    """Dask hands the events of a worker that dies to the others."""
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask; install MT Studio with its `dask` extra"
+        ) from None
+    try:
+        client = Client(scheduler, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"the scheduler {scheduler} cannot be reached: {error}") from None
+    with client:
+        futures = dict(zip(client.map(process, jobs, pure=False), jobs, strict=True))
+        for future in as_completed(futures, loop=client.loop):
+            job = futures.pop(future)
+            try:
+                outcome = future.result()
+            except KilledWorker:
+                outcome = _DIED
+            except InputError:
+                raise
+            except Exception as error:
+                raise InputError(
+                    f"the cluster failed at {job.event}: {error!r}; run this again to resume"
+                ) from None
+            yield job, outcome

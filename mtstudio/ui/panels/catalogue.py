@@ -1,0 +1,221 @@
+"""The catalogue of solutions: its list, search and map, and saving to it."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QFileDialog,
+    QLineEdit,
+    QSplitter,
+    QTableView,
+    QVBoxLayout,
+    QWidget,
+)
+
+from mtstudio.catalogue import store
+from mtstudio.catalogue.entry import COLUMNS, REVIEWED, Entry, filing_of, matching
+from mtstudio.engine.errors import InputError
+from mtstudio.engine.progress import Progress
+from mtstudio.ui import preferences
+from mtstudio.ui.appraiser import Appraiser
+from mtstudio.ui.documents import Documents
+from mtstudio.ui.jobs import Worker
+from mtstudio.ui.panels.catalogue_map import CatalogueMap
+from mtstudio.ui.session import Session
+from mtstudio.ui.widgets import LEFT, RIGHT, Follower, button, plain_label, plain_tip, row
+from mtstudio.workspace.appraising import appraised
+
+Index = QModelIndex | QPersistentModelIndex
+_ROOT, _ROLE = QModelIndex(), Qt.ItemDataRole
+_CELLS = list(COLUMNS.values())
+
+
+class _Rows(QAbstractTableModel):
+    entries: list[Entry]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.entries, self._order = [], (0, True)
+
+    def show(self, entries: list[Entry]) -> None:
+        self.beginResetModel()
+        self.entries = sorted(entries, key=_CELLS[self._order[0]][0], reverse=self._order[1])
+        self.endResetModel()
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._order = column, order == Qt.SortOrder.DescendingOrder
+        self.show(self.entries)
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return len(self.entries)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(COLUMNS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        wanted = role == _ROLE.DisplayRole and orientation == Qt.Orientation.Horizontal
+        return list(COLUMNS)[section] if wanted else None
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        value, style = _CELLS[index.column()]
+        if role == _ROLE.TextAlignmentRole:
+            return RIGHT if style else LEFT
+        return (
+            format(value(self.entries[index.row()]), style) if role == _ROLE.DisplayRole else None
+        )
+
+
+class CataloguePanel(QWidget):
+    told = Signal(str)
+    _changed = Signal()
+
+    def __init__(self, session: Session, appraiser: Appraiser, documents: Documents) -> None:
+        super().__init__()
+        self._session, self._appraiser, self._documents = session, appraiser, documents
+        self.path, self._all = preferences.catalogue_path(), list[Entry]()
+        self._reader, self.writer = Worker(self), Worker(self)
+        self.rows, self.table, self.map = _Rows(), QTableView(), CatalogueMap()
+        self.search = QLineEdit(placeholderText="Search: Byron mw>4 time>=2019 iso>30 automatic")
+        self.search.setToolTip(
+            "Words, grade=A, and limits on time, lat, lon, depth, mw, vr, dc, iso"
+        )
+        self.earlier, self.status = QCheckBox("Superseded too"), plain_label()
+        self.status.setMinimumWidth(1)
+        self.reopen = button("Open", "Open the selected solution's analysis", self._reopen)
+        self.withdraw = button("Withdraw", "Put the selected among the superseded", self._withdraw)
+        self.export = button(
+            "Export…", "The selected, or all listed, as QuakeML or CSV", self._export
+        )
+        choose = button("Catalogue…", "Use another catalogue file, or start one", self._choose)
+        self.table.setModel(self.rows)
+        self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.table.setAlternatingRowColors(True)
+        self.table.setSortingEnabled(True)
+        self.table.sortByColumn(0, Qt.SortOrder.DescendingOrder)
+        self.table.verticalHeader().hide()
+        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        halves = QSplitter(Qt.Orientation.Vertical)
+        for widget in (self.map, self.table):
+            halves.addWidget(widget)
+        halves.setSizes([1000, 1000])
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addLayout(row(self.search, self.earlier))
+        layout.addWidget(halves, 1)
+        layout.addLayout(foot := row(self.status, self.reopen, self.withdraw, self.export, choose))
+        foot.setStretch(0, 1)
+        self.search.textChanged.connect(self._filter)
+        self.table.selectionModel().selectionChanged.connect(self._selected)
+        self.rows.modelReset.connect(self._selected)
+        self.table.doubleClicked.connect(self._reopen)
+        self.map.picked.connect(lambda entry: self.table.selectRow(self.rows.entries.index(entry)))
+        self.writer.busy_changed.connect(self._selected)
+        Follower(self, self._load, self._changed, self.earlier.toggled)
+
+    def showEvent(self, event: Any) -> None:
+        self._load()  # a batch may have added to it
+
+    def use(self, path: Path) -> None:
+        self.path = path.resolve()
+        preferences.remember(catalogue=str(self.path))
+        self._changed.emit()
+
+    def save_present(self) -> None:
+        session, path = self._session, self.path
+        session.flush_asked.emit()
+        analysis, result = session.analysis, self._appraiser.result
+        if analysis is None or result is None or not session.current:
+            return
+
+        def save(progress: Progress) -> None:
+            # Not stopped by closing the window: the analyst counts it as saved.
+            store.add(path, filing_of(analysis, appraised(result), REVIEWED, path.resolve().parent))
+
+        self._write(save, f"Saved as reviewed in {path.name}")
+
+    def _write(self, work: Callable[[Progress], None], said: str) -> None:
+        def done(_: None) -> None:
+            self.told.emit(said)
+            self._changed.emit()
+
+        if self.writer.busy:
+            self._documents.failed.emit("The catalogue is busy; try again in a moment")
+        else:
+            self.writer.start(
+                work, done, lambda why: self._documents.failed.emit(f"Not done: {why}")
+            )
+
+    def _load(self) -> None:
+        path, superseded = self.path, self.earlier.isChecked()
+
+        def show(entries: list[Entry], why: str = "") -> None:
+            self._all = entries
+            self._filter()
+            self.status.setText(why or self.status.text())
+
+        self.status.setToolTip(plain_tip(str(path)))
+        self._reader.start(
+            lambda _: store.entries(path, superseded) if path.exists() else [],
+            show,
+            lambda why: show([], why),
+        )
+
+    def _filter(self) -> None:
+        try:
+            found = matching(self._all, self.search.text())
+        except InputError as error:
+            self.status.setText(str(error))
+            return
+        self.rows.show(found)
+        self.table.resizeColumnsToContents()
+        self.map.show_entries(found)
+        count = f"{len(found)} of {len(self._all)} in {self.path.name}"
+        self.status.setText(
+            count if self._all else "Empty. Add a solution with File > Save to the catalogue"
+        )
+
+    def _chosen(self) -> list[Entry]:
+        return [self.rows.entries[i.row()] for i in self.table.selectionModel().selectedRows()]
+
+    def _selected(self) -> None:
+        chosen = self._chosen()
+        self.map.select(chosen)
+        self.reopen.setEnabled(len(chosen) == 1)
+        self.withdraw.setEnabled(bool(chosen))
+        self.export.setEnabled(bool(self.rows.entries))
+
+    def _reopen(self) -> None:
+        if chosen := self._chosen():
+            self._documents.open_analysis(partial(store.analysis_of, self.path, chosen[0]))
+
+    def _withdraw(self) -> None:
+        path, chosen = self.path, self._chosen()
+        self._write(
+            lambda _: store.withdraw(path, chosen), "Withdrawn; Superseded too still lists it"
+        )
+
+    def _export(self) -> None:
+        name, kind = QFileDialog.getSaveFileName(
+            self, "Export solutions", "solutions", "QuakeML (*.xml);;CSV (*.csv)"
+        )
+        if name:
+            self.export_to(Path(name), ".csv" if "csv" in kind else ".xml")
+
+    def export_to(self, target: Path, usual_suffix: str) -> None:
+        path, chosen = self.path, self._chosen() or self.rows.entries
+        if not target.suffix and (target := target.with_suffix(usual_suffix)).exists():
+            self._documents.failed.emit(f"Not exported: {target} exists")
+            return
+        self._write(
+            lambda _: store.export(path, chosen, target), f"Exported {len(chosen)} into {target}"
+        )
+
+    def _choose(self) -> None:
+        keep = QFileDialog.Option.DontConfirmOverwrite
+        if name := QFileDialog.getSaveFileName(self, "Catalogue", str(self.path), "", "", keep)[0]:
+            self.use(Path(name))
