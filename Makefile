@@ -32,6 +32,8 @@ accept: install
 
 bench: install
 	$(BIN)/python -m benchmarks.greens_speed
+	$(BIN)/python -m benchmarks.kernel_speed
+	$(BIN)/python -m benchmarks.scale_speed
 	$(BIN)/python -m benchmarks.window_speed
 
 # The wheel is built from the sdist, so it shows what either lacks.

@@ -1,61 +1,64 @@
-"""The nine Kyrgyzstan libraries (25 depths): PyGRT and MT Studio in turn, on this machine.
-
-Run it as `make bench`. It needs the reference material at ../shared.
-"""
+"""PyGRT and MT Studio in turn: the Kyrgyzstan job, and ak135 at 1,500 km. It needs ../shared."""
 
 import os
-import statistics
-import subprocess
-import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.peers import run_grt, write_grt_model
+import numpy as np
+
+from benchmarks.peers import grt_program, write_grt_model
+from benchmarks.timing import SHARED, median_seconds, mtstudio_line, whole_process
 from mtstudio.engine.greens.compute import compute_libraries
+from mtstudio.io.builtin_models import builtin_model
 from mtstudio.io.library_list import read_library_list
 from mtstudio.workspace.library_jobs import library_job
 
-LIST = Path(__file__).resolve().parents[2] / "shared/cases/kyrgyzstan/dev/mkgrnlib.par"
-PYGRT = (
-    "greenfn -Mmodel -Ds1/25/1 -Dr0 -N2048/0.12 "
-    "-R79.9,107.6,108.4,164.6,179.7,193.1,224.7,243.2,279.6 -Oout -Ges -s -H-1/0.4 -E0/18"
-)
+EVENT = SHARED / "cases/kyrgyzstan/dev"
+NINE = "-Ds1/25/1 -N2048/0.12 -R79.9,107.6,108.4,164.6,179.7,193.1,224.7,243.2,279.6 -H-1/0.4"
+DEEP = "-Ds50/600/50 -N1024/1 -R1500 -H-1/0.1"
+OUR_DEEP = "stnm=A net=X velmod=ak135 evla=0 evlo=0 zrange=50,50,600 nt=1024 dt=1 fmax=0.1 redv=18"
 RUNS = 3
 
 
-def seconds(job: Callable[[Path], object]) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
-        job(Path(folder))
-        return time.perf_counter() - start
+def side_by_side(title: str, lines: dict[str, list[object]]) -> float:
+    """The first is PyGRT, whose median time is returned."""
+    rounds = [[whole_process(line) for line in lines.values()] for _ in range(RUNS)]
+    medians = np.median(rounds, axis=0)
+    print(f"{title}: whole processes, median of {RUNS}, {os.cpu_count()} cores")
+    for name, (seconds, megabytes) in zip(lines, medians, strict=True):
+        print(f"  {name:<30}{seconds:8.3f} s{medians[0, 0] / seconds:7.1f} x{megabytes:7.0f} MB")
+    return float(medians[0, 0])
 
 
-def main() -> None:
-    requests = [library_job(arguments).request for arguments in read_library_list(LIST)]
+def main(folder: Path) -> None:
+    requests = [library_job(line).request for line in read_library_list(EVENT / "mkgrnlib.par")]
     compute_libraries(requests)  # compiles the kernel, if that has not been done
+    write_grt_model(folder / "wus", requests[0].model)
+    write_grt_model(folder / "ak135", builtin_model("ak135"))
+    (folder / "list").write_text("A X 0 13.47473 0\n")
+    grt = [grt_program(), "greenfn", *f"-Dr0 -Oout -Ges -s -E0/18 -P{os.cpu_count()}".split()]
 
-    def pygrt(folder: Path) -> None:
-        write_grt_model(folder / "model", requests[0].model)
-        run_grt(f"{PYGRT} -P{os.cpu_count()}", folder)
-
-    def command(folder: Path) -> None:
-        line = [sys.executable, "-m", "mtstudio", "multithread_mkgrnlib", f"parfile={LIST}"]
-        subprocess.run(line, cwd=folder, check=True, capture_output=True)
-        assert len(list(folder.glob("*.glib"))) == len(requests)
-
-    jobs = {
-        "PyGRT, whole process": pygrt,
-        "MT Studio, whole process, files written": command,
-        "MT Studio, in process": lambda folder: compute_libraries(requests),
-    }
-    rounds = [[seconds(job) for job in jobs.values()] for _ in range(RUNS)]
-    medians = [statistics.median(column) for column in zip(*rounds, strict=True)]
-    print(f"median of {RUNS}, {os.cpu_count()} cores")
-    for name, median in zip(jobs, medians, strict=True):
-        print(f"{name:<42}{median:8.3f} s{medians[0] / median:8.1f} x PyGRT's speed")
+    pygrt_s = side_by_side(
+        "Kyrgyzstan",
+        {
+            "PyGRT": [*grt, f"-M{folder}/wus", *NINE.split()],
+            "multithread_mkgrnlib": mtstudio_line(
+                "multithread_mkgrnlib", f"parfile={EVENT}/mkgrnlib.par"
+            ),
+            "invert, from raw files": mtstudio_line("invert", EVENT / "mtinv.par"),
+        },
+    )
+    seconds = median_seconds(lambda: compute_libraries(requests), 9)
+    print(f"  {'the libraries, in process':<30}{seconds:8.3f} s{pygrt_s / seconds:7.1f} x")
+    side_by_side(
+        "ak135",
+        {
+            "PyGRT": [*grt, f"-M{folder}/ak135", *DEEP.split()],
+            "mkgrnlib": mtstudio_line("mkgrnlib", f"stadb={folder}/list", *OUR_DEEP.split()),
+        },
+    )
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

@@ -15,11 +15,15 @@ from mtstudio.engine.model import VelocityModel
 _OPPOSITE = ("rds", "zds", "tss")
 
 
-def run_grt(arguments: str, folder: Path) -> None:
+def grt_program() -> Path:
     spec = find_spec("pygrt")
     assert spec is not None and spec.origin is not None, "install the dev extra"
-    grt = Path(spec.origin).parent / "C_extension" / "bin" / "grt"
-    subprocess.run([grt, *arguments.split()], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+    return Path(spec.origin).parent / "C_extension" / "bin" / "grt"
+
+
+def run_grt(arguments: str, folder: Path) -> None:
+    line = [grt_program(), *arguments.split()]
+    subprocess.run(line, cwd=folder, check=True, stdout=subprocess.DEVNULL)
 
 
 def write_grt_model(path: Path, model: VelocityModel, reference_hz: float = 1.0) -> None:

@@ -5,6 +5,7 @@ It uses the display if there is one, and draws off screen otherwise. It needs ..
 
 import os
 import statistics
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -15,14 +16,23 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from benchmarks.scale_speed import many_stations
+from benchmarks.timing import SHARED, whole_process
 from mtstudio.engine.filters import Band
 from mtstudio.ui import commands
 from mtstudio.ui.application import start_application
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.window import MainWindow
-from mtstudio.workspace.demo import write_demo
 
-EVENT = Path(__file__).resolve().parents[2] / "shared/cases/kyrgyzstan"
+EVENT = SHARED / "cases/kyrgyzstan"
+# The program as it is, but that it leaves once the window has been painted.
+START = """
+import os
+from mtstudio.cli.main import program
+from PySide6.QtWidgets import QApplication
+QApplication.exec = lambda *_: [QApplication.processEvents() for _ in range(3)] and os._exit(0)
+program()
+"""
 
 
 def until(done: Callable[[], bool]) -> None:
@@ -42,7 +52,7 @@ def report(name: str, window: MainWindow, edit: Callable[[int], object], count: 
         idle(window)
         start = time.perf_counter()
         edit(i)
-        until(lambda: not window.session.worker.busy)
+        until(lambda: not (window.session.worker.busy or window.appraiser.workers["lune"].busy))
         times_ms.append(1000 * (time.perf_counter() - start))
         assert window.session.current
     print(f"{name:<46}{statistics.median(times_ms):7.0f} ms, at most {max(times_ms):.0f}")
@@ -81,7 +91,7 @@ def measure(window: MainWindow, scratch: Path) -> None:
         layers = (replace(top, vs_km_s=2.5 + 0.01 * i), *rest)
         session.edit("Layer", lambda settings: settings.with_model(replace(model, layers=layers)))
 
-    for name, panel in (("fits", window.fits), ("grid", window.grid)):
+    for name, panel in (("fits", window.fits), ("grid", window.grid), ("lune", window.source_type)):
         window.show_tab(panel)
         report(f"toggle, with the {name} in view", window, toggle)
         report(
@@ -98,11 +108,13 @@ def measure(window: MainWindow, scratch: Path) -> None:
     )
 
     window.documents.may_discard = lambda: True
-    write_demo(scratch / "many", sites=tuple((60 + 3 * n, 137.5 * n, 0) for n in range(100)))
-    window.documents.open([scratch / "many"])
-    report("100 stations: toggle", window, toggle)
+    window.documents.open([many_stations(scratch / "many", 80)])
+    for name, panel in (("grid", window.grid), ("fits", window.fits)):
+        idle(window)
+        window.show_tab(panel)
+        report(f"80 x 50 x 41: toggle, with the {name} in view", window, toggle)
     bar = window.fits.view.verticalScrollBar()
-    report("100 stations: scroll", window, lambda i: bar.setValue(90 * (i + 1)))
+    report("80 x 50 x 41: scroll", window, lambda i: bar.setValue(90 * (i + 1)))
 
 
 def main() -> None:
@@ -110,6 +122,10 @@ def main() -> None:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["MTSTUDIO_CACHE_DIR"] = os.environ["MTSTUDIO_CONFIG_DIR"] = scratch
+        start_s, megabytes = sorted(whole_process([sys.executable, "-c", START]) for _ in range(5))[
+            2
+        ]
+        print(f"{'start to a usable window':<46}{1000 * start_s:7.0f} ms, {megabytes:.0f} MB")
         application = start_application()
         window = MainWindow()
         window.resize(1920, 1080)

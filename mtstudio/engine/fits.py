@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -27,6 +28,10 @@ class PreparedStation:
     motion: GroundMotion
     greens: GreensWindow
     sums: StationSums
+
+
+# The last window cut from the data behind some sums. Most edits leave it as it is.
+_windows: WeakKeyDictionary[StationSums, tuple[float, np.ndarray]] = WeakKeyDictionary()
 
 
 class Lag(NamedTuple):
@@ -88,7 +93,10 @@ class StationFit:
 
     @cached_property
     def data(self) -> np.ndarray:
-        return self.data_at(self.times_s)
+        sums, lag_s = self.prepared.sums, self.origin_shift_s - self.shift_s
+        if (kept := _windows.get(sums)) is None or kept[0] != lag_s:
+            kept = _windows[sums] = lag_s, self.data_at(self.times_s)
+        return kept[1].copy()
 
     def data_at(self, times_s: np.ndarray) -> np.ndarray:
         values = self.prepared.motion.zrt.at(times_s + self.origin_shift_s - self.shift_s)

@@ -1,5 +1,7 @@
 """Faults of real data that would bend a solution without a word."""
 
+import math
+import statistics
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -21,8 +23,8 @@ def amplitude_factors(stations: Sequence[PreparedStation]) -> dict[int, float]:
     sizes = np.zeros(len(stations))
     for position, station in enumerate(stations):
         rows = list(station.motion.available)
-        expected = np.einsum("zcee->", station.sums.gg[:, rows])
-        sizes[position] = np.sqrt(np.median(station.sums.dd[rows].sum(axis=0)) / expected)
+        power = statistics.median(station.sums.dd[rows].sum(axis=0).tolist())
+        sizes[position] = math.sqrt(power / np.einsum("zcee->c", station.sums.gg)[rows].sum())
     known = sizes > 0
     if known.sum() < 3:
         return {}
@@ -64,9 +66,10 @@ def fit_warnings(fit: StationFit, event_fit_percent: float) -> Iterator[str]:
             f"a long-period glitch at about {motion.glitch_s:.0f} s is larger than the event's "
             "waves, and the filter spreads it into the window; look at its record"
         )
-    strongest = np.linalg.norm(fit.synthetics, axis=1).max()
-    for c in np.flatnonzero(fit.components_used):
-        data, synthetic = (np.linalg.norm(trace[c]) for trace in (fit.data, fit.synthetics))
-        opposed = fit.data[c] @ fit.synthetics[c] < -0.85 * data * synthetic
+    data_sizes, sizes = (np.sqrt((x * x).sum(axis=1)).tolist() for x in (fit.data, fit.synthetics))
+    strongest = max(sizes)
+    for c in (c for c in range(3) if fit.components_used[c]):
+        synthetic = sizes[c]
+        opposed = fit.data[c] @ fit.synthetics[c] < -0.85 * data_sizes[c] * synthetic
         if opposed and synthetic > 0.3 * strongest and event_fit_percent > 40:
             yield f"{COMPONENTS[c]} is the mirror image of its synthetic; check the polarity"

@@ -138,6 +138,7 @@ def _mechanism(plane: Plane, mw: float) -> Tensor | None:
 
 
 @lru_cache(maxsize=2048)  # every edit reads the whole text again, in which one line is new
+@lru_cache(maxsize=2048)  # every edit in the window has the whole text read again
 def _station(line: str) -> StationSettings:
     """The columns, and then whatever a comment adds that they cannot hold."""
     station = station_of_columns(WORD.findall(line.partition("#")[0]))

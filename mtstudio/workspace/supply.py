@@ -1,5 +1,6 @@
 """Green's functions for an event's stations: from its libraries, the caches or the f-k code."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -114,10 +115,15 @@ class GreensSupply:
         progress: Progress,
     ) -> dict[int, GreensLibrary]:
         libraries: dict[int, GreensLibrary] = {}
+        earlier = defaultdict(list)
+        for old in self._computed:
+            earlier[old.station].append(old)
         for index, request in requests.items():
             station = settings.stations[index]
             known = (
-                old for old in self._computed if serves(old, request, station, starts_s[index])
+                old
+                for old in earlier[request.station]
+                if serves(old, request, station, starts_s[index])
             )
             if library := next(known, None) or cache.cached_library(request):
                 libraries[index] = library

@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 import scipy.linalg  # noqa: F401  The kernel's BLAS: it must be loaded before it can be limited.
+from numpy.polynomial import chebyshev
 from scipy import special
 from threadpoolctl import ThreadpoolController
 
@@ -201,11 +202,28 @@ def _time_series(plan: _Plan, sums: np.ndarray, receiver: Receiver, fmax_hz: flo
     # Re(a b) is the real dot product of conj(a) and b.
     rows = np.ascontiguousarray(series.conj()).view(float).reshape(-1, 2 * len(omega))
 
-    traces = np.empty((len(rows), receiver.samples), np.float32)
     piece = min(256, receiver.samples)
-    advance = np.exp(1j * omega * receiver.dt_s * np.arange(piece)[:, None])
+    offsets, spread = _nodes(piece, omega[-1].real * receiver.dt_s)
+    advance = np.exp(1j * omega * receiver.dt_s * offsets[:, None])
+    traces = np.empty((len(rows), receiver.samples), np.float32)
     for first in range(0, receiver.samples, piece):
-        start_s = receiver.start_s + first * receiver.dt_s
-        phases = advance[: receiver.samples - first] * np.exp(1j * omega * start_s)
-        traces[:, first : first + piece] = rows @ phases.view(float).T
+        phases = advance * np.exp(1j * omega * (receiver.start_s + first * receiver.dt_s))
+        values = rows @ phases.view(float).T
+        values = values if spread is None else values @ spread
+        traces[:, first : first + piece] = values[:, : receiver.samples - first]
     return traces.reshape(-1, len(TERMS), receiver.samples)
+
+
+def _nodes(samples: int, radians_per_sample: float) -> tuple[np.ndarray, np.ndarray | None]:
+    """Where to sum a run of samples, and the matrix that interpolates to all of them.
+
+    A finely sampled trace follows, to rounding error, from its values at a few Chebyshev points.
+    """
+    half = (samples - 1) / 2
+    phase = radians_per_sample * half
+    count = math.ceil(phase + 6 * phase ** (1 / 3)) + 6
+    if 2 * count > samples:
+        return np.arange(samples), None
+    points = chebyshev.chebpts1(count)
+    wanted = chebyshev.chebvander(np.linspace(-1, 1, samples), count - 1)
+    return half * (1 + points), np.linalg.solve(chebyshev.chebvander(points, count - 1).T, wanted.T)

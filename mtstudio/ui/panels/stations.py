@@ -144,7 +144,8 @@ class StationTable(QTableWidget):
 
     def _ticked(self, item: QTableWidgetItem) -> None:
         if not self._filling and item.column() == 0:
-            self._cells.pop((item.row(), 0), None)
+            for column in (0, -1):
+                self._cells.pop((item.row(), column), None)
             on = item.checkState() == Qt.CheckState.Checked
             targets = self._targets(item.row())
             commands.use_stations(self._session, targets, on)
@@ -187,12 +188,17 @@ class StationTable(QTableWidget):
         colour = colours.text if row.fit is None or row.fit.used else colours.predicted
         colour = colours.muted if choice.removed else colours.warning if row.remark else colour
         tip = "Removed. Tick it to take it back" if choice.removed else row.remark
+        # Most edits change nothing in most rows but their VR.
+        rest = choice, row.path, row.fit and row.fit.snr, colour, tip, self._session.stale
+        same, self._cells[position, -1] = self._cells.get((position, -1)) == rest, rest
         for c, column in enumerate(COLUMNS):
+            widths.append(0)
+            if same and column.title != "VR %":
+                continue
             value = column.value(row)
             stale = self._session.stale and column.title in ("SNR", "VR %")
             text = "" if value is None else "…" if stale else column.text(value)
             state = text, colour, tip, c or (choice.used, choice.removed)
-            widths.append(0)
             if self._cells.get((position, c)) == state:
                 continue
             self._cells[position, c] = state

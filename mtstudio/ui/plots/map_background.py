@@ -113,7 +113,7 @@ def text_box(painter: QPainter, text: str, centre: QPointF) -> QRectF:
 def label_if_clear(
     painter: QPainter, text: str, place: QRectF, within: QRectF, taken: list[QRectF]
 ) -> bool:
-    clear = within.contains(place) and not any(place.intersects(other) for other in taken)
+    clear = within.contains(place) and not any(map(place.intersects, taken))
     if clear:
         painter.drawText(place, CENTRE | Qt.TextFlag.TextDontClip, text)
         taken.append(place)

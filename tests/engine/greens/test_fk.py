@@ -17,6 +17,7 @@ from mtstudio.engine.greens.library import Receiver
 from mtstudio.engine.greens.rays import first_p_arrivals
 from mtstudio.engine.model import Layer, VelocityModel
 from mtstudio.io.builtin_models import builtin_model
+from tests.helpers import misfit
 
 WUS = builtin_model("wus")
 ROUGH = VelocityModel(
@@ -167,3 +168,10 @@ def test_p_time_is_continuous_across_interfaces_and_at_the_surface():
     for depth_km in (0.0, 4.0, 32.0, 52.0):
         on, below = first_p_arrivals(WUS, (depth_km, depth_km + 1e-3), 90.0)
         assert on.time_s == pytest.approx(below.time_s, abs=1e-3)
+
+
+@pytest.mark.parametrize("every", [5, 20, 200])
+def test_fine_sampling_passes_through_the_coarse_samples(every):
+    receivers = [Receiver(40, 0, 1 / n, 100 * n) for n in (1, every)]
+    coarse, fine = fk_traces(builtin_model("wus"), [3.0], receivers, 0.4)
+    assert misfit(fine[..., ::every], coarse, axis=-1).max() < 1e-6
