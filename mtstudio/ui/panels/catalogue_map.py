@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter
+from PySide6.QtGui import QMouseEvent, QPainter, QTransform
 
 from mtstudio.catalogue.entry import REVIEWED, Entry
 from mtstudio.engine.geometry import Place, ray_path
@@ -25,18 +25,24 @@ class CatalogueMap(MapView):
         super().__init__()
         self.worker = Worker(self)
         self.setToolTip(
-            "Sized by Mw; pale where automatic. Click to select; double-click to see all"
+            "Sized by Mw, with a tick at north; pale where automatic. Double-click to see all"
         )
         self.shapes: MapShapes | None = None
         self._subject: tuple[Place, float] | None = None
         self._points_km: dict[Entry, tuple[float, float]] = {}
+        self._north_deg: dict[Entry, float] = {}
         self._selected: Collection[Entry] = ()
 
     def show_entries(self, entries: Sequence[Entry]) -> None:
         self._points_km = {}
         if entries:
             centre = _middle(entries)
-            self._points_km = {e: map_point_km(ray_path(centre, e.epicentre)) for e in entries}
+            paths = {entry: ray_path(centre, entry.epicentre) for entry in entries}
+            self._points_km = {entry: map_point_km(path) for entry, path in paths.items()}
+            # Far from the map's centre, north is not up.
+            self._north_deg = {
+                e: p.azimuth_deg - p.back_azimuth_deg + 180 for e, p in paths.items()
+            }
             subject = centre, map_reach_km(max(np.hypot(*p) for p in self._points_km.values()))
             if subject != self._subject:
                 self._subject, self.shapes = subject, None
@@ -82,7 +88,12 @@ class CatalogueMap(MapView):
             radius, chosen = min(max(2.6 * entry.mw, 5), 20), entry in self._selected
             painter.setOpacity(1.0 if entry.status == REVIEWED or chosen else 0.55)
             if len(shown) <= _MOST_BALLS or (chosen and len(self._selected) <= _MOST_BALLS):
-                draw_beachball(painter, at, radius, entry.tensor)
+                painter.setTransform(
+                    QTransform().translate(at.x(), at.y()).rotate(self._north_deg[entry])
+                )
+                draw_beachball(painter, QPointF(), radius, entry.tensor)
+                painter.drawLine(QPointF(0, -radius), QPointF(0, -radius - 4))
+                painter.resetTransform()
             else:
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(pg.mkColor(theme().compression))
