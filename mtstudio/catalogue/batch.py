@@ -25,7 +25,7 @@ from mtstudio.workspace.opening import Opening, open_new, open_paths
 from mtstudio.workspace.solver import Solver
 from mtstudio.workspace.starting import Start
 
-FORMATS = ("pdf", "bulletin", "summary", "quakeml", "json")
+DEFAULT_FORMATS = ("pdf", "bulletin", "summary", "quakeml", "json")
 _OUTCOME, _VERSION = "outcome.json", 1
 
 
@@ -34,7 +34,7 @@ class Recipe:
     source: str | None = None
     model: str | None = None  # a name, or an absolute path
     align: bool = False
-    formats: tuple[str, ...] = FORMATS
+    formats: tuple[str, ...] = DEFAULT_FORMATS
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,7 @@ def job_for(event: Path, out: Path, recipe: Recipe) -> Job:
 def earlier_outcome(job: Job) -> Outcome | None:
     try:
         stored = json.loads((job.report / _OUTCOME).read_bytes())
+        require(stored["version"] <= _VERSION, f"{job.report} was made by a newer MT Studio")
         if stored["failure"]:
             return str(stored["failure"]) if stored["recipe"] == _plain(job.recipe) else None
         require(

@@ -10,11 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from mtstudio.engine.errors import require
-from mtstudio.engine.geometry import Place
+from mtstudio.engine.geometry import Place, wrapped_longitude
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.tensor import Tensor
-from mtstudio.io.text import number, printable
-from mtstudio.report.as_dict import iso_time
+from mtstudio.io.text import iso_time, number, printable
 from mtstudio.report.bulletin import author
 from mtstudio.report.catalogue_formats import quakeml
 from mtstudio.report.spreadsheets import csv_text
@@ -111,7 +110,7 @@ def filing_of(analysis: Analysis, result: Result, status: str, home: Path) -> Fi
         origin_time=iso_time(origin.time),
         name=printable(origin.comment),
         latitude=origin.epicentre.latitude,
-        longitude=round((origin.epicentre.longitude + 180) % 360 - 180, 9),
+        longitude=wrapped_longitude(origin.epicentre.longitude),
         depth_km=best.depth_km,
         origin_shift_s=best.origin_shift_s,
         mw=best.mw,
@@ -126,8 +125,8 @@ def filing_of(analysis: Analysis, result: Result, status: str, home: Path) -> Fi
         mxy_dyne_cm=mxy,
         mxz_dyne_cm=mxz,
         myz_dyne_cm=myz,
-        source="forward" if settings.forward else str(settings.source),
-        stations=sum(fit.used for fit in result.stations),
+        source=settings.source_word,
+        stations=len(result.in_use),
         grade=found.grade if found else "",
         status=status,
         author=author(),

@@ -12,7 +12,7 @@ from mtstudio.catalogue.entry import REVIEWED, Entry, Filing, entries_csv, joine
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.geometry import ray_path
 from mtstudio.io.files import relative_path, write_file
-from mtstudio.report.as_dict import iso_time
+from mtstudio.io.text import iso_time
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import parse_analysis
 

@@ -1,14 +1,14 @@
 """`mtstudio batch`."""
 
-import os
 from itertools import chain
 from pathlib import Path
 
 from mtstudio.catalogue import store
-from mtstudio.catalogue.batch import FORMATS, Recipe, earlier_outcome, job_for
+from mtstudio.catalogue.batch import DEFAULT_FORMATS, Recipe, earlier_outcome, job_for
 from mtstudio.catalogue.runners import run_locally, run_on_dask
 from mtstudio.cli.console import Parser, tell
 from mtstudio.engine.errors import require
+from mtstudio.engine.machine import usable_cores
 from mtstudio.engine.settings import SourceType
 from mtstudio.report.export import require_formats
 from mtstudio.workspace import lookup
@@ -22,7 +22,7 @@ def parser() -> Parser:
     p.add_argument("--source", choices=[*map(str, SourceType)], help="default: each event's own")
     p.add_argument("--model", metavar="FILE|NAME", help="one velocity model for all events")
     p.add_argument("--align", action="store_true", help="shift stations by cross-correlation")
-    p.add_argument("--formats", default=",".join(FORMATS), help="default: %(default)s")
+    p.add_argument("--formats", default=",".join(DEFAULT_FORMATS), help="default: %(default)s")
     p.add_argument("--jobs", type=int, metavar="N", help="local processes (default: one a core)")
     p.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     p.add_argument("--retry-failed", action="store_true", help="try failed events again")
@@ -56,7 +56,7 @@ def run(arguments: list[str]) -> int:
     if options.scheduler and left:
         fresh = run_on_dask(left, options.scheduler)
     else:
-        fresh = run_locally(left, options.jobs or os.cpu_count() or 1)
+        fresh = run_locally(left, options.jobs or usable_cores())
     failed = 0
     for count, (job, outcome) in enumerate(chain(done.items(), fresh), 1):
         if isinstance(outcome, str):

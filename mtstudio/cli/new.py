@@ -27,7 +27,7 @@ def parser() -> Parser:
         help="default: from QuakeML or SAC headers",
     )
     p.add_argument("--magnitude", type=float, help="to choose the band")
-    p.add_argument("--comment", help="the event's name")
+    p.add_argument("--comment", default="", help="the event's name")
     p.add_argument("--model", metavar="FILE|NAME", help="default: a model among the files, or wus")
     p.add_argument(
         "--units", metavar="m|nm/s|...", help="of records that are already ground motion"
@@ -55,13 +55,16 @@ def run(arguments: list[str]) -> int:
     require(not par.exists(), f"{par} exists; name another folder with --out")
     with located("--origin"):
         origin = typed_origin(*options.origin) if options.origin else None
-    start = Start(origin, options.magnitude, options.model, options.units and options.units.lower())
+    start = Start(
+        origin,
+        options.magnitude,
+        options.model,
+        options.units and options.units.lower(),
+        options.comment,
+    )
     with progress_bar() as progress:
         files, holdings, failures = gather(options.paths, start, _download(options), progress)
         analysis, advice = start_event(files, holdings, start, progress)
-        if options.comment:
-            origin = replace(analysis.settings.origin, comment=" ".join(options.comment.split()))
-            analysis = analysis.with_settings(replace(analysis.settings, origin=origin))
         write_event(analysis, options.out)
         tell([f"Wrote {par}"])
         result = Solver(analysis.files, holdings).solve(analysis.settings, progress)

@@ -140,7 +140,7 @@ class StationFit:
     def _correlations(self, least_s: float, most_s: float) -> tuple[np.ndarray, ...]:
         """Lags; d.s [component, lag]; d.d and s.s [which, component, lag]. The window slides."""
         settings = self.prepared.settings
-        stride = max(int(1 / (24 * settings.band.high_hz * settings.dt_s)), 1)
+        stride = settings.smooth_stride
         step_s, synthetics = stride * settings.dt_s, self.synthetics[:, ::stride]
         # A shift delays the data, so the largest one reads the record earliest.
         steps = np.arange(math.ceil(most_s / step_s), math.floor(least_s / step_s) - 1, -1)

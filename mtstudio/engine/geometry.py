@@ -9,6 +9,8 @@ from geographiclib.geodesic import Geodesic
 
 from mtstudio.engine.errors import require
 
+KM_PER_DEGREE = 111.2  # near enough for extents and radii
+
 
 @dataclass(frozen=True, order=True)
 class StationId:
@@ -64,6 +66,11 @@ def ray_path(epicentre: Place, station: Place) -> RayPath:
 def place_at(start: Place, distance_km: float, azimuth_deg: float) -> Place:
     line = Geodesic.WGS84.Direct(start.latitude, start.longitude, azimuth_deg, distance_km * 1000)
     return Place(line["lat2"], line["lon2"])
+
+
+def wrapped_longitude(longitude: float) -> float:
+    """From -180 to 180, and untouched if it is that already."""
+    return longitude if abs(longitude) <= 180 else round((longitude + 180) % 360 - 180, 9)
 
 
 def azimuthal_gap_deg(azimuths_deg: Iterable[float]) -> float:

@@ -89,6 +89,12 @@ def solve_grid(equations: NormalEquations, settings: Settings) -> Grid:
     return Grid(settings.depths_km, settings.shifts_s, tensors, fit, conditions, settings.source)
 
 
+def constrained_inverse(gg: np.ndarray, source: SourceType) -> np.ndarray:
+    """Of G'G, among the tensors that the source allows."""
+    basis = BASES[source]
+    return basis.T @ np.linalg.inv(basis @ gg @ basis.T) @ basis
+
+
 def condition_numbers(gg: np.ndarray, source: SourceType) -> tuple[np.ndarray, np.ndarray]:
     """Of G at each depth, infinite where it is under-determined; and its ranks."""
     basis = BASES[source]
@@ -120,5 +126,5 @@ def _least_squares(equations: NormalEquations, settings: Settings, out: np.ndarr
         tensors = best_double_couples(gg.repeat(gd.shape[1], axis=0), gd.reshape(-1, 6))
         out[solvable] = tensors.reshape(gd.shape)
     else:
-        out[solvable] = gd @ (basis.T @ np.linalg.inv(basis @ gg @ basis.T) @ basis)
+        out[solvable] = gd @ constrained_inverse(gg, settings.source)
     return conditions

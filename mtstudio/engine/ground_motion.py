@@ -49,7 +49,7 @@ def processing_of(
 ) -> Processing:
     """For windows that slide up to `lag_s`, rounded up so that a shift seldom needs new work."""
     slack_s = _SLACK_STEP_S * (1 + math.floor(lag_s / _SLACK_STEP_S))
-    window_s = start_s, start_s + station.window_s
+    window_s = start_s, start_s + station.length_s
     return Processing(
         path, station.band, station.motion, window_s, slack_s, settings.origin.depth_km
     )

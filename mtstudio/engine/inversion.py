@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +13,7 @@ from mtstudio.engine.fits import PreparedStation, StationFit
 from mtstudio.engine.geometry import Place, azimuthal_gap_deg
 from mtstudio.engine.grid import Cell, Grid, solve_grid
 from mtstudio.engine.normal_equations import NormalEquations, weighted_sum
-from mtstudio.engine.quality import amplitude_factors, amplitude_text, fit_warnings, is_wild
+from mtstudio.engine.quality import amplitude_factors, fit_warnings, is_wild, odd_amplitude_text
 from mtstudio.engine.settings import Flags, Settings
 from mtstudio.engine.tensor import as_tensor
 
@@ -45,10 +46,18 @@ class Result:
     set_aside: Mapping[int, str] = field(default_factory=dict)  # station index to the reason
     places: Mapping[int, Place] = field(default_factory=dict)  # of removed stations too
     notes: tuple[str, ...] = ()  # which files were used
-    sources: tuple[str, ...] = ()  # the folders and archives that the recordings came from
+    recording_folders: tuple[str, ...] = ()  # or archives
     par_text: str = ""
     timings_s: Mapping[str, float] = field(default_factory=dict)
     appraisal: "Appraisal | None" = None
+
+    @property
+    def in_use(self) -> list[StationFit]:
+        return [fit for fit in self.stations if fit.used]
+
+    @property
+    def shifted_origin_time(self) -> datetime:
+        return self.settings.origin.time + timedelta(seconds=self.best.origin_shift_s)
 
 
 def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
@@ -57,7 +66,7 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
     quiet = [_snr_veto(station, settings.min_snr) for station in stations]
     odd = amplitude_factors(stations)
     vetoes = [
-        amplitude_text(odd[i]) if is_wild(odd.get(i, 1)) else low for i, low in enumerate(quiet)
+        odd_amplitude_text(odd[i]) if is_wild(odd.get(i, 1)) else low for i, low in enumerate(quiet)
     ]
     used = [
         (False, False, False) if veto else _components_used(station)
@@ -89,7 +98,7 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
     )
     warnings = (
         *(
-            f"{stations[i].settings.station.label}: {amplitude_text(odd[i])}"
+            f"{stations[i].settings.station.label}: {odd_amplitude_text(odd[i])}"
             for i in odd
             if fits[i].used
         ),

@@ -37,7 +37,7 @@ def is_wild(factor: float) -> bool:
     return max(factor, 1 / factor) > _WILD_FACTOR
 
 
-def amplitude_text(factor: float) -> str:
+def odd_amplitude_text(factor: float) -> str:
     size = (
         f"{float(f'{max(factor, 1 / factor):.2g}'):,.0f} times "
         f"{'larger' if factor > 1 else 'smaller'}"

@@ -18,6 +18,7 @@ COMPONENTS = "ZRT"
 DEFAULT_REDUCTION_KM_S = 18.0
 DEFAULT_SHIFTS_S = inclusive_range(-8, 8, 1)
 MOST_STATIONS, MOST_DEPTHS, MOST_CELLS, MOST_BYTES = 1000, 2000, 200_000, 8e9
+DEEPEST_KM = 1000
 _LONGEST_SHIFT_S = 3600.0
 
 Flags = tuple[bool, ...]
@@ -44,7 +45,7 @@ class Origin:
     comment: str = ""
 
     def __post_init__(self) -> None:
-        require(0 <= self.depth_km <= 1000, f"{self.depth_km:g} is no source depth in km")
+        require(0 <= self.depth_km <= DEEPEST_KM, f"{self.depth_km:g} is no source depth in km")
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,12 @@ class StationSettings:
         return self.wave_type.lower().startswith("rot")
 
     @property
-    def window_s(self) -> float:
+    def smooth_stride(self) -> int:
+        """So many samples apart, the filtered trace is still smooth."""
+        return max(int(1 / (24 * self.band.high_hz * self.dt_s)), 1)
+
+    @property
+    def length_s(self) -> float:
         return self.samples * self.dt_s
 
 
@@ -120,7 +126,7 @@ class Settings:
         require(self.depths_km, "no source depth is given")
         require(self.shifts_s, "no origin shift is given")
         for depth in self.depths_km:
-            require(0 <= depth <= 1000, f"the source depth {depth:g} km is not 0 to 1000 km")
+            require(0 <= depth <= DEEPEST_KM, f"the source depth {depth:g} km is not 0 to 1000 km")
         require(
             all(abs(shift) <= _LONGEST_SHIFT_S for shift in self.shifts_s),
             "an origin shift cannot exceed an hour",
@@ -172,6 +178,15 @@ class Settings:
             f"these stations, depths and samples would need {size / 1e9:.0f} GB; the limit "
             f"is {MOST_BYTES / 1e9:g} GB",
         )
+
+    @property
+    def pinned(self) -> bool:
+        return (self.fixed_depth_km, self.fixed_shift_s) != (None, None)
+
+    @property
+    def source_word(self) -> str:
+        """As data files have it."""
+        return "forward" if self.forward else str(self.source)
 
     @property
     def needs_isotropic_term(self) -> bool:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.geometry import Place, ray_path
+from mtstudio.engine.geometry import KM_PER_DEGREE, Place, ray_path, wrapped_longitude
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Origin
 from mtstudio.io.files import safe_name, write_file
@@ -56,8 +56,8 @@ def download_recordings(
         starttime=time,
         endtime=time + _AFTER_S,
         latitude=epicentre.latitude,
-        longitude=(epicentre.longitude + 180) % 360 - 180,
-        maxradius=query.radius_km / 111.2,
+        longitude=wrapped_longitude(epicentre.longitude),
+        maxradius=query.radius_km / KM_PER_DEGREE,
         level="channel",
     )
     inventory = _one(listing, f"stations within {query.radius_km:g} km", query, progress)

@@ -51,7 +51,8 @@ def write_file(path: Path, content: bytes | str, durable: bool = False) -> None:
 
 def safe_name(name: str) -> str:
     """A file name that is plain on every system and in a shell."""
-    return re.sub(r"[^\w.+-]|^[.-]", "_", name)
+    devices = r"^(?=(?:CON|PRN|AUX|NUL|COM\d|LPT\d)(?:\.|$))"  # which Windows reserves
+    return re.sub(rf"[^\w.+-]|^[.-]|{devices}", "_", name, flags=re.IGNORECASE)
 
 
 def relative_path(path: Path, folder: Path) -> str:

@@ -15,7 +15,7 @@ from mtstudio.engine.settings import MOST_DEPTHS
 from mtstudio.io.files import as_typed, read_bytes, replacing, safe_name
 from mtstudio.io.text import located, location_code
 
-MOST_SAMPLES, MOST_LAYERS = 4096, 1024
+MOST_SAMPLES, LAYER_SLOTS = 4096, 1024
 _FLOATS = (
     "stla stlo stel evla evlo evdp rdist az baz t0 dt twin fmax damp eps smin rigidity redv ts0 "
     "tstart tend Ptakeoff Prayparameter Pttime Praybottom"
@@ -30,7 +30,7 @@ RECORD = np.dtype(
         *((name, "<i4") for name in ("kmax", "nt")),
         *((name, "S256") for name in ("modfile", "modpath")),
         *((name, "<i4") for name in ("nlay", "maxlay")),
-        *((name, "<f4", MOST_LAYERS) for name in "thick ztop vp vs qa qb rho sigma".split()),
+        *((name, "<f4", LAYER_SLOTS) for name in "thick ztop vp vs qa qb rho sigma".split()),
         ("traces", "<f4", (len(TERMS), MOST_SAMPLES)),
         ("rotations", "<f4", (12, MOST_SAMPLES)),
         ("pointers", "V28"),
@@ -110,8 +110,8 @@ def read_library(path: Path) -> GreensLibrary:
 def require_storable(station: StationId, samples: int, model: VelocityModel | None) -> None:
     require(samples <= MOST_SAMPLES, f"a .glib file holds {MOST_SAMPLES} samples, not {samples}")
     require(
-        model is None or len(model.layers) < MOST_LAYERS,
-        f"a .glib file holds fewer than {MOST_LAYERS} layers",
+        model is None or len(model.layers) < LAYER_SLOTS,
+        f"a .glib file holds fewer than {LAYER_SLOTS} layers",
     )
     require(
         all(len(code.encode()) <= 8 for code in astuple(station)),
@@ -160,7 +160,7 @@ def _header(library: GreensLibrary) -> dict[str, Any]:
         **vars(library.controls),
         "modfile": library.model_name,
         "modpath": library.model_folder,
-        "maxlay": MOST_LAYERS,
+        "maxlay": LAYER_SLOTS,
     }
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.geometry import inclusive_range
+from mtstudio.engine.settings import DEEPEST_KM, MOST_DEPTHS
 from mtstudio.io.text import located, number, read_text, whole_number
 
 COMMAND_LINE = "the command line"
@@ -94,8 +95,8 @@ class KeyValues:
             elif entry.key == "z_multiple":
                 count = self.whole_number("nz", len(values))
                 require(count == len(values), f"nz is {count}, but {len(values)} depths follow")
-            require(len(values) <= 2000, "there may be at most 2,000 depths")
-            require(all(0 <= z <= 1000 for z in values), "source depths must be 0 to 1000 km")
+            require(len(values) <= MOST_DEPTHS, f"there may be at most {MOST_DEPTHS:,} depths")
+            require(all(0 <= z <= DEEPEST_KM for z in values), "source depths must be 0 to 1000 km")
         return tuple(values)
 
     def then(self, other: "KeyValues") -> "KeyValues":

@@ -26,7 +26,7 @@ from mtstudio.io.text import (
     whole_number,
 )
 
-OPTIONS = "options"
+OPTIONS_TAG = "options"
 WORD = re.compile(r"""["'][^"']*["']|\S+""")
 _UNSET = -999.0
 _EV_FIELDS = ("strike", "dip", "rake", "Mw", "longitude", "latitude", "depth")
@@ -59,7 +59,7 @@ def parse_par(text: str, source: Path | str) -> ParFile:
         with located(source, line_number):
             if OPTIONS_COMMENT.match(line):
                 options |= parse_options(comment_items(line))
-                tagged[OPTIONS] = line_number, line
+                tagged[OPTIONS_TAG] = line_number, line
             elif line.startswith("#"):
                 with suppress(InputError):  # most comments are not stations
                     stations[line_number] = replace(_station(line.lstrip("# \t")), removed=True)
@@ -98,11 +98,11 @@ def _is_station(line: str) -> bool:
         return False
 
 
-def faults_by_line(text: str, most: int = 20) -> dict[int, str]:
+def faults_by_line(text: str) -> dict[int, str]:
     """The fault on each bad line, where `parse_par` stops at the first."""
     faults: dict[int, str] = {}
     lines = text.split("\n")
-    while len(faults) < most:
+    while len(faults) < 20:  # more are not worth marking
         try:
             parse_par("\n".join(lines), "")
         except LocatedError as error:
@@ -138,7 +138,6 @@ def _mechanism(plane: Plane, mw: float) -> Tensor | None:
 
 
 @lru_cache(maxsize=2048)  # every edit reads the whole text again, in which one line is new
-@lru_cache(maxsize=2048)  # every edit in the window has the whole text read again
 def _station(line: str) -> StationSettings:
     """The columns, and then whatever a comment adds that they cannot hold."""
     station = station_of_columns(WORD.findall(line.partition("#")[0]))

@@ -9,7 +9,7 @@ import numpy as np
 from mtstudio.engine.decomposition import decompose
 from mtstudio.engine.settings import COMPONENTS, Origin, Settings, StationSettings
 from mtstudio.engine.tensor import Tensor
-from mtstudio.io.mtinv_par import OPTIONS, WORD, parse_par, station_of_columns
+from mtstudio.io.mtinv_par import OPTIONS_TAG, WORD, parse_par, station_of_columns
 from mtstudio.io.options import (
     OPTIONS_COMMENT,
     RECORDINGS_COMMENT,
@@ -81,14 +81,14 @@ def edited_par_text(text: str, before: Settings, after: Settings) -> str:
     old_options = option_texts(before)
     changed = {key: word for key, word in option_texts(after).items() if word != old_options[key]}
     if changed:
-        items = (comment_items(lines[at[OPTIONS]]) if OPTIONS in at else {}) | changed
+        items = (comment_items(lines[at[OPTIONS_TAG]]) if OPTIONS_TAG in at else {}) | changed
         comment = options_comment(items)
-        if OPTIONS not in at:
+        if OPTIONS_TAG not in at:
             lines[at["EV"]] += comment and f"\n{comment}"
         elif comment:
-            lines[at[OPTIONS]] = comment
+            lines[at[OPTIONS_TAG]] = comment
         else:
-            dropped.add(at[OPTIONS])
+            dropped.add(at[OPTIONS_TAG])
     return "\n".join(line for i, line in enumerate(lines) if i not in dropped)
 
 

@@ -13,7 +13,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.errors import InputError, MissingError, require
 from mtstudio.engine.greens.library import GreensLibrary
 from mtstudio.engine.ground_motion import GroundMotion
 from mtstudio.engine.settings import Origin, StationSettings
@@ -53,7 +53,8 @@ def write_ginv(
 def read_ginv(number: int, station: StationSettings) -> tuple[GreensLibrary, float | None]:
     """With the delay of the second source, if it is for a composite one."""
     path = ginv_path(number, station)
-    require(path.is_file(), f"there is no {path}; run glib2inv")
+    if not path.is_file():
+        raise MissingError(f"there is no {path}; run glib2inv", path.name)
     library = read_library(path)
     try:
         stamp, by_element, second_source_s = json.loads(library.model_folder)
@@ -86,7 +87,8 @@ def write_data(number: int, station: StationSettings, origin: Origin, motion: Gr
 
 def read_data(number: int, station: StationSettings, origin: Origin) -> GroundMotion:
     path = data_path(number, station)
-    require(path.is_file(), f"there is no {path}; run sacdata2inv, and see its warnings")
+    if not path.is_file():
+        raise MissingError(f"there is no {path}; run sacdata2inv, and see its warnings", path.name)
     try:
         with path.open("rb") as file:
             stored = np.load(file)

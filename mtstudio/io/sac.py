@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from mtstudio.engine.settings import Origin
 from mtstudio.engine.waveform import Waveform
 from mtstudio.io.channels import Segment
 from mtstudio.io.files import as_typed, read_bytes, replacing
-from mtstudio.io.text import located, location_code, one_word
+from mtstudio.io.text import from_posix, located, location_code, one_word
 
 _HEADER_BYTES, _VERSION_AT, _SAMPLES_AT, _STRINGS_AT, _KUSER0_AT = 632, 304, 316, 440, 576
 _LCALDA_AT, _CHANNEL_AT = 432, 600
@@ -116,7 +116,7 @@ def _origin(sac: Any, origin_s: float | None) -> Origin | None:
     depth = max(as_typed(sac.evdp or 0), 0.0)
     try:
         return Origin(
-            datetime.fromtimestamp(round(sac.reftime.timestamp + offset_s, 3), UTC),
+            from_posix(round(sac.reftime.timestamp + offset_s, 3)),
             Place(as_typed(sac.evla), as_typed(sac.evlo)),
             depth / 1000 if depth > 800 else depth,  # older files have it in metres
             sac.kevnm or "",

@@ -177,3 +177,18 @@ def printable(text: str) -> str:
 def one_word(name: str) -> str:
     """A code or a name as it can stand in a column of a par file."""
     return re.sub(r"[\s#\"']+", "_", name.strip())
+
+
+def iso_time(time: datetime) -> str:
+    return time.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def time_text(time: datetime, layout: str) -> str:
+    """To the nearest hundredth; the layout ends with the seconds."""
+    time += timedelta(milliseconds=5)
+    return f"{time:{layout}}.{time.microsecond // 10000:02}"
+
+
+def from_posix(seconds: float) -> datetime:
+    """Windows' own conversion refuses times before 1970."""
+    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)

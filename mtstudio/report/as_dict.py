@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from datetime import datetime, timedelta
 from typing import Any
 
 from mtstudio import __version__
@@ -18,6 +17,7 @@ from mtstudio.engine.tensor import (
     up_south_east,
 )
 from mtstudio.engine.trust.lune import screening_angle_deg
+from mtstudio.io.text import iso_time
 from mtstudio.report.trust_dict import appraisal_dict
 
 FORMAT_VERSION = 1
@@ -46,11 +46,11 @@ def as_dict(result: Result) -> dict[str, Any]:
             "latitude": origin.epicentre.latitude,
             "longitude": origin.epicentre.longitude,
         },
-        "source": "forward" if settings.forward else str(settings.source),
+        "source": settings.source_word,
         "rank": str(settings.rank),
         "best": {
             **_solution(result.best, screening_angle_deg(result)),
-            "origin_time": iso_time(centroid_time(result)),
+            "origin_time": iso_time(result.shifted_origin_time),
         },
         "stations": [stations[index] for index in sorted(stations)],
         "grid": _cells(result.grid),
@@ -59,14 +59,6 @@ def as_dict(result: Result) -> dict[str, Any]:
         "notes": list(result.notes),
         "timings_s": dict(result.timings_s),
     }
-
-
-def centroid_time(result: Result) -> datetime:
-    return result.settings.origin.time + timedelta(seconds=result.best.origin_shift_s)
-
-
-def iso_time(time: datetime) -> str:
-    return time.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 def _solution(best: Solution, apart_deg: float | None) -> dict[str, Any]:
@@ -111,7 +103,7 @@ def _station(fit: StationFit) -> dict[str, Any]:
         "back_azimuth_deg": fit.prepared.library.path.back_azimuth_deg,
         "model": choice.model_name,
         "band_hz": [choice.band.low_hz, choice.band.high_hz],
-        "window_s": [float(fit.times_s[0]), float(fit.times_s[0]) + choice.window_s],
+        "window_s": [float(fit.times_s[0]), float(fit.times_s[0]) + choice.length_s],
         "components": _by_component(
             {
                 "used": used,

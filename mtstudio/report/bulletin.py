@@ -14,8 +14,7 @@ from mtstudio.engine.radiation import p_radiation, project
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.tensor import Plane, as_matrix, double_couple
 from mtstudio.io.glib import library_name
-from mtstudio.io.text import printable
-from mtstudio.report.as_dict import centroid_time
+from mtstudio.io.text import printable, time_text
 from mtstudio.report.numbers import moment_exponent
 
 _COLUMNS, _ROWS, _LINE_WIDTH = 43, 24, 60
@@ -23,18 +22,18 @@ _COLUMNS, _ROWS, _LINE_WIDTH = 43, 24, 60
 
 def solution_tag(result: Result) -> str:
     """MTINV names a solution by the second of its origin time, and its depth."""
-    time = centroid_time(result) + timedelta(seconds=0.05)
+    time = result.shifted_origin_time + timedelta(seconds=0.05)
     return f"T{time.second:03}.{time.microsecond // 100000}sec_Z{result.best.depth_km:05.1f}km_"
 
 
 def bulletin(result: Result) -> str:
     best, origin = result.best, result.settings.origin
-    time = centroid_time(result) + timedelta(seconds=0.005)
-    names = [f"{fit.id}-{_motion(fit)}" for fit in result.stations if fit.used]
+    time = result.shifted_origin_time
+    names = [f"{fit.id}-{_motion(fit)}" for fit in result.in_use]
     now = datetime.now(UTC)
     lines = [
         "Seismic Moment Tensor Solution",
-        f"{time:%Y/%m/%d (%j) %H:%M:%S}.{time.microsecond // 10000:02} "
+        f"{time_text(time, '%Y/%m/%d (%j) %H:%M:%S')} "
         f"{origin.epicentre.latitude:.4f} {origin.epicentre.longitude:.4f} "
         f"{printable(origin.comment)}",
         *(f"\t{line}" if line else "" for line in _solution(result)),

@@ -6,11 +6,11 @@ from dataclasses import astuple
 from typing import Any
 
 from mtstudio import __version__
+from mtstudio.engine.geometry import wrapped_longitude
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.tensor import up_south_east
 from mtstudio.io.text import printable
-from mtstudio.report.as_dict import centroid_time
 from mtstudio.report.numbers import moment_exponent
 
 NEWTON_METRES_PER_DYNE_CM = 1e-7
@@ -26,7 +26,7 @@ def event_code(result: Result) -> str:
 
 
 def _duration_s(result: Result) -> float:
-    return max(fit.prepared.settings.source_time.duration_s for fit in result.stations if fit.used)
+    return max(fit.prepared.settings.source_time.duration_s for fit in result.in_use)
 
 
 def quakeml(result: Result, status: str | None = None) -> bytes:
@@ -64,7 +64,7 @@ def _event(result: Result, status: str) -> Any:
     centroid = q.Origin(
         resource_id=f"{prefix}/centroid",
         origin_type="centroid",
-        time=UTCDateTime(centroid_time(result)),
+        time=UTCDateTime(result.shifted_origin_time),
         depth=1000 * best.depth_km,
         depth_type="from moment tensor inversion"
         if result.settings.fixed_depth_km is None
@@ -78,7 +78,7 @@ def _event(result: Result, status: str) -> Any:
         mag=best.mw,
         magnitude_type="Mw",
         origin_id=centroid.resource_id,
-        station_count=sum(fit.used for fit in result.stations),
+        station_count=len(result.in_use),
         azimuthal_gap=best.azimuthal_gap_deg,
         creation_info=made,
     )
@@ -121,7 +121,7 @@ def _moment_tensor(result: Result, prefix: str) -> Any:
     from obspy.core import event as q
 
     best, settings = result.best, result.settings
-    used = [fit for fit in result.stations if fit.used]
+    used = result.in_use
     elements = up_south_east(best.tensor_ned_dyne_cm)
     return q.MomentTensor(
         resource_id=f"{prefix}/tensor",
@@ -156,8 +156,7 @@ def _moment_tensor(result: Result, prefix: str) -> Any:
 
 
 def _longitude(result: Result) -> float:
-    longitude = result.settings.origin.epicentre.longitude
-    return longitude if abs(longitude) <= 180 else round((longitude + 180) % 360 - 180, 9)
+    return wrapped_longitude(result.settings.origin.epicentre.longitude)
 
 
 def cmtsolution(result: Result) -> str:

@@ -12,10 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from mtstudio.engine.geometry import Place, RayPath
+from mtstudio.engine.geometry import KM_PER_DEGREE, Place, RayPath, wrapped_longitude
 from mtstudio.io.basemap import outlines
 
-_KM_PER_DEGREE = 111.2
 _GRATICULE_STEPS = (0.1, 0.2, 0.5, 1, 2, 5, 10)
 
 Box = tuple[float, float, float, float]
@@ -26,7 +25,6 @@ Box = tuple[float, float, float, float]
 class Geography:
     """Every line is an array [point, east north]."""
 
-    epicentre: Place
     radius_km: float
     land: list[np.ndarray]
     lakes: list[np.ndarray]
@@ -44,8 +42,10 @@ def map_point_km(path: RayPath) -> tuple[float, float]:
 
 
 def degrees_text(value: float, positive: str, negative: str) -> str:
-    value = (value + 180) % 360 - 180
-    return f"{abs(value):.6g}°{positive if value > 0 else negative if -180 < value < 0 else ''}"
+    value = wrapped_longitude(value)
+    return (
+        f"{abs(value):.6g}°{positive if 0 < value < 180 else negative if -180 < value < 0 else ''}"
+    )
 
 
 def map_reach_km(farthest_km: float) -> float:
@@ -78,7 +78,7 @@ def geography(epicentre: Place, reach_km: float) -> Geography:
         return projected([shapely.get_coordinates(part.segmentize(0.5)) for _, part in parts])
 
     areas = list(_clipped("gshhs", box, shapely.Polygon))
-    wanted = reach_km / _KM_PER_DEGREE / 3
+    wanted = reach_km / KM_PER_DEGREE / 3
     step = next((step for step in _GRATICULE_STEPS if step >= wanted), 20)
     widening = 1 / max(math.cos(math.radians(epicentre.latitude)), 0.03)
     east_step = next((step for step in _GRATICULE_STEPS if step >= wanted * widening), 30)
@@ -86,7 +86,6 @@ def geography(epicentre: Place, reach_km: float) -> Geography:
     meridians = [np.linspace((x, box[1]), (x, box[3]), 120) for x in longitudes]
     parallels = [np.linspace((box[0], y), (box[2], y), 120) for y in latitudes]
     return Geography(
-        epicentre=epicentre,
         radius_km=radius_km,
         land=rings([part for level, part in areas if level in (1, 5)]),
         lakes=rings([part for level, part in areas if level == 2]),
@@ -101,7 +100,7 @@ def geography(epicentre: Place, reach_km: float) -> Geography:
 
 def _box(centre: Place, radius_km: float) -> Box:
     """Its longitudes may run past 180 degrees."""
-    half = radius_km / _KM_PER_DEGREE
+    half = radius_km / KM_PER_DEGREE
     south, north = max(centre.latitude - half, -90), min(centre.latitude + half, 90)
     width = min(half / max(math.cos(math.radians(max(-south, north))), 1e-3), 180)
     return centre.longitude - width, south, centre.longitude + width, north

@@ -2,15 +2,13 @@
 
 import math
 
-import numpy as np
-
 from mtstudio.engine.filters import Band, Motion
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import COMPONENTS, Flags, Settings, SourceType, StationSettings
 from mtstudio.engine.tensor import EXPLOSION_LIMIT_DEG, Plane, explosion_angle_deg
 from mtstudio.engine.trust.lune import LuneMap, screening_angle_deg
 from mtstudio.engine.trust.uncertainty import Uncertainty
-from mtstudio.report.as_dict import centroid_time
+from mtstudio.io.text import time_text
 
 Row = tuple[str, str]
 
@@ -78,10 +76,10 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
     def scaled(*moments_dyne_cm: float) -> str:
         return "  ".join(fixed(moment / 10.0**exponent, 3, "+") for moment in moments_dyne_cm)
 
-    time = centroid_time(result)
+    time = result.shifted_origin_time
     sense = "" if not best.k else " (expansion)" if best.k > 0 else " (contraction)"
     later_s = result.settings.second_source_s
-    used = sum(fit.used for fit in result.stations)
+    used = len(result.in_use)
     found = result.appraisal and result.appraisal.uncertainty
     sections = {
         "Solution": [
@@ -91,7 +89,7 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
             ("Depth", f"{best.depth_km:g} km"),
             (
                 "Origin",
-                f"{time:%H:%M:%S}.{time.microsecond // 10000:02} UTC ({best.origin_shift_s:+g} s)",
+                f"{time_text(time, '%H:%M:%S')} UTC ({best.origin_shift_s:+g} s)",
             ),
             ("VR", f"{fixed(best.variance_reduction, 1)} %"),
             ("Stations", f"{used}, nearest {best.nearest_station_km:.0f} km"),
@@ -138,7 +136,7 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
 def event_line(settings: Settings) -> str:
     time, place = settings.origin.time, settings.origin.epicentre
     return (
-        f"{time:%Y-%m-%d %H:%M:%S}.{time.microsecond // 10000:02} UTC, "
+        f"{time_text(time, '%Y-%m-%d %H:%M:%S')} UTC, "
         f"latitude {place.latitude:.4f} deg, longitude {place.longitude:.4f} deg"
     )
 
@@ -162,25 +160,3 @@ def vr_text(value: float | None) -> str:
 def percent_text(value: float | None) -> str:
     """A wild misfit has no room in a table, and its digits say nothing."""
     return "<-999" if value is not None and value < -999 else fixed(value)
-
-
-def round_step(least: float) -> float:
-    """The next 1, 2 or 5 times a power of ten."""
-    decade = 10.0 ** math.floor(math.log10(least))
-    return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= least)
-
-
-def round_ticks(first: float, last: float, most: float) -> list[float]:
-    if last <= first:
-        return [first]
-    step = round_step((last - first) / max(most, 1))
-    return [round(n * step, 9) for n in range(math.ceil(first / step), math.floor(last / step) + 1)]
-
-
-def fit_merits(fits: np.ndarray, shown_range: float = 30.0) -> tuple[np.ndarray, float, float]:
-    """Each cell's place from 0 to 1 on a scale of VR that ends at the best, and its ends."""
-    high = float(np.nanmax(fits))
-    low = max(float(np.nanmin(fits)), high - shown_range)
-    if high <= low:
-        return np.ones_like(fits), low, high
-    return np.clip((np.nan_to_num(fits, nan=low) - low) / (high - low), 0, 1), low, high

@@ -41,7 +41,6 @@ def on_hudson(eigenvalues: ArrayLike) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Diagram:
-    name: str
     place: Callable[[ArrayLike], np.ndarray]
     half_width: float
 
@@ -69,7 +68,7 @@ class Diagram:
         return [contours.filled(level, np.inf) for level in contour_levels(fit)]
 
 
-LUNE, HUDSON = Diagram("Lune", on_lune, 0.37), Diagram("Hudson plot", on_hudson, 4 / 3)
+LUNE, HUDSON = Diagram(on_lune, 0.37), Diagram(on_hudson, 4 / 3)
 
 
 def contour_levels(fit: np.ndarray) -> np.ndarray:

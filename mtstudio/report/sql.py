@@ -5,7 +5,6 @@ import math
 
 from mtstudio.engine.inversion import Result
 from mtstudio.io.text import printable
-from mtstudio.report.as_dict import centroid_time
 from mtstudio.report.numbers import source_name
 
 # Text, real and whole numbers.
@@ -35,7 +34,7 @@ def _rows(result: Result, event_id: int, author: str) -> dict[str, list[Row]]:
         "event_name": origin.comment,
         "author": author,
         "source_type": source_name(result.settings),
-        "epoch_time_s": centroid_time(result).timestamp(),
+        "epoch_time_s": result.shifted_origin_time.timestamp(),
         "latitude": float(origin.epicentre.latitude),
         "longitude": float(origin.epicentre.longitude),
         **{name: float(getattr(best, name)) for name in numbers.split()},

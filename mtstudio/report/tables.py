@@ -93,7 +93,7 @@ def _processing_row(fit: StationFit) -> tuple[str, ...]:
 def _settings_rows(result: Result) -> tuple[tuple[str, str], ...]:
     settings, origin = result.settings, result.settings.origin
     pins = [
-        f"{name} fixed at {value:g} {unit}"
+        f"{name} pinned at {value:g} {unit}"
         for name, value, unit in (
             ("depth", settings.fixed_depth_km, "km"),
             ("origin shift", settings.fixed_shift_s, "s"),

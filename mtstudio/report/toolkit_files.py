@@ -61,7 +61,7 @@ def event_par_text(result: Result, folder: Path, dialect: int) -> str:
     else:
         text = new_par_text(settings, with_location=dialect == 4)
     return with_all_options(
-        text, settings, [relative_path(Path(name), folder) for name in result.sources]
+        text, settings, [relative_path(Path(name), folder) for name in result.recording_folders]
     )
 
 
@@ -81,7 +81,7 @@ def library_requests(result: Result) -> dict[int, LibraryRequest]:
         own = [peer for peer in peers if peer.station == fit.prepared.settings.station]
         # Twice what the filter needs, so that little of the roll-off's ringing precedes the start.
         fmax_hz = float(f"{2 * max(peer.band.fmax_hz for peer in peers):.2g}")
-        length_s = max(peer.window_s + peer.band.ringing_s for peer in own)
+        length_s = max(peer.length_s + peer.band.ringing_s for peer in own)
         dt_s = math.ceil(1000 * length_s / _SAMPLES) / 1000
         requests[index] = LibraryRequest(
             station=choice.station,

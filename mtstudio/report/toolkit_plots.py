@@ -8,13 +8,12 @@ from mtstudio.engine.inversion import Result
 from mtstudio.report.numbers import (
     amplitude_text,
     event_line,
-    fit_merits,
     fixed,
-    round_ticks,
     solution_rows,
     source_name,
     vr_text,
 )
+from mtstudio.report.scales import fit_merits, round_ticks
 from mtstudio.report.sketch import BLUE, GREY, HEIGHT, RED, Sketch
 from mtstudio.report.toolkit_tables import LagRule
 

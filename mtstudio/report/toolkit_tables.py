@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import timedelta
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from mtstudio.engine.fits import Lag, StationFit
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import COMPONENTS, SourceType
 from mtstudio.engine.tensor import Plane, as_tensor, up_south_east
-from mtstudio.report.as_dict import centroid_time
+from mtstudio.io.text import time_text
 from mtstudio.report.bulletin import solution_tag
 from mtstudio.report.numbers import moment_exponent
 
@@ -40,11 +39,11 @@ class LagRule:
         return round(best.seconds, 2) + 0.0 if best and trusted else 0.0
 
     def lags(self, fit: StationFit) -> tuple[Lag | None, ...]:
-        return fit.lags_within(min(2 * self.longest_s, fit.prepared.settings.window_s / 2))
+        return fit.lags_within(min(2 * self.longest_s, fit.prepared.settings.length_s / 2))
 
 
 def _second(result: Result) -> float:
-    time = centroid_time(result)
+    time = result.shifted_origin_time
     return round(time.second + time.microsecond / 1e6, 2)
 
 
@@ -63,10 +62,10 @@ def _spherical(mechanism: Mechanism) -> tuple[str, int]:
 
 def results_line(result: Result) -> str:
     best, place = result.best, result.settings.origin.epicentre
-    time = centroid_time(result) + timedelta(seconds=0.005)
+    time = result.shifted_origin_time
     elements, exponent = _spherical(best)
     t, n, p = (value / 10.0**exponent for value in best.eigenvalues_dyne_cm)
-    used = [fit for fit in result.stations if fit.used]
+    used = result.in_use
     residuals = np.concatenate(
         [(fit.data - fit.synthetics)[list(fit.components_used)].ravel() for fit in used]
     )
@@ -74,8 +73,7 @@ def results_line(result: Result) -> str:
     parts = [
         f"{place.longitude:.4f} {place.latitude:.4f} {best.depth_km:5.1f} "
         f"{best.origin_shift_s:5.2f}",
-        f"{time:%Y/%m/%d %H:%M:%S}.{time.microsecond // 10000:02} {best.mw:5.2f} "
-        f"{best.moment_dyne_cm:.2e}",
+        f"{time_text(time, '%Y/%m/%d %H:%M:%S')} {best.mw:5.2f} {best.moment_dyne_cm:.2e}",
         *(f"{share:3.0f}" for share in shares),
         f"{KINDS[result.settings.source][0]:02} {best.variance_reduction:6.2f} "
         f"{best.total_fit:6.2f} {best.total_fit:6.2f}",
@@ -131,7 +129,7 @@ def automt_block(
     result: Result, author: str, options: str, pages: list[str], rule: LagRule | None
 ) -> str:
     """`options` is the CMDLINE record, from which mtbestfit repeats the run."""
-    best, origin, time = result.best, result.settings.origin, centroid_time(result)
+    best, origin, time = result.best, result.settings.origin, result.shifted_origin_time
     degrees, kind = KINDS[result.settings.source]
     exponent = moment_exponent(best.moment_dyne_cm)
     unit, planes = 10.0**exponent, best.nodal_planes or [Plane(0, 0, 0)] * 2
@@ -211,7 +209,7 @@ def automt_block(
         },
         **{
             "DMINKM": best.nearest_station_km,
-            "NSTA_USED": sum(f.used for f in result.stations),
+            "NSTA_USED": len(result.in_use),
             "NSTA": len(result.stations),
         },
     }
@@ -252,7 +250,7 @@ def _automt_station(result: Result, fit: StationFit, rule: LagRule | None) -> It
     for c, lag in enumerate(rule.lags(fit) if rule else fit.component_lags):
         correlation, rest_s = (lag.correlation, round(lag.seconds - lag_s, 2)) if lag else (0, 0)
         yield (
-            f"{tag} CHAN{c:02} BH{COMPONENTS[c]} {start_s:f} {start_s + s.window_s:f} "
+            f"{tag} CHAN{c:02} BH{COMPONENTS[c]} {start_s:f} {start_s + s.length_s:f} "
             f"{library.reduction_km_s:g} {lag_s:g} {s.shift_s:g} {s.weight:g} "
             f"{slowness:g} {s.dt_s:g}  {fit.snr[c] or 0:g} {correlation:g} {rest_s:zg}"
         )

@@ -14,7 +14,6 @@ from mtstudio.engine.settings import COMPONENTS
 from mtstudio.engine.waveform import Waveform
 from mtstudio.io.files import safe_name
 from mtstudio.io.sac import OWN_MARK, write_sac
-from mtstudio.report.as_dict import centroid_time
 from mtstudio.report.numbers import plot_unit
 
 _NANOMETRES_PER_CM = 1e7
@@ -53,7 +52,7 @@ def write_trace_sac(result: Result, trace: FittedTrace, path: Path) -> None:
             choice.dt_s,
             trace.values_cm * (1e9 if choice.rotational else _NANOMETRES_PER_CM),
         ),
-        centroid_time(result),
+        result.shifted_origin_time,
         choice.station,
         COMPONENTS[trace.component],
         idep="ivel" if choice.motion is Motion.VELOCITY else "idisp",

@@ -11,7 +11,6 @@ from mtstudio.engine.trust.centroid import Centroid
 from mtstudio.engine.trust.comparison import Comparison
 from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
 from mtstudio.engine.trust.resolution import Resolution
-from mtstudio.engine.trust.sums import fits_in_use
 from mtstudio.engine.trust.uncertainty import Uncertainty, Variant
 
 Data = dict[str, Any]
@@ -62,7 +61,7 @@ def _comparison(result: Result, comparison: Comparison) -> Data:
             | {
                 "stations": [
                     {"id": fit.id, "shift_zr_s": zr, "shift_t_s": t}
-                    for fit, (zr, t) in zip(fits_in_use(result), c.shifts_s, strict=True)
+                    for fit, (zr, t) in zip(result.in_use, c.shifts_s, strict=True)
                 ]
             }
             for c in comparison.candidates

@@ -12,7 +12,6 @@ from mtstudio.engine.trust.centroid import Centroid
 from mtstudio.engine.trust.comparison import Comparison
 from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
 from mtstudio.engine.trust.resolution import Resolution
-from mtstudio.engine.trust.sums import fits_in_use
 from mtstudio.engine.trust.uncertainty import FEWEST_SITES, Uncertainty
 from mtstudio.report.numbers import SOURCE_NAMES, fixed, grade_text, plane_text, screening_text
 from mtstudio.report.tables import Table
@@ -79,7 +78,7 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
             fit.prepared.settings.station.label,
             *(fixed(s, 1, "+") for c in candidates for s in c.shifts_s[i][: len(parts)]),
         )
-        for i, fit in enumerate(fits_in_use(result))
+        for i, fit in enumerate(result.in_use)
     )
     verdict = {
         SourceType.DC: "A double couple is enough",
@@ -95,7 +94,7 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
     held = any(
         abs(shift_s - fit.shift_s) >= comparison.limit_s - 1e-6 > 0
         for c in candidates
-        for fit, pair in zip(fits_in_use(result), c.shifts_s, strict=True)
+        for fit, pair in zip(result.in_use, c.shifts_s, strict=True)
         for shift_s in pair
     )
     limit = [("Warning", "Some shifts are at the limit, so a wider one may change this")] * held

@@ -1,4 +1,4 @@
-"""Every command of the window, with its key and its tooltip. Menus and help are made from these."""
+"""The file and review commands, with their keys and tooltips. Menus and help are made of them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -161,10 +161,7 @@ def _review_commands(window: QWidget, session: Session) -> dict[str, Command]:
 
     def pinned() -> bool:
         settings = session.settings
-        return settings is not None and (settings.fixed_depth_km, settings.fixed_shift_s) != (
-            None,
-            None,
-        )
+        return settings is not None and settings.pinned
 
     return {
         "toggle": Command(
@@ -243,7 +240,7 @@ def _review_commands(window: QWidget, session: Session) -> dict[str, Command]:
         "adopt": Command(
             "Adopt origin time",
             "",
-            "Move the origin time by the shift of the cell in review",
+            "Move the origin time by the shift of the reported cell",
             lambda: commands.adopt_origin_time(session),
             lambda: solved() and session.result and session.result.best.origin_shift_s,
         ),

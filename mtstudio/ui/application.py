@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from mtstudio.engine.errors import require
 from mtstudio.engine.greens.compute import prepare_kernel
+from mtstudio.engine.progress import COMPILING
 from mtstudio.ui import preferences
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.theme import THEMES, apply_named_theme
@@ -60,7 +61,7 @@ def _prepare(window: MainWindow) -> None:
     """While the analyst looks for an event."""
 
     def report(stage: str, fraction: float) -> None:
-        if stage.startswith("Compiling"):
+        if stage == COMPILING:
             window.news.tell("Compiling the Green's function code for this computer, this once…")
             said.append(stage)
 

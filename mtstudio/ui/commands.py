@@ -104,10 +104,15 @@ def adopt_origin_time(session: Session) -> None:
 def keep_solution(session: Session, name: str) -> None:
     analysis, result = session.analysis, session.result
     if analysis is not None and result is not None and session.current:
-        used = sum(fit.used for fit in result.stations)
+        used = len(result.in_use)
         kept = Kept(name, analysis.par_text, analysis.settings, result.best, used)
         session.commit(replace(analysis, kept=(*analysis.kept, kept)), "Keep solution")
 
 
 def _stations(session: Session, indices: Collection[int]) -> list[StationSettings]:
     return [session.settings.stations[index] for index in indices] if session.settings else []
+
+
+def pin_depth(session: Session, depth_km: float) -> None:
+    if session.result is not None:
+        pin(session, depth_km, session.result.best.origin_shift_s)

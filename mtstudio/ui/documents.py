@@ -25,7 +25,7 @@ from mtstudio.workspace.analysis_file import SUFFIX, save_analysis
 from mtstudio.workspace.cache import cache_folder
 from mtstudio.workspace.demo import write_demo
 from mtstudio.workspace.files import Files
-from mtstudio.workspace.importing import Import, import_greens
+from mtstudio.workspace.importing import Import, imported_files, with_greens
 from mtstudio.workspace.opening import Opening, open_new, open_paths, open_saved
 from mtstudio.workspace.starting import Download, Start
 
@@ -92,16 +92,18 @@ class Documents(QObject):
 
     def import_greens(self) -> None:
         def start(job: Import) -> None:
-            result = self._session.result
+            result, converted = self._session.result, list[tuple[Files, list[str]]]()
 
             def read(current: Analysis | None, waiting: Files, progress: Progress) -> Opening:
                 assert current is not None and result is not None
-                analysis, remarks = import_greens(current, result, job, progress)
+                if not converted:  # an edit meanwhile has this run again
+                    converted.append(imported_files(result, job, progress))
+                analysis, remarks = with_greens(current, *converted[0])
                 return Opening(
                     f"Green's functions from {job.path.name}",
                     analysis,
                     advice=tuple(remarks[:3]),
-                    notes=tuple(remarks),
+                    notes=(f"Imported Green's functions: {job.path}", *remarks),
                 )
 
             self._open(read)
@@ -240,6 +242,9 @@ class Documents(QObject):
                 self._restoring.unlink(missing_ok=True)
             self._restoring = None
         elif opening.analysis is not None:
+            renewed = {note.partition(":")[0] for note in opening.notes}
+            kept = (note for note in self.notes if note.partition(":")[0] not in renewed)
+            self.notes = (*kept, *opening.notes)
             self._session.commit(opening.analysis, "Add files", holdings=opening.holdings)
         self.opened.emit(opening)
 

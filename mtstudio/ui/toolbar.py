@@ -23,7 +23,7 @@ class Toolbar(QToolBar):
         self.source.addItems(list(SOURCE_NAMES.values()))
         self.source.setToolTip("The kind of source to solve for")
         self.source.activated.connect(
-            lambda i: session.set("Source type", source=list(SOURCE_NAMES)[i], forward=False)
+            lambda i: session.set("Set source", source=list(SOURCE_NAMES)[i], forward=False)
         )
         self.band = Field("The filter's corners, for all stations", self._set_band, 12)
         self.title.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)

@@ -9,7 +9,7 @@ from mtstudio.engine.errors import InputError
 from mtstudio.engine.inversion import Solution
 from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.settings import Settings, default_depths_km
-from mtstudio.io.mtinv_par import OPTIONS, parse_par
+from mtstudio.io.mtinv_par import OPTIONS_TAG, parse_par
 from mtstudio.io.par_edit import edited_par_text
 from mtstudio.io.text import located
 from mtstudio.workspace import lookup
@@ -59,7 +59,7 @@ class Analysis:
         for station, line in zip(par.stations, par.station_lines, strict=True):
             with located(PAR_SOURCE, line):
                 settings = self._with_model_named(settings, station.model_name, station.removed)
-        with located(PAR_SOURCE, par.tag_lines.get(OPTIONS)):
+        with located(PAR_SOURCE, par.tag_lines.get(OPTIONS_TAG)):
             settings = settings.with_changes(
                 origin=par.origin,
                 stations=par.stations,

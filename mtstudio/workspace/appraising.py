@@ -19,7 +19,6 @@ from mtstudio.engine.trust.centroid import RADIUS_KM, Centroid, search_centroid
 from mtstudio.engine.trust.comparison import compare_sources
 from mtstudio.engine.trust.lune import lune_map
 from mtstudio.engine.trust.resolution import Decibels, Resolution, Trial, recover
-from mtstudio.engine.trust.sums import fits_in_use
 from mtstudio.engine.trust.uncertainty import DRAWS, uncertainty
 from mtstudio.workspace.libraries import request_for
 
@@ -38,7 +37,7 @@ def appraised(
 ) -> Result:
     """With the source-type map, the comparison and the uncertainty, where it has none yet."""
     had = result.appraisal or Appraisal()
-    if not any(fit.prepared.library.deviatoric_only for fit in fits_in_use(result)):
+    if not any(fit.prepared.library.deviatoric_only for fit in result.in_use):
         result = with_parts(result, lune=had.lune or lune_map(result))
     with suppress(UnderdeterminedError):  # an isotropic or forward result may have few traces
         comparison = had.comparison or compare_sources(result, limit_s, split, progress)
@@ -61,7 +60,7 @@ def _request(fit: StationFit, settings: Settings, model: VelocityModel | None) -
 
 
 def resolution_of(result: Result, trial: Trial, progress: Progress = quietly) -> Resolution:
-    fits, settings = fits_in_use(result), result.settings
+    fits, settings = result.in_use, result.settings
     at_depth = settings.with_changes(depths_km=(trial.depth_km,))
     requests = {
         i: _request(fit, at_depth, trial.model)
@@ -88,5 +87,5 @@ def centroid_of(
     step_km: float | None = None,
     progress: Progress = quietly,
 ) -> Centroid:
-    requests = [_request(fit, result.settings, None) for fit in fits_in_use(result)]
+    requests = [_request(fit, result.settings, None) for fit in result.in_use]
     return search_centroid(result, requests, radius_km, step_km, progress)

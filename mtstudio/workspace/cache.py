@@ -55,22 +55,22 @@ def cached_library(request: LibraryRequest) -> GreensLibrary | None:
 
 def keep_libraries(requests: list[LibraryRequest], libraries: list[GreensLibrary]) -> None:
     """A cache that cannot be written costs only time. The least recently used entries go first."""
-    with suppress(InputError, OSError):
-        for request, library in zip(requests, libraries, strict=True):
-            with replacing(_entry(request)) as file:
-                np.savez(
-                    file,
-                    traces=library.traces,
-                    rotations=() if library.rotations is None else library.rotations,
-                )
-        entries = [(path.stat(), path) for path in (cache_folder() / "greens").glob("*.npz")]
-        for draft in (cache_folder() / "greens").glob(".*.part"):  # left by a killed process
-            if draft.stat().st_mtime < time.time() - 3600:
-                draft.unlink()
-        total = 0
-        for stat, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
-            total += stat.st_size
-            if total > _MOST_BYTES:
+    folder, entries = cache_folder() / "greens", []
+    for request, library in zip(requests, libraries, strict=True):
+        rotations = () if library.rotations is None else library.rotations
+        with suppress(InputError), replacing(_entry(request)) as file:
+            np.savez(file, traces=library.traces, rotations=rotations)
+    # Another process may be using or trimming the same files.
+    for path in folder.glob("*"):
+        with suppress(OSError):
+            if path.suffix == ".npz":
+                entries.append((path.stat(), path))
+            elif path.suffix == ".part" and path.stat().st_mtime < time.time() - 3600:
+                path.unlink()  # left by a killed process
+    total = 0
+    for stat, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
+        if (total := total + stat.st_size) > _MOST_BYTES:
+            with suppress(OSError):
                 path.unlink()
 
 

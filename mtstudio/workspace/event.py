@@ -10,7 +10,7 @@ from mtstudio.engine.settings import DEFAULT_REDUCTION_KM_S, Settings, default_d
 from mtstudio.io.files import read_bytes
 from mtstudio.io.glib import LibraryFile
 from mtstudio.io.key_values import KeyValues, read_key_values
-from mtstudio.io.mtinv_par import OPTIONS, ParFile, parse_par, read_par
+from mtstudio.io.mtinv_par import OPTIONS_TAG, ParFile, parse_par, read_par
 from mtstudio.io.recognise import Kind, recognise
 from mtstudio.io.text import code_page_was_guessed, located, read_text
 from mtstudio.workspace import lookup
@@ -124,7 +124,7 @@ def _event(par: Path, files: Files, model: str | None, notes: list[str]) -> Even
         window_start_s=greens_par.number("t0", 0.0),
         trial_tensor=par_file.trial_tensor,
     )
-    with located(par, par_file.tag_lines.get(OPTIONS)):
+    with located(par, par_file.tag_lines.get(OPTIONS_TAG)):
         settings = replace(settings, **par_file.options)
     if greens_par.entries and "depths_km" not in par_file.options:
         notes.append(f"Default depths and window starts: {greens_par.entries[-1].file}")

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from mtstudio.engine.greens.compute import compute_libraries
-from mtstudio.engine.greens.library import TERMS, LibraryRequest
+from mtstudio.engine.greens.library import EXPLOSION_TERMS, LibraryRequest
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.synthetics import Windowing, window_greens, windowing_of
 from mtstudio.workspace import cache
 from mtstudio.workspace.libraries import request_for
 
-_EXPLOSION = [TERMS.index("rep"), TERMS.index("zep")]
 _TOLERANCE = 0.015
 _sizes: dict[tuple[LibraryRequest, Windowing], np.ndarray] = {}  # by depth
 
@@ -41,7 +40,7 @@ def explosion_warnings(result: Result, progress: Progress) -> list[str]:
         cache.keep_libraries(missing, compute_libraries(missing))
     factors = {
         fit.prepared.library.station.label: float(
-            np.linalg.norm(fit.prepared.greens.traces[result.cell[0], _EXPLOSION])
+            np.linalg.norm(fit.prepared.greens.traces[result.cell[0], EXPLOSION_TERMS])
             / _explosion_sizes(*job)[result.cell[0]]
         )
         for fit, job in zip(fits, jobs, strict=True)
@@ -60,7 +59,9 @@ def explosion_warnings(result: Result, progress: Progress) -> list[str]:
 def _explosion_sizes(request: LibraryRequest, windowing: Windowing) -> np.ndarray:
     if (sizes := _sizes.get((request, windowing))) is None:
         library = cache.cached_library(request) or compute_libraries([request])[0]
-        sizes = np.linalg.norm(window_greens(library, windowing).traces[:, _EXPLOSION], axis=(1, 2))
+        sizes = np.linalg.norm(
+            window_greens(library, windowing).traces[:, EXPLOSION_TERMS], axis=(1, 2)
+        )
         if len(_sizes) > 4000:
             _sizes.clear()
         _sizes[request, windowing] = sizes

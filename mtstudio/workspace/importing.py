@@ -20,6 +20,7 @@ from mtstudio.io.text import one_word
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.files import GREENS, Files, scan
 from mtstudio.workspace.libraries import library_files
+from mtstudio.workspace.lookup import stated_model
 
 _FAR_OFF = 0.02  # of the distance
 
@@ -73,15 +74,15 @@ class Import:
     velocity: bool = False
 
 
-def import_greens(
-    analysis: Analysis, result: Result, job: Import, progress: Progress
-) -> tuple[Analysis, list[str]]:
-    """The analysis with its stations given the imported Green's functions, at their depths."""
-    files, remarks = (
-        (scan([job.path]).only(*GREENS), [])
-        if job.program is Program.READY
-        else _convert(result, job, progress)
-    )
+def imported_files(result: Result, job: Import, progress: Progress) -> tuple[Files, list[str]]:
+    """Converted for the result's stations where they need it; and remarks."""
+    if job.program is Program.READY:
+        return scan([job.path]).only(*GREENS), []
+    return _convert(result, job, progress)
+
+
+def with_greens(analysis: Analysis, files: Files, remarks: list[str]) -> tuple[Analysis, list[str]]:
+    """The analysis with its stations given these Green's functions, at their depths."""
     found, faults = library_files(files)
     settings = analysis.settings
     own = {
@@ -100,7 +101,9 @@ def import_greens(
     others = [
         s.station.label for i, s in enumerate(settings.stations) if i not in own and not s.removed
     ]
-    remarks += [f"These keep their own Green's functions: {', '.join(others)}"] * bool(others)
+    remarks = remarks + [f"These keep their own Green's functions: {', '.join(others)}"] * bool(
+        others
+    )
     imported = replace(analysis, files=files + analysis.files)
     return imported.with_settings(settings.with_changes(depths_km=depths)), list(
         dict.fromkeys(remarks + faults)
@@ -126,7 +129,9 @@ def _convert(result: Result, job: Import, progress: Progress) -> tuple[Files, li
             continue
         require(not path.exists(), f"{path} exists; choose another name or folder")
         try:
-            model = settings.model(settings.stations[index].model_name) or settings.models[0]
+            model = (
+                settings.model(settings.stations[index].model_name) or stated_model("wus", [])[0]
+            )
             library, warnings = foreign_library(
                 read(station, ray_path(epicentre, place)), station, place, epicentre, model
             )

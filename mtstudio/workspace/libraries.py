@@ -69,7 +69,7 @@ def why_unfit(
     model, band = settings.model(station.model_name), station.band
     missing = [f"{z:g}" for z in settings.depths_km if library.depth_index(z) is None]
     fmax_hz = min(library.fmax_hz or math.inf, 0.5 / library.dt_s)
-    distance_km, end_s = library.path.distance_km, start_s + station.window_s
+    distance_km, end_s = library.path.distance_km, start_s + station.length_s
     if model and library.model and not model.same_medium(library.model):
         return f"its layers are not those of the model {model.name}"
     if station.rotational and (
@@ -140,7 +140,7 @@ def request_for(
 
 
 def _least_end_s(station: StationSettings, from_s: float) -> float:
-    return from_s + station.window_s + 0.75 * station.band.ringing_s
+    return from_s + station.length_s + 0.75 * station.band.ringing_s
 
 
 def serves(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.errors import InputError, MissingError, require
 from mtstudio.engine.greens.library import GreensLibrary
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings
@@ -218,10 +218,10 @@ def _checked(opening: Opening, progress: Progress) -> Opening:
                 settings.units,
                 choice.rotational,
             )
-        except InputError as error:
-            lacking["waveforms" if "no waveforms" in str(error) else "responses"].append(
-                choice.station.label
-            )
+        except MissingError as error:
+            lacking[error.what].append(choice.station.label)
+        except InputError:
+            pass  # the solver sets it aside, with the reason
     missing = tuple(f"{what} for {_some(names)}" for what, names in lacking.items() if names)
     return replace(opening, holdings=holdings, missing=missing)
 

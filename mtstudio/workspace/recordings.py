@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from mtstudio.engine.continuity import join_segments
-from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.errors import InputError, MissingError, require
 from mtstudio.engine.geometry import Place, StationId, ray_path
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.recording import Channel, Orientation, Recording, Response, unit_response
@@ -88,17 +88,17 @@ def recording_of(
         for s in holdings.segments
         if _same_site(s.station, station) and (s.channel[1:2] == "J") == rotational
     ]
-    require(
-        at_site,
-        "there are no waveforms for it"
-        + " from a rotation sensor (channels like BJZ)" * rotational,
-    )
+    if not at_site:
+        kind = " from a rotation sensor (channels like BJZ)" * rotational
+        raise MissingError(f"there are no waveforms for it{kind}", "waveforms")
     sensors: dict[tuple[str, str], list[Segment]] = defaultdict(list)
     for segment in at_site:
         if any_location or segment.station.location == station.location:
             sensors[segment.station.location, segment.channel[:-1]].append(segment)
     others = ", ".join(sorted({f'"{segment.station.location}"' for segment in at_site}))
-    require(sensors, f'there are no waveforms with location "{station.location}", only {others}')
+    if not sensors:
+        message = f'there are no waveforms with location "{station.location}", only {others}'
+        raise MissingError(message, "waveforms")
 
     recordings, faults = [], []
     for key in sorted(sensors):
@@ -106,7 +106,12 @@ def recording_of(
             recordings.append(_recording(holdings, sensors[key], origin_s, units))
         except InputError as error:
             faults.append(str(error))
-    require(recordings, "; ".join(faults))
+    if not recordings:
+        if units or any(
+            _same_site(i.station, station) and i.response for i in holdings.instruments
+        ):
+            raise InputError("; ".join(faults))
+        raise MissingError("; ".join(faults), "responses")
     return max(recordings, key=sensor_merit)
 
 

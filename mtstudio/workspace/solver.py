@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from mtstudio.engine.alignment import align
-from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.errors import InputError, listing, require
 from mtstudio.engine.fits import PreparedStation, gains_of
 from mtstudio.engine.greens.library import GreensLibrary
 from mtstudio.engine.ground_motion import ground_motion, processing_of
@@ -80,7 +80,7 @@ class Solver:
             try:
                 result = invert(settings, stations)
             except InputError as error:
-                raise type(error)(_listing(str(error), reasons)) from None
+                raise type(error)(listing(str(error), reasons)) from None
         with _timed(timings_s, "greens"):
             warnings += explosion_warnings(result, progress)
         return replace(
@@ -89,7 +89,7 @@ class Solver:
             set_aside=set_aside,
             places={index: place for index, place in places.items() if place},
             notes=tuple(greens.notes),
-            sources=self._sources,
+            recording_folders=self._sources,
             timings_s=timings_s,
         )
 
@@ -169,9 +169,4 @@ def _remarks(station: PreparedStation, recording: Recording) -> list[str]:
 def _nothing_to_invert(warnings: list[str]) -> str:
     if not warnings:
         return "every station is commented out or removed"
-    return _listing("no station can be used", warnings)
-
-
-def _listing(message: str, causes: list[str], most: int = 6) -> str:
-    more = [f"and {len(causes) - most} more"] if len(causes) > most else []
-    return "\n  ".join([message, *causes[:most], *more])
+    return listing("no station can be used", warnings)

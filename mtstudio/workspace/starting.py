@@ -31,6 +31,7 @@ class Start:
     magnitude: float | None = None
     model: str | None = None  # a file or a name
     units: str | None = None  # of records that are already ground motion
+    comment: str = ""
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ def start_event(
     if stated is None:
         raise InputError("no QuakeML file or SAC header gives the origin; state it")
     origin, magnitude, advice = stated
+    origin = replace(origin, comment=" ".join(start.comment.split()) or origin.comment)
     files = given.of(Kind.MODEL)
     if start.model is None and files:
         model = read_model(files[0])

@@ -99,7 +99,7 @@ class GreensSupply:
             )
         distance_km = ray_path(epicentre, place).distance_km
         start_s = window_start_s(settings, distance_km) if start_s is None else start_s
-        if reason := why_no_signal(recording, distance_km, start_s, start_s + station.window_s):
+        if reason := why_no_signal(recording, distance_km, start_s, start_s + station.length_s):
             raise InputError(reason)
         if source is not None:
             return source, start_s

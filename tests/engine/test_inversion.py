@@ -155,7 +155,7 @@ def test_the_snr_threshold_needs_all_three_components_below_it(synthetic):
     threshold = float(np.median(best_snrs))
     result = solver.solve(replace(settings, min_snr=threshold))
     assert [fit.used for fit in result.stations] == [snr > threshold for snr in best_snrs]
-    assert any(min(fit.snr) < threshold for fit in result.stations if fit.used)
+    assert any(min(fit.snr) < threshold for fit in result.in_use)
     assert sum("its SNR is below" in warning for warning in result.warnings) == 4
 
 

@@ -96,3 +96,10 @@ def test_a_library_alone_opens_in_the_viewer_and_a_second_is_overlaid(
         assert np.corrcoef(theirs, ours)[0, 1] > 0.98
     empty.choose(viewer.depths, "1 km")
     assert "it has no depth of 1 km" in viewer.about.text()
+
+
+def test_the_notes_for_the_report_follow_a_dropped_model(app, shared, tmp_path):
+    (tmp_path / "wus.mod").write_text((shared / "models/cus.mod").read_text())
+    app.drop(tmp_path / "wus.mod")
+    notes = [note for note in app.window.documents.notes if note.startswith("Model wus")]
+    assert notes == [f"Model wus: {tmp_path / 'wus.mod'}"]

@@ -177,7 +177,7 @@ def test_dragging_a_trace_shifts_it_live_and_is_one_edit(app):
         12,
         lambda: fits.append(app.settle().best.variance_reduction),
     )
-    want_s = 12 * app.stations[0].window_s / view.row_layout(0).cell(0).width()
+    want_s = 12 * app.stations[0].length_s / view.row_layout(0).cell(0).width()
     assert result.stations[0].shift_s == pytest.approx(want_s, abs=0.01)
     assert peak_s(result.stations[0]) - peak_s(before) == pytest.approx(want_s, abs=0.3)
     assert fits[1] > fits[2] > fits[3]

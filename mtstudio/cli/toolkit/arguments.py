@@ -2,13 +2,10 @@
 
 import difflib
 import os
-import shlex
-import sys
 from collections.abc import Callable, Collection
 from pathlib import Path
 
 from mtstudio.cli.console import tell
-from mtstudio.io.files import write_file
 from mtstudio.io.key_values import KeyValues, parse_arguments
 
 Body = Callable[[KeyValues, list[Path]], None]
@@ -50,23 +47,6 @@ def command(
         return run
 
     return decorate
-
-
-def own_command(*arguments: str) -> str:
-    """A line for a script, in sh or csh, that runs this installation."""
-    program = (
-        [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, "-m", "mtstudio"]
-    )
-    return shlex.join([*program, *arguments]).replace("!", "\\!")
-
-
-def write_script(path: Path, text: str, keep: bool = False) -> None:
-    """`keep`: one that exists may have been edited, and stays."""
-    if keep and path.exists():
-        tell(warnings=[f"{path} exists and is left as it is"])
-        return
-    write_file(path, text)
-    path.chmod(path.stat().st_mode | 0o111)
 
 
 def unknown_argument(name: str, known: Collection[str]) -> str:

@@ -4,7 +4,8 @@ import shlex
 from pathlib import Path
 
 from mtstudio.cli.console import tell
-from mtstudio.cli.toolkit.arguments import command, own_command, write_script
+from mtstudio.cli.toolkit.arguments import command
+from mtstudio.cli.toolkit.scripts import own_command, write_script
 from mtstudio.engine.errors import require
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.text import located, number, read_text

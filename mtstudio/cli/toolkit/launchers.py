@@ -1,11 +1,12 @@
 """`mtstudio toolkit install DIR`."""
 
 import os
+import shlex
 from pathlib import Path
 
 from mtstudio.cli.console import Parser, tell
 from mtstudio.cli.toolkit import TOOLKIT
-from mtstudio.cli.toolkit.arguments import own_command, write_script
+from mtstudio.cli.toolkit.scripts import PROGRAM, own_command, write_script
 from mtstudio.engine.errors import require
 from mtstudio.io.files import read_bytes
 
@@ -17,7 +18,9 @@ def run(arguments: list[str]) -> int:
     parser.add_argument("action", choices=["install"])
     parser.add_argument("folder", type=Path, metavar="DIR")
     folder = parser.parse_args(arguments).folder
-    scripts = {name: f'#!/bin/sh\n{_MARK}\nexec {own_command(name)} "$@"\n' for name in TOOLKIT}
+    scripts = {
+        name: f'#!/bin/sh\n{_MARK}\nexec {shlex.join([*PROGRAM, name])} "$@"\n' for name in TOOLKIT
+    }
     # Scripts run this one both directly and through csh.
     scripts["unpack.csh"] = f"#!/bin/csh -f\n{_MARK}\n{own_command('unpack')} $argv:q\n"
     for path in (folder / name for name in scripts):

@@ -9,9 +9,9 @@ from mtstudio.cli.console import tell
 from mtstudio.cli.toolkit import mtinv_output
 from mtstudio.cli.toolkit.arguments import command
 from mtstudio.cli.toolkit.preparation import par_settings
-from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.errors import MissingError, listing, require
 from mtstudio.engine.fits import PreparedStation, gains_of
-from mtstudio.engine.greens.library import TERMS, GreensLibrary
+from mtstudio.engine.greens.library import EXPLOSION_TERMS, GreensLibrary
 from mtstudio.engine.ground_motion import processing_of
 from mtstudio.engine.inversion import Result, invert
 from mtstudio.engine.normal_equations import station_sums
@@ -64,8 +64,8 @@ def solve(arguments: KeyValues, source: SourceType | None = None) -> Result:
         choice = settings.stations[number]
         try:
             motion = prepared.read_data(number, choice, settings.origin)
-        except InputError as error:
-            faults[number] = _unless_stale(error)
+        except MissingError as error:  # it failed earlier; a stale file is an error
+            faults[number] = str(error)
             continue
         library = library.at_depths(settings.depths_km)
         greens = as_window(library, choice.rotational)
@@ -88,19 +88,12 @@ def solve(arguments: KeyValues, source: SourceType | None = None) -> Result:
     reasons = [
         f"{settings.stations[i].station.label} is set aside: {why}" for i, why in faults.items()
     ]
-    require(stations, "\n  ".join(["no station can be used", *reasons[:6]]))
+    require(stations, listing("no station can be used", reasons))
     result = invert(settings, stations)
     checked = [] if arguments.find("fixisoz") else explosion_warnings(result, quietly)
     # Most shifts of a loop fit badly. mtbestfit repeats the one that matters, with its doubts.
     doubts = () if arguments.flag("autoauth") else result.warnings
     return replace(result, warnings=(*reasons, *checked, *doubts), set_aside=faults)
-
-
-def _unless_stale(error: InputError) -> str:
-    """A missing file is a station that failed earlier. A stale one would give a wrong answer."""
-    if not str(error).startswith("there is no"):
-        raise error
-    return str(error)
 
 
 def _settings_and_libraries(
@@ -112,8 +105,8 @@ def _settings_and_libraries(
     for number, station in enumerate(settings.stations):
         try:
             libraries[number], later_s = prepared.read_ginv(number, station)
-        except InputError as error:
-            faults[number] = _unless_stale(error)
+        except MissingError as error:  # it failed earlier; a stale file is an error
+            faults[number] = str(error)
     require(libraries, next(iter(faults.values()), ""))
     require(
         all(library.by_element == arguments.flag("special") for library in libraries.values()),
@@ -158,7 +151,7 @@ def _with_explosion_at(library: GreensLibrary, depth_km: float) -> GreensLibrary
     at, traces, terms = (
         library.depth_index(depth_km),
         library.traces.copy(),
-        [TERMS.index("rep"), TERMS.index("zep")],
+        EXPLOSION_TERMS,
     )
     traces[:, terms] = traces[at][terms]
     rotations = None if library.rotations is None else np.array(library.rotations)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mtstudio.cli.toolkit.arguments import own_command, write_script
+from mtstudio.cli.toolkit.scripts import own_command, write_script
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.grid import BASES
+from mtstudio.engine.grid import constrained_inverse
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.waveform import Waveform
 from mtstudio.io.files import safe_name, write_file
@@ -16,7 +16,6 @@ from mtstudio.io.key_values import KeyValues
 from mtstudio.io.sac import OWN_MARK, write_sac
 from mtstudio.io.text import read_text
 from mtstudio.report import toolkit_plots, toolkit_tables
-from mtstudio.report.as_dict import centroid_time
 from mtstudio.report.bulletin import author, bulletin, solution_tag
 from mtstudio.report.numbers import MICRONS_PER_CM
 from mtstudio.report.sketch import Sketch
@@ -177,7 +176,7 @@ def _dump(result: Result, arguments: KeyValues) -> None:
             write_sac(
                 Path(f"{name}.sac"),
                 signal,
-                centroid_time(result),
+                result.shifted_origin_time,
                 choice.station,
                 letter.upper(),
                 kuser0=OWN_MARK,
@@ -190,18 +189,12 @@ def _standard_errors(result: Result, of_residuals: bool) -> str:
     """As MTINV scales the covariance, with every sample taken as independent."""
     if result.settings.forward:
         return ""
-    basis, samples = (
-        BASES[result.settings.source],
-        sum(sum(f.components_used) * len(f.times_s) for f in result.stations),
-    )
+    samples = sum(sum(fit.components_used) * len(fit.times_s) for fit in result.stations)
     variance = (
         result.equations.dd[0] / samples * (1 - of_residuals * result.best.variance_reduction / 100)
     )
-    covariance = (
-        variance
-        * basis.T
-        @ np.linalg.inv(basis @ result.equations.gg[result.cell[0]] @ basis.T)
-        @ basis
+    covariance = variance * constrained_inverse(
+        result.equations.gg[result.cell[0]], result.settings.source
     )
     errors = " ".join(f"{value:.2e}" for value in np.sqrt(np.diag(covariance)))
     scaled_by = "residuals" if of_residuals else "data"

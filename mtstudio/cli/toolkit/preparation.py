@@ -9,7 +9,7 @@ import numpy as np
 
 from mtstudio.cli.console import tell
 from mtstudio.cli.toolkit.arguments import command
-from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.errors import InputError, listing, require
 from mtstudio.engine.geometry import RayPath, ray_path
 from mtstudio.engine.greens.library import GreensLibrary
 from mtstudio.engine.ground_motion import GroundMotion, ground_motion, processing_of
@@ -67,9 +67,7 @@ def _each_station(
         except InputError as error:
             stale(number, station).unlink(missing_ok=True)
             faults.append(f"{station.station.label} is set aside: {error}")
-    require(
-        len(faults) < len(settings.stations), "\n  ".join(["no station can be used", *faults[:6]])
-    )
+    require(len(faults) < len(settings.stations), listing("no station can be used", faults))
     tell(warnings=faults)
 
 

@@ -1,7 +1,6 @@
 """`unpack`, `sacmerge`, `sacswapbytes`, `renamesac` and `sac2xy`."""
 
 import sys
-from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -20,13 +19,13 @@ from mtstudio.io.key_values import KeyValues
 from mtstudio.io.pole_zero import pole_zero_text
 from mtstudio.io.recognise import Kind
 from mtstudio.io.station_list import station_list_text
-from mtstudio.io.text import located
+from mtstudio.io.text import from_posix, located
 from mtstudio.workspace.files import scan
 from mtstudio.workspace.recordings import read_holdings
 
 
 def _rdseed_name(segment: Segment) -> str:
-    start = datetime.fromtimestamp(round(segment.counts.start_s, 4), UTC)
+    start = from_posix(round(segment.counts.start_s, 4))
     time = f"{start:%Y.%j.%H.%M.%S}.{start.microsecond // 100:04}"
     return safe_name(f"{time}.{segment.station}.{segment.channel}.D.SAC")
 
@@ -76,7 +75,7 @@ def unpack(arguments: KeyValues, paths: list[Path]) -> None:
             sac.write_sac(
                 path,
                 counts,
-                datetime.fromtimestamp(time_s, UTC),
+                from_posix(time_s),
                 segment.station,
                 segment.channel,
                 o=None,

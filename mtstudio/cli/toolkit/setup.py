@@ -3,15 +3,15 @@
 import math
 import os
 import re
-import shlex
 from pathlib import Path
 
 from mtstudio.cli.console import Parser, tell
-from mtstudio.cli.toolkit.arguments import command, unknown_argument, write_script
+from mtstudio.cli.toolkit.arguments import command, unknown_argument
+from mtstudio.cli.toolkit.hspec96_scripts import write_hspec96_scripts
+from mtstudio.cli.toolkit.scripts import csh_word, here_document, write_script
 from mtstudio.engine.errors import require
 from mtstudio.engine.filters import Band
-from mtstudio.engine.geometry import Place, StationId, ray_path
-from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.geometry import Place, ray_path
 from mtstudio.engine.settings import (
     DEFAULT_REDUCTION_KM_S,
     Origin,
@@ -19,10 +19,9 @@ from mtstudio.engine.settings import (
     StationSettings,
     default_depths_km,
 )
-from mtstudio.io.files import safe_name, write_file
+from mtstudio.io.files import write_file
 from mtstudio.io.glib import read_library
 from mtstudio.io.key_values import KeyValues
-from mtstudio.io.model96 import model96_text
 from mtstudio.io.par_edit import new_par_text
 from mtstudio.io.sac import read_sac
 from mtstudio.io.station_list import station_list_text
@@ -30,7 +29,6 @@ from mtstudio.io.text import printable, utc_time
 from mtstudio.workspace import lookup
 
 _SAMPLES = 2048
-_CPS_ORDER = "ZDD RDD ZDS RDS TDS ZSS RSS TSS ZEX REX".split()
 _RUN = """#!/bin/csh -f
 set nonomatch
 set DEGFREE={degrees}  # 1 isotropic, 5 deviatoric, 6 full
@@ -50,15 +48,6 @@ csh -f results.${{DEGFREE}}.csh
 mtbestfit
 csh -f run2.csh
 """
-
-
-def _quoted(word: object) -> str:
-    return shlex.quote(printable(str(word))).replace("!", "\\!")
-
-
-def _here_document(name: str, text: str) -> str:
-    """Quoted, so that csh expands nothing in it. csh wants the quotes at its end too."""
-    return f"cat >! {_quoted(name)} << 'EOF'\n{text}'EOF'\n"
 
 
 @command(
@@ -92,9 +81,9 @@ def makepar(arguments: KeyValues, paths: list[Path]) -> None:
     options = ["use_snr", "shift", *(f"{key}={value:g}" for key, value in limits.items())]
     script = _RUN.format(
         degrees=arguments.whole_number("mtdegfree", 5),
-        par=_here_document("mtinv.par", new_par_text(Settings(origin, stations, (), depths_km))),
-        data=_quoted(arguments.text("datadir", "../Data")),
-        responses=_quoted(arguments.text("respdir", "../Resp")),
+        par=here_document("mtinv.par", new_par_text(Settings(origin, stations, (), depths_km))),
+        data=csh_word(arguments.text("datadir", "../Data")),
+        responses=csh_word(arguments.text("respdir", "../Resp")),
         options=" ".join(
             [*options, *(name for name in ("mysql", "oracle") if arguments.flag(name))]
         ),
@@ -138,7 +127,7 @@ def setup_mt(arguments: list[str]) -> int:
     depths_km = default_depths_km(origin.depth_km)
     model_folder = Path(options.mod).resolve().parent if os.path.lexists(options.mod) else "."
     shared = (
-        f"velmod={model.name}\nmodeldb={model_folder}\n"
+        f'velmod={model.name}\nmodeldb="{model_folder}"\n'
         f"zrange={depths_km[0]:g},{depths_km[1] - depths_km[0]:g},{depths_km[-1]:g}\n"
         f"evla={options.ev[0]}\nevlo={options.ev[1]}\n"
     )
@@ -161,14 +150,14 @@ def setup_mt(arguments: list[str]) -> int:
     }
     script = [
         "#!/bin/csh -f\n",
-        _here_document("rdseed.stations", station_list_text(places)),
-        _here_document(f"{model.name}.par", shared + keys),
-        _here_document("mkgrnlib.par", rows),
+        here_document("rdseed.stations", station_list_text(places)),
+        here_document(f"{model.name}.par", shared + keys),
+        here_document("mkgrnlib.par", rows),
         "multithread_mkgrnlib parfile=mkgrnlib.par >! multithread_mkgrnlib.out",
         " ".join(
             [
                 "makepar",
-                *(_quoted(f"{key}={value}") for key, value in makepar_keys.items()),
+                *(csh_word(f"{key}={value}") for key, value in makepar_keys.items()),
                 "*.glib\n",
             ]
         ),
@@ -176,8 +165,12 @@ def setup_mt(arguments: list[str]) -> int:
     write_script(Path("makeglib.csh"), "\n".join(script), keep=True)
     if options.hspec96:
         write_file(Path("hspec96_GFs/rdseed.stations"), station_list_text(places))
-        _write_hspec96(
-            {s: (distances[s], dt_s) for s, dt_s in intervals.items()}, depths_km, model, shared
+        write_hspec96_scripts(
+            {s: (distances[s], dt_s) for s, dt_s in intervals.items()},
+            depths_km,
+            model,
+            shared,
+            _SAMPLES,
         )
     return 0
 
@@ -187,50 +180,3 @@ def _interval_s(distance_km: float, depth_km: float, band: Band) -> float:
     distance_km = math.hypot(distance_km, depth_km)
     window_s = max(distance_km / 2.3, distance_km / 2.8 + 0.9 / band.centre_hz, 50)
     return round(2 * window_s / _SAMPLES, 2)
-
-
-def _write_hspec96(
-    stations: dict[StationId, tuple[float, float]],
-    depths_km: tuple[float, ...],
-    model: VelocityModel,
-    keys: str,
-) -> None:
-    top, names = Path("hspec96_GFs"), {station: safe_name(str(station)) for station in stations}
-    for station, (distance_km, dt_s) in stations.items():
-        copies = (
-            f"cp B{i:02}{j:02}{term}.sac {names[station]}.{model.name}.{depth_km:g}.{term}.SAC"
-            for i, depth_km in enumerate(depths_km, 1)
-            for j, term in enumerate(_CPS_ORDER, 1)
-        )
-        script = [
-            "#!/bin/csh -f\n",
-            _here_document(
-                "distfile",
-                f"{distance_km:.4f} {dt_s:g} {_SAMPLES} -1.00 {DEFAULT_REDUCTION_KM_S:.2f}\n",
-            ),
-            _here_document("depthfile", "".join(f"{depth_km:g}\n" for depth_km in depths_km)),
-            _here_document(f"{model.name}.model", model96_text(model)),
-            f"hprep96 -M {model.name}.model -d distfile -FHS depthfile -HR 0 -EQEX -NDEC 1 -XF 1",
-            "hspec96 >! hspec96.out",
-            "hpulse96 -i -D | f96tosac -B",
-            *copies,
-        ]
-        write_script(
-            top / names[station] / f"{names[station]}.{model.name}.hspec.csh",
-            "\n".join([*script, ""]),
-        )
-    script = [
-        "#!/bin/csh -f\n",
-        *(f"( cd {name} && csh -f {name}.{model.name}.hspec.csh )" for name in names.values()),
-        "",
-        _here_document(
-            "hspec96_to_grnlib.par",
-            keys.replace("modeldb=.\n", "modeldb=..\n") + "stadb=rdseed.stations\n",
-        ),
-        *(
-            f"hspec96_to_grnlib par=hspec96_to_grnlib.par net={_quoted(s.network)} "
-            f"sta={_quoted(s.station)} loc={_quoted(s.location)} ./{name}/*.SAC"
-            for s, name in names.items()
-        ),
-    ]
-    write_script(top / "runall_hspec96_to_glib.csh", "\n".join([*script, ""]))

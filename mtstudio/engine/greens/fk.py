@@ -1,7 +1,6 @@
 """Frequency-wavenumber Green's functions for all receivers and depths in one threaded pass."""
 
 import math
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
@@ -18,10 +17,11 @@ from mtstudio.engine.errors import require
 from mtstudio.engine.greens import kernel
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, Receiver
 from mtstudio.engine.greens.wavenumbers import quadrature
+from mtstudio.engine.machine import usable_cores
 from mtstudio.engine.model import VelocityModel
-from mtstudio.engine.progress import Progress, quietly
+from mtstudio.engine.progress import COMPILING, Progress, quietly
 
-STAGE, COMPILING = "Green's functions", "Compiling, this once"
+STAGE = "Green's functions"
 
 # In km, km/s and g/cm3, a unit source is 1e20 dyne-cm and the displacement is in cm.
 _UNIT_MOMENT_DYNE_CM = 1e20
@@ -69,7 +69,7 @@ def fk_traces(
     )
     depths, as_asked = np.unique(np.asarray(depths_km, float), return_inverse=True)
     plan = _plan(model.simplified(), depths, receivers, fmax_hz)
-    threads = threads or _cores()
+    threads = threads or usable_cores()
     count = len(plan.omega)
     sums = np.zeros((count, len(kernel.INTEGRANDS), len(depths), 2, len(receivers)))
     done, stop = np.zeros(count), threading.Event()
@@ -92,12 +92,6 @@ def fk_traces(
         _run(pool, [partial(synthesise, i) for i in range(len(receivers))], report, stop)
     progress(STAGE, 1.0)
     return traces
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _run(

@@ -11,6 +11,7 @@ from mtstudio.engine.greens.rays import PArrival
 from mtstudio.engine.model import VelocityModel
 
 TERMS = ("rss", "rds", "rdd", "rep", "zss", "zds", "zdd", "zep", "tss", "tds")
+EXPLOSION_TERMS = [TERMS.index("rep"), TERMS.index("zep")]
 ELEMENT_TERMS = tuple(c + e for c in "zrt" for e in ("xx", "yy", "zz", "xy", "xz", "yz"))
 BASE_MOMENT_DYNE_CM = 1.2445146117713818e16
 SAME_DEPTH_KM = 1e-4

@@ -18,7 +18,7 @@ from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Rank, Settings
 from mtstudio.engine.synthetics import mixed_window, processed_library, terms_of, windowing_of
 from mtstudio.engine.tensor import as_tensor
-from mtstudio.engine.trust.sums import best_of, fits_in_use, row_weights
+from mtstudio.engine.trust.sums import best_of, row_weights
 from mtstudio.engine.waveform import Waveform
 
 RADIUS_KM = 15.0
@@ -58,7 +58,7 @@ def search_centroid(
         for n in offsets_km
         for e in offsets_km
     ]
-    fits = fits_in_use(result)
+    fits = result.in_use
     paths = [[ray_path(place, request.place) for place in places] for request in requests]
     nodes = [_nodes(*station) for station in zip(fits, requests, paths, strict=True)]
     libraries = iter(compute_libraries([node for own in nodes for node in own], progress))
@@ -131,8 +131,8 @@ def _trial_sums(
 ) -> Iterator[StationSums]:
     """The data keep their window and their R and T. The synthetics are turned to match."""
     choice, own_path = fit.prepared.settings, fit.prepared.library.path
-    count = min(math.ceil(8 * choice.band.high_hz * choice.window_s), choice.samples)
-    dt_s = choice.window_s / count
+    count = min(math.ceil(8 * choice.band.high_hz * choice.length_s), choice.samples)
+    dt_s = choice.length_s / count
     start_s = fit.times_s[0] + (dt_s - choice.dt_s) / 2
     windowing = replace(windowing_of(settings, choice, start_s), dt_s=dt_s, samples=count)
     processed = [processed_library(node, windowing) for node in nodes]

@@ -8,16 +8,16 @@ import numpy as np
 from mtstudio.engine.decomposition import Mechanism, decompose
 from mtstudio.engine.errors import UnderdeterminedError, require
 from mtstudio.engine.fits import gains_of
-from mtstudio.engine.grid import BASES, condition_numbers
+from mtstudio.engine.grid import condition_numbers, constrained_inverse
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.normal_equations import station_sums
 from mtstudio.engine.orientation import best_double_couples, coarse_double_couples, refined
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.tensor import as_tensor
-from mtstudio.engine.trust.sums import fits_in_use, independent_samples, row_weights
+from mtstudio.engine.trust.sums import independent_samples, row_weights
 
-TERMS = {SourceType.DC: 4, SourceType.DEVIATORIC: 5, SourceType.FULL: 6}
+_UNKNOWNS = {SourceType.DC: 4, SourceType.DEVIATORIC: 5, SourceType.FULL: 6}
 LONGEST_SHIFT_S = 30.0
 _STEPS_PER_PERIOD, _ROUNDS = 60, 12
 
@@ -67,7 +67,7 @@ def compare_sources(
     result: Result, limit_s: float | None = None, split: bool = False, progress: Progress = quietly
 ) -> Comparison:
     """Over the grid's depths, at the result's origin shift and about its stations' shifts."""
-    fits, settings = fits_in_use(result), result.settings
+    fits, settings = result.in_use, result.settings
     period_s = 1 / max(fit.prepared.settings.band.high_hz for fit in fits)
     limit_s = min(round(period_s / 4, 1), LONGEST_SHIFT_S) if limit_s is None else limit_s
     require(0 <= limit_s <= LONGEST_SHIFT_S, f"the shift limit must be 0 to {LONGEST_SHIFT_S:g} s")
@@ -81,7 +81,7 @@ def compare_sources(
     fitted = int(shifts) * (limit_s > 0) + int(allowed.sum() > 1)
     # Each source starts from the shifts that the simpler one ended with, among others.
     known = np.zeros((len(allowed), 0, len(every.dd)), int)
-    for number, source in enumerate(TERMS):
+    for number, source in enumerate(_UNKNOWNS):
         progress("Comparing sources", (number + 1) / 4)
         (depths,) = (allowed & np.isfinite(condition_numbers(every.gg, source)[0])).nonzero()
         blind = source is SourceType.FULL and any(f.prepared.library.deviatoric_only for f in fits)
@@ -96,7 +96,7 @@ def compare_sources(
         pairs = (
             pairs * np.column_stack([weights[:, :2].any(axis=1), weights[:, 2]]) if split else pairs
         )
-        freedom = samples - fitted - TERMS[source]
+        freedom = samples - fitted - _UNKNOWNS[source]
         candidates.append(
             Candidate(
                 source,
@@ -118,7 +118,7 @@ def compare_sources(
 def _groups(result: Result, extra_s: np.ndarray, split: bool, progress: Progress) -> _Groups:
     members = np.array([[1, 1, 0], [0, 0, 1]] if split else [[1, 1, 1]])
     gd, dd = [], []
-    for fit, weights in zip(fits_in_use(result), row_weights(result), strict=True):
+    for fit, weights in zip(result.in_use, row_weights(result), strict=True):
         progress("Comparing sources", 0.0)
         station, lags_s = fit.prepared, fit.origin_shift_s - fit.shift_s - extra_s
         sums = station_sums(station.motion, station.greens, gains_of(station.settings), (*lags_s,))
@@ -137,8 +137,8 @@ def _search(
     if not known.size:
         known = groups.picks(_coarse_starts(groups))
     picks = np.concatenate([known, together], axis=1)
-    gg, basis = groups.gg.repeat(picks.shape[1], axis=0), BASES[source]
-    inverse = basis.T @ np.linalg.inv(basis @ groups.gg @ basis.T) @ basis
+    gg = groups.gg.repeat(picks.shape[1], axis=0)
+    inverse = constrained_inverse(groups.gg, source)
     best = np.full(count, -np.inf)
     tensors: np.ndarray = np.empty(0)
     best_tensors, best_picks = np.zeros((count, 6)), picks[:, 0].copy()

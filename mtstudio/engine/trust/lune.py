@@ -43,7 +43,7 @@ def lune_point_deg(eigenvalues: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
 
 def fit_shapes(result: Result, eigenvalues: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The best tensor of each shape [..., 3], and its VR."""
-    require_isotropic_term(fit.prepared for fit in result.stations if fit.used)
+    require_isotropic_term(fit.prepared for fit in result.in_use)
     equations, (depth, shift) = result.equations, result.cell
     gg, gd = equations.gg[depth], equations.gd[depth, shift]
     tensors = best_of_shapes(eigenvalues.reshape(-1, 3), gg, gd).reshape(*eigenvalues.shape[:-1], 6)

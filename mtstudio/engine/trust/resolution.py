@@ -15,10 +15,9 @@ from mtstudio.engine.ground_motion import CM_PER_METRE
 from mtstudio.engine.inversion import Result, invert, require_isotropic_term
 from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.normal_equations import station_sums
-from mtstudio.engine.settings import Settings, StationSettings
+from mtstudio.engine.settings import DEEPEST_KM, Settings, StationSettings
 from mtstudio.engine.synthetics import window_greens, windowing_of
 from mtstudio.engine.tensor import Tensor
-from mtstudio.engine.trust.sums import fits_in_use
 from mtstudio.engine.waveform import Spectrum, Waveform
 
 _NOISE_SPEED_CM_S = 3e5  # of the surface waves whose tilt a rotation sensor feels
@@ -37,7 +36,9 @@ class Trial:
 
     def __post_init__(self) -> None:
         require(1 <= np.abs(self.tensor).max() <= 1e35, "the test needs a tensor, in dyne-cm")
-        require(0 < self.depth_km <= 1000, "the test's depth must be above 0 and at most 1000 km")
+        require(
+            0 < self.depth_km <= DEEPEST_KM, "the test's depth must be above 0 and at most 1000 km"
+        )
         require(self.noise is None or 0 <= self.noise <= 1, "the noise level must be 0 to 1")
         require(self.seed >= 0, "the seed cannot be negative")
 
@@ -56,10 +57,10 @@ def recover(
     settings = replace(result.settings, fixed_depth_km=None, fixed_shift_s=None, forward=False)
     settings, random = replace(settings, min_snr=None), np.random.default_rng(trial.seed)
     if replace(settings, forward=True, trial_tensor=trial.tensor).needs_isotropic_term:
-        require_isotropic_term(fit.prepared for fit in fits_in_use(result))
+        require_isotropic_term(fit.prepared for fit in result.in_use)
     stations = [
         _recorded(settings, fit, library, trial, noise, random)
-        for fit, library in zip(fits_in_use(result), libraries, strict=True)
+        for fit, library in zip(result.in_use, libraries, strict=True)
     ]
     return Resolution(trial, decompose(trial.tensor), invert(settings, stations))
 
@@ -84,7 +85,7 @@ def _recorded(
         max(map(abs, settings.shifts_s)) + fit.lag_limit_s + 1,
         0.05 / choice.band.top_hz,
     )
-    start_s, count = fit.times_s[0] - slack_s, math.ceil((choice.window_s + 2 * slack_s) / dt_s)
+    start_s, count = fit.times_s[0] - slack_s, math.ceil((choice.length_s + 2 * slack_s) / dt_s)
     windowing = replace(
         windowing_of(settings, choice, start_s),
         depths_km=(trial.depth_km,),

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtstudio.engine.fits import StationFit
 from mtstudio.engine.grid import Cell, solve_grid
 from mtstudio.engine.inversion import Result, row_weight
 from mtstudio.engine.normal_equations import NormalEquations
@@ -19,16 +18,12 @@ class Pick(NamedTuple):
     variance_reduction: float
 
 
-def fits_in_use(result: Result) -> list[StationFit]:
-    return [fit for fit in result.stations if fit.used]
-
-
 def row_weights(result: Result) -> np.ndarray:
     """[station in use, component]."""
     return np.array(
         [
             row_weight(fit.prepared, result.settings) * np.array(fit.components_used)
-            for fit in fits_in_use(result)
+            for fit in result.in_use
         ]
     )
 
@@ -39,10 +34,10 @@ def independent_samples(result: Result) -> float:
     Fewer where the misfit gathers at some frequencies or in some traces (Satterthwaite's rule).
     """
     most, powers = 0.0, []
-    for fit, weights in zip(fits_in_use(result), row_weights(result), strict=True):
+    for fit, weights in zip(result.in_use, row_weights(result), strict=True):
         choice = fit.prepared.settings
         width_hz = choice.band.high_hz - choice.band.low_hz
-        most += sum(fit.components_used) * 2 * width_hz * choice.window_s
+        most += sum(fit.components_used) * 2 * width_hz * choice.length_s
         lines = np.fft.rfft(weights[:, None] * (fit.data - fit.synthetics), norm="ortho")
         powers.append(np.abs(lines.ravel()) ** 2)
     power = np.concatenate(powers)

@@ -10,7 +10,7 @@ import numpy as np
 
 from mtstudio.engine.decomposition import Mechanism, decompose
 from mtstudio.engine.errors import UnderdeterminedError, require
-from mtstudio.engine.grid import BASES
+from mtstudio.engine.grid import BASES, constrained_inverse
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.normal_equations import NormalEquations, weighted_sum
 from mtstudio.engine.progress import Progress, quietly
@@ -22,7 +22,7 @@ from mtstudio.engine.tensor import (
     normal_and_slip,
     plane_of,
 )
-from mtstudio.engine.trust.sums import best_of, fits_in_use, independent_samples, row_weights
+from mtstudio.engine.trust.sums import best_of, independent_samples, row_weights
 
 DRAWS, FEWEST_SITES = 400, 3
 # The least VR and number of sites, and the greatest gap and spread of the tensor in degrees.
@@ -94,7 +94,7 @@ def uncertainty(
 
 def _resampler(result: Result) -> tuple[list[str], Callable[[np.ndarray], Variant | None]]:
     """The sites, and the solution for how often each counts. Lines of one site go together."""
-    fits, weights, members = fits_in_use(result), row_weights(result), defaultdict(list)
+    fits, weights, members = result.in_use, row_weights(result), defaultdict(list)
     for i, fit in enumerate(fits):
         members[".".join(fit.prepared.settings.station.site)].append(i)
     own = [weighted_sum([fits[i].prepared.sums for i in m], weights[m]) for m in members.values()]
@@ -179,7 +179,7 @@ def _covariance(result: Result) -> np.ndarray:
     basis, (depth, shift) = BASES[result.settings.source], result.cell
     misfit = result.equations.dd[shift] * max(1 - result.best.variance_reduction / 100, 0)
     variance = misfit / max(independent_samples(result) - len(basis), 1)
-    return variance * basis.T @ np.linalg.inv(basis @ result.equations.gg[depth] @ basis.T) @ basis
+    return variance * constrained_inverse(result.equations.gg[depth], result.settings.source)
 
 
 def _grade(result: Result, sites: int, angle_deg: float | None) -> tuple[str, tuple[str, ...]]:

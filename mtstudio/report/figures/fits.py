@@ -19,7 +19,8 @@ from mtstudio.report.figures.sheet import (
     Sheet,
     width_mm,
 )
-from mtstudio.report.numbers import amplitude_text, band_text, fixed, round_ticks, vr_text
+from mtstudio.report.numbers import amplitude_text, band_text, fixed, vr_text
+from mtstudio.report.scales import round_ticks
 
 _MOST_ROWS, _ROW_MM, _HEAD_MM, _LABEL_MM, _GAP_MM = 12, 19.5, 17.0, 27.0, 4.0
 _CELL_MM = (WIDTH_MM - _LABEL_MM + _GAP_MM) / 3

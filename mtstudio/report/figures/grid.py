@@ -23,7 +23,7 @@ from mtstudio.report.figures.sheet import (
     Sheet,
     width_mm,
 )
-from mtstudio.report.numbers import fit_merits, round_ticks
+from mtstudio.report.scales import fit_merits, round_ticks
 
 FIT_MAP = LinearSegmentedColormap.from_list("fit", FIT_COLOURS)
 _LEFT, _TOP = 13.0, 10.0

@@ -34,7 +34,7 @@ from mtstudio.report.geography import (
     map_point_km,
     map_reach_km,
 )
-from mtstudio.report.numbers import fit_merits, round_step
+from mtstudio.report.scales import fit_merits, round_step
 
 _LEFT, _TOP, _WIDTH, _HEIGHT = 13.0, 8.0, 166.0, 116.0
 _LAND, _WATER = "#f6f3ec", "#d5e6f4"

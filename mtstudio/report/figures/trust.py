@@ -18,7 +18,8 @@ from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.grid import FIT_MAP
 from mtstudio.report.figures.sheet import COMPRESSION, INK, MUTED, PREDICTED, Block, Sheet
 from mtstudio.report.figures.tables import table_blocks
-from mtstudio.report.numbers import SOURCE_NAMES, fit_merits
+from mtstudio.report.numbers import SOURCE_NAMES
+from mtstudio.report.scales import fit_merits
 from mtstudio.report.source_plots import (
     HUDSON,
     LUNE,

@@ -103,7 +103,7 @@ def _draw_cell(painter: QPainter, box: QRectF, fit: StationFit, c: int, peak: fl
     axis = heading.translated(0, box.height() - strip)
     draw_time_axis(painter, axis, fit.times_s[0], fit.times_s[-1])
     used, choice = fit.components_used[c], fit.prepared.settings
-    stride = max(int(1 / (24 * choice.band.high_hz * choice.dt_s)), 1)
+    stride = choice.smooth_stride
     if fit.prepared.motion.available[c]:
         size = amplitude_text(np.abs(fit.data[c]).max(), choice)
         heading.setLeft(heading.left() + 5 + draw_first_that_fits(painter, heading, LEFT, [size]))

@@ -154,7 +154,7 @@ class FitsView(QAbstractScrollArea):
         if left and layout.check.adjusted(-5, -5, 3, 3).contains(event.position()):
             commands.toggle_stations(session, [index])
         elif left and component is not None:
-            scale = choice.window_s / layout.cell(component).width()
+            scale = choice.length_s / layout.cell(component).width()
             self._press = _Press(index, component, event.position().x(), choice.shift_s, scale)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:

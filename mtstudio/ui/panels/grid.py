@@ -1,4 +1,4 @@
-"""Depth against origin time: a beachball for every cell, and curves through the one in review."""
+"""Depth against origin time: a beachball for every cell, and curves through the reported one."""
 
 import math
 from collections.abc import Mapping
@@ -21,10 +21,11 @@ from mtstudio.engine.grid import Cell, Grid
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import Rank
 from mtstudio.engine.tensor import moment_magnitude
-from mtstudio.report.numbers import fit_merits
+from mtstudio.report.scales import fit_merits
 from mtstudio.ui import commands
+from mtstudio.ui.commands import pin_depth
 from mtstudio.ui.plots.beachball import beachball_sheet
-from mtstudio.ui.plots.curves import FitCurves
+from mtstudio.ui.plots.curves import FitCurves, show_depth_curves
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE, LEFT, RIGHT, Follower, action_button, row
@@ -147,7 +148,7 @@ class GridView(QWidget):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         line, left = self.fontMetrics().height(), self._frame().left()
         marks = (
-            ("in review", result.cell),
+            ("reported", result.cell),
             ("best VR", grid.best_cell(Rank.VR)),
             ("MTINV's pick", grid.best_cell(Rank.TOOLKIT)),
         )
@@ -175,7 +176,7 @@ def _draw_mark(painter: QPainter, name: str, box: QRectF, radius: float) -> None
     """A square, a ring and a diamond, so that they tell apart without colour."""
     colours, centre = theme(), box.center()
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    if name == "in review":
+    if name == "reported":
         painter.setPen(pen(colours.accent, 2))
         painter.drawRect(box)
     elif name == "best VR":
@@ -196,19 +197,6 @@ def _cell_tip(grid: Grid, cell: Cell) -> str:
         f"VR {grid.variance_reduction[cell]:.1f} %, Mw {moment_magnitude(moment):.2f}\n"
         f"DC {dc:.0f} %, CLVD {clvd:.0f} %, ISO {iso:.0f} %\nClick to review and pin it."
     )
-
-
-def show_depth_curves(curves: FitCurves, result: Result) -> None:
-    grid, shift = result.grid, result.cell[1]
-    fit, dc = grid.variance_reduction[:, shift], grid.shares.percent_dc[:, shift]
-    curves.show_curves(
-        grid.depths_km, fit, dc, result.best.depth_km, f"at {result.best.origin_shift_s:+g} s"
-    )
-
-
-def pin_depth(session: Session, depth_km: float) -> None:
-    if session.result is not None:
-        commands.pin(session, depth_km, session.result.best.origin_shift_s)
 
 
 class GridPanel(QWidget):
@@ -252,7 +240,7 @@ class GridPanel(QWidget):
         self.by_shift.show_curves(
             grid.shifts_s, fit, dc, best.origin_shift_s, f"at {best.depth_km:g} km"
         )
-        pinned = (result.settings.fixed_depth_km, result.settings.fixed_shift_s) != (None, None)
+        pinned = result.settings.pinned
         text = f"{'Pinned' if pinned else 'Best'}: {best.depth_km:g} km, {best.origin_shift_s:+g} s"
         if any(grid.on_edge(grid.best_cell(result.settings.rank))):
             warning = "⚠ The best cell lies on the edge of the grid"

@@ -1,7 +1,6 @@
 """The New event dialog: an origin, a model, and recordings on disk or at a data centre."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Signal
@@ -56,6 +55,10 @@ class NewEventDialog(QDialog):
         self.fields = {label: QLineEdit(placeholderText=hint) for label, hint in _ORIGIN.items()}
         self.model, self.message, self.tabs = QComboBox(editable=True), plain_label(), QTabWidget()
         self.model.addItems(NAMES)
+        self.model.setCurrentIndex(-1)
+        self.model.setEditText("")
+        if field := self.model.lineEdit():
+            field.setPlaceholderText("one among the files, or else wus")
         self.message.setWordWrap(True)
         self.tabs.addTab(self._on_disk(), "Recordings on disk")
         self.tabs.addTab(self._on_the_web(folder), "Download")
@@ -179,17 +182,16 @@ class NewEventDialog(QDialog):
         *hypocentre, magnitude, comment = (field.text().strip() for field in self.fields.values())
         downloading, path = self.tabs.currentIndex() == 1, self.path.text().strip()
         try:
-            origin = (
-                replace(typed_origin(*hypocentre), comment=comment) if any(hypocentre) else None
-            )
+            origin = typed_origin(*hypocentre) if any(hypocentre) else None
             units = (
                 self.units.currentText() if self.units.currentIndex() and not downloading else None
             )
             start = Start(
                 origin,
                 number(magnitude, "the magnitude") if magnitude else None,
-                self.model.currentText().strip(),
+                self.model.currentText().strip() or None,
                 units,
+                comment,
             )
             download = self._download(origin) if downloading else None
             require(downloading or path or self._waiting.found, "choose the recordings")

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QApplication, QLabel, QVBoxLayout, QWidget
 from mtstudio.engine.inversion import Result
 from mtstudio.report.numbers import Row, solution_rows, source_name
 from mtstudio.ui.appraiser import Appraiser
+from mtstudio.ui.commands import pin_depth
 from mtstudio.ui.panels.forward import ForwardControls
-from mtstudio.ui.panels.grid import pin_depth, show_depth_curves
 from mtstudio.ui.plots.beachball import Beachball, Ray
-from mtstudio.ui.plots.curves import FitCurves
+from mtstudio.ui.plots.curves import FitCurves, show_depth_curves
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.widgets import (
@@ -145,7 +145,7 @@ class SolutionPanel(QWidget):
         fit = f"{best.variance_reduction:.0f}" if best.variance_reduction > -99 else "<-99"
         self.headline.setText(f"Mw {best.mw:.2f}  {best.depth_km:g} km  VR {fit} %")
         sections = solution_rows(result)
-        pinned = (settings.fixed_depth_km, settings.fixed_shift_s) != (None, None)
+        pinned = settings.pinned
         first = source_name(settings) + (" (pinned cell)" if pinned else "")
         self.numbers.show_sections({first: sections.pop("Solution"), **sections})
         show_depth_curves(self.curves, result)

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QVBoxLayout, QWidget
 from mtstudio.engine.decomposition import decompose
 from mtstudio.engine.tensor import Tensor, as_tensor
 from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap, lune_map
-from mtstudio.engine.trust.sums import fits_in_use
 from mtstudio.report.numbers import fixed, plane_text, screening_text
 from mtstudio.report.source_plots import HUDSON, LUNE, contour_levels
 from mtstudio.ui.appraiser import Appraiser
@@ -99,7 +98,7 @@ class SourceTypePanel(QWidget):
         self.fits.show_fits(
             [
                 replace(fit, synthetics=fit.prepared.greens.synthetics(result.cell[0], tensor))
-                for fit in fits_in_use(result)
+                for fit in result.in_use
             ]
         )
 

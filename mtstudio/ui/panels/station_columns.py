@@ -115,7 +115,7 @@ COLUMNS = (
     Column(
         "Window s",
         "Its length; the number of samples stays",
-        lambda r: r.choice.window_s,
+        lambda r: r.choice.length_s,
         lambda v: f"{v:.4g}",
         _set_window,
     ),

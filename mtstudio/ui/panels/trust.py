@@ -24,7 +24,6 @@ from mtstudio.engine.tensor import Plane, Tensor
 from mtstudio.engine.trust.centroid import RADIUS_KM, Centroid
 from mtstudio.engine.trust.comparison import LONGEST_SHIFT_S, Comparison, compare_sources
 from mtstudio.engine.trust.resolution import Resolution, Trial
-from mtstudio.engine.trust.sums import fits_in_use
 from mtstudio.engine.trust.uncertainty import Uncertainty
 from mtstudio.io.builtin_models import NAMES, builtin_model
 from mtstudio.report import trust_tables
@@ -174,7 +173,7 @@ class SourcesPage(_Page):
         chosen = found.candidates[self.source.currentIndex()]
 
         def adopted(settings: Settings) -> Settings:
-            for fit, (shift_s, _) in zip(fits_in_use(result), chosen.shifts_s, strict=True):
+            for fit, (shift_s, _) in zip(result.in_use, chosen.shifts_s, strict=True):
                 settings = settings.with_station(fit.prepared.index, shift_s=round(shift_s, 2))
             return replace(settings, source=chosen.source, forward=False)
 

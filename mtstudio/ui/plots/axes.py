@@ -10,17 +10,13 @@ from mtstudio.ui.theme import scaled_font, theme
 pg.setConfigOptions(antialias=True)
 
 
-def new_plot(parent: Any = None, movable: bool = True, **place: int) -> Any:
-    """A PlotItem: in a cell of a GraphicsLayoutWidget, or else alone."""
+def new_plot(parent: Any, **place: int) -> Any:
+    """A PlotItem in a cell of a GraphicsLayoutWidget."""
     plot = pg.PlotItem(enableMenu=False)
     for side in ("bottom", "left"):
         # Before any label shows: later, this call itself would rescale the ticks by a thousand.
         plot.getAxis(side).enableAutoSIPrefix(False)
-    plot.setMouseEnabled(movable, movable)
-    if not movable:
-        plot.hideButtons()
-    if parent is not None:
-        parent.addItem(plot, **place)
+    parent.addItem(plot, **place)
     return plot
 
 

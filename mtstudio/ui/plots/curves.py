@@ -5,7 +5,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from mtstudio.report.numbers import round_ticks
+from mtstudio.engine.inversion import Result
+from mtstudio.report.scales import round_ticks
 from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE, LEFT, RIGHT
 
@@ -101,3 +102,11 @@ class FitCurves(QWidget):
                 painter.drawEllipse(
                     points[int(np.abs(self.x_values - self._marked).argmin())], 2, 2
                 )
+
+
+def show_depth_curves(curves: FitCurves, result: Result) -> None:
+    grid, shift = result.grid, result.cell[1]
+    fit, dc = grid.variance_reduction[:, shift], grid.shares.percent_dc[:, shift]
+    curves.show_curves(
+        grid.depths_km, fit, dc, result.best.depth_km, f"at {result.best.origin_shift_s:+g} s"
+    )

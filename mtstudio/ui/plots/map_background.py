@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QTransform
 
 from mtstudio.report.geography import Geography, crossing, degrees_text
-from mtstudio.report.numbers import round_step
+from mtstudio.report.scales import round_step
 from mtstudio.ui.theme import pen, theme
 from mtstudio.ui.widgets import CENTRE
 

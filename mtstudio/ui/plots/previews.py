@@ -1,4 +1,4 @@
-"""Small pictures of solutions other than the one in review."""
+"""Small pictures of solutions other than the reported one."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QWidget
 from mtstudio.engine.fits import StationFit
 from mtstudio.engine.tensor import Tensor
 from mtstudio.engine.trust.centroid import Centroid
-from mtstudio.report.numbers import fit_merits, vr_text
+from mtstudio.report.numbers import vr_text
+from mtstudio.report.scales import fit_merits
 from mtstudio.ui.plots.beachball import draw_beachball
 from mtstudio.ui.plots.source_type import draw_star
 from mtstudio.ui.plots.traces import draw_trace

@@ -5,7 +5,7 @@ from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from mtstudio.report.numbers import round_ticks
+from mtstudio.report.scales import round_ticks
 from mtstudio.ui.theme import pen, theme
 
 

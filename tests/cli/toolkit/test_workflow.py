@@ -188,8 +188,8 @@ def test_setupmt_leads_to_the_demos_source(demo, csh, command, monkeypatch):
     edit(Path("run.csh"), "-8 -7 -6 -5 -4 -3 -2 -1 0 1 2 3 4 5 6 7 8", "-1 0 1")
     assert "(ts0=0), depth 9 km, Mw 4.4" in csh("run.csh", ".").stdout.replace("4.39", "4.4")
     assert "CM $HOME `x` !" in Path("mtinv.par").read_text()
-    script = Path("hspec96_GFs/XX.SYN1./XX.SYN1..wus.hspec.csh").read_text()
-    assert "\n72.00" in script and "cp B0910REX.sac XX.SYN1..wus.9.REX.SAC" in script
+    script = Path("hspec96_GFs/XX.SYN1/XX.SYN1.wus.hspec.csh").read_text()
+    assert "\n72.00" in script and "cp B0910REX.sac XX.SYN1.wus.9.REX.SAC" in script
 
 
 def test_mteig_writes_the_toolkits_table(mtinv, command, shared):

@@ -1,0 +1,35 @@
+"""Writing shell scripts."""
+
+import shlex
+import sys
+from pathlib import Path
+
+from mtstudio.cli.console import tell
+from mtstudio.io.files import write_file
+from mtstudio.io.text import printable
+
+PROGRAM = [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, "-m", "mtstudio"]
+
+
+def csh_word(word: object) -> str:
+    """csh sees an exclamation mark even between single quotes."""
+    return shlex.quote(printable(str(word))).replace("!", "\\!")
+
+
+def own_command(*arguments: str) -> str:
+    """A line of csh that runs this installation."""
+    return " ".join(map(csh_word, [*PROGRAM, *arguments]))
+
+
+def here_document(name: str, text: str) -> str:
+    """Quoted, so that csh expands nothing in it. csh wants the quotes at its end too."""
+    return f"cat >! {csh_word(name)} << 'EOF'\n{text}'EOF'\n"
+
+
+def write_script(path: Path, text: str, keep: bool = False) -> None:
+    """`keep`: one that exists may have been edited, and stays."""
+    if keep and path.exists():
+        tell(warnings=[f"{path} exists and is left as it is"])
+        return
+    write_file(path, text)
+    path.chmod(path.stat().st_mode | 0o111)

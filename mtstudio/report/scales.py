@@ -1,0 +1,29 @@
+"""Scales of plots, in the window and on paper."""
+
+import math
+
+import numpy as np
+
+_SHOWN_VR_RANGE = 30.0
+
+
+def round_step(least: float) -> float:
+    """The next 1, 2 or 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= least)
+
+
+def round_ticks(first: float, last: float, most: float) -> list[float]:
+    if last <= first:
+        return [first]
+    step = round_step((last - first) / max(most, 1))
+    return [round(n * step, 9) for n in range(math.ceil(first / step), math.floor(last / step) + 1)]
+
+
+def fit_merits(fits: np.ndarray) -> tuple[np.ndarray, float, float]:
+    """Each cell's place from 0 to 1 on a scale of VR that ends at the best, and its ends."""
+    high = float(np.nanmax(fits))
+    low = max(float(np.nanmin(fits)), high - _SHOWN_VR_RANGE)
+    if high <= low:
+        return np.ones_like(fits), low, high
+    return np.clip((np.nan_to_num(fits, nan=low) - low) / (high - low), 0, 1), low, high
