@@ -5,6 +5,7 @@ The last thing written is the outcome, whole or not at all, so it marks the even
 
 import hashlib
 import json
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from mtstudio.catalogue.entry import AUTOMATIC, Entry, Filing, filing_of
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.settings import SourceType
 from mtstudio.io.files import relative_path, safe_name, write_file
-from mtstudio.io.mtinv_par import parse_par
+from mtstudio.io.mtinv_par import parse_par, read_par
 from mtstudio.io.par_edit import edited_par_text
 from mtstudio.io.recognise import Kind
 from mtstudio.report.export import plan_export
@@ -62,6 +63,8 @@ def earlier_outcome(job: Job) -> Outcome | None:
     try:
         stored = json.loads((job.report / _OUTCOME).read_bytes())
         require(stored["version"] <= _VERSION, f"{job.report} was made by a newer MT Studio")
+        if stored["inputs"] != _inputs_digest(job):
+            return None
         if stored["failure"]:
             return str(stored["failure"]) if stored["recipe"] == _plain(job.recipe) else None
         require(
@@ -73,6 +76,17 @@ def earlier_outcome(job: Job) -> Outcome | None:
         return None
 
 
+def _inputs_digest(job: Job) -> str:
+    """Of the par files and models, which are what an analyst edits between runs."""
+    patterns = (f"{'*/' * depth}*.{suffix}" for depth in range(3) for suffix in ("par", "mod"))
+    paths = [path for pattern in patterns for path in sorted(job.event.glob(pattern))]
+    digest = hashlib.sha256()
+    for path in (*paths, Path(job.recipe.model or "")):
+        with suppress(OSError):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
 def _plain(recipe: Recipe) -> object:
     return json.loads(json.dumps(asdict(recipe)))
 
@@ -81,13 +95,14 @@ def process(job: Job) -> Outcome:
     if isinstance(done := earlier_outcome(job), Filing):
         return done  # by a worker that died before it could say so
     outcome: Outcome
+    inputs = _inputs_digest(job)
     try:
         outcome = _solve(job)
     except InputError as error:
         outcome = str(error)
     except Exception as error:  # a fault of ours in one event must not cost the others
         outcome = f"a fault in MT Studio: {type(error).__name__}: {error}"
-    stored = {"version": _VERSION, "recipe": _plain(job.recipe), "failure": None}
+    stored = {"version": _VERSION, "recipe": _plain(job.recipe), "inputs": inputs, "failure": None}
     if isinstance(outcome, str):
         stored["failure"] = outcome
     else:
@@ -127,6 +142,14 @@ def _solve(job: Job) -> Filing:
 
 def _opened(path: Path, model: str | None) -> Opening:
     given = scan([path])
+    times_s = []
+    for par in given.of(Kind.PAR):
+        with suppress(InputError):  # if it is the one that counts, its fault is named later
+            times_s.append(read_par(par).origin.time.timestamp())
+    require(
+        not times_s or max(times_s) - min(times_s) < 60,
+        "it holds the par files of several events; name each event's own folder",
+    )
     if not given.of(Kind.PAR):
         return open_new([path], Files(), Start(model=model), None)
     if given.archives:

@@ -21,9 +21,15 @@ from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import analysis_text
 
 REVIEWED, AUTOMATIC = "reviewed", "automatic"
-_COMPARISONS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
-_SEARCHED = {
-    "time": "origin_time",
+_COMPARISONS = {
+    ">=": operator.ge,
+    "<=": operator.le,
+    ">": operator.gt,
+    "<": operator.lt,
+    "=": operator.eq,
+}
+_WORDS = ("grade", "status", "source", "author")
+_NUMBERS = {
     "lat": "latitude",
     "lon": "longitude",
     "depth": "depth_km",
@@ -138,19 +144,38 @@ def filing_of(analysis: Analysis, result: Result, status: str, home: Path) -> Fi
 def matching(entries: Iterable[Entry], query: str) -> list[Entry]:
     """Every word must hold: a limit like mw>4 or time<2020, grade=A, or else a piece of text."""
     found = list(entries)
-    for word in re.sub(r"\s*([<>]=?|=)\s*", r"\1", query.casefold()).split():
-        if not (limit := re.fullmatch(r"(\w*)([<>]=?)(.*)", word)):
+    query = re.sub(r"(?<=\d) (?=\d\d?:\d)", "t", query.casefold())
+    for word in re.sub(r"\s*([<>]=?|=)\s*", r"\1", query).split():
+        if limit := re.fullmatch(r"(\w*)([<>]=?|=)(.*)", word):
+            found = list(filter(_test(*limit.groups()), found))
+        else:
             found = [entry for entry in found if word in _text(entry)]
-            continue
-        name, sign, value = limit.groups()
-        require(name in _SEARCHED, f"limits can be set on {', '.join(_SEARCHED)}, not '{name}'")
-        bound = value.upper() if name == "time" else number(value, f"the limit on {name}")
-        found = [e for e in found if _COMPARISONS[sign](getattr(e, _SEARCHED[name]), bound)]
     return found
 
 
+def _test(name: str, sign: str, value: str) -> Callable[[Entry], bool]:
+    compare = _COMPARISONS[sign]
+    if name in _WORDS and sign == "=":
+        return lambda entry: getattr(entry, name).casefold() == value
+    if name == "time":
+        # Only as much of the time as was typed counts, so time<=2019 takes in all of that year.
+        require(re.fullmatch(r"\d{4}([-/t:]\d\d?){0,5}", value), "a time is like 2019-07-16 20:11")
+        bound = _fields(value)
+        return lambda entry: compare(_fields(entry.origin_time)[: len(bound)], bound)
+    require(
+        name in _NUMBERS and sign != "=",
+        f"limits can be set on time, {', '.join(_NUMBERS)}; = is for time, {', '.join(_WORDS)}",
+    )
+    limit = number(value, f"the limit on {name}")
+    return lambda entry: compare(getattr(entry, _NUMBERS[name]), limit)
+
+
+def _fields(time: str) -> list[int]:
+    return [int(field) for field in re.findall(r"\d+", time)]
+
+
 def _text(e: Entry) -> str:
-    return f"{e.origin_time} {e.name} {e.source} {e.status} {e.author} grade={e.grade}".casefold()
+    return f"{e.origin_time} {e.name} {e.source} {e.status} {e.author}".casefold()
 
 
 def entries_csv(entries: Sequence[Entry]) -> str:

@@ -8,7 +8,7 @@ from dataclasses import asdict, fields, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from mtstudio.catalogue.entry import REVIEWED, Entry, Filing, entries_csv, joined_quakeml
+from mtstudio.catalogue.entry import AUTOMATIC, REVIEWED, Entry, Filing, entries_csv, joined_quakeml
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.geometry import ray_path
 from mtstudio.io.files import relative_path, write_file
@@ -88,6 +88,7 @@ def add(path: Path, filing: Filing) -> None:
     """Adding the same filing again does nothing. An automatic one never supersedes a review."""
     entry, time = filing.entry, datetime.fromisoformat(filing.entry.origin_time)
     digest = hashlib.sha256(repr((entry, filing.analysis)).encode()).hexdigest()
+    home = relative_path(filing.home, path.resolve().parent)
     span = (iso_time(time + timedelta(seconds=s)) for s in (-_SAME_EVENT_S, _SAME_EVENT_S))
     with _transaction(path, writing=True) as database:
         if database.execute("SELECT 1 FROM solutions WHERE digest = ?", [digest]).fetchone():
@@ -97,7 +98,8 @@ def add(path: Path, filing: Filing) -> None:
             for other in _entries(database, "NOT superseded AND origin_time BETWEEN ? AND ?", *span)
             if ray_path(other.epicentre, entry.epicentre).distance_km <= _SAME_EVENT_KM
         ]
-        # Two automatic solutions are of one event only if they have the very same origin time.
+        # Automatic solutions are of one event if they have one origin time, or one report folder.
+        redone = _entries(database, "NOT superseded AND status = ? AND home = ?", AUTOMATIC, home)
         rivals = [
             e
             for e in earlier
@@ -107,11 +109,11 @@ def add(path: Path, filing: Filing) -> None:
             rivals, key=lambda e: abs(datetime.fromisoformat(e.origin_time) - time), default=None
         )
         loses = rival is not None and rival.status == REVIEWED != entry.status
-        if rival is not None and not loses:
-            database.execute("UPDATE solutions SET superseded = 1 WHERE id = ?", [rival.id])
+        _supersede(database, redone if entry.status == AUTOMATIC else [])
+        _supersede(database, [] if rival is None or loses else [rival])
         row = asdict(replace(entry, superseded=loses, id=None)) | {
             "digest": digest,
-            "home": relative_path(filing.home, path.resolve().parent),
+            "home": home,
             "quakeml": filing.quakeml,
             "analysis": filing.analysis,
         }
@@ -124,9 +126,11 @@ def add(path: Path, filing: Filing) -> None:
 def withdraw(path: Path, chosen: Sequence[Entry]) -> None:
     """They join the superseded."""
     with _transaction(path, writing=True) as database:
-        database.executemany(
-            "UPDATE solutions SET superseded = 1 WHERE id = ?", [[e.id] for e in chosen]
-        )
+        _supersede(database, chosen)
+
+
+def _supersede(database: sqlite3.Connection, old: Sequence[Entry]) -> None:
+    database.executemany("UPDATE solutions SET superseded = 1 WHERE id = ?", [[e.id] for e in old])
 
 
 def _documents(path: Path, chosen: Sequence[Entry], columns: str) -> list[tuple[str, ...]]:

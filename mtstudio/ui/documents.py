@@ -161,7 +161,9 @@ class Documents(QObject):
         return bool(dialog.exec()) and self._save_to(Path(dialog.selectedFiles()[0]))
 
     def export(self) -> None:
-        self._session.flush_asked.emit()
+        self._session.when_current(self._offer_export)
+
+    def _offer_export(self) -> None:
         analysis, result = self._session.analysis, self._appraiser.result
         if analysis is None or result is None or not self._session.current:
             return

@@ -41,6 +41,7 @@ class Session(QObject):
         self.borrowed_tensor: Tensor | None = None  # the solution that forward mode started from
         self._solver: Solver | None = None
         self._aligning = False
+        self._waiting: list[Callable[[], None]] = []
         self._solved_by: Solver | None = None
         self._solving: tuple[Solver, Settings] | None = None
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
@@ -69,6 +70,7 @@ class Session(QObject):
     def start(self, analysis: Analysis, holdings: Holdings | None = None) -> None:
         self.history, self.result, self._solver = History(analysis), None, None
         self.failure, self.stale, self._aligning = None, False, False
+        self._waiting.clear()
         self._follow(None, holdings)
         self.solved.emit()
 
@@ -122,6 +124,14 @@ class Session(QObject):
         if frozenset(indices) != self.selection:
             self.selection = frozenset(indices)
             self.selected.emit()
+
+    def when_current(self, action: Callable[[], None]) -> None:
+        """Text that is still being typed takes effect first, and its result is waited for."""
+        self.flush_asked.emit()
+        if self.current:
+            action()
+        else:
+            self._waiting.append(action)
 
     def retry(self) -> None:
         self.failure = None
@@ -192,6 +202,8 @@ class Session(QObject):
             self._patience.start()
             self.solve()
         self.solved.emit()
+        while self._waiting and self.current:
+            self._waiting.pop(0)()
 
     def _failed(self, message: str) -> None:
         if self._solving == (self._solver, self.settings):
@@ -202,6 +214,7 @@ class Session(QObject):
     def _give_up(self, message: str) -> None:
         self._patience.stop()
         self.failure, self.stale, self._solving, self._aligning = message, True, None, False
+        self._waiting.clear()
         self.solved.emit()
 
     def _overdue(self) -> None:

@@ -48,9 +48,14 @@ def test_it_goes_on_past_a_failure_and_retries_only_when_asked(events, tmp_path,
     assert (status, said[:21]) == (1, "1 solved and 1 failed") and "line 6" in log
     assert len(list(out.glob("*/report.pdf"))) == 1
 
+    before = outcomes(out)
+    assert command(*line)[0] == 1 and outcomes(out) == before
+    assert (
+        command(*line, "--retry-failed")[0] == 1
+        and len(outcomes(out).items() & before.items()) == 1
+    )
     edit(broken / "mtinv.par", " x ", " 0.025 ")
-    assert command(*line)[0] == 1
-    assert command(*line, "--retry-failed")[0] == 0
+    assert command(*line)[0] == 0
     for entry in store.entries(path := out / "catalogue.sqlite"):
         settings = store.analysis_of(path, entry).settings
         assert (entry.status, settings.source, settings.stations[0].model_name) == (
@@ -100,6 +105,20 @@ def test_on_a_dask_cluster_with_a_killed_worker(events, tmp_path):
         psutil.Process(cluster.workers[0].pid).kill()
         assert len(outcomes(out)) < 5 and status.result() == 0
     assert shifts(out) == [-4, -3, -2, -1, 0]
+
+
+def test_an_edited_event_is_solved_again_and_a_folder_of_events_is_refused(
+    events, tmp_path, command
+):
+    out = tmp_path / "out"
+    for time_of_day in ("12:00:00.00", "12:00:02.00"):
+        edit(events[0] / "mtinv.par", "12:00:00.00", time_of_day)
+        assert command("batch", events[0], "--out", out, *QUICK)[0] == 0
+    assert [e.origin_shift_s for e in store.entries(out / "catalogue.sqlite")] == [-2]
+
+    edit(events[1] / "mtinv.par", "2020-01-01", "2021-01-01")
+    shutil.move(events[1], tmp_path / "0/other")
+    assert "several events" in command("batch", tmp_path / "0", "--out", out)[2]
 
 
 def test_mistakes_are_named_before_any_work(demo, tmp_path, command):

@@ -25,7 +25,9 @@ def filing(demo):
 
 
 def variant(filing, **changes):
-    return replace(filing, entry=replace(filing.entry, **changes))
+    """From a report folder of its own."""
+    home = filing.home / "-".join(map(str, changes.values()))
+    return replace(filing, entry=replace(filing.entry, **changes), home=home)
 
 
 def solved(path, entry):
@@ -66,7 +68,9 @@ def test_a_review_supersedes_and_nothing_is_lost(filing, tmp_path):
         ("mw > 4.5", "b"),
         ("time>=2020-01 time<2021", "a"),
         ("REVIEWED iso<-10", "b"),
-        ("grade=a", "b"),
+        ("grade=a status=reviewed", "b"),
+        ("time<=2020/1/1 time>=2020-01-01 11:30", "a"),
+        ("time=2021", "b"),
         ("'; drop table", ""),
     ],
 )

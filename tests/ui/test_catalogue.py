@@ -2,6 +2,7 @@ import shutil
 from pathlib import Path
 
 import obspy
+from PySide6.QtTest import QTest
 
 from mtstudio.catalogue import store
 
@@ -37,3 +38,14 @@ def test_a_catalogue_that_cannot_be_written_says_so(app, demo):
     app.window.catalogue.use(demo / "mtinv.par")
     app.press("Ctrl+Shift+L")
     assert "not a database" in app.window.banner.label.text()
+
+
+def test_what_is_still_being_typed_is_saved_with_it(app):
+    field = app.window.toolbar.band
+    field.setFocus()
+    field.selectAll()
+    QTest.keyClicks(field, "0.03-0.07")
+    app.press("Ctrl+Shift+L")
+    path = app.window.catalogue.path
+    (entry,) = store.entries(path)
+    assert store.analysis_of(path, entry).settings.stations[0].band.high_hz == 0.07

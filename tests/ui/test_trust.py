@@ -37,7 +37,7 @@ def test_uncertainty_and_adopting_the_stations_own_shifts(app):
     assert app.stations[1].shift_s == pytest.approx(app.stations[0].shift_s, abs=0.4)
 
 
-def test_resolution_and_centroid_run_on_request_are_exported_and_go_stale(app, tmp_path):
+def test_resolution_and_centroid_run_on_request_are_exported_and_go_stale(app, tmp_path, demo):
     trust = app.window.trust
     app.choose(app.window.toolbar.source, "Full")
     app.press("Ctrl+4")
@@ -62,3 +62,6 @@ def test_resolution_and_centroid_run_on_request_are_exported_and_go_stale(app, t
     app.activate()
     app.choose(app.window.toolbar.source, "Deviatoric")
     assert not trust.centroid.tables.isEnabled() and not trust.centroid.adopt.isEnabled()
+    app.answer("Discard")
+    app.drop(demo)
+    assert not trust.centroid.tables.isVisible()

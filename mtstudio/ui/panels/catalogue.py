@@ -126,8 +126,10 @@ class CataloguePanel(QWidget):
         self._changed.emit()
 
     def save_present(self) -> None:
+        self._session.when_current(self._save)
+
+    def _save(self) -> None:
         session, path = self._session, self.path
-        session.flush_asked.emit()
         analysis, result = session.analysis, self._appraiser.result
         if analysis is None or result is None or not session.current:
             return

@@ -26,6 +26,7 @@ class SourceTypePanel(QWidget):
         self.ball, self.fits, self.key = BallRow(), SmallFits(), QLabel(wordWrap=True, margin=4)
         self.numbers = QLabel(alignment=CENTRE)
         self.tensor: Tensor | None = None
+        self._event: object = None
         self._shown: LuneMap | None = None
         self._pick: tuple[int, int] | None = None
         self.review = button("Review it", "Predict all stations with this tensor", self._review)
@@ -52,6 +53,8 @@ class SourceTypePanel(QWidget):
 
     def _refresh(self) -> None:
         result, lune = self._appraiser.result, self._appraiser.parts.lune
+        if self._event is not self._session.history:
+            self._event, self._pick = self._session.history, None
         self._appraiser.need("lune", lambda result, _: lune_map(result))
         self.setEnabled(lune is not None)
         if failure := self._appraiser.failures.get("lune"):

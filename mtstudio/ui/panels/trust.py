@@ -62,6 +62,7 @@ class _Page(QWidget):
         super().__init__()
         self._session, self._appraiser = session, appraiser
         self.tables, self.message, self._body = TableView(), plain_label(), QWidget()
+        self._event: object = None  # whose numbers are on show
         self._pictures, self._controls = QHBoxLayout(), QVBoxLayout()
         self._bar = QProgressBar(textVisible=False, maximum=1000)
         self._bar.setFixedSize(120, 10)
@@ -76,6 +77,7 @@ class _Page(QWidget):
         layout.addLayout(self._controls)
         layout.addLayout(status)
         layout.addWidget(self._body, 1)
+        layout.addStretch()
         for each in (body, layout):
             each.setContentsMargins(0, 0, 0, 0)
             each.setSpacing(0)
@@ -91,6 +93,8 @@ class _Page(QWidget):
         self._body.setEnabled(value is not None)
         if result is not None and value is not None:
             self.tables.show_tables(self._show(result, value))
+            self._event = self._session.history
+        self._body.setVisible(self._event is not None and self._event is self._session.history)
         self._show_status()
 
     def _show_status(self) -> None:
