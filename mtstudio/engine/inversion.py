@@ -65,9 +65,8 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
         require_isotropic_term(stations)
     quiet = [_snr_veto(station, settings.min_snr) for station in stations]
     odd = amplitude_factors(stations)
-    vetoes = [
-        odd_amplitude_text(odd[i]) if is_wild(odd.get(i, 1)) else low for i, low in enumerate(quiet)
-    ]
+    wild = {i for i, factor in odd.items() if is_wild(factor)}
+    vetoes = [odd_amplitude_text(odd[i]) if i in wild else low for i, low in enumerate(quiet)]
     used = [
         (False, False, False) if veto else _components_used(station)
         for station, veto in zip(stations, vetoes, strict=True)
@@ -102,7 +101,7 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
             for i in odd
             if fits[i].used
         ),
-        *_station_warnings(settings, fits, best),
+        *_station_warnings(settings, fits, best, wild),
         *_grid_warnings(settings, grid, cell, defining),
     )
     return Result(settings, best, fits, grid, cell, equations, warnings)
@@ -142,11 +141,12 @@ def row_weight(station: PreparedStation, settings: Settings) -> float:
 
 
 def _station_warnings(
-    settings: Settings, fits: Sequence[StationFit], best: Solution
+    settings: Settings, fits: Sequence[StationFit], best: Solution, wild: set[int]
 ) -> Iterator[str]:
-    for fit in fits:
+    """A wild amplitude is worth a word even at a station that is off; a low SNR is not."""
+    for position, fit in enumerate(fits):
         name = fit.prepared.settings.station.label
-        if fit.veto and (fit.prepared.settings.used or "SNR" not in fit.veto):
+        if fit.veto and (fit.prepared.settings.used or position in wild):
             yield f"{name}: only predicted, {fit.veto}"
         if fit.used and settings.min_snr is not None and not any(fit.snr):
             yield f"{name}: too little record before the first arrival to apply the SNR threshold"

@@ -23,3 +23,10 @@ def p_radiation(tensors: ArrayLike, east: ArrayLike, north: ArrayLike) -> np.nda
     patterns = np.array([x * x, y * y, z * z, 2 * x * y, 2 * x * z, 2 * y * z])
     sizes = np.abs(np.linalg.eigvalsh(as_matrix(tensors))).max(axis=-1, keepdims=True)
     return np.tensordot(tensors / np.where(sizes > 0, sizes, 1), patterns, 1)
+
+
+def pixel_centres(pixels: int) -> tuple[np.ndarray, np.ndarray]:
+    """East and north in a picture of the unit disc, with north up."""
+    axis = (np.arange(pixels) + 0.5) * 2 / pixels - 1
+    east, north = np.meshgrid(axis, -axis)
+    return east, north

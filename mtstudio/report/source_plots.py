@@ -8,7 +8,7 @@ import numpy as np
 from contourpy import contour_generator
 from numpy.typing import ArrayLike
 
-from mtstudio.engine.radiation import p_radiation
+from mtstudio.engine.radiation import p_radiation, pixel_centres
 from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, eigenvalues_at, lune_point_deg
 from mtstudio.engine.trust.uncertainty import Uncertainty
 
@@ -76,6 +76,11 @@ def contour_levels(fit: np.ndarray) -> np.ndarray:
     return levels[levels > 0]
 
 
+def contour_shade(level: int, levels: int) -> float:
+    """Its place on the scale of fit colours, the same in the plot and in the key."""
+    return level / max(levels - 1, 1)
+
+
 def cloud(uncertainty: Uncertainty) -> np.ndarray:
     """The eigenvalues of the bootstrap's draws."""
     return np.reshape([draw.mechanism.eigenvalues_dyne_cm for draw in uncertainty.draws], (-1, 3))
@@ -83,8 +88,7 @@ def cloud(uncertainty: Uncertainty) -> np.ndarray:
 
 def compression_shares(uncertainty: Uncertainty, pixels: int) -> np.ndarray:
     """A fuzzy beachball, north up: the share of draws with compression; NaN off the disc."""
-    across = (np.arange(pixels) + 0.5) * 2 / pixels - 1
-    east, north = np.meshgrid(across, -across)
+    east, north = pixel_centres(pixels)
     tensors = np.array([draw.mechanism.tensor_ned_dyne_cm for draw in uncertainty.draws[:400]])
     parts = np.array_split(tensors, 1 + len(tensors) // 25)
     shares = sum((p_radiation(part, east, north) > 0).sum(axis=0) for part in parts) / len(tensors)

@@ -5,6 +5,7 @@ import os
 import shutil
 import tempfile
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from tokenize import TokenError
@@ -15,8 +16,9 @@ from platformdirs import user_cache_path
 
 from mtstudio import __version__
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.greens.compute import library_of
+from mtstudio.engine.greens.compute import compute_libraries, library_of
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
+from mtstudio.engine.progress import Progress
 from mtstudio.io.archive import unpack
 from mtstudio.io.files import replacing
 
@@ -27,6 +29,20 @@ _ARCHIVES_KEPT_S = 14 * 86400
 
 def cache_folder() -> Path:
     return Path(os.environ.get("MTSTUDIO_CACHE_DIR") or user_cache_path("mtstudio", False))
+
+
+def cached_or_computed(
+    requests: Sequence[LibraryRequest], progress: Progress
+) -> list[GreensLibrary]:
+    """Those that the cache lacks are computed together, and kept."""
+    found = [cached_library(request) for request in requests]
+    missing = [r for r, library in zip(requests, found, strict=True) if library is None]
+    if not missing:
+        return list(filter(None, found))
+    computed = compute_libraries(missing, progress)
+    keep_libraries(missing, computed)
+    fresh = iter(computed)
+    return [library or next(fresh) for library in found]
 
 
 def cached_library(request: LibraryRequest) -> GreensLibrary | None:

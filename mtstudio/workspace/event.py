@@ -15,7 +15,12 @@ from mtstudio.io.recognise import Kind, recognise
 from mtstudio.io.text import code_page_was_guessed, located, read_text
 from mtstudio.workspace import lookup
 from mtstudio.workspace.files import GREENS, RESPONSES, WAVEFORMS, Files, recordings_near, scan
-from mtstudio.workspace.libraries import libraries_for, library_files, why_elsewhere
+from mtstudio.workspace.libraries import (
+    libraries_for,
+    library_files,
+    shared_depths_km,
+    why_elsewhere,
+)
 
 
 @dataclass(frozen=True)
@@ -115,7 +120,7 @@ def _event(par: Path, files: Files, model: str | None, notes: list[str]) -> Even
         origin=par_file.origin,
         stations=stations,
         models=tuple(m for m, _ in found),
-        depths_km=_shared_depths(in_use)
+        depths_km=shared_depths_km(in_use)
         or greens_par.depths_km()
         or default_depths_km(par_file.origin.depth_km),
         reduction_km_s=greens_par.number(
@@ -156,8 +161,3 @@ def _station_models(
             with located(par, line):
                 raise lookup.no_such_model(name, f"beside the par file as {name}.mod")
     return list(models.values())
-
-
-def _shared_depths(libraries: list[LibraryFile]) -> tuple[float, ...]:
-    shared = set.intersection(*(set(file.depths_km) for file in libraries)) if libraries else set()
-    return tuple(sorted(shared))

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.engine.greens.library import EXPLOSION_TERMS, LibraryRequest
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.progress import Progress
@@ -13,7 +12,8 @@ from mtstudio.workspace import cache
 from mtstudio.workspace.libraries import request_for
 
 _TOLERANCE = 0.015
-_sizes: dict[tuple[LibraryRequest, Windowing], np.ndarray] = {}  # by depth
+_Job = tuple[LibraryRequest, Windowing]
+_sizes: dict[_Job, np.ndarray] = {}  # by depth
 
 
 def explosion_warnings(result: Result, progress: Progress) -> list[str]:
@@ -35,15 +35,12 @@ def explosion_warnings(result: Result, progress: Progress) -> list[str]:
             jobs.append(
                 (replace(request, path=library.path), windowing_of(settings, choice, start_s))
             )
-    if missing := [r for r, w in jobs if (r, w) not in _sizes and cache.cached_library(r) is None]:
-        progress("Checking the libraries", 0.0)
-        cache.keep_libraries(missing, compute_libraries(missing))
     factors = {
         fit.prepared.library.station.label: float(
             np.linalg.norm(fit.prepared.greens.traces[result.cell[0], EXPLOSION_TERMS])
-            / _explosion_sizes(*job)[result.cell[0]]
+            / sizes[result.cell[0]]
         )
-        for fit, job in zip(fits, jobs, strict=True)
+        for fit, sizes in zip(fits, _our_sizes(jobs, progress), strict=True)
     }
     if not (wrong := [name for name in factors if abs(factors[name] - 1) > _TOLERANCE]):
         return []
@@ -56,13 +53,16 @@ def explosion_warnings(result: Result, progress: Progress) -> list[str]:
     ]
 
 
-def _explosion_sizes(request: LibraryRequest, windowing: Windowing) -> np.ndarray:
-    if (sizes := _sizes.get((request, windowing))) is None:
-        library = cache.cached_library(request) or compute_libraries([request])[0]
-        sizes = np.linalg.norm(
-            window_greens(library, windowing).traces[:, EXPLOSION_TERMS], axis=(1, 2)
-        )
-        if len(_sizes) > 4000:
-            _sizes.clear()
-        _sizes[request, windowing] = sizes
-    return sizes
+def _our_sizes(jobs: list[_Job], progress: Progress) -> list[np.ndarray]:
+    known = {job: sizes for job in jobs if (sizes := _sizes.get(job)) is not None}
+    new = [job for job in jobs if job not in known]
+    libraries = cache.cached_or_computed(
+        [request for request, _ in new],
+        lambda _, fraction: progress("Checking the libraries", fraction),
+    )
+    if len(_sizes) > 4000:
+        _sizes.clear()
+    for job, library in zip(new, libraries, strict=True):
+        terms = window_greens(library, job[1]).traces[:, EXPLOSION_TERMS]
+        known[job] = _sizes[job] = np.linalg.norm(terms, axis=(1, 2))
+    return [known[job] for job in jobs]

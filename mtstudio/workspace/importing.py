@@ -13,13 +13,13 @@ from mtstudio.engine.inversion import Result
 from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.progress import Progress
 from mtstudio.io.foreign_greens import Foreign, read_cps_tree, read_hspec96, read_sw4
-from mtstudio.io.glib import MOST_SAMPLES, LibraryFile, library_name, write_library
+from mtstudio.io.glib import MOST_SAMPLES, library_name, write_library
 from mtstudio.io.key_values import read_key_values
 from mtstudio.io.recognise import Kind
 from mtstudio.io.text import one_word
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.files import GREENS, Files, scan
-from mtstudio.workspace.libraries import library_files
+from mtstudio.workspace.libraries import is_for, library_files, shared_depths_km
 from mtstudio.workspace.lookup import stated_model
 
 _FAR_OFF = 0.02  # of the distance
@@ -85,16 +85,11 @@ def with_greens(analysis: Analysis, files: Files, remarks: list[str]) -> tuple[A
     """The analysis with its stations given these Green's functions, at their depths."""
     found, faults = library_files(files)
     settings = analysis.settings
-    own = {
-        i: file
-        for i, s in enumerate(settings.stations)
-        for file in found
-        if _is_for(file, s.station, s.any_location)
-    }
+    own = {i: file for i, s in enumerate(settings.stations) for file in found if is_for(file, s)}
     require(
         own, "\n  ".join(["nothing there is for this event's stations", *(remarks + faults)[:4]])
     )
-    depths = tuple(sorted(set.intersection(*(set(file.depths_km) for file in own.values()))))
+    depths = shared_depths_km(own.values())
     require(depths, "the stations' Green's functions have no depth in common")
     for index, file in own.items():
         settings = settings.with_station(index, model_name=file.model_name)
@@ -108,10 +103,6 @@ def with_greens(analysis: Analysis, files: Files, remarks: list[str]) -> tuple[A
     return imported.with_settings(settings.with_changes(depths_km=depths)), list(
         dict.fromkeys(remarks + faults)
     )
-
-
-def _is_for(file: LibraryFile, station: StationId, any_location: bool) -> bool:
-    return file.station.site == station.site and (any_location or file.station == station)
 
 
 def _convert(result: Result, job: Import, progress: Progress) -> tuple[Files, list[str]]:

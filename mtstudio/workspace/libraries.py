@@ -37,14 +37,19 @@ def load_library(file: LibraryFile) -> GreensLibrary:
     return read_element_set(file) if file.members else read_library(file.path)
 
 
+def is_for(file: LibraryFile, station: StationSettings) -> bool:
+    """Whatever its model."""
+    wanted = station.station
+    return file.station.site == wanted.site and (station.any_location or file.station == wanted)
+
+
 def libraries_for(station: StationSettings, files: Iterable[LibraryFile]) -> list[LibraryFile]:
-    return [
-        file
-        for file in files
-        if file.model_name == station.model_name
-        and file.station.site == station.station.site
-        and (station.any_location or file.station == station.station)
-    ]
+    return [f for f in files if f.model_name == station.model_name and is_for(f, station)]
+
+
+def shared_depths_km(libraries: Iterable[GreensLibrary | LibraryFile]) -> tuple[float, ...]:
+    each = [set(library.depths_km) for library in libraries]
+    return tuple(sorted(set.intersection(*each))) if each else ()
 
 
 def window_start_s(settings: Settings, distance_km: float) -> float:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.geometry import ray_path
-from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.recording import Recording
@@ -125,13 +124,11 @@ class GreensSupply:
                 for old in earlier[request.station]
                 if serves(old, request, station, starts_s[index])
             )
-            if library := next(known, None) or cache.cached_library(request):
+            if library := next(known, None):
                 libraries[index] = library
         missing = {i: request for i, request in requests.items() if i not in libraries}
-        if missing:
-            computed = compute_libraries(list(missing.values()), progress)
-            cache.keep_libraries(list(missing.values()), computed)
-            libraries.update(zip(missing, computed, strict=True))
+        supplied = cache.cached_or_computed(list(missing.values()), progress)
+        libraries.update(zip(missing, supplied, strict=True))
         recent = dict.fromkeys([*libraries.values(), *self._computed])
         self._computed = list(recent)[: 3 * len(requests) + 8]
         return libraries

@@ -6,8 +6,8 @@ import pytest
 
 import mtstudio
 from mtstudio.engine.filters import Band
+from mtstudio.workspace import cache
 from mtstudio.workspace import solver as solver_module
-from mtstudio.workspace import supply
 from mtstudio.workspace.event import event_among, open_event
 from mtstudio.workspace.files import scan
 from mtstudio.workspace.solver import Solver
@@ -31,7 +31,7 @@ def calls(monkeypatch, tmp_path):
 
     for name in ("ground_motion", "window_greens", "station_sums"):
         count(solver_module, name, lambda arguments: 1)
-    count(supply, "compute_libraries", lambda arguments: len(arguments[0]))
+    count(cache, "compute_libraries", lambda arguments: len(arguments[0]))
     return counts
 
 

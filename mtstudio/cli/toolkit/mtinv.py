@@ -22,6 +22,7 @@ from mtstudio.engine.synthetics import as_window
 from mtstudio.io import prepared
 from mtstudio.io.key_values import KeyValues
 from mtstudio.workspace.explosion_check import explosion_warnings
+from mtstudio.workspace.libraries import shared_depths_km
 
 SOURCES = {1: SourceType.ISOTROPIC, 5: SourceType.DEVIATORIC, 6: SourceType.FULL}
 _USAGE = """mtinv par=mtinv.par mtdegfree=1|5|6 ts0=S [options]
@@ -112,7 +113,7 @@ def _settings_and_libraries(
         all(library.by_element == arguments.flag("special") for library in libraries.values()),
         "mtinv's `special` and glib2inv's `test_special` go together",
     )
-    depths_km = tuple(sorted(set.intersection(*(set(x.depths_km) for x in libraries.values()))))
+    depths_km = shared_depths_km(libraries.values())
     require(depths_km, "the libraries have no depth in common")
     fixed_km, iso_km = (_depth(arguments, key, depths_km) for key in ("fixz", "fixisoz"))
     if iso_km is not None:
@@ -148,12 +149,8 @@ def _depth(arguments: KeyValues, key: str, depths_km: tuple[float, ...]) -> floa
 
 def _with_explosion_at(library: GreensLibrary, depth_km: float) -> GreensLibrary:
     require(not library.by_element, "FixISOZ cannot be used with Mij Green's functions")
-    at, traces, terms = (
-        library.depth_index(depth_km),
-        library.traces.copy(),
-        EXPLOSION_TERMS,
-    )
-    traces[:, terms] = traces[at][terms]
+    at, traces = library.depth_index(depth_km), library.traces.copy()
+    traces[:, EXPLOSION_TERMS] = traces[at][EXPLOSION_TERMS]
     rotations = None if library.rotations is None else np.array(library.rotations)
     if rotations is not None:
         rotations[:, 3::4] = rotations[at][3::4]

@@ -28,6 +28,7 @@ from mtstudio.report.source_plots import (
     cloud,
     compression_shares,
     contour_levels,
+    contour_shade,
 )
 from mtstudio.report.trust_tables import trust_tables
 
@@ -96,7 +97,7 @@ def _draw_diagram(
         regions = diagram.regions(shown.variance_reduction)
         for i, (points, codes) in enumerate(regions):
             path = Path.make_compound_path(*map(Path, map(mm, points), codes))
-            face = FIT_MAP(i / max(len(regions) - 1, 1))
+            face = FIT_MAP(contour_shade(i, len(regions)))
             sheet.paper.add_patch(PathPatch(path, facecolor=face, edgecolor="white", linewidth=0.3))
     else:
         dots = mm(diagram.place(cloud(shown))).T
@@ -120,7 +121,7 @@ def _draw_source_type(result: Result, lune: LuneMap, sheet: Sheet) -> None:
     levels = contour_levels(lune.variance_reduction)
     sheet.text(0, 98, "Best VR (%) above", 7.5)
     for i, level in enumerate(levels):
-        colour = FIT_MAP(i / max(len(levels) - 1, 1))
+        colour = FIT_MAP(contour_shade(i, len(levels)))
         sheet.paper.add_patch(Rectangle((28 + 14 * i, 95.5), 4, 3, color=colour, linewidth=0))
         sheet.text(33 + 14 * i, 98, f"{level:.1f}", 7.5)
     caption = (

@@ -26,7 +26,7 @@ from mtstudio.ui.documents import Documents
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.catalogue_map import CatalogueMap
 from mtstudio.ui.session import Session
-from mtstudio.ui.widgets import LEFT, RIGHT, Follower, button, plain_label, plain_tip, row
+from mtstudio.ui.widgets import LEFT, RIGHT, button, plain_label, plain_tip, row
 from mtstudio.workspace.appraising import appraised
 
 Index = QModelIndex | QPersistentModelIndex
@@ -71,7 +71,6 @@ class _Rows(QAbstractTableModel):
 
 class CataloguePanel(QWidget):
     told = Signal(str)
-    _changed = Signal()
 
     def __init__(self, session: Session, appraiser: Appraiser, documents: Documents) -> None:
         super().__init__()
@@ -114,8 +113,7 @@ class CataloguePanel(QWidget):
         self.rows.modelReset.connect(self._selected)
         self.table.doubleClicked.connect(self._reopen)
         self.map.picked.connect(lambda entry: self.table.selectRow(self.rows.entries.index(entry)))
-        self.writer.busy_changed.connect(self._selected)
-        Follower(self, self._load, self._changed, self.earlier.toggled)
+        self.earlier.toggled.connect(self._load)
 
     def showEvent(self, event: Any) -> None:
         self._load()  # a batch may have added to it
@@ -123,7 +121,7 @@ class CataloguePanel(QWidget):
     def use(self, path: Path) -> None:
         self.path = path.resolve()
         preferences.remember(catalogue=str(self.path))
-        self._changed.emit()
+        self._load()
 
     def save_present(self) -> None:
         self._session.when_current(self._save)
@@ -143,7 +141,7 @@ class CataloguePanel(QWidget):
     def _write(self, work: Callable[[Progress], None], said: str) -> None:
         def done(_: None) -> None:
             self.told.emit(said)
-            self._changed.emit()
+            self._load()
 
         if self.writer.busy:
             self._documents.failed.emit("The catalogue is busy; try again in a moment")
@@ -153,6 +151,8 @@ class CataloguePanel(QWidget):
             )
 
     def _load(self) -> None:
+        if not self.isVisible():
+            return  # it is read whenever it comes into view
         path, superseded = self.path, self.earlier.isChecked()
 
         def show(entries: list[Entry], why: str = "") -> None:

@@ -9,7 +9,7 @@ from mtstudio.engine.decomposition import decompose
 from mtstudio.engine.tensor import Tensor, as_tensor
 from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap, lune_map
 from mtstudio.report.numbers import fixed, plane_text, screening_text
-from mtstudio.report.source_plots import HUDSON, LUNE, contour_levels
+from mtstudio.report.source_plots import HUDSON, LUNE, contour_levels, contour_shade
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.plots.previews import BallRow, SmallFits
 from mtstudio.ui.plots.source_type import SourceTypePlot
@@ -66,7 +66,7 @@ class SourceTypePanel(QWidget):
             self._shown = lune
             for plot in (self.lune, self.hudson):
                 plot.show_map(lune.variance_reduction, best.eigenvalues_dyne_cm)
-        colours = (fit_colour(i / max(len(levels) - 1, 1)).name() for i in range(len(levels)))
+        colours = (fit_colour(contour_shade(i, len(levels))).name() for i in range(len(levels)))
         swatches = map("<font color={}>■</font>&nbsp;{:.1f}".format, colours, levels)
         self.key.setText(
             f"At {best.depth_km:g} km and {best.origin_shift_s:+g} s, VR above "

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from mtstudio.engine.decomposition import Mechanism
-from mtstudio.engine.radiation import p_radiation, project
+from mtstudio.engine.radiation import p_radiation, pixel_centres, project
 from mtstudio.engine.tensor import Tensor
 from mtstudio.ui.theme import LIGHT, fit_colour, pen, scaled_font, theme
 
@@ -22,12 +22,6 @@ class Ray:
     azimuth_deg: float
     takeoff_deg: float
     used: bool
-
-
-def _disc(pixels: int) -> tuple[np.ndarray, np.ndarray]:
-    axis = (np.arange(pixels) + 0.5) * 2 / pixels - 1
-    east, north = np.meshgrid(axis, -axis)
-    return east, north
 
 
 def _cover(amplitude: np.ndarray) -> np.ndarray:
@@ -49,7 +43,7 @@ def _image(rgba: np.ndarray) -> QImage:
 @lru_cache(maxsize=64)
 def beachball_image(tensor: Tensor, pixels: int, compression: str, dilatation: str) -> QImage:
     """Lower hemisphere, equal area, north up."""
-    east, north = _disc(pixels)
+    east, north = pixel_centres(pixels)
     cover = _cover(p_radiation(tensor, east, north))[..., None]
     rgba = np.empty((pixels, pixels, 4), np.uint8)
     rgba[..., :3] = _rgb(dilatation) + cover * (_rgb(compression) - _rgb(dilatation))
@@ -61,7 +55,7 @@ def beachball_sheet(
     tensors: np.ndarray, diameters: np.ndarray, merits: np.ndarray, pixels: int
 ) -> QImage:
     """Many small ones at once, each in a square of its own down one column, coloured by merit."""
-    disc = _disc(pixels)
+    disc = pixel_centres(pixels)
     rgba = np.zeros((len(tensors), pixels, pixels, 4), np.uint8)
     paper, steps = _rgb(theme().grid_dilatation), np.rint(merits * _STEPS)
     for step in np.unique(steps[diameters > 0]):

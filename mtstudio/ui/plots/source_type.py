@@ -5,7 +5,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from mtstudio.report.source_plots import REFERENCES, Diagram
+from mtstudio.report.source_plots import REFERENCES, Diagram, contour_shade
 from mtstudio.ui.theme import LIGHT, fit_colour, pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE
 
@@ -61,7 +61,7 @@ class SourceTypePlot(QWidget):
                 for points, own in zip(outlines, codes, strict=True):
                     for ring in np.split(points, np.flatnonzero(own == 1)[1:]):
                         path.addPolygon(self._polygon(ring))
-                painter.setBrush(fit_colour(level / max(len(self._regions) - 1, 1)))
+                painter.setBrush(fit_colour(contour_shade(level, len(self._regions))))
                 painter.drawPath(path)
             painter.setPen(pen(colours.muted, 0.5, dashed=True))
             for line in diagram.graticule:
