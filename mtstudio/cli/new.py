@@ -10,7 +10,7 @@ from mtstudio.io.fdsn import Query
 from mtstudio.io.text import located
 from mtstudio.report.export import json_text
 from mtstudio.report.summary import summary
-from mtstudio.workspace.new_event import typed_origin
+from mtstudio.workspace.inputs.origins import typed_origin
 from mtstudio.workspace.solver import Solver
 from mtstudio.workspace.starting import Download, Start, gather, start_event, write_event
 

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mtstudio.engine.continuity import covering_run, runs
+from mtstudio.engine.continuity import covering_run
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.filters import Band, Motion, from_displacement
 from mtstudio.engine.geometry import RayPath, earliest_arrival_s
 from mtstudio.engine.recording import Channel, Recording, Response
 from mtstudio.engine.settings import Flags, Settings, StationSettings
+from mtstudio.engine.signal.clipping import require_unclipped
 from mtstudio.engine.waveform import Waveform, raised_cosine, spectrum
 
 CM_PER_METRE = 100.0
 _SLACK_STEP_S = 60.0
-_FULL_SCALE = 2**23
 _UNLIKE_FACTOR = 100.0
 _SIGNAL_KM_S = (7.0, 1.5)
 
@@ -120,7 +120,7 @@ def _correct(channel: Channel, processing: Processing) -> _Corrected:
     )
     in_window = piece.between(start_s, end_s).samples
     require(in_window.size < 3 or in_window.min() < in_window.max(), "is flat in the window")
-    require(in_window.size < 3 or not _is_clipped(in_window), "is clipped in the window")
+    require_unclipped(channel, piece.between(start_s, end_s))
 
     # The tapers stay clear of the window, however tightly the record was cut.
     times_s = piece.times_s
@@ -140,26 +140,6 @@ def _correct(channel: Channel, processing: Processing) -> _Corrected:
         raw.filtered(to_ground * band.transfer(f, causal=True)),
         intact_s,
     )
-
-
-def _is_clipped(samples: np.ndarray) -> bool:
-    """Whether the record runs steeply into a flat top or bottom, or into 24 bits' limit."""
-    values = samples.astype(float)
-    swing = np.ptp(values)
-    for extreme in (values.min(), values.max()):
-        if 0.98 * _FULL_SCALE <= abs(extreme) <= _FULL_SCALE and np.array_equal(
-            values, np.rint(values)
-        ):
-            return True
-        flats = runs(values == extreme)
-        inner = flats[(flats[:, 0] > 1) & (flats[:, 1] < len(values) - 2)]
-        approach = np.abs(values[inner[:, 0] - 2] - extreme) if len(inner) else np.zeros(0)
-        lengths = inner[:, 1] - inner[:, 0]
-        # Rounding flattens a gentle crest too, but within two samples it falls only a few counts.
-        steep = approach > max(0.002 * swing, 20 * np.abs(np.diff(np.unique(values))).min())
-        if lengths[steep].sum() >= 5 and lengths[steep].max() >= 2:
-            return True
-    return False
 
 
 def _unlike_the_rest(corrected: list[_Corrected]) -> dict[str, str]:

@@ -6,9 +6,16 @@ from pathlib import Path
 from mtstudio.engine.errors import require
 from mtstudio.engine.model import Layer, VelocityModel
 from mtstudio.io.model96 import is_model96, parse_model96
-from mtstudio.io.text import located, number, one_word, read_text, table_lines
+from mtstudio.io.text import is_number, located, number, one_word, read_text, table_lines
 
 _COLUMNS = ("the thickness", "Vp", "Qp", "Vs", "Qs", "the density")
+
+
+def is_model(text: str) -> bool:
+    """Whether the start of a file looks like a velocity model in any format that is read."""
+    rows = [line.split() for _, line in table_lines(text)][:10]
+    is_table = bool(rows) and all(6 <= len(row) <= 8 and all(map(is_number, row)) for row in rows)
+    return is_table or is_model96(text)
 
 
 def read_model(path: Path) -> VelocityModel:

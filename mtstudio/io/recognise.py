@@ -5,7 +5,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from mtstudio.engine.greens.library import ELEMENT_TERMS, TERMS
-from mtstudio.io import archive, glib, miniseed, model96, pole_zero, sac
+from mtstudio.io import archive, glib, miniseed, model_file, pole_zero, sac
 from mtstudio.io.files import read_bytes
 from mtstudio.io.text import decode, is_number, table_lines
 
@@ -82,17 +82,15 @@ def _by_content(path: Path) -> Kind | None:
         return Kind.ANALYSIS
     if re.search(r"^B050F03\s", text, re.M):
         return Kind.RESP
-    if model96.is_model96(text):
-        return Kind.MODEL
     if pole_zero.is_pole_zero(text):
         return Kind.POLE_ZERO
     if all(re.search(rf"^\s*{tag}\s+[-+\d]", text, re.M | re.I) for tag in ("OT", "EV")):
         return Kind.PAR
     if re.search(r"^[^#\n]*\b(velmod|zrange)\s*=", text, re.M | re.I):
         return Kind.KEY_VALUES
-    rows = [line.split() for _, line in table_lines(text)][:10]
-    if rows and all(6 <= len(row) <= 8 and all(map(is_number, row)) for row in rows):
+    if model_file.is_model(text):
         return Kind.MODEL
+    rows = [line.split() for _, line in table_lines(text)][:10]
     if rows and all(_is_station_row(row) for row in rows):
         return Kind.STATION_LIST
     return None

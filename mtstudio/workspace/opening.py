@@ -18,6 +18,7 @@ from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import load_analysis
 from mtstudio.workspace.event import event_among
 from mtstudio.workspace.files import INPUTS, WAVEFORMS, Files, scan
+from mtstudio.workspace.inputs import origins
 from mtstudio.workspace.recordings import Holdings, read_holdings, recording_of
 from mtstudio.workspace.starting import Download, Start, gather, start_event
 
@@ -107,7 +108,7 @@ def _belongs_to(current: Analysis, given: Files, progress: Progress) -> bool:
     if not given.of(*WAVEFORMS):
         return True
     holdings = read_holdings(given.only(*WAVEFORMS), progress)
-    return not holdings.segments or new_event.is_recorded(current.settings.origin, holdings)
+    return not holdings.segments or origins.is_recorded(current.settings.origin, holdings)
 
 
 def _added(current: Analysis, given: Files, progress: Progress) -> Opening:
@@ -121,9 +122,9 @@ def _added(current: Analysis, given: Files, progress: Progress) -> Opening:
         added = new_event.new_stations(fresh, settings.origin, like.band, like.model_name, known)
         settings = replace(settings, stations=settings.stations + added)
         notes += [f"{station.station.label} is added to the stations" for station in added]
-    if given.of(Kind.QUAKEML) and (stated := new_event.stated_origin(given, holdings)):
+    if given.of(Kind.QUAKEML) and (stated := origins.stated_origin(given, holdings)):
         require(
-            new_event.is_recorded(stated[0], holdings),
+            origins.is_recorded(stated[0], holdings),
             "the QuakeML is of another time than the open event's waveforms",
         )
         settings = replace(settings, origin=replace(stated[0], comment=settings.origin.comment))
@@ -157,7 +158,7 @@ def _with_models_and_depths(settings: Settings, given: Files) -> tuple[Settings,
 
 def _from_recordings(given: Files, progress: Progress) -> Opening:
     holdings = read_holdings(given, progress)
-    stated = new_event.stated_origin(given, holdings)
+    stated = origins.stated_origin(given, holdings)
     if stated is None or not holdings.segments:
         lacking = {
             "an origin (a par file, QuakeML, or type it under File > New event)": stated is None,

@@ -17,6 +17,7 @@ from mtstudio.workspace import lookup, new_event
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.files import INPUTS, RESPONSES, WAVEFORMS, Files, scan
 from mtstudio.workspace.first_choice import first_choice
+from mtstudio.workspace.inputs import origins
 from mtstudio.workspace.recordings import Holdings, read_holdings
 from mtstudio.workspace.solver import Solver
 
@@ -52,7 +53,7 @@ def start_event(
         if holdings.warnings
         else "there are no SAC, miniSEED or SEED waveforms",
     )
-    stated = new_event.stated_origin(given, holdings)
+    stated = origins.stated_origin(given, holdings)
     if start.origin is not None:
         stated = start.origin, stated and stated[1], []
     if stated is None:

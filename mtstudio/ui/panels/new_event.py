@@ -29,7 +29,7 @@ from mtstudio.ui.jobs import Worker
 from mtstudio.ui.theme import theme
 from mtstudio.ui.widgets import button, plain_label, row
 from mtstudio.workspace.files import Files, scan
-from mtstudio.workspace.new_event import stated_origin, typed_origin
+from mtstudio.workspace.inputs.origins import stated_origin, typed_origin
 from mtstudio.workspace.recordings import read_holdings
 from mtstudio.workspace.starting import Download, Start
 

@@ -1,0 +1,1 @@
+"""Recorded signals: what can be wrong with them."""

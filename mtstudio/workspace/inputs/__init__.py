@@ -1,0 +1,1 @@
+"""Finding, reading and matching an event's files."""

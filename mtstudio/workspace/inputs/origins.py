@@ -1,0 +1,53 @@
+"""The catalogue origin: as typed, or as the event's files state it."""
+
+from collections import Counter
+
+from mtstudio.engine.errors import require
+from mtstudio.engine.geometry import Place, ray_path
+from mtstudio.engine.settings import (
+    Origin,
+)
+from mtstudio.io.quakeml import read_origins
+from mtstudio.io.recognise import Kind
+from mtstudio.io.text import number, utc_time
+from mtstudio.workspace.files import Files
+from mtstudio.workspace.recordings import Holdings
+
+
+def typed_origin(time: str, latitude: str, longitude: str, depth_km: str) -> Origin:
+    require(":" in time, f"the origin '{time}' needs a date and a time of day")
+    place = Place(number(latitude, "the latitude"), number(longitude, "the longitude"))
+    return Origin(utc_time(time), place, number(depth_km, "the depth"))
+
+
+def stated_origin(
+    files: Files, holdings: Holdings
+) -> tuple[Origin, float | None, list[str]] | None:
+    """From QuakeML, else as most SAC headers have it: the origin, its magnitude, and remarks."""
+    listed = [event for path in files.of(Kind.QUAKEML) for event in read_origins(path)]
+    recorded = [event for event in listed if is_recorded(event[0], holdings)] or listed
+    if recorded:
+        origin, magnitude = max(recorded, key=lambda event: event[1] or 0)
+        several = [f"Of {len(recorded)} events in QuakeML, the largest is used"]
+        return origin, magnitude, several if len(recorded) > 1 else []
+    stated = [(segment.origin, segment) for segment in holdings.segments if segment.origin]
+    if not stated:
+        return None
+    origin = Counter(origin for origin, _ in stated).most_common(1)[0][0]
+    others = [segment.file.name for other, segment in stated if not _same_event(origin, other)]
+    magnitude = next(segment.magnitude for other, segment in stated if other == origin)
+    remark = f"{len(others)} of {len(stated)} SAC headers give another origin than the one used"
+    return origin, magnitude, [f"{remark}, {others[0]} among them"] if others else []
+
+
+def is_recorded(origin: Origin, holdings: Holdings) -> bool:
+    """Whether any waveform reaches into the ten minutes after the origin."""
+    time_s = origin.time.timestamp()
+    return any(
+        s.counts.start_s < time_s + 600 and s.counts.end_s > time_s for s in holdings.segments
+    )
+
+
+def _same_event(a: Origin, b: Origin) -> bool:
+    seconds = abs((a.time - b.time).total_seconds())
+    return seconds < 0.1 and ray_path(a.epicentre, b.epicentre).distance_km < 0.5
