@@ -12,6 +12,7 @@ from mtstudio.engine.geometry import RayPath, earliest_arrival_s
 from mtstudio.engine.recording import Channel, Recording, Response
 from mtstudio.engine.settings import Flags, Settings, StationSettings
 from mtstudio.engine.signal.clipping import require_unclipped
+from mtstudio.engine.signal.sensitivity import trusted_response
 from mtstudio.engine.waveform import Waveform, raised_cosine, spectrum
 
 CM_PER_METRE = 100.0
@@ -74,6 +75,7 @@ class _Corrected:
     motion: Waveform
     causal: Waveform
     intact_s: tuple[float, float]
+    remark: str
 
 
 def ground_motion(recording: Recording, processing: Processing) -> GroundMotion:
@@ -87,6 +89,7 @@ def ground_motion(recording: Recording, processing: Processing) -> GroundMotion:
     unlike = _unlike_the_rest(corrected)
     faults += [f"{code} {why}" for code, why in unlike.items()]
     corrected = [c for c in corrected if c.channel.code not in unlike]
+    faults += dict.fromkeys(c.remark for c in corrected if c.remark)
     rotation, available = _rotation([c.channel for c in corrected], processing.path)
     require(any(available), "; ".join([*faults, "one horizontal channel cannot give R or T"]))
 
@@ -133,12 +136,18 @@ def _correct(channel: Channel, processing: Processing) -> _Corrected:
 
     raw = spectrum(Waveform(piece.start_s, piece.dt_s, counts), band.top_hz, 2 * band.ringing_s)
     f = raw.frequencies_hz
-    to_ground = _cm_per_count(channel.response, f, band) * from_displacement(processing.motion, f)
+    # Near the Nyquist frequency a sound anti-alias filter falls away from the sensitivity too.
+    top_hz = min(band.high_hz, 0.2 / piece.dt_s)
+    response, remark = trusted_response(
+        channel.response, channel.rated, min(band.low_hz, top_hz), top_hz
+    )
+    to_ground = _cm_per_count(response, f, band) * from_displacement(processing.motion, f)
     return _Corrected(
         channel,
         raw.filtered(to_ground * band.transfer(f)),
         raw.filtered(to_ground * band.transfer(f, causal=True)),
         intact_s,
+        remark,
     )
 
 

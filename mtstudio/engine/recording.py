@@ -73,6 +73,7 @@ class Channel:
     orientation: Orientation
     response: Response
     pieces: tuple[Waveform, ...]  # counts without gaps; times count from the origin
+    rated: Response | None = None  # the analogue stages at the stated sensitivity
 
 
 @dataclass(frozen=True, eq=False)

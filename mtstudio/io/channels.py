@@ -37,3 +37,4 @@ class Instrument:
     end_s: float = math.inf
     place: Place | None = None
     orientation: Orientation | None = None
+    rated: Response | None = None  # the analogue stages at the stated sensitivity

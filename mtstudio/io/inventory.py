@@ -2,61 +2,17 @@
 
 import io
 import math
-import threading
 import warnings
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.geometry import Place, StationId
-from mtstudio.engine.recording import Orientation, PolesZeros, ground_unit
+from mtstudio.engine.recording import Orientation
 from mtstudio.io.channels import Instrument
 from mtstudio.io.files import read_bytes
+from mtstudio.io.stages import StagedResponse, rated_response
 from mtstudio.io.text import location_code, read_text
-
-_EVALRESP = threading.Lock()  # it keeps its state in globals
-
-
-@dataclass(frozen=True, eq=False)
-class StagedResponse:
-    """An ObsPy response, evaluated through all its stages."""
-
-    response: Any
-
-    def counts_per_metre(self, frequencies_hz: np.ndarray) -> np.ndarray:
-        unit = self.response.response_stages[0].input_units or ""
-        if (known := ground_unit(unit)) is None:
-            raise InputError(f"has a response to '{unit}', which is not ground motion")
-        turning = "RAD" in unit.upper()  # which evalresp does not convert
-        try:
-            with _EVALRESP, warnings.catch_warnings(action="ignore"):
-                gain = self.response.get_evalresp_response_for_frequencies(
-                    frequencies_hz,
-                    output="DEF" if turning else "DISP",
-                    hide_sensitivity_mismatch_warning=True,
-                )
-        except Exception as error:  # evalresp's faults come as many types
-            raise InputError(f"has a response that cannot be evaluated: {error}") from None
-        return gain * (2j * np.pi * frequencies_hz) ** known[1] / known[0] if turning else gain
-
-    def as_poles_and_zeros(self) -> PolesZeros:
-        """Its analogue stages, with the gain of the whole at 20 s."""
-        poles, zeros = [], []
-        for stage in self.response.response_stages:
-            kind = getattr(stage, "pz_transfer_function_type", "")
-            if "LAPLACE" in kind:
-                to_radians = 2 * np.pi if "HERTZ" in kind else 1.0
-                poles += [complex(pole) * to_radians for pole in stage.poles]
-                zeros += [complex(zero) * to_radians for zero in stage.zeros]
-        at_hz = np.array([0.05])
-        whole = self.counts_per_metre(at_hz)[0]
-        _, order = ground_unit(self.response.response_stages[0].input_units) or (1, 0)
-        shape = PolesZeros(tuple(poles), (*zeros, *[0j] * order), 1.0)
-        ratio = whole / shape.counts_per_metre(at_hz)[0]
-        return replace(shape, constant=math.copysign(abs(ratio), ratio.real))
 
 
 def read_inventory(path: Path, kind: str) -> list[Instrument]:
@@ -96,4 +52,5 @@ def _instrument(
         if has_geometry
         else None,
         orientation=Orientation(float(azimuth or 0), float(dip)) if oriented else None,
+        rated=rated_response(channel.response) if staged else None,
     )

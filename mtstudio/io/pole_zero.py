@@ -2,9 +2,11 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+
+import numpy as np
 
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.geometry import Place, StationId
@@ -114,6 +116,7 @@ def _instrument(path: Path, block: _Block, about: dict[str, str]) -> Instrument:
     if all(map(is_number, coordinates)):
         values = [*coordinates, elevation if is_number(elevation) else "0"]
         place = Place(*(number(value, "a coordinate") for value in values))
+    response = _response(block, about.get("INPUT UNIT") or ("RAD" if channel[1:2] == "J" else "M"))
     return Instrument(
         file=path,
         station=StationId(
@@ -122,13 +125,12 @@ def _instrument(path: Path, block: _Block, about: dict[str, str]) -> Instrument:
             location_code(about.get("LOCATION", "")),
         ),
         channel=channel,
-        response=_response(
-            block, about.get("INPUT UNIT") or ("RAD" if channel[1:2] == "J" else "M")
-        ),
+        response=response,
         start_s=_posix_s(about.get("START", ""), -math.inf),
         end_s=_posix_s(about.get("END", ""), math.inf),
         place=place,
         orientation=_orientation(channel, about),
+        rated=_rated(response, about),
     )
 
 
@@ -149,6 +151,26 @@ def _response(block: _Block, input_unit: str) -> PolesZeros:
         )
     implied = [0j] * (declared_zeros - len(zeros))
     return PolesZeros(tuple(poles), (*zeros, *implied), block.declared["CONSTANT"] / unit[0])
+
+
+def _rated(response: PolesZeros, about: dict[str, str]) -> PolesZeros | None:
+    """The same roots with the constant that the comments give: A0 times SENSITIVITY."""
+    stated, _, unit_name = about.get("SENSITIVITY", "").partition(" ")
+    a0_text, unit = about.get("A0", ""), ground_unit(unit_name)
+    if unit is None or not is_number(a0_text) or not is_number(stated):
+        return None
+    a0, sensitivity = number(a0_text, "A0"), number(stated, "the sensitivity")
+    # Some writers repeat the constant there, which then says nothing new.
+    if sensitivity in (0, 1) or math.isclose(sensitivity, response.constant, rel_tol=1e-3):
+        return None
+    frequencies_hz = np.geomspace(0.01, 20, 100)
+    with np.errstate(all="ignore"):
+        normalised = np.abs(replace(response, constant=a0).counts_per_metre(frequencies_hz))
+    # Unless A0 brings these roots to 1 somewhere, the comments describe other ones.
+    if not (np.abs(normalised / (2 * np.pi * frequencies_hz) ** unit[1] - 1) < 0.05).any():
+        return None
+    constant = math.copysign(a0 * sensitivity / unit[0], response.constant)
+    return replace(response, constant=constant)
 
 
 def _orientation(channel: str, about: dict[str, str]) -> Orientation | None:

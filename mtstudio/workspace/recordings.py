@@ -142,8 +142,9 @@ def _recording(
             require(pieces := join_segments(timed), "has no samples that are numbers")
             instrument = _instrument(holdings, own[0], origin_s, notes)
             response = _response(own, pieces, instrument, units, notes)
+            rated = instrument.rated if instrument and response is instrument.response else None
             channels.append(
-                Channel(code, _orientation(own[0], instrument, notes), response, pieces)
+                Channel(code, _orientation(own[0], instrument, notes), response, pieces, rated)
             )
         except InputError as error:
             notes.append(f"{code} {error}")

@@ -326,8 +326,10 @@ def test_a_tenfold_gain_is_flagged(demo):
 
 
 def test_the_recorded_events_own_faults(shared, kyrgyzstan):
-    (warning,) = mtstudio.invert(shared / "cases/byron", depths_km=10, shifts_s=0).warnings
-    assert warning.startswith("BK.OAKV.00: a long-period glitch at about 189 s")
+    *responses, glitch = mtstudio.invert(shared / "cases/byron", depths_km=10, shifts_s=0).warnings
+    assert glitch.startswith("BK.OAKV.00: a long-period glitch at about 189 s")
+    assert {warning.split(".")[1] for warning in responses} == {"QRDG", "RUSS", "OAKV"}
+    assert all("times what its stated sensitivity gives" in warning for warning in responses)
     solver, settings = kyrgyzstan
     kkar = solver.solve(settings.with_station(8, removed=False, used=True)).stations[8]
     assert not kkar.used and "times smaller" in kkar.veto

@@ -10,18 +10,21 @@ from mtstudio.cli.toolkit.arguments import command
 from mtstudio.engine.continuity import covering_run, join_segments
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.progress import quietly
+from mtstudio.engine.signal.sensitivity import trusted_response
 from mtstudio.engine.waveform import Waveform
 from mtstudio.io import sac
 from mtstudio.io.channels import Instrument, Segment
 from mtstudio.io.files import read_bytes, replacing, safe_name, write_file
-from mtstudio.io.inventory import StagedResponse
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.pole_zero import pole_zero_text
 from mtstudio.io.recognise import Kind
+from mtstudio.io.stages import RatedResponse, StagedResponse, as_poles_and_zeros
 from mtstudio.io.station_list import station_list_text
 from mtstudio.io.text import from_posix, located
 from mtstudio.workspace.files import scan
 from mtstudio.workspace.recordings import read_holdings
+
+_REGIONAL_BAND_HZ = (0.02, 0.1)
 
 
 def _rdseed_name(segment: Segment) -> str:
@@ -106,7 +109,11 @@ def _write_response(instrument: Instrument) -> None:
         "CHANNEL": instrument.channel,
     }
     try:
-        _write_new(Path("Resp", name), pole_zero_text(response.as_poles_and_zeros(), codes))
+        trusted, remark = trusted_response(response, instrument.rated, *_REGIONAL_BAND_HZ)
+        assert isinstance(trusted, StagedResponse | RatedResponse)
+        _write_new(Path("Resp", name), pole_zero_text(as_poles_and_zeros(trusted), codes))
+        if remark:
+            tell(warnings=[f"{station.label} {instrument.channel}: {remark}"])
     except InputError as error:
         tell(warnings=[f"{station.label} {instrument.channel} {error}"])
 

@@ -1,0 +1,128 @@
+"""Responses in stages, as StationXML, SEED and RESP list them and ObsPy holds them."""
+
+import math
+import threading
+import warnings
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from mtstudio.engine.errors import InputError
+from mtstudio.engine.recording import PolesZeros, ground_unit
+
+_EVALRESP = threading.Lock()  # it keeps its state in globals
+
+
+@dataclass(frozen=True, eq=False)
+class StagedResponse:
+    """An ObsPy response, evaluated through all its stages."""
+
+    response: Any
+
+    def counts_per_metre(self, frequencies_hz: np.ndarray) -> np.ndarray:
+        unit = self.response.response_stages[0].input_units or ""
+        if (known := ground_unit(unit)) is None:
+            raise InputError(f"has a response to '{unit}', which is not ground motion")
+        turning = "RAD" in unit.upper()  # which evalresp does not convert
+        try:
+            with _EVALRESP, warnings.catch_warnings(action="ignore"):
+                gain = self.response.get_evalresp_response_for_frequencies(
+                    frequencies_hz,
+                    output="DEF" if turning else "DISP",
+                    hide_sensitivity_mismatch_warning=True,
+                )
+        except Exception as error:  # evalresp's faults come as many types
+            raise InputError(f"has a response that cannot be evaluated: {error}") from None
+        return gain * (2j * np.pi * frequencies_hz) ** known[1] / known[0] if turning else gain
+
+
+@dataclass(frozen=True, eq=False)
+class RatedResponse:
+    """The stages that shape the passband, scaled to the stated sensitivity.
+
+    Those are the analogue ones, and any recursive filter with which a digitiser removes the
+    offset. FIR stages should be flat there, and are left out.
+    """
+
+    response: Any
+    gain: float = 1.0
+
+    def counts_per_metre(self, frequencies_hz: np.ndarray) -> np.ndarray:
+        return self.gain * _shape(self.response, frequencies_hz, _time_order(self.response))
+
+
+def rated_response(response: Any) -> RatedResponse | None:
+    """None where no sensitivity is stated. A value of 1 stands in for an unknown one."""
+    stated, stages = response.instrument_sensitivity, response.response_stages
+    if stated is None or stated.value in (None, 0, 1) or stated.frequency is None:
+        return None
+    sensed = ground_unit(stages[0].input_units or "")
+    unit = ground_unit(stated.input_units or "") or sensed
+    if sensed is None or unit is None:
+        return None
+    with np.errstate(all="ignore"):
+        at_hz = np.array([float(stated.frequency)])
+        size = float(np.abs(_shape(response, at_hz, sensed[1] - unit[1]))[0])
+    if not 0 < size < math.inf:
+        return None
+    # Many files give a reversed sensor's sign in its stages, and the sensitivity as a size.
+    sign = math.prod(
+        math.copysign(1, factor)
+        for stage in stages
+        for factor in (stage.stage_gain or 1, getattr(stage, "normalization_factor", None) or 1)
+    )
+    value = stated.value if stated.value < 0 else sign * stated.value
+    return RatedResponse(response, float(value) / unit[0] / size)
+
+
+def as_poles_and_zeros(staged: StagedResponse | RatedResponse) -> PolesZeros:
+    """Its analogue stages, with the gain of the whole at 20 s."""
+    at_hz = np.array([0.05])
+    whole = staged.counts_per_metre(at_hz)[0]
+    shape = _analogue(staged.response)
+    shape = replace(shape, zeros=(*shape.zeros, *[0j] * _time_order(staged.response)))
+    ratio = whole / shape.counts_per_metre(at_hz)[0]
+    return replace(shape, constant=math.copysign(abs(ratio), ratio.real))
+
+
+def _time_order(response: Any) -> int:
+    """0 for a sensor of displacement, 1 of velocity, 2 of acceleration."""
+    return (ground_unit(response.response_stages[0].input_units or "") or (1, 0))[1]
+
+
+def _analogue(response: Any) -> PolesZeros:
+    poles, zeros = [], []
+    for stage in response.response_stages:
+        kind = getattr(stage, "pz_transfer_function_type", "")
+        if "LAPLACE" in kind:
+            to_radians = 2 * np.pi if "HERTZ" in kind else 1.0
+            poles += [complex(pole) * to_radians for pole in stage.poles]
+            zeros += [complex(zero) * to_radians for zero in stage.zeros]
+    return PolesZeros(tuple(poles), tuple(zeros), 1.0)
+
+
+def _shape(response: Any, frequencies_hz: np.ndarray, derivatives: int) -> np.ndarray:
+    shape = _analogue(response).counts_per_metre(frequencies_hz)
+    for stage in response.response_stages:
+        shape = shape * _other_shape(stage, frequencies_hz)
+    return shape * (2j * np.pi * frequencies_hz) ** derivatives
+
+
+def _other_shape(stage: Any, frequencies_hz: np.ndarray) -> np.ndarray | float:
+    """Of a stage that is a table of values, or a recursive digital filter; 1 for any other."""
+    if table := getattr(stage, "response_list_elements", None):
+        rows = sorted((float(e.frequency), float(e.amplitude), float(e.phase)) for e in table)
+        listed_hz, sizes, phases_deg = np.transpose(rows)
+        phases = np.interp(frequencies_hz, listed_hz, np.unwrap(np.radians(phases_deg)))
+        return np.interp(frequencies_hz, listed_hz, sizes) * np.exp(1j * phases)
+    if not (rate_hz := stage.decimation_input_sample_rate):
+        return 1.0
+    z = np.exp(2j * np.pi * frequencies_hz / float(rate_hz))
+    if "DIGITAL" in getattr(stage, "pz_transfer_function_type", ""):
+        zeros, poles = (np.array(roots, complex) for roots in (stage.zeros, stage.poles))
+        return (z[:, None] - zeros).prod(axis=1) / (z[:, None] - poles).prod(axis=1)
+    if len(getattr(stage, "denominator", None) or ()) > 1 and stage.numerator:
+        above, below = (np.array(c, float)[::-1] for c in (stage.numerator, stage.denominator))
+        return np.polyval(above, 1 / z) / np.polyval(below, 1 / z)
+    return 1.0
