@@ -23,6 +23,8 @@ class Segment:
     stated_unit: str | None = None  # where the header claims ground motion, not counts
     origin: Origin | None = None
     magnitude: float | None = None
+    origin_assumed: bool = False  # its time is not marked, and is taken to be the reference time
+    remark: str = ""  # on a doubt that reading it raised
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,3 +40,4 @@ class Instrument:
     place: Place | None = None
     orientation: Orientation | None = None
     rated: Response | None = None  # the analogue stages at the stated sensitivity
+    loosely_named: bool = False  # its format has no location, and its sensor code is nominal

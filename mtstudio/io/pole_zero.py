@@ -11,6 +11,7 @@ import numpy as np
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.geometry import Place, StationId
 from mtstudio.engine.recording import Orientation, PolesZeros, ground_unit
+from mtstudio.io import isola
 from mtstudio.io.channels import Instrument
 from mtstudio.io.text import (
     is_number,
@@ -55,9 +56,12 @@ def is_pole_zero(text: str) -> bool:
 
 def read_pole_zero(path: Path) -> list[Instrument]:
     """Codes and dates come from the comments, or else from a file name like rdseed's."""
+    text = read_text(path)
+    if isola.is_response(text):
+        return [isola.parse_response(text, path)]
     named = next((m.groupdict("") for p in _FILE_NAMES if (m := p.fullmatch(path.name))), {})
     instruments = []
-    for block in _blocks(path):
+    for block in _blocks(text, path):
         with located(path, block.line):
             instruments.append(_instrument(path, block, named | block.comments))
     require(instruments, f"{path}: it has no poles or zeros")
@@ -71,9 +75,9 @@ def pole_zero_text(response: PolesZeros, comments: dict[str, str]) -> str:
     return "\n".join([*lines, f"CONSTANT {response.constant:.6e}", ""])
 
 
-def _blocks(path: Path) -> list[_Block]:
+def _blocks(text: str, path: Path) -> list[_Block]:
     blocks, section = [_Block(1)], ""
-    for line_number, line in enumerate(map(str.strip, read_text(path).split("\n")), 1):
+    for line_number, line in enumerate(map(str.strip, text.split("\n")), 1):
         block, words = blocks[-1], line.partition("#")[0].split()
         comment, keyword = _COMMENT.match(line), words[0].upper() if words else ""
         if (comment and len(block.declared) > 1) or keyword in block.declared:

@@ -5,7 +5,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from mtstudio.engine.greens.library import ELEMENT_TERMS, TERMS
-from mtstudio.io import archive, glib, miniseed, model_file, pole_zero, sac
+from mtstudio.io import archive, glib, isola, miniseed, model_file, pole_zero, sac
 from mtstudio.io.files import read_bytes
 from mtstudio.io.text import decode, is_number, table_lines
 
@@ -29,6 +29,7 @@ class Kind(StrEnum):
     MODEL = "velocity model"
     STATION_LIST = "station list"
     QUAKEML = "QuakeML"
+    ISOLA_EVENT = "ISOLA event"
     ARCHIVE = "archive"
     ANALYSIS = "analysis"
 
@@ -39,9 +40,10 @@ _BY_NAME = (
     (r".*\.(mseed|miniseed|msd)", Kind.MINISEED),
     (r".*\.glib", Kind.LIBRARY),
     (r"sac_?pzs?[._].*|.*\.(sac)?pz", Kind.POLE_ZERO),
-    (r".*\.mod", Kind.MODEL),
+    (r".*\.(mod|vz)|crustal\.dat", Kind.MODEL),
     (r"mtinv\.par", Kind.PAR),
-    (r".*\.stations", Kind.STATION_LIST),
+    (r".*\.(stations|stn)", Kind.STATION_LIST),
+    (r"event\.isl", Kind.ISOLA_EVENT),
     (r".*\.(zip|tar|tgz|tar\.(gz|bz2|xz))", Kind.ARCHIVE),
     (r".*\.mtstudio", Kind.ANALYSIS),
 )
@@ -82,7 +84,7 @@ def _by_content(path: Path) -> Kind | None:
         return Kind.ANALYSIS
     if re.search(r"^B050F03\s", text, re.M):
         return Kind.RESP
-    if pole_zero.is_pole_zero(text):
+    if pole_zero.is_pole_zero(text) or isola.is_response(text):
         return Kind.POLE_ZERO
     if all(re.search(rf"^\s*{tag}\s+[-+\d]", text, re.M | re.I) for tag in ("OT", "EV")):
         return Kind.PAR
@@ -90,6 +92,10 @@ def _by_content(path: Path) -> Kind | None:
         return Kind.KEY_VALUES
     if model_file.is_model(text):
         return Kind.MODEL
+    if isola.is_event(text):
+        return Kind.ISOLA_EVENT
+    if isola.is_station_list(text):
+        return Kind.STATION_LIST
     rows = [line.split() for _, line in table_lines(text)][:10]
     if rows and all(_is_station_row(row) for row in rows):
         return Kind.STATION_LIST

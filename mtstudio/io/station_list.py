@@ -6,6 +6,7 @@ from pathlib import Path
 
 from mtstudio.engine.errors import require
 from mtstudio.engine.geometry import Place, StationId
+from mtstudio.io import isola
 from mtstudio.io.text import (
     is_number,
     located,
@@ -19,8 +20,14 @@ from mtstudio.io.text import (
 
 def read_station_list(path: Path) -> dict[tuple[str, str], Place]:
     """Places by network and station code. Of several lines for a station, the first counts."""
+    text = read_text(path)
+    first_row = next((line.split() for _, line in table_lines(text)), [])
+    if isola.is_station_list(text) or (
+        path.suffix == ".stn" and any(map(is_number, first_row[1:2]))
+    ):
+        return isola.parse_stations(text, path)
     places: dict[tuple[str, str], Place] = {}
-    for line_number, line in table_lines(read_text(path)):
+    for line_number, line in table_lines(text):
         with located(path, line_number):
             words = line.split()
             require(
