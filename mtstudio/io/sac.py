@@ -13,9 +13,10 @@ from mtstudio.engine.geometry import Place, StationId
 from mtstudio.engine.recording import Orientation
 from mtstudio.engine.settings import Origin
 from mtstudio.engine.waveform import Waveform
+from mtstudio.io import sac_names
 from mtstudio.io.channels import Segment
 from mtstudio.io.files import as_typed, read_bytes, replacing
-from mtstudio.io.text import from_posix, located, location_code, one_word
+from mtstudio.io.text import from_posix, located
 
 _HEADER_BYTES, _VERSION_AT, _SAMPLES_AT, _STRINGS_AT, _KUSER0_AT = 632, 304, 316, 440, 576
 _LCALDA_AT, _CHANNEL_AT = 432, 600
@@ -77,7 +78,10 @@ def read_sac(path: Path) -> Segment:
             reference = sac.reftime
         except (SacError, ValueError, OverflowError, TypeError):
             raise InputError("its header has no reference date and time") from None
-        require(sac.kstnm and sac.kcmpnm, "its header names no station or channel (kstnm, kcmpnm)")
+        station = sac_names.station_of(
+            sac.knetwk or "", sac.kstnm or "", sac.khole or "", path.name
+        )
+        channel, remark = sac_names.channel_of(sac.kcmpnm or "", path.name)
         dt_s, begin_s, origin_s = as_typed(sac.delta), sac.b, sac.o
         raw = read_bytes(path) if sac.nvhdr == 7 else b""
         if len(footer := raw[_HEADER_BYTES + 4 * sac.npts :]) >= 32:
@@ -89,29 +93,44 @@ def read_sac(path: Path) -> Segment:
                 abs(dt_s - sac.delta) < 1e-6 * sac.delta and np.isfinite(begin_s),
                 "its header and footer disagree",
             )
-        network, name = one_word(sac.knetwk or "").upper(), one_word(sac.kstnm).upper()
-        located_at = sac.stla is not None and sac.stlo is not None
-        oriented = sac.cmpinc is not None and (sac.cmpaz is not None or sac.cmpinc % 180 == 0)
+        # Some converters write zeros for every field that they do not know.
+        located_at = None not in (sac.stla, sac.stlo) and (sac.stla, sac.stlo) != (0, 0)
+        # PySEP leaves the mark unset, and counts time from the origin.
+        origin_assumed = origin_s is None and sac.iztype != "io" and begin_s < -1
         return Segment(
             file=path,
-            station=StationId(network, name, location_code(sac.khole or "")),
-            channel=sac.kcmpnm.upper(),
+            station=station,
+            channel=channel,
             counts=Waveform(reference.timestamp + begin_s, dt_s, sac.data),
             place=Place(*map(as_typed, (sac.stla, sac.stlo, sac.stel or 0)))
             if located_at
             else None,
-            # SAC measures the inclination from up.
-            orientation=Orientation(sac.cmpaz or 0.0, sac.cmpinc - 90) if oriented else None,
+            orientation=_orientation(sac, channel[-1]),
             stated_unit=_UNITS.get(sac.idep),
-            origin=_origin(sac, origin_s),
+            origin=_origin(sac, 0.0 if origin_assumed else origin_s),
             magnitude=None if sac.mag is None else as_typed(sac.mag),
+            origin_assumed=origin_assumed,
+            remark=remark,
         )
+
+
+def _orientation(sac: Any, letter: str) -> Orientation | None:
+    """SAC measures the inclination from up. PySEP puts the dip there, which is mended later."""
+    if sac.cmpinc is None or (sac.cmpaz is None and sac.cmpinc not in (0, 180, -90)):
+        return None
+    azimuth_deg = sac.cmpaz or 0.0
+    if letter in "RT" and None not in (sac.az, sac.baz):
+        # PySEP rotates by the back-azimuth, but states the direction that R has at the source.
+        turn_deg = 90 if letter == "T" else 0
+        if abs((azimuth_deg - turn_deg - sac.az + 180) % 360 - 180) < 0.02:
+            azimuth_deg = (sac.baz + 180 + turn_deg) % 360
+    return Orientation(azimuth_deg, sac.cmpinc - 90)
 
 
 def _origin(sac: Any, origin_s: float | None) -> Origin | None:
     """An event header that is incomplete or impossible does not spoil the waveform."""
     offset_s = 0.0 if origin_s is None and sac.iztype == "io" else origin_s
-    if offset_s is None or None in (sac.evla, sac.evlo):
+    if offset_s is None or None in (sac.evla, sac.evlo) or (sac.evla, sac.evlo) == (0, 0):
         return None
     depth = max(as_typed(sac.evdp or 0), 0.0)
     try:

@@ -7,6 +7,7 @@ from mtstudio.engine.geometry import Place, ray_path
 from mtstudio.engine.settings import (
     Origin,
 )
+from mtstudio.io import isola
 from mtstudio.io.quakeml import read_origins
 from mtstudio.io.recognise import Kind
 from mtstudio.io.text import number, utc_time
@@ -23,21 +24,32 @@ def typed_origin(time: str, latitude: str, longitude: str, depth_km: str) -> Ori
 def stated_origin(
     files: Files, holdings: Holdings
 ) -> tuple[Origin, float | None, list[str]] | None:
-    """From QuakeML, else as most SAC headers have it: the origin, its magnitude, and remarks."""
+    """The origin, its magnitude and remarks: from an event file, else as most SAC headers say."""
     listed = [event for path in files.of(Kind.QUAKEML) for event in read_origins(path)]
+    listed += [isola.read_event(path) for path in files.of(Kind.ISOLA_EVENT)]
     recorded = [event for event in listed if is_recorded(event[0], holdings)] or listed
     if recorded:
         origin, magnitude = max(recorded, key=lambda event: event[1] or 0)
-        several = [f"Of {len(recorded)} events in QuakeML, the largest is used"]
+        several = [f"Of {len(recorded)} events in the files, the largest is used"]
         return origin, magnitude, several if len(recorded) > 1 else []
     stated = [(segment.origin, segment) for segment in holdings.segments if segment.origin]
     if not stated:
         return None
     origin = Counter(origin for origin, _ in stated).most_common(1)[0][0]
     others = [segment.file.name for other, segment in stated if not _same_event(origin, other)]
-    magnitude = next(segment.magnitude for other, segment in stated if other == origin)
-    remark = f"{len(others)} of {len(stated)} SAC headers give another origin than the one used"
-    return origin, magnitude, [f"{remark}, {others[0]} among them"] if others else []
+    source = next(segment for other, segment in stated if other == origin)
+    remarks = []
+    if others:
+        remarks.append(
+            f"{len(others)} of {len(stated)} SAC headers give another origin than the one used, "
+            f"{others[0]} among them"
+        )
+    if source.origin_assumed:
+        remarks.append(
+            "The SAC headers do not mark the origin (o), so their reference time is taken for it"
+        )
+    # A header that was never filled in may hold a zero.
+    return origin, source.magnitude or None, remarks
 
 
 def is_recorded(origin: Origin, holdings: Holdings) -> bool:

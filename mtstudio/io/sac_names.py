@@ -1,0 +1,53 @@
+"""The codes of a SAC file, from a header that may be sloppy and a file name that may say more."""
+
+import re
+
+from mtstudio.engine.errors import require
+from mtstudio.engine.geometry import StationId
+from mtstudio.io.text import location_code, one_word
+
+# As SAC's own rotation and CAP's files spell them, cut to the header's eight characters.
+_WORDS = {"VERT": "Z", "UP": "Z", "NORTH": "N", "EAST": "E", "RAD": "R"}
+_WORDS |= dict.fromkeys(("TRANS", "TRNS", "TANG"), "T")
+_COMPONENT = "[ZNERT123]"
+_FULL_NAME = re.compile(
+    rf"(?:^|\.)(?P<network>\w{{1,2}})\.(?P<station>\w{{1,6}})\.(?:[\w-]{{0,2}})\."
+    rf"\w\w\.?{_COMPONENT}(?:\.|$)"
+)
+
+
+def station_of(network: str, station: str, location: str, file_name: str) -> StationId:
+    """A code that the header lacks comes from a name like NET.STA.LOC.CHA, or STA.z."""
+    network, station, name = one_word(network).upper(), one_word(station).upper(), _stem(file_name)
+    if named := _FULL_NAME.search(name):
+        station = station or named["station"]
+        network = network or (named["network"] if named["station"] == station else "")
+    elif short := re.fullmatch(rf"([A-Z]\w{{1,5}})\.(?:\w\w)?{_COMPONENT}", name):
+        station = station or short[1]
+    require(station, "neither its header (kstnm) nor its name says which station it is from")
+    return StationId(network, station, location_code(location))
+
+
+def channel_of(stated: str, file_name: str) -> tuple[str, str]:
+    """The code, in which the sensor's two letters may be missing; and a remark, if it is in doubt.
+
+    A name that ends like .r or .t wins over the header, which rotation often leaves as it was.
+    """
+    code, name = stated.upper().replace(" ", "").replace("?", ""), _stem(file_name)
+    code = next((letter for word, letter in _WORDS.items() if code.startswith(word)), code)
+    sensor_only = re.fullmatch("[BHLMES][HLN]", code) and "?" not in stated[:2]
+    sensor, letter = (code, "") if sensor_only else (code[:-1], code[-1:])
+    if suffix := re.search(r"\.([ZNERT])$", name):
+        remark = f"the header says {code}, but the file's name {suffix[1]}; the name is believed"
+        return sensor + suffix[1], remark if letter not in ("", suffix[1]) else ""
+    if not letter:
+        pattern = rf"([BHLMES][HLN])({_COMPONENT})(?:[._]|$)|[._]([ZNERT])(?:[._]|$)"
+        found = re.findall(pattern, name)
+        require(found, "neither its header (kcmpnm) nor its name says which component it is")
+        named_sensor, named_letter, lone_letter = found[-1]
+        sensor, letter = sensor or named_sensor, named_letter or lone_letter
+    return sensor + letter, ""
+
+
+def _stem(file_name: str) -> str:
+    return file_name.upper().removesuffix(".SAC")
