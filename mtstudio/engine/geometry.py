@@ -30,6 +30,12 @@ class StationId:
     def site(self) -> tuple[str, str]:
         return self.network, self.station
 
+    def same_site(self, other: "StationId") -> bool:
+        """Some files leave the network out."""
+        return self.station == other.station and (
+            self.network == other.network or not self.network or not other.network
+        )
+
 
 @dataclass(frozen=True)
 class Place:

@@ -1,7 +1,8 @@
 """From counts to filtered ground motion in Z, R and T."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from mtstudio.engine.filters import Band, Motion, from_displacement
 from mtstudio.engine.geometry import RayPath, earliest_arrival_s
 from mtstudio.engine.recording import Channel, Recording, Response
 from mtstudio.engine.settings import Flags, Settings, StationSettings
-from mtstudio.engine.signal.clipping import require_unclipped
+from mtstudio.engine.signal.clipping import clipped_codes
+from mtstudio.engine.signal.polarisation import Waves, rotation_to_zrt, settled_directions
 from mtstudio.engine.signal.sensitivity import trusted_response
 from mtstudio.engine.waveform import Waveform, raised_cosine, spectrum
 
@@ -19,6 +21,7 @@ CM_PER_METRE = 100.0
 _SLACK_STEP_S = 60.0
 _UNLIKE_FACTOR = 100.0
 _SIGNAL_KM_S = (7.0, 1.5)
+_P_WAVES_KM_S = (8.5, 4.7)
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,7 @@ class _Corrected:
     causal: Waveform
     intact_s: tuple[float, float]
     remark: str
+    counts: np.ndarray  # in the window
 
 
 def ground_motion(recording: Recording, processing: Processing) -> GroundMotion:
@@ -85,29 +89,52 @@ def ground_motion(recording: Recording, processing: Processing) -> GroundMotion:
             corrected.append(_correct(channel, processing))
         except InputError as error:
             faults.append(f"{channel.code} {error}")
+    clipped = clipped_codes({c.channel.code: c.counts for c in corrected})
+    faults += [f"{code} is clipped in the window" for code in clipped]
+    corrected = [c for c in corrected if c.channel.code not in clipped]
     require(corrected, "; ".join(faults))
     unlike = _unlike_the_rest(corrected)
     faults += [f"{code} {why}" for code, why in unlike.items()]
     corrected = [c for c in corrected if c.channel.code not in unlike]
     faults += dict.fromkeys(c.remark for c in corrected if c.remark)
-    rotation, available = _rotation([c.channel for c in corrected], processing.path)
+    channels, motions = [c.channel for c in corrected], _together([c.motion for c in corrected])
+    ways, dispute = settled_directions(
+        channels, processing.path, partial(_waves, channels, motions, processing)
+    )
+    faults += filter(None, [dispute])
+    rotation, available = rotation_to_zrt([c.code for c in channels], ways, processing.path)
     require(any(available), "; ".join([*faults, "one horizontal channel cannot give R or T"]))
 
-    grid = corrected[0].motion
+    def rotated(signals: Waveform) -> Waveform:
+        return replace(signals, samples=rotation @ signals.samples)
 
-    def rotated(signals: list[Waveform]) -> Waveform:
-        # Channels may differ in start and rate, so they meet on one time grid first.
-        samples = np.stack([signal.at(grid.times_s) for signal in signals])
-        return Waveform(grid.start_s, grid.dt_s, rotation @ samples)
-
-    zrt = rotated([c.motion for c in corrected])
+    zrt = rotated(motions)
     intact_s = max(c.intact_s[0] for c in corrected), min(c.intact_s[1] for c in corrected)
     noise_s = _noise_window(processing, intact_s[0])
     # A zero-phase filter spreads the signal back into the noise; its causal twin does not.
-    noise = rotated([c.causal for c in corrected]).between(*noise_s)
+    noise = rotated(_together([c.causal for c in corrected])).between(*noise_s)
     snr = _snr(zrt.between(*processing.signal_s), noise, processing.band)
     return GroundMotion(
         zrt, available, intact_s, snr, noise_s, _glitch_s(zrt, processing, intact_s), tuple(faults)
+    )
+
+
+def _together(signals: list[Waveform]) -> Waveform:
+    """Channels may differ in start and rate, so they meet on the first one's time grid."""
+    grid = signals[0]
+    return replace(grid, samples=np.stack([signal.at(grid.times_s) for signal in signals]))
+
+
+def _waves(channels: list[Channel], motions: Waveform, processing: Processing) -> Waves:
+    """The P waves are taken at periods so short that some pass before the S waves come."""
+    distance_km = math.hypot(processing.path.distance_km, processing.depth_km)
+    start_s, end_s = (distance_km / speed for speed in _P_WAVES_KM_S)
+    slowest_s = max(piece.dt_s for channel in channels for piece in channel.pieces)
+    high_hz = min(max(6 / (end_s - start_s + 0.1), 0.2), 0.3 / slowest_s)
+    short = replace(processing, band=Band(high_hz / 4, high_hz, 2, 1), slack_s=0.0)
+    p_waves = _together([_correct(channel, short).motion for channel in channels])
+    return Waves(
+        p_waves.between(start_s, end_s).samples, motions.between(*processing.signal_s).samples
     )
 
 
@@ -123,7 +150,6 @@ def _correct(channel: Channel, processing: Processing) -> _Corrected:
     )
     in_window = piece.between(start_s, end_s).samples
     require(in_window.size < 3 or in_window.min() < in_window.max(), "is flat in the window")
-    require_unclipped(channel, piece.between(start_s, end_s))
 
     # The tapers stay clear of the window, however tightly the record was cut.
     times_s = piece.times_s
@@ -148,6 +174,7 @@ def _correct(channel: Channel, processing: Processing) -> _Corrected:
         raw.filtered(to_ground * band.transfer(f, causal=True)),
         intact_s,
         remark,
+        in_window,
     )
 
 
@@ -199,27 +226,6 @@ def _cm_per_count(response: Response, frequencies_hz: np.ndarray, band: Band) ->
     level = 0.5 * np.interp(band.high_hz, frequencies_hz, size)
     floor = np.where(frequencies_hz > band.high_hz, level, 1e-12 * size.max())
     return CM_PER_METRE * gain.conj() / np.maximum(size, floor) ** 2
-
-
-def _rotation(channels: list[Channel], path: RayPath) -> tuple[np.ndarray, Flags]:
-    """The matrix from the channels to Z, R and T, and which of those the channels determine."""
-    sensors = np.array(
-        [channel.orientation.up_north_east(path.back_azimuth_deg) for channel in channels]
-    )
-    stated = ", ".join(
-        f"{c.code} azimuth {c.orientation.azimuth_deg:g} dip {c.orientation.dip_deg:g}"
-        for c in channels
-    )
-    require(
-        np.linalg.svd(sensors, compute_uv=False).min() > 0.5,
-        f"its channels cannot point as stated, nearly along each other ({stated})",
-    )
-    back = math.radians(path.back_azimuth_deg)
-    cos, sin = math.cos(back), math.sin(back)
-    wanted = np.array([[1, 0, 0], [0, -cos, -sin], [0, sin, -cos]])
-    rotation = wanted @ np.linalg.pinv(sensors)
-    available = np.linalg.norm(rotation @ sensors - wanted, axis=1) < 0.02
-    return rotation * available[:, None], tuple(available.tolist())
 
 
 def _noise_window(processing: Processing, intact_from_s: float) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from mtstudio.engine.geometry import Place, StationId
 from mtstudio.engine.recording import Orientation
 from mtstudio.io.channels import Instrument
 from mtstudio.io.files import read_bytes
-from mtstudio.io.stages import StagedResponse, rated_response
+from mtstudio.io.stages import rated_response, staged_response
 from mtstudio.io.text import location_code, read_text
 
 
@@ -45,7 +45,7 @@ def _instrument(
             network.upper(), station.upper(), location_code(channel.location_code.replace("?", ""))
         ),
         channel=channel.code.upper(),
-        response=StagedResponse(channel.response) if staged else None,
+        response=staged_response(channel.response) if staged else None,
         start_s=channel.start_date.timestamp if channel.start_date else -math.inf,
         end_s=channel.end_date.timestamp if channel.end_date else math.inf,
         place=Place(float(channel.latitude), float(channel.longitude), float(channel.elevation))

@@ -52,6 +52,21 @@ class RatedResponse:
         return self.gain * _shape(self.response, frequencies_hz, _time_order(self.response))
 
 
+def staged_response(response: Any) -> StagedResponse:
+    """Evalresp scales an FIR filter to a sum of 1 too, but says so on the terminal each time."""
+    for stage in response.response_stages:
+        name = "coefficients" if getattr(stage, "symmetry", "") == "NONE" else "numerator"
+        taps = getattr(stage, name, None) or ()
+        total = float(sum(taps))
+        if (
+            len(taps) > 1
+            and not getattr(stage, "denominator", None)
+            and 0.02 < abs(total - 1) < 0.5
+        ):
+            setattr(stage, name, [float(tap) / total for tap in taps])
+    return StagedResponse(response)
+
+
 def rated_response(response: Any) -> RatedResponse | None:
     """None where no sensitivity is stated. A value of 1 stands in for an unknown one."""
     stated, stages = response.instrument_sensitivity, response.response_stages
@@ -116,13 +131,13 @@ def _other_shape(stage: Any, frequencies_hz: np.ndarray) -> np.ndarray | float:
         listed_hz, sizes, phases_deg = np.transpose(rows)
         phases = np.interp(frequencies_hz, listed_hz, np.unwrap(np.radians(phases_deg)))
         return np.interp(frequencies_hz, listed_hz, sizes) * np.exp(1j * phases)
-    if not (rate_hz := stage.decimation_input_sample_rate):
+    has_roots = "DIGITAL" in getattr(stage, "pz_transfer_function_type", "")
+    has_feedback = len(getattr(stage, "denominator", None) or ()) > 1 and bool(stage.numerator)
+    if not (has_roots or has_feedback) or not stage.decimation_input_sample_rate:
         return 1.0
-    z = np.exp(2j * np.pi * frequencies_hz / float(rate_hz))
-    if "DIGITAL" in getattr(stage, "pz_transfer_function_type", ""):
+    z = np.exp(2j * np.pi * frequencies_hz / float(stage.decimation_input_sample_rate))
+    if has_roots:
         zeros, poles = (np.array(roots, complex) for roots in (stage.zeros, stage.poles))
         return (z[:, None] - zeros).prod(axis=1) / (z[:, None] - poles).prod(axis=1)
-    if len(getattr(stage, "denominator", None) or ()) > 1 and stage.numerator:
-        above, below = (np.array(c, float)[::-1] for c in (stage.numerator, stage.denominator))
-        return np.polyval(above, 1 / z) / np.polyval(below, 1 / z)
-    return 1.0
+    above, below = (np.array(c, float)[::-1] for c in (stage.numerator, stage.denominator))
+    return np.polyval(above, 1 / z) / np.polyval(below, 1 / z)

@@ -70,7 +70,7 @@ def new_stations(
         station, recording = _best_location(holdings, sorted({s.station for s in segments}), origin)
         described = (i.place for i in holdings.instruments if i.station.site == site)
         stated = [recording and recording.place, *(s.place for s in segments), *described]
-        place = next(filter(None, [*stated, holdings.listed_places.get(site)]), None)
+        place = next(filter(None, [*stated, holdings.listed_place(station)]), None)
         distance_km = (
             ray_path(origin.epicentre, place).distance_km if place else _UNKNOWN_DISTANCE_KM
         )

@@ -1,6 +1,7 @@
 """The one flow from an event's files to a result, with each stage cached on its own inputs."""
 
 import time
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -22,6 +23,8 @@ from mtstudio.workspace.files import RESPONSES, WAVEFORMS, Files
 from mtstudio.workspace.memo import Memo
 from mtstudio.workspace.recordings import Holdings, read_holdings, recording_of
 from mtstudio.workspace.supply import GreensSupply
+
+_MOST_SEPARATE_REMARKS = 5
 
 
 class Solver:
@@ -74,8 +77,7 @@ class Solver:
         warnings = [*holdings.warnings, *greens.warnings, *reasons]
         if not stations:
             raise InputError(_nothing_to_invert(warnings))
-        for station in stations:
-            warnings += _remarks(station, recordings[station.index])
+        warnings += _remarks(stations)
         with _timed(timings_s, "inversion"):
             try:
                 result = invert(settings, stations)
@@ -157,13 +159,23 @@ def _timed(timings_s: dict[str, float], stage: str) -> Iterator[None]:
     timings_s[stage] += time.perf_counter() - start_s
 
 
-def _remarks(station: PreparedStation, recording: Recording) -> list[str]:
-    remarks = [*recording.notes, *station.motion.notes]
-    if lacking := [
-        c for c, has in zip(COMPONENTS, station.motion.available, strict=True) if not has
-    ]:
-        remarks.append(f"its channels do not give {' or '.join(lacking)}")
-    return [f"{station.settings.station.label}: {remark}" for remark in remarks]
+def _remarks(stations: list[PreparedStation]) -> list[str]:
+    """What many stations share is a habit of their files, and is said once."""
+    concerned: dict[str, list[str]] = defaultdict(list)
+    for station in stations:
+        remarks = [*station.recording.notes, *station.motion.notes]
+        flags = zip(COMPONENTS, station.motion.available, strict=True)
+        if lacking := [component for component, available in flags if not available]:
+            remarks.append(f"its channels do not give {' or '.join(lacking)}")
+        for remark in remarks:
+            concerned[remark].append(station.settings.station.label)
+    lines = []
+    for remark, labels in concerned.items():
+        if len(labels) > _MOST_SEPARATE_REMARKS:
+            lines.append(f"Each of {len(labels)} stations: {remark} ({', '.join(labels)})")
+        else:
+            lines += [f"{label}: {remark}" for label in labels]
+    return lines
 
 
 def _nothing_to_invert(warnings: list[str]) -> str:

@@ -143,9 +143,13 @@ def test_byron_against_obspy(shared):
     folder = shared / "cases/byron"
     event = open_event(folder)
     result = Solver(event.files).solve(replace(event.settings, depths_km=(10.0,), shifts_s=(0.0,)))
-    # Both are turned from north and have the notch at 1 Hz.
+    # Both are turned from north and list their FIR halves centre first, which is mended here.
     for fit in (fit for fit in result.stations if fit.id in ("BK.QRDG.00", "BK.RUSS.00")):
         inventory = obspy.read_inventory(folder / "stations" / f"{fit.id[:-3]}.xml")
+        for stage in (s for channel in inventory[0][0] for s in channel.response.response_stages):
+            half = getattr(stage, "symmetry", "") == "ODD" and stage.coefficients
+            if half and abs(half[0]) > 100 * abs(half[-1]):
+                stage.coefficients = half[::-1]
         stream = obspy.read(folder / "waveforms" / f"{fit.id}*").detrend("linear")
         stream.taper(0.07).trim(
             stream[0].stats.starttime - 300, stream[0].stats.endtime + 300, pad=True, fill_value=0

@@ -266,7 +266,7 @@ FAULTY = {
         NO_Z,
         "it is dead",
     ),
-    "impossible azimuths": ("BHN", setting(cmpaz=90), None, "cannot point as stated"),
+    "impossible azimuths": ("BHN", setting(cmpaz=90), (True,) * 3, "the codes are believed"),
     "gap in the window": ("BHZ", parts((-240, 30), (36, 570)), NO_Z, "BHZ has a gap in the window"),
     "gap filled with zeros": (
         "BHZ",
@@ -318,6 +318,11 @@ def test_a_fault_is_named_and_the_event_goes_on(demo, clean, name):
         next((fit.components_used for fit in result.stations if fit.id == "XX.SYN1."), None) == used
     )
     assert (result.best.depth_km, result.best.mw) == pytest.approx((9, clean.best.mw), abs=0.04)
+
+
+def test_impossible_azimuths_that_no_letter_mends(demo):
+    rewrite(demo, "SYN3..BH[12]", setting(cmpaz=40))
+    assert "XX.SYN3 is set aside: its channels cannot point as stated" in solve(demo).warnings[0]
 
 
 def test_a_tenfold_gain_is_flagged(demo):

@@ -1,24 +1,60 @@
 """Telling a record whose sensor or digitiser was driven beyond its range."""
 
+import math
+from collections.abc import Mapping
+
 import numpy as np
 
 from mtstudio.engine.continuity import runs
-from mtstudio.engine.errors import require
-from mtstudio.engine.recording import Channel
-from mtstudio.engine.waveform import Waveform
 
 _FULL_SCALE = 2**23
+# Digitisers of 24 to 26 bits are matched to their sensors, which so saturate in this range.
+_STRONG_COUNTS = (0.4 * _FULL_SCALE, 8.0 * _FULL_SCALE)
+_SIDES = ((1, np.max), (-1, np.min))
 
 
-def require_unclipped(channel: Channel, window: Waveform) -> None:
-    """`window` is the part of the channel's raw record that is to be fitted."""
-    samples = window.samples
-    require(samples.size < 3 or not _is_clipped(samples), "is clipped in the window")
+def clipped_codes(counts: Mapping[str, np.ndarray]) -> list[str]:
+    """Of one sensor's channels, given their raw samples in the window."""
+    records = {code: samples.astype(float) for code, samples in counts.items() if samples.size > 2}
+    ceiling = _shared_ceiling(list(records.values()))
+    return [
+        code
+        for code, values in records.items()
+        if np.abs(values).max() >= ceiling or _has_flat_tops(values) or _has_blunt_crests(values)
+    ]
 
 
-def _is_clipped(samples: np.ndarray) -> bool:
+def _shared_ceiling(records: list[np.ndarray]) -> float:
+    """The level, in counts, at which the sensor saturates softly; infinite if it does not.
+
+    A sensor's feedback gives out at much the same level up and down, and on all its channels.
+    Strong ground motion has no reason to end there again and again.
+    """
+    extremes = np.array([sign * extreme(r) for r in records for sign, extreme in _SIDES])
+    if not extremes.size or not _STRONG_COUNTS[0] < (top := extremes.max()) < _STRONG_COUNTS[1]:
+        return math.inf
+    for least, fraction in ((4, 0.88), (3, 0.97)):
+        if (extremes >= fraction * top).sum() >= least:
+            return 0.88 * top
+    return math.inf
+
+
+def _has_blunt_crests(values: np.ndarray) -> bool:
+    """Whether several crests and troughs end at one level, and linger there longer than a sine."""
+    level = values - np.median(values)
+    high, low = level.max(), -level.min()
+    if min(high, low) < 0.95 * max(high, low) or len(np.unique(values)) < 100:
+        return False
+    heights = np.abs(level) / max(high, low)
+    half_cycles = np.flatnonzero(np.diff(level > 0, prepend=level[0] <= 0))
+    crests = (np.maximum.reduceat(heights, half_cycles) > 0.9).sum()
+    # A sine spends 1.3 times as long in the top tenth as in the two tenths below it.
+    top, below = (heights > 0.9).sum(), ((heights > 0.7) & (heights <= 0.9)).sum()
+    return bool(crests >= 3 and top >= 20 and top > 2 * below)
+
+
+def _has_flat_tops(values: np.ndarray) -> bool:
     """Whether the record runs steeply into a flat top or bottom, or into 24 bits' limit."""
-    values = samples.astype(float)
     swing = np.ptp(values)
     for extreme in (values.min(), values.max()):
         if 0.98 * _FULL_SCALE <= abs(extreme) <= _FULL_SCALE and np.array_equal(

@@ -1,0 +1,108 @@
+"""Which response a channel had on the day of the event."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.recording import Response, unit_response
+from mtstudio.engine.waveform import Waveform
+from mtstudio.io.channels import Instrument, Segment
+
+_DAY_S = 86400.0
+
+
+def response_of(
+    own: list[Segment],
+    pieces: tuple[Waveform, ...],
+    instrument: Instrument | None,
+    units: str | None,
+    notes: list[str],
+) -> Response:
+    """The instrument's for counts; a unit's for a record that is already ground motion."""
+    samples = max(pieces, key=lambda piece: len(piece.samples)).samples
+    whole, swing = np.array_equal(samples, np.rint(samples)), float(np.ptp(samples.astype(float)))
+    response, marked = instrument and instrument.response, own[0].stated_unit
+    if response and (whole or not (units or marked or swing < 1)):
+        return response
+    if units:
+        return unit_response(units)
+    remedy = "state its units (--units, or Units in the Event panel)"
+    require(
+        swing >= 1 or whole,
+        f"is too small to be counts or nanometres; if it is already ground motion, {remedy}",
+    )
+    require(
+        marked and not whole,
+        f"has no instrument response; add one or, if it is already ground motion, {remedy}",
+    )
+    assert marked is not None
+    notes.append(f"its records are taken as ground motion in {marked}, as their SAC headers say")
+    return unit_response(marked)
+
+
+def instrument_of(
+    instruments: Sequence[Instrument], segment: Segment, origin_s: float, notes: list[str]
+) -> Instrument | None:
+    """The epoch of the channel that holds the origin; `origin_s` is POSIX time."""
+    sensor = _sensor(instruments, segment)
+    epochs = [i for i in sensor if i.channel[-1:] == segment.channel[-1]]
+    # Counts that were rotated take the horizontals' response, if those agree.
+    rotated = not epochs and segment.channel[-1] in "RT"
+    epochs = [i for i in sensor if i.channel[-1] in "NE12"] if rotated else epochs
+    current = [epoch for epoch in epochs if epoch.start_s <= origin_s < epoch.end_s]
+    if not current and epochs and all(map(_is_undated, epochs)) and _all_agree(epochs):
+        notes.append("the dates of its only response are dummies, so it is used regardless")
+        current = epochs
+    if not (responding := [epoch for epoch in current if epoch.response is not None]):
+        require(
+            current or not epochs,
+            f"has no response for the day of the event in {epochs[0].file.name if epochs else ''}",
+        )
+        return next(iter(current), None)
+    current = responding
+    require(
+        not rotated or not any(_differ(current[0], other) for other in current[1:]),
+        "was rotated as counts, but the horizontals' responses differ; use the unrotated records",
+    )
+    taken = max(current, key=lambda epoch: epoch.start_s)
+    if rivals := [epoch for epoch in current if epoch is not taken and _differ(epoch, taken)]:
+        notes.append(
+            f"{segment.channel} has different responses for the event's time in {taken.file.name} "
+            f"and {rivals[0].file.name}; the first is used"
+        )
+    return taken
+
+
+def _sensor(instruments: Sequence[Instrument], segment: Segment) -> list[Instrument]:
+    """Every channel and epoch of the sensor that made the record."""
+    at_site = [i for i in instruments if i.station.same_site(segment.station)]
+    here = [i for i in at_site if i.station.location == segment.station.location]
+    if exact := [i for i in here if i.channel[:-1] == segment.channel[:-1]]:
+        return exact
+    # ISOLA names its files without a network or location, and calls every sensor BH.
+    loose = [i for i in at_site if i.loosely_named] or ([] if segment.channel[:-1] else here)
+    if named := [i for i in loose if i.channel[:-1] == segment.channel[:-1]]:
+        return named
+    is_accelerometer = segment.channel[1:-1] in ("N", "L", "G")
+    return loose if len({i.channel[:-1] for i in loose}) == 1 and not is_accelerometer else []
+
+
+def _is_undated(epoch: Instrument) -> bool:
+    """An epoch with no length, or one that ends as computer time begins, dates nothing."""
+    return epoch.end_s - epoch.start_s <= _DAY_S or abs(epoch.end_s) <= _DAY_S
+
+
+def _all_agree(epochs: list[Instrument]) -> bool:
+    return all(epoch.response for epoch in epochs) and not any(
+        _differ(epochs[0], other) for other in epochs[1:]
+    )
+
+
+def _differ(a: Instrument, b: Instrument) -> bool:
+    assert a.response is not None and b.response is not None
+    try:
+        mine, theirs = (r.counts_per_metre(np.array([0.02, 0.1])) for r in (a.response, b.response))
+    except InputError:
+        return True
+    return not np.allclose(mine, theirs, rtol=0.05, atol=0)
