@@ -8,6 +8,7 @@ import numpy as np
 
 from benchmarks.peers import grt_program, write_grt_model
 from benchmarks.timing import SHARED, median_seconds, mtstudio_line, whole_process
+from mtstudio.engine.earth.flattening import flattened
 from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.io.builtin_models import builtin_model
 from mtstudio.io.library_list import read_library_list
@@ -34,7 +35,7 @@ def main(folder: Path) -> None:
     requests = [library_job(line).request for line in read_library_list(EVENT / "mkgrnlib.par")]
     compute_libraries(requests)  # compiles the kernel, if that has not been done
     write_grt_model(folder / "wus", requests[0].model)
-    write_grt_model(folder / "ak135", builtin_model("ak135"))
+    write_grt_model(folder / "ak135", flattened(builtin_model("ak135")))
     (folder / "list").write_text("A X 0 13.47473 0\n")
     grt = [grt_program(), "greenfn", *f"-Dr0 -Oout -Ges -s -E0/18 -P{os.cpu_count()}".split()]
 

@@ -1,7 +1,7 @@
-"""Flat layered velocity models."""
+"""Layered velocity models."""
 
 import math
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass, field, replace
 
 import numpy as np
 
@@ -31,8 +31,7 @@ class Layer:
         require(0 < vp < 30, f"Vp is {vp:g}, which is no velocity in km/s")
         require(
             vs != 0,
-            "Vs is 0: water layers are not supported; remove it, and count depths from the "
-            "sea floor",
+            "Vs is 0: a fluid layer can only lie on top of the others, where it is left out",
         )
         require(vs > 0, f"Vs is {vs:g} km/s and must be positive")
         require(
@@ -57,6 +56,8 @@ class VelocityModel:
 
     name: str
     layers: tuple[Layer, ...]
+    spherical: bool = False  # its layers are shells, which are flattened for computing
+    remark: str = field(default="", compare=False)  # on what reading it left out
 
     def __post_init__(self) -> None:
         require(self.layers, "the model has no layers")
@@ -83,9 +84,4 @@ class VelocityModel:
                 layer = replace(layer, thickness_km=merged.pop().thickness_km + layer.thickness_km)
             merged.append(layer)
         merged[-1] = replace(merged[-1], thickness_km=0.0)
-        return VelocityModel(self.name, tuple(merged))
-
-    def same_medium(self, other: "VelocityModel") -> bool:
-        """Equal to the precision that a library stores, whatever the names."""
-        mine, theirs = (np.array([*map(astuple, m.simplified().layers)]) for m in (self, other))
-        return mine.shape == theirs.shape and np.allclose(mine, theirs, rtol=1e-5, atol=0)
+        return replace(self, layers=tuple(merged))

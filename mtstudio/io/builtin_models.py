@@ -16,6 +16,7 @@ _GLOBAL = ("ak135", "iasp91")
 NAMES = ("wus", "cus", "gil7", *_GLOBAL)
 _THICKEST_KM = 25.0  # where velocities change with depth
 _DEEPEST_KM = 1000.0
+_LID_KM = (35.0, 80.0)
 
 
 @cache
@@ -44,7 +45,20 @@ def _layered_from_obspy(name: str) -> VelocityModel:
         count = math.ceil(span_km / _THICKEST_KM) if (upper[1:] != lower[1:]).any() else 1
         for i in range(count if span_km else 0):
             depth_km, vp, vs, density = upper + (lower - upper) * (i + 0.5) / count
-            qp, qs = (np.interp(depth_km, quality[:, 0], quality[:, column]) for column in (4, 5))
+            qp, qs = _quality(depth_km, quality)
             values = (span_km / count, vp, round(qp), vs, round(qs), density)
             layers.append(Layer(*(round(float(value), 5) for value in values)))
-    return VelocityModel(name, tuple(layers))
+    return VelocityModel(name, tuple(layers), spherical=True)
+
+
+def _quality(depth_km: float, table: np.ndarray) -> tuple[float, float]:
+    """Qp and Qs of ak135-F.
+
+    ObsPy's table has them one discontinuity too shallow: its second row of crust has the values
+    of the lid, and its low Q starts at the Moho, where ak135-F's starts at 80 km.
+    """
+    crust, lid = table[0], table[2]
+    if depth_km < _LID_KM[1]:
+        return tuple((crust if depth_km < _LID_KM[0] else lid)[4:6])
+    qp, qs = (float(np.interp(depth_km, table[:, 0], table[:, column])) for column in (4, 5))
+    return qp, qs

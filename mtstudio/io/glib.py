@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mtstudio.engine.earth.flattening import flattened
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.geometry import Place, RayPath, StationId
 from mtstudio.engine.greens.library import TERMS, GreensLibrary, ToolkitControls
@@ -110,7 +111,7 @@ def read_library(path: Path) -> GreensLibrary:
 def require_storable(station: StationId, samples: int, model: VelocityModel | None) -> None:
     require(samples <= MOST_SAMPLES, f"a .glib file holds {MOST_SAMPLES} samples, not {samples}")
     require(
-        model is None or len(model.layers) < LAYER_SLOTS,
+        model is None or len(flattened(model).layers) < LAYER_SLOTS,
         f"a .glib file holds fewer than {LAYER_SLOTS} layers",
     )
     require(
@@ -126,7 +127,7 @@ def write_library(path: Path, library: GreensLibrary) -> None:
     for name, value in _header(library).items():
         record[name] = value.encode()[:255] if isinstance(value, str) else value
     if library.model is not None:
-        _store_model(record, library.model)
+        _store_model(record, flattened(library.model))
     with replacing(path) as file:
         file.write(np.array(len(library.depths_km), "<i4").tobytes())
         file.write(np.array(library.depths_km, "<f4").tobytes())

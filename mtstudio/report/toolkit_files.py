@@ -72,6 +72,7 @@ def library_requests(result: Result) -> dict[int, LibraryRequest]:
         library, index = fit.prepared.library, fit.prepared.index
         if library.model is None:
             continue
+        model = settings.model(fit.prepared.settings.model_name) or library.model
         choice, distance_km = settings.stations[index], library.path.distance_km
         peers = [
             f.prepared.settings
@@ -88,7 +89,7 @@ def library_requests(result: Result) -> dict[int, LibraryRequest]:
             place=library.place,
             epicentre=settings.origin.epicentre,
             path=library.path,
-            model=replace(library.model, name=choice.model_name),
+            model=replace(model, name=choice.model_name),
             depths_km=settings.depths_km,
             start_s=first_sample_s(distance_km, settings.reduction_km_s, settings.window_start_s),
             dt_s=dt_s,

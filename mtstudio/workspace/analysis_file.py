@@ -24,7 +24,7 @@ from mtstudio.workspace.cache import unpacked
 from mtstudio.workspace.files import Files
 
 SUFFIX = ".mtstudio"
-FORMAT, VERSION = "mtstudio-analysis", 1
+FORMAT, VERSION = "mtstudio-analysis", 2
 _FIGURES = (
     "depth_km origin_shift_s variance_reduction total_fit azimuthal_gap_deg nearest_station_km"
 ).split()
@@ -106,14 +106,16 @@ def _choices(par_text: str, settings: Settings) -> dict[str, Any]:
         "par": par_text.split("\n"),
         "options": option_texts(settings),
         "models": {m.name: [astuple(layer) for layer in m.layers] for m in settings.models},
+        "spherical": [model.name for model in settings.models if model.spherical],
     }
 
 
 def _read_choices(entry: dict[str, Any], path: Path) -> tuple[str, Settings]:
     text = "\n".join(entry["par"])
     par = parse_par(text, f"{path}, its par file")
+    spherical = entry.get("spherical", ())  # in version 1 every model is flat
     models = tuple(
-        VelocityModel(name, tuple(Layer(*row) for row in rows))
+        VelocityModel(name, tuple(Layer(*row) for row in rows), name in spherical)
         for name, rows in entry["models"].items()
     )
     options = parse_options(entry["options"])

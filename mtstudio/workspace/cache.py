@@ -95,6 +95,7 @@ def _entry(r: LibraryRequest) -> Path:
         __version__,
         _REVISION,
         r.model.layers,
+        r.model.spherical,
         r.depths_km,
         r.receiver,
         r.fmax_hz,

@@ -30,7 +30,8 @@ def explosion_warnings(result: Result, progress: Progress) -> list[str]:
         )
         comparable = library.from_file and library.fmax_hz and not choice.rotational
         if fit.used and comparable and library.model is not None:
-            request = request_for(choice, library.place, library.model, settings, start_s)
+            model = settings.model(choice.model_name) or library.model
+            request = request_for(choice, library.place, model, settings, start_s)
             fits.append(fit)
             jobs.append(
                 (replace(request, path=library.path), windowing_of(settings, choice, start_s))

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from mtstudio.engine.earth.flattening import same_medium
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.geometry import Place, earliest_arrival_s, ray_path
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest, first_sample_s
@@ -75,7 +76,7 @@ def why_unfit(
     missing = [f"{z:g}" for z in settings.depths_km if library.depth_index(z) is None]
     fmax_hz = min(library.fmax_hz or math.inf, 0.5 / library.dt_s)
     distance_km, end_s = library.path.distance_km, start_s + station.length_s
-    if model and library.model and not model.same_medium(library.model):
+    if model and library.model and not same_medium(model, library.model):
         return f"its layers are not those of the model {model.name}"
     if station.rotational and (
         library.rotations is None or library.by_element or not np.isfinite(library.rotations).all()

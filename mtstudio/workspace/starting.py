@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from mtstudio.engine.earth.flattening import same_medium
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Origin
@@ -119,7 +120,7 @@ def write_event(analysis: Analysis, folder: Path) -> Path:
         path = folder / f"{model.name}.mod"
         if not path.exists():
             write_file(path, model_text(model))
-        require(read_model(path).same_medium(model), f"{path} exists and is another model")
+        require(same_medium(read_model(path), model), f"{path} exists and is another model")
     write_file(
         par,
         with_all_options(

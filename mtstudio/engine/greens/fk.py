@@ -13,6 +13,7 @@ from numpy.polynomial import chebyshev
 from scipy import special
 from threadpoolctl import ThreadpoolController
 
+from mtstudio.engine.earth.flattening import amplitude_factors, flat_depth_km, flattened
 from mtstudio.engine.errors import require
 from mtstudio.engine.greens import kernel
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, Receiver
@@ -61,14 +62,15 @@ def fk_traces(
 ) -> list[np.ndarray]:
     """For each receiver, displacement [depth, term, time] in cm for a step of the base moment."""
     require(len(depths_km) > 0, "no source depth is given")
-    require(all(0 <= z <= 6371 for z in depths_km), "source depths must be 0 to 6371 km")
+    require(all(0 <= z < 6371 for z in depths_km), "source depths must be 0 to 6371 km")
     require(0 < fmax_hz < math.inf, f"fmax must be positive, not {fmax_hz:g} Hz")
     require(
         all(max(r.distance_km, min(depths_km)) >= 1e-3 for r in receivers),
         "a station lies on the source itself",
     )
     depths, as_asked = np.unique(np.asarray(depths_km, float), return_inverse=True)
-    plan = _plan(model.simplified(), depths, receivers, fmax_hz)
+    flat_depths = flat_depth_km(depths) if model.spherical else depths
+    plan = _plan(flattened(model).simplified(), flat_depths, receivers, fmax_hz)
     threads = threads or usable_cores()
     count = len(plan.omega)
     sums = np.zeros((count, len(kernel.INTEGRANDS), len(depths), 2, len(receivers)))
@@ -86,6 +88,8 @@ def fk_traces(
 
     def synthesise(i: int) -> None:
         traces[i] = _time_series(plan, sums[..., i], receivers[i], fmax_hz)[as_asked]
+        if model.spherical:
+            traces[i] *= amplitude_factors(depths_km, receivers[i].distance_km)[:, None, None]
 
     with _BLAS.limit(limits=1, user_api="blas"), ThreadPoolExecutor(threads) as pool:
         _run(pool, [partial(_sum_band, plan, b, sums, done, stop) for b in bands], report, stop)

@@ -1,9 +1,10 @@
-"""The first P arrival in a flat layered model."""
+"""The first P arrival in a layered model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mtstudio.engine.earth.flattening import flat_depth_km, flattened, true_depth_km
 from mtstudio.engine.model import VelocityModel
 
 
@@ -19,6 +20,10 @@ def first_p_arrivals(
     model: VelocityModel, depths_km: tuple[float, ...], distance_km: float
 ) -> tuple[PArrival, ...]:
     """For each depth, the earliest of the direct wave and the head waves."""
+    if model.spherical:
+        flat_km = tuple(flat_depth_km(depths_km).tolist())
+        arrivals = first_p_arrivals(flattened(model), flat_km, distance_km)
+        return tuple(replace(a, bottom_km=true_depth_km(a.bottom_km)) for a in arrivals)
     tops = model.tops_km
     thickness = np.diff(tops, append=np.inf)
     vp = np.array([layer.vp_km_s for layer in model.layers])

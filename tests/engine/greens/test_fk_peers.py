@@ -6,6 +6,7 @@ import pytest
 from scipy.signal.windows import tukey
 
 from benchmarks.peers import pygrt_traces
+from mtstudio.engine.earth.flattening import flattened
 from mtstudio.engine.greens.fk import fk_traces
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, Receiver
 from mtstudio.engine.model import Layer, VelocityModel
@@ -45,7 +46,7 @@ LOW_VELOCITY = model(
     [
         (SEDIMENT, (0.4, 2.5), 30, 0.25, (0.06, 0.2)),
         (LOW_VELOCITY, (6, 10, 14), 150, 0.6, (0.025, 0.08)),
-        (builtin_model("ak135"), (410, 690), 1500, 3.0, (0.005, 0.016)),
+        (flattened(builtin_model("ak135")), (410, 690), 1500, 3.0, (0.005, 0.016)),
     ],
     ids=["on interfaces in sediment", "low-velocity zone", "deep and far"],
 )

@@ -1,0 +1,1 @@
+"""Models of the Earth: spherical ones made flat, and averages along a path."""
