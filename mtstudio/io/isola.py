@@ -5,10 +5,10 @@ from pathlib import Path
 
 from mtstudio.engine.errors import require
 from mtstudio.engine.geometry import Place, StationId
-from mtstudio.engine.model import Layer
 from mtstudio.engine.recording import PolesZeros
 from mtstudio.engine.settings import Origin
 from mtstudio.io.channels import Instrument
+from mtstudio.io.layer_rows import LayerRow
 from mtstudio.io.text import (
     content_lines,
     is_number,
@@ -115,7 +115,7 @@ def is_model(text: str) -> bool:
     return re.search(r"number\s+of\s+layers|depth\s+of\s+layer\s+top", text, re.I) is not None
 
 
-def parse_layers(text: str, source: Path | str) -> tuple[Layer, ...]:
+def layer_rows(text: str, source: Path | str) -> list[LayerRow]:
     """Rows of the depth of the top, Vp, Vs, density, Qp and Qs, under any headings."""
     rows: dict[int, list[float]] = {}  # by line
     declared = None
@@ -133,7 +133,7 @@ def parse_layers(text: str, source: Path | str) -> tuple[Layer, ...]:
         declared in (None, len(rows)),
         f"{source}: {declared} layers are declared, and {len(rows)} listed",
     )
-    layers: list[Layer] = []
+    layers: list[LayerRow] = []
     tops_km = [row[0] for row in rows.values()]
     bottoms_km = tops_km[1:] + tops_km[-1:]
     for (line_number, row), bottom_km in zip(rows.items(), bottoms_km, strict=True):
@@ -141,5 +141,7 @@ def parse_layers(text: str, source: Path | str) -> tuple[Layer, ...]:
         with located(source, line_number):
             require(layers or top_km == 0, f"the first layer's top must be 0 km, not {top_km:g}")
             require(bottom_km >= top_km, "the layers' tops must increase")
-            layers.append(Layer(round(bottom_km - top_km, 9), vp, qp, vs, qs, density))
-    return tuple(layers)
+            layers.append(
+                LayerRow(line_number, round(bottom_km - top_km, 9), vp, qp, vs, qs, density)
+            )
+    return layers

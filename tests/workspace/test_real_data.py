@@ -10,6 +10,7 @@ from obspy.io.sac import SACTrace
 from scipy.signal import resample_poly
 
 import mtstudio
+from mtstudio.engine.earth.flattening import same_medium
 from mtstudio.engine.geometry import Place, ray_path
 from mtstudio.io.builtin_models import builtin_model
 from mtstudio.io.model_file import read_model
@@ -360,7 +361,7 @@ def test_sac_headers_that_disagree_about_the_origin(demo):
 
 
 def test_a_cps_model(shared, tmp_path):
-    assert read_model(shared / "models/gil7.d").same_medium(builtin_model("gil7"))
+    assert same_medium(read_model(shared / "models/gil7.d"), builtin_model("gil7"))
     text = (shared / "models/gil7.d").read_text()
     (tmp_path / "m").write_text(
         text.replace("600.00     300.00", "0.002 0.004").replace("1.00       1.00", "10 10")
@@ -368,7 +369,9 @@ def test_a_cps_model(shared, tmp_path):
     top = read_model(tmp_path / "m").layers[0]
     assert (top.qs, top.vs_km_s) == pytest.approx((250, 1.5 * (1 - np.log(10) / np.pi / 250)))
     (tmp_path / "m").write_text(text.replace("FLAT", "SPHERICAL"))
-    with pytest.raises(mtstudio.InputError, match="line 5: only FLAT EARTH"):
+    assert read_model(tmp_path / "m").spherical
+    (tmp_path / "m").write_text(text.replace("FLAT", "HOLLOW"))
+    with pytest.raises(mtstudio.InputError, match="line 5: only FLAT EARTH or SPHERICAL"):
         read_model(tmp_path / "m")
 
 
