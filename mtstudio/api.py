@@ -140,13 +140,13 @@ def resolution_test(
     best = result.best
     elements = list(best.tensor_ned_dyne_cm if tensor_ned_dyne_cm is None else tensor_ned_dyne_cm)
     require(len(elements) == 6, "a tensor is Mxx, Myy, Mzz, Mxy, Mxz and Myz")
-    medium = None
-    if model is not None:
+    medium, by_path = None, model is not None and lookup.asks_for_paths(fspath(model))
+    if model is not None and not by_path:
         medium = (
             result.settings.model(fspath(model)) or lookup.stated_model(fspath(model), [Path()])[0]
         )
     depth_km = best.depth_km if depth_km is None else depth_km
-    trial = Trial(as_tensor(elements), depth_km, noise, seed, medium)
+    trial = Trial(as_tensor(elements), depth_km, noise, seed, medium, by_path)
     test = appraising.resolution_of(result, trial, progress or quietly)
     return appraising.with_parts(result, resolution=test)
 

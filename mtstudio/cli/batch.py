@@ -33,7 +33,7 @@ def run(arguments: list[str]) -> int:
     options = parser().parse_intermixed_args(arguments)
     require(options.jobs is None or options.jobs > 0, "--jobs must be at least 1")
     require_formats(formats := sorted(set(options.formats.split(","))))
-    if model := options.model:
+    if (model := options.model) and not lookup.asks_for_paths(model):
         lookup.stated_model(model, [Path()])
         own = (path for path in (Path(model), Path(f"{model}.mod")) if path.is_file())
         model = next((str(path.resolve()) for path in own), model)

@@ -97,7 +97,7 @@ def _resolution(test: Resolution) -> Data:
     return {
         "noise": trial.noise,
         "seed": trial.seed,
-        "true_model": trial.model and trial.model.name,
+        "true_model": trial.model_name,
         "truth": _mechanism(test.truth, trial),
         "found": _mechanism(best, best, "origin_shift_s", "variance_reduction"),
         "angle_deg": angle_between_deg(trial.tensor, best.tensor_ned_dyne_cm),

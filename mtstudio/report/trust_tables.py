@@ -195,7 +195,7 @@ def resolution_tables(test: Resolution) -> list[Table]:
                 ("Error", f"{angle_between_deg(*pair):.1f} deg; Kagan angle {kagan} deg"),
                 ("Inverted as", SOURCE_NAMES[test.found.settings.source].lower()),
                 ("Noise", "none" if trial.noise is None else noise),
-                ("True model", trial.model.name if trial.model else "that of the inversion"),
+                ("True model", trial.model_name or "that of the inversion"),
             ],
         ),
     ]

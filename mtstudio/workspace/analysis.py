@@ -7,8 +7,8 @@ from pathlib import Path
 
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.inversion import Solution
-from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.settings import Settings, default_depths_km
+from mtstudio.io.litho1 import is_path_model
 from mtstudio.io.mtinv_par import OPTIONS_TAG, parse_par
 from mtstudio.io.par_edit import edited_par_text
 from mtstudio.io.text import located
@@ -81,8 +81,8 @@ class Analysis:
             return settings
         found = lookup.model_in(filter(None, [self.folder]), name) or lookup.model_by_name(name)
         if found:
-            return settings.with_model(VelocityModel(name, found[0].layers))
-        if optional or in_libraries:
+            return settings.with_model(replace(found[0], name=name))
+        if optional or in_libraries or is_path_model(name):
             return settings
         raise lookup.no_such_model(name, "among this event's models")
 

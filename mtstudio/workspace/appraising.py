@@ -20,6 +20,7 @@ from mtstudio.engine.trust.comparison import compare_sources
 from mtstudio.engine.trust.lune import lune_map
 from mtstudio.engine.trust.resolution import Decibels, Resolution, Trial, recover
 from mtstudio.engine.trust.uncertainty import DRAWS, uncertainty
+from mtstudio.io.litho1 import path_model
 from mtstudio.workspace.libraries import request_for
 
 
@@ -51,7 +52,8 @@ def appraised(
 
 def _request(fit: StationFit, settings: Settings, model: VelocityModel | None) -> LibraryRequest:
     library, choice = fit.prepared.library, fit.prepared.settings
-    model = model or library.model
+    if library.model is not None:
+        model = model or settings.model(choice.model_name) or library.model
     require(model, f"{choice.station.label} has imported Green's functions, and no layered model")
     assert model is not None
     later_s = max(map(abs, settings.shifts_s))
@@ -62,10 +64,15 @@ def _request(fit: StationFit, settings: Settings, model: VelocityModel | None) -
 def resolution_of(result: Result, trial: Trial, progress: Progress = quietly) -> Resolution:
     fits, settings = result.in_use, result.settings
     at_depth = settings.with_changes(depths_km=(trial.depth_km,))
+    epicentre = settings.origin.epicentre
+    models = [
+        path_model(epicentre, fit.prepared.library.place) if trial.path_models else trial.model
+        for fit in fits
+    ]
     requests = {
-        i: _request(fit, at_depth, trial.model)
+        i: _request(fit, at_depth, models[i])
         for i, fit in enumerate(fits)
-        if trial.model or fit.prepared.library.depth_index(trial.depth_km) is None
+        if models[i] or fit.prepared.library.depth_index(trial.depth_km) is None
     }
     computed = compute_libraries(list(requests.values()), progress) if requests else []
     own = dict(zip(requests, computed, strict=True))

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from mtstudio.engine.earth.flattening import same_medium
 from mtstudio.engine.errors import require
-from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.settings import DEFAULT_REDUCTION_KM_S, Settings, default_depths_km
+from mtstudio.io import litho1
 from mtstudio.io.files import read_bytes
 from mtstudio.io.glib import LibraryFile
 from mtstudio.io.key_values import KeyValues, read_key_values
@@ -105,10 +106,12 @@ def _event(par: Path, files: Files, model: str | None, notes: list[str]) -> Even
     folders.append(par.parent)
     if model is None:
         found = _station_models(par, par_file, folders, libraries)
+    elif lookup.asks_for_paths(model):
+        found, stations = [], tuple(replace(s, model_name=litho1.NAME) for s in stations)
     else:
         found = [lookup.stated_model(model, folders)]
         stations = tuple(replace(s, model_name=found[0][0].name) for s in stations)
-    notes += [f"Model {m.name}: {source}" for m, source in found]
+    notes += [f"Model {m.name}: {where}" for m, where in found if not litho1.is_path_model(m.name)]
 
     for what, kinds in (("Waveforms", WAVEFORMS), ("Responses", RESPONSES)):
         if folders_read := dict.fromkeys(map(files.source_of, files.of(*kinds))):
@@ -155,9 +158,17 @@ def _station_models(
             continue
         named = [file for file in libraries if file.model_name == name]
         inside = next(((file.model, str(file.path)) for file in named if file.model), None)
-        if found := lookup.model_in(folders, name) or inside or lookup.model_by_name(name):
-            models[name] = VelocityModel(name, found[0].layers), found[1]
-        elif not named and not station.removed:
+        built_in = lookup.model_by_name(name)
+        # A library holds a spherical model only as flattened, and one path's model of many.
+        if litho1.is_path_model(name) or (inside and built_in and _is_flat_form(inside, built_in)):
+            inside = None
+        if found := lookup.model_in(folders, name) or inside or built_in:
+            models[name] = replace(found[0], name=name), found[1]
+        elif not named and not station.removed and not litho1.is_path_model(name):
             with located(par, line):
                 raise lookup.no_such_model(name, f"beside the par file as {name}.mod")
     return list(models.values())
+
+
+def _is_flat_form(stored: lookup.Found, built_in: lookup.Found) -> bool:
+    return built_in[0].spherical and same_medium(stored[0], built_in[0])

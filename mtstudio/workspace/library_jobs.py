@@ -6,6 +6,7 @@ from pathlib import Path
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.geometry import Place, StationId, ray_path
 from mtstudio.engine.greens.library import LibraryRequest, ToolkitControls, first_sample_s
+from mtstudio.io import litho1
 from mtstudio.io.glib import require_storable
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.station_list import read_station_list
@@ -92,6 +93,9 @@ def find_model(arguments: KeyValues) -> lookup.Found:
     folders = [*lookup.model_folders(arguments), Path()]
     if found := lookup.model_in(folders, name) or lookup.model_by_name(name):
         return found
+    if litho1.is_path_model(name):
+        place, _ = find_place(arguments, find_station(arguments))
+        return litho1.path_model(find_epicentre(arguments), place, name), litho1.CREDIT
     with arguments.need("velmod").located():
         raise lookup.no_such_model(name, f"in modeldb or beside the par file as {name}.mod")
 

@@ -4,8 +4,9 @@ import os
 from collections.abc import Iterable
 from pathlib import Path, PureWindowsPath
 
-from mtstudio.engine.errors import InputError
+from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.model import VelocityModel
+from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES, builtin_model
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.model_file import read_model
@@ -32,18 +33,25 @@ def model_by_name(name: str) -> Found | None:
     return (model, "built in") if model else None
 
 
+def asks_for_paths(model: str) -> bool:
+    """Whether a `--model` means LITHO1.0 along each path, and so no one model."""
+    return model.lower() == litho1.NAME and not first_file([Path(model)])
+
+
 def stated_model(model: str, folders: Iterable[Path]) -> Found:
     """A file, or a name."""
     if first_file([Path(model)]):
         return read_model(Path(model)), model
     if found := model_in(folders, model) or model_by_name(model):
         return found
+    require(not asks_for_paths(model), f"{model} differs from path to path; name one model here")
     raise no_such_model(model, "a file")
 
 
 def no_such_model(name: str, where: str) -> InputError:
     return InputError(
-        f"the model '{name}' is not {where} and not built in (those are {', '.join(NAMES)})"
+        f"the model '{name}' is not {where} and not built in "
+        f"(those are {', '.join([*NAMES, litho1.NAME])})"
     )
 
 

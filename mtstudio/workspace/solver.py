@@ -21,6 +21,7 @@ from mtstudio.io.recognise import Kind
 from mtstudio.workspace.explosion_check import explosion_warnings
 from mtstudio.workspace.files import RESPONSES, WAVEFORMS, Files
 from mtstudio.workspace.memo import Memo
+from mtstudio.workspace.path_models import model_notes, with_path_models
 from mtstudio.workspace.recordings import Holdings, read_holdings, recording_of
 from mtstudio.workspace.supply import GreensSupply
 
@@ -44,7 +45,10 @@ class Solver:
         self._sums = Memo(station_sums)
 
     def solve(self, settings: Settings, progress: Progress = quietly) -> Result:
-        """A station that cannot be used is set aside, with its reason, and the rest go on."""
+        """A station that cannot be used is set aside, with its reason, and the rest go on.
+
+        In the result's settings, stations that asked for path models have them.
+        """
         timings_s = dict.fromkeys(("greens", "processing", "inversion"), 0.0)
         set_aside: dict[int, str] = {}
         with _timed(timings_s, "processing"):
@@ -52,6 +56,7 @@ class Solver:
             recordings = self._recordings(holdings, settings, set_aside)
         with _timed(timings_s, "greens"):
             places = {index: recording.place for index, recording in recordings.items()}
+            settings = with_path_models(settings, places)
             wanted = {i: r for i, r in recordings.items() if not settings.stations[i].removed}
             greens = self._supply.deliver(settings, wanted, progress)
             places |= {index: library.place for index, library in greens.libraries.items()}
@@ -90,7 +95,7 @@ class Solver:
             warnings=tuple(dict.fromkeys((*warnings, *result.warnings))),
             set_aside=set_aside,
             places={index: place for index, place in places.items() if place},
-            notes=tuple(greens.notes),
+            notes=(*model_notes(settings), *greens.notes),
             recording_folders=self._sources,
             timings_s=timings_s,
         )

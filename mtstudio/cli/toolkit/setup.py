@@ -108,7 +108,9 @@ def setup_mt(arguments: list[str]) -> int:
     tell(warnings=[unknown_argument(stray, known) for stray in strays])
     options = p.parse_intermixed_args([a for a in arguments if a not in strays])
     origin, band = Origin(utc_time(options.ot), Place(*options.ev), options.z), Band(*options.fil)
-    model, _ = lookup.stated_model(options.mod, [Path()])
+    by_path = lookup.asks_for_paths(options.mod) and not options.hspec96
+    model = None if by_path else lookup.stated_model(options.mod, [Path()])[0]
+    name = model.name if model else options.mod
 
     places = {}
     for segment in map(read_sac, dict.fromkeys(options.files)):
@@ -127,7 +129,7 @@ def setup_mt(arguments: list[str]) -> int:
     depths_km = default_depths_km(origin.depth_km)
     model_folder = Path(options.mod).resolve().parent if os.path.lexists(options.mod) else "."
     shared = (
-        f'velmod={model.name}\nmodeldb="{model_folder}"\n'
+        f'velmod={name}\nmodeldb="{model_folder}"\n'
         f"zrange={depths_km[0]:g},{depths_km[1] - depths_km[0]:g},{depths_km[-1]:g}\n"
         f"evla={options.ev[0]}\nevlo={options.ev[1]}\n"
     )
@@ -136,7 +138,7 @@ def setup_mt(arguments: list[str]) -> int:
         f"redv={DEFAULT_REDUCTION_KM_S:g}\nstadb=rdseed.stations\n"
     )
     rows = "".join(
-        f'{s.station} {s.network} "{s.location}" {model.name}.par {dt_s:g}\n'
+        f'{s.station} {s.network} "{s.location}" {name}.par {dt_s:g}\n'
         for s, dt_s in intervals.items()
     )
     makepar_keys = {
@@ -151,7 +153,7 @@ def setup_mt(arguments: list[str]) -> int:
     script = [
         "#!/bin/csh -f\n",
         here_document("rdseed.stations", station_list_text(places)),
-        here_document(f"{model.name}.par", shared + keys),
+        here_document(f"{name}.par", shared + keys),
         here_document("mkgrnlib.par", rows),
         "multithread_mkgrnlib parfile=mkgrnlib.par >! multithread_mkgrnlib.out",
         " ".join(
@@ -163,7 +165,7 @@ def setup_mt(arguments: list[str]) -> int:
         ),
     ]
     write_script(Path("makeglib.csh"), "\n".join(script), keep=True)
-    if options.hspec96:
+    if options.hspec96 and model:
         write_file(Path("hspec96_GFs/rdseed.stations"), station_list_text(places))
         write_hspec96_scripts(
             {s: (distances[s], dt_s) for s, dt_s in intervals.items()},

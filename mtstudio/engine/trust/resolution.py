@@ -33,6 +33,7 @@ class Trial:
     noise: float | None = None  # 0 is Peterson's low noise model, and 1 his high one
     seed: int = 0
     model: VelocityModel | None = None  # that the waves go through, if not the stations' own
+    path_models: bool = False  # they go through LITHO1.0's average along each path
 
     def __post_init__(self) -> None:
         require(1 <= np.abs(self.tensor).max() <= 1e35, "the test needs a tensor, in dyne-cm")
@@ -41,6 +42,12 @@ class Trial:
         )
         require(self.noise is None or 0 <= self.noise <= 1, "the noise level must be 0 to 1")
         require(self.seed >= 0, "the seed cannot be negative")
+
+    @property
+    def model_name(self) -> str | None:
+        if self.path_models:
+            return "litho1"
+        return self.model.name if self.model else None
 
 
 @dataclass(frozen=True, eq=False)

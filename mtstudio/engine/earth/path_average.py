@@ -1,0 +1,102 @@
+"""One layered model for the path from a source to a station, from a global grid of profiles."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mtstudio.engine.geometry import Place, place_at, ray_path
+from mtstudio.engine.model import Layer, VelocityModel
+
+_POINTS_PER_PATH = 12
+_NEIGHBOURS = 3
+# LITHO1.0's shear Q of sediments, three crustal layers, lid and asthenosphere.
+_QS = (600.0, 600.0, 600.0, 600.0, 200.0, 70.0)
+_THINNEST_KM = 0.1  # below which a layer costs time and changes nothing at regional periods
+_ASTHENOSPHERE_TO_KM, _LEAST_ASTHENOSPHERE_KM = 210.0, 25.0
+_MANTLE_TOPS_KM = (210, 310, 410, 535, 660, 760)
+_NOTED_WATER_KM = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Lithosphere:
+    """Profiles at the nodes of a global mesh, from the top of the solid Earth down."""
+
+    directions: np.ndarray  # [node, xyz], unit vectors
+    layers: np.ndarray  # [node, layer, (thickness km, Vp km/s, Vs km/s, density g/cm3)]
+    water_km: np.ndarray  # [node]
+
+
+def unit_vectors(latitudes_deg: np.ndarray, longitudes_deg: np.ndarray) -> np.ndarray:
+    latitude, longitude = np.radians(latitudes_deg), np.radians(longitudes_deg)
+    level = np.cos(latitude)
+    return np.stack([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)], -1)
+
+
+def path_average(
+    lithosphere: Lithosphere, mantle: VelocityModel, epicentre: Place, station: Place, name: str
+) -> VelocityModel:
+    """Thickness and slowness are averaged layer by layer, which keeps the Moho sharp.
+
+    `mantle` gives what lies below the asthenosphere.
+    """
+    nodes, weights = _nodes_along(lithosphere, epicentre, station)
+    *profiles, deepest = lithosphere.layers[nodes].swapaxes(0, 1)
+    upper = [
+        _mean_layer(profile, weights * profile[:, 0], qs)
+        for profile, qs in zip(profiles, _QS, strict=False)
+        if weights @ profile[:, 0] >= _THINNEST_KM
+    ]
+    asthenosphere = _mean_layer(deepest, weights, _QS[-1])
+    lid_bottom_km = sum(layer.thickness_km for layer in upper)
+    bottom_km = max(_ASTHENOSPHERE_TO_KM, lid_bottom_km + _LEAST_ASTHENOSPHERE_KM)
+    asthenosphere = replace(asthenosphere, thickness_km=round(bottom_km - lid_bottom_km, 2))
+    water_km = float(weights @ lithosphere.water_km[nodes])
+    remark = "the water along its path is left out" if water_km > _NOTED_WATER_KM else ""
+    below = _mantle_layers(mantle, bottom_km)
+    return VelocityModel(name, (*upper, asthenosphere, *below), True, remark)
+
+
+def _nodes_along(
+    lithosphere: Lithosphere, epicentre: Place, station: Place
+) -> tuple[np.ndarray, np.ndarray]:
+    """The mesh nodes near the path, and weights for them that sum to 1."""
+    path = ray_path(epicentre, station)
+    fractions = (np.arange(_POINTS_PER_PATH) + 0.5) / _POINTS_PER_PATH
+    places = [place_at(epicentre, f * path.distance_km, path.azimuth_deg) for f in fractions]
+    points = unit_vectors(*np.transpose([(p.latitude, p.longitude) for p in places]))
+    reach = math.cos(min(path.distance_km / 6371 + 0.05, math.pi))
+    (near,) = np.nonzero(lithosphere.directions @ points[0] >= reach)
+    chords = np.linalg.norm(points[:, None] - lithosphere.directions[near], axis=-1)
+    nearest = np.argsort(chords, axis=1)[:, : _NEIGHBOURS + 1]
+    closeness = 1 / np.maximum(np.take_along_axis(chords, nearest, 1), 1e-9)
+    # Less that of the next node, so that weights do not jump where the neighbours change.
+    weights = closeness[:, :-1] - closeness[:, -1:] + 1e-9
+    weights /= weights.sum(axis=1, keepdims=True) * len(points)
+    return near[nearest[:, :-1]].ravel(), weights.ravel()
+
+
+def _mean_layer(profile: np.ndarray, shares: np.ndarray, qs: float) -> Layer:
+    present = shares > 0
+    _, vp, vs, density = profile[present].T
+    mean_vp, mean_vs = (1 / np.average(1 / v, weights=shares[present]) for v in (vp, vs))
+    return Layer(
+        thickness_km=round(float(shares.sum()), 2),
+        vp_km_s=round(float(mean_vp), 3),
+        qp=float(round(0.75 * (mean_vp / mean_vs) ** 2 * qs)),  # nothing is lost in compression
+        vs_km_s=round(float(mean_vs), 3),
+        qs=qs,
+        density_g_cm3=round(float(np.average(density, weights=shares[present])), 3),
+    )
+
+
+def _mantle_layers(mantle: VelocityModel, from_km: float) -> list[Layer]:
+    """Few and thick: only waves of 100 s and more reach them."""
+    tops_km = [from_km, *(top for top in _MANTLE_TOPS_KM if top > from_km + 10)]
+    return [
+        replace(
+            mantle.layers[mantle.layer_index((top_km + bottom_km) / 2)],
+            thickness_km=round(float(bottom_km - top_km), 2),
+        )
+        for top_km, bottom_km in zip(tops_km, [*tops_km[1:], tops_km[-1]], strict=True)
+    ]

@@ -1,0 +1,43 @@
+"""LITHO1.0 (Pasyanos, Masters, Laske and Ma 2014), from the table that ships with the program."""
+
+import re
+from functools import cache, lru_cache
+from importlib import resources
+
+import numpy as np
+
+from mtstudio.engine.earth.path_average import Lithosphere, path_average, unit_vectors
+from mtstudio.engine.geometry import Place, StationId
+from mtstudio.engine.model import VelocityModel
+from mtstudio.io.builtin_models import builtin_model
+
+NAME = "litho1"
+CREDIT = "LITHO1.0 (Pasyanos and others 2014), averaged along each station's path"
+
+
+def is_path_model(name: str) -> bool:
+    """Whether the name asks for a station's own average, or is that of one."""
+    return name.lower() == NAME or name.lower().startswith(f"{NAME}_")
+
+
+def path_model_name(station: StationId) -> str:
+    return re.sub(r"[^\w-]", "_", "_".join(filter(None, [NAME, *station.site])))
+
+
+@lru_cache(maxsize=1024)
+def path_model(epicentre: Place, station: Place, name: str = NAME) -> VelocityModel:
+    """With ak135 below the asthenosphere."""
+    mantle = builtin_model("ak135")
+    assert mantle is not None
+    return path_average(_lithosphere(), mantle, epicentre, station, name)
+
+
+@cache
+def _lithosphere() -> Lithosphere:
+    with (resources.files("mtstudio") / "resources" / "litho1.npz").open("rb") as file:
+        table = np.load(file)
+        return Lithosphere(
+            unit_vectors(*table["places"] / 100),
+            np.moveaxis(table["layers"], -1, 0) / 100,
+            table["water"] / 100,
+        )

@@ -1,0 +1,41 @@
+"""Giving each station that asks for `litho1` a model of its own, which is then like any other."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+from mtstudio.engine.geometry import Place
+from mtstudio.engine.settings import Settings
+from mtstudio.io import litho1
+
+
+def with_path_models(settings: Settings, places: Mapping[int, Place | None]) -> Settings:
+    """`places` is by station index. A model that is there already, perhaps edited, stays."""
+    models = {model.name: model for model in settings.models}
+    stations = list(settings.stations)
+    for index, place in places.items():
+        station = stations[index]
+        if place and litho1.is_path_model(station.model_name) and station.model_name not in models:
+            name = litho1.path_model_name(station.station)
+            if name not in models:
+                models[name] = litho1.path_model(settings.origin.epicentre, place, name)
+            stations[index] = replace(station, model_name=name)
+    if (len(models), tuple(stations)) == (len(settings.models), settings.stations):
+        return settings
+    return replace(settings, models=tuple(models.values()), stations=tuple(stations))
+
+
+def model_notes(settings: Settings) -> list[str]:
+    """Whose the models in use are, and what was left out of them."""
+    in_use = {station.model_name for station in settings.stations if not station.removed}
+    concerned: dict[str, list[str]] = defaultdict(list)
+    for model in settings.models:
+        if model.remark and model.name in in_use:
+            concerned[model.remark].append(model.name)
+    notes = [
+        f"Model {names[0]}{f', and {len(names) - 1} more' if names[1:] else ''}: {remark}"
+        for remark, names in concerned.items()
+    ]
+    if any(map(litho1.is_path_model, in_use)):
+        notes.insert(0, f"Models {litho1.NAME}_*: {litho1.CREDIT}")
+    return notes
