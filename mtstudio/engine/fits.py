@@ -99,8 +99,10 @@ class StationFit:
         return kept[1].copy()
 
     def data_at(self, times_s: np.ndarray) -> np.ndarray:
-        values = self.prepared.motion.zrt.at(times_s + self.origin_shift_s - self.shift_s)
-        return values * np.reshape(gains_of(self.prepared.settings), (3, 1))
+        choice = self.prepared.settings
+        times_s = times_s + self.origin_shift_s - self.shift_s
+        values = self.prepared.motion.at(times_s, choice.t_offset_s)
+        return values * np.reshape(gains_of(choice), (3, 1))
 
     @property
     def counted(self) -> Flags:

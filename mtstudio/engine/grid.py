@@ -89,6 +89,18 @@ def solve_grid(equations: NormalEquations, settings: Settings) -> Grid:
     return Grid(settings.depths_km, settings.shifts_s, tensors, fit, conditions, settings.source)
 
 
+def damped(gg: np.ndarray, damping: float) -> np.ndarray:
+    """G'G [..., element, element] with a penalty on Mxz and Myz.
+
+    They radiate next to nothing from near the free surface, and so take up noise there. At depth
+    they radiate as the others do, and the same penalty hardly touches them.
+    """
+    if not damping:
+        return gg
+    others = np.einsum("...ee->...", gg[..., :4, :4]) / 4
+    return gg + damping * others[..., None, None] * np.diag([0.0, 0, 0, 0, 1, 1])
+
+
 def constrained_inverse(gg: np.ndarray, source: SourceType) -> np.ndarray:
     """Of G'G, among the tensors that the source allows."""
     basis = BASES[source]
@@ -109,7 +121,8 @@ def condition_numbers(gg: np.ndarray, source: SourceType) -> tuple[np.ndarray, n
 def _least_squares(equations: NormalEquations, settings: Settings, out: np.ndarray) -> np.ndarray:
     """Fill in the tensors at the depths that have a solution; return the condition numbers."""
     basis = BASES[settings.source]
-    conditions, ranks = condition_numbers(equations.gg, settings.source)
+    gg = damped(equations.gg, settings.damping)
+    conditions, ranks = condition_numbers(gg, settings.source)
     fixed = settings.fixed_depth_km
     rank = ranks.max() if fixed is None else ranks[settings.depths_km.index(fixed)]
     if rank < len(basis):
@@ -121,7 +134,7 @@ def _least_squares(equations: NormalEquations, settings: Settings, out: np.ndarr
             f"{len(basis)} terms of the {settings.source} source; {hint}"
         )
     solvable = np.isfinite(conditions)
-    gg, gd = equations.gg[solvable], equations.gd[solvable]
+    gg, gd = gg[solvable], equations.gd[solvable]
     if settings.source is SourceType.DC:
         tensors = best_double_couples(gg.repeat(gd.shape[1], axis=0), gd.reshape(-1, 6))
         out[solvable] = tensors.reshape(gd.shape)

@@ -21,6 +21,7 @@ CM_PER_METRE = 100.0
 _SLACK_STEP_S = 60.0
 _UNLIKE_FACTOR = 100.0
 _SIGNAL_KM_S = (7.0, 1.5)
+_LEAST_NOISE_PERIODS = 3
 _P_WAVES_KM_S = (8.5, 4.7)
 
 
@@ -70,6 +71,15 @@ class GroundMotion:
     noise_s: tuple[float, float]
     glitch_s: float | None
     notes: tuple[str, ...]
+    # Against only the last of the noise, which an earlier event may have left clean.
+    recent_snr: tuple[float | None, ...] = (None, None, None)
+
+    def at(self, times_s: np.ndarray, t_offset_s: float = 0.0) -> np.ndarray:
+        """[Z R T, ...], with T delayed by the offset."""
+        if not t_offset_s:
+            return self.zrt.at(times_s)
+        z_r, t = (replace(self.zrt, samples=rows) for rows in np.split(self.zrt.samples, [2]))
+        return np.concatenate([z_r.at(times_s), t.at(times_s - t_offset_s)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,9 +123,17 @@ def ground_motion(recording: Recording, processing: Processing) -> GroundMotion:
     noise_s = _noise_window(processing, intact_s[0])
     # A zero-phase filter spreads the signal back into the noise; its causal twin does not.
     noise = rotated(_together([c.causal for c in corrected])).between(*noise_s)
-    snr = _snr(zrt.between(*processing.signal_s), noise, processing.band)
+    signal, band = zrt.between(*processing.signal_s), processing.band
+    recent = noise.between(noise_s[1] - _LEAST_NOISE_PERIODS / band.low_hz, noise_s[1])
     return GroundMotion(
-        zrt, available, intact_s, snr, noise_s, _glitch_s(zrt, processing, intact_s), tuple(faults)
+        zrt,
+        available,
+        intact_s,
+        _snr(signal, noise, band),
+        noise_s,
+        _glitch_s(zrt, processing, intact_s),
+        tuple(faults),
+        _snr(signal, recent, band),
     )
 
 
@@ -231,7 +249,10 @@ def _cm_per_count(response: Response, frequencies_hz: np.ndarray, band: Band) ->
 def _noise_window(processing: Processing, intact_from_s: float) -> tuple[float, float]:
     """As long as the signal, or three of the longest periods, where the record allows."""
     end_s = earliest_arrival_s(processing.path.distance_km)
-    length_s = max(processing.signal_s[1] - processing.signal_s[0], 3 / processing.band.low_hz)
+    length_s = max(
+        processing.signal_s[1] - processing.signal_s[0],
+        _LEAST_NOISE_PERIODS / processing.band.low_hz,
+    )
     return min(max(intact_from_s, end_s - length_s), end_s), end_s
 
 

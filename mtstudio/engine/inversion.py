@@ -14,6 +14,7 @@ from mtstudio.engine.geometry import Place, azimuthal_gap_deg
 from mtstudio.engine.grid import Cell, Grid, solve_grid
 from mtstudio.engine.normal_equations import NormalEquations, weighted_sum
 from mtstudio.engine.quality import amplitude_factors, fit_warnings, is_wild, odd_amplitude_text
+from mtstudio.engine.recording import Recording
 from mtstudio.engine.settings import Flags, Settings
 from mtstudio.engine.tensor import as_tensor
 
@@ -50,6 +51,7 @@ class Result:
     par_text: str = ""
     timings_s: Mapping[str, float] = field(default_factory=dict)
     appraisal: "Appraisal | None" = None
+    removed: Mapping[int, Recording] = field(default_factory=dict)  # by station index
 
     @property
     def in_use(self) -> list[StationFit]:
@@ -75,7 +77,7 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
         cause = "; lower the SNR threshold" if any(quiet) else "; switch a station on"
         raise UnderdeterminedError(f"the problem is under-determined: no station is in use{cause}")
     weights = np.array([row_weight(station, settings) for station in stations])
-    equations = weighted_sum([s.sums for s in stations], weights[:, None] * np.array(used))
+    equations = weighted_sum([s.sums for s in stations], weights * np.array(used))
     grid = solve_grid(equations, settings)
     cell = grid.best_cell(settings.rank, settings.fixed_depth_km, settings.fixed_shift_s)
 
@@ -119,9 +121,13 @@ def require_isotropic_term(stations: Iterable[PreparedStation]) -> None:
 def _components_used(station: PreparedStation) -> Flags:
     choice = station.settings
     return tuple(
-        choice.used and choice.weight > 0 and wanted and available and gain != 0
-        for wanted, available, gain in zip(
-            choice.components, station.motion.available, choice.component_gains, strict=True
+        on and available and choice.weight * weight > 0 and gain != 0
+        for on, available, weight, gain in zip(
+            choice.switched_on,
+            station.motion.available,
+            choice.component_weights,
+            choice.component_gains,
+            strict=True,
         )
     )
 
@@ -133,11 +139,12 @@ def _snr_veto(station: PreparedStation, min_snr: float | None) -> str:
     return f"its SNR is below {min_snr:g} on all components"
 
 
-def row_weight(station: PreparedStation, settings: Settings) -> float:
+def row_weight(station: PreparedStation, settings: Settings) -> np.ndarray:
+    """What multiplies the rows of Z, R and T."""
+    weights = station.settings.weight * np.array(station.settings.component_weights)
     if settings.reference_distance_km is None:
-        return station.settings.weight
-    relative_distance = station.library.path.distance_km / settings.reference_distance_km
-    return station.settings.weight * relative_distance
+        return weights
+    return weights * (station.library.path.distance_km / settings.reference_distance_km)
 
 
 def _station_warnings(
@@ -146,7 +153,8 @@ def _station_warnings(
     """A wild amplitude is worth a word even at a station that is off; a low SNR is not."""
     for position, fit in enumerate(fits):
         name = fit.prepared.settings.station.label
-        if fit.veto and (fit.prepared.settings.used or position in wild):
+        unexplained = position in wild and not any(fit.prepared.settings.why_off)
+        if fit.veto and (fit.prepared.settings.used or unexplained):
             yield f"{name}: only predicted, {fit.veto}"
         if fit.used and settings.min_snr is not None and not any(fit.snr):
             yield f"{name}: too little record before the first arrival to apply the SNR threshold"

@@ -30,11 +30,15 @@ class NormalEquations:
 
 
 def station_sums(
-    motion: GroundMotion, greens: GreensWindow, gains: tuple[float, ...], lags_s: tuple[float, ...]
+    motion: GroundMotion,
+    greens: GreensWindow,
+    gains: tuple[float, ...],
+    lags_s: tuple[float, ...],
+    t_offset_s: float = 0.0,
 ) -> StationSums:
     """A lag moves the window later along the record: the origin shift less the station's shift."""
-    data = motion.zrt.at(np.add.outer(lags_s, greens.times_s)) * np.reshape(gains, (3, 1, 1))
-    return sums_of(data, greens)
+    data = motion.at(np.add.outer(lags_s, greens.times_s), t_offset_s)
+    return sums_of(data * np.reshape(gains, (3, 1, 1)), greens)
 
 
 def sums_of(data: np.ndarray, greens: GreensWindow) -> StationSums:

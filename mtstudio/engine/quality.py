@@ -20,15 +20,19 @@ def amplitude_factors(stations: Sequence[PreparedStation]) -> dict[int, float]:
     Each is measured against its own Green's functions, summed over all mechanisms, so that neither
     distance nor the solution comes into it.
     """
-    sizes = np.zeros(len(stations))
+    sizes, switched_on = np.zeros(len(stations)), np.zeros(len(stations), bool)
     for position, station in enumerate(stations):
-        rows = list(station.motion.available)
+        rows = np.logical_and(station.motion.available, station.settings.switched_on)
+        switched_on[position] = rows.any()
+        rows = rows if rows.any() else np.array(station.motion.available)
         power = statistics.median(station.sums.dd[rows].sum(axis=0).tolist())
         sizes[position] = math.sqrt(power / np.einsum("zcee->c", station.sums.gg)[rows].sum())
     known = sizes > 0
     if known.sum() < 3:
         return {}
-    factors = sizes / np.median(sizes[known])
+    # Of a small event most stations may record only noise, and are off for that.
+    usual = known & switched_on if (known & switched_on).sum() >= 3 else known
+    factors = sizes / np.median(sizes[usual])
     odd = known & ((factors > _ODD_FACTOR) | (factors < 1 / _ODD_FACTOR))
     return {int(position): float(factors[position]) for position in np.flatnonzero(odd)}
 
@@ -52,7 +56,9 @@ def fit_warnings(fit: StationFit, event_fit_percent: float) -> Iterator[str]:
     """For a station in use."""
     choice, motion = fit.prepared.settings, fit.prepared.motion
     lag_s, slack_s = fit.origin_shift_s - fit.shift_s, 0.1 / choice.band.high_hz
-    from_s, to_s = max(fit.times_s[0], motion.noise_s[1]) + lag_s, fit.times_s[-1] + lag_s
+    lags_s = lag_s, lag_s - choice.t_offset_s
+    from_s = max(fit.times_s[0], motion.noise_s[1]) + min(lags_s)
+    to_s = fit.times_s[-1] + max(lags_s)
     if from_s < motion.intact_s[0] - slack_s or to_s > motion.intact_s[1] + slack_s:
         yield "the shifted window reaches the tapered end of the record"
     arrival_s = fit.distance_km / _SURFACE_WAVES_KM_S

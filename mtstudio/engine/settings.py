@@ -37,6 +37,18 @@ class Rank(StrEnum):
     TOOLKIT = "toolkit"
 
 
+class LeftOut(StrEnum):
+    """Why the automatic choice left a trace out."""
+
+    NOISE = "noise"
+    LARGE = "large"
+    SMALL = "small"
+    MISFIT = "misfit"
+    GLITCH = "glitch"
+    NEAR = "near"
+    FAR = "far"
+
+
 @dataclass(frozen=True)
 class Origin:
     time: datetime  # UTC
@@ -66,6 +78,10 @@ class StationSettings:
     wave_type: str = "Surf/Pnl"
     removed: bool = False  # neither used nor predicted, but offered back
     any_location: bool = False  # the par file's dialect has no location code
+    t_offset_s: float = 0.0  # T's shift less that of Z and R
+    component_weights: tuple[float, ...] = (1.0, 1.0, 1.0)  # multiply the station's weight
+    start_s: float | None = None  # of its window, where that is not the event's rule
+    left_out: tuple[LeftOut | None, ...] = (None, None, None)
 
     def __post_init__(self) -> None:
         require(2 <= self.samples <= 65536, f"nt must be 2 to 65536, not {self.samples}")
@@ -75,12 +91,31 @@ class StationSettings:
             f"the high corner ({self.band.high_hz:g} Hz) must lie below the Nyquist frequency of "
             f"dt = {self.dt_s:g} s ({0.5 / self.dt_s:g} Hz)",
         )
-        require(0 <= self.weight < math.inf, f"the weight cannot be {self.weight:g}")
+        for weight in (self.weight, *self.component_weights):
+            require(0 <= weight < math.inf, f"the weight cannot be {weight:g}")
         require(
             self.gain != 0 and all(map(math.isfinite, (self.gain, *self.component_gains))),
             "the gain factor must be a number other than 0",
         )
-        require(abs(self.shift_s) <= _LONGEST_SHIFT_S, "a time shift cannot exceed an hour")
+        require(
+            all(abs(shift_s) <= _LONGEST_SHIFT_S for shift_s in self.component_shifts_s),
+            "a time shift cannot exceed an hour",
+        )
+        require(abs(self.start_s or 0) <= _LONGEST_SHIFT_S, "a window must start within an hour")
+
+    @property
+    def component_shifts_s(self) -> tuple[float, float, float]:
+        return self.shift_s, self.shift_s, round(self.shift_s + self.t_offset_s, 9)
+
+    @property
+    def switched_on(self) -> Flags:
+        return tuple(on and self.used and not self.removed for on in self.components)
+
+    @property
+    def why_off(self) -> tuple[LeftOut | None, ...]:
+        """The automatic choice's reasons, for those traces that are still off."""
+        pairs = zip(self.switched_on, self.left_out, strict=True)
+        return tuple(None if on else reason for on, reason in pairs)
 
     @property
     def rotational(self) -> bool:
@@ -118,6 +153,9 @@ class Settings:
     second_source_s: float | None = None  # a second source, with the same tensor, this much later
     units: str | None = None  # of records that are already ground motion
     forward: bool = False  # fit nothing: predict with the trial tensor
+    # Added to G'G for Mxz and Myz, as a fraction of what the other elements have there.
+    damping: float = 0.0
+    magnitude: float | None = None  # the catalogue's
 
     def __post_init__(self) -> None:
         self._require_room()
@@ -142,6 +180,11 @@ class Settings:
         require(
             abs(self.second_source_s or 0) <= _LONGEST_SHIFT_S,
             "the second source must follow within an hour",
+        )
+        require(0 <= self.damping <= 1000, "the damping must be 0 to 1000")
+        require(
+            self.magnitude is None or -5 <= self.magnitude <= 10,
+            f"the magnitude cannot be {self.magnitude}",
         )
         require(math.isfinite(self.reduction_km_s), "the reduction velocity must be a number")
         require(

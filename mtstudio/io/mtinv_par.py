@@ -12,7 +12,7 @@ from typing import Any
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.filters import Band, Motion, SourceTime
 from mtstudio.engine.geometry import Place, StationId
-from mtstudio.engine.settings import COMPONENTS, Origin, StationSettings
+from mtstudio.engine.settings import COMPONENTS, LeftOut, Origin, StationSettings
 from mtstudio.engine.tensor import Plane, Tensor, double_couple, moment_of_magnitude
 from mtstudio.io.options import OPTIONS_COMMENT, comment_items, parse_options
 from mtstudio.io.text import (
@@ -31,6 +31,7 @@ WORD = re.compile(r"""["'][^"']*["']|\S+""")
 _UNSET = -999.0
 _EV_FIELDS = ("strike", "dip", "rake", "Mw", "longitude", "latitude", "depth")
 _MT_FIELDS = ("Mxx", "Mxy", "Mxz", "Myy", "Myz", "Mzz", "Mo")
+_STATION_KEYS = "off, factors, weight, weights, t_offset, start, why and loc"
 _STATION_FIELDS = "sta net [loc] model np pas lf hf nt dt tr tt d/v mulfac y/n ts weight wavetype"
 
 
@@ -150,12 +151,30 @@ def _station(line: str) -> StationSettings:
             station = replace(station, component_gains=tuple(factors))
         elif key == "weight":
             station = replace(station, weight=number(value, "the weight"))
+        elif key == "weights":
+            weights = _numbers(value.replace(",", " "), tuple(COMPONENTS))
+            station = replace(station, component_weights=tuple(weights))
+        elif key == "t_offset":
+            station = replace(station, t_offset_s=number(value, "T's offset"))
+        elif key == "start":
+            station = replace(station, start_s=number(value, "the window's start"))
+        elif key == "why":
+            station = replace(station, left_out=_reasons(value))
         elif key == "loc":
             located_at = replace(station.station, location=location_code(value))
             station = replace(station, station=located_at, any_location=False)
         else:
-            raise InputError(f"'{key}' is none of a station's off, factors, weight and loc")
+            raise InputError(f"'{key}' is none of a station's {_STATION_KEYS}")
     return station
+
+
+def _reasons(text: str) -> tuple[LeftOut | None, ...]:
+    words = text.lower().split(",")
+    require(
+        len(words) == 3 and all(word in ("-", *LeftOut) for word in words),
+        f"why={text}: expected, for each of Z, R and T, - or one of {', '.join(LeftOut)}",
+    )
+    return tuple(None if word == "-" else LeftOut(word) for word in words)
 
 
 def station_of_columns(words: list[str]) -> StationSettings:

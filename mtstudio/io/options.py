@@ -13,7 +13,9 @@ from mtstudio.engine.errors import require
 from mtstudio.engine.settings import Rank, Settings, SourceType
 from mtstudio.io.text import number, number_list, number_list_text, number_text
 
-VERSION = 1
+VERSION = 2
+# A comment without any of these is still written as version 1, which every release reads.
+_SINCE_VERSION_2 = {"damping", "magnitude", "t_offset", "weights", "start", "why"}
 RECORDINGS_COMMENT = re.compile(r"^#\s*mtstudio/\d+ recordings: (.+?)\s*$", re.M)
 OPTIONS_COMMENT = re.compile(r"#\s*mtstudio/(\d+):([^#]*)")
 
@@ -66,6 +68,12 @@ OPTIONS = {
         "units", lambda word: None if word in ("none", "") else word, lambda unit: unit or "none"
     ),
     "forward": _switch("forward"),
+    "damping": Option(
+        "damping",
+        lambda word: 0.0 if word in ("none", "") else number(word, "the value"),
+        lambda value: number_text(value) if value else "none",
+    ),
+    "magnitude": _number("magnitude", optional=True),
 }
 
 
@@ -92,8 +100,9 @@ def comment_items(line: str) -> dict[str, str]:
 
 def comment_text(items: Mapping[str, str]) -> str:
     pairs = " ".join(f"{key}={value}" for key, value in items.items())
-    return f"# mtstudio/{VERSION}: {pairs}" if items else ""
+    version = VERSION if _SINCE_VERSION_2 & set(items) else 1
+    return f"# mtstudio/{version}: {pairs}" if items else ""
 
 
 def recordings_comment(path: str) -> str:
-    return f"# mtstudio/{VERSION} recordings: {path}"
+    return f"# mtstudio/1 recordings: {path}"

@@ -180,6 +180,14 @@ def _finished(body: str, remark: str, station: StationSettings) -> str:
         items["factors"] = ",".join(map(number_text, station.component_gains))
     if said.weight != station.weight:
         items["weight"] = number_text(station.weight)
+    if said.component_weights != station.component_weights:
+        items["weights"] = ",".join(map(number_text, station.component_weights))
+    if station.t_offset_s:
+        items["t_offset"] = number_text(station.t_offset_s)
+    if station.start_s is not None:
+        items["start"] = number_text(station.start_s)
+    if any(station.why_off):
+        items["why"] = ",".join(reason or "-" for reason in station.why_off)
     if said.any_location and not station.any_location:
         items["loc"] = station.station.location or "--"
     line = " ".join(filter(None, [(body + remark).rstrip(), comment_text(items)]))

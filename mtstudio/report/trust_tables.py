@@ -72,7 +72,8 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
         )
         for c in candidates
     )
-    parts = ("Z, R; s", "T; s") if split else ("s",)
+    apart = split or any(fit.prepared.settings.t_offset_s for fit in result.in_use)
+    parts = ("Z, R; s", "T; s") if apart else ("s",)
     shifts = tuple(
         (
             fit.prepared.settings.station.label,
@@ -92,10 +93,12 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
         f"{comparison.independent_samples:.0f} independent samples. A wrong model can do so too."
     )
     held = any(
-        abs(shift_s - fit.shift_s) >= comparison.limit_s - 1e-6 > 0
+        abs(shift_s - present_s) >= comparison.limit_s - 1e-6 > 0
         for c in candidates
         for fit, pair in zip(result.in_use, c.shifts_s, strict=True)
-        for shift_s in pair
+        for shift_s, present_s in zip(
+            pair, fit.prepared.settings.component_shifts_s[1:], strict=True
+        )
     )
     limit = [("Warning", "Some shifts are at the limit, so a wider one may change this")] * held
     return [

@@ -57,6 +57,16 @@ def window_start_s(settings: Settings, distance_km: float) -> float:
     return first_sample_s(distance_km, settings.reduction_km_s, settings.window_start_s)
 
 
+def library_window_start_s(
+    settings: Settings, station: StationSettings, library: GreensLibrary
+) -> float:
+    if station.start_s is not None:
+        return station.start_s
+    if settings.follow_libraries:
+        return library.start_s
+    return window_start_s(settings, library.path.distance_km)
+
+
 def why_elsewhere(
     library: GreensLibrary | LibraryFile, epicentre: Place, place: Place | None
 ) -> str | None:
@@ -112,7 +122,8 @@ def why_no_signal(
             f"at {distance_km:.0f} km no wave arrives within {window}; "
             "check the epicentre (longitude comes first), or lengthen the window"
         )
-    if last_s < start_s or first_s > end_s:
+    slack_s = 2 * max(piece.dt_s for piece in pieces)
+    if last_s + slack_s < end_s or first_s > end_s:
         return f"its record runs from {first_s:.0f} to {last_s:.0f} s and does not cover {window}"
     return None
 

@@ -4,13 +4,14 @@ import time
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from mtstudio.engine.alignment import align
 from mtstudio.engine.errors import InputError, listing, require
 from mtstudio.engine.fits import PreparedStation, gains_of
+from mtstudio.engine.geometry import Place
 from mtstudio.engine.greens.library import GreensLibrary
-from mtstudio.engine.ground_motion import ground_motion, processing_of
+from mtstudio.engine.ground_motion import GroundMotion, Processing, ground_motion, processing_of
 from mtstudio.engine.inversion import Result, invert
 from mtstudio.engine.normal_equations import station_sums
 from mtstudio.engine.progress import Progress, quietly
@@ -26,6 +27,20 @@ from mtstudio.workspace.recordings import Holdings, read_holdings, recording_of
 from mtstudio.workspace.supply import GreensSupply
 
 _MOST_SEPARATE_REMARKS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Preparation:
+    """Mappings are by station index."""
+
+    settings: Settings
+    stations: tuple[PreparedStation, ...]
+    set_aside: dict[int, str]
+    removed: dict[int, Recording]
+    places: dict[int, Place]
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    timings_s: dict[str, float]
 
 
 class Solver:
@@ -49,11 +64,34 @@ class Solver:
 
         In the result's settings, stations that asked for path models have them.
         """
+        ready = self.prepare(settings, progress)
+        for memo in (self._recording, self._motion, self._window, self._sums):
+            memo.trim(len(settings.stations) + 24)
+        with _timed(ready.timings_s, "inversion"):
+            try:
+                result = invert(ready.settings, ready.stations)
+            except InputError as error:
+                reasons = _set_aside_lines(settings, ready.set_aside)
+                raise type(error)(listing(str(error), reasons)) from None
+        with _timed(ready.timings_s, "greens"):
+            checked = explosion_warnings(result, progress)
+        return replace(
+            result,
+            warnings=tuple(dict.fromkeys((*ready.warnings, *checked, *result.warnings))),
+            set_aside=ready.set_aside,
+            places=ready.places,
+            notes=ready.notes,
+            recording_folders=self._sources,
+            timings_s=ready.timings_s,
+            removed=ready.removed,
+        )
+
+    def prepare(self, settings: Settings, progress: Progress = quietly) -> Preparation:
+        """All but the inversion."""
         timings_s = dict.fromkeys(("greens", "processing", "inversion"), 0.0)
-        set_aside: dict[int, str] = {}
         with _timed(timings_s, "processing"):
             holdings = self.holdings(progress)
-            recordings = self._recordings(holdings, settings, set_aside)
+            recordings, set_aside = self.recordings(settings)
         with _timed(timings_s, "greens"):
             places = {index: recording.place for index, recording in recordings.items()}
             settings = with_path_models(settings, places)
@@ -72,33 +110,23 @@ class Solver:
                     )
                 except InputError as error:
                     set_aside[index] = str(error)
-        for memo in (self._recording, self._motion, self._window, self._sums):
-            memo.trim(len(settings.stations) + 24)
-
-        reasons = [
-            f"{settings.stations[i].station.label} is set aside: {why}"
-            for i, why in sorted(set_aside.items())
-        ]
-        warnings = [*holdings.warnings, *greens.warnings, *reasons]
+        warnings = [*holdings.warnings, *greens.warnings, *_set_aside_lines(settings, set_aside)]
         if not stations:
             raise InputError(_nothing_to_invert(warnings))
-        warnings += _remarks(stations)
-        with _timed(timings_s, "inversion"):
-            try:
-                result = invert(settings, stations)
-            except InputError as error:
-                raise type(error)(listing(str(error), reasons)) from None
-        with _timed(timings_s, "greens"):
-            warnings += explosion_warnings(result, progress)
-        return replace(
-            result,
-            warnings=tuple(dict.fromkeys((*warnings, *result.warnings))),
-            set_aside=set_aside,
-            places={index: place for index, place in places.items() if place},
-            notes=(*model_notes(settings), *greens.notes),
-            recording_folders=self._sources,
-            timings_s=timings_s,
+        return Preparation(
+            settings,
+            tuple(stations),
+            set_aside,
+            {index: recording for index, recording in recordings.items() if index not in wanted},
+            {index: place for index, place in places.items() if place},
+            (*warnings, *_remarks(stations)),
+            (*model_notes(settings), *greens.notes),
+            timings_s,
         )
+
+    def motion(self, recording: Recording, processing: Processing) -> GroundMotion:
+        """For a look at a station before its Green's functions are paid for."""
+        return self._motion(recording, processing)
 
     def align(
         self, settings: Settings, progress: Progress = quietly, only: Collection[int] | None = None
@@ -121,10 +149,10 @@ class Solver:
             self._holdings = read_holdings(self.files, progress)
         return self._holdings
 
-    def _recordings(
-        self, holdings: Holdings, settings: Settings, set_aside: dict[int, str]
-    ) -> dict[int, Recording]:
-        recordings, origin_s = {}, settings.origin.time.timestamp()
+    def recordings(self, settings: Settings) -> tuple[dict[int, Recording], dict[int, str]]:
+        """By station index; and why the other stations have none."""
+        holdings, origin_s = self.holdings(), settings.origin.time.timestamp()
+        recordings, set_aside = {}, {}
         for index, choice in enumerate(settings.stations):
             try:
                 recordings[index] = self._recording(
@@ -138,7 +166,7 @@ class Solver:
             except InputError as error:
                 if not choice.removed:
                     set_aside[index] = str(error)
-        return recordings
+        return recordings, set_aside
 
     def _prepare(
         self,
@@ -150,10 +178,12 @@ class Solver:
     ) -> PreparedStation:
         choice = settings.stations[index]
         lags_s = tuple(shift_s - choice.shift_s for shift_s in settings.shifts_s)
-        processing = processing_of(settings, choice, library.path, start_s, max(map(abs, lags_s)))
+        processing = processing_of(
+            settings, choice, library.path, start_s, max(map(abs, lags_s)) + abs(choice.t_offset_s)
+        )
         windowing = windowing_of(settings, choice, start_s)
         motion, greens = self._motion(recording, processing), self._window(library, windowing)
-        sums = self._sums(motion, greens, gains_of(choice), lags_s)
+        sums = self._sums(motion, greens, gains_of(choice), lags_s, choice.t_offset_s)
         return PreparedStation(index, choice, recording, processing, library, motion, greens, sums)
 
 
@@ -162,6 +192,13 @@ def _timed(timings_s: dict[str, float], stage: str) -> Iterator[None]:
     start_s = time.perf_counter()
     yield
     timings_s[stage] += time.perf_counter() - start_s
+
+
+def _set_aside_lines(settings: Settings, set_aside: dict[int, str]) -> list[str]:
+    return [
+        f"{settings.stations[index].station.label} is set aside: {why}"
+        for index, why in sorted(set_aside.items())
+    ]
 
 
 def _remarks(stations: list[PreparedStation]) -> list[str]:

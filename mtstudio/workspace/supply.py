@@ -15,6 +15,7 @@ from mtstudio.workspace.files import Files
 from mtstudio.workspace.libraries import (
     libraries_for,
     library_files,
+    library_window_start_s,
     load_library,
     request_for,
     serves,
@@ -73,7 +74,7 @@ class GreensSupply:
             settings.origin.epicentre,
             recording.place,
         )
-        start_s, source = None, None
+        start_s, source = station.start_s, None
         for file in libraries_for(station, self._files):
             place = place or file.place
             try:
@@ -83,11 +84,7 @@ class GreensSupply:
                 continue
             if not (reason := why_elsewhere(library, epicentre, place)):
                 # Its start is the analyst's choice of window, even where its traces will not do.
-                start_s = (
-                    library.start_s
-                    if settings.follow_libraries
-                    else window_start_s(settings, library.path.distance_km)
-                )
+                start_s = library_window_start_s(settings, station, library)
                 if not (reason := why_unfit(library, station, settings, start_s)):
                     source = library
                     break

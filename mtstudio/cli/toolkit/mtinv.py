@@ -71,7 +71,11 @@ def solve(arguments: KeyValues, source: SourceType | None = None) -> Result:
         library = library.at_depths(settings.depths_km)
         greens = as_window(library, choice.rotational)
         sums = station_sums(
-            motion, greens, gains_of(choice), (settings.shifts_s[0] - choice.shift_s,)
+            motion,
+            greens,
+            gains_of(choice),
+            (settings.shifts_s[0] - choice.shift_s,),
+            choice.t_offset_s,
         )
         processing = processing_of(settings, choice, library.path, library.start_s, 0.0)
         stations.append(

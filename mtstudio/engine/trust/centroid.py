@@ -85,7 +85,7 @@ def search_centroid(
         "The centroid lies on the edge of the search": half
         in (abs(north - half), abs(east - half)),
         "Station shifts are kept, and aligned ones hold the centroid at the epicentre": any(
-            fit.shift_s for fit in fits
+            any(fit.prepared.settings.component_shifts_s) for fit in fits
         ),
         "With a gap over 180 deg, the place trades off against the origin time": (
             result.best.azimuthal_gap_deg > 180
@@ -143,7 +143,7 @@ def _trial_sums(
     along = Waveform(first_km, second_km - first_km, np.eye(len(nodes)))
     times_s = start_s + dt_s * np.arange(count)
     lags_s = np.subtract(settings.shifts_s, choice.shift_s)
-    data = fit.prepared.motion.zrt.at(np.add.outer(lags_s, times_s))
+    data = fit.prepared.motion.at(np.add.outer(lags_s, times_s), choice.t_offset_s)
     data *= gain * np.reshape(gains_of(choice), (3, 1, 1))
     sample = processed[0].at_depths(settings.depths_km[:1])
     for path in paths:

@@ -104,7 +104,7 @@ def compare_sources(
                 settings.depths_km[depths[i]],
                 float(fit[i]),
                 tuple(
-                    (f.shift_s + zr, f.shift_s + t)
+                    (f.shift_s + zr, f.prepared.settings.component_shifts_s[2] + t)
                     for f, (zr, t) in zip(fits, pairs.tolist(), strict=True)
                 ),
                 _p_value(candidates[-1].variance_reduction, fit[i], freedom) if number else None,
@@ -121,7 +121,8 @@ def _groups(result: Result, extra_s: np.ndarray, split: bool, progress: Progress
     for fit, weights in zip(result.in_use, row_weights(result), strict=True):
         progress("Comparing sources", 0.0)
         station, lags_s = fit.prepared, fit.origin_shift_s - fit.shift_s - extra_s
-        sums = station_sums(station.motion, station.greens, gains_of(station.settings), (*lags_s,))
+        gains, t_offset_s = gains_of(station.settings), station.settings.t_offset_s
+        sums = station_sums(station.motion, station.greens, gains, (*lags_s,), t_offset_s)
         gd.append(np.tensordot(members * weights**2, sums.gd, 1))
         dd.append(members * weights**2 @ sums.dd)
     return _Groups(result.equations.gg, np.concatenate(gd).swapaxes(0, 1), np.concatenate(dd))

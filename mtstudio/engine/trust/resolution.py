@@ -84,6 +84,7 @@ def _recorded(
     choice = replace(
         station.settings,
         shift_s=0.0,
+        t_offset_s=0.0,
         gain=1.0,
         component_gains=ones,
         components=fit.components_used,

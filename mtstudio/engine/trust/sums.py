@@ -48,7 +48,7 @@ def independent_samples(result: Result) -> float:
 def best_of(equations: NormalEquations, settings: Settings) -> Pick:
     """The cell that an inversion with these settings would report."""
     pins = settings.fixed_depth_km, settings.fixed_shift_s
-    if settings.source is not SourceType.DC or settings.forward:
+    if settings.source is not SourceType.DC or settings.forward or settings.damping:
         grid = solve_grid(equations, settings)
         cell = grid.best_cell(settings.rank, *pins)
         return Pick(cell, grid.tensors[cell], float(grid.variance_reduction[cell]))

@@ -10,7 +10,7 @@ import numpy as np
 
 from mtstudio.engine.decomposition import Mechanism, decompose
 from mtstudio.engine.errors import UnderdeterminedError, require
-from mtstudio.engine.grid import BASES, constrained_inverse
+from mtstudio.engine.grid import BASES, constrained_inverse, damped
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.normal_equations import NormalEquations, weighted_sum
 from mtstudio.engine.progress import Progress, quietly
@@ -179,7 +179,8 @@ def _covariance(result: Result) -> np.ndarray:
     basis, (depth, shift) = BASES[result.settings.source], result.cell
     misfit = result.equations.dd[shift] * max(1 - result.best.variance_reduction / 100, 0)
     variance = misfit / max(independent_samples(result) - len(basis), 1)
-    return variance * constrained_inverse(result.equations.gg[depth], result.settings.source)
+    gg = damped(result.equations.gg[depth], result.settings.damping)
+    return variance * constrained_inverse(gg, result.settings.source)
 
 
 def _grade(result: Result, sites: int, angle_deg: float | None) -> tuple[str, tuple[str, ...]]:
