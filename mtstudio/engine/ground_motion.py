@@ -10,11 +10,11 @@ from mtstudio.engine.continuity import covering_run
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.filters import Band, Motion, from_displacement
 from mtstudio.engine.geometry import RayPath, earliest_arrival_s
-from mtstudio.engine.recording import Channel, Recording, Response
+from mtstudio.engine.recording import Channel, Recording
 from mtstudio.engine.settings import Flags, Settings, StationSettings
 from mtstudio.engine.signal.clipping import clipped_codes
 from mtstudio.engine.signal.polarisation import Waves, rotation_to_zrt, settled_directions
-from mtstudio.engine.signal.sensitivity import trusted_response
+from mtstudio.engine.signal.sensitivity import sensitivity_remark
 from mtstudio.engine.waveform import Waveform, raised_cosine, spectrum
 
 CM_PER_METRE = 100.0
@@ -180,12 +180,8 @@ def _correct(channel: Channel, processing: Processing) -> _Corrected:
 
     raw = spectrum(Waveform(piece.start_s, piece.dt_s, counts), band.top_hz, 2 * band.ringing_s)
     f = raw.frequencies_hz
-    # Near the Nyquist frequency a sound anti-alias filter falls away from the sensitivity too.
-    top_hz = min(band.high_hz, 0.2 / piece.dt_s)
-    response, remark = trusted_response(
-        channel.response, channel.rated, min(band.low_hz, top_hz), top_hz
-    )
-    to_ground = _cm_per_count(response, f, band) * from_displacement(processing.motion, f)
+    gain, remark = _trusted_gain(channel, f, band, piece.dt_s)
+    to_ground = _cm_per_count(gain, f, band) * from_displacement(processing.motion, f)
     return _Corrected(
         channel,
         raw.filtered(to_ground * band.transfer(f)),
@@ -235,8 +231,22 @@ def _detrended(samples: np.ndarray) -> np.ndarray:
     return level - x * (x * level).sum() / max((x * x).sum(), 1.0)
 
 
-def _cm_per_count(response: Response, frequencies_hz: np.ndarray, band: Band) -> np.ndarray:
-    gain = response.counts_per_metre(frequencies_hz)
+def _trusted_gain(
+    channel: Channel, frequencies_hz: np.ndarray, band: Band, dt_s: float
+) -> tuple[np.ndarray, str]:
+    """Counts per metre; and a remark, where the listed response is not believed."""
+    listed = channel.response.counts_per_metre(frequencies_hz)
+    if channel.rated is None:
+        return listed, ""
+    # Near the Nyquist frequency a sound anti-alias filter falls away from the sensitivity too.
+    top_hz = min(band.high_hz, 0.2 / dt_s)
+    first, last = np.searchsorted(frequencies_hz, [min(band.low_hz, top_hz), top_hz])
+    rated, passband = channel.rated.counts_per_metre(frequencies_hz), slice(first, last + 1)
+    remark = sensitivity_remark(listed[passband], rated[passband])
+    return rated if remark else listed, remark
+
+
+def _cm_per_count(gain: np.ndarray, frequencies_hz: np.ndarray, band: Band) -> np.ndarray:
     size = np.abs(gain)
     require(np.isfinite(gain).all() and size.any(), "has a response that is zero or not a number")
     # A seismometer's response to displacement rises with frequency. Where it falls instead, above

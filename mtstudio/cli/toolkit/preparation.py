@@ -163,7 +163,7 @@ def sacdata2inv(arguments: KeyValues, _: list[Path]) -> None:
             path, start_s = library.path, library.start_s
         elif recording.place is not None:
             path = ray_path(origin.epicentre, recording.place)
-            start_s = window_start_s(settings, path.distance_km)
+            start_s = window_start_s(settings, s, path.distance_km)
         else:
             raise InputError("no file gives its coordinates")
         processing = processing_of(settings, s, path, start_s, _LONGEST_LAG_S)

@@ -10,7 +10,7 @@ from mtstudio.cli.toolkit.arguments import command
 from mtstudio.engine.continuity import covering_run, join_segments
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.progress import quietly
-from mtstudio.engine.signal.sensitivity import trusted_response
+from mtstudio.engine.signal.sensitivity import sensitivity_remark
 from mtstudio.engine.waveform import Waveform
 from mtstudio.io import sac
 from mtstudio.io.channels import Instrument, Segment
@@ -24,7 +24,7 @@ from mtstudio.io.text import from_posix, located
 from mtstudio.workspace.files import scan
 from mtstudio.workspace.recordings import read_holdings
 
-_REGIONAL_BAND_HZ = (0.02, 0.1)
+_REGIONAL_BAND_HZ = np.geomspace(0.02, 0.1, 7)
 
 
 def _rdseed_name(segment: Segment) -> str:
@@ -109,8 +109,11 @@ def _write_response(instrument: Instrument) -> None:
         "CHANNEL": instrument.channel,
     }
     try:
-        trusted, remark = trusted_response(response, instrument.rated, *_REGIONAL_BAND_HZ)
-        assert isinstance(trusted, StagedResponse | RatedResponse)
+        rated, remark = instrument.rated, ""
+        if isinstance(rated, RatedResponse):
+            gains = (each.counts_per_metre(_REGIONAL_BAND_HZ) for each in (response, rated))
+            remark = sensitivity_remark(*gains)
+        trusted = rated if remark and isinstance(rated, RatedResponse) else response
         _write_new(Path("Resp", name), pole_zero_text(as_poles_and_zeros(trusted), codes))
         if remark:
             tell(warnings=[f"{station.label} {instrument.channel}: {remark}"])

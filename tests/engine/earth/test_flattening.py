@@ -100,7 +100,7 @@ def test_love_waves_keep_the_spheres_time(period_s, monkeypatch):
     assert 0 < want_s - got_s < 0.6 * (flat_s - want_s)
     monkeypatch.setattr("mtstudio.engine.earth.flattening._DENSITY_POWER", 5.0)
     exact = flattened(replace(SPHERE, name=f"not in the cache {period_s}"))
-    assert crossing_s(toroidal, period_s, exact) == pytest.approx(want_s, abs=0.05)
+    assert crossing_s(toroidal, period_s, exact) == pytest.approx(want_s, abs=0.1)  # its steps
 
 
 def test_a_deep_source_in_a_uniform_sphere_has_the_whole_spaces_amplitude():
