@@ -15,6 +15,7 @@ _QS = (600.0, 600.0, 600.0, 600.0, 200.0, 70.0)
 _THINNEST_KM = 0.1  # below which a layer costs time and changes nothing at regional periods
 _ASTHENOSPHERE_TO_KM, _LEAST_ASTHENOSPHERE_KM = 210.0, 25.0
 _MANTLE_TOPS_KM = (210, 310, 410, 535, 660, 760)
+_BASEMENT_KM = 2.0
 _NOTED_WATER_KM = 0.2
 
 
@@ -47,6 +48,8 @@ def path_average(
         for profile, qs in zip(profiles, _QS, strict=False)
         if weights @ profile[:, 0] >= _THINNEST_KM
     ]
+    if weights @ profiles[0][:, 0] >= _THINNEST_KM:
+        upper[:2] = _with_basement(*upper[:2])
     asthenosphere = _mean_layer(deepest, weights, _QS[-1])
     lid_bottom_km = sum(layer.thickness_km for layer in upper)
     bottom_km = max(_ASTHENOSPHERE_TO_KM, lid_bottom_km + _LEAST_ASTHENOSPHERE_KM)
@@ -80,13 +83,37 @@ def _mean_layer(profile: np.ndarray, shares: np.ndarray, qs: float) -> Layer:
     present = shares > 0
     _, vp, vs, density = profile[present].T
     mean_vp, mean_vs = (1 / np.average(1 / v, weights=shares[present]) for v in (vp, vs))
+    return _layer(shares.sum(), mean_vp, mean_vs, np.average(density, weights=shares[present]), qs)
+
+
+def _with_basement(sediments: Layer, crust: Layer) -> list[Layer]:
+    """The sediments as one layer with the top of the basement, of the same mass and stiffness.
+
+    That delays long waves as the sediments do. Spread along the whole path, mud from its middle
+    would lie under the station and around a shallow source, and falsify both their amplitudes.
+    """
+    taken_km = crust.thickness_km if crust.thickness_km < _BASEMENT_KM + 1 else _BASEMENT_KM
+    masses = np.array([sediments.thickness_km, taken_km]) * [
+        sediments.density_g_cm3,
+        crust.density_g_cm3,
+    ]
+    speeds = np.array([(layer.vp_km_s, layer.vs_km_s) for layer in (sediments, crust)])
+    vp, vs = np.sqrt(np.average(speeds**2, axis=0, weights=masses))
+    thickness_km = sediments.thickness_km + taken_km
+    top = _layer(thickness_km, vp, vs, masses.sum() / thickness_km, sediments.qs)
+    rest = replace(crust, thickness_km=round(crust.thickness_km - taken_km, 2))
+    return [top, rest] if rest.thickness_km else [top]
+
+
+def _layer(thickness_km: float, vp: float, vs: float, density: float, qs: float) -> Layer:
+    qp = 0.75 * (vp / vs) ** 2 * qs  # nothing is lost in compression
     return Layer(
-        thickness_km=round(float(shares.sum()), 2),
-        vp_km_s=round(float(mean_vp), 3),
-        qp=float(round(0.75 * (mean_vp / mean_vs) ** 2 * qs)),  # nothing is lost in compression
-        vs_km_s=round(float(mean_vs), 3),
+        thickness_km=round(float(thickness_km), 2),
+        vp_km_s=round(float(vp), 3),
+        qp=float(round(qp)),
+        vs_km_s=round(float(vs), 3),
         qs=qs,
-        density_g_cm3=round(float(np.average(density, weights=shares[present])), 3),
+        density_g_cm3=round(float(density), 3),
     )
 
 
