@@ -28,6 +28,7 @@ BASES = {
 }
 # A combination of elements that radiates this much less than another is lost in any noise.
 _LEAST_AMPLITUDE_RATIO = 1e-4
+_CLVD_DAMPING = 2.0  # times that of Mxz and Myz
 
 Cell = tuple[int, int]
 """Indices of depth and shift."""
@@ -89,16 +90,23 @@ def solve_grid(equations: NormalEquations, settings: Settings) -> Grid:
     return Grid(settings.depths_km, settings.shifts_s, tensors, fit, conditions, settings.source)
 
 
-def damped(gg: np.ndarray, damping: float) -> np.ndarray:
-    """G'G [..., element, element] with a penalty on Mxz and Myz.
+def damped(gg: np.ndarray, damping: float, source: SourceType) -> np.ndarray:
+    """G'G [..., element, element] with a penalty on what a shallow source hardly radiates.
 
-    They radiate next to nothing from near the free surface, and so take up noise there. At depth
-    they radiate as the others do, and the same penalty hardly touches them.
+    Near the free surface Mxz and Myz radiate next to nothing, and so take up noise. At depth they
+    radiate as the others do, and the same penalty hardly touches them. A horizontal crack is as
+    silent, which lets a full tensor grow without bound along it; there a penalty on the vertical
+    CLVD leaves the isotropic part to explain what both could.
     """
     if not damping:
         return gg
-    others = np.einsum("...ee->...", gg[..., :4, :4]) / 4
-    return gg + damping * others[..., None, None] * np.diag([0.0, 0, 0, 0, 1, 1])
+    others = np.einsum("...ee->...", gg[..., :4, :4])[..., None, None] / 4
+    penalty = others * np.diag([0.0, 0, 0, 0, 1, 1])
+    if source is SourceType.FULL:
+        dip_slip = np.einsum("...ee->...", gg[..., 4:, 4:])[..., None, None] / 2
+        shallowness = np.maximum(others - 4 * dip_slip, 0)
+        penalty = penalty + _CLVD_DAMPING * shallowness * np.outer(*_ORTHONORMAL[[2, 2]])
+    return gg + damping * penalty
 
 
 def constrained_inverse(gg: np.ndarray, source: SourceType) -> np.ndarray:
@@ -121,7 +129,7 @@ def condition_numbers(gg: np.ndarray, source: SourceType) -> tuple[np.ndarray, n
 def _least_squares(equations: NormalEquations, settings: Settings, out: np.ndarray) -> np.ndarray:
     """Fill in the tensors at the depths that have a solution; return the condition numbers."""
     basis = BASES[settings.source]
-    gg = damped(equations.gg, settings.damping)
+    gg = damped(equations.gg, settings.damping, settings.source)
     conditions, ranks = condition_numbers(gg, settings.source)
     fixed = settings.fixed_depth_km
     rank = ranks.max() if fixed is None else ranks[settings.depths_km.index(fixed)]

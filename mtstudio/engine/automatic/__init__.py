@@ -1,0 +1,1 @@
+"""The hands-off choices: scales, screening, a robust fit, and the settings that follow."""

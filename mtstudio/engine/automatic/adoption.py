@@ -1,0 +1,81 @@
+"""From a robust fit to ordinary switches, weights and shifts that give the same solution."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mtstudio.engine.automatic.robust_fit import SCALE, RobustFit
+from mtstudio.engine.automatic.trace_sums import TraceSums
+from mtstudio.engine.fits import PreparedStation
+from mtstudio.engine.settings import LeftOut, StationSettings
+
+_OUTLYING_RESIDUAL = 4.0  # times the median
+_UNEXPLAINED = 0.8  # of its own energy
+
+
+def adopted(
+    stations: Sequence[PreparedStation], sums: TraceSums, fit: RobustFit, origin_shift_s: float
+) -> list[StationSettings]:
+    """For each station that was screened. `origin_shift_s` is the grid's nearest to the fit's."""
+    screening, members = sums.screening, sums.members
+    reasons = np.array(screening.reasons, object)
+    reasons[members] = np.where(
+        _outliers(sums, fit), np.array(LeftOut.MISFIT, object), reasons[members]
+    )
+    weights = screening.weights.copy()
+    # A trace that is off keeps the balanced weight, for the analyst who switches it on.
+    on = screening.heard & ~reasons.astype(bool)
+    weights[members] *= np.where(on[members], fit.weights, 1.0)
+    largest = np.where(on.any(axis=1), (weights * on).max(axis=1), weights.max(axis=1))
+    usual = np.median(largest[on.any(axis=1)])
+    shifts_s = np.zeros(weights.shape)
+    limits_s = sums.limits_s[:, None]
+    shifts_s[members] = np.clip(
+        fit.shifts_s + origin_shift_s - fit.origin_shift_s, -limits_s, limits_s
+    )
+    return [
+        _with_shifts(
+            replace(
+                _with_reasons(station.settings, tuple(reasons[i]), station.motion.available),
+                weight=_rounded(largest[i] / usual, 3),
+                component_weights=tuple(_rounded(min(w / largest[i], 1), 2) for w in weights[i]),
+            ),
+            shifts_s[i] * on[i].any(),
+            on[i],
+        )
+        for i, station in enumerate(stations)
+    ]
+
+
+def _outliers(sums: TraceSums, fit: RobustFit) -> np.ndarray:
+    """Traces that the solution does not explain, and that it misses by far more than most."""
+    usual = max(float(np.median(fit.residuals[sums.heard])), SCALE)
+    return (fit.residuals > _OUTLYING_RESIDUAL * usual) & (
+        fit.residuals > _UNEXPLAINED * fit.energies
+    )
+
+
+def _with_reasons(
+    station: StationSettings, reasons: tuple[LeftOut | None, ...], available: tuple[bool, ...]
+) -> StationSettings:
+    if any(has and reason is None for has, reason in zip(available, reasons, strict=True)):
+        return replace(
+            station, used=True, components=tuple(not why for why in reasons), left_out=reasons
+        )
+    first = next(filter(None, reasons), None)
+    every = tuple(reason or first for reason in reasons)
+    return replace(station, used=first is None, components=(True,) * 3, left_out=every)
+
+
+def _with_shifts(station: StationSettings, shifts_s: np.ndarray, on: np.ndarray) -> StationSettings:
+    """A group that is off follows the one that is on."""
+    z_r_s = shifts_s[0] if on[:2].any() else shifts_s[2]
+    t_s = shifts_s[2] if on[2] else z_r_s
+    # Towards zero, so that rounding never oversteps a limit.
+    z_r_s, t_s = (np.trunc(round(1000 * shift_s, 3)) / 1000 + 0.0 for shift_s in (z_r_s, t_s))
+    return replace(station, shift_s=float(z_r_s), t_offset_s=round(float(t_s - z_r_s), 3) + 0.0)
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")

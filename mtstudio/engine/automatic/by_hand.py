@@ -1,0 +1,94 @@
+"""What the analyst has set by hand, which the automatic choice then leaves alone."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from mtstudio.engine.settings import Settings, StationSettings
+
+# Fields that are chosen, and so kept, together.
+EVENT_ASPECTS = {
+    "source": ("source", "forward"),
+    "damping": ("damping",),
+    "depths": ("depths_km",),
+    "shifts": ("shifts_s",),
+    "norm": ("reference_distance_km",),
+    "snr": ("min_snr",),
+    "cell": ("fixed_depth_km", "fixed_shift_s"),
+}
+STATION_ASPECTS = {
+    "use": ("used", "components", "removed"),
+    "band": ("band",),
+    "window": ("samples", "dt_s", "start_s"),
+    "duration": ("source_time",),
+    "weight": ("weight", "component_weights"),
+    "shift": ("shift_s", "t_offset_s"),
+}
+
+
+class Mark(NamedTuple):
+    aspect: str
+    station: str = ""  # NET.STA.LOC; none for an aspect of the event
+
+
+ByHand = frozenset[Mark]
+
+
+def changes(before: Settings, after: Settings) -> ByHand:
+    marks = {
+        Mark(aspect) for aspect, names in EVENT_ASPECTS.items() if _differ(before, after, names)
+    }
+    earlier = {station.station: station for station in before.stations}
+    for index, station in enumerate(after.stations):
+        in_place = (
+            index < len(before.stations) and before.stations[index].station == station.station
+        )
+        old = before.stations[index] if in_place else earlier.get(station.station)
+        if old is not None and old != station:
+            marks |= {
+                Mark(aspect, str(station.station))
+                for aspect, names in STATION_ASPECTS.items()
+                if _differ(old, station, names)
+            }
+    return frozenset(marks)
+
+
+def switched_off_without_reason(settings: Settings) -> ByHand:
+    """The automatic choice gives a reason for all that it leaves out. The rest is somebody's."""
+    return frozenset(
+        Mark("use", str(station.station))
+        for station in settings.stations
+        if any(
+            not on and not why for on, why in zip(station.switched_on, station.why_off, strict=True)
+        )
+    )
+
+
+def is_kept(by_hand: ByHand, aspect: str, station: StationSettings | None = None) -> bool:
+    return Mark(aspect, str(station.station) if station else "") in by_hand
+
+
+def station_keeping(
+    by_hand: ByHand, own: StationSettings, chosen: StationSettings
+) -> StationSettings:
+    """`chosen`, but for what was set by hand in `own`."""
+    names = [
+        n for aspect, ns in STATION_ASPECTS.items() if is_kept(by_hand, aspect, own) for n in ns
+    ]
+    if is_kept(by_hand, "use", own):
+        names.append("left_out")
+    return replace(chosen, **{name: getattr(own, name) for name in names})
+
+
+def event_keeping(by_hand: ByHand, own: Settings, **chosen: Any) -> Settings:
+    """`own` with the chosen fields, but for those that were set by hand."""
+    kept = [name for aspect, ns in EVENT_ASPECTS.items() if is_kept(by_hand, aspect) for name in ns]
+    free = {name: value for name, value in chosen.items() if name not in kept}
+    # A cell that was pinned by hand stays on the grid.
+    for pin, axis in (("fixed_depth_km", "depths_km"), ("fixed_shift_s", "shifts_s")):
+        if pin in kept and axis in free and (held := getattr(own, pin)) is not None:
+            free[axis] = tuple(sorted({*free[axis], held}))
+    return own.with_changes(**free)
+
+
+def _differ(before: object, after: object, names: tuple[str, ...]) -> bool:
+    return any(getattr(before, name) != getattr(after, name) for name in names)

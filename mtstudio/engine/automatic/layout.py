@@ -1,0 +1,80 @@
+"""An event's settings for one band, before anything is known of the fit."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from mtstudio.engine.automatic import scales
+from mtstudio.engine.automatic.by_hand import ByHand, event_keeping, is_kept, station_keeping
+from mtstudio.engine.automatic.robust_fit import DAMPING
+from mtstudio.engine.automatic.screening import out_of_reach
+from mtstudio.engine.filters import Band, SourceTime
+from mtstudio.engine.geometry import ray_path
+from mtstudio.engine.greens.library import first_sample_s
+from mtstudio.engine.recording import Recording
+from mtstudio.engine.settings import LeftOut, Settings, StationSettings
+
+UNKNOWN_DISTANCE_KM = 200.0
+_NEVER_CHOSEN = ("motion", "gain", "component_gains", "wave_type", "any_location")
+
+
+def laid_out(
+    settings: Settings,
+    recordings: Mapping[int, Recording],
+    band: Band,
+    magnitude: float | None,
+    by_hand: ByHand = frozenset(),
+) -> Settings:
+    """Every station on, unweighted and unshifted, but for those too far off for this band.
+
+    Those are removed, as their Green's functions would take long and fit nothing.
+    """
+    origin, source_time = settings.origin, scales.source_time_for(magnitude)
+    distances_km = {
+        index: ray_path(origin.epicentre, recording.place).distance_km
+        for index, recording in recordings.items()
+        if recording.place
+    }
+    stations, far = [], set()
+    for index, own in enumerate(settings.stations):
+        distance_km = distances_km.get(index, UNKNOWN_DISTANCE_KM)
+        station = _reset(own, band, source_time, by_hand)
+        if not is_kept(by_hand, "window", own):
+            start_s = first_sample_s(distance_km, settings.reduction_km_s, settings.window_start_s)
+            station = scales.with_window(
+                station, distance_km, origin.depth_km, start_s, recordings.get(index)
+            )
+        stations.append(station)
+        reach = out_of_reach(station, distance_km, origin.depth_km)
+        if reach is LeftOut.FAR and index in distances_km and not is_kept(by_hand, "use", own):
+            far.add(index)
+    for index in far if len(far) < len(distances_km) else ():
+        stations[index] = replace(stations[index], removed=True, left_out=(LeftOut.FAR,) * 3)
+    nearest_km = min(distances_km.values(), default=UNKNOWN_DISTANCE_KM)
+    return event_keeping(
+        by_hand,
+        replace(settings, stations=tuple(stations)),
+        depths_km=scales.search_depths_km(origin.depth_km, nearest_km),
+        shifts_s=scales.origin_shifts_s(band, source_time),
+        fixed_depth_km=None,
+        fixed_shift_s=None,
+        damping=DAMPING,
+        reference_distance_km=None,
+        min_snr=None,
+    )
+
+
+def _reset(
+    own: StationSettings, band: Band, source_time: SourceTime, by_hand: ByHand
+) -> StationSettings:
+    # A window that was set by hand may be too coarse for the band, which then gives way.
+    too_coarse = is_kept(by_hand, "window", own) and band.high_hz >= 0.5 / own.dt_s
+    fresh = StationSettings(
+        own.station, own.model_name, band, 2, 0.1 / max(band.high_hz, own.band.high_hz)
+    )
+    fresh = replace(
+        fresh,
+        band=own.band if too_coarse else band,
+        source_time=source_time,
+        **{name: getattr(own, name) for name in _NEVER_CHOSEN},
+    )
+    return station_keeping(by_hand, own, fresh)

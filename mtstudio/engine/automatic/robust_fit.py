@@ -1,0 +1,243 @@
+"""The source that most traces agree on, with each station free to shift a little.
+
+The misfit is Cauchy's: the sum over traces of log(1 + residual energy / scale). A trace that does
+not fit then counts for little, however large it is. Tensor, shifts and weights are found in turn
+(iteratively reweighted least squares), from several starts at every depth.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mtstudio.engine.automatic.trace_sums import TraceSums
+from mtstudio.engine.grid import BASES, damped
+from mtstudio.engine.orientation import best_double_couples, coarse_double_couples, refined
+from mtstudio.engine.settings import SourceType
+
+SCALE = 0.03  # of a typical station's energy: a trace with this much residual has half its weight
+DAMPING = 0.02
+_SHIFT_COST = 0.15  # of a trace's synthetic energy, at the limit of its shift
+_ROUNDS = 5
+_GROUPS = np.array([0, 0, 1])  # Z and R shift together, and T apart
+_EXPLOSION = np.array([1.0, 1, 1, 0, 0, 0])
+
+
+class Trials(NamedTuple):
+    """Solutions in the making. Every array starts with [depth, trial]."""
+
+    tensors: np.ndarray  # [..., element]
+    origins_s: np.ndarray
+    lags: np.ndarray  # [..., station, component], indices
+    residuals: np.ndarray  # [..., station, component], energies, with the cost of the shifts
+
+    def costs(self, counts: np.ndarray | float = 1.0) -> np.ndarray:
+        return (np.log1p(self.residuals / SCALE).sum(axis=-1) * counts).sum(axis=-1)
+
+    def picked(self, trial_of_depth: np.ndarray) -> "Trials":
+        at = np.arange(len(trial_of_depth))[:, None], trial_of_depth[:, None]
+        return Trials(*(values[at] for values in self))
+
+
+@dataclass(frozen=True, eq=False)
+class RobustFit:
+    """The best solution of one kind of source."""
+
+    source: SourceType
+    depth_km: float
+    origin_shift_s: float
+    tensor: np.ndarray  # in dyne-cm
+    shifts_s: np.ndarray  # [station, component]
+    residuals: np.ndarray  # [station, component]
+    energies: np.ndarray  # [station, component], of the data
+
+    @property
+    def station_costs(self) -> np.ndarray:
+        return np.log1p(self.residuals / SCALE).sum(axis=1)
+
+    @property
+    def percent(self) -> float:
+        """Like VR: how much of the cost of no source at all it removes."""
+        return float(100 * (1 - self.station_costs.sum() / np.log1p(self.energies / SCALE).sum()))
+
+    @property
+    def weights(self) -> np.ndarray:
+        """Of rows, under which least squares gives this solution."""
+        return (1 + self.residuals / SCALE) ** -0.5
+
+
+def search(sums: TraceSums, source: SourceType, sign: int = 0) -> Trials:
+    """One trial for each depth. A `sign` starts from, and prefers, that change of volume."""
+    count, span_s = len(sums.depths_km), sums.origin_span_s
+    origins_s = np.broadcast_to(np.linspace(*span_s, 3), (count, 3))
+    if sign:
+        unit = np.broadcast_to(sign * _EXPLOSION, (count, 3, 6))
+        starts = [(unit, origins_s), (unit * [1, 1, 2, 0, 0, 0], origins_s)]
+    else:
+        coarse = _coarse_starts(sums)
+        starts = [
+            (_unshifted(sums, origins_s), origins_s),
+            (coarse, np.full(coarse.shape[:2], np.clip(0, *span_s))),
+        ]
+    tensors, origins_s = (np.concatenate(part, axis=1) for part in zip(*starts, strict=True))
+    best = _best_at_each_depth(improved(sums, source, tensors, origins_s), sign)
+    # A depth that settled on a poor minimum gets a second start from the best of all.
+    lead = best.costs().argmin()
+    tensors, origins_s = (
+        np.concatenate([own, np.broadcast_to(own[lead], own.shape)], axis=1) for own in best[:2]
+    )
+    return _best_at_each_depth(improved(sums, source, tensors, origins_s), sign)
+
+
+def fit_at(sums: TraceSums, source: SourceType, trials: Trials, depth: int) -> RobustFit:
+    tensor, origin_s, lags, residuals = (values[depth, 0] for values in trials)
+    return RobustFit(
+        source,
+        float(sums.depths_km[depth]),
+        float(origin_s),
+        tensor * sums.unit_dyne_cm,
+        origin_s - sums.lags_s[lags],
+        residuals,
+        np.take_along_axis(sums.dd, lags[..., None], -1)[..., 0],
+    )
+
+
+def best_fit(sums: TraceSums, source: SourceType, trials: Trials, catalogue_km: float) -> RobustFit:
+    costs = trials.costs()[:, 0] * depth_preference(sums.depths_km, catalogue_km)
+    return fit_at(sums, source, trials, int(costs.argmin()))
+
+
+def fit_of_tensor(sums: TraceSums, source: SourceType, tensor: ArrayLike, depth: int) -> RobustFit:
+    """How well a given tensor, in dyne-cm, does once the stations have found their shifts."""
+    one = sums.at_depths(np.array([depth]))
+    origins_s = np.linspace(*sums.origin_span_s, 9)[None]
+    tensors = np.broadcast_to(np.divide(tensor, sums.unit_dyne_cm), (1, 9, 6))
+    weights = np.ones((1, 9, *sums.heard.shape))
+    for _ in range(2):
+        trials = _aligned(one, tensors, origins_s, weights)
+        weights = 1 / (1 + trials.residuals / SCALE)
+    return fit_at(one, source, _best_at_each_depth(trials, 0), 0)
+
+
+def depth_preference(depths_km: np.ndarray, catalogue_km: float) -> np.ndarray:
+    """Factors on the cost by which the catalogue's depth breaks ties. Zero is no depth."""
+    if catalogue_km <= 0:
+        return np.ones(len(depths_km))
+    apart = (depths_km - catalogue_km) / (5 + 0.3 * catalogue_km)
+    return 1 + 0.04 * np.log1p(apart**2)
+
+
+def improved(
+    sums: TraceSums,
+    source: SourceType,
+    tensors: np.ndarray,
+    origins_s: np.ndarray,
+    counts: np.ndarray | float = 1.0,
+    rounds: int = _ROUNDS,
+    sized: bool = False,
+) -> Trials:
+    """From starts [depth, trial]. `counts` [trial, station] says how often each station counts.
+
+    Starts that are not `sized` give only a shape, so the first round weighs every trace alike.
+    """
+    weights = np.ones((*origins_s.shape, *sums.heard.shape))
+    trials = _aligned(sums, tensors, origins_s, weights, sized)
+    for number in range(rounds):
+        weights = 1 / (1 + trials.residuals / SCALE) if number or sized else weights
+        counted = weights * np.expand_dims(counts, -1)
+        near = trials.tensors if number else None
+        tensors = _solved(sums, source, trials.lags, counted, near)
+        # The origin time takes up what the stations' shifts share, the nearest having most say.
+        say = counted * sums.dd.mean(axis=-1) / sums.limits_s[:, None] ** 2
+        shared_s = (sums.lags_s[trials.lags] * say).sum(axis=(2, 3)) / say.sum(axis=(2, 3))
+        step_s = sums.lags_s[1] - sums.lags_s[0]
+        origins_s = np.clip(step_s * np.rint(shared_s / step_s), *sums.origin_span_s)
+        trials = _aligned(sums, tensors, origins_s, weights)
+    return trials
+
+
+def _aligned(
+    sums: TraceSums,
+    tensors: np.ndarray,
+    origins_s: np.ndarray,
+    weights: np.ndarray,
+    sized: bool = True,
+) -> Trials:
+    """Each group's best lag, by correlation: the least misfit would slide waves out of view."""
+    depths, trials = origins_s.shape
+    rows = sums.gd.reshape(depths, -1, 6).swapaxes(1, 2)
+    cross = (tensors.astype(np.float32) @ rows).reshape(depths, trials, *sums.dd.shape)
+    pairs = (tensors[..., None] * tensors[..., None, :]).reshape(depths, trials, 36)
+    power = (pairs @ sums.gg.reshape(depths, -1, 36).swapaxes(1, 2)).reshape(weights.shape)
+    apart_s = (sums.lags_s - origins_s[..., None]).astype(np.float32)
+    reach = np.square(apart_s[:, :, None] / sums.limits_s[:, None].astype(np.float32))
+    price = _SHIFT_COST * power * sized
+    picks = []
+    for group in (slice(0, 2), slice(2, 3)):
+        own = weights[..., None, group].astype(np.float32)
+        merit = 2 * (own @ cross[..., group, :])[..., 0, :]
+        merit -= (own[..., 0, :] * price[..., group]).sum(axis=-1, keepdims=True) * reach
+        # Among lags that are all alike, as for a missing component, the nearest wins.
+        picks.append(np.where(reach <= 1.0001, merit - 1e-9 * reach, -np.inf).argmax(axis=-1))
+    lags = np.stack(picks, axis=-1)[..., _GROUPS]
+    station, component = np.indices(sums.heard.shape)
+    fitted = np.take_along_axis(cross, lags[..., None], -1)[..., 0]
+    residuals = sums.dd[station, component, lags] - 2 * fitted + power
+    residuals += price * np.take_along_axis(reach, lags, -1)
+    return Trials(tensors, origins_s, lags, np.maximum(residuals, 0))
+
+
+def _solved(
+    sums: TraceSums,
+    source: SourceType,
+    lags: np.ndarray,
+    weights: np.ndarray,
+    near: np.ndarray | None = None,
+) -> np.ndarray:
+    """Weighted least squares at the given lags. A double couple is sought from `near`."""
+    depths, trials = lags.shape[:2]
+    flat = weights.reshape(depths, trials, -1)
+    gg = damped(
+        (flat @ sums.gg.reshape(depths, -1, 36)).reshape(depths, trials, 6, 6), DAMPING, source
+    )
+    station, component = np.indices(sums.heard.shape)
+    rows = sums.gd[np.arange(depths)[:, None, None, None], station, component, lags]
+    gd = (flat[:, :, None] @ rows.reshape(depths, trials, -1, 6))[:, :, 0]
+    if source is SourceType.DC:
+        problems = gg.reshape(-1, 6, 6), gd.reshape(-1, 6)
+        if near is None:
+            return best_double_couples(*problems).reshape(gd.shape)
+        return refined(near.reshape(-1, 1, 6), *problems).reshape(gd.shape)
+    basis = BASES[source]
+    # A trace or two cannot fix every element; the rest then stay near zero.
+    ridge = 1e-7 * np.einsum("...ee->...", gg)[..., None, None] * np.eye(len(basis))
+    return np.linalg.solve(basis @ gg @ basis.T + ridge, (gd @ basis.T)[..., None])[..., 0] @ basis
+
+
+def _unshifted(sums: TraceSums, origins_s: np.ndarray) -> np.ndarray:
+    nearest = np.abs(sums.lags_s - origins_s[..., None]).argmin(axis=-1)
+    lags = np.broadcast_to(nearest[..., None, None], (*origins_s.shape, *sums.heard.shape))
+    return _solved(sums, SourceType.DEVIATORIC, lags, np.ones(lags.shape))
+
+
+def _coarse_starts(sums: TraceSums) -> np.ndarray:
+    """A grid search in which every orientation has its own shifts: [depth, start, element]."""
+    units = coarse_double_couples()[::7].astype(np.float32)
+    sectors = np.array_split(np.arange(len(units)), 3)
+    low_s, high_s = (sums.origin_span_s[i] + sign * sums.limits_s for i, sign in ((0, -1), (1, 1)))
+    trial_s = np.linspace(low_s, high_s, 9).T
+    lags = np.abs(sums.lags_s - trial_s[..., None]).argmin(axis=-1)[:, None, :, None]
+    starts = []
+    for gg, gd in zip(sums.gg.sum(axis=(1, 2)), sums.gd, strict=True):
+        rows = np.take_along_axis(gd, lags, 2)
+        groups = np.concatenate([rows[:, 0] + rows[:, 1], rows[:, 2]])
+        along = np.maximum((groups @ units.T).max(axis=1).sum(axis=0), 0)
+        merit = along**2 / ((units @ damped(gg, DAMPING, SourceType.DC)) * units).sum(axis=1)
+        starts.append([units[sector[merit[sector].argmax()]] for sector in sectors])
+    return np.array(starts, float)
+
+
+def _best_at_each_depth(trials: Trials, sign: int) -> Trials:
+    astray = sign * (trials.tensors @ _EXPLOSION) < 0
+    return trials.picked((trials.costs() + 1e6 * astray).argmin(axis=1))

@@ -1,0 +1,97 @@
+"""Every trace's sums at every time lag that it may take, screened and balanced."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mtstudio.engine.automatic import scales
+from mtstudio.engine.automatic.screening import Screening, screen
+from mtstudio.engine.errors import UnderdeterminedError
+from mtstudio.engine.fits import PreparedStation
+from mtstudio.engine.normal_equations import station_sums
+
+_LAGS_PER_PERIOD = 30
+
+
+@dataclass(frozen=True, eq=False)
+class TraceSums:
+    """Of the stations with a trace that is heard. A trace that is not has zeros.
+
+    A lag is the origin shift less the station's shift. Tensors count in `unit_dyne_cm`.
+    """
+
+    depths_km: np.ndarray
+    lags_s: np.ndarray
+    origin_span_s: tuple[float, float]
+    members: np.ndarray  # [station], its position among those that were screened
+    sites: tuple[tuple[str, str], ...]
+    azimuths_deg: np.ndarray
+    limits_s: np.ndarray  # [station], of its shifts
+    gg: np.ndarray  # [depth, station, component, element, element]
+    gd: np.ndarray  # [depth, station, component, lag, element]
+    dd: np.ndarray  # [station, component, lag]
+    unit_dyne_cm: float
+    screening: Screening
+
+    @property
+    def heard(self) -> np.ndarray:
+        return self.screening.heard[self.members]
+
+    def at_depths(self, rows: np.ndarray) -> "TraceSums":
+        return replace(self, depths_km=self.depths_km[rows], gg=self.gg[rows], gd=self.gd[rows])
+
+
+def trace_sums(
+    stations: Sequence[PreparedStation],
+    depths_km: Sequence[float],
+    origin_span_s: tuple[float, float],
+    forced: np.ndarray | None = None,
+) -> TraceSums:
+    """The stations' own weights, shifts and switches play no part; `forced` is as in `screen`."""
+    limits_s = np.array(
+        [scales.shift_limit_s(s.processing.path.distance_km, s.settings.band) for s in stations]
+    )
+    middle_s = sum(origin_span_s) / 2
+    energies = np.array(
+        [
+            (s.motion.at(s.greens.times_s + middle_s) ** 2).sum(axis=1) * np.square(_gains(s))
+            for s in stations
+        ]
+    )
+    screening = screen(stations, energies, forced)
+    members = np.flatnonzero(screening.heard.any(axis=1))
+    heard = [stations[i] for i in members.tolist()]
+    if not len(members):
+        raise UnderdeterminedError("no trace is fit to be used")
+    high_hz = max(station.settings.band.high_hz for station in heard)
+    step_s, reach_s = scales.round_step(1 / (_LAGS_PER_PERIOD * high_hz)), limits_s[members].max()
+    first = math.floor((origin_span_s[0] - reach_s) / step_s)
+    lags_s = step_s * np.arange(first, math.ceil((origin_span_s[1] + reach_s) / step_s) + 1)
+
+    each = [station_sums(s.motion, s.greens, _gains(s), tuple(lags_s)) for s in heard]
+    squares = (screening.weights**2 * screening.heard)[members]
+    gg = np.stack([sums.gg for sums in each], axis=1) * squares[..., None, None]
+    unit = float(np.einsum("scee->", gg[len(gg) // 2]) / len(members)) ** -0.5
+    gd = np.array([sums.gd for sums in each]) * (unit * squares[..., None, None, None])
+    return TraceSums(
+        np.array(depths_km),
+        lags_s,
+        origin_span_s,
+        members,
+        tuple(station.settings.station.site for station in heard),
+        np.array([station.processing.path.azimuth_deg for station in heard]),
+        limits_s[members],
+        gg * unit**2,
+        np.ascontiguousarray(np.moveaxis(gd, 2, 0), np.float32),
+        np.array([sums.dd for sums in each]) * squares[..., None],
+        unit,
+        screening,
+    )
+
+
+def _gains(station: PreparedStation) -> tuple[float, ...]:
+    """A factor of 0 is MTINV 3's way of switching a component off, not a calibration."""
+    choice = station.settings
+    return tuple(choice.gain * (factor or 1.0) for factor in choice.component_gains)
