@@ -110,7 +110,7 @@ class Filing:
 
 def filing_of(analysis: Analysis, result: Result, status: str, home: Path) -> Filing:
     best, settings, origin = result.best, result.settings, result.settings.origin
-    found = result.appraisal and result.appraisal.uncertainty
+    found = result.appraisal and result.appraisal.judgement
     mxx, myy, mzz, mxy, mxz, myz = best.tensor_ned_dyne_cm
     entry = Entry(
         origin_time=iso_time(origin.time),

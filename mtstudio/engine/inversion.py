@@ -13,7 +13,13 @@ from mtstudio.engine.fits import PreparedStation, StationFit
 from mtstudio.engine.geometry import Place, azimuthal_gap_deg
 from mtstudio.engine.grid import Cell, Grid, solve_grid
 from mtstudio.engine.normal_equations import NormalEquations, weighted_sum
-from mtstudio.engine.quality import amplitude_factors, fit_warnings, is_wild, odd_amplitude_text
+from mtstudio.engine.quality import (
+    amplitude_factors,
+    fit_warnings,
+    is_far_from_catalogue,
+    is_wild,
+    odd_amplitude_text,
+)
 from mtstudio.engine.recording import Recording
 from mtstudio.engine.settings import Flags, Settings
 from mtstudio.engine.tensor import as_tensor
@@ -103,6 +109,7 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
             for i in odd
             if fits[i].used
         ),
+        *_magnitude_warnings(best, settings.magnitude),
         *_station_warnings(settings, fits, best, wild),
         *_grid_warnings(settings, grid, cell, defining),
     )
@@ -145,6 +152,15 @@ def row_weight(station: PreparedStation, settings: Settings) -> np.ndarray:
     if settings.reference_distance_km is None:
         return weights
     return weights * (station.library.path.distance_km / settings.reference_distance_km)
+
+
+def _magnitude_warnings(best: Solution, magnitude: float | None) -> Iterator[str]:
+    if magnitude is not None and is_far_from_catalogue(best, magnitude):
+        factor = float(f"{10 ** min(1.5 * abs(best.mw - magnitude), 30):.1g}")
+        yield (
+            f"Mw {best.mw:.1f} is far from the catalogue's magnitude of {magnitude:.1f}, by a "
+            f"factor of about {factor:,.0f} in amplitude; check the records' units and responses"
+        )
 
 
 def _station_warnings(

@@ -6,12 +6,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mtstudio.engine.decomposition import Mechanism
 from mtstudio.engine.fits import PreparedStation, StationFit
 from mtstudio.engine.settings import COMPONENTS
 
 # Radiation patterns and site effects seldom reach the first factor, and never the second.
 _ODD_FACTOR, _WILD_FACTOR = 6.0, 30.0
 _SURFACE_WAVES_KM_S = 3.0
+_MAGNITUDE_DOUBT = 0.65
 
 
 def amplitude_factors(stations: Sequence[PreparedStation]) -> dict[int, float]:
@@ -50,6 +52,14 @@ def odd_amplitude_text(factor: float) -> str:
         f"its amplitudes are {size} than the other stations' suggest; check its response's gain "
         "and units, and correct it with the gain factor"
     )
+
+
+def is_far_from_catalogue(source: Mechanism, magnitude: float | None) -> bool:
+    """By a factor of ten in moment. A blast's short-period magnitude may well be higher."""
+    if magnitude is None:
+        return False
+    lowest = magnitude - _MAGNITUDE_DOUBT * (2 if source.k > 0.4 else 1)
+    return not lowest <= source.mw <= magnitude + _MAGNITUDE_DOUBT
 
 
 def fit_warnings(fit: StationFit, event_fit_percent: float) -> Iterator[str]:

@@ -18,7 +18,8 @@ from mtstudio.engine.tensor import (
 )
 from mtstudio.engine.trust.lune import screening_angle_deg
 from mtstudio.io.text import iso_time
-from mtstudio.report.trust_dict import appraisal_dict
+from mtstudio.report.left_out import EXPLANATIONS
+from mtstudio.report.trust_dict import appraisal_dict, verdict_dict
 
 FORMAT_VERSION = 1
 _SOLUTION_NUMBERS = (
@@ -45,7 +46,9 @@ def as_dict(result: Result) -> dict[str, Any]:
             "origin_time": iso_time(origin.time),
             "latitude": origin.epicentre.latitude,
             "longitude": origin.epicentre.longitude,
+            "magnitude": settings.magnitude,
         },
+        **verdict_dict(result),
         "source": settings.source_word,
         "rank": str(settings.rank),
         "best": {
@@ -53,6 +56,12 @@ def as_dict(result: Result) -> dict[str, Any]:
             "origin_time": iso_time(result.shifted_origin_time),
         },
         "stations": [stations[index] for index in sorted(stations)],
+        "left_out": [
+            {"id": str(s.station), "component": c, "reason": str(why), "text": EXPLANATIONS[why]}
+            for s in settings.stations
+            for c, why in zip(COMPONENTS, s.why_off, strict=True)
+            if why
+        ],
         "grid": _cells(result.grid),
         "appraisal": appraisal_dict(result),
         "warnings": list(result.warnings),
@@ -90,6 +99,8 @@ def _station(fit: StationFit) -> dict[str, Any]:
         fit.component_variance_reductions,
         fit.snr,
         fit.component_lags,
+        choice.component_shifts_s,
+        choice.component_weights,
         strict=True,
     )
     return {
@@ -111,8 +122,10 @@ def _station(fit: StationFit) -> dict[str, Any]:
                 "snr": snr,
                 "best_lag_s": lag and lag.seconds,
                 "correlation": lag and lag.correlation,
+                "shift_s": shift_s,
+                "weight": choice.weight * weight,
             }
-            for used, variance_reduction, snr, lag in rows
+            for used, variance_reduction, snr, lag, shift_s, weight in rows
         ),
         "set_aside": None,
     }

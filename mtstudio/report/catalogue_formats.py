@@ -6,12 +6,14 @@ from dataclasses import astuple
 from typing import Any
 
 from mtstudio import __version__
+from mtstudio.engine.appraisal.verdict import Kind
 from mtstudio.engine.geometry import wrapped_longitude
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.tensor import up_south_east
 from mtstudio.io.text import printable
 from mtstudio.report.numbers import moment_exponent
+from mtstudio.report.verdict import judgement_in
 
 NEWTON_METRES_PER_DYNE_CM = 1e-7
 _INVERSION_TYPES = {
@@ -33,7 +35,7 @@ def quakeml(result: Result, status: str | None = None) -> bytes:
     """`status` is "reviewed" or "automatic", where that is known."""
     from obspy.core.event import Catalog
 
-    event = _event(result, status or "")
+    event = obspy_event(result, status or "")
     for part in (event.origins[1], *event.magnitudes, *event.focal_mechanisms) if status else ():
         part.evaluation_mode = "manual" if status == "reviewed" else "automatic"
         part.evaluation_status = "reviewed" if status == "reviewed" else "preliminary"
@@ -42,7 +44,7 @@ def quakeml(result: Result, status: str | None = None) -> bytes:
     return buffer.getvalue()
 
 
-def _event(result: Result, status: str) -> Any:
+def obspy_event(result: Result, status: str = "") -> Any:
     """In metres and newton metres. The preferred origin is the centroid."""
     from obspy import UTCDateTime
     from obspy.core import event as q
@@ -105,6 +107,7 @@ def _event(result: Result, status: str) -> Any:
         mechanism.principal_axes = q.PrincipalAxes(t_axis=t, p_axis=p, n_axis=n)
     return q.Event(
         resource_id=prefix,
+        **_event_type(result),
         event_descriptions=[q.EventDescription(printable(stated.comment), "earthquake name")]
         if stated.comment
         else [],
@@ -115,6 +118,14 @@ def _event(result: Result, status: str) -> Any:
         preferred_magnitude_id=magnitude.resource_id,
         preferred_focal_mechanism_id=mechanism.resource_id,
     )
+
+
+def _event_type(result: Result) -> dict[str, str]:
+    """QuakeML has the verdict's own words for these."""
+    judgement = judgement_in(result)
+    if judgement is None or judgement.verdict.kind is Kind.UNDECIDED:
+        return {}
+    return {"event_type": str(judgement.verdict.kind), "event_type_certainty": "suspected"}
 
 
 def _moment_tensor(result: Result, prefix: str) -> Any:

@@ -7,8 +7,8 @@ from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import COMPONENTS, Flags, Settings, SourceType, StationSettings
 from mtstudio.engine.tensor import EXPLOSION_LIMIT_DEG, Plane, explosion_angle_deg
 from mtstudio.engine.trust.lune import LuneMap, screening_angle_deg
-from mtstudio.engine.trust.uncertainty import Uncertainty
 from mtstudio.io.text import time_text
+from mtstudio.report.verdict import judgement_in
 
 Row = tuple[str, str]
 
@@ -57,14 +57,24 @@ def screening_text(result: Result, lune: LuneMap) -> str:
     )
 
 
-def _screened(angle_deg: float | None) -> str:
+def _screened(angle_deg: float | None) -> list[Row]:
+    """Only a full tensor can be screened. For the others the verdict speaks."""
     if angle_deg is None:
-        return "solve as full"
-    return f"{'like' if angle_deg <= EXPLOSION_LIMIT_DEG else 'unlike'} ({angle_deg:.1f} deg)"
+        return []
+    likeness = "like" if angle_deg <= EXPLOSION_LIMIT_DEG else "unlike"
+    return [("Explosion?", f"{likeness} ({angle_deg:.1f} deg)")]
 
 
-def grade_text(found: Uncertainty) -> str:
-    return found.grade + f" ({', '.join(found.held_back_by)})" * bool(found.held_back_by)
+def shift_text(station: StationSettings) -> str:
+    """With T's own, where that is another."""
+    z_r_s, _, t_s = station.component_shifts_s
+    return fixed(z_r_s, 2, "+") + (f", T {fixed(t_s, 2, '+')}" if station.t_offset_s else "")
+
+
+def weight_text(station: StationSettings) -> str:
+    """Those of Z, R and T, where they differ."""
+    weights = [station.weight * weight for weight in station.component_weights]
+    return f"{weights[0]:g}" if len(set(weights)) == 1 else ", ".join(f"{w:.2g}" for w in weights)
 
 
 def solution_rows(result: Result) -> dict[str, list[Row]]:
@@ -80,7 +90,7 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
     sense = "" if not best.k else " (expansion)" if best.k > 0 else " (contraction)"
     later_s = result.settings.second_source_s
     used = len(result.in_use)
-    found = result.appraisal and result.appraisal.uncertainty
+    found = judgement_in(result)
     sections = {
         "Solution": [
             ("Mw", fixed(best.mw, 2)),
@@ -108,7 +118,7 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
                 "Lune lat, lon",
                 f"{fixed(best.lune_latitude_deg, 1)}, {fixed(best.lune_longitude_deg, 1)} deg",
             ),
-            ("Explosion?", _screened(screening_angle_deg(result))),
+            *_screened(screening_angle_deg(result)),
         ],
         "Planes (strike / dip / rake, deg)": [
             (f"Plane {i}", plane_text(plane)) for i, plane in enumerate(best.nodal_planes, 1)

@@ -1,8 +1,11 @@
 """The summary that `mtstudio invert` prints."""
 
+import textwrap
+
 from mtstudio.engine.fits import StationFit
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import COMPONENTS
+from mtstudio.report.left_out import left_out_rows
 from mtstudio.report.numbers import (
     components_text,
     event_line,
@@ -13,9 +16,20 @@ from mtstudio.report.numbers import (
 )
 from mtstudio.report.tables import Table
 from mtstudio.report.trust_tables import trust_tables
+from mtstudio.report.verdict import judgement_in, verdict_headline, verdict_sentences
 
-_STATION_ROW = "{:<13} {:<4} {:>7} {:>7} {:>8} {:>7} {:>6} {:>6} {:>6} {:>6}"
-_STATION_HEADINGS = ("Station", "Use", "km", "az deg", "shift s", "SNR", "VR %", *COMPONENTS)
+_STATION_ROW = "{:<13} {:<4} {:>7} {:>7} {:>8} {:>9} {:>7} {:>6} {:>6} {:>6} {:>6}"
+_STATION_HEADINGS = (
+    "Station",
+    "Use",
+    "km",
+    "az deg",
+    "shift s",
+    "T shift s",
+    "SNR",
+    "VR %",
+    *COMPONENTS,
+)
 
 
 def summary(result: Result) -> str:
@@ -23,6 +37,7 @@ def summary(result: Result) -> str:
     lines = [
         *filter(None, [origin.comment]),
         event_line(settings),
+        *_verdict_lines(result),
         f"{source_name(settings)}; depths {_span(settings.depths_km)} km; "
         f"origin shifts {_span(settings.shifts_s)} s",
     ]
@@ -31,7 +46,19 @@ def summary(result: Result) -> str:
     lines += ["", _STATION_ROW.format(*_STATION_HEADINGS), *map(_station_line, result.stations)]
     for index, reason in sorted(result.set_aside.items()):
         lines.append(f"{settings.stations[index].station.label:<14}set aside: {reason}")
+    if rows := list(left_out_rows(settings)):
+        lines += ["", "Left out", *(_wrapped(f"{name}: {text}") for name, text in rows)]
     return "\n".join([*lines, *(f"\n{table_text(table)}" for table in trust_tables(result)), ""])
+
+
+def _verdict_lines(result: Result) -> list[str]:
+    if (judgement := judgement_in(result)) is None:
+        return []
+    return ["", verdict_headline(judgement), *map(_wrapped, verdict_sentences(judgement)), ""]
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, 96, initial_indent="  ", subsequent_indent="    ")
 
 
 def table_text(table: Table) -> str:
@@ -57,7 +84,7 @@ def _station_line(fit: StationFit) -> str:
         components_text(fit.components_used),
         fixed(fit.distance_km, 1),
         round(fit.azimuth_deg) % 360,
-        fixed(fit.shift_s, 2, "+"),
+        *(fixed(shift_s, 2, "+") for shift_s in fit.prepared.settings.component_shifts_s[1:]),
         fixed(fit.best_snr, 1),
         percent_text(fit.variance_reduction),
         *map(percent_text, fit.component_variance_reductions),

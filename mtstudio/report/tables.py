@@ -2,23 +2,30 @@
 
 import re
 from dataclasses import astuple, dataclass
+from itertools import takewhile
 
 from mtstudio import __version__
 from mtstudio.engine.fits import StationFit, gains_of
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.settings import Rank
+from mtstudio.io.litho1 import is_path_model
 from mtstudio.io.options import option_texts
 from mtstudio.io.par_edit import options_comment
 from mtstudio.io.text import number_list_text
+from mtstudio.report.left_out import left_out_rows
 from mtstudio.report.numbers import (
     band_text,
     components_text,
     event_line,
     fixed,
     percent_text,
+    shift_text,
     source_name,
+    weight_text,
 )
+
+_MANTLE_G_CM3 = 3.25
 
 
 @dataclass(frozen=True)
@@ -31,7 +38,7 @@ class Table:
 
 def report_tables(result: Result) -> list[Table]:
     fits = sorted(result.stations, key=lambda fit: fit.distance_km)
-    models = dict.fromkeys(fit.prepared.library.model for fit in fits)
+    models = list(filter(None, dict.fromkeys(fit.prepared.library.model for fit in fits)))
     fit_headings = (
         "Station|Use|Distance\nkm|Azimuth\ndeg|Shift\ns|Weight|VR\n%|VR Z\n%|VR R\n%|VR T\n%|"
         "SNR Z|SNR R|SNR T"
@@ -41,7 +48,9 @@ def report_tables(result: Result) -> list[Table]:
         "top\ns|Gain\nZ, R, T|Green's\nup to Hz"
     )
     warnings = tuple((str(number), text) for number, text in enumerate(result.warnings, 1))
+    left_out = tuple(left_out_rows(result.settings))
     return [
+        *([Table("left-out", "Traces left out", (), left_out)] if left_out else []),
         *([Table("warnings", "Warnings", (), warnings)] if warnings else []),
         Table(
             "stations",
@@ -56,7 +65,7 @@ def report_tables(result: Result) -> list[Table]:
             tuple(map(_processing_row, fits)),
         ),
         Table("settings", "Settings", (), _settings_rows(result)),
-        *(_model_table(number, model) for number, model in enumerate(filter(None, models), 1)),
+        *_model_tables(models),
     ]
 
 
@@ -66,8 +75,8 @@ def _fit_row(fit: StationFit) -> tuple[str, ...]:
         components_text(fit.components_used) if fit.used else "predicted",
         fixed(fit.distance_km, 1),
         fixed(fit.azimuth_deg, 1),
-        fixed(fit.shift_s, 2, "+"),
-        f"{fit.prepared.settings.weight:g}",
+        shift_text(fit.prepared.settings),
+        weight_text(fit.prepared.settings),
         *map(percent_text, (fit.variance_reduction, *fit.component_variance_reductions)),
         *(fixed(snr, 1) for snr in fit.snr),
     )
@@ -106,6 +115,7 @@ def _settings_rows(result: Result) -> tuple[tuple[str, str], ...]:
     rows = {
         "Software": f"MT Studio {__version__}",
         "Catalogue origin": f"{event_line(settings)}, depth {origin.depth_km:g} km",
+        "Catalogue magnitude": "" if settings.magnitude is None else f"{settings.magnitude:g}",
         "Source": source_name(settings),
         "Depths": f"{number_list_text(settings.depths_km)} km (a range is first:last:step)",
         "Origin shifts": f"{number_list_text(settings.shifts_s)} s (positive is later)",
@@ -115,6 +125,9 @@ def _settings_rows(result: Result) -> tuple[tuple[str, str], ...]:
         "Second source": ""
         if settings.second_source_s is None
         else f"the same tensor again, {settings.second_source_s:g} s later",
+        "Damping": f"{settings.damping:g}, of what a shallow source hardly radiates"
+        if settings.damping
+        else "",
         "Removed stations": removed,
         "Par file options": options_comment(option_texts(settings)),
     }
@@ -127,6 +140,38 @@ def _settings_rows(result: Result) -> tuple[tuple[str, str], ...]:
 def _without_home(note: str) -> str:
     """A published report needs only the end of a path."""
     return re.sub(r"(?<= )(?:[A-Z]:)?[/\\][^,]*(?=(?:[/\\][^/\\,]+){2})", "…", note)
+
+
+def _model_tables(models: list[VelocityModel]) -> list[Table]:
+    """A model for each station would fill pages, so those get a line each."""
+    paths = [model for model in models if is_path_model(model.name)]
+    tables = [_model_table(n, m) for n, m in enumerate((m for m in models if m not in paths), 1)]
+    if paths:
+        headings = (
+            "Model",
+            "Moho\nkm",
+            "Vs at 1 km\nkm/s",
+            "Crust's mean Vs\nkm/s",
+            "Vs below\nkm/s",
+        )
+        rows = tuple(map(_path_model_row, paths))
+        tables.append(
+            Table("path-models", "Path models (in full in their .mod files)", headings, rows)
+        )
+    return tables
+
+
+def _path_model_row(model: VelocityModel) -> tuple[str, ...]:
+    crust = list(takewhile(lambda layer: layer.density_g_cm3 < _MANTLE_G_CM3, model.layers[:-1]))
+    moho_km = sum(layer.thickness_km for layer in crust)
+    crossing_s = sum(layer.thickness_km / layer.vs_km_s for layer in crust)
+    return (
+        model.name,
+        fixed(moho_km, 1),
+        fixed(model.layers[model.layer_index(1.0)].vs_km_s, 2),
+        fixed(moho_km / crossing_s if crossing_s else None, 2),
+        fixed(model.layers[len(crust)].vs_km_s, 2),
+    )
 
 
 def _model_table(number: int, model: VelocityModel) -> Table:
@@ -146,5 +191,8 @@ def _model_table(number: int, model: VelocityModel) -> Table:
     ]
     rows[-1][2] = "half-space"
     return Table(
-        f"model-{number}", f"Velocity model {model.name}", headings, tuple(map(tuple, rows))
+        f"model-{number}",
+        f"Velocity model {model.name}" + (", spherical" if model.spherical else ""),
+        headings,
+        tuple(map(tuple, rows)),
     )

@@ -67,7 +67,7 @@ def write_trace_sac(result: Result, trace: FittedTrace, path: Path) -> None:
         dist=fit.distance_km,
         az=fit.azimuth_deg,
         baz=back_deg,
-        user0=fit.shift_s,
+        user0=choice.component_shifts_s[trace.component],
         kuser0=OWN_MARK,
         kuser1=trace.kind,
     )

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from mtstudio.engine.appraisal.grade import Judgement
 from mtstudio.engine.decomposition import Mechanism
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.tensor import angle_between_deg
@@ -12,6 +13,7 @@ from mtstudio.engine.trust.comparison import Comparison
 from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
 from mtstudio.engine.trust.resolution import Resolution
 from mtstudio.engine.trust.uncertainty import Uncertainty, Variant
+from mtstudio.report.verdict import judgement_in
 
 Data = dict[str, Any]
 _SHARES = "mw percent_dc percent_clvd percent_iso k lune_latitude_deg lune_longitude_deg".split()
@@ -21,11 +23,32 @@ def appraisal_dict(result: Result) -> Data | None:
     if (parts := result.appraisal) is None:
         return None
     return {
+        "grading": parts.judgement and _grading(parts.judgement),
         "source_type_map": parts.lune and _lune(parts.lune),
         "comparison": parts.comparison and _comparison(result, parts.comparison),
-        "uncertainty": parts.uncertainty and _uncertainty(parts.uncertainty),
+        "uncertainty": parts.uncertainty and _uncertainty(parts.uncertainty, parts.judgement),
         "resolution": parts.resolution and _resolution(parts.resolution),
         "centroid": parts.centroid and _centroid(parts.centroid),
+    }
+
+
+def verdict_dict(result: Result) -> Data:
+    """The keys at the top of the JSON; none, until the result has been judged."""
+    if (judgement := judgement_in(result)) is None:
+        return {}
+    verdict = {"kind": str(judgement.verdict.kind), "reasons": list(judgement.verdict.reasons)}
+    return {"verdict": verdict, "grade": judgement.grade}
+
+
+def _grading(judgement: Judgement) -> Data:
+    support = judgement.support
+    return {
+        "held_back_by": list(judgement.held_back_by),
+        "robust_fit": support and support.percent,
+        "stations_that_fit": support and support.stations,
+        "gap_deg": support and support.gap_deg,
+        "spread_deg": support and support.spread_deg,
+        "depth_spread_km": support and support.depth_spread_km,
     }
 
 
@@ -74,10 +97,10 @@ def _variant(variant: Variant | None) -> Data | None:
     return None if variant is None else _mechanism(variant.mechanism, variant, *names)
 
 
-def _uncertainty(found: Uncertainty) -> Data:
+def _uncertainty(found: Uncertainty, judgement: Judgement | None) -> Data:
     return {
-        "grade": found.grade,
-        "held_back_by": list(found.held_back_by),
+        "grade": judgement and judgement.grade,
+        "held_back_by": list(judgement.held_back_by if judgement else ()),
         "intervals_90": {name: list(interval) for name, interval in found.intervals.items()},
         "angle_90_deg": found.angle_deg,
         "kagan_angle_90_deg": found.kagan_angle_deg,

@@ -13,8 +13,9 @@ from mtstudio.engine.trust.comparison import Comparison
 from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
 from mtstudio.engine.trust.resolution import Resolution
 from mtstudio.engine.trust.uncertainty import FEWEST_SITES, Uncertainty
-from mtstudio.report.numbers import SOURCE_NAMES, fixed, grade_text, plane_text, screening_text
+from mtstudio.report.numbers import SOURCE_NAMES, fixed, plane_text, screening_text
 from mtstudio.report.tables import Table
+from mtstudio.report.verdict import grade_text, judgement_in
 
 _NUMBERS = ("Mw", "DC\n%", "CLVD\n%", "Signed ISO\n%", "Plane 1\ndeg", "Plane 2\ndeg")
 
@@ -143,14 +144,15 @@ def uncertainty_tables(result: Result, found: Uncertainty) -> list[Table]:
             f"{fixed(found.kagan_angle_deg)} deg, at 90 % over {len(found.draws)} draws"
         )
     rows = [
-        ("Grade", grade_text(found)),
         ("Spread", spread),
         ("Condition number", f"{found.condition_number:.1f}"),
         ("Standard errors", ", ".join(f"{n.title()} {e:.1e}" for n, e in errors) + " dyne-cm"),
     ]
     if flipped := sum(draw.angle_deg > 120 for draw in found.draws):
         share = f"{100 * flipped / len(found.draws):.1f} % of the draws"
-        rows.insert(2, ("Reversed", f"{share} have the opposite sign; is the origin time certain?"))
+        rows.insert(1, ("Reversed", f"{share} have the opposite sign; is the origin time certain?"))
+    if judgement := judgement_in(result):
+        rows.insert(0, ("Grade", grade_text(judgement)))
     jackknife = tuple(
         (
             name,

@@ -21,11 +21,19 @@ from mtstudio.engine.trust.lune import lune_map
 from mtstudio.engine.trust.resolution import Decibels, Resolution, Trial, recover
 from mtstudio.engine.trust.uncertainty import DRAWS, uncertainty
 from mtstudio.io.litho1 import path_model
+from mtstudio.workspace.judging import judgement_of
 from mtstudio.workspace.libraries import request_for
 
 
 def with_parts(result: Result, **parts: Any) -> Result:
     return replace(result, appraisal=replace(result.appraisal or Appraisal(), **parts))
+
+
+def judged(result: Result, progress: Progress = quietly) -> Result:
+    """With its verdict and grade, where it has none yet."""
+    if result.appraisal and result.appraisal.judgement:
+        return result
+    return with_parts(result, judgement=judgement_of(result, progress))
 
 
 def appraised(
@@ -36,7 +44,8 @@ def appraised(
     draws: int = DRAWS,
     seed: int = 0,
 ) -> Result:
-    """With the source-type map, the comparison and the uncertainty, where it has none yet."""
+    """With the verdict, source-type map, comparison and uncertainty, where it has none yet."""
+    result = judged(result, progress)
     had = result.appraisal or Appraisal()
     if not any(fit.prepared.library.deviatoric_only for fit in result.in_use):
         result = with_parts(result, lune=had.lune or lune_map(result))

@@ -53,18 +53,18 @@ def shared_depths_km(libraries: Iterable[GreensLibrary | LibraryFile]) -> tuple[
     return tuple(sorted(set.intersection(*each))) if each else ()
 
 
-def window_start_s(settings: Settings, distance_km: float) -> float:
+def window_start_s(settings: Settings, station: StationSettings, distance_km: float) -> float:
+    if station.start_s is not None:
+        return station.start_s
     return first_sample_s(distance_km, settings.reduction_km_s, settings.window_start_s)
 
 
 def library_window_start_s(
     settings: Settings, station: StationSettings, library: GreensLibrary
 ) -> float:
-    if station.start_s is not None:
-        return station.start_s
-    if settings.follow_libraries:
+    if settings.follow_libraries and station.start_s is None:
         return library.start_s
-    return window_start_s(settings, library.path.distance_km)
+    return window_start_s(settings, station, library.path.distance_km)
 
 
 def why_elsewhere(

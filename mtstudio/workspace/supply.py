@@ -74,7 +74,7 @@ class GreensSupply:
             settings.origin.epicentre,
             recording.place,
         )
-        start_s, source = station.start_s, None
+        start_s, source = None, None
         for file in libraries_for(station, self._files):
             place = place or file.place
             try:
@@ -94,7 +94,7 @@ class GreensSupply:
                 "no file gives its coordinates; add them to its SAC header or rdseed.stations"
             )
         distance_km = ray_path(epicentre, place).distance_km
-        start_s = window_start_s(settings, distance_km) if start_s is None else start_s
+        start_s = window_start_s(settings, station, distance_km) if start_s is None else start_s
         if reason := why_no_signal(recording, distance_km, start_s, start_s + station.length_s):
             raise InputError(reason)
         if source is not None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from mtstudio.engine.appraisal.grade import Judgement
 from mtstudio.engine.trust.centroid import Centroid
 from mtstudio.engine.trust.comparison import Comparison
 from mtstudio.engine.trust.lune import LuneMap
@@ -16,3 +17,4 @@ class Appraisal:
     uncertainty: Uncertainty | None = None
     resolution: Resolution | None = None
     centroid: Centroid | None = None
+    judgement: Judgement | None = None

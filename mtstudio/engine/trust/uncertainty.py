@@ -1,4 +1,4 @@
-"""Jackknife, station bootstrap, covariance, and the grade that follows from them."""
+"""Jackknife, station bootstrap and covariance."""
 
 import math
 from collections import defaultdict
@@ -25,8 +25,6 @@ from mtstudio.engine.tensor import (
 from mtstudio.engine.trust.sums import best_of, independent_samples, row_weights
 
 DRAWS, FEWEST_SITES = 400, 3
-# The least VR and number of sites, and the greatest gap and spread of the tensor in degrees.
-GRADES = {"A": (70, 5, 180, 20), "B": (60, 4, 300, 35), "C": (40, 3, 360, 60)}
 
 
 class Interval(NamedTuple):
@@ -55,8 +53,6 @@ class Uncertainty:
     kagan_angle_deg: float | None
     covariance: np.ndarray  # of the elements at the reported cell, in (dyne-cm) squared
     condition_number: float
-    grade: str
-    held_back_by: tuple[str, ...]  # from the next better grade
 
 
 def uncertainty(
@@ -88,7 +84,6 @@ def uncertainty(
         kagan,
         _covariance(result),
         float(result.grid.condition_numbers[result.cell[0]]),
-        *_grade(result, len(names), angle),
     )
 
 
@@ -179,20 +174,5 @@ def _covariance(result: Result) -> np.ndarray:
     basis, (depth, shift) = BASES[result.settings.source], result.cell
     misfit = result.equations.dd[shift] * max(1 - result.best.variance_reduction / 100, 0)
     variance = misfit / max(independent_samples(result) - len(basis), 1)
-    gg = damped(result.equations.gg[depth], result.settings.damping)
+    gg = damped(result.equations.gg[depth], result.settings.damping, result.settings.source)
     return variance * constrained_inverse(gg, result.settings.source)
-
-
-def _grade(result: Result, sites: int, angle_deg: float | None) -> tuple[str, tuple[str, ...]]:
-    best, lacking = result.best, tuple[str, ...]()
-    for grade, (fit, fewest, gap_deg, spread_deg) in GRADES.items():
-        tests = {
-            f"VR under {fit} %": best.variance_reduction < fit,
-            f"fewer than {fewest} stations": sites < fewest,
-            f"gap over {gap_deg} deg": best.azimuthal_gap_deg > gap_deg,
-            f"spread over {spread_deg} deg": (angle_deg or 0) > spread_deg,
-        }
-        if not any(tests.values()):
-            return grade, lacking
-        lacking = tuple(text for text, failed in tests.items() if failed)
-    return "D", lacking

@@ -19,7 +19,7 @@ from mtstudio.report.figures.sheet import (
     Sheet,
     width_mm,
 )
-from mtstudio.report.numbers import amplitude_text, band_text, fixed, vr_text
+from mtstudio.report.numbers import amplitude_text, band_text, shift_text, vr_text
 from mtstudio.report.scales import round_ticks
 
 _MOST_ROWS, _ROW_MM, _HEAD_MM, _LABEL_MM, _GAP_MM = 12, 19.5, 17.0, 27.0, 4.0
@@ -74,7 +74,7 @@ def _draw_row(sheet: Sheet, fit: StationFit, top: float) -> None:
     facts = (
         f"{fit.distance_km:.0f} km, az {round(fit.azimuth_deg) % 360}°",
         f"{band_text(choice.band)} Hz",
-        f"shift {fixed(fit.shift_s, 2, '+')} s",
+        f"shift {shift_text(fit.prepared.settings)} s",
         vr_text(fit.variance_reduction) + ("" if fit.used else ", not used"),
     )
     for number, fact in enumerate(facts):

@@ -16,6 +16,7 @@ from mtstudio.report.figures.sheet import (
     wrapped,
 )
 from mtstudio.report.numbers import event_line, solution_rows, source_name
+from mtstudio.report.verdict import judgement_in, verdict_headline, verdict_sentences
 
 _RADIUS, _LINE = 24.0, 3.9
 
@@ -24,14 +25,29 @@ def solution_block(result: Result) -> Block:
     title = wrapped(result.settings.origin.comment or "Moment tensor", 14, WIDTH_MM, "bold")
     if len(title) > 3:
         title = [*title[:2], f"{title[2][:-2]}…"]
-    return Block("solution", "Solution", 6 * len(title) + 88, partial(_draw, result, title))
+    verdict = []
+    if judgement := judgement_in(result):
+        reasons = " ".join(verdict_sentences(judgement))
+        verdict = [verdict_headline(judgement), *wrapped(reasons, 8.5, WIDTH_MM)]
+    height_mm = 6 * len(title) + _verdict_mm(verdict) + 88
+    return Block("solution", "Solution", height_mm, partial(_draw, result, title, verdict))
 
 
-def _draw(result: Result, title: list[str], sheet: Sheet) -> None:
+def _verdict_mm(lines: list[str]) -> float:
+    return 4 + _LINE * len(lines) if lines else 0.0
+
+
+def _draw(result: Result, title: list[str], verdict: list[str], sheet: Sheet) -> None:
     for number, line in enumerate(title):
         sheet.text(0, 5 + 6 * number, line, 14, weight="bold")
-    top = 6 * len(title) + 5
+    top = 6.0 * len(title) + 5
     sheet.text(0, top, event_line(result.settings), 9, color=MUTED)
+    for number, line in enumerate(verdict):
+        if number:
+            sheet.text(0, top + 8.5 + _LINE * number, line, 8.5)
+        else:
+            sheet.text(0, top + 7.5, line, 12, weight="bold")
+    top += _verdict_mm(verdict)
     _draw_ball(result, sheet, _RADIUS + 2, top + _RADIUS + 10)
     sections = list(solution_rows(result).items())
     for left, part in ((58.0, sections[:2]), (118.0, sections[2:])):

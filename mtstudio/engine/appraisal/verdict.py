@@ -1,0 +1,141 @@
+"""Earthquake, explosion or collapse: a shallow full source weighed against the best double couple.
+
+Near the surface a change of volume and a dip-slip fault radiate much the same Rayleigh waves. What
+tells them apart is how those vary with azimuth, and how large the Love waves are beside them.
+"""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+from mtstudio.engine.appraisal.reference import Reference
+from mtstudio.engine.automatic.robust_fit import RobustFit
+from mtstudio.engine.decomposition import Mechanism, decompose
+from mtstudio.engine.tensor import as_tensor
+
+_VOLUMETRIC_K = 0.4  # the isotropic share of the moment
+_LARGEST_BLAST_MW = 6.7
+_SURFACE_KM = 3.0
+_ONE_SIDED_GAP_DEG = 270.0
+_LEAST_FIT_PERCENT = 12.0
+_UNRESOLVED_KM = 6.0  # regional waves hardly tell this depth from the surface
+_TIE, _DECISIVE = 0.03, 0.2  # of the misfit
+
+
+class Kind(StrEnum):
+    EARTHQUAKE = "earthquake"
+    EXPLOSION = "explosion"
+    COLLAPSE = "collapse"
+    UNDECIDED = "undecided"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    kind: Kind
+    reasons: tuple[str, ...]
+    shallow: bool = False  # it rests on the shallow full source, not on a deviatoric one
+    narrow: bool = False  # the other reading fits nearly as well
+
+
+@dataclass(frozen=True)
+class _Lead:
+    """Of the shallow source over the double couple."""
+
+    gain: float  # the share of the misfit that it removes
+    t: float  # Student's, over the sites
+    sites_for: int
+    sites: int
+
+    @property
+    def clear(self) -> bool:
+        return self.gain >= 0.08 and self.t >= 2
+
+    @property
+    def slight(self) -> bool:
+        return self.gain >= 0.02 and self.t >= 1
+
+
+def verdict_of(reference: Reference) -> Verdict:
+    couple = reference.double_couple
+    if not reference.shallow:
+        untested = "A source near the surface could not be tested: the Green's functions lack "
+        lack = "a depth of 2 km or less" if reference.isotropic_known else "the isotropic term"
+        return Verdict(Kind.UNDECIDED, (f"{untested}{lack}.",))
+    shallow, other = reference.shallow
+    source, lead = _mechanism(shallow), _lead(reference, couple, shallow)
+    compared = (
+        f"The best double couple, at {couple.depth_km:g} km, has a robust fit of "
+        f"{couple.percent:.0f} %. A full source at {shallow.depth_km:g} km has "
+        f"{shallow.percent:.0f} %, and fits better at {lead.sites_for} of {lead.sites} stations."
+    )
+    volumetric = abs(source.k) >= _VOLUMETRIC_K and source.mw <= _LARGEST_BLAST_MW
+    leads = volumetric and lead.gain > 0
+
+    def undecided(reason: str) -> Verdict:
+        return Verdict(Kind.UNDECIDED, (reason, compared), leads)
+
+    if max(couple.percent, shallow.percent) < _LEAST_FIT_PERCENT:
+        return undecided("No source of any kind explains these records.")
+    if lead.sites < 2:
+        return undecided("One station cannot tell one kind of source from another.")
+    at_surface = reference.catalogue_km <= _SURFACE_KM  # or of no known depth
+    if volumetric and (lead.clear or (lead.slight and at_surface)):
+        rival = _mechanism(other).k * source.k < 0 and _gain(other, shallow) < _TIE
+        if rival:
+            return undecided("The volume changed, but expansion and contraction fit alike.")
+        return _volume_verdict(source, compared, lead, reference)
+    near_surface = at_surface or couple.depth_km <= _SURFACE_KM
+    if volumetric and (lead.slight or (lead.gain > -_TIE and near_surface)):
+        return undecided("A shallow fault and a change of volume explain the records alike.")
+    if _could_hide_a_blast(reference, lead):
+        return undecided(
+            f"The source is shallow and the stations lie on one side of it (a gap of "
+            f"{reference.gap_deg:.0f} deg), from where a blast can look like a fault."
+        )
+    if lead.gain < 0:
+        first = "A fault explains the records better than a blast or a collapse does."
+    else:
+        first = "A fault is enough to explain the records; no change of volume is needed."
+    return Verdict(Kind.EARTHQUAKE, (first, compared), narrow=volumetric and lead.gain > -_TIE)
+
+
+def _could_hide_a_blast(reference: Reference, lead: _Lead) -> bool:
+    """A narrow sector cannot show that a source radiates alike in all directions.
+
+    A fault then has to win by far, and the free deviatoric tensor has to look like one.
+    """
+    couple = reference.double_couple
+    possible = couple.depth_km <= _UNRESOLVED_KM and _mechanism(couple).mw <= _LARGEST_BLAST_MW
+    if not possible or reference.gap_deg <= _ONE_SIDED_GAP_DEG:
+        return False
+    return lead.gain > -_DECISIVE or _mechanism(reference.deviatoric).percent_dc < 50
+
+
+def _volume_verdict(source: Mechanism, compared: str, lead: _Lead, reference: Reference) -> Verdict:
+    kind, change = (Kind.EXPLOSION, "gained") if source.k > 0 else (Kind.COLLAPSE, "lost")
+    reasons = [
+        f"A shallow source that {change} volume explains the records better than any fault.",
+        compared,
+    ]
+    if not lead.clear:
+        reasons.append("Its lead is slight, and counts only as nothing puts the event deeper.")
+    if reference.catalogue_km > _SURFACE_KM:
+        reasons.append(f"The catalogue's depth of {reference.catalogue_km:g} km speaks against it.")
+    return Verdict(kind, tuple(reasons), shallow=True, narrow=not lead.clear)
+
+
+def _mechanism(fit: RobustFit) -> Mechanism:
+    return decompose(as_tensor(fit.tensor))
+
+
+def _gain(before: RobustFit, after: RobustFit) -> float:
+    # Where both fit all but perfectly, a ratio of what is left would mean nothing.
+    return (after.percent - before.percent) / max(100 - before.percent, 5)
+
+
+def _lead(reference: Reference, couple: RobustFit, shallow: RobustFit) -> _Lead:
+    gains = reference.site_members @ (couple.station_costs - shallow.station_costs)
+    count = len(gains)
+    scatter = float(gains.std(ddof=1)) / math.sqrt(count) if count > 1 else math.inf
+    t = float(gains.mean()) / max(scatter, 1e-12)
+    return _Lead(_gain(couple, shallow), t, int((gains > 0).sum()), count)

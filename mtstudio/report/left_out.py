@@ -1,0 +1,53 @@
+"""The traces that the automatic choice left out, and why, in words."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from mtstudio.engine.automatic import scales, screening
+from mtstudio.engine.settings import COMPONENTS, LeftOut, Settings, StationSettings
+
+WORDS = {
+    LeftOut.NOISE: "noisy",
+    LeftOut.LARGE: "too large",
+    LeftOut.SMALL: "too small",
+    LeftOut.MISFIT: "does not fit",
+    LeftOut.GLITCH: "glitch",
+    LeftOut.NEAR: "too near",
+    LeftOut.FAR: "too far",
+}
+EXPLANATIONS = {
+    LeftOut.NOISE: f"SNR under {screening.CLEAR_SNR:g} in the band",
+    LeftOut.LARGE: f"over {screening.LOUDEST_ENERGY:g} times the energy that the others suggest",
+    LeftOut.SMALL: "under a tenth of the amplitude that the others suggest",
+    LeftOut.MISFIT: "not explained by the solution that the other traces agree on",
+    LeftOut.GLITCH: "a long-period glitch after the waves spreads into the window",
+    LeftOut.NEAR: "within the length of the rupture, where it is no point source",
+    LeftOut.FAR: f"over {scales.MOST_WAVELENGTHS:g} wavelengths away, too far for any model",
+}
+
+
+def by_reason(station: StationSettings) -> dict[LeftOut, str]:
+    """The letters of the components that are off for each reason."""
+    letters: dict[LeftOut, str] = defaultdict(str)
+    for component, reason in zip(COMPONENTS, station.why_off, strict=True):
+        if reason:
+            letters[reason] += component
+    return letters
+
+
+def station_text(station: StationSettings, words: dict[LeftOut, str] = WORDS) -> str:
+    return "; ".join(
+        words[reason] if letters == COMPONENTS else f"{letters}: {words[reason]}"
+        for reason, letters in by_reason(station).items()
+    )
+
+
+def left_out_rows(settings: Settings) -> Iterator[tuple[str, str]]:
+    """For each reason, its name, and its explanation with the traces."""
+    concerned: dict[LeftOut, list[str]] = defaultdict(list)
+    for station in settings.stations:
+        for reason, letters in by_reason(station).items():
+            label = station.station.label
+            concerned[reason].append(label if letters == COMPONENTS else f"{label} {letters}")
+    for reason in (reason for reason in LeftOut if reason in concerned):
+        yield WORDS[reason].capitalize(), f"{EXPLANATIONS[reason]}: {', '.join(concerned[reason])}"

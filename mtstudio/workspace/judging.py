@@ -1,0 +1,153 @@
+"""The verdict and the grade of a result, with the traces and depths that its settings leave out."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from mtstudio.engine.appraisal.grade import Judgement, judge, unjudged
+from mtstudio.engine.appraisal.reference import Reference
+from mtstudio.engine.automatic import scales
+from mtstudio.engine.automatic.screening import out_of_reach
+from mtstudio.engine.automatic.trace_sums import trace_sums
+from mtstudio.engine.errors import InputError
+from mtstudio.engine.fits import PreparedStation, gains_of
+from mtstudio.engine.geometry import ray_path
+from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
+from mtstudio.engine.ground_motion import GroundMotion, Processing, ground_motion, processing_of
+from mtstudio.engine.inversion import Result
+from mtstudio.engine.normal_equations import station_sums
+from mtstudio.engine.progress import Progress, quietly
+from mtstudio.engine.recording import Recording
+from mtstudio.engine.settings import Rank, Settings
+from mtstudio.engine.synthetics import window_greens, windowing_of
+from mtstudio.workspace import cache
+from mtstudio.workspace.libraries import request_for, shared_depths_km, window_start_s
+
+_STAGE = "Weighing the kinds of source"
+_MOST_DEEPER = 15
+# The latest reference, by what it depends on. Most edits change none of that.
+_latest: dict[Hashable, Reference] = {}
+
+
+def judgement_of(result: Result, progress: Progress = quietly) -> Judgement:
+    stations = [fit.prepared for fit in result.stations]
+    free_shift_s = result.grid.shifts_s[result.grid.best_cell(Rank.VR)[1]]
+    try:
+        reference = reference_for(result.settings, stations, result.removed, free_shift_s, progress)
+    except InputError as error:
+        return unjudged(str(error))
+    progress(_STAGE, 0.5)
+    return judge(reference, result.best, result.best.depth_km, result.settings.magnitude)
+
+
+def reference_for(
+    settings: Settings,
+    stations: Sequence[PreparedStation],
+    removed: Mapping[int, Recording],
+    origin_shift_s: float = 0.0,
+    progress: Progress = quietly,
+) -> Reference:
+    """Over the usual origin shifts, and on to `origin_shift_s` where that lies beyond them."""
+    progress(_STAGE, 0.0)
+    imported = any(station.library.from_file for station in stations)
+    extra = {} if imported else _within_reach(settings, removed)
+    indices = sorted([*(station.index for station in stations), *extra])
+    finest = max((settings.stations[i] for i in indices), key=lambda s: s.band.high_hz)
+    usual_s = scales.origin_shifts_s(finest.band, finest.source_time)
+    span_s = min(usual_s[0], origin_shift_s), max(usual_s[-1], origin_shift_s)
+    if imported:
+        depths_km = shared_depths_km(s.library for s in stations) or settings.depths_km
+    else:
+        paths = [*(s.processing.path for s in stations), *(p.path for _, p in extra.values())]
+        depths_km = _depths_km(settings, min(path.distance_km for path in paths))
+    wide = settings.with_changes(depths_km=depths_km)
+
+    sources = {s.index: (s.recording, s.processing) for s in stations} | extra
+    libraries = {s.index: s.library for s in stations if s.library.from_file}
+    key = span_s, tuple(_inputs(wide, i, *sources[i], libraries.get(i)) for i in indices)
+    if (reference := _latest.get(key)) is None:
+        every = _prepared(wide, stations, extra, progress)
+        isotropic_known = not any(station.library.deviatoric_only for station in every)
+        sums = trace_sums(every, depths_km, span_s)
+        reference = Reference(sums, settings.origin.depth_km, isotropic_known)
+        _latest.clear()
+        _latest[key] = reference
+    return reference
+
+
+def _depths_km(settings: Settings, nearest_km: float) -> tuple[float, ...]:
+    """The usual ones, and some of the analyst's where those go deeper."""
+    usual = scales.search_depths_km(settings.origin.depth_km, nearest_km)
+    deeper = [depth_km for depth_km in settings.depths_km if depth_km > usual[-1]]
+    return (*usual, *deeper[:: -(1 + len(deeper) // _MOST_DEEPER)][::-1])
+
+
+def _within_reach(
+    settings: Settings, removed: Mapping[int, Recording]
+) -> dict[int, tuple[Recording, Processing]]:
+    found = {}
+    for index, recording in removed.items():
+        choice = settings.stations[index]
+        if recording.place is None or settings.model(choice.model_name) is None:
+            continue
+        path = ray_path(settings.origin.epicentre, recording.place)
+        start_s = window_start_s(settings, choice, path.distance_km)
+        if not out_of_reach(choice, path.distance_km, settings.origin.depth_km):
+            found[index] = recording, processing_of(settings, choice, path, start_s, 0.0)
+    return found
+
+
+def _inputs(
+    settings: Settings,
+    index: int,
+    recording: Recording,
+    processing: Processing,
+    library: GreensLibrary | None,
+) -> Hashable:
+    choice = settings.stations[index]
+    windowing = windowing_of(settings, choice, processing.window_s[0])
+    medium = library or settings.model(choice.model_name)
+    return recording, replace(processing, slack_s=0.0), windowing, gains_of(choice), medium
+
+
+def _prepared(
+    settings: Settings,
+    stations: Sequence[PreparedStation],
+    extra: Mapping[int, tuple[Recording, Processing]],
+    progress: Progress,
+) -> list[PreparedStation]:
+    """All of them, at the settings' depths."""
+    records: dict[int, tuple[Recording, Processing, GroundMotion]] = {
+        s.index: (s.recording, s.processing, s.motion) for s in stations
+    }
+    for index, (recording, processing) in extra.items():
+        with suppress(InputError):  # which may be why it was removed
+            records[index] = recording, processing, ground_motion(recording, processing)
+    libraries = {
+        s.index: s.library
+        for s in stations
+        if all(s.library.depth_index(depth_km) is not None for depth_km in settings.depths_km)
+    }
+    requests = {i: _request(settings, i, *records[i][:2]) for i in records if i not in libraries}
+    computed = cache.cached_or_computed(list(requests.values()), progress)
+    libraries |= zip(requests, computed, strict=True)
+    every = []
+    for count, (index, (recording, processing, motion)) in enumerate(sorted(records.items())):
+        progress(_STAGE, 0.5 * count / len(records))
+        choice, library = settings.stations[index], libraries[index]
+        greens = window_greens(library, windowing_of(settings, choice, processing.window_s[0]))
+        sums = station_sums(motion, greens, gains_of(choice), (0.0,))
+        every.append(
+            PreparedStation(index, choice, recording, processing, library, motion, greens, sums)
+        )
+    return every
+
+
+def _request(
+    settings: Settings, index: int, recording: Recording, processing: Processing
+) -> LibraryRequest:
+    choice = settings.stations[index]
+    model, place = settings.model(choice.model_name), recording.place
+    if model is None or place is None:
+        raise InputError(f"{choice.station.label} has no layered model to try other depths in")
+    return request_for(choice, place, model, settings, processing.window_s[0])
