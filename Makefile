@@ -29,6 +29,7 @@ accept: export PATH := $(CURDIR)/$(BIN):$(PATH)
 accept: install
 	$(BIN)/python ../shared/tools/greens_check.py
 	$(BIN)/python ../shared/tools/events_check.py
+	$(BIN)/python ../shared/tools/field_check.py
 
 bench: install
 	$(BIN)/python -m benchmarks.greens_speed

@@ -14,10 +14,12 @@ if TYPE_CHECKING:
         UnderdeterminedError,
         appraise,
         as_dict,
+        as_obspy_event,
         centroid_search,
         export,
         invert,
         resolution_test,
+        solve_event,
     )
 
 __version__ = "0.1.0"
@@ -28,10 +30,12 @@ __all__ = [
     "UnderdeterminedError",
     "appraise",
     "as_dict",
+    "as_obspy_event",
     "centroid_search",
     "export",
     "invert",
     "resolution_test",
+    "solve_event",
 ]
 
 

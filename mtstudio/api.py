@@ -2,26 +2,32 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from datetime import UTC, datetime
 from enum import StrEnum
 from os import PathLike, fspath
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
+from mtstudio.engine.automatic.by_hand import Mark, changes
 from mtstudio.engine.errors import Cancelled, InputError, UnderdeterminedError, require
+from mtstudio.engine.filters import Band
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.progress import Progress, quietly
-from mtstudio.engine.settings import COMPONENTS, Rank, Settings, SourceType
+from mtstudio.engine.settings import COMPONENTS, Origin, Rank, Settings, SourceType
 from mtstudio.engine.tensor import as_tensor
 from mtstudio.engine.trust.centroid import RADIUS_KM
 from mtstudio.engine.trust.resolution import Trial
 from mtstudio.engine.trust.uncertainty import DRAWS
 from mtstudio.io.text import number_list
 from mtstudio.report.as_dict import as_dict
+from mtstudio.report.catalogue_formats import obspy_event
 from mtstudio.report.export import FORMATS, plan_export
-from mtstudio.workspace import appraising, lookup
+from mtstudio.workspace import appraising, lookup, starting
+from mtstudio.workspace.choosing import choose
 from mtstudio.workspace.event import open_event
+from mtstudio.workspace.inputs.origins import typed_origin
 from mtstudio.workspace.solver import Solver
 
 __all__ = [
@@ -31,10 +37,12 @@ __all__ = [
     "UnderdeterminedError",
     "appraise",
     "as_dict",
+    "as_obspy_event",
     "centroid_search",
     "export",
     "invert",
     "resolution_test",
+    "solve_event",
 ]
 
 AnyPath = str | PathLike[str]
@@ -54,6 +62,7 @@ def invert(
     rank: str | None = None,
     reduction_km_s: float | None = None,
     align: bool = False,
+    auto: bool = False,
     off: Iterable[str] = (),
     fixed_depth_km: float | None = None,
     reference_distance_km: float | None = None,
@@ -106,8 +115,66 @@ def invert(
     for name in [off] if isinstance(off, str) else off:
         settings = _switched_off(settings, name)
     solver = Solver(event.files)
+    if auto:
+        stated = {"source": source, "depths": depths_km, "shifts": shifts_s}
+        marks = {Mark(aspect) for aspect, value in stated.items() if value is not None}
+        by_hand = changes(event.settings, settings) | marks
+        settings = choose(solver, settings, by_hand, progress or quietly)
     result = (solver.align if align else solver.solve)(settings, progress or quietly)
+    if auto:
+        result = appraising.judged(result, progress or quietly)
     return replace(result, notes=event.notes + result.notes, par_text=event.par_text)
+
+
+def solve_event(
+    *inputs: Any,
+    origin: tuple[Any, float, float, float] | None = None,
+    magnitude: float | None = None,
+    model: AnyPath | None = None,
+    units: str | None = None,
+    band: tuple[float, float] | None = None,
+    depths_km: Iterable[float] | float | str | None = None,
+    shifts_s: Iterable[float] | float | str | None = None,
+    source: str | None = None,
+    out: AnyPath | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Solve an event hands-off, as `mtstudio new` does, and give it a verdict and a grade.
+
+    The inputs are files, folders and archives, or ObsPy's Stream, Inventory and Event, in any
+    order. `origin` is the UTC time, latitude, longitude and depth in km; `band` is in Hz. With
+    `out`, a par file is written there from which `invert` repeats the answer.
+    """
+    flat = [x for item in inputs for x in (item if isinstance(item, list | tuple) else [item])]
+    require(flat, "name the recordings, or pass them as an ObsPy Stream")
+    paths = [Path(item) for item in flat if isinstance(item, str | PathLike)]
+    objects = [item for item in flat if not isinstance(item, str | PathLike)]
+    require(band is None or len(band) == 2, "a band is two frequencies in Hz")
+    start = starting.Start(
+        origin=None if origin is None else _origin(origin),
+        magnitude=magnitude,
+        model=None if model is None else fspath(model),
+        units=units and units.lower(),
+        band=None if band is None else Band(*band),
+        depths_km=None if depths_km is None else _ascending(depths_km),
+        shifts_s=None if shifts_s is None else _ascending(shifts_s),
+        source=None if source is None else _one_of(SourceType, source, "source"),
+    )
+    folder = None if out is None else Path(out)
+    return starting.solve_inputs(paths, objects, start, folder, progress or quietly)
+
+
+def as_obspy_event(result: Result) -> Any:
+    """The result as an `obspy.core.event.Event`, with what its QuakeML export holds."""
+    return obspy_event(result)
+
+
+def _origin(values: tuple[Any, float, float, float]) -> Origin:
+    require(len(values) == 4, "an origin is its time, latitude, longitude and depth in km")
+    time, *numbers = values
+    if isinstance(time, datetime) and time.tzinfo is not None:
+        time = time.astimezone(UTC)
+    return typed_origin(str(time), *map(str, numbers))
 
 
 def appraise(
@@ -119,7 +186,7 @@ def appraise(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Result:
-    """The result with its source-type map, comparison of sources and uncertainty."""
+    """The result with its verdict, grade, source-type map, comparison and uncertainty."""
     afresh = appraising.with_parts(result, comparison=None, uncertainty=None)
     return appraising.appraised(
         afresh, progress or quietly, shift_limit_s, split_shifts, draws, seed

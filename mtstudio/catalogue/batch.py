@@ -116,16 +116,17 @@ def process(job: Job) -> Outcome:
 
 
 def _solve(job: Job) -> Filing:
-    opening, recipe = _opened(job.event, job.recipe.model), job.recipe
+    opening, recipe = _opened(job.event, job.recipe), job.recipe
     assert opening.analysis is not None
     settings = opening.analysis.settings
     if recipe.source:
         settings = replace(settings, source=SourceType(recipe.source), forward=False)
-    solver = Solver(opening.analysis.files, opening.holdings)
+    solver = opening.solver or Solver(opening.analysis.files, opening.holdings)
     if recipe.align:
         settings = solver.align(settings).settings
     analysis = opening.analysis.with_settings(settings)
     result = appraised(solver.solve(analysis.settings))
+    analysis = analysis.with_chosen(result.settings)  # which has the path models
     result = replace(
         result,
         par_text=analysis.par_text,
@@ -140,8 +141,8 @@ def _solve(job: Job) -> Filing:
     return filing
 
 
-def _opened(path: Path, model: str | None) -> Opening:
-    given = scan([path])
+def _opened(path: Path, recipe: Recipe) -> Opening:
+    given, model = scan([path]), recipe.model
     times_s = []
     for par in given.of(Kind.PAR):
         with suppress(InputError):  # if it is the one that counts, its fault is named later
@@ -151,7 +152,8 @@ def _opened(path: Path, model: str | None) -> Opening:
         "it holds the par files of several events; name each event's own folder",
     )
     if not given.of(Kind.PAR):
-        return open_new([path], Files(), Start(model=model), None)
+        source = SourceType(recipe.source) if recipe.source else None
+        return open_new([path], Files(), Start(model=model, source=source), None)
     if given.archives:
         require(model is None, "--model cannot replace that of a par file in an archive; unpack it")
         return open_paths([path])

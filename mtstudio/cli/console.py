@@ -1,6 +1,7 @@
 """Arguments in; progress, notes and warnings out to standard error."""
 
 import argparse
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from typing import NoReturn
 
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.progress import Progress
+from mtstudio.io.text import located, number_list
 
 
 class Parser(argparse.ArgumentParser):
@@ -48,3 +50,25 @@ def progress_bar() -> Iterator[Progress]:
             bar.update(min(fraction, 1.0) - bar.n)
 
         yield draw
+
+
+def values(text: str | None, option: str) -> tuple[float, ...] | None:
+    if text is None:
+        return None
+    with located(f"{option} {text}"):
+        return number_list(text)
+
+
+def with_negative_ranges_joined(arguments: list[str]) -> list[str]:
+    """argparse takes the -8:8:1 of `--shifts -8:8:1` for an option."""
+    joined: list[str] = []
+    for argument in arguments:
+        if (
+            joined
+            and joined[-1] in ("--shifts", "--depths", "--resolution")
+            and re.match(r"-[\d.]", argument)
+        ):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined

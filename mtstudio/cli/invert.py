@@ -1,15 +1,13 @@
 """`mtstudio invert`."""
 
-import re
 from collections.abc import Collection
 from pathlib import Path
 
 from mtstudio import api
 from mtstudio.cli import trust_options
-from mtstudio.cli.console import Parser, progress_bar, tell
+from mtstudio.cli.console import Parser, progress_bar, tell, values, with_negative_ranges_joined
 from mtstudio.engine.errors import require
 from mtstudio.engine.settings import Rank, SourceType
-from mtstudio.io.text import located, number_list
 from mtstudio.report.export import FORMATS, json_text, plan_export, require_formats
 from mtstudio.report.summary import summary
 from mtstudio.workspace.event import event_par
@@ -29,6 +27,9 @@ def parser() -> Parser:
     p.add_argument("--rank", choices=[*map(str, Rank)], help="how the best is picked")
     p.add_argument(
         "--redv", type=float, metavar="18", help="windows start at distance/redv; 0: at the origin"
+    )
+    p.add_argument(
+        "--auto", action="store_true", help="choose band, traces, weights and shifts as `new` does"
     )
     p.add_argument("--align", action="store_true", help="shift stations by cross-correlation")
     p.add_argument(
@@ -61,7 +62,7 @@ def parser() -> Parser:
 
 
 def run(arguments: list[str]) -> int:
-    options = parser().parse_args(_with_negative_ranges_joined(arguments))
+    options = parser().parse_args(with_negative_ranges_joined(arguments))
     depths_km, shifts_s = values(options.depths, "--depths"), values(options.shifts, "--shifts")
     formats = options.formats.split(",") if options.formats else list(FORMATS)
     require(options.out or not options.formats, "--formats needs --out")
@@ -80,6 +81,7 @@ def run(arguments: list[str]) -> int:
             rank=options.rank,
             reduction_km_s=options.redv,
             align=options.align,
+            auto=options.auto,
             off=[name for names in options.off for name in names.split(",")],
             fixed_depth_km=options.fix_depth,
             reference_distance_km=options.norm,
@@ -108,25 +110,3 @@ def _require_room(out: Path, par: Path, formats: Collection[str]) -> None:
         f"--out {out}: the exported par files and libraries would replace the event's own; "
         "name another folder, or leave par and glib out of --formats",
     )
-
-
-def values(text: str | None, option: str) -> tuple[float, ...] | None:
-    if text is None:
-        return None
-    with located(f"{option} {text}"):
-        return number_list(text)
-
-
-def _with_negative_ranges_joined(arguments: list[str]) -> list[str]:
-    """argparse takes the -8:8:1 of `--shifts -8:8:1` for an option."""
-    joined: list[str] = []
-    for argument in arguments:
-        if (
-            joined
-            and joined[-1] in ("--shifts", "--depths", "--resolution")
-            and re.match(r"-[\d.]", argument)
-        ):
-            joined[-1] += f"={argument}"
-        else:
-            joined.append(argument)
-    return joined

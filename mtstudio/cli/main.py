@@ -15,7 +15,7 @@ from mtstudio.engine.errors import InputError
 # Modules are imported only when their command runs.
 COMMANDS = {
     "demo": ("window:demo", "open the window on a synthetic event"),
-    "new": ("new:run", "set up an event from recordings, or download them"),
+    "new": ("new:run", "solve an event hands-off, from recordings or a download"),
     "invert": ("invert:run", "from raw seismograms to a moment tensor"),
     "batch": ("batch:run", "solve many events unattended"),
     "catalogue": ("catalogue:run", "list, search or export solutions"),

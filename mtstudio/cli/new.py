@@ -4,19 +4,28 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from mtstudio.cli.console import Parser, progress_bar, tell
+from mtstudio.cli.console import Parser, progress_bar, tell, values, with_negative_ranges_joined
 from mtstudio.engine.errors import require
+from mtstudio.engine.filters import Band
+from mtstudio.engine.settings import SourceType
 from mtstudio.io.fdsn import Query
-from mtstudio.io.text import located
+from mtstudio.io.text import corners_hz, is_number, located
 from mtstudio.report.export import json_text
 from mtstudio.report.summary import summary
 from mtstudio.workspace.inputs.origins import typed_origin
-from mtstudio.workspace.solver import Solver
-from mtstudio.workspace.starting import Download, Start, gather, start_event, write_event
+from mtstudio.workspace.starting import (
+    Download,
+    Start,
+    first_result,
+    gather,
+    require_no_event,
+    start_event,
+    write_event,
+)
 
 
 def parser() -> Parser:
-    p = Parser("new", "Set up an event from recordings and an origin, and write its mtinv.par.")
+    p = Parser("new", "Solve an event from recordings and an origin, and write its mtinv.par.")
     p.add_argument(
         "paths", nargs="*", type=Path, metavar="PATH", help="recordings, responses, QuakeML"
     )
@@ -26,14 +35,23 @@ def parser() -> Parser:
         metavar=("TIME", "LAT", "LON", "DEPTH_KM"),
         help="default: from QuakeML or SAC headers",
     )
-    p.add_argument("--magnitude", type=float, help="to choose the band")
+    p.add_argument("--magnitude", type=float, help="the catalogue's; default: from the files")
     p.add_argument("--comment", default="", help="the event's name")
-    p.add_argument("--model", metavar="FILE|NAME", help="default: a model among the files, or wus")
+    p.add_argument(
+        "--model", metavar="FILE|NAME", help="default: a model among the files, or litho1"
+    )
     p.add_argument(
         "--units", metavar="m|nm/s|...", help="of records that are already ground motion"
     )
     p.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="default: this folder")
     p.add_argument("--json", action="store_true", help="print JSON in place of the summary")
+    chosen = p.add_argument_group("in place of the hands-off choice")
+    chosen.add_argument("--band", metavar="LOW-HIGH", help="the filter's corners in Hz")
+    chosen.add_argument("--depths", metavar="1:25:1|10,20", help="source depths in km")
+    chosen.add_argument(
+        "--shifts", metavar="-8:8:1|3", help="origin shifts in s; positive is later"
+    )
+    chosen.add_argument("--source", choices=[*map(str, SourceType)], help="default: the verdict's")
     web = p.add_argument_group("downloading into --out")
     web.add_argument("--fdsn", metavar="NAME|URL", help="the data centre")
     web.add_argument("--event", default="", metavar="ID", help="take the origin from the service")
@@ -48,30 +66,52 @@ def parser() -> Parser:
 
 
 def run(arguments: list[str]) -> int:
-    options = parser().parse_intermixed_args(arguments)
+    joined = _with_corners_joined(with_negative_ranges_joined(arguments))
+    options = parser().parse_intermixed_args(joined)
     require(options.paths or options.fdsn, "name the recordings, or a data centre with --fdsn")
     require(options.fdsn or not options.event, "--event needs --fdsn")
-    par = options.out / "mtinv.par"
-    require(not par.exists(), f"{par} exists; name another folder with --out")
-    with located("--origin"):
-        origin = typed_origin(*options.origin) if options.origin else None
-    start = Start(
-        origin,
-        options.magnitude,
-        options.model,
-        options.units and options.units.lower(),
-        options.comment,
-    )
+    require_no_event(options.out)
+    start = _start(options)
     with progress_bar() as progress:
         files, holdings, failures = gather(options.paths, start, _download(options), progress)
-        analysis, advice = start_event(files, holdings, start, progress)
-        write_event(analysis, options.out)
-        tell([f"Wrote {par}"])
-        result = Solver(analysis.files, holdings).solve(analysis.settings, progress)
-    result = replace(result, warnings=(*failures, *advice, *result.warnings))
-    tell(warnings=result.warnings)
+        started = start_event(files, holdings, start, progress)
+        result = first_result(started, progress)
+    result = replace(result, warnings=(*failures, *result.warnings))
+    # Last, so that a run that fails leaves no par file in the way of the next.
+    par = write_event(started.analysis, options.out)
+    tell([*result.notes, f"Wrote {par}"], result.warnings)
     print(json_text(result) if options.json else summary(result), end="")
     return 0
+
+
+def _with_corners_joined(arguments: list[str]) -> list[str]:
+    """`--band 0.02 0.05` is meant as one value."""
+    for at in range(len(arguments) - 2):
+        if arguments[at] == "--band" and all(map(is_number, arguments[at + 1 : at + 3])):
+            return [
+                *arguments[: at + 1],
+                " ".join(arguments[at + 1 : at + 3]),
+                *arguments[at + 3 :],
+            ]
+    return arguments
+
+
+def _start(options: argparse.Namespace) -> Start:
+    with located("--origin"):
+        origin = typed_origin(*options.origin) if options.origin else None
+    with located(f"--band {options.band}"):
+        band = None if options.band is None else Band(*corners_hz(options.band))
+    return Start(
+        origin=origin,
+        magnitude=options.magnitude,
+        model=options.model,
+        units=options.units and options.units.lower(),
+        comment=options.comment,
+        band=band,
+        depths_km=values(options.depths, "--depths"),
+        shifts_s=values(options.shifts, "--shifts"),
+        source=options.source and SourceType(options.source),
+    )
 
 
 def _download(options: argparse.Namespace) -> Download | None:

@@ -131,6 +131,15 @@ def number_list(text: str) -> tuple[float, ...]:
     return tuple(sorted(found))
 
 
+def corners_hz(text: str) -> tuple[float, float]:
+    """A band's two frequencies, parted by a dash, a colon, a comma or a space."""
+    words = re.split(r"(?<![eE])[-–:\s]+", text.strip())
+    words = text.split(",") if len(words) == 1 else [word.rstrip(",") for word in words]
+    require(len(words) == 2, "a band is two frequencies in Hz, like 0.02-0.05")
+    low, high = (number(word.strip(), "a corner") for word in words)
+    return low, high
+
+
 def number_list_text(values: tuple[float, ...]) -> str:
     if len(values) > 2:
         ends = values[0], values[-1], round(values[1] - values[0], 9)

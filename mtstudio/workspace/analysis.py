@@ -2,9 +2,10 @@
 
 import dataclasses
 import difflib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from mtstudio.engine.automatic.by_hand import ByHand, changes
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.inversion import Solution
 from mtstudio.engine.settings import Settings, default_depths_km
@@ -39,21 +40,34 @@ class Analysis:
     folder: Path | None = None  # where the par file was, and so where models are looked for
     draft: str | None = None  # par text that has a fault, and so is not in effect
     kept: tuple[Kept, ...] = ()
+    by_hand: ByHand = field(default=frozenset(), compare=False)  # which Auto leaves alone
 
     def with_settings(self, settings: Settings) -> "Analysis":
+        """An edit of the analyst's."""
+        edited = self.with_chosen(settings)
+        return edited if edited is self else self._marking(edited)
+
+    def _marking(self, edited: "Analysis") -> "Analysis":
+        return replace(edited, by_hand=self.by_hand | changes(self.settings, edited.settings))
+
+    def with_chosen(self, settings: Settings) -> "Analysis":
+        """Settings that the program chose."""
         if settings == self.settings:
             return self
         text = edited_par_text(self.par_text, self.settings, settings)
         if text == self.par_text:
             return replace(self, settings=settings)
         # The text has the last word, down to how it rounds.
-        edited = replace(self, par_text=text, settings=settings).with_par_text(text)
+        edited = replace(self, par_text=text, settings=settings)._following(text)
         return replace(edited, draft=self.draft and _carried_over(self.par_text, text, self.draft))
 
     def with_par_text(self, text: str) -> "Analysis":
         """Raises InputError, with the line where there is one."""
+        return self._marking(self._following(text))
+
+    def _following(self, text: str) -> "Analysis":
         par, settings = parse_par(text, PAR_SOURCE), self.settings
-        defaults = {field.name: field.default for field in dataclasses.fields(Settings)}
+        defaults = {each.name: each.default for each in dataclasses.fields(Settings)}
         defaults["depths_km"] = default_depths_km(par.origin.depth_km)
         deleted = {name: defaults[name] for name in parse_par(self.par_text, PAR_SOURCE).options}
         for station, line in zip(par.stations, par.station_lines, strict=True):

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mtstudio import __version__
+from mtstudio.engine.automatic.by_hand import Mark
 from mtstudio.engine.decomposition import decompose
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.inversion import Solution
@@ -51,6 +52,7 @@ def analysis_text(analysis: Analysis, home: Path) -> str:
             }
             for kept in analysis.kept
         ],
+        "by_hand": [" ".join(filter(None, mark)) for mark in sorted(analysis.by_hand)],
         "folder": analysis.folder and relative_path(analysis.folder, home),
         "files": [
             _file_entry(kind, file, analysis.files, home) for kind, file in analysis.files.found
@@ -96,6 +98,9 @@ def parse_analysis(text: str, path: Path, home: Path) -> Analysis:
                 folder=document["folder"] and _absolute(document["folder"], home),
                 draft=None if draft is None else "\n".join(draft),
                 kept=tuple(_kept(entry, path) for entry in document["kept"]),
+                by_hand=frozenset(
+                    Mark(*mark.split(" ", 1)) for mark in document.get("by_hand", ())
+                ),
             )
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise InputError(f"this analysis is damaged: {type(error).__name__} {error}") from None

@@ -9,6 +9,7 @@ from mtstudio.engine.errors import InputError, MissingError, require
 from mtstudio.engine.greens.library import GreensLibrary
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings
+from mtstudio.io import litho1
 from mtstudio.io.glib import read_library
 from mtstudio.io.key_values import read_key_values
 from mtstudio.io.model_file import read_model
@@ -20,6 +21,7 @@ from mtstudio.workspace.event import event_among
 from mtstudio.workspace.files import INPUTS, WAVEFORMS, Files, scan
 from mtstudio.workspace.inputs import origins
 from mtstudio.workspace.recordings import Holdings, read_holdings, recording_of
+from mtstudio.workspace.solver import Solver
 from mtstudio.workspace.starting import Download, Start, gather, start_event
 
 
@@ -30,6 +32,7 @@ class Opening:
     is_new: bool = False  # in place of the open analysis, not an edit of it
     holdings: Holdings | None = None
     saved_as: Path | None = None
+    solver: Solver | None = None  # that has already worked on these files
     waiting: Files = Files()  # for an event that cannot start yet
     libraries: tuple[tuple[Path, GreensLibrary], ...] = ()  # to look at
     missing: tuple[str, ...] = ()
@@ -119,7 +122,10 @@ def _added(current: Analysis, given: Files, progress: Progress) -> Opening:
         dropped = set(given.of(*WAVEFORMS))
         fresh = replace(holdings, segments=tuple(s for s in holdings.segments if s.file in dropped))
         like, known = settings.stations[0], {s.station.site for s in settings.stations}
-        added = new_event.new_stations(fresh, settings.origin, like.band, like.model_name, known)
+        model = litho1.NAME if litho1.is_path_model(like.model_name) else like.model_name
+        added = new_event.new_stations(
+            fresh, settings.origin, like.band, model, like.source_time, settings.units, known
+        )
         settings = replace(settings, stations=settings.stations + added)
         notes += [f"{station.station.label} is added to the stations" for station in added]
     if given.of(Kind.QUAKEML) and (stated := origins.stated_origin(given, holdings)):
@@ -188,17 +194,17 @@ def open_new(
 def _started(
     given: Files, holdings: Holdings, start: Start, failures: list[str], progress: Progress
 ) -> Opening:
-    analysis, advice = start_event(given, holdings, start, progress)
-    settings, notes = _with_models_and_depths(analysis.settings, given.only(Kind.KEY_VALUES))
+    started = start_event(given, holdings, start, progress)
+    analysis, advice = started.analysis, list(started.advice)
     advice += [f"{len(failures)} stations could not be downloaded; see Problems"] * bool(failures)
-    notes += [f"Model {settings.models[0].name}", *failures]
     opening = Opening(
         _taken(given),
-        analysis.with_settings(settings),
+        analysis,
         True,
         holdings,
+        solver=started.solver,
         advice=tuple(advice),
-        notes=(*advice, *notes),
+        notes=(*advice, *started.notes, *failures),
     )
     return _checked(opening, progress)
 

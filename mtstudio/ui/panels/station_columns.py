@@ -9,7 +9,7 @@ from mtstudio.engine.fits import StationFit
 from mtstudio.engine.geometry import RayPath, ray_path
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import COMPONENTS, Settings, StationSettings
-from mtstudio.io.text import number, number_text, whole_number
+from mtstudio.io.text import corners_hz, number, number_text, whole_number
 from mtstudio.report.numbers import components_text, fixed, percent_text
 
 
@@ -35,9 +35,7 @@ def _set(field: str, name: str) -> Callable[[StationSettings, str], StationSetti
 
 
 def with_band(station: StationSettings, text: str) -> StationSettings:
-    corners = text.replace("–", " ").replace("-", " ").split()
-    require(len(corners) == 2, "a band is two frequencies in Hz, like 0.02-0.05")
-    low, high = (number(corner, "a corner") for corner in corners)
+    low, high = corners_hz(text)
     return replace(station, band=replace(station.band, low_hz=low, high_hz=high))
 
 

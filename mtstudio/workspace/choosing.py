@@ -1,0 +1,190 @@
+"""The hands-off choices for an event: the band that fits best, and the settings of its fit."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mtstudio.engine.appraisal.reference import Reference
+from mtstudio.engine.appraisal.verdict import verdict_of
+from mtstudio.engine.automatic import robust_fit, scales, screening
+from mtstudio.engine.automatic.adoption import adopted
+from mtstudio.engine.automatic.by_hand import (
+    ByHand,
+    event_keeping,
+    is_kept,
+    station_keeping,
+    switched_off_without_reason,
+)
+from mtstudio.engine.automatic.layout import laid_out
+from mtstudio.engine.automatic.robust_fit import RobustFit
+from mtstudio.engine.automatic.trace_sums import TraceSums, trace_sums
+from mtstudio.engine.decomposition import decompose
+from mtstudio.engine.errors import InputError
+from mtstudio.engine.filters import Band
+from mtstudio.engine.geometry import ray_path
+from mtstudio.engine.ground_motion import processing_of
+from mtstudio.engine.progress import COMPILING, Progress, quietly
+from mtstudio.engine.recording import Recording
+from mtstudio.engine.settings import Settings, SourceType
+from mtstudio.engine.tensor import as_tensor
+from mtstudio.workspace.judging import reference_for
+from mtstudio.workspace.libraries import window_start_s
+from mtstudio.workspace.path_models import with_path_models
+from mtstudio.workspace.solver import Preparation, Solver
+
+_FEWEST_CLEAR_TRACES = 4
+_FEWEST_BANDS, _MOST_BANDS = 3, 5
+_REVISED_MAGNITUDES = (0.6, 1.5)  # apart by more than the second, the units are the likelier fault
+_PINNED_BEYOND_KM = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    settings: Settings
+    mw: float
+    merit: float
+
+
+def choose(
+    solver: Solver, settings: Settings, by_hand: ByHand = frozenset(), progress: Progress = quietly
+) -> Settings:
+    """Settings that cannot be solved come back only laid out; solving them says why."""
+    by_hand |= switched_off_without_reason(settings)
+    solver.holdings(progress)
+    recordings, _ = solver.recordings(settings)
+    settings = with_path_models(settings, {i: r.place for i, r in recordings.items()})
+    magnitude = settings.magnitude
+    best = _best_band(solver, settings, recordings, magnitude, by_hand, progress)
+    if best is None:
+        return laid_out(settings, recordings, scales.bands_for(magnitude)[0], magnitude, by_hand)
+    if (
+        magnitude is None
+        or _REVISED_MAGNITUDES[0] < abs(best.mw - magnitude) < _REVISED_MAGNITUDES[1]
+    ):
+        found = min(max(round(best.mw, 1), 0.0), 8.5)
+        again = _best_band(solver, settings, recordings, found, by_hand, progress)
+        best = again if again and again.merit >= 0.9 * best.merit else best
+    try:
+        return _fitted(solver, best.settings, by_hand, progress)
+    except InputError:
+        return best.settings
+
+
+def _best_band(
+    solver: Solver,
+    settings: Settings,
+    recordings: Mapping[int, Recording],
+    magnitude: float | None,
+    by_hand: ByHand,
+    progress: Progress,
+) -> _Trial | None:
+    """Long periods forgive the model, so the band rises only while the fit gains by it."""
+    bands = scales.bands_for(magnitude)
+    if all(is_kept(by_hand, "band", station) for station in settings.stations):
+        bands = [max((station.band for station in settings.stations), key=lambda b: b.high_hz)]
+    trials: list[_Trial] = []
+    faint: list[tuple[int, Settings]] = []
+    for band in bands:
+        stage = _stage(progress, band)
+        laid = laid_out(settings, recordings, band, magnitude, by_hand)
+        clear, audible = _listened(solver, laid, recordings, by_hand, stage)
+        if clear < _FEWEST_CLEAR_TRACES:
+            faint.append((clear, laid))
+            continue
+        with suppress(InputError):
+            trials.append(_trial(solver.prepare(audible, stage), laid, by_hand))
+        still_rising = bool(trials) and trials[-1].merit >= max(trial.merit for trial in trials)
+        if len(trials) >= (_MOST_BANDS if still_rising else _FEWEST_BANDS):
+            break
+    if not trials and faint:
+        _, laid = max(faint, key=lambda item: item[0])
+        with suppress(InputError):
+            trials.append(_trial(solver.prepare(laid, progress), laid, by_hand))
+    return max(trials, key=lambda trial: trial.merit, default=None)
+
+
+def _stage(progress: Progress, band: Band) -> Progress:
+    name = f"Trying {band.low_hz:g}-{band.high_hz:g} Hz"
+    return lambda stage, fraction: progress(stage if stage == COMPILING else name, fraction)
+
+
+def _listened(
+    solver: Solver,
+    settings: Settings,
+    recordings: Mapping[int, Recording],
+    by_hand: ByHand,
+    progress: Progress,
+) -> tuple[int, Settings]:
+    """How many traces may stand above the noise; and the settings less the stations with none."""
+    clear, stations = 0, [replace(station, removed=True) for station in settings.stations]
+    for count, (index, recording) in enumerate(recordings.items()):
+        progress("", count / len(recordings))
+        choice = settings.stations[index]
+        if choice.removed or recording.place is None:
+            continue
+        path = ray_path(settings.origin.epicentre, recording.place)
+        start_s = window_start_s(settings, choice, path.distance_km)
+        processing = processing_of(
+            settings, choice, path, start_s, max(map(abs, settings.shifts_s))
+        )
+        with suppress(InputError):
+            snr = screening.best_snr(solver.motion(recording, processing))
+            own = int((np.isnan(snr) | (snr >= screening.CLEAR_SNR)).sum())
+            clear += own
+            if own or is_kept(by_hand, "use", choice):
+                stations[index] = choice
+    return clear, replace(settings, stations=tuple(stations))
+
+
+def _sums(ready: Preparation, by_hand: ByHand) -> TraceSums:
+    settings, unforced = ready.settings, (np.nan,) * 3
+    choices = [station.settings for station in ready.stations]
+    forced = [s.switched_on if is_kept(by_hand, "use", s) else unforced for s in choices]
+    span_s = min(settings.shifts_s), max(settings.shifts_s)
+    if settings.fixed_shift_s is not None:
+        span_s = settings.fixed_shift_s, settings.fixed_shift_s
+    return trace_sums(ready.stations, settings.depths_km, span_s, np.array(forced, float))
+
+
+def _trial(ready: Preparation, settings: Settings, by_hand: ByHand) -> _Trial:
+    reference = Reference(_sums(ready, by_hand), settings.origin.depth_km)
+    fit = max([reference.deviatoric, *reference.shallow], key=lambda f: f.percent)
+    # A band that only a few traces pass fits those easily, and says little.
+    merit = fit.percent * float(reference.sums.heard.sum()) ** 0.75
+    return _Trial(settings, decompose(as_tensor(fit.tensor)).mw, merit)
+
+
+def _fitted(solver: Solver, settings: Settings, by_hand: ByHand, progress: Progress) -> Settings:
+    """With the source that the verdict rests on, and the switches, weights and shifts for it."""
+    ready = solver.prepare(settings, progress)
+    shallow = verdict_of(
+        reference_for(settings, ready.stations, ready.removed, 0.0, progress)
+    ).shallow
+    source = SourceType.FULL if shallow else SourceType.DEVIATORIC
+    settings = event_keeping(by_hand, settings, source=source, forward=False)
+    sums, shallow = _sums(ready, by_hand), shallow and settings.source is SourceType.FULL
+    fit = _robust_fit(sums, settings, shallow)
+    origin_s = min(settings.shifts_s, key=lambda shift_s: abs(shift_s - fit.origin_shift_s))
+    stations = list(settings.stations)
+    for station, chosen in zip(
+        ready.stations, adopted(ready.stations, sums, fit, origin_s), strict=True
+    ):
+        stations[station.index] = station_keeping(by_hand, station.settings, chosen)
+    settings = replace(settings, stations=tuple(stations))
+    # The grid knows neither the catalogue's depth nor that a blast must be shallow.
+    free_km = solver.solve(settings, progress).best.depth_km
+    if shallow or abs(free_km - fit.depth_km) > max(_PINNED_BEYOND_KM, 0.15 * fit.depth_km):
+        return event_keeping(by_hand, settings, fixed_depth_km=fit.depth_km)
+    return settings
+
+
+def _robust_fit(sums: TraceSums, settings: Settings, shallow: bool) -> RobustFit:
+    catalogue_km = settings.origin.depth_km
+    if settings.fixed_depth_km is not None:
+        sums = sums.at_depths(np.array([settings.depths_km.index(settings.fixed_depth_km)]))
+    if shallow and (fits := Reference(sums, catalogue_km).shallow):
+        return fits[0]
+    trials = robust_fit.search(sums, settings.source)
+    return robust_fit.best_fit(sums, settings.source, trials, catalogue_km)
