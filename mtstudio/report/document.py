@@ -31,7 +31,6 @@ from mtstudio.report.figures.trust import trust_blocks, trust_pictures
 from mtstudio.report.numbers import event_line, solution_rows, source_name
 from mtstudio.report.tables import Table, report_tables
 from mtstudio.report.trust_tables import trust_tables
-from mtstudio.report.verdict import judgement_in, verdict_headline, verdict_sentences
 
 _A4_MM, _TOP_MM, _BETWEEN_MM = (210.0, 297.0), 18.0, 7.0
 _CSS = """
@@ -125,9 +124,6 @@ def html_report(result: Result, progress: Progress = quietly) -> str:
         images += [_html_image(before[table.name])] if table.name in before else []
         images.append(_html_table(table))
     numbers = [("Source", source_name(result.settings))]
-    if judgement := judgement_in(result):
-        words = " ".join([f"{verdict_headline(judgement)}.", *verdict_sentences(judgement)])
-        numbers.insert(0, ("Verdict", words))
     for heading, rows in solution_rows(result).items():
         unit = heading.partition(" (")[2]
         numbers += [(label, f"{value} ({unit}" if unit else value) for label, value in rows]

@@ -48,7 +48,12 @@ def summary(result: Result) -> str:
         lines.append(f"{settings.stations[index].station.label:<14}set aside: {reason}")
     if rows := list(left_out_rows(settings)):
         lines += ["", "Left out", *(_wrapped(f"{name}: {text}") for name, text in rows)]
-    return "\n".join([*lines, *(f"\n{table_text(table)}" for table in trust_tables(result)), ""])
+    return "\n".join([*lines, *(f"\n{table_text(table)}" for table in _appraisals(result)), ""])
+
+
+def _appraisals(result: Result) -> list[Table]:
+    """The verdict already stands at the top."""
+    return [table for table in trust_tables(result) if table.name != "verdict"]
 
 
 def _verdict_lines(result: Result) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mtstudio.engine.appraisal.grade import Judgement
 from mtstudio.engine.decomposition import Mechanism
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import SourceType
@@ -15,7 +16,7 @@ from mtstudio.engine.trust.resolution import Resolution
 from mtstudio.engine.trust.uncertainty import FEWEST_SITES, Uncertainty
 from mtstudio.report.numbers import SOURCE_NAMES, fixed, plane_text, screening_text
 from mtstudio.report.tables import Table
-from mtstudio.report.verdict import grade_text, judgement_in
+from mtstudio.report.verdict import grade_text
 
 _NUMBERS = ("Mw", "DC\n%", "CLVD\n%", "Signed ISO\n%", "Plane 1\ndeg", "Plane 2\ndeg")
 
@@ -33,6 +34,8 @@ def _sentences(name: str, title: str, rows: Sequence[tuple[str, str]]) -> Table:
 def trust_tables(result: Result) -> Iterator[Table]:
     if (parts := result.appraisal) is None:
         return
+    if parts.judgement:
+        yield verdict_table(parts.judgement)
     if parts.lune:
         yield lune_table(result, parts.lune)
     if parts.comparison:
@@ -43,6 +46,21 @@ def trust_tables(result: Result) -> Iterator[Table]:
         yield from resolution_tables(parts.resolution)
     if parts.centroid:
         yield from centroid_tables(result, parts.centroid)
+
+
+def verdict_table(judgement: Judgement) -> Table:
+    rows = [
+        (judgement.verdict.kind.capitalize(), " ".join(judgement.verdict.reasons)),
+        ("Grade", grade_text(judgement)),
+    ]
+    if held := judgement.support:
+        figures = (
+            f"a robust fit of {held.percent:.0f} %; {held.stations} stations that fit, with a gap "
+            f"of {held.gap_deg:.0f} deg; resampled, the tensor stays within {held.spread_deg:.0f} "
+            f"deg and the depth within {held.depth_spread_km:.0f} km"
+        )
+        rows.append(("Graded on", figures))
+    return _sentences("verdict", "Verdict and grade", rows)
 
 
 def lune_table(result: Result, lune: LuneMap) -> Table:
@@ -151,8 +169,6 @@ def uncertainty_tables(result: Result, found: Uncertainty) -> list[Table]:
     if flipped := sum(draw.angle_deg > 120 for draw in found.draws):
         share = f"{100 * flipped / len(found.draws):.1f} % of the draws"
         rows.insert(1, ("Reversed", f"{share} have the opposite sign; is the origin time certain?"))
-    if judgement := judgement_in(result):
-        rows.insert(0, ("Grade", grade_text(judgement)))
     jackknife = tuple(
         (
             name,

@@ -5,7 +5,7 @@ from mtstudio.engine.inversion import Result
 
 _MEANINGS = {
     "A": "well constrained",
-    "B": "sound",
+    "B": "reliable",
     "C": "review it before use",
     "D": "do not rely on it",
 }

@@ -37,7 +37,21 @@ def judgement_of(result: Result, progress: Progress = quietly) -> Judgement:
     except InputError as error:
         return unjudged(str(error))
     progress(_STAGE, 0.5)
-    return judge(reference, result.best, result.best.depth_km, result.settings.magnitude)
+    judgement = judge(reference, result.best, result.best.depth_km, result.settings.magnitude)
+    if not judgement.verdict.shallow:
+        return judgement
+    reasons = (*judgement.verdict.reasons, *_medium_remarks(result))
+    return replace(judgement, verdict=replace(judgement.verdict, reasons=reasons))
+
+
+def _medium_remarks(result: Result) -> list[str]:
+    """A soft top layer changes a shallow source's Mw by several tenths."""
+    depth_km, models = result.best.depth_km, (fit.prepared.library.model for fit in result.in_use)
+    speeds = sorted({round(m.layers[m.layer_index(depth_km)].vs_km_s, 1) for m in models if m})
+    if not speeds:
+        return []
+    span = f"{speeds[0]}" if len(speeds) == 1 else f"{speeds[0]} to {speeds[-1]}"
+    return [f"Its Mw is for a source in a layer with Vs {span} km/s, and depends on that."]
 
 
 def reference_for(

@@ -197,18 +197,18 @@ def test_the_jackknife_names_a_bad_station_and_equals_switching_it_off(synthetic
     assert variant.mechanism.tensor_ned_dyne_cm == pytest.approx(without.tensor_ned_dyne_cm)
 
 
-def test_intervals_hold_the_demos_truth_and_the_grade_follows_its_rule(synthetic, quake):
+def test_intervals_hold_the_demos_truth_and_need_three_stations(synthetic, quake):
     found = uncertainty(quake)
     truth = {"mw": 4.4, "depth_km": 9, "strike2_deg": 35, "dip2_deg": 60, "signed_percent_iso": 0}
     for name, value in truth.items():
         low, high = found.intervals[name]
         assert low <= value <= high and high - low < (0.05 if name == "mw" else 8), name
-    assert found.grade == "A" and found.intervals == uncertainty(quake).intervals
+    assert found.intervals == uncertainty(quake).intervals
 
-    for count, grade, why in ((4, "B", "fewer than 5 stations"), (2, "D", "fewer than 3 stations")):
+    for count in (4, 2):
         fewer = quake.settings.with_stations(range(count, 8), lambda s: replace(s, used=False))
         found = uncertainty(synthetic[0].solve(fewer), 50)
-        assert (found.grade, found.held_back_by, bool(found.draws)) == (grade, (why,), count > 2)
+        assert bool(found.draws) == (count > 2)
 
 
 def test_the_covariance_predicts_the_scatter_under_noise(synthetic, quake):

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mtstudio.engine.appraisal.reference import Reference, Support
-from mtstudio.engine.appraisal.verdict import Kind, Verdict, verdict_of
+from mtstudio.engine.appraisal.verdict import VOLUMETRIC_K, Kind, Verdict, verdict_of
 from mtstudio.engine.automatic.robust_fit import RobustFit, fit_of_tensor
 from mtstudio.engine.decomposition import Mechanism, decompose
 from mtstudio.engine.quality import is_far_from_catalogue
@@ -67,14 +67,17 @@ def judge(
     reference: Reference, reported: Mechanism, depth_km: float, catalogue_magnitude: float | None
 ) -> Judgement:
     verdict, depths_km = verdict_of(reference), reference.sums.depths_km
-    if verdict.shallow:
+    shallow = verdict.shallow
+    if verdict.kind is Kind.UNDECIDED and reference.shallow:  # either reading may be reported
+        shallow = abs(reported.k) > VOLUMETRIC_K
+    if shallow:
         robust, support = reference.shallow[0], reference.shallow_support
     else:
         robust, support = reference.deviatoric, reference.deviatoric_support
     nearest = int(np.abs(depths_km - depth_km).argmin())
     own = fit_of_tensor(reference.sums, robust.source, reported.tensor_ned_dyne_cm, nearest)
     support = replace(support, percent=min(own.percent, support.percent))
-    turn_deg = _turn_deg(reported, robust, verdict)
+    turn_deg = _turn_deg(reported, robust, shallow)
     # Depths are known to a share of themselves, and a deep search has coarse steps.
     slack = max(robust.depth_km / 50, 1)
     doubts = {
@@ -119,12 +122,12 @@ def unjudged(cause: str) -> Judgement:
     return Judgement(verdict, "D", ("no solution from all traces",))
 
 
-def _turn_deg(reported: Mechanism, robust: RobustFit, verdict: Verdict) -> float:
+def _turn_deg(reported: Mechanism, robust: RobustFit, shallow: bool) -> float:
     """How far the reported solution is from the robust one; 180 if it is another kind of source."""
-    if verdict.shallow:  # whose axes mean little
-        same_change = reported.k * np.sign(robust.tensor[:3].sum()) > 0.2
+    if shallow:  # whose axes mean little
+        same_change = reported.k * np.sign(robust.tensor[:3].sum()) > VOLUMETRIC_K / 2
         return 0.0 if same_change else 180.0
-    if not reported.axes or abs(reported.k) > 0.4:
+    if not reported.axes or abs(reported.k) > VOLUMETRIC_K:
         return 180.0
     return kagan_angle_deg(reported.tensor_ned_dyne_cm, robust.tensor)
 

@@ -13,12 +13,13 @@ from mtstudio.engine.automatic.robust_fit import RobustFit
 from mtstudio.engine.decomposition import Mechanism, decompose
 from mtstudio.engine.tensor import as_tensor
 
-_VOLUMETRIC_K = 0.4  # the isotropic share of the moment
+VOLUMETRIC_K = 0.4  # the isotropic share of the moment
 _LARGEST_BLAST_MW = 6.7
 _SURFACE_KM = 3.0
 _ONE_SIDED_GAP_DEG = 270.0
 _LEAST_FIT_PERCENT = 12.0
-_UNRESOLVED_KM = 6.0  # regional waves hardly tell this depth from the surface
+_UPPER_CRUST_KM = 15.0  # from one side, a fault this deep can pass for a source at the surface
+_FAULT_PERCENT_DC = 80.0
 _TIE, _DECISIVE = 0.03, 0.2  # of the misfit
 
 
@@ -68,8 +69,10 @@ def verdict_of(reference: Reference) -> Verdict:
         f"{couple.percent:.0f} %. A full source at {shallow.depth_km:g} km has "
         f"{shallow.percent:.0f} %, and fits better at {lead.sites_for} of {lead.sites} stations."
     )
-    volumetric = abs(source.k) >= _VOLUMETRIC_K and source.mw <= _LARGEST_BLAST_MW
-    leads = volumetric and lead.gain > 0
+    volumetric = abs(source.k) >= VOLUMETRIC_K and source.mw <= _LARGEST_BLAST_MW
+    # Errors of the model alone give a shallow dip-slip fault a slight lead, but leave it a fault.
+    unlike_a_fault = _mechanism(reference.deviatoric).percent_dc < _FAULT_PERCENT_DC
+    leads = volumetric and (lead.clear or (lead.slight and unlike_a_fault))
 
     def undecided(reason: str) -> Verdict:
         return Verdict(Kind.UNDECIDED, (reason, compared), leads)
@@ -79,17 +82,17 @@ def verdict_of(reference: Reference) -> Verdict:
     if lead.sites < 2:
         return undecided("One station cannot tell one kind of source from another.")
     at_surface = reference.catalogue_km <= _SURFACE_KM  # or of no known depth
-    if volumetric and (lead.clear or (lead.slight and at_surface)):
+    if leads and (lead.clear or at_surface):
         rival = _mechanism(other).k * source.k < 0 and _gain(other, shallow) < _TIE
         if rival:
             return undecided("The volume changed, but expansion and contraction fit alike.")
         return _volume_verdict(source, compared, lead, reference)
-    near_surface = at_surface or couple.depth_km <= _SURFACE_KM
+    near_surface = at_surface or couple.depth_km <= shallow.depth_km
     if volumetric and (lead.slight or (lead.gain > -_TIE and near_surface)):
         return undecided("A shallow fault and a change of volume explain the records alike.")
     if _could_hide_a_blast(reference, lead):
         return undecided(
-            f"The source is shallow and the stations lie on one side of it (a gap of "
+            f"The source is in the upper crust and the stations lie on one side (a gap of "
             f"{reference.gap_deg:.0f} deg), from where a blast can look like a fault."
         )
     if lead.gain < 0:
@@ -105,7 +108,7 @@ def _could_hide_a_blast(reference: Reference, lead: _Lead) -> bool:
     A fault then has to win by far, and the free deviatoric tensor has to look like one.
     """
     couple = reference.double_couple
-    possible = couple.depth_km <= _UNRESOLVED_KM and _mechanism(couple).mw <= _LARGEST_BLAST_MW
+    possible = couple.depth_km <= _UPPER_CRUST_KM and _mechanism(couple).mw <= _LARGEST_BLAST_MW
     if not possible or reference.gap_deg <= _ONE_SIDED_GAP_DEG:
         return False
     return lead.gain > -_DECISIVE or _mechanism(reference.deviatoric).percent_dc < 50
@@ -118,7 +121,7 @@ def _volume_verdict(source: Mechanism, compared: str, lead: _Lead, reference: Re
         compared,
     ]
     if not lead.clear:
-        reasons.append("Its lead is slight, and counts only as nothing puts the event deeper.")
+        reasons.append("Its lead is slight, so a very shallow fault cannot be ruled out.")
     if reference.catalogue_km > _SURFACE_KM:
         reasons.append(f"The catalogue's depth of {reference.catalogue_km:g} km speaks against it.")
     return Verdict(kind, tuple(reasons), shallow=True, narrow=not lead.clear)
