@@ -70,6 +70,7 @@ def invert(
     forward: bool = False,
     units: str | None = None,
     second_source_s: float | None = None,
+    damping: float | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Invert the event of a par file, or of a folder that holds one, from its raw recordings.
@@ -108,6 +109,7 @@ def invert(
         if reference_distance_km is None
         else reference_distance_km,
         second_source_s=settings.second_source_s if second_source_s is None else second_source_s,
+        damping=settings.damping if damping is None else damping,
         units=units.lower() if units else settings.units,
         min_snr=settings.min_snr if min_snr is None else min_snr,
         forward=forward or (settings.forward and source is None),

@@ -48,6 +48,9 @@ def parser() -> Parser:
         metavar="R0",
         help="multiply each station's rows by its distance / R0",
     )
+    p.add_argument(
+        "--damping", type=float, metavar="0.02", help="of what a shallow source hardly radiates"
+    )
     p.add_argument("--min-snr", type=float, metavar="SNR", help="only predict noisier stations")
     p.add_argument(
         "--units", metavar="m|nm/s|...", help="of records that are already ground motion"
@@ -86,6 +89,7 @@ def run(arguments: list[str]) -> int:
             fixed_depth_km=options.fix_depth,
             reference_distance_km=options.norm,
             min_snr=options.min_snr,
+            damping=options.damping,
             greens=options.greens,
             second_source_s=options.second_source,
             units=options.units,

@@ -41,6 +41,8 @@ class Analysis:
     draft: str | None = None  # par text that has a fault, and so is not in effect
     kept: tuple[Kept, ...] = ()
     by_hand: ByHand = field(default=frozenset(), compare=False)  # which Auto leaves alone
+    # A new event that lacked what the hands-off choices need, and gets them once that comes.
+    unchosen: bool = field(default=False, compare=False)
 
     def with_settings(self, settings: Settings) -> "Analysis":
         """An edit of the analyst's."""

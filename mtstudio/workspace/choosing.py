@@ -72,6 +72,14 @@ def choose(
         return best.settings
 
 
+def is_solvable(solver: Solver, settings: Settings, progress: Progress = quietly) -> bool:
+    try:
+        solver.solve(settings, progress)
+    except InputError:
+        return False
+    return True
+
+
 def _best_band(
     solver: Solver,
     settings: Settings,

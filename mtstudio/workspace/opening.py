@@ -17,9 +17,11 @@ from mtstudio.io.recognise import Kind
 from mtstudio.workspace import new_event
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import load_analysis
+from mtstudio.workspace.choosing import choose, is_solvable
 from mtstudio.workspace.event import event_among
 from mtstudio.workspace.files import INPUTS, WAVEFORMS, Files, scan
 from mtstudio.workspace.inputs import origins
+from mtstudio.workspace.path_models import with_path_models
 from mtstudio.workspace.recordings import Holdings, read_holdings, recording_of
 from mtstudio.workspace.solver import Solver
 from mtstudio.workspace.starting import Download, Start, gather, start_event
@@ -136,6 +138,11 @@ def _added(current: Analysis, given: Files, progress: Progress) -> Opening:
         settings = replace(settings, origin=replace(stated[0], comment=settings.origin.comment))
         notes.append("The origin is now that of the QuakeML file")
     analysis = replace(current, files=files).with_settings(settings)
+    if analysis.unchosen:
+        solver = Solver(files, holdings)
+        settings = choose(solver, analysis.settings, analysis.by_hand, progress)
+        unchosen = not is_solvable(solver, settings, progress)
+        analysis = replace(analysis.with_chosen(settings), unchosen=unchosen)
     return _checked(
         Opening(_taken(given), analysis, holdings=holdings, notes=tuple(notes)), progress
     )
@@ -210,27 +217,30 @@ def _started(
 
 
 def _checked(opening: Opening, progress: Progress) -> Opening:
-    """With the files read, and what the stations still lack."""
+    """With the files read, the path models made, and what the stations still lack."""
     assert opening.analysis is not None
     holdings = opening.holdings or read_holdings(opening.analysis.files, progress)
     settings = opening.analysis.settings
     lacking: dict[str, list[str]] = {"waveforms": [], "responses": []}
-    for choice in (station for station in settings.stations if not station.removed):
+    places = {}
+    for index, choice in enumerate(settings.stations):
         try:
-            recording_of(
+            places[index] = recording_of(
                 holdings,
                 choice.station,
                 choice.any_location,
                 settings.origin.time.timestamp(),
                 settings.units,
                 choice.rotational,
-            )
+            ).place
         except MissingError as error:
-            lacking[error.what].append(choice.station.label)
+            if not choice.removed:
+                lacking[error.what].append(choice.station.label)
         except InputError:
             pass  # the solver sets it aside, with the reason
     missing = tuple(f"{what} for {_some(names)}" for what, names in lacking.items() if names)
-    return replace(opening, holdings=holdings, missing=missing)
+    analysis = opening.analysis.with_chosen(with_path_models(settings, places))
+    return replace(opening, analysis=analysis, holdings=holdings, missing=missing)
 
 
 def _taken(files: Files) -> str:

@@ -27,7 +27,7 @@ from mtstudio.io.recognise import Kind
 from mtstudio.workspace import lookup, new_event
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.appraising import judged
-from mtstudio.workspace.choosing import choose
+from mtstudio.workspace.choosing import choose, is_solvable
 from mtstudio.workspace.files import INPUTS, RESPONSES, WAVEFORMS, Files, scan
 from mtstudio.workspace.inputs import origins
 from mtstudio.workspace.recordings import Holdings, read_holdings
@@ -91,7 +91,8 @@ def start_event(
     solver = Solver(given.only(*INPUTS), holdings)
     settings = choose(solver, settings, by_hand, progress)
     text = with_all_options(new_par_text(settings), settings, ())
-    analysis = Analysis(solver.files, text, settings, by_hand=by_hand)
+    unchosen = not is_solvable(solver, settings, progress)
+    analysis = Analysis(solver.files, text, settings, by_hand=by_hand, unchosen=unchosen)
     return Started(analysis, solver, tuple(advice), tuple(notes))
 
 

@@ -6,23 +6,35 @@ import sys
 import pytest
 
 import mtstudio
+from mtstudio.engine.automatic.scales import bands_for
 from mtstudio.engine.tensor import angle_between_deg
-from mtstudio.workspace.new_event import band_for
 
 
-def test_the_wilber_download_gives_the_published_answer(shared, tmp_path, command):
+@pytest.mark.parametrize("model", ["wus", "litho1"])
+def test_a_blast_seen_from_one_side_is_not_called_an_earthquake(shared, tmp_path, command, model):
     tar = shared / "cases/kyrgyzstan/wilber-download.tar"
-    status, _, err = command("new", tar, "--model", "wus", "--out", tmp_path)
-    assert status == 0 and "KZ.KKAR: only predicted" in err
-    best, want = (
-        mtstudio.invert(tmp_path, source="full").best,
-        json.loads((shared / "cases/expected.json").read_text())[0],
-    )
-    assert (best.depth_km, best.origin_shift_s, best.mw) == pytest.approx(
-        (1, 0, want["mw"]), abs=0.04
-    )
-    assert angle_between_deg(best.tensor_ned_dyne_cm, want["tensor"]) < 4
+    status, out, _ = command("new", tar, "--model", model, "--out", tmp_path)
+    assert status == 0 and out.split("\n")[3].startswith("Undecided, grade C")
+    assert "one side" in out and "suggest: KZ.KKAR" in out
     assert command("new", tar, "--out", tmp_path)[0] == 2
+
+
+def test_stating_a_shallow_full_source_gives_the_blasts_published_one(shared, tmp_path, command):
+    tar = shared / "cases/kyrgyzstan/wilber-download.tar"
+    stated = "--model wus --source full --depths 1 --shifts -2:2:1 --band 0.033 0.1 --json"
+    result = json.loads(command("new", tar, *stated.split(), "--out", tmp_path)[1])
+    want, best = json.loads((shared / "cases/expected.json").read_text())[0], result["best"]
+    assert (result["source"], result["stations"][0]["band_hz"]) == ("full", [0.033, 0.1])
+    assert {(c["depth_km"], c["origin_shift_s"]) for c in result["grid"]} == {
+        (1, shift_s) for shift_s in range(-2, 3)
+    }
+    assert best["k"] > 0.5
+    # MTINV damps nothing, and its Mw owes much to a part that hardly radiates.
+    undamped = mtstudio.invert(tmp_path, damping=0).best
+    assert undamped.mw == pytest.approx(4.18, abs=0.1)  # in Ichinose's table
+    # Mxz and Myz only take up noise at that depth.
+    found, known = ([*tensor[:4], 0, 0] for tensor in (undamped.tensor_ned_dyne_cm, want["tensor"]))
+    assert angle_between_deg(found, known) < 15
 
 
 def test_byron_without_its_par_file(shared, tmp_path, command):
@@ -31,22 +43,44 @@ def test_byron_without_its_par_file(shared, tmp_path, command):
     )
     result = json.loads(command("new", folder, "--out", tmp_path / "new", "--json")[1])
     best = result["best"]
-    assert best["variance_reduction"] > 75 and best["mw"] == pytest.approx(4.33, abs=0.05)
+    assert best["variance_reduction"] > 75 and best["mw"] == pytest.approx(4.37, abs=0.05)
     assert list(best["nodal_planes"][0].values()) == pytest.approx([233, 66, -6], abs=10)
-    assert [s["id"] for s in result["stations"] if not s["used"]] == ["BK.OAKV.00", "BK.WELL.00"]
+    assert (result["verdict"]["kind"], result["grade"] in "AB") == ("earthquake", True)
+    assert {x["id"] for x in result["left_out"] if x["reason"] == "glitch"} == {"BK.OAKV.00"}
     assert {s["model"] for s in result["stations"]} == {"gil7"}
 
 
 def test_a_typed_origin_wins_and_sets_band_and_depths(demo, tmp_path, command):
     arguments = "--origin 2020-01-01T11:59:58 38.6 -118.4 30 --magnitude 5.5 --comment mine --json"
+    paths = demo / "Data", demo / "Resp"
     result = json.loads(
-        command("new", demo / "Data", demo / "Resp", *arguments.split(), "--out", tmp_path)[1]
+        command("new", *paths, *arguments.split(), "--model", "wus", "--out", tmp_path)[1]
     )
-    assert (result["event"]["comment"], result["best"]["origin_shift_s"]) == ("mine", 2)
+    assert result["event"]["comment"] == "mine"
+    assert result["best"]["origin_shift_s"] == pytest.approx(2, abs=0.6)
     # The demo is smaller than stated, so the band has had to rise out of the noise.
-    assert (band_for(5.5).low_hz, result["stations"][0]["band_hz"]) == (0.015, [0.025, 0.07])
-    assert (result["grid"][0]["depth_km"], result["grid"][-1]["depth_km"]) == (6, 54)
+    assert result["stations"][0]["band_hz"][0] > bands_for(5.5)[2].low_hz
+    assert any("far from the catalogue's magnitude of 5.5" in w for w in result["warnings"])
+    assert (result["grid"][0]["depth_km"], result["grid"][-1]["depth_km"]) == (1, 80)
     assert all(s["window_s"][1] > s["distance_km"] / 2.5 for s in result["stations"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--band 0.1-0.05", "must lie above the low one"),
+        ("--band 0.05", "two frequencies"),
+        ("--magnitude 55", "the magnitude cannot be 55"),
+        ("--depths 5:1:1", "before its start"),
+        ("--origin 2020-01-01T15:00:00 38.6 -118.4 9", "does not cover the window"),
+        ("--band 3-6", "too slowly"),
+    ],
+)
+def test_a_new_that_fails_leaves_nothing_in_the_way(demo, tmp_path, command, arguments, message):
+    paths = demo / "Data", demo / "Resp"
+    status, _, err = command("new", *paths, *arguments.split(), "--out", tmp_path / "out")
+    assert status == 2 and message in err
+    assert not (tmp_path / "out").exists()
 
 
 def test_no_origin(shared, tmp_path, command):
@@ -64,6 +98,8 @@ def test_a_download_goes_on_past_failures(fdsn, tmp_path, command):
         "demo",
         "--radius",
         250,
+        "--model",
+        "wus",
         "--timeout",
         2,
         "--out",

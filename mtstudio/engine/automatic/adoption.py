@@ -11,7 +11,7 @@ from mtstudio.engine.fits import PreparedStation
 from mtstudio.engine.settings import LeftOut, StationSettings
 
 _OUTLYING_RESIDUAL = 4.0  # times the median
-_UNEXPLAINED = 0.8  # of its own energy
+_UNEXPLAINED, _CONTRADICTED = 0.8, 3.0  # of its own energy
 
 
 def adopted(
@@ -49,10 +49,12 @@ def adopted(
 
 
 def _outliers(sums: TraceSums, fit: RobustFit) -> np.ndarray:
-    """Traces that the solution does not explain, and that it misses by far more than most."""
+    """Traces that the solution does not explain, and misses by more than most."""
     usual = max(float(np.median(fit.residuals[sums.heard])), SCALE)
-    return (fit.residuals > _OUTLYING_RESIDUAL * usual) & (
-        fit.residuals > _UNEXPLAINED * fit.energies
+    unexplained = fit.residuals > _UNEXPLAINED * fit.energies
+    contradicted = fit.residuals > _CONTRADICTED * fit.energies
+    return (unexplained & (fit.residuals > _OUTLYING_RESIDUAL * usual)) | (
+        contradicted & (fit.residuals > usual)
     )
 
 

@@ -63,6 +63,14 @@ def switched_off_without_reason(settings: Settings) -> ByHand:
     )
 
 
+def all_switched_on(settings: Settings) -> Settings:
+    """But for those that the analyst removed, which a fresh choice does not bring back."""
+    return settings.with_stations(
+        range(len(settings.stations)),
+        lambda station: replace(station, used=True, components=(True,) * 3),
+    )
+
+
 def is_kept(by_hand: ByHand, aspect: str, station: StationSettings | None = None) -> bool:
     return Mark(aspect, str(station.station) if station else "") in by_hand
 

@@ -38,7 +38,10 @@ def laid_out(
     for index, own in enumerate(settings.stations):
         distance_km = distances_km.get(index, UNKNOWN_DISTANCE_KM)
         station = _reset(own, band, source_time, by_hand)
-        if not is_kept(by_hand, "window", own):
+        if index not in distances_km and station.band.high_hz < 0.4 / own.dt_s:
+            # Its response may yet be added, and its window was made for its own distance.
+            station = replace(station, samples=own.samples, dt_s=own.dt_s, start_s=own.start_s)
+        elif not is_kept(by_hand, "window", own):
             start_s = first_sample_s(distance_km, settings.reduction_km_s, settings.window_start_s)
             station = scales.with_window(
                 station, distance_km, origin.depth_km, start_s, recordings.get(index)
