@@ -180,6 +180,20 @@ def _review_commands(window: QWidget, session: Session) -> dict[str, Command]:
             selection,
             in_station_views=True,
         ),
+        "auto": Command(
+            "A&uto",
+            "U",
+            "Choose band, traces, weights, shifts and source again; keep what you set by hand",
+            session.auto,
+            lambda: session.history,
+        ),
+        "auto_afresh": Command(
+            "Auto, afresh",
+            "Shift+U",
+            "The same, but also choose again what you set by hand",
+            lambda: session.auto(afresh=True),
+            lambda: session.history,
+        ),
         "choose": Command(
             "&Choose stations…",
             "C",
@@ -206,14 +220,14 @@ def _review_commands(window: QWidget, session: Session) -> dict[str, Command]:
             "Reset selected shifts",
             "X",
             "Set the selected stations' shifts to zero",
-            lambda: commands.shift_to(session, selection(), 0),
+            lambda: commands.reset_shifts(session, selection()),
             selection,
         ),
         "reset_all": Command(
             "Reset all shifts",
             "Shift+X",
             "Set all station shifts to zero",
-            lambda: commands.shift_to(session, commands.every_station(session), 0),
+            lambda: commands.reset_shifts(session, commands.every_station(session)),
             lambda: session.history,
         ),
         "shallower": Command(

@@ -13,6 +13,7 @@ from mtstudio.engine.trust.uncertainty import uncertainty
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.session import Session
 from mtstudio.workspace.appraising import with_parts
+from mtstudio.workspace.judging import judgement_of
 
 _AT_REST_MS = 400  # the bootstrap would slow a drag down
 
@@ -28,6 +29,7 @@ class Appraiser(QObject):
         self.failures: dict[str, str] = {}
         self.workers = {part.name: Worker(self) for part in fields(Appraisal)}
         self._rest = QTimer(self, singleShot=True, interval=_AT_REST_MS)
+        self._rest.timeout.connect(lambda: self.need("judgement", judgement_of))
         self._rest.timeout.connect(self.need_uncertainty)
         session.solved.connect(self._follow)
 

@@ -50,6 +50,10 @@ def shift_to(
     session.edit_stations("Shift", indices, lambda s: replace(s, shift_s=shift_s + 0.0), gesture)
 
 
+def reset_shifts(session: Session, indices: Collection[int]) -> None:
+    session.edit_stations("Shift", indices, lambda s: replace(s, shift_s=0.0, t_offset_s=0.0))
+
+
 def remove_stations(session: Session, indices: Collection[int]) -> None:
     removed = not all(station.removed for station in _stations(session, indices))
     label = "Remove" if removed else "Take back"

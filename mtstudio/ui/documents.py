@@ -239,7 +239,7 @@ class Documents(QObject):
             self._export_folder, self.notes = None, opening.notes
             if recent := opening.saved_as or recent:
                 preferences.remember_recent(recent)
-            self._session.start(opening.analysis, opening.holdings)
+            self._session.start(opening.analysis, opening.holdings, opening.solver)
             if as_work and self._restoring and self.autosave.write():
                 self._restoring.unlink(missing_ok=True)
             self._restoring = None

@@ -31,6 +31,10 @@ class History(Generic[T]):
         self._steps[self._at :] = [(value, label)]
         self._gesture = gesture
 
+    def amend(self, value: T) -> None:
+        """Complete the present step, without making another."""
+        self._steps[self._at] = value, self._steps[self._at][1]
+
     def move(self, steps: int) -> None:
         self._at = min(max(self._at + steps, 0), len(self._steps) - 1)
         self._gesture = None

@@ -19,7 +19,7 @@ _MENUS = {
     ),
     "&Edit": "undo redo",
     "&Stations": "toggle Z R T remove choose | align align_all reset reset_all | record",
-    "S&olution": "shallower deeper unpin adopt | keep forward | solve",
+    "S&olution": "auto auto_afresh | shallower deeper unpin adopt | keep forward | solve",
     "&View": "tabs | panels layout | theme",
     "&Help": "help",
 }

@@ -1,10 +1,13 @@
 """The state of the window, apart from its widgets."""
 
 from collections.abc import Callable, Collection, Hashable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from mtstudio.engine.automatic.by_hand import all_switched_on
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.fits import StationFit
 from mtstudio.engine.inversion import Result
@@ -14,6 +17,7 @@ from mtstudio.engine.tensor import Tensor
 from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
 from mtstudio.workspace.analysis import Analysis
+from mtstudio.workspace.choosing import choose
 from mtstudio.workspace.recordings import Holdings
 from mtstudio.workspace.solver import Solver
 
@@ -40,7 +44,7 @@ class Session(QObject):
         self.selection: frozenset[int] = frozenset()  # indices among the settings' stations
         self.borrowed_tensor: Tensor | None = None  # the solution that forward mode started from
         self._solver: Solver | None = None
-        self._aligning = False
+        self._overtaken = ""  # what to say if an edit comes before the running command ends
         self._waiting: list[Callable[[], None]] = []
         self._solved_by: Solver | None = None
         self._solving: tuple[Solver, Settings] | None = None
@@ -67,9 +71,12 @@ class Session(QObject):
         same = index < len(stations) and stations[index].station == fit.prepared.settings.station
         return stations[index] if same else None
 
-    def start(self, analysis: Analysis, holdings: Holdings | None = None) -> None:
-        self.history, self.result, self._solver = History(analysis), None, None
-        self.failure, self.stale, self._aligning = None, False, False
+    def start(
+        self, analysis: Analysis, holdings: Holdings | None = None, solver: Solver | None = None
+    ) -> None:
+        """A solver that has already worked on the analysis's files spares doing that again."""
+        self.history, self.result, self._solver = History(analysis), None, solver
+        self.failure, self.stale, self._overtaken = None, False, ""
         self._waiting.clear()
         self._follow(None, holdings)
         self.solved.emit()
@@ -141,25 +148,60 @@ class Session(QObject):
     def solve(self) -> None:
         solver, settings = self._solver, self.settings
         if solver is not None and settings is not None:
-            self._run(lambda progress: solver.solve(settings, progress), self._show)
+            self._run(
+                lambda progress: solver.solve(settings, progress), partial(self._solved, settings)
+            )
+
+    def _solved(self, asked: Settings, result: Result) -> None:
+        """Stations that asked for path models have them in the result, and so get them here."""
+        if self.history and self.settings == asked != result.settings:
+            self.history.amend(self.history.value.with_chosen(result.settings))
+            self.edited.emit()
+        self._show(result)
 
     def align(self, only: Collection[int] | None = None) -> None:
         self.flush_asked.emit()
         solver, settings = self._solver, self.settings
 
         def aligned(result: Result) -> None:
-            self._solving, self._aligning = None, False
+            self._solving, self._overtaken = None, ""
             if self.settings == settings:  # else an edit came meanwhile, and it wins
                 self.edit("Align", lambda _: result.settings)
             self._show(result)
 
         if solver is not None and settings is not None:
             self._run(lambda progress: solver.align(settings, progress, only), aligned)
-            self._aligning = True
+            self._overtaken = "the stations were not aligned, because an edit came first"
+
+    def auto(self, afresh: bool = False) -> None:
+        """Make the hands-off choices again; `afresh`, also for what was set by hand."""
+        self.flush_asked.emit()
+        solver, analysis = self._solver, self.analysis
+        if solver is None or analysis is None:
+            return
+        by_hand = frozenset() if afresh else analysis.by_hand
+
+        def work(progress: Progress) -> Result:
+            settings = all_switched_on(analysis.settings) if afresh else analysis.settings
+            return solver.solve(choose(solver, settings, by_hand, progress), progress)
+
+        def chosen(result: Result) -> None:
+            self._solving, self._overtaken = None, ""
+            if self.history and self.settings == analysis.settings:
+                now = replace(
+                    self.history.value.with_chosen(result.settings), by_hand=by_hand, unchosen=False
+                )
+                if now == self.history.value:
+                    self.history.amend(now)
+                self.commit(now, "Auto")
+            self._show(result)
+
+        self._run(work, chosen)
+        self._overtaken = "Auto chose nothing, because an edit came first"
 
     def cancel(self) -> None:
         self.worker.cancel()
-        self._solving, self._aligning = None, False
+        self._solving, self._overtaken = None, ""
         if self.settings is not None and not self.current:
             self._give_up("the computation was cancelled; press F5 to run it again")
 
@@ -178,9 +220,9 @@ class Session(QObject):
             if not self._patience.isActive():
                 self._patience.start()
         self.edited.emit()
-        if self._aligning and before is not None and before.settings != now.settings:
-            self._aligning = False
-            self.refused.emit("the stations were not aligned, because an edit came first")
+        if self._overtaken and before is not None and before.settings != now.settings:
+            message, self._overtaken = self._overtaken, ""
+            self.refused.emit(message)
 
     def _run(self, work: Callable[[Progress], Result], done: Callable[[Result], None]) -> None:
         assert self._solver is not None and self.settings is not None
@@ -213,7 +255,7 @@ class Session(QObject):
 
     def _give_up(self, message: str) -> None:
         self._patience.stop()
-        self.failure, self.stale, self._solving, self._aligning = message, True, None, False
+        self.failure, self.stale, self._solving, self._overtaken = message, True, None, ""
         self._waiting.clear()
         self.solved.emit()
 

@@ -39,7 +39,7 @@ class Toolbar(QToolBar):
         ):
             self.addWidget(widget)
         self.addSeparator()
-        self.addActions([actions[name] for name in ("align_all", "choose", "export")])
+        self.addActions([actions[name] for name in ("auto", "align_all", "choose", "export")])
         self.addSeparator()
         self.addWidget(self.title)
         self.band.setPlaceholderText("mixed")

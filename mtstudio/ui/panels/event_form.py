@@ -66,7 +66,9 @@ _INVERSION = {
     "min_snr": ("Least SNR", "A station whose components are all below this is only predicted"),
     "units": ("Units", "Of records that are already ground motion: m, nm/s, cm/s2 and so on"),
     "norm": ("Distance R0 (km)", "Multiply each station's rows by its distance over this"),
+    "damping": ("Damping", "Of the elements that a shallow source hardly radiates; Auto uses 0.02"),
 }
+_WHEN_EMPTY = {"units": "counts", "magnitude": "unknown"}
 _RANKS = {Rank.VR: "Highest VR", Rank.TOOLKIT: "As MTINV does"}
 
 
@@ -83,6 +85,7 @@ class EventForm(QScrollArea):
         event, greens, inversion = map(self._group, ("Event", "Green's functions", "Inversion"))
         for label in _ORIGIN:
             self._add_origin(event, label)
+        self._add_option(event, "magnitude", "Magnitude", "The catalogue's; it guides Auto")
         for form, options in ((greens, _GREENS), (inversion, _INVERSION)):
             for key, (label, tip) in options.items():
                 self._add_option(form, key, label, tip)
@@ -143,7 +146,7 @@ class EventForm(QScrollArea):
             lambda s: option.text(getattr(s, option.field)).replace("none", ""),
             lambda s, text: s.with_changes(**{option.field: option.parse(text.lower())}),
         )
-        self.fields[label].setPlaceholderText("counts" if key == "units" else "off")
+        self.fields[label].setPlaceholderText(_WHEN_EMPTY.get(key, "off"))
 
     def _refresh(self) -> None:
         settings, result = self._session.settings, self._session.result

@@ -7,7 +7,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 
 from mtstudio.engine.fits import StationFit
-from mtstudio.report.numbers import amplitude_text, fixed, vr_text
+from mtstudio.report.left_out import EXPLANATIONS, WORDS
+from mtstudio.report.numbers import amplitude_text, fixed, shift_text, vr_text
 from mtstudio.ui.plots.traces import draw_time_axis, draw_trace
 from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.widgets import LEFT, RIGHT, draw_first_that_fits
@@ -57,10 +58,12 @@ def draw_row(
     facts = (
         f"{fit.distance_km:.0f} km  az {round(fit.azimuth_deg) % 360}°",
         vr_text(fit.variance_reduction),
-        f"shift {fixed(fit.shift_s, 2, '+')} s",
     )
     for number, fact in enumerate(facts):
         painter.drawText(label.translated(0, at.line * (1.05 + 0.9 * number)), LEFT, fact)
+    shifts = shift_text(fit.prepared.settings)
+    forms = [f"shift {shifts} s", f"{shifts} s", f"{shifts.replace(', T ', ' T')}s"]
+    draw_first_that_fits(painter, label.translated(0, 2.85 * at.line), LEFT, forms)
     painter.setFont(scaled_font(at.font, 0.8))
     for component in range(3):
         if at.cell(component).intersects(painter.clipBoundingRect()):
@@ -71,6 +74,8 @@ def draw_row(
 def trace_tip(fit: StationFit, c: int) -> str:
     lag = fit.component_lags[c]
     use = "in use" if fit.components_used[c] else "only predicted"
+    if reason := fit.prepared.settings.why_off[c]:
+        use = f"left out: {EXPLANATIONS[reason]}"
     lines = [
         f"{fit.prepared.settings.station.label} {'ZRT'[c]}, {use}",
         f"{vr_text(fit.component_variance_reductions[c])}, SNR {fixed(fit.snr[c], 1)}",
@@ -119,10 +124,16 @@ def _draw_cell(painter: QPainter, box: QRectF, fit: StationFit, c: int, peak: fl
                 tight.replace("lag ", ""),
                 vr,
             ]
+        if reason := choice.why_off[c]:
+            notes = [
+                f"{vr}   left out: {WORDS[reason]}",
+                f"left out: {WORDS[reason]}",
+                WORDS[reason],
+            ]
         painter.setPen(pen(colours.muted if used else colours.predicted))
         draw_first_that_fits(painter, heading, RIGHT, notes)
         draw_trace(painter, plot, fit.data[c], peak, colours.data, stride)
     else:
-        painter.drawText(heading, LEFT, "not recorded")
+        painter.drawText(heading, LEFT, "no usable record")
     colour = colours.synthetic if used else colours.predicted
     draw_trace(painter, plot, fit.synthetics[c], peak, colour, stride, dashed=not used)

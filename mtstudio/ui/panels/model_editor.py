@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QFileDialog,
     QHeaderView,
@@ -21,6 +22,7 @@ from PySide6.QtWidgets import (
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.model import Layer, VelocityModel
 from mtstudio.engine.settings import Settings
+from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES, builtin_model
 from mtstudio.io.files import write_file
 from mtstudio.io.model_file import model_text
@@ -40,6 +42,7 @@ class ModelEditor(QWidget):
         self._session = session
         self._drawn: object = None
         self._history: object = None  # to tell one event from the next
+        self._selection, self._in_use = session.selection, list[str]()
         self.names, self.table, self._canvas = (
             QComboBox(),
             QTableWidget(0, len(_HEADINGS)),
@@ -78,6 +81,14 @@ class ModelEditor(QWidget):
             lambda: self._give(session.selection),
         )
         self.copy = button("Copy…", "Make a copy under another name", self._copy)
+        self.by_path = button(
+            "LITHO1.0",
+            "Give the selected stations, or else all, the average along their own paths",
+            self._give_paths,
+        )
+        self.spherical = QCheckBox("Spherical")
+        self.spherical.setToolTip("Take the layers as shells of the Earth, and flatten them")
+        self.spherical.clicked.connect(self._set_spherical)
         save = button("Save…", "Write this model as a .mod file", self._save)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -87,9 +98,11 @@ class ModelEditor(QWidget):
                 self.names,
                 self.for_all,
                 self.for_selected,
+                self.by_path,
                 self.copy,
                 save,
                 None,
+                self.spherical,
                 self.split,
                 self.delete,
             )
@@ -112,6 +125,17 @@ class ModelEditor(QWidget):
                     indices, lambda each: replace(each, model_name=name)
                 ),
             )
+
+    def _give_paths(self) -> None:
+        indices = self._session.selection or commands.every_station(self._session)
+        self._session.edit_stations(
+            "Set model", indices, lambda station: replace(station, model_name=litho1.NAME)
+        )
+
+    def _set_spherical(self, spherical: bool) -> None:
+        if model := self._model():
+            changed = replace(model, spherical=spherical)
+            self._session.edit("Edit model", lambda settings: settings.with_model(changed))
 
     def _change_layers(self, label: str, change: Callable[[list[Layer], int], list[Layer]]) -> None:
         if model := self._model():
@@ -182,6 +206,14 @@ class ModelEditor(QWidget):
         in_use = [station.model_name for station in settings.stations if not station.removed]
         chosen = self.names.currentData() if self._history is self._session.history else None
         self._history = self._session.history
+        if chosen in self._in_use and chosen not in in_use:  # its stations were given others
+            chosen = None
+        selection = self._session.selection
+        if selection != self._selection and len(selection) == 1:
+            # With a model for each path, picking a station is the way to find its own.
+            own = settings.stations[min(selection)].model_name
+            chosen = own if litho1.is_path_model(own) else chosen
+        self._selection, self._in_use = selection, in_use
         with QSignalBlocker(self.names):
             self.names.clear()
             for name in dict.fromkeys(
@@ -194,6 +226,7 @@ class ModelEditor(QWidget):
         model = self._model()
         if model is not None and (model, theme()) != self._drawn:
             self._drawn = model, theme()
+            self.spherical.setChecked(model.spherical)
             self._fill(model)
             self._draw(model)
 

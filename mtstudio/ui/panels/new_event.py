@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Origin
+from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES
 from mtstudio.io.fdsn import Query
 from mtstudio.io.recognise import Kind
@@ -54,11 +55,11 @@ class NewEventDialog(QDialog):
         self.worker, self._waiting = Worker(self), waiting
         self.fields = {label: QLineEdit(placeholderText=hint) for label, hint in _ORIGIN.items()}
         self.model, self.message, self.tabs = QComboBox(editable=True), plain_label(), QTabWidget()
-        self.model.addItems(NAMES)
+        self.model.addItems([litho1.NAME, *NAMES])
         self.model.setCurrentIndex(-1)
         self.model.setEditText("")
         if field := self.model.lineEdit():
-            field.setPlaceholderText("one among the files, or else wus")
+            field.setPlaceholderText("one among the files, or else LITHO1.0 along each path")
         self.message.setWordWrap(True)
         self.tabs.addTab(self._on_disk(), "Recordings on disk")
         self.tabs.addTab(self._on_the_web(folder), "Download")
@@ -77,7 +78,9 @@ class NewEventDialog(QDialog):
         )
         form.addRow("", row(None, from_file, margins=(0, 0)))
         browse = button(
-            "File…", "A .mod or model96 file", lambda: self._pick_file(self.model.setEditText)
+            "File…",
+            "A model of MTINV, CPS, ISOLA or FK",
+            lambda: self._pick_file(self.model.setEditText),
         )
         form.addRow("Velocity model", choice := row(self.model, browse, margins=(0, 0)))
         choice.setStretch(0, 1)

@@ -11,6 +11,7 @@ from mtstudio.report.numbers import Row, solution_rows, source_name
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.commands import pin_depth
 from mtstudio.ui.panels.forward import ForwardControls
+from mtstudio.ui.panels.verdict import VerdictView
 from mtstudio.ui.plots.beachball import Beachball, Ray
 from mtstudio.ui.plots.curves import FitCurves, show_depth_curves
 from mtstudio.ui.session import Session
@@ -101,6 +102,8 @@ class SolutionPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 0, 2, 0)
         layout.setSpacing(3)
+        self.verdict = VerdictView(session, appraiser)
+        layout.addWidget(self.verdict)
         layout.addWidget(self.ball, 2)
         layout.addWidget(self.headline)
         layout.addLayout(
@@ -119,7 +122,7 @@ class SolutionPanel(QWidget):
         appraiser.changed.connect(self._graded)
 
     def _graded(self) -> None:
-        if self._appraiser.parts.uncertainty:
+        if self._appraiser.parts.judgement:
             self._refresh()
 
     def _refresh(self) -> None:

@@ -10,6 +10,7 @@ from mtstudio.engine.geometry import RayPath, ray_path
 from mtstudio.engine.inversion import Result
 from mtstudio.engine.settings import COMPONENTS, Settings, StationSettings
 from mtstudio.io.text import corners_hz, number, number_text, whole_number
+from mtstudio.report.left_out import station_text
 from mtstudio.report.numbers import components_text, fixed, percent_text
 
 
@@ -42,6 +43,16 @@ def with_band(station: StationSettings, text: str) -> StationSettings:
 def _set_components(station: StationSettings, text: str) -> StationSettings:
     require(set(text.upper()) <= set("ZRT- "), "the components are Z, R and T")
     return replace(station, components=tuple(c in text.upper() for c in COMPONENTS))
+
+
+def _set_t_shift(station: StationSettings, text: str) -> StationSettings:
+    return replace(station, t_offset_s=round(number(text, "the shift") - station.shift_s, 6) + 0.0)
+
+
+def _set_component_weights(station: StationSettings, text: str) -> StationSettings:
+    weights = tuple(number(word, "a weight") for word in text.split())
+    require(len(weights) in (1, 3), "give a weight for each of Z, R and T, or one for all")
+    return replace(station, component_weights=weights * (3 // len(weights)))
 
 
 def _set_window(station: StationSettings, text: str) -> StationSettings:
@@ -77,6 +88,12 @@ COLUMNS = (
         percent_text,
     ),
     Column(
+        "Left out",
+        "Why the automatic choice switched traces off",
+        lambda r: station_text(r.choice),
+        str,
+    ),
+    Column(
         "Shift s",
         "Positive delays the data",
         lambda r: r.choice.shift_s,
@@ -109,6 +126,20 @@ COLUMNS = (
         lambda r: r.choice.components,
         components_text,
         _set_components,
+    ),
+    Column(
+        "T shift s",
+        "That of T alone. It moves with the station's",
+        lambda r: r.choice.component_shifts_s[2],
+        lambda v: fixed(v, 2, "+"),
+        _set_t_shift,
+    ),
+    Column(
+        "Z R T weights",
+        "Each multiplies the station's weight; one number sets all three",
+        lambda r: r.choice.component_weights,
+        lambda v: " ".join(map(number_text, v)),
+        _set_component_weights,
     ),
     Column(
         "Window s",

@@ -25,7 +25,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES
+from mtstudio.report.left_out import EXPLANATIONS, station_text
 from mtstudio.ui import commands
 from mtstudio.ui.panels.station_columns import COLUMNS, MODEL_COLUMN, Row, station_rows
 from mtstudio.ui.session import Session
@@ -117,7 +119,7 @@ class StationTable(QTableWidget):
 
     def model_names(self) -> list[str]:
         models = self._session.settings.models if self._session.settings else ()
-        return list(dict.fromkeys([*(model.name for model in models), *NAMES]))
+        return list(dict.fromkeys([*(model.name for model in models), *NAMES, litho1.NAME]))
 
     def apply(self, row: int, column: int, text: str) -> None:
         edit, title = COLUMNS[column].edit, COLUMNS[column].title.split()[0].lower()
@@ -188,6 +190,8 @@ class StationTable(QTableWidget):
         colour = colours.text if row.fit is None or row.fit.used else colours.predicted
         colour = colours.muted if choice.removed else colours.warning if row.remark else colour
         tip = "Removed. Tick it to take it back" if choice.removed else row.remark
+        if reasons := station_text(choice, EXPLANATIONS):
+            tip = "\n".join(filter(None, [f"Left out: {reasons}", tip]))
         # Most edits change nothing in most rows but their VR.
         rest = choice, row.path, row.fit and row.fit.snr, colour, tip, self._session.stale
         same, self._cells[position, -1] = self._cells.get((position, -1)) == rest, rest
@@ -221,7 +225,7 @@ class StationTable(QTableWidget):
         extra = flag.ItemIsUserCheckable if column == 0 else flag.NoItemFlags
         extra |= flag.ItemIsEditable if COLUMNS[column].edit else flag.NoItemFlags
         item.setFlags(flag.ItemIsEnabled | flag.ItemIsSelectable | extra)
-        item.setTextAlignment(RIGHT if column else LEFT)
+        item.setTextAlignment(LEFT if COLUMNS[column].title in ("Station", "Left out") else RIGHT)
         self.setItem(position, column, item)
         return item
 

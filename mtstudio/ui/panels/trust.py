@@ -25,6 +25,7 @@ from mtstudio.engine.trust.centroid import RADIUS_KM, Centroid
 from mtstudio.engine.trust.comparison import LONGEST_SHIFT_S, Comparison, compare_sources
 from mtstudio.engine.trust.resolution import Resolution, Trial
 from mtstudio.engine.trust.uncertainty import Uncertainty
+from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES, builtin_model
 from mtstudio.report import trust_tables
 from mtstudio.report.numbers import SOURCE_NAMES
@@ -130,7 +131,9 @@ class UncertaintyPage(_Page):
         self.ball.shares = compression_shares(value, 72) if value.draws else None
         self.ball.update()
         self.lune.show_cloud(cloud(value), result.best.eigenvalues_dyne_cm)
-        return trust_tables.uncertainty_tables(result, value)
+        judgement = self._appraiser.parts.judgement
+        verdict = [trust_tables.verdict_table(judgement)] if judgement else []
+        return [*verdict, *trust_tables.uncertainty_tables(result, value)]
 
 
 class SourcesPage(_Page):
@@ -159,7 +162,7 @@ class SourcesPage(_Page):
     def _ask(self) -> None:
         self._appraiser.need(self.part, self._work())
         found = self._appraiser.parts.comparison
-        self.adopt.setEnabled(found is not None and not found.split)  # a station has one shift
+        self.adopt.setEnabled(found is not None)
 
     def _show(self, result: Result, value: Comparison) -> Iterable[Table]:
         names = [SOURCE_NAMES[c.source] for c in value.candidates]
@@ -177,8 +180,11 @@ class SourcesPage(_Page):
         chosen = found.candidates[self.source.currentIndex()]
 
         def adopted(settings: Settings) -> Settings:
-            for fit, (shift_s, _) in zip(result.in_use, chosen.shifts_s, strict=True):
-                settings = settings.with_station(fit.prepared.index, shift_s=round(shift_s, 2))
+            for fit, shifts_s in zip(result.in_use, chosen.shifts_s, strict=True):
+                z_r_s, t_s = (round(shift_s, 2) for shift_s in shifts_s)
+                settings = settings.with_station(
+                    fit.prepared.index, shift_s=z_r_s, t_offset_s=round(t_s - z_r_s, 2) + 0.0
+                )
             return replace(settings, source=chosen.source, forward=False)
 
         self._session.edit("Adopt shifts", adopted)
@@ -225,7 +231,9 @@ class ResolutionPage(_Page):
 
     def _ask(self) -> None:
         own = self._session.settings.models if self._session.settings else ()
-        names = [*dict.fromkeys(["the same model", *(model.name for model in own), *NAMES])]
+        names = [
+            *dict.fromkeys(["the same model", *(model.name for model in own), *NAMES, litho1.NAME])
+        ]
         if names != [self.model.itemText(i) for i in range(self.model.count())]:
             self.model.clear()
             self.model.addItems(names)
@@ -247,6 +255,7 @@ class ResolutionPage(_Page):
                 None if noise < 0 else noise,
                 seed,
                 result.settings.model(name) or builtin_model(name) if name else None,
+                path_models=name == litho1.NAME,
             )
             return resolution_of(result, trial, progress)
 
