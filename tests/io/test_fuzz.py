@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mtstudio.engine.errors import InputError
+from mtstudio.io import isola
 from mtstudio.io.builtin_models import builtin_model
 from mtstudio.io.glib import peek_library, read_library, write_library
 from mtstudio.io.key_values import read_key_values
@@ -21,6 +22,7 @@ from mtstudio.io.pole_zero import read_pole_zero
 from mtstudio.io.recognise import recognise
 from mtstudio.io.sac import read_sac
 from mtstudio.io.station_list import read_station_list
+from mtstudio.io.text import read_text
 from mtstudio.workspace.analysis_file import load_analysis
 
 WORDS = st.sampled_from(
@@ -52,6 +54,11 @@ READERS = {
     "par": read_par,
     "model": read_model,
     "model96": read_model,
+    "ISOLA model": read_model,
+    "FK model": read_model,
+    "ISOLA event": isola.read_event,
+    "ISOLA stations": read_station_list,
+    "ISOLA response": lambda path: isola.parse_response(read_text(path), Path("ABCBHZ.pz")),
     "pole-zero": read_pole_zero,
     "stations": read_station_list,
     "keys": lambda path: (keys := read_key_values(path)).depths_km() and keys.whole_number("nt"),
@@ -72,13 +79,18 @@ def samples(demo_folder, synthetic, tmp_path_factory):
     (folder / "wus.par").write_text("velmod=wus zrange=1,1,5\nnt=64 nodump # remark\n")
     dated = (
         "* START : 2010.001.00.00\n* END : 2599-12-31T23:59:59\n* LATITUDE : 3\n* LONGITUDE : "
-        "4\n* DIP : 0\n* AZIMUTH : 0\n"
+        "4\n* DIP : 0\n* AZIMUTH : 0\n* SENSITIVITY : 6e8 (M/S)\n* A0 : 250\n"
     )
     texts = {
         "par": (demo_folder / "mtinv.par").read_text().partition("SYN3")[0]
         + "\n# mtstudio/1: depths=1:9:2 norm=1\nMT 1 2 3 4 5 6 1e20\n",
         "model": model_text(wus),
         "model96": model96_text(wus),
+        "ISOLA model": "number of layers\n2\n0 5 3 2.5 600 300\n30 8 4.5 3.3 900 450\n",
+        "FK model": "4 3 1.75 2.5 300 600\n0 4.5 1.75 3.3 450\n",
+        "ISOLA event": "9.4 47.0\n3.6\n4.2\n20131212\n00\n59\n18.84\nSED\n",
+        "ISOLA stations": "CH:LLS::HH 46.8 9.0\nOE:DAVA::HH 47.2 9.8\n",
+        "ISOLA response": "A0\n250\ncount-->m/sec\n1e-9\nzeros\n1\n0 0\npoles\n1\n-1 0\n",
         "pole-zero": dated + next(demo_folder.glob("Resp/*")).read_text(),
         "stations": 'CHM KN 42.9 74.7 655 "BHZ "\nUSP KN 43.2 74.4 740\n',
         "keys": (folder / "wus.par").read_text(),

@@ -33,6 +33,17 @@ def test_every_released_version_opens_whole(demo, path):
     assert load_analysis(demo / "again.mtstudio") == analysis
 
 
+def test_what_version_2_adds():
+    old, new = (load_analysis(SAVED / f"version-{version}.mtstudio") for version in (1, 2))
+    assert not old.by_hand and not any(model.spherical for model in old.settings.models)
+    settings, station = new.settings, new.settings.stations[3]
+    assert (settings.damping, settings.magnitude, station.start_s) == (0.02, 4.4, 9)
+    assert (station.t_offset_s, station.component_weights) == (-0.5, (1, 0.5, 0.8))
+    assert settings.model(station.model_name).spherical
+    assert settings.stations[4].why_off == (None, None, "noise")
+    assert ("shift", "XX.SYN4.") in new.by_hand
+
+
 def test_an_analysis_of_an_archive_outlives_the_cache(demo, tmp_path, monkeypatch):
     archive = Path(shutil.make_archive(tmp_path / "event", "gztar", demo))
     save_analysis(tmp_path / "a.mtstudio", open_paths([archive]).analysis)
