@@ -14,6 +14,7 @@ export http_proxy=http://127.0.0.1:9 https_proxy=http://127.0.0.1:9 no_proxy=
 "$program" demo --screenshot window.png | grep "Mw 4.40  9 km"
 "$program" demo --out event
 "$program" invert event --model ak135 --noise 0.5 --out report | grep -E "^  Mw +4\.[345]"
+"$program" new event/Data event/Resp --out new | grep "^Earthquake, grade"
 "$program" batch event --out batch --model wus | grep "1 solved and 0 failed"
 "$program" catalogue batch/catalogue.sqlite --out all.xml
 test -s window.png -a -s report/report.pdf -a -s all.xml

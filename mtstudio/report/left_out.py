@@ -10,7 +10,7 @@ WORDS = {
     LeftOut.NOISE: "noisy",
     LeftOut.LARGE: "too large",
     LeftOut.SMALL: "too small",
-    LeftOut.MISFIT: "does not fit",
+    LeftOut.MISFIT: "misfit",
     LeftOut.GLITCH: "glitch",
     LeftOut.NEAR: "too near",
     LeftOut.FAR: "too far",

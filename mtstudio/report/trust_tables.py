@@ -169,6 +169,13 @@ def uncertainty_tables(result: Result, found: Uncertainty) -> list[Table]:
     if flipped := sum(draw.angle_deg > 120 for draw in found.draws):
         share = f"{100 * flipped / len(found.draws):.1f} % of the draws"
         rows.insert(1, ("Reversed", f"{share} have the opposite sign; is the origin time certain?"))
+    choices = [fit.prepared.settings for fit in result.in_use]
+    if any(any(s.component_shifts_s) or len(set(s.component_weights)) > 1 for s in choices):
+        caution = (
+            "Station shifts and weights are held as they are. Where they were fitted to this "
+            "solution, the intervals are too narrow; the grade's own spread fits them anew."
+        )
+        rows.append(("Caution", caution))
     jackknife = tuple(
         (
             name,

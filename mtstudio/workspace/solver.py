@@ -203,21 +203,23 @@ def _set_aside_lines(settings: Settings, set_aside: dict[int, str]) -> list[str]
 
 def _remarks(stations: list[PreparedStation]) -> list[str]:
     """What many stations share is a habit of their files, and is said once."""
+    said = [(s.settings.station.label, remark) for s in stations for remark in _own_remarks(s)]
     concerned: dict[str, list[str]] = defaultdict(list)
-    for station in stations:
-        remarks = [*station.recording.notes, *station.motion.notes]
-        flags = zip(COMPONENTS, station.motion.available, strict=True)
-        if lacking := [component for component, available in flags if not available]:
-            remarks.append(f"its channels do not give {' or '.join(lacking)}")
-        for remark in remarks:
-            concerned[remark].append(station.settings.station.label)
-    lines = []
-    for remark, labels in concerned.items():
-        if len(labels) > _MOST_SEPARATE_REMARKS:
-            lines.append(f"Each of {len(labels)} stations: {remark} ({', '.join(labels)})")
-        else:
-            lines += [f"{label}: {remark}" for label in labels]
-    return lines
+    for label, remark in said:
+        concerned[remark].append(label)
+    common = {r: labels for r, labels in concerned.items() if len(labels) > _MOST_SEPARATE_REMARKS}
+    return [
+        *(f"Each of {len(who)} stations: {r} ({', '.join(who)})" for r, who in common.items()),
+        *(f"{label}: {remark}" for label, remark in said if remark not in common),
+    ]
+
+
+def _own_remarks(station: PreparedStation) -> list[str]:
+    remarks = [*station.recording.notes, *station.motion.notes]
+    flags = zip(COMPONENTS, station.motion.available, strict=True)
+    if lacking := [component for component, available in flags if not available]:
+        remarks.append(f"its channels do not give {' or '.join(lacking)}")
+    return remarks
 
 
 def _nothing_to_invert(warnings: list[str]) -> str:

@@ -83,12 +83,14 @@ def test_printed_beachballs_show_the_sign_of_p(tensor):
         assert abs(amplitude) < 0.05 or (pixel < 0.5) == (amplitude > 0)
 
 
-@pytest.fixture(params=["blast", "byron", "forty"])
+@pytest.fixture(params=["blast", "byron", "forty", "hands-off"])
 def result(request, shared, tmp_path):
     if request.param == "blast":
         return request.getfixturevalue("blast")
     if request.param == "byron":
         return mtstudio.invert(shared / "cases/byron", align=True)
+    if request.param == "hands-off":
+        return mtstudio.solve_event(shared / "cases/kyrgyzstan/wilber-download.tar")
     write_demo(tmp_path, sites=tuple((50 + 7 * n, 137.5 * n, 0) for n in range(40)))
     return mtstudio.invert(
         tmp_path, model="ak135", depths_km="0.5:40:0.5", shifts_s="-3:3:0.5", off=["SYN3"]

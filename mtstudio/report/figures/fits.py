@@ -19,6 +19,7 @@ from mtstudio.report.figures.sheet import (
     Sheet,
     width_mm,
 )
+from mtstudio.report.left_out import WORDS
 from mtstudio.report.numbers import amplitude_text, band_text, shift_text, vr_text
 from mtstudio.report.scales import round_ticks
 
@@ -74,7 +75,7 @@ def _draw_row(sheet: Sheet, fit: StationFit, top: float) -> None:
     facts = (
         f"{fit.distance_km:.0f} km, az {round(fit.azimuth_deg) % 360}°",
         f"{band_text(choice.band)} Hz",
-        f"shift {shift_text(fit.prepared.settings)} s",
+        f"{shift_text(choice)} s" if choice.t_offset_s else f"shift {shift_text(choice)} s",
         vr_text(fit.variance_reduction) + ("" if fit.used else ", not used"),
     )
     for number, fact in enumerate(facts):
@@ -96,11 +97,13 @@ def _draw_row(sheet: Sheet, fit: StationFit, top: float) -> None:
                 color=MUTED,
             )
             fit_text = vr_text(fit.component_variance_reductions[c])
+            if reason := choice.why_off[c]:
+                fit_text = f"left out: {WORDS[reason]}"
             sheet.text(
                 ends[1], top + 2, fit_text, 6.3, ha="right", color=MUTED if used else PREDICTED
             )
         else:
-            sheet.text(ends[0], top + 2, "not recorded", 6.3, color=MUTED)
+            sheet.text(ends[0], top + 2, "no usable record", 6.3, color=MUTED)
         colour, dashes = (SYNTHETIC, "-") if used else (PREDICTED, _DASHED)
         sheet.line(x, middle - scale * fit.synthetics[c], colour, 0.8, linestyle=dashes)
         sheet.line(ends, [axis, axis], RULE, 0.5)

@@ -36,7 +36,7 @@ from mtstudio.report.geography import (
 )
 from mtstudio.report.scales import fit_merits, round_step
 
-_LEFT, _TOP, _WIDTH, _HEIGHT = 13.0, 8.0, 166.0, 116.0
+_LEFT, _TOP, _WIDTH, _HEIGHT = 13.0, 8.0, 166.0, 96.0
 _LAND, _WATER = "#f6f3ec", "#d5e6f4"
 _HALO = [withStroke(linewidth=1.8, foreground=_LAND)]
 

@@ -64,6 +64,14 @@ def _set_poles(station: StationSettings, text: str) -> StationSettings:
     return replace(station, band=replace(station.band, poles=whole_number(text, "the poles")))
 
 
+def _left_out(row: Row) -> str:
+    if row.fit is None:
+        return station_text(row.choice) or ("set aside" if row.remark else "")
+    flags = zip(COMPONENTS, row.fit.prepared.motion.available, row.choice.why_off, strict=True)
+    lacking = "".join(component for component, has, why in flags if not has and not why)
+    return "; ".join(filter(None, [station_text(row.choice), lacking and f"{lacking}: unusable"]))
+
+
 COLUMNS = (
     Column(
         "Station", "Ticked: in use. Otherwise only predicted", lambda r: r.choice.station.label, str
@@ -89,8 +97,8 @@ COLUMNS = (
     ),
     Column(
         "Left out",
-        "Why the automatic choice switched traces off",
-        lambda r: station_text(r.choice),
+        "Why traces are not used. A row's tooltip says more",
+        _left_out,
         str,
     ),
     Column(

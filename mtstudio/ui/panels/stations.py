@@ -90,6 +90,8 @@ class StationTable(QTableWidget):
         self._filling = False
         for position, column in enumerate(COLUMNS):
             self.setHorizontalHeaderItem(position, heading := QTableWidgetItem(column.title))
+            if column.title == "Left out":  # which is often wider than the panel
+                heading.setTextAlignment(LEFT)
             heading.setToolTip(
                 column.tip + (". Type to edit the selected rows" if column.edit else "")
             )
@@ -192,6 +194,9 @@ class StationTable(QTableWidget):
         tip = "Removed. Tick it to take it back" if choice.removed else row.remark
         if reasons := station_text(choice, EXPLANATIONS):
             tip = "\n".join(filter(None, [f"Left out: {reasons}", tip]))
+        if row.fit and not all(row.fit.prepared.motion.available):
+            notes = (*row.fit.prepared.recording.notes, *row.fit.prepared.motion.notes)
+            tip = "\n".join(filter(None, [tip, *notes]))
         # Most edits change nothing in most rows but their VR.
         rest = choice, row.path, row.fit and row.fit.snr, colour, tip, self._session.stale
         same, self._cells[position, -1] = self._cells.get((position, -1)) == rest, rest
