@@ -14,6 +14,9 @@ _FULL_NAME = re.compile(
     rf"(?:^|\.)(?P<network>\w{{1,2}})\.(?P<station>\w{{1,6}})\.(?:[\w-]{{0,2}})\."
     rf"\w\w\.?{_COMPONENT}(?:\.|$)"
 )
+_SHORT_NAME = re.compile(
+    rf"(?P<station>[A-Z][A-Z\d]{{1,5}})(?:_(?P<network>\w\w))?\.(?:\w\w)?{_COMPONENT}"
+)
 
 
 def station_of(network: str, station: str, location: str, file_name: str) -> StationId:
@@ -22,8 +25,9 @@ def station_of(network: str, station: str, location: str, file_name: str) -> Sta
     if named := _FULL_NAME.search(name):
         station = station or named["station"]
         network = network or (named["network"] if named["station"] == station else "")
-    elif short := re.fullmatch(rf"([A-Z]\w{{1,5}})\.(?:\w\w)?{_COMPONENT}", name):
-        station = station or short[1]
+    elif short := _SHORT_NAME.fullmatch(name):
+        station = station or short["station"]
+        network = network or (short["network"] or "" if short["station"] == station else "")
     require(station, "neither its header (kstnm) nor its name says which station it is from")
     return StationId(network, station, location_code(location))
 
@@ -37,9 +41,9 @@ def channel_of(stated: str, file_name: str) -> tuple[str, str]:
     code = next((letter for word, letter in _WORDS.items() if code.startswith(word)), code)
     sensor_only = re.fullmatch("[BHLMES][HLN]", code) and "?" not in stated[:2]
     sensor, letter = (code, "") if sensor_only else (code[:-1], code[-1:])
-    if suffix := re.search(r"\.([ZNERT])$", name):
-        remark = f"the header says {code}, but the file's name {suffix[1]}; the name is believed"
-        return sensor + suffix[1], remark if letter not in ("", suffix[1]) else ""
+    if named := _named_letter(name, letter):
+        remark = f"the header says {code}, but the file's name {named}; the name is believed"
+        return sensor + named, remark if letter not in ("", named) else ""
     if not letter:
         pattern = rf"([BHLMES][HLN])({_COMPONENT})(?:[._]|$)|[._]([ZNERT])(?:[._]|$)"
         found = re.findall(pattern, name)
@@ -47,6 +51,14 @@ def channel_of(stated: str, file_name: str) -> tuple[str, str]:
         named_sensor, named_letter, lone_letter = found[-1]
         sensor, letter = sensor or named_sensor, named_letter or lone_letter
     return sensor + letter, ""
+
+
+def _named_letter(name: str, stated_letter: str) -> str:
+    # After a whole channel code, a letter is rdseed's mark of quality, which may be R.
+    if whole := re.search(rf"\.[A-Z][HLNJGDP]({_COMPONENT})(?:\.[DRQM])?$", name):
+        return whole[1] if whole[1] in "RT" and stated_letter in ("N", "E", "1", "2") else ""
+    suffix = re.search(r"\.([ZNERT])$", name)
+    return suffix[1] if suffix else ""
 
 
 def _stem(file_name: str) -> str:

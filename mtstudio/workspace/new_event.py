@@ -16,7 +16,8 @@ from mtstudio.engine.settings import (
     StationSettings,
 )
 from mtstudio.io.channels import Segment
-from mtstudio.workspace.recordings import Holdings, recording_of, sensor_merit
+from mtstudio.workspace.inputs.sensors import sensor_merit
+from mtstudio.workspace.recordings import Holdings, recording_of
 
 
 def new_stations(
@@ -61,4 +62,6 @@ def _best_location(
             usable.append(
                 (station, recording_of(holdings, station, False, origin.time.timestamp(), units))
             )
-    return max(usable, key=lambda pair: sensor_merit(pair[1])) if usable else (stations[0], None)
+    if len(usable) > 1:
+        return max(usable, key=lambda pair: sensor_merit(pair[1]))
+    return usable[0] if usable else (stations[0], None)

@@ -21,10 +21,8 @@ from mtstudio.io.station_list import read_station_list
 from mtstudio.workspace.files import Files
 from mtstudio.workspace.inputs.directions import stated_directions
 from mtstudio.workspace.inputs.responses import instrument_of, response_of
-from mtstudio.workspace.inputs.sensors import by_sensor, copies
+from mtstudio.workspace.inputs.sensors import best_sensor, by_sensor, copies
 
-# SEED's letters, the best for long periods first.
-_INSTRUMENT_ORDER, _BAND_ORDER = "HLN", "BHMLCFSED"
 _READERS: dict[Kind, Callable[[Path], Iterable[Segment | Instrument]]] = {
     Kind.SAC: lambda path: [read_sac(path)],
     Kind.MINISEED: read_miniseed,
@@ -99,7 +97,9 @@ def recording_of(
         raise MissingError(message, "waveforms")
 
     recordings, faults = [], []
-    for segments in (copy for key in sorted(sensors) for copy in copies(sensors[key])):
+    for segments in (
+        copy for key in sorted(sensors) for copy in copies(sensors[key], units is not None)
+    ):
         try:
             recordings.append(_recording(holdings, segments, origin_s, units))
         except InputError as error:
@@ -108,14 +108,7 @@ def recording_of(
         if units or any(i.station.same_site(station) and i.response for i in holdings.instruments):
             raise InputError("; ".join(faults))
         raise MissingError("; ".join(faults), "responses")
-    return max(recordings, key=sensor_merit)
-
-
-def sensor_merit(recording: Recording) -> tuple[int, int, int]:
-    code = recording.channels[0].code
-    band, instrument = code[:-1][:1] or " ", code[1:-1][:1] or " "
-    ranks = _INSTRUMENT_ORDER.find(instrument) % 99, _BAND_ORDER.find(band) % 99
-    return min(len(recording.channels), 3), -ranks[0], -ranks[1]
+    return best_sensor(recordings)
 
 
 def _recording(

@@ -31,6 +31,10 @@ def stated_directions(
     elif _holds_dips(own):
         notes.append("its SAC headers have the dip in cmpinc, which is read as such")
         own = {code: _from_dip(code, way) for code, way in own.items()}
+        if any(way.dip_deg == 90 for way in own.values()):
+            notes.append(
+                "by that dip its vertical points down, and is reversed; check its polarity"
+            )
     if described_is_blank:
         described = {}
     elif _has_upright_horizontals(described):  # SAC's inclination, labelled as SEED's dip

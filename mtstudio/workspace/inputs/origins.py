@@ -14,11 +14,15 @@ from mtstudio.io.text import number, utc_time
 from mtstudio.workspace.files import Files
 from mtstudio.workspace.recordings import Holdings
 
+_HIGHEST_KM = 9.0
+
 
 def typed_origin(time: str, latitude: str, longitude: str, depth_km: str) -> Origin:
     require(":" in time, f"the origin '{time}' needs a date and a time of day")
     place = Place(number(latitude, "the latitude"), number(longitude, "the longitude"))
-    return Origin(utc_time(time), place, number(depth_km, "the depth"))
+    depth = number(depth_km, "the depth")
+    # Catalogues count from sea level, and our depths from the surface.
+    return Origin(utc_time(time), place, 0.0 if -_HIGHEST_KM <= depth < 0 else depth)
 
 
 def stated_origin(

@@ -3,11 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import combinations, product
 
 import numpy as np
 
+from mtstudio.engine.recording import Recording
+from mtstudio.engine.signal.clipping import clipped_codes
 from mtstudio.io.channels import Segment
 
+# SEED's letters, the best for long periods first.
+_INSTRUMENT_ORDER, _BAND_ORDER = "HLN", "BHMLCFSED"
+_EVENT_S = 600.0  # within which any regional record has its largest waves
 _HORIZONTAL_PAIRS = ("NE", "12", "RT")  # as recorded, before as somebody rotated them
 
 
@@ -31,8 +37,33 @@ def by_sensor(segments: Iterable[Segment]) -> dict[tuple[str, str], list[Segment
     return sensors
 
 
-def copies(segments: Sequence[Segment]) -> list[list[Segment]]:
-    """The sensor's segments as one set for each pair of horizontals, the most original first."""
+def copies(segments: Sequence[Segment], corrected_first: bool) -> list[list[Segment]]:
+    """The sensor's segments in sets that are each a whole record, in order of preference."""
+    forms: dict[int, list[Segment]] = defaultdict(list)
+    for segment in segments:
+        forms[_form(segment)].append(segment)
+    twice = any(
+        a.channel == b.channel
+        and min(a.counts.end_s, b.counts.end_s) - max(a.counts.start_s, b.counts.start_s) > 1
+        for one, other in combinations(forms.values(), 2)
+        for a, b in product(one, other)
+    )
+    groups = (
+        [forms[form] for form in sorted(forms, reverse=corrected_first)] if twice else [segments]
+    )
+    return [own for group in groups for own in _by_horizontals(group)]
+
+
+def _form(segment: Segment) -> int:
+    """0 for whole counts, 1 for other large numbers, and 2 for ground motion in metres or so."""
+    samples = segment.counts.samples
+    if np.array_equal(samples, np.rint(samples)):
+        return 0
+    return 1 if samples.max() - samples.min() >= 1 else 2
+
+
+def _by_horizontals(segments: Sequence[Segment]) -> list[list[Segment]]:
+    """One set for each pair of horizontals, the most original first."""
     letters = {segment.channel[-1] for segment in segments}
     pairs = [pair for pair in _HORIZONTAL_PAIRS if set(pair) <= letters]
     paired = set("".join(_HORIZONTAL_PAIRS))
@@ -49,6 +80,37 @@ def copies(segments: Sequence[Segment]) -> list[list[Segment]]:
 
 
 def _likeness(a: Segment, b: Segment) -> tuple[bool, ...]:
-    """Each copy may come with a vertical of its own, corrected and resampled as it was."""
-    whole = [np.array_equal(s.counts.samples, np.rint(s.counts.samples)) for s in (a, b)]
-    return whole[0] == whole[1], a.counts.dt_s == b.counts.dt_s, a.file.parent == b.file.parent
+    """Each copy may come with a vertical of its own, resampled as it was."""
+    return a.counts.dt_s == b.counts.dt_s, a.file.parent == b.file.parent
+
+
+def sensor_merit(recording: Recording) -> tuple[int, int, int]:
+    """More usable channels first; then seismometers before accelerometers, and BH before HH."""
+    code = recording.channels[0].code
+    band, instrument = code[:-1][:1] or " ", code[1:-1][:1] or " "
+    ranks = _INSTRUMENT_ORDER.find(instrument) % 99, _BAND_ORDER.find(band) % 99
+    return min(len(recording.channels) - len(_clipped(recording)), 3), -ranks[0], -ranks[1]
+
+
+def best_sensor(recordings: Sequence[Recording]) -> Recording:
+    """With a note if a better one was passed over for being clipped."""
+    if len(recordings) == 1:
+        return recordings[0]
+    merits = [sensor_merit(recording) for recording in recordings]
+    best = recordings[merits.index(max(merits))]
+    lost = [
+        code
+        for recording, merit in zip(recordings, merits, strict=True)
+        if merit[1:] > max(merits)[1:]
+        for code in _clipped(recording)
+    ]
+    note = f"{', '.join(lost)} clipped, so its {best.channels[0].code[:-1]} channels are used"
+    return replace(best, notes=(*best.notes, note)) if lost else best
+
+
+def _clipped(recording: Recording) -> list[str]:
+    counts = {
+        channel.code: np.concatenate([p.between(0, _EVENT_S).samples for p in channel.pieces])
+        for channel in recording.channels
+    }
+    return clipped_codes(counts)

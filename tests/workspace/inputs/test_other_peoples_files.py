@@ -73,7 +73,9 @@ def test_pysep_has_the_dip_in_cmpinc_and_the_azimuth_at_the_source(demo, clean):
 def test_dips_in_every_header_are_one_warning_and_may_point_down(demo, clean):
     rewrite(demo, "", setting(cmpinc=lambda s: s.cmpinc - 90))
     rewrite(demo, "SYN2..BHZ", setting(cmpinc=90, data=lambda s: -s.data))
-    require_same(solve(demo), clean, "Each of 8 stations: its SAC headers have the dip")
+    require_same(
+        solve(demo), clean, "Each of 8 stations: its SAC headers have the dip", "SYN2: by that dip"
+    )
 
 
 def test_an_unmarked_origin_is_the_reference_time_unless_the_record_starts_there(demo):
@@ -141,6 +143,8 @@ def test_rotated_copies_beside_the_originals(demo, clean):
         ("", "XX.A..BH1.SAC", "BH1"),
         ("BHN", "PAS.r", "BHR"),
         ("Z", "PAS.sac", "Z"),
+        ("BHZ", "2009.356.05.50.00.0000.KN.CHM..BHZ.R.SAC", "BHZ"),
+        ("BHE", "PAS.BHT", "BHT"),
     ],
 )
 def test_channel_codes(stated, name, code):
@@ -151,10 +155,43 @@ def test_station_codes_from_the_name_only_where_the_header_lacks_them():
     assert str(station_of("", "AHRM", "", "I2.AHRM..BHE.SAC")) == "I2.AHRM."
     assert str(station_of("", "AHRM", "", "I2.OTHER..BHE.SAC")) == ".AHRM."
     assert str(station_of("", "", "", "PAS.z")) == ".PAS."
+    assert str(station_of("", "", "", "EDW2_CI.z")) == "CI.EDW2."
     with pytest.raises(mtstudio.InputError, match="which station"):
         station_of("", "", "", "trace.sac")
     with pytest.raises(mtstudio.InputError, match="which component"):
         channel_of("BH", "trace.sac")
+
+
+@pytest.mark.parametrize("units", [None, "m/s"])
+def test_corrected_copies_beside_the_counts(demo, clean, units):
+    for path in list(demo.glob("Data/*")):
+        sac = SACTrace.read(path)
+        trace = sac.to_obspy_trace().detrend("linear")
+        sensor = {"zeros": [0j, 0j], "poles": list(source.SENSOR.poles), "sensitivity": 1}
+        sensor["gain"] = source.SENSOR.constant
+        trace.simulate(sensor, pre_filt=(0.002, 0.004, 1.5, 2), pitsasim=False)
+        sac.data = trace.data.astype("f4")
+        sac.write(f"{path}.vel")
+    if units:
+        shutil.rmtree(demo / "Resp")
+    require_same(solve(demo, units=units), clean, tolerance=0.01)
+
+
+def test_a_clipped_seismometer_gives_way_to_another_sensor(demo, clean):
+    def with_clipped_twin(sac):
+        twin, level = sac.copy(), np.median(sac.data)
+        limit = 0.3 * np.abs(sac.data - level).max()
+        twin.data, sac.kcmpnm = (
+            np.clip(sac.data, level - limit, level + limit),
+            f"HN{sac.kcmpnm[-1]}",
+        )
+        twin.data = np.rint(twin.data)
+        return [sac, twin]
+
+    rewrite(demo, FAR, with_clipped_twin)
+    for path in list(demo.glob(f"Resp/*{FAR}*")):
+        path.with_name(f"{path.name}x").write_text(path.read_text().replace(": BH", ": HN"))
+    require_same(solve(demo), clean, "clipped, so its HN channels are used")
 
 
 def date_responses(folder, start, end):
