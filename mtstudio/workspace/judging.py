@@ -11,7 +11,7 @@ from mtstudio.engine.automatic.screening import out_of_reach
 from mtstudio.engine.automatic.trace_sums import trace_sums
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.fits import PreparedStation, gains_of
-from mtstudio.engine.geometry import ray_path
+from mtstudio.engine.geometry import Place, ray_path
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
 from mtstudio.engine.ground_motion import GroundMotion, Processing, ground_motion, processing_of
 from mtstudio.engine.inversion import Result
@@ -61,14 +61,18 @@ def reference_for(
     origin_shift_s: float = 0.0,
     progress: Progress = quietly,
 ) -> Reference:
-    """Over the usual origin shifts, and on to `origin_shift_s` where that lies beyond them."""
+    """Over the usual origin shifts, and on past `origin_shift_s` where that lies beyond them."""
     progress(_STAGE, 0.0)
-    imported = any(station.library.from_file for station in stations)
+    # Another program's traces may come with a model that only fills the header.
+    imported = any(s.library.model is None or not s.library.fmax_hz for s in stations)
     extra = {} if imported else _within_reach(settings, removed)
     indices = sorted([*(station.index for station in stations), *extra])
     finest = max((settings.stations[i] for i in indices), key=lambda s: s.band.high_hz)
     usual_s = scales.origin_shifts_s(finest.band, finest.source_time)
-    span_s = min(usual_s[0], origin_shift_s), max(usual_s[-1], origin_shift_s)
+    span_s = usual_s[0], usual_s[-1]
+    if not span_s[0] <= origin_shift_s <= span_s[1]:
+        room_s = -usual_s[0] / 2
+        span_s = min(span_s[0], origin_shift_s - room_s), max(span_s[1], origin_shift_s + room_s)
     if imported:
         depths_km = shared_depths_km(s.library for s in stations) or settings.depths_km
     else:
@@ -142,7 +146,12 @@ def _prepared(
         for s in stations
         if all(s.library.depth_index(depth_km) is not None for depth_km in settings.depths_km)
     }
-    requests = {i: _request(settings, i, *records[i][:2]) for i in records if i not in libraries}
+    places = {i: r.place for i, (r, _) in extra.items()} | {
+        s.index: s.library.place for s in stations
+    }
+    requests = {
+        i: _request(settings, i, places[i], records[i][1]) for i in records if i not in libraries
+    }
     computed = cache.cached_or_computed(list(requests.values()), progress)
     libraries |= zip(requests, computed, strict=True)
     every = []
@@ -158,10 +167,10 @@ def _prepared(
 
 
 def _request(
-    settings: Settings, index: int, recording: Recording, processing: Processing
+    settings: Settings, index: int, place: Place | None, processing: Processing
 ) -> LibraryRequest:
     choice = settings.stations[index]
-    model, place = settings.model(choice.model_name), recording.place
+    model = settings.model(choice.model_name)
     if model is None or place is None:
         raise InputError(f"{choice.station.label} has no layered model to try other depths in")
     return request_for(choice, place, model, settings, processing.window_s[0])

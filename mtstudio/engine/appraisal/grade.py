@@ -82,6 +82,10 @@ def judge(
     slack = max(robust.depth_km / 50, 1)
     doubts = {
         "the kind of source is in doubt": verdict.kind is Kind.UNDECIDED or verdict.narrow,
+        # Velocity taken for displacement, a quarter of a period off, ends up there as well.
+        "the origin time lies at the edge of the search": bool(
+            np.isclose(robust.origin_shift_s, reference.sums.origin_span_s).any()
+        ),
         "depth was not searched": len(depths_km) < 3,
         "the depth may lie below the search": len(depths_km) > 2
         and robust.depth_km == depths_km[-1],

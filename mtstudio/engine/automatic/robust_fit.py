@@ -5,7 +5,7 @@ not fit then counts for little, however large it is. Tensor, shifts and weights 
 (iteratively reweighted least squares), from several starts at every depth.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +69,7 @@ class RobustFit:
 
 def search(sums: TraceSums, source: SourceType, sign: int = 0) -> Trials:
     """One trial for each depth. A `sign` starts from, and prefers, that change of volume."""
+    sums = _narrowed(sums)
     count, span_s = len(sums.depths_km), sums.origin_span_s
     origins_s = np.broadcast_to(np.linspace(*span_s, 3), (count, 3))
     if sign:
@@ -213,6 +214,21 @@ def _solved(
     # A trace or two cannot fix every element; the rest then stay near zero.
     ridge = 1e-7 * np.einsum("...ee->...", gg)[..., None, None] * np.eye(len(basis))
     return np.linalg.solve(basis @ gg @ basis.T + ridge, (gd @ basis.T)[..., None])[..., 0] @ basis
+
+
+def _narrowed(sums: TraceSums) -> TraceSums:
+    """Starts are too few for origin shifts that span cycles, so the best cycle is found first."""
+    first_s, last_s = sums.origin_span_s
+    if last_s - first_s <= sums.period_s:
+        return sums
+    gg = damped(sums.gg.sum(axis=(1, 2)), DAMPING, SourceType.FULL)
+    gd = sums.gd.sum(axis=(1, 2), dtype=float)
+    explained = ((gd @ np.linalg.pinv(gg, hermitian=True)) * gd).sum(axis=-1).max(axis=0)
+    allowed = (sums.lags_s >= first_s) & (sums.lags_s <= last_s)
+    best_s, half_s = float(sums.lags_s[(explained * allowed).argmax()]), sums.period_s / 2
+    return replace(
+        sums, origin_span_s=(max(best_s - half_s, first_s), min(best_s + half_s, last_s))
+    )
 
 
 def _unshifted(sums: TraceSums, origins_s: np.ndarray) -> np.ndarray:

@@ -25,6 +25,7 @@ class TraceSums:
     depths_km: np.ndarray
     lags_s: np.ndarray
     origin_span_s: tuple[float, float]
+    period_s: float  # the shortest central one
     members: np.ndarray  # [station], its position among those that were screened
     sites: tuple[tuple[str, str], ...]
     azimuths_deg: np.ndarray
@@ -79,6 +80,7 @@ def trace_sums(
         np.array(depths_km),
         lags_s,
         origin_span_s,
+        1 / max(station.settings.band.centre_hz for station in heard),
         members,
         tuple(station.settings.station.site for station in heard),
         np.array([station.processing.path.azimuth_deg for station in heard]),

@@ -106,3 +106,19 @@ def test_one_station_decides_nothing(synthetic):
     solver, settings = synthetic
     judged = judgement_of(solver.solve(replace(settings, stations=settings.stations[:1])))
     assert (judged.verdict.kind, judged.grade) == ("undecided", "D")
+
+
+def test_velocity_taken_for_displacement_is_not_trusted(tmp_path):
+    tensor = double_couple(Plane(35, 80, 175), MOMENT)
+    found = mtstudio.as_dict(solved(tmp_path, tensor, 9, catalogue_km=9, units="m", model="wus"))
+    assert found["grade"] in "CD"
+
+
+def test_libraries_without_a_shallow_depth_give_the_same_verdict(demo_folder, tmp_path):
+    result = mtstudio.appraise(mtstudio.invert(demo_folder, depths_km="7:11:2"))
+    mtstudio.export(result, tmp_path, ["par", "glib"])
+    again = mtstudio.appraise(mtstudio.invert(tmp_path))
+    assert all(fit.prepared.library.from_file for fit in again.stations)
+    assert [(r["verdict"]["kind"], r["grade"]) for r in map(mtstudio.as_dict, (result, again))] == [
+        ("earthquake", "A")
+    ] * 2
