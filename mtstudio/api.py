@@ -20,7 +20,7 @@ from mtstudio.engine.tensor import as_tensor
 from mtstudio.engine.trust.centroid import RADIUS_KM
 from mtstudio.engine.trust.resolution import Trial
 from mtstudio.engine.trust.uncertainty import DRAWS
-from mtstudio.io.text import number_list
+from mtstudio.io.text import number, number_list
 from mtstudio.report.as_dict import as_dict
 from mtstudio.report.catalogue_formats import obspy_event
 from mtstudio.report.export import FORMATS, plan_export
@@ -154,7 +154,7 @@ def solve_event(
     require(band is None or len(band) == 2, "a band is two frequencies in Hz")
     start = starting.Start(
         origin=None if origin is None else _origin(origin),
-        magnitude=magnitude,
+        magnitude=None if magnitude is None else number(str(magnitude), "the magnitude"),
         model=None if model is None else fspath(model),
         units=units and units.lower(),
         band=None if band is None else Band(*band),

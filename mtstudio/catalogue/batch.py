@@ -36,6 +36,7 @@ class Recipe:
     model: str | None = None  # a name, or an absolute path
     align: bool = False
     formats: tuple[str, ...] = DEFAULT_FORMATS
+    units: str | None = None  # of records that are already ground motion
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,9 @@ def _inputs_digest(job: Job) -> str:
 
 
 def _plain(recipe: Recipe) -> object:
-    return json.loads(json.dumps(asdict(recipe)))
+    # Without units it reads as in outcomes from before there were any.
+    stated = {k: v for k, v in asdict(recipe).items() if k != "units" or v is not None}
+    return json.loads(json.dumps(stated))
 
 
 def process(job: Job) -> Outcome:
@@ -119,6 +122,7 @@ def _solve(job: Job) -> Filing:
     opening, recipe = _opened(job.event, job.recipe), job.recipe
     assert opening.analysis is not None
     settings = opening.analysis.settings
+    settings = replace(settings, units=recipe.units or settings.units)
     if recipe.source:
         settings = replace(settings, source=SourceType(recipe.source), forward=False)
     solver = opening.solver or Solver(opening.analysis.files, opening.holdings)
@@ -153,7 +157,9 @@ def _opened(path: Path, recipe: Recipe) -> Opening:
     )
     if not given.of(Kind.PAR):
         source = SourceType(recipe.source) if recipe.source else None
-        return open_new([path], Files(), Start(model=model, source=source), None)
+        return open_new(
+            [path], Files(), Start(model=model, units=recipe.units, source=source), None
+        )
     if given.archives:
         require(model is None, "--model cannot replace that of a par file in an archive; unpack it")
         return open_paths([path])

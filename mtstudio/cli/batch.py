@@ -9,6 +9,7 @@ from mtstudio.catalogue.runners import run_locally, run_on_dask
 from mtstudio.cli.console import Parser, tell
 from mtstudio.engine.errors import require
 from mtstudio.engine.machine import usable_cores
+from mtstudio.engine.recording import unit_response
 from mtstudio.engine.settings import SourceType
 from mtstudio.report.export import require_formats
 from mtstudio.workspace import lookup
@@ -21,6 +22,9 @@ def parser() -> Parser:
     p.add_argument("--catalogue", type=Path, metavar="FILE", help="default: DIR/catalogue.sqlite")
     p.add_argument("--source", choices=[*map(str, SourceType)], help="default: each event's own")
     p.add_argument("--model", metavar="FILE|NAME", help="one velocity model for all events")
+    p.add_argument(
+        "--units", metavar="m|nm/s|...", help="of records that are already ground motion"
+    )
     p.add_argument("--align", action="store_true", help="shift stations by cross-correlation")
     p.add_argument("--formats", default=",".join(DEFAULT_FORMATS), help="default: %(default)s")
     p.add_argument("--jobs", type=int, metavar="N", help="local processes (default: one a core)")
@@ -37,7 +41,9 @@ def run(arguments: list[str]) -> int:
         lookup.stated_model(model, [Path()])
         own = (path for path in (Path(model), Path(f"{model}.mod")) if path.is_file())
         model = next((str(path.resolve()) for path in own), model)
-    recipe = Recipe(options.source, model, options.align, tuple(formats))
+    if units := options.units and options.units.lower():
+        unit_response(units)
+    recipe = Recipe(options.source, model, options.align, tuple(formats), units)
     catalogue = options.catalogue or options.out / "catalogue.sqlite"
     # A wildcard may match what an earlier run wrote.
     events = (

@@ -10,28 +10,32 @@ from mtstudio.io import litho1
 
 
 def with_path_models(settings: Settings, places: Mapping[int, Place | None]) -> Settings:
-    """`places` is by station index. A model that is there already, perhaps edited, stays."""
+    """`places` is by station index. One that names its own model, perhaps edited, keeps it."""
     models = {model.name: model for model in settings.models}
     stations = list(settings.stations)
     for index, place in places.items():
         station = stations[index]
         if place and litho1.is_path_model(station.model_name) and station.model_name not in models:
             name = litho1.path_model_name(station.station)
-            if name not in models:
-                models[name] = litho1.path_model(settings.origin.epicentre, place, name)
+            models[name] = litho1.path_model(settings.origin.epicentre, place, name)
             stations[index] = replace(station, model_name=name)
-    if (len(models), tuple(stations)) == (len(settings.models), settings.stations):
+    if (tuple(models.values()), tuple(stations)) == (settings.models, settings.stations):
         return settings
     return replace(settings, models=tuple(models.values()), stations=tuple(stations))
 
 
-def model_notes(settings: Settings) -> list[str]:
+def model_notes(settings: Settings, places: Mapping[int, Place | None]) -> list[str]:
     """Whose the models in use are, and what was left out of them."""
     in_use = {station.model_name for station in settings.stations if not station.removed}
     concerned: dict[str, list[str]] = defaultdict(list)
     for model in settings.models:
         if model.remark and model.name in in_use:
             concerned[model.remark].append(model.name)
+    for index, place in places.items():
+        name = settings.stations[index].model_name
+        own = settings.model(name) if name in in_use and litho1.is_path_model(name) else None
+        if place and own and own != litho1.path_model(settings.origin.epicentre, place, name):
+            concerned["it was edited, or made for another path"].append(name)
     notes = [
         f"Model {names[0]}{f', and {len(names) - 1} more' if names[1:] else ''}: {remark}"
         for remark, names in concerned.items()

@@ -120,7 +120,7 @@ class Solver:
             {index: recording for index, recording in recordings.items() if index not in wanted},
             {index: place for index, place in places.items() if place},
             (*warnings, *_remarks(stations)),
-            (*model_notes(settings), *greens.notes),
+            (*model_notes(settings, places), *greens.notes),
             timings_s,
         )
 

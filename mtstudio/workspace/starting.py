@@ -2,7 +2,9 @@
 
 import shutil
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import chain, count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -21,9 +23,11 @@ from mtstudio.io.files import relative_path, write_file
 from mtstudio.io.key_values import read_key_values
 from mtstudio.io.model_file import model_text, read_model
 from mtstudio.io.obspy_objects import write_objects
+from mtstudio.io.options import RECORDINGS_COMMENT
 from mtstudio.io.par_edit import new_par_text, with_all_options
 from mtstudio.io.quakeml import read_origins
 from mtstudio.io.recognise import Kind
+from mtstudio.io.text import read_text
 from mtstudio.workspace import lookup, new_event
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.appraising import judged
@@ -73,6 +77,7 @@ def start_event(
     """With the hands-off choices made for all that `start` leaves open."""
     nothing = "there are no SAC, miniSEED or SEED waveforms"
     require(holdings.segments, holdings.warnings[0] if holdings.warnings else nothing)
+    given = _without_earlier_output(given)
     origin, magnitude, advice = _origin(given, holdings, start)
     model, notes = _model(given, start.model, advice)
     stations = new_event.new_stations(
@@ -94,6 +99,22 @@ def start_event(
     unchosen = not is_solvable(solver, settings, progress)
     analysis = Analysis(solver.files, text, settings, by_hand=by_hand, unchosen=unchosen)
     return Started(analysis, solver, tuple(advice), tuple(notes))
+
+
+def _without_earlier_output(given: Files) -> Files:
+    """Models, depths and origins that we wrote below the recordings were given by nobody."""
+    waveforms = given.of(*WAVEFORMS)
+    written = {
+        par.parent
+        for par in given.of(Kind.PAR)
+        if not any(path.is_relative_to(par.parent) for path in waveforms)
+        and RECORDINGS_COMMENT.search(read_text(par))
+    }
+    steering = (Kind.MODEL, Kind.KEY_VALUES, Kind.QUAKEML)
+    found = (
+        (k, path) for k, path in given.found if k not in steering or path.parent not in written
+    )
+    return replace(given, found=tuple(found))
 
 
 def _origin(
@@ -205,7 +226,13 @@ def gather(
             download.query, start.origin or listed[0], download.folder, progress
         )
         given += scan([download.folder / "waveforms", download.folder / "stations"])
-    return given, read_holdings(given, progress), failures
+    holdings = read_holdings(given, progress)
+    unknown = (
+        f"{path} is of no kind that is known, and is passed over"
+        for path in given.ignored
+        if path in paths
+    )
+    return given, replace(holdings, warnings=(*holdings.warnings, *unknown)), failures
 
 
 def write_event(analysis: Analysis, folder: Path) -> Path:
@@ -214,11 +241,7 @@ def write_event(analysis: Analysis, folder: Path) -> Path:
     sources = dict.fromkeys(
         map(files.source_of, files.of(*WAVEFORMS, *RESPONSES, Kind.STATION_LIST))
     )
-    for model in analysis.settings.models:
-        path = folder / f"{model.name}.mod"
-        if not path.exists():
-            write_file(path, model_text(model))
-        require(same_medium(read_model(path), model), f"{path} exists and is another model")
+    analysis = analysis.with_chosen(_with_models_written(analysis.settings, folder))
     write_file(
         par,
         with_all_options(
@@ -226,6 +249,28 @@ def write_event(analysis: Analysis, folder: Path) -> Path:
         ),
     )
     return par
+
+
+def _with_models_written(settings: Settings, folder: Path) -> Settings:
+    """A file of that name with other layers is kept, and the model takes a new name."""
+    names = {}
+    for model in settings.models:
+        for name in chain([model.name], (f"{model.name}_{number}" for number in count(2))):
+            if not (path := folder / f"{name}.mod").exists():
+                write_file(path, model_text(model))
+                break
+            with suppress(InputError):
+                if same_medium(read_model(path), model):
+                    break
+        names[model.name] = name
+    return replace(
+        settings,
+        models=tuple(replace(model, name=names[model.name]) for model in settings.models),
+        stations=tuple(
+            replace(station, model_name=names.get(station.model_name, station.model_name))
+            for station in settings.stations
+        ),
+    )
 
 
 def solve_inputs(

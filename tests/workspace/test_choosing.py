@@ -151,3 +151,23 @@ def test_a_batch_chooses_as_new_does(demo, tmp_path, command):
     (written,) = Path(tmp_path).glob("b/*/summary.txt")
     printed = command("new", demo, "--out", tmp_path / "n")[1]
     assert written.read_text().startswith(printed)
+
+
+def test_a_wide_search_finds_an_origin_that_is_cycles_off(demo_folder):
+    origin = "2020-01-01T11:59:23", 38.6, -118.4, 9
+    result = solve(demo_folder, origin=origin, magnitude=4.4, shifts_s="-60:60:1")
+    require_the_demos_answer(result)
+    assert result.best.origin_shift_s == pytest.approx(37, abs=1)
+
+
+def test_earlier_output_neither_steers_nor_blocks_the_next_run(demo):
+    (demo / "mtinv.par").unlink()
+    mtstudio.solve_event(demo, model="cus", out=demo / "first")
+    first = mtstudio.solve_event(demo, out=demo / "second")
+    assert first.settings.stations[0].model_name == "litho1_XX_SYN1"
+    (demo / "second/mtinv.par").unlink()
+    before = (demo / "second/litho1_XX_SYN1.mod").read_text()
+    origin = source.ORIGIN_TIME, 38.63, -118.4, 9
+    moved = mtstudio.solve_event(demo, origin=origin, out=demo / "second")
+    assert (demo / "second/litho1_XX_SYN1.mod").read_text() == before
+    assert mtstudio.invert(demo / "second").best.mw == pytest.approx(moved.best.mw, abs=1e-4)
