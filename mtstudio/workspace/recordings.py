@@ -20,7 +20,7 @@ from mtstudio.io.sac import read_sac
 from mtstudio.io.station_list import read_station_list
 from mtstudio.workspace.files import Files
 from mtstudio.workspace.inputs.directions import stated_directions
-from mtstudio.workspace.inputs.responses import instrument_of, response_of
+from mtstudio.workspace.inputs.responses import described_response
 from mtstudio.workspace.inputs.sensors import best_sensor, by_sensor, copies
 
 _READERS: dict[Kind, Callable[[Path], Iterable[Segment | Instrument]]] = {
@@ -124,12 +124,13 @@ def _recording(
         timed = (replace(s.counts, start_s=s.counts.start_s - origin_s) for s in own)
         try:
             require(pieces := join_segments(timed), "has no samples that are numbers")
-            instrument = instrument_of(holdings.instruments, own[0], origin_s, notes)
-            records[code] = response_of(own, pieces, instrument, units, notes), pieces
+            instrument, response = described_response(
+                holdings.instruments, own, pieces, origin_s, units, notes
+            )
         except InputError as error:
             notes.append(f"{code} {error}")
             continue
-        firsts[code], instruments[code] = own[0], instrument
+        firsts[code], instruments[code], records[code] = own[0], instrument, (response, pieces)
     ways = stated_directions(firsts, instruments, notes)
     for code, (response, pieces) in records.items():
         instrument = instruments[code]

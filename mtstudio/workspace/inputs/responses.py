@@ -12,15 +12,34 @@ from mtstudio.io.channels import Instrument, Segment
 _DAY_S = 86400.0
 
 
-def response_of(
+def described_response(
+    instruments: Sequence[Instrument],
     own: list[Segment],
     pieces: tuple[Waveform, ...],
+    origin_s: float,
+    units: str | None,
+    notes: list[str],
+) -> tuple[Instrument | None, Response]:
+    """The channel's epoch, and what to divide out. Ground motion in stated units needs no epoch."""
+    samples = max(pieces, key=lambda piece: len(piece.samples)).samples
+    corrected = units is not None and not np.array_equal(samples, np.rint(samples))
+    try:
+        instrument = _instrument(instruments, own[0], origin_s, [] if corrected else notes)
+    except InputError:
+        if not corrected:
+            raise
+        instrument = None
+    return instrument, _response(own, samples, instrument, units, notes)
+
+
+def _response(
+    own: list[Segment],
+    samples: np.ndarray,
     instrument: Instrument | None,
     units: str | None,
     notes: list[str],
 ) -> Response:
     """The instrument's for counts; a unit's for a record that is already ground motion."""
-    samples = max(pieces, key=lambda piece: len(piece.samples)).samples
     whole, swing = np.array_equal(samples, np.rint(samples)), float(np.ptp(samples.astype(float)))
     response, marked = instrument and instrument.response, own[0].stated_unit
     if response and (whole or not (units or marked or swing < 1)):
@@ -41,7 +60,7 @@ def response_of(
     return unit_response(marked)
 
 
-def instrument_of(
+def _instrument(
     instruments: Sequence[Instrument], segment: Segment, origin_s: float, notes: list[str]
 ) -> Instrument | None:
     """The epoch of the channel that holds the origin; `origin_s` is POSIX time."""

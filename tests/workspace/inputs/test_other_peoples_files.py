@@ -172,8 +172,8 @@ def test_corrected_copies_beside_the_counts(demo, clean, units):
         trace.simulate(sensor, pre_filt=(0.002, 0.004, 1.5, 2), pitsasim=False)
         sac.data = trace.data.astype("f4")
         sac.write(f"{path}.vel")
-    if units:
-        shutil.rmtree(demo / "Resp")
+    if units:  # which then needs no response, not even one of the right date
+        date_responses(demo, "2000-01-01T00:00:00", "2005-01-01T00:00:00")
     require_same(solve(demo, units=units), clean, tolerance=0.01)
 
 
