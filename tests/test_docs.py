@@ -30,7 +30,8 @@ def test_the_tutorial_gives_what_it_says(shared, tmp_path, monkeypatch, command)
     shutil.copy(shared / "cases/kyrgyzstan/wilber-download.tar", "download.tar")
     run_examples("docs/tutorial.md", command)
     summary = " ".join(Path("report/summary.txt").read_text().split())
-    assert "Depth 1 km" in summary and "The solution is consistent with an explosion" in summary
+    assert "Undecided, grade C" in summary and "Depth 1 km" in summary
+    assert re.search(r"ISO 5[3-7] % \(expansion\)", summary)
 
 
 def test_the_examples_of_the_commands_run(shared, tmp_path, monkeypatch, command):
