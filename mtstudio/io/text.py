@@ -141,12 +141,27 @@ def corners_hz(text: str) -> tuple[float, float]:
 
 
 def number_list_text(values: tuple[float, ...]) -> str:
-    if len(values) > 2:
-        ends = values[0], values[-1], round(values[1] - values[0], 9)
+    """What `number_list` reads back, with each evenly spaced run as a range."""
+    items = []
+    while values:
+        count = len(values) if even_step(values) else 1
+        while count < len(values) and even_step(values[: count + 1]):
+            count += 1
+        run = values[: count if count > 2 else 1]
+        step = even_step(run)
+        items.append(":".join(map(number_text, (run[0], run[-1], step) if step else run)))
+        values = values[len(run) :]
+    return ",".join(items)
+
+
+def even_step(values: tuple[float, ...]) -> float | None:
+    """The step of the range that gives exactly these values, if there is one."""
+    if len(values) > 1:
+        step = round(values[1] - values[0], 9)
         with suppress(InputError):
-            if inclusive_range(*ends) == values:
-                return ":".join(map(number_text, ends))
-    return ",".join(map(number_text, values))
+            if inclusive_range(values[0], values[-1], step) == values:
+                return step
+    return None
 
 
 def number_text(value: float) -> str:

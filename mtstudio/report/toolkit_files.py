@@ -15,7 +15,7 @@ from mtstudio.io.model_file import model_text
 from mtstudio.io.mtinv_par import parse_par
 from mtstudio.io.par_edit import edited_par_text, new_par_text, with_all_options
 from mtstudio.io.station_list import station_list_text
-from mtstudio.io.text import number_list_text, number_text
+from mtstudio.io.text import even_step, number_text
 
 _SAMPLES = 2048  # the most that MTINV's own f-k code takes
 _TOO_CLOSE_PERCENT = 0.1
@@ -134,12 +134,11 @@ def greens_par_texts(result: Result, dialect: int) -> Iterator[tuple[str, str]]:
 
 def _model_par(name: str, settings: Settings, fmax_hz: float) -> str:
     depths, epicentre = settings.depths_km, settings.origin.epicentre
-    listed = number_list_text(depths)
-    if len(depths) <= 2 or ":" in listed:
+    if len(depths) <= 2 or even_step(depths):
         step = round(depths[1] - depths[0], 9) if len(depths) > 1 else 1
         listed = "zrange=" + ",".join(map(number_text, (depths[0], step, depths[-1])))
     else:
-        listed = f"nz={len(depths)} z_multiple={listed}"
+        listed = f"nz={len(depths)} z_multiple={','.join(map(number_text, depths))}"
     numbers = {
         "evla": epicentre.latitude,
         "evlo": epicentre.longitude,

@@ -15,6 +15,7 @@ from mtstudio.io.model_file import model_text, parse_model, read_model
 from mtstudio.io.mtinv_par import parse_par, read_par
 from mtstudio.io.pole_zero import read_pole_zero
 from mtstudio.io.station_list import read_station_list
+from mtstudio.io.text import number_list, number_list_text
 
 PAR = """\
 CM Zürich #2
@@ -210,3 +211,13 @@ def test_pole_zero_faults(tmp_path, text, message):
     (tmp_path / "SACPZ.XX.A.--.BHZ").write_text(text)
     with pytest.raises(InputError, match=message):
         read_pole_zero(tmp_path / "SACPZ.XX.A.--.BHZ")
+
+
+def test_even_runs_of_depths_are_written_as_ranges():
+    assert number_list_text((0.5, 1, 2, 3, 4, 6, 8, 10, 15, 21)) == "0.5,1:4:1,6:10:2,15,21"
+
+
+@given(st.sets(st.integers(-30, 30), min_size=1))
+def test_a_list_of_numbers_reads_back_as_it_was(tenths):
+    values = tuple(each / 10 for each in sorted(tenths))
+    assert number_list(number_list_text(values)) == values
