@@ -58,3 +58,13 @@ def test_path_models_are_given_shown_and_undone_in_one_step(app):
     assert app.button("Spherical").isChecked()
     app.press("Ctrl+Z")
     assert set(app.column("Model")) == {"wus"}
+
+
+def test_the_models_plot_shows_the_crust_until_a_deep_layer_is_selected(app):
+    app.press("Alt+3")
+    app.click(app.button("LITHO1.0"))
+    editor = app.window.model
+    assert editor.names.currentData() == "litho1_XX_SYN1"
+    assert 80 < editor.plot.viewRange()[1][1] < 130
+    editor.table.setCurrentCell(editor.table.rowCount() - 1, 1)
+    assert editor.plot.viewRange()[1][1] > 700

@@ -34,6 +34,7 @@ from mtstudio.ui.theme import pen, theme
 from mtstudio.ui.widgets import RIGHT, Follower, button, commit_open_cell, row
 
 _HEADINGS = ("Thick km", "Vp km/s", "Qp", "Vs km/s", "Qs", "ρ g/cm³")
+_LITHOSPHERE_KM = 80.0
 
 
 class ModelEditor(QWidget):
@@ -60,6 +61,7 @@ class ModelEditor(QWidget):
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         session.flush_asked.connect(lambda: commit_open_cell(self.table))
         self.table.itemChanged.connect(self._typed)
+        self.table.currentCellChanged.connect(self._frame)
         self.split = button(
             "Split layer",
             "Divide the selected layer in two",
@@ -213,7 +215,9 @@ class ModelEditor(QWidget):
             # With a model for each path, picking a station is the way to find its own.
             own = settings.stations[min(selection)].model_name
             chosen = own if litho1.is_path_model(own) else chosen
-        self._selection, self._in_use = selection, in_use
+        self._selection = selection
+        if litho1.NAME not in in_use:  # or else the paths' models are still being made
+            self._in_use = in_use
         with QSignalBlocker(self.names):
             self.names.clear()
             for name in dict.fromkeys(
@@ -229,6 +233,7 @@ class ModelEditor(QWidget):
             self.spherical.setChecked(model.spherical)
             self._fill(model)
             self._draw(model)
+            self._frame()
 
     def _fill(self, model: VelocityModel) -> None:
         with QSignalBlocker(self.table):
@@ -255,4 +260,14 @@ class ModelEditor(QWidget):
                 np.repeat([getattr(layer, field) for layer in model.layers], 2), depths, pen=line
             )
         dress(self.plot, "Vs, dashed, and Vp (km/s)", "Depth (km)")
-        self.plot.enableAutoRange()
+
+    def _frame(self) -> None:
+        """Show the lithosphere, the sources and the selected layer: the mantle would dwarf them."""
+        model, settings = self._model(), self._session.settings
+        if model is None or settings is None:
+            return
+        tops_km = model.tops_km
+        below_selected_km = tops_km[min(self.table.currentRow() + 1, len(tops_km) - 1)]
+        wanted_km = max(_LITHOSPHERE_KM, settings.depths_km[-1], below_selected_km)
+        self.plot.enableAutoRange(x=True)
+        self.plot.setYRange(0, 1.25 * min(wanted_km, tops_km[-1]) + 5)
