@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 import mtstudio
-from mtstudio.engine.decomposition import compose, decompose
-from mtstudio.engine.model import VelocityModel
-from mtstudio.engine.tensor import Plane, angle_between_deg
-from mtstudio.engine.trust.comparison import compare_sources
-from mtstudio.engine.trust.resolution import Trial
-from mtstudio.engine.trust.uncertainty import nearest_plane, uncertainty
+from mtstudio.engine.appraisal.comparison import compare_sources
+from mtstudio.engine.appraisal.resolution import Trial
+from mtstudio.engine.appraisal.uncertainty import nearest_plane, uncertainty
+from mtstudio.engine.earth.model import VelocityModel
+from mtstudio.engine.source.decomposition import compose, decompose
+from mtstudio.engine.source.tensor import Plane, angle_between_deg
 from mtstudio.workspace.appraising import resolution_of
 from mtstudio.workspace.demo import write_demo
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from obspy.io.sac import SACTrace
 
+from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, Receiver
-from mtstudio.engine.model import VelocityModel
 
 _OPPOSITE = ("rds", "zds", "tss")
 

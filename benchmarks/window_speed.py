@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.scale_speed import many_stations
 from benchmarks.timing import SHARED, whole_process
-from mtstudio.engine.filters import Band
+from mtstudio.engine.signal.filters import Band
 from mtstudio.ui import commands
 from mtstudio.ui.application import start_application
 from mtstudio.ui.jobs import Worker

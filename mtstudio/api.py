@@ -10,16 +10,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from mtstudio.engine.appraisal.centroid import RADIUS_KM
+from mtstudio.engine.appraisal.resolution import Trial
+from mtstudio.engine.appraisal.uncertainty import DRAWS
 from mtstudio.engine.automatic.by_hand import Mark, changes
 from mtstudio.engine.errors import Cancelled, InputError, UnderdeterminedError, require
-from mtstudio.engine.filters import Band
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
-from mtstudio.engine.settings import COMPONENTS, Origin, Rank, Settings, SourceType
-from mtstudio.engine.tensor import as_tensor
-from mtstudio.engine.trust.centroid import RADIUS_KM
-from mtstudio.engine.trust.resolution import Trial
-from mtstudio.engine.trust.uncertainty import DRAWS
+from mtstudio.engine.settings import Origin, Rank, Settings, SourceType
+from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.engine.signal.filters import Band
+from mtstudio.engine.source.tensor import as_tensor
 from mtstudio.io.text import number, number_list
 from mtstudio.report.as_dict import as_dict
 from mtstudio.report.catalogue_formats import obspy_event

@@ -5,11 +5,11 @@ from datetime import UTC, datetime
 import numpy as np
 
 from mtstudio.engine.automatic.scales import source_time_for
-from mtstudio.engine.geometry import Place, StationId, place_at, ray_path
+from mtstudio.engine.earth.geometry import Place, StationId, place_at, ray_path
 from mtstudio.engine.greens.fk import fk_traces
 from mtstudio.engine.greens.library import Receiver
-from mtstudio.engine.synthetics import mixing_matrix, with_source_time
-from mtstudio.engine.waveform import Waveform
+from mtstudio.engine.greens.synthetics import mixing_matrix, with_source_time
+from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.sac import write_sac
 
 TIME, EPICENTRE = datetime(2021, 5, 6, 7, 8, 9, tzinfo=UTC), Place(39.0, -116.5)

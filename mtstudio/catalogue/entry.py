@@ -9,10 +9,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from mtstudio.engine.earth.geometry import Place, wrapped_longitude
 from mtstudio.engine.errors import require
-from mtstudio.engine.geometry import Place, wrapped_longitude
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.tensor import Tensor
+from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.source.tensor import Tensor
 from mtstudio.io.text import iso_time, number, printable
 from mtstudio.report.bulletin import author
 from mtstudio.report.catalogue_formats import quakeml

@@ -9,8 +9,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from mtstudio.catalogue.entry import AUTOMATIC, REVIEWED, Entry, Filing, entries_csv, joined_quakeml
+from mtstudio.engine.earth.geometry import ray_path
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.geometry import ray_path
 from mtstudio.io.files import relative_path, write_file
 from mtstudio.io.text import iso_time
 from mtstudio.workspace.analysis import Analysis

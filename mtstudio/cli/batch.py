@@ -9,8 +9,8 @@ from mtstudio.catalogue.runners import run_locally, run_on_dask
 from mtstudio.cli.console import Parser, tell
 from mtstudio.engine.errors import require
 from mtstudio.engine.machine import usable_cores
-from mtstudio.engine.recording import unit_response
 from mtstudio.engine.settings import SourceType
+from mtstudio.engine.signal.response import unit_response
 from mtstudio.report.export import require_formats
 from mtstudio.workspace import lookup
 

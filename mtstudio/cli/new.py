@@ -6,8 +6,8 @@ from pathlib import Path
 
 from mtstudio.cli.console import Parser, progress_bar, tell, values, with_negative_ranges_joined
 from mtstudio.engine.errors import require
-from mtstudio.engine.filters import Band
 from mtstudio.engine.settings import SourceType
+from mtstudio.engine.signal.filters import Band
 from mtstudio.io.fdsn import Query
 from mtstudio.io.text import corners_hz, is_number, located
 from mtstudio.report.export import json_text

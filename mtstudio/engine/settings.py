@@ -7,22 +7,20 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
+from mtstudio.engine.earth.geometry import Place, StationId, inclusive_range
+from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import require
-from mtstudio.engine.filters import Band, Motion, SourceTime
-from mtstudio.engine.geometry import Place, StationId, inclusive_range
-from mtstudio.engine.model import VelocityModel
-from mtstudio.engine.recording import unit_response
-from mtstudio.engine.tensor import Tensor
+from mtstudio.engine.signal.components import Flags
+from mtstudio.engine.signal.filters import Band, Motion
+from mtstudio.engine.signal.response import unit_response
+from mtstudio.engine.source.source_time import SourceTime
+from mtstudio.engine.source.tensor import Tensor
 
-COMPONENTS = "ZRT"
 DEFAULT_REDUCTION_KM_S = 18.0
 DEFAULT_SHIFTS_S = inclusive_range(-8, 8, 1)
 MOST_STATIONS, MOST_DEPTHS, MOST_CELLS, MOST_BYTES = 1000, 2000, 200_000, 8e9
 DEEPEST_KM = 1000
 _LONGEST_SHIFT_S = 3600.0
-
-Flags = tuple[bool, ...]
-"""One for each of Z, R and T."""
 
 
 class SourceType(StrEnum):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mtstudio.engine.model import Layer, VelocityModel
+from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.io.model_file import parse_model
 
 _GLOBAL = ("ak135", "iasp91")

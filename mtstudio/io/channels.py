@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from mtstudio.engine.geometry import Place, StationId
-from mtstudio.engine.recording import Orientation, Response
+from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.settings import Origin
-from mtstudio.engine.waveform import Waveform
+from mtstudio.engine.signal.recording import Orientation
+from mtstudio.engine.signal.response import Response
+from mtstudio.engine.signal.waveform import Waveform
 
 
 @dataclass(frozen=True, eq=False)

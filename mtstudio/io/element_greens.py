@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from mtstudio.engine.earth.geometry import Place, RayPath, StationId, ray_path
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.geometry import Place, RayPath, StationId, ray_path
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, ELEMENT_TERMS, GreensLibrary
 from mtstudio.engine.greens.rays import PArrival
-from mtstudio.engine.synthetics import terms_of
+from mtstudio.engine.greens.synthetics import terms_of
 from mtstudio.io.files import as_typed, safe_name
 from mtstudio.io.glib import LibraryFile, library_name
 from mtstudio.io.greens_traces import write_greens_trace

@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from mtstudio.engine.earth.geometry import KM_PER_DEGREE, Place, ray_path, wrapped_longitude
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.geometry import KM_PER_DEGREE, Place, ray_path, wrapped_longitude
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Origin
 from mtstudio.io.files import safe_name, write_file

@@ -9,7 +9,7 @@ import numpy as np
 
 from mtstudio.engine.errors import require
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS
-from mtstudio.engine.waveform import Waveform
+from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.files import as_typed
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.sac import read_trace, waveform_of

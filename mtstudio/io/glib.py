@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from mtstudio.engine.earth.flattening import flattened
+from mtstudio.engine.earth.geometry import Place, RayPath, StationId
+from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.geometry import Place, RayPath, StationId
 from mtstudio.engine.greens.library import TERMS, GreensLibrary, ToolkitControls
 from mtstudio.engine.greens.rays import PArrival
-from mtstudio.engine.model import Layer, VelocityModel
 from mtstudio.engine.settings import MOST_DEPTHS
 from mtstudio.io.files import as_typed, read_bytes, replacing, safe_name
 from mtstudio.io.text import located, location_code

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from mtstudio.engine.greens.library import ELEMENT_TERMS, TERMS, GreensLibrary
-from mtstudio.engine.waveform import Waveform
+from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.sac import OWN_MARK, write_sac
 
 ROTATION_TERMS = tuple(w + term for w in ("w3", "w2", "w1") for term in ("ss", "ds", "dd", "ex"))

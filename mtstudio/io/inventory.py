@@ -6,9 +6,9 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.geometry import Place, StationId
-from mtstudio.engine.recording import Orientation
+from mtstudio.engine.signal.recording import Orientation
 from mtstudio.io.channels import Instrument
 from mtstudio.io.files import read_bytes
 from mtstudio.io.stages import rated_response, staged_response

@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
+from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.errors import require
-from mtstudio.engine.geometry import Place, StationId
-from mtstudio.engine.recording import PolesZeros
 from mtstudio.engine.settings import Origin
+from mtstudio.engine.signal.response import PolesZeros
 from mtstudio.io.channels import Instrument
 from mtstudio.io.layer_rows import LayerRow
 from mtstudio.io.text import (

@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
+from mtstudio.engine.earth.geometry import inclusive_range
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.geometry import inclusive_range
 from mtstudio.engine.settings import DEEPEST_KM, MOST_DEPTHS
 from mtstudio.io.text import located, number, read_text, whole_number
 

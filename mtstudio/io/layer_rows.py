@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from mtstudio.engine.model import Layer, VelocityModel
+from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.io.text import located
 
 

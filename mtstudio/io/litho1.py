@@ -6,9 +6,9 @@ from importlib import resources
 
 import numpy as np
 
+from mtstudio.engine.earth.geometry import Place, StationId
+from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.earth.path_average import Lithosphere, path_average, unit_vectors
-from mtstudio.engine.geometry import Place, StationId
-from mtstudio.engine.model import VelocityModel
 from mtstudio.io.builtin_models import builtin_model
 
 NAME = "litho1"

@@ -7,9 +7,9 @@ import threading
 import warnings
 from pathlib import Path
 
+from mtstudio.engine.earth.geometry import StationId
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.geometry import StationId
-from mtstudio.engine.waveform import Waveform
+from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.channels import Segment
 from mtstudio.io.files import read_bytes
 from mtstudio.io.text import location_code

@@ -3,8 +3,8 @@
 import math
 from pathlib import Path
 
+from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import require
-from mtstudio.engine.model import VelocityModel
 from mtstudio.io.layer_rows import LayerRow, model_of_rows
 from mtstudio.io.text import located, number
 

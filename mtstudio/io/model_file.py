@@ -4,8 +4,8 @@ import re
 from dataclasses import astuple
 from pathlib import Path
 
+from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.model import VelocityModel
 from mtstudio.io import fk_model, isola
 from mtstudio.io.layer_rows import LayerRow, model_of_rows
 from mtstudio.io.model96 import is_model96, parse_model96

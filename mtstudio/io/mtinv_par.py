@@ -9,11 +9,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.filters import Band, Motion, SourceTime
-from mtstudio.engine.geometry import Place, StationId
-from mtstudio.engine.settings import COMPONENTS, LeftOut, Origin, StationSettings
-from mtstudio.engine.tensor import Plane, Tensor, double_couple, moment_of_magnitude
+from mtstudio.engine.settings import LeftOut, Origin, StationSettings
+from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.engine.signal.filters import Band, Motion
+from mtstudio.engine.source.source_time import SourceTime
+from mtstudio.engine.source.tensor import Plane, Tensor, double_couple, moment_of_magnitude
 from mtstudio.io.options import OPTIONS_COMMENT, comment_items, parse_options
 from mtstudio.io.text import (
     LocatedError,

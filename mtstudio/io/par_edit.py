@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mtstudio.engine.decomposition import decompose
-from mtstudio.engine.settings import COMPONENTS, Origin, Settings, StationSettings
-from mtstudio.engine.tensor import Tensor
+from mtstudio.engine.settings import Origin, Settings, StationSettings
+from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.engine.source.decomposition import decompose
+from mtstudio.engine.source.tensor import Tensor
 from mtstudio.io.mtinv_par import OPTIONS_TAG, WORD, parse_par, station_of_columns
 from mtstudio.io.options import (
     OPTIONS_COMMENT,

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.geometry import Place, StationId
-from mtstudio.engine.recording import Orientation, PolesZeros, ground_unit
+from mtstudio.engine.signal.recording import Orientation
+from mtstudio.engine.signal.response import PolesZeros, ground_unit
 from mtstudio.io import isola
 from mtstudio.io.channels import Instrument
 from mtstudio.io.text import (

@@ -15,9 +15,9 @@ import numpy as np
 
 from mtstudio.engine.errors import InputError, MissingError, require
 from mtstudio.engine.greens.library import GreensLibrary
-from mtstudio.engine.ground_motion import GroundMotion
 from mtstudio.engine.settings import Origin, StationSettings
-from mtstudio.engine.waveform import Waveform
+from mtstudio.engine.signal.ground_motion import GroundMotion
+from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.files import replacing, safe_name
 from mtstudio.io.glib import read_library, write_library
 

@@ -5,8 +5,8 @@ import warnings
 from datetime import UTC
 from pathlib import Path
 
+from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.geometry import Place
 from mtstudio.engine.settings import Origin
 from mtstudio.io.files import read_bytes
 from mtstudio.io.text import located

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.geometry import Place, StationId
-from mtstudio.engine.recording import Orientation
 from mtstudio.engine.settings import Origin
-from mtstudio.engine.waveform import Waveform
+from mtstudio.engine.signal.recording import Orientation
+from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io import sac_names
 from mtstudio.io.channels import Segment
 from mtstudio.io.files import as_typed, read_bytes, replacing

@@ -2,8 +2,8 @@
 
 import re
 
+from mtstudio.engine.earth.geometry import StationId
 from mtstudio.engine.errors import require
-from mtstudio.engine.geometry import StationId
 from mtstudio.io.text import location_code, one_word
 
 # As SAC's own rotation and CAP's files spell them, cut to the header's eight characters.

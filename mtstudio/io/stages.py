@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.recording import PolesZeros, ground_unit
+from mtstudio.engine.signal.response import PolesZeros, ground_unit
 
 _EVALRESP = threading.Lock()  # it keeps its state in globals
 

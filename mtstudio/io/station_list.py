@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import astuple
 from pathlib import Path
 
+from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.errors import require
-from mtstudio.engine.geometry import Place, StationId
 from mtstudio.io import isola
 from mtstudio.io.text import (
     is_number,

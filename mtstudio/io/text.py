@@ -9,8 +9,8 @@ from datetime import UTC, datetime, timedelta
 from itertools import takewhile
 from pathlib import Path
 
+from mtstudio.engine.earth.geometry import inclusive_range
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.geometry import inclusive_range
 from mtstudio.io.files import read_bytes
 
 MOST_TEXT_BYTES = 64 * 10**6

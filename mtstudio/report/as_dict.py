@@ -5,18 +5,18 @@ from collections.abc import Iterable
 from typing import Any
 
 from mtstudio import __version__
-from mtstudio.engine.decomposition import DoubleCouple
-from mtstudio.engine.fits import StationFit
-from mtstudio.engine.grid import Grid
-from mtstudio.engine.inversion import Result, Solution
-from mtstudio.engine.settings import COMPONENTS
-from mtstudio.engine.tensor import (
+from mtstudio.engine.appraisal.lune import screening_angle_deg
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.inversion.grid import Grid
+from mtstudio.engine.inversion.result import Result, Solution
+from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.engine.source.decomposition import DoubleCouple
+from mtstudio.engine.source.tensor import (
     EXPLOSION_LIMIT_DEG,
     as_tensor,
     moment_magnitude,
     up_south_east,
 )
-from mtstudio.engine.trust.lune import screening_angle_deg
 from mtstudio.io.text import iso_time
 from mtstudio.report.left_out import EXPLANATIONS
 from mtstudio.report.trust_dict import appraisal_dict, verdict_dict

@@ -7,12 +7,12 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from mtstudio import __version__
-from mtstudio.engine.decomposition import Axis, Mechanism
-from mtstudio.engine.fits import StationFit
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.radiation import p_radiation, project
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import SourceType
-from mtstudio.engine.tensor import Plane, as_matrix, double_couple
+from mtstudio.engine.source.decomposition import Axis, Mechanism
+from mtstudio.engine.source.radiation import p_radiation, project
+from mtstudio.engine.source.tensor import Plane, as_matrix, double_couple
 from mtstudio.io.glib import library_name
 from mtstudio.io.text import printable, time_text
 from mtstudio.report.numbers import moment_exponent

@@ -7,10 +7,10 @@ from typing import Any
 
 from mtstudio import __version__
 from mtstudio.engine.appraisal.verdict import Kind
-from mtstudio.engine.geometry import wrapped_longitude
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.earth.geometry import wrapped_longitude
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import SourceType
-from mtstudio.engine.tensor import up_south_east
+from mtstudio.engine.source.tensor import up_south_east
 from mtstudio.io.text import printable
 from mtstudio.report.numbers import moment_exponent
 from mtstudio.report.verdict import judgement_in

@@ -9,7 +9,7 @@ from pathlib import Path
 from mtstudio.engine.errors import require
 from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.engine.greens.library import GreensLibrary
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.io.files import write_file
 from mtstudio.io.glib import library_name, write_library

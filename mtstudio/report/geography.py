@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from mtstudio.engine.geometry import KM_PER_DEGREE, Place, RayPath, wrapped_longitude
+from mtstudio.engine.earth.geometry import KM_PER_DEGREE, Place, RayPath, wrapped_longitude
 from mtstudio.io.basemap import outlines
 
 _GRATICULE_STEPS = (0.1, 0.2, 0.5, 1, 2, 5, 10)

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from mtstudio.engine.automatic import scales, screening
-from mtstudio.engine.settings import COMPONENTS, LeftOut, Settings, StationSettings
+from mtstudio.engine.settings import LeftOut, Settings, StationSettings
+from mtstudio.engine.signal.components import COMPONENTS
 
 WORDS = {
     LeftOut.NOISE: "noisy",

@@ -2,11 +2,12 @@
 
 import math
 
-from mtstudio.engine.filters import Band, Motion
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.settings import COMPONENTS, Flags, Settings, SourceType, StationSettings
-from mtstudio.engine.tensor import EXPLOSION_LIMIT_DEG, Plane, explosion_angle_deg
-from mtstudio.engine.trust.lune import LuneMap, screening_angle_deg
+from mtstudio.engine.appraisal.lune import LuneMap, screening_angle_deg
+from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.settings import Settings, SourceType, StationSettings
+from mtstudio.engine.signal.components import COMPONENTS, Flags
+from mtstudio.engine.signal.filters import Band, Motion
+from mtstudio.engine.source.tensor import EXPLOSION_LIMIT_DEG, Plane, explosion_angle_deg
 from mtstudio.io.text import time_text
 from mtstudio.report.verdict import judgement_in
 

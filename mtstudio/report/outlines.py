@@ -6,7 +6,7 @@ import numpy as np
 from contourpy import contour_generator
 from numpy.typing import ArrayLike
 
-from mtstudio.engine.radiation import p_radiation
+from mtstudio.engine.source.radiation import p_radiation
 
 
 def compression_outlines(tensor: ArrayLike, rings: int) -> Any:

@@ -8,9 +8,14 @@ import numpy as np
 from contourpy import contour_generator
 from numpy.typing import ArrayLike
 
-from mtstudio.engine.radiation import p_radiation, pixel_centres
-from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, eigenvalues_at, lune_point_deg
-from mtstudio.engine.trust.uncertainty import Uncertainty
+from mtstudio.engine.appraisal.lune import (
+    LATITUDES_DEG,
+    LONGITUDES_DEG,
+    eigenvalues_at,
+    lune_point_deg,
+)
+from mtstudio.engine.appraisal.uncertainty import Uncertainty
+from mtstudio.engine.source.radiation import p_radiation, pixel_centres
 
 # Eigenvalues, for a Poisson solid, and the side that the label stands on.
 REFERENCES = {

@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.settings import COMPONENTS
+from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.report.as_dict import as_dict
 
 

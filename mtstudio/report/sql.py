@@ -3,7 +3,7 @@
 import hashlib
 import math
 
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.inversion.result import Result
 from mtstudio.io.text import printable
 from mtstudio.report.numbers import source_name
 

@@ -2,9 +2,9 @@
 
 import textwrap
 
-from mtstudio.engine.fits import StationFit
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.settings import COMPONENTS
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.report.left_out import left_out_rows
 from mtstudio.report.numbers import (
     components_text,

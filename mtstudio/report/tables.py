@@ -5,9 +5,10 @@ from dataclasses import astuple, dataclass
 from itertools import takewhile
 
 from mtstudio import __version__
-from mtstudio.engine.fits import StationFit, gains_of
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.earth.model import VelocityModel
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.inversion.preparation import gains_of
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import Rank
 from mtstudio.io.litho1 import is_path_model
 from mtstudio.io.options import option_texts

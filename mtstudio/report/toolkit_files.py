@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from mtstudio.engine.greens.library import LibraryRequest, ToolkitControls, first_sample_s
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import Rank, Settings, StationSettings
 from mtstudio.io.files import relative_path, safe_name
 from mtstudio.io.model_file import model_text

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.inversion.result import Result
 from mtstudio.report.numbers import (
     amplitude_text,
     event_line,

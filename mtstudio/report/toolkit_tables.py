@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mtstudio import __version__
-from mtstudio.engine.decomposition import Axis, Mechanism, decompose
-from mtstudio.engine.fits import Lag, StationFit
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.settings import COMPONENTS, SourceType
-from mtstudio.engine.tensor import Plane, as_tensor, up_south_east
+from mtstudio.engine.inversion.fits import Lag, StationFit
+from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.settings import SourceType
+from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.engine.source.decomposition import Axis, Mechanism, decompose
+from mtstudio.engine.source.tensor import Plane, as_tensor, up_south_east
 from mtstudio.io.text import time_text
 from mtstudio.report.bulletin import solution_tag
 from mtstudio.report.numbers import moment_exponent

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from mtstudio.engine.appraisal.centroid import Centroid
+from mtstudio.engine.appraisal.comparison import Comparison
 from mtstudio.engine.appraisal.grade import Judgement
-from mtstudio.engine.decomposition import Mechanism
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.tensor import angle_between_deg
-from mtstudio.engine.trust.centroid import Centroid
-from mtstudio.engine.trust.comparison import Comparison
-from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
-from mtstudio.engine.trust.resolution import Resolution
-from mtstudio.engine.trust.uncertainty import Uncertainty, Variant
+from mtstudio.engine.appraisal.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
+from mtstudio.engine.appraisal.resolution import Resolution
+from mtstudio.engine.appraisal.uncertainty import Uncertainty, Variant
+from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.source.decomposition import Mechanism
+from mtstudio.engine.source.tensor import angle_between_deg
 from mtstudio.report.verdict import judgement_in
 
 Data = dict[str, Any]

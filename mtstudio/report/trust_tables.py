@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mtstudio.engine.appraisal.centroid import Centroid
+from mtstudio.engine.appraisal.comparison import Comparison
 from mtstudio.engine.appraisal.grade import Judgement
-from mtstudio.engine.decomposition import Mechanism
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.appraisal.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
+from mtstudio.engine.appraisal.resolution import Resolution
+from mtstudio.engine.appraisal.uncertainty import FEWEST_SITES, Uncertainty
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import SourceType
-from mtstudio.engine.tensor import Plane, Tensor, angle_between_deg, kagan_angle_deg
-from mtstudio.engine.trust.centroid import Centroid
-from mtstudio.engine.trust.comparison import Comparison
-from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
-from mtstudio.engine.trust.resolution import Resolution
-from mtstudio.engine.trust.uncertainty import FEWEST_SITES, Uncertainty
+from mtstudio.engine.source.decomposition import Mechanism
+from mtstudio.engine.source.tensor import Plane, Tensor, angle_between_deg, kagan_angle_deg
 from mtstudio.report.numbers import SOURCE_NAMES, fixed, plane_text, screening_text
 from mtstudio.report.tables import Table
 from mtstudio.report.verdict import grade_text

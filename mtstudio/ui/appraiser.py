@@ -6,10 +6,10 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.appraisal.findings import Appraisal
+from mtstudio.engine.appraisal.uncertainty import uncertainty
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress
-from mtstudio.engine.trust.appraisal import Appraisal
-from mtstudio.engine.trust.uncertainty import uncertainty
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.session import Session
 from mtstudio.workspace.appraising import with_parts

@@ -4,7 +4,8 @@ from collections.abc import Collection, Hashable
 from dataclasses import replace
 from datetime import timedelta
 
-from mtstudio.engine.settings import COMPONENTS, Settings, StationSettings
+from mtstudio.engine.settings import Settings, StationSettings
+from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.ui.session import Session
 from mtstudio.workspace.analysis import Kept
 

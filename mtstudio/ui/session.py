@@ -9,11 +9,11 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from mtstudio.engine.automatic.by_hand import all_switched_on
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.fits import StationFit
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Settings, StationSettings
-from mtstudio.engine.tensor import Tensor
+from mtstudio.engine.source.tensor import Tensor
 from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
 from mtstudio.workspace.analysis import Analysis

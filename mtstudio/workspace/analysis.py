@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mtstudio.engine.automatic.by_hand import ByHand, changes
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.inversion import Solution
+from mtstudio.engine.inversion.result import Solution
 from mtstudio.engine.settings import Settings, default_depths_km
 from mtstudio.io.litho1 import is_path_model
 from mtstudio.io.mtinv_par import OPTIONS_TAG, parse_par

@@ -9,12 +9,12 @@ from typing import Any
 
 from mtstudio import __version__
 from mtstudio.engine.automatic.by_hand import Mark
-from mtstudio.engine.decomposition import decompose
+from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.inversion import Solution
-from mtstudio.engine.model import Layer, VelocityModel
+from mtstudio.engine.inversion.result import Solution
 from mtstudio.engine.settings import Settings
-from mtstudio.engine.tensor import Tensor
+from mtstudio.engine.source.decomposition import decompose
+from mtstudio.engine.source.tensor import Tensor
 from mtstudio.io.files import relative_path, write_file
 from mtstudio.io.mtinv_par import parse_par
 from mtstudio.io.options import option_texts, parse_options

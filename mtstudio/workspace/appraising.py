@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from mtstudio.engine.appraisal.centroid import RADIUS_KM, Centroid, search_centroid
+from mtstudio.engine.appraisal.comparison import compare_sources
+from mtstudio.engine.appraisal.findings import Appraisal
+from mtstudio.engine.appraisal.lune import lune_map
+from mtstudio.engine.appraisal.resolution import Decibels, Resolution, Trial, recover
+from mtstudio.engine.appraisal.uncertainty import DRAWS, uncertainty
+from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import UnderdeterminedError, require
-from mtstudio.engine.fits import StationFit
 from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.engine.greens.library import LibraryRequest
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings
-from mtstudio.engine.trust.appraisal import Appraisal
-from mtstudio.engine.trust.centroid import RADIUS_KM, Centroid, search_centroid
-from mtstudio.engine.trust.comparison import compare_sources
-from mtstudio.engine.trust.lune import lune_map
-from mtstudio.engine.trust.resolution import Decibels, Resolution, Trial, recover
-from mtstudio.engine.trust.uncertainty import DRAWS, uncertainty
 from mtstudio.io.litho1 import path_model
 from mtstudio.workspace.judging import judgement_of
 from mtstudio.workspace.libraries import request_for

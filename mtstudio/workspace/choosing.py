@@ -20,15 +20,15 @@ from mtstudio.engine.automatic.by_hand import (
 from mtstudio.engine.automatic.layout import laid_out
 from mtstudio.engine.automatic.robust_fit import RobustFit
 from mtstudio.engine.automatic.trace_sums import TraceSums, trace_sums
-from mtstudio.engine.decomposition import decompose
+from mtstudio.engine.earth.geometry import ray_path
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.filters import Band
-from mtstudio.engine.geometry import ray_path
-from mtstudio.engine.ground_motion import processing_of
+from mtstudio.engine.inversion.preparation import processing_of
 from mtstudio.engine.progress import COMPILING, Progress, quietly
-from mtstudio.engine.recording import Recording
 from mtstudio.engine.settings import Settings, SourceType
-from mtstudio.engine.tensor import as_tensor
+from mtstudio.engine.signal.filters import Band
+from mtstudio.engine.signal.recording import Recording
+from mtstudio.engine.source.decomposition import decompose
+from mtstudio.engine.source.tensor import as_tensor
 from mtstudio.workspace.judging import reference_for
 from mtstudio.workspace.libraries import window_start_s
 from mtstudio.workspace.path_models import with_path_models

@@ -5,15 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from mtstudio.engine.geometry import Place, StationId, place_at, ray_path
+from mtstudio.engine.earth.geometry import Place, StationId, place_at, ray_path
 from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
-from mtstudio.engine.ground_motion import CM_PER_METRE
+from mtstudio.engine.greens.synthetics import mixing_matrix
 from mtstudio.engine.progress import Progress, quietly
-from mtstudio.engine.recording import Orientation, PolesZeros
-from mtstudio.engine.synthetics import mixing_matrix
-from mtstudio.engine.tensor import Plane, double_couple, moment_of_magnitude
-from mtstudio.engine.waveform import Waveform
+from mtstudio.engine.signal.recording import Orientation
+from mtstudio.engine.signal.response import PolesZeros
+from mtstudio.engine.signal.response_removal import CM_PER_METRE
+from mtstudio.engine.signal.waveform import Waveform
+from mtstudio.engine.source.tensor import Plane, double_couple, moment_of_magnitude
 from mtstudio.io.builtin_models import builtin_model
 from mtstudio.io.files import write_file
 from mtstudio.io.pole_zero import pole_zero_text

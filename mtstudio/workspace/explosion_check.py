@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from mtstudio.engine.greens.library import EXPLOSION_TERMS, LibraryRequest
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.greens.synthetics import Windowing, window_greens
+from mtstudio.engine.inversion.preparation import windowing_of
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress
-from mtstudio.engine.synthetics import Windowing, window_greens, windowing_of
 from mtstudio.workspace import cache
 from mtstudio.workspace.libraries import request_for
 

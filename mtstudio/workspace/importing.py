@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 
+from mtstudio.engine.earth.geometry import Place, RayPath, StationId, ray_path
+from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.geometry import Place, RayPath, StationId, ray_path
 from mtstudio.engine.greens.compute import library_of
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest, ToolkitControls
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress
 from mtstudio.io.foreign_greens import Foreign, read_cps_tree, read_hspec96, read_sw4
 from mtstudio.io.glib import MOST_SAMPLES, library_name, write_library

@@ -9,17 +9,23 @@ from mtstudio.engine.appraisal.reference import Reference
 from mtstudio.engine.automatic import scales
 from mtstudio.engine.automatic.screening import out_of_reach
 from mtstudio.engine.automatic.trace_sums import trace_sums
+from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.fits import PreparedStation, gains_of
-from mtstudio.engine.geometry import Place, ray_path
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
-from mtstudio.engine.ground_motion import GroundMotion, Processing, ground_motion, processing_of
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.normal_equations import station_sums
+from mtstudio.engine.greens.synthetics import window_greens
+from mtstudio.engine.inversion.normal_equations import station_sums
+from mtstudio.engine.inversion.preparation import (
+    PreparedStation,
+    gains_of,
+    processing_of,
+    windowing_of,
+)
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
-from mtstudio.engine.recording import Recording
 from mtstudio.engine.settings import Rank, Settings
-from mtstudio.engine.synthetics import window_greens, windowing_of
+from mtstudio.engine.signal.ground_motion import GroundMotion, ground_motion
+from mtstudio.engine.signal.processing import Processing
+from mtstudio.engine.signal.recording import Recording
 from mtstudio.workspace import cache
 from mtstudio.workspace.libraries import request_for, shared_depths_km, window_start_s
 

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from mtstudio.engine.earth.flattening import same_medium
+from mtstudio.engine.earth.geometry import Place, earliest_arrival_s, ray_path
+from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.geometry import Place, earliest_arrival_s, ray_path
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest, first_sample_s
-from mtstudio.engine.model import VelocityModel
-from mtstudio.engine.recording import Recording
 from mtstudio.engine.settings import Settings, StationSettings
+from mtstudio.engine.signal.recording import Recording
 from mtstudio.io.element_greens import peek_element_sets, read_element_set
 from mtstudio.io.glib import LibraryFile, peek_library, read_library
 from mtstudio.io.recognise import Kind

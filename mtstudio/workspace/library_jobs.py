@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from mtstudio.engine.earth.geometry import Place, StationId, ray_path
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.geometry import Place, StationId, ray_path
 from mtstudio.engine.greens.library import LibraryRequest, ToolkitControls, first_sample_s
 from mtstudio.io import litho1
 from mtstudio.io.glib import require_storable

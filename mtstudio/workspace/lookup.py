@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path, PureWindowsPath
 
+from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.model import VelocityModel
 from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES, builtin_model
 from mtstudio.io.key_values import KeyValues

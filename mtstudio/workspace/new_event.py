@@ -6,15 +6,16 @@ from contextlib import suppress
 
 from mtstudio.engine.automatic.layout import UNKNOWN_DISTANCE_KM
 from mtstudio.engine.automatic.scales import with_window
+from mtstudio.engine.earth.geometry import StationId, ray_path
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.filters import Band, SourceTime
-from mtstudio.engine.geometry import StationId, ray_path
-from mtstudio.engine.recording import Recording
 from mtstudio.engine.settings import (
     DEFAULT_REDUCTION_KM_S,
     Origin,
     StationSettings,
 )
+from mtstudio.engine.signal.filters import Band
+from mtstudio.engine.signal.recording import Recording
+from mtstudio.engine.source.source_time import SourceTime
 from mtstudio.io.channels import Segment
 from mtstudio.workspace.inputs.sensors import sensor_merit
 from mtstudio.workspace.recordings import Holdings, recording_of

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
-from mtstudio.engine.geometry import Place
+from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.settings import Settings
 from mtstudio.io import litho1
 

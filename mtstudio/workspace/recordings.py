@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from mtstudio.engine.continuity import join_segments
+from mtstudio.engine.earth.geometry import Place, StationId, ray_path
 from mtstudio.engine.errors import InputError, MissingError, require
-from mtstudio.engine.geometry import Place, StationId, ray_path
 from mtstudio.engine.progress import Progress
-from mtstudio.engine.recording import Channel, Recording, Response
-from mtstudio.engine.signal.polarisation import LETTERED
-from mtstudio.engine.waveform import Waveform
+from mtstudio.engine.signal.continuity import join_segments
+from mtstudio.engine.signal.orientation import LETTERED
+from mtstudio.engine.signal.recording import Channel, Recording
+from mtstudio.engine.signal.response import Response
+from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.channels import Instrument, Segment
 from mtstudio.io.inventory import read_inventory
 from mtstudio.io.miniseed import read_miniseed

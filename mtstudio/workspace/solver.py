@@ -6,18 +6,26 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from mtstudio.engine.alignment import align
+from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.errors import InputError, listing, require
-from mtstudio.engine.fits import PreparedStation, gains_of
-from mtstudio.engine.geometry import Place
 from mtstudio.engine.greens.library import GreensLibrary
-from mtstudio.engine.ground_motion import GroundMotion, Processing, ground_motion, processing_of
-from mtstudio.engine.inversion import Result, invert
-from mtstudio.engine.normal_equations import station_sums
+from mtstudio.engine.greens.synthetics import window_greens
+from mtstudio.engine.inversion.alignment import align
+from mtstudio.engine.inversion.least_squares import invert
+from mtstudio.engine.inversion.normal_equations import station_sums
+from mtstudio.engine.inversion.preparation import (
+    PreparedStation,
+    gains_of,
+    processing_of,
+    windowing_of,
+)
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
-from mtstudio.engine.recording import Recording
-from mtstudio.engine.settings import COMPONENTS, Settings
-from mtstudio.engine.synthetics import window_greens, windowing_of
+from mtstudio.engine.settings import Settings
+from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.engine.signal.ground_motion import GroundMotion, ground_motion
+from mtstudio.engine.signal.processing import Processing
+from mtstudio.engine.signal.recording import Recording
 from mtstudio.io.recognise import Kind
 from mtstudio.workspace.explosion_check import explosion_warnings
 from mtstudio.workspace.files import RESPONSES, WAVEFORMS, Files

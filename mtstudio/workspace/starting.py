@@ -12,12 +12,12 @@ from typing import Any
 from mtstudio.engine.automatic.by_hand import ByHand, Mark
 from mtstudio.engine.automatic.scales import bands_for, source_time_for
 from mtstudio.engine.earth.flattening import same_medium
+from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.filters import Band
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Origin, Settings, SourceType
+from mtstudio.engine.signal.filters import Band
 from mtstudio.io import fdsn, litho1
 from mtstudio.io.files import relative_path, write_file
 from mtstudio.io.key_values import read_key_values

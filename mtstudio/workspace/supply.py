@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from mtstudio.engine.earth.geometry import ray_path
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.geometry import ray_path
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
 from mtstudio.engine.progress import Progress
-from mtstudio.engine.recording import Recording
 from mtstudio.engine.settings import Settings
+from mtstudio.engine.signal.recording import Recording
 from mtstudio.workspace import cache
 from mtstudio.workspace.files import Files
 from mtstudio.workspace.libraries import (

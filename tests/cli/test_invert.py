@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import mtstudio
-from mtstudio.engine.tensor import angle_between_deg
+from mtstudio.engine.source.tensor import angle_between_deg
 from tests.helpers import edit
 
 

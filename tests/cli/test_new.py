@@ -7,7 +7,7 @@ import pytest
 
 import mtstudio
 from mtstudio.engine.automatic.scales import bands_for
-from mtstudio.engine.tensor import angle_between_deg
+from mtstudio.engine.source.tensor import angle_between_deg
 
 
 @pytest.mark.parametrize("model", ["wus", "litho1"])

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mtstudio.engine.filters import Band
-from mtstudio.engine.geometry import StationId
+from mtstudio.engine.earth.geometry import StationId
 from mtstudio.engine.settings import Settings, SourceType
-from mtstudio.engine.tensor import Tensor
+from mtstudio.engine.signal.filters import Band
+from mtstudio.engine.source.tensor import Tensor
 from mtstudio.io.mtinv_par import parse_par
 from mtstudio.io.par_edit import edited_par_text, new_par_text
 from tests.io.test_text_formats import PAR

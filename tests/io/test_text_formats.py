@@ -4,10 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.filters import Band, Motion, SourceTime
-from mtstudio.engine.geometry import Place, StationId
-from mtstudio.engine.recording import Orientation
+from mtstudio.engine.signal.filters import Band, Motion
+from mtstudio.engine.signal.recording import Orientation
+from mtstudio.engine.source.source_time import SourceTime
 from mtstudio.io.builtin_models import builtin_model
 from mtstudio.io.key_values import parse_arguments
 from mtstudio.io.library_list import read_library_list

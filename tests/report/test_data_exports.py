@@ -13,9 +13,9 @@ from lxml import etree
 from pypdf import PdfReader
 
 import mtstudio
-from mtstudio.engine.decomposition import decompose
 from mtstudio.engine.settings import SourceType
-from mtstudio.engine.tensor import Tensor
+from mtstudio.engine.source.decomposition import decompose
+from mtstudio.engine.source.tensor import Tensor
 from mtstudio.io.glib import read_library
 from mtstudio.io.mtinv_par import read_par
 from mtstudio.report.bulletin import bulletin, solution_tag

@@ -11,8 +11,8 @@ from matplotlib.text import Text
 from pypdf import PdfReader
 
 import mtstudio
-from mtstudio.engine.radiation import project
-from mtstudio.engine.tensor import as_matrix
+from mtstudio.engine.source.radiation import project
+from mtstudio.engine.source.tensor import as_matrix
 from mtstudio.report.document import figure_bytes, pages
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.sheet import Block, house_style

@@ -5,9 +5,9 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QColor
 
-from mtstudio.engine.decomposition import decompose
 from mtstudio.engine.settings import SourceType
-from mtstudio.engine.tensor import Plane, Tensor, as_matrix, double_couple
+from mtstudio.engine.source.decomposition import decompose
+from mtstudio.engine.source.tensor import Plane, Tensor, as_matrix, double_couple
 from mtstudio.ui.plots.beachball import beachball_image, beachball_sheet
 from mtstudio.ui.theme import LIGHT
 

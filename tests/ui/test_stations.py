@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from mtstudio.engine.geometry import Place, ray_path
+from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.report.geography import geography, map_point_km
 from mtstudio.ui.panels.choose import ChooseDialog
 from mtstudio.workspace.demo import write_demo

@@ -9,9 +9,9 @@ import pytest
 import mtstudio
 from mtstudio.engine.automatic.by_hand import changes
 from mtstudio.engine.automatic.scales import shift_limit_s
-from mtstudio.engine.filters import Band
 from mtstudio.engine.settings import LeftOut, SourceType
-from mtstudio.engine.tensor import Plane, double_couple, kagan_angle_deg, moment_of_magnitude
+from mtstudio.engine.signal.filters import Band
+from mtstudio.engine.source.tensor import Plane, double_couple, kagan_angle_deg, moment_of_magnitude
 from mtstudio.io.builtin_models import builtin_model
 from mtstudio.workspace import demo as source
 from mtstudio.workspace.choosing import choose

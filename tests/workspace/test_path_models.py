@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import mtstudio
-from mtstudio.engine.geometry import Place
+from mtstudio.engine.earth.geometry import Place
 from mtstudio.io.litho1 import path_model
 from mtstudio.io.model_file import model_text, read_model
 from tests.helpers import edit, misfit

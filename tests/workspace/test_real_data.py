@@ -11,7 +11,7 @@ from scipy.signal import resample_poly
 
 import mtstudio
 from mtstudio.engine.earth.flattening import same_medium
-from mtstudio.engine.geometry import Place, ray_path
+from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.io.builtin_models import builtin_model
 from mtstudio.io.model_file import read_model
 from mtstudio.workspace import demo as source

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import mtstudio
-from mtstudio.engine.filters import Band
+from mtstudio.engine.signal.filters import Band
 from mtstudio.workspace import cache
 from mtstudio.workspace import solver as solver_module
 from mtstudio.workspace.event import event_among, open_event

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from mtstudio.cli.console import tell
 from mtstudio.cli.toolkit.arguments import command
+from mtstudio.engine.earth.geometry import RayPath, StationId, ray_path
 from mtstudio.engine.errors import require
-from mtstudio.engine.geometry import RayPath, StationId, ray_path
 from mtstudio.io.foreign_greens import SW4_KEYS, Foreign, read_cps_tree, read_hspec96, read_sw4
 from mtstudio.io.glib import library_name, write_library
 from mtstudio.io.key_values import KeyValues

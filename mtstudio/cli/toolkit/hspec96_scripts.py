@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from mtstudio.cli.toolkit.scripts import csh_word, here_document, write_script
-from mtstudio.engine.geometry import StationId
-from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.earth.geometry import StationId
+from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.settings import DEFAULT_REDUCTION_KM_S
 from mtstudio.io.files import safe_name
 from mtstudio.io.model96 import model96_text

@@ -8,16 +8,16 @@ import numpy as np
 from mtstudio.cli.console import tell
 from mtstudio.cli.toolkit.arguments import command
 from mtstudio.cli.toolkit.mtinv import solve
-from mtstudio.engine.decomposition import decompose
-from mtstudio.engine.settings import SourceType
-from mtstudio.engine.tensor import as_matrix, as_tensor
-from mtstudio.engine.trust.lune import (
+from mtstudio.engine.appraisal.lune import (
     LATITUDES_DEG,
     LONGITUDES_DEG,
     LuneMap,
     eigenvalues_at,
     lune_map,
 )
+from mtstudio.engine.settings import SourceType
+from mtstudio.engine.source.decomposition import decompose
+from mtstudio.engine.source.tensor import as_matrix, as_tensor
 from mtstudio.io.files import write_file
 from mtstudio.io.key_values import KeyValues
 from mtstudio.report.summary import table_text

@@ -10,15 +10,15 @@ from mtstudio.cli.toolkit import mtinv_output
 from mtstudio.cli.toolkit.arguments import command
 from mtstudio.cli.toolkit.preparation import par_settings
 from mtstudio.engine.errors import MissingError, listing, require
-from mtstudio.engine.fits import PreparedStation, gains_of
 from mtstudio.engine.greens.library import EXPLOSION_TERMS, GreensLibrary
-from mtstudio.engine.ground_motion import processing_of
-from mtstudio.engine.inversion import Result, invert
-from mtstudio.engine.normal_equations import station_sums
+from mtstudio.engine.greens.synthetics import as_window
+from mtstudio.engine.inversion.least_squares import invert
+from mtstudio.engine.inversion.normal_equations import station_sums
+from mtstudio.engine.inversion.preparation import PreparedStation, gains_of, processing_of
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import quietly
-from mtstudio.engine.recording import Recording
 from mtstudio.engine.settings import Rank, Settings, SourceType
-from mtstudio.engine.synthetics import as_window
+from mtstudio.engine.signal.recording import Recording
 from mtstudio.io import prepared
 from mtstudio.io.key_values import KeyValues
 from mtstudio.workspace.explosion_check import explosion_warnings

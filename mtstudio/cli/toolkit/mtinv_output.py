@@ -8,9 +8,9 @@ import numpy as np
 
 from mtstudio.cli.toolkit.scripts import own_command, write_script
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.grid import constrained_inverse
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.waveform import Waveform
+from mtstudio.engine.inversion.grid import constrained_inverse
+from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.files import safe_name, write_file
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.sac import OWN_MARK, write_sac

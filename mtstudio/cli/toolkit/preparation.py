@@ -9,14 +9,16 @@ import numpy as np
 
 from mtstudio.cli.console import tell
 from mtstudio.cli.toolkit.arguments import command
+from mtstudio.engine.earth.geometry import RayPath, ray_path
 from mtstudio.engine.errors import InputError, listing, require
-from mtstudio.engine.geometry import RayPath, ray_path
 from mtstudio.engine.greens.library import GreensLibrary
-from mtstudio.engine.ground_motion import GroundMotion, ground_motion, processing_of
+from mtstudio.engine.greens.synthetics import as_window, processed_library
+from mtstudio.engine.inversion.preparation import processing_of, windowing_of
 from mtstudio.engine.progress import quietly
-from mtstudio.engine.settings import COMPONENTS, Settings, StationSettings
-from mtstudio.engine.synthetics import as_window, processed_library, windowing_of
-from mtstudio.engine.waveform import Waveform
+from mtstudio.engine.settings import Settings, StationSettings
+from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.engine.signal.ground_motion import GroundMotion, ground_motion
+from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io import prepared
 from mtstudio.io.files import safe_name, write_file
 from mtstudio.io.glib import LibraryFile, library_name

@@ -7,11 +7,11 @@ import numpy as np
 
 from mtstudio.cli.console import tell
 from mtstudio.cli.toolkit.arguments import command
-from mtstudio.engine.continuity import covering_run, join_segments
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.progress import quietly
+from mtstudio.engine.signal.continuity import covering_run, join_segments
 from mtstudio.engine.signal.sensitivity import sensitivity_remark
-from mtstudio.engine.waveform import Waveform
+from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io import sac
 from mtstudio.io.channels import Instrument, Segment
 from mtstudio.io.files import read_bytes, replacing, safe_name, write_file

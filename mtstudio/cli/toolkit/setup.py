@@ -9,9 +9,8 @@ from mtstudio.cli.console import Parser, tell
 from mtstudio.cli.toolkit.arguments import command, unknown_argument
 from mtstudio.cli.toolkit.hspec96_scripts import write_hspec96_scripts
 from mtstudio.cli.toolkit.scripts import csh_word, here_document, write_script
+from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.engine.errors import require
-from mtstudio.engine.filters import Band
-from mtstudio.engine.geometry import Place, ray_path
 from mtstudio.engine.settings import (
     DEFAULT_REDUCTION_KM_S,
     Origin,
@@ -19,6 +18,7 @@ from mtstudio.engine.settings import (
     StationSettings,
     default_depths_km,
 )
+from mtstudio.engine.signal.filters import Band
 from mtstudio.io.files import write_file
 from mtstudio.io.glib import read_library
 from mtstudio.io.key_values import KeyValues

@@ -6,12 +6,12 @@ import numpy as np
 
 from mtstudio.cli.console import tell
 from mtstudio.cli.toolkit.arguments import command
-from mtstudio.engine.decomposition import compose, decompose
 from mtstudio.engine.errors import require
-from mtstudio.engine.filters import SourceTime
 from mtstudio.engine.greens.library import GreensLibrary
-from mtstudio.engine.synthetics import terms_of, with_source_time
-from mtstudio.engine.tensor import Plane, Tensor, moment_of_magnitude
+from mtstudio.engine.greens.synthetics import terms_of, with_source_time
+from mtstudio.engine.source.decomposition import compose, decompose
+from mtstudio.engine.source.source_time import SourceTime
+from mtstudio.engine.source.tensor import Plane, Tensor, moment_of_magnitude
 from mtstudio.io.element_greens import write_element_set
 from mtstudio.io.files import safe_name
 from mtstudio.io.glib import read_library

@@ -1,1 +1,1 @@
-"""What a solution's source was, and how far it can be trusted: the verdict and the grade."""
+"""How far a solution can be trusted: uncertainty, source type, the verdict and the grade."""

@@ -11,9 +11,9 @@ import numpy as np
 from mtstudio.engine.appraisal.reference import Reference, Support
 from mtstudio.engine.appraisal.verdict import VOLUMETRIC_K, Kind, Verdict, verdict_of
 from mtstudio.engine.automatic.robust_fit import RobustFit, fit_of_tensor
-from mtstudio.engine.decomposition import Mechanism, decompose
-from mtstudio.engine.quality import is_far_from_catalogue
-from mtstudio.engine.tensor import as_tensor, kagan_angle_deg
+from mtstudio.engine.inversion.quality import is_far_from_catalogue
+from mtstudio.engine.source.decomposition import Mechanism, decompose
+from mtstudio.engine.source.tensor import as_tensor, kagan_angle_deg
 
 
 @dataclass(frozen=True)

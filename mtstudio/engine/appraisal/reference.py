@@ -12,9 +12,9 @@ import numpy as np
 from mtstudio.engine.automatic import robust_fit
 from mtstudio.engine.automatic.robust_fit import RobustFit, Trials
 from mtstudio.engine.automatic.trace_sums import TraceSums
-from mtstudio.engine.geometry import azimuthal_gap_deg
+from mtstudio.engine.earth.geometry import azimuthal_gap_deg
 from mtstudio.engine.settings import SourceType
-from mtstudio.engine.tensor import angle_between_deg
+from mtstudio.engine.source.tensor import angle_between_deg
 
 SHALLOW_KM = 1.0
 _SHALLOW_ENOUGH_KM = 2.0

@@ -10,8 +10,8 @@ from enum import StrEnum
 
 from mtstudio.engine.appraisal.reference import Reference
 from mtstudio.engine.automatic.robust_fit import RobustFit
-from mtstudio.engine.decomposition import Mechanism, decompose
-from mtstudio.engine.tensor import as_tensor
+from mtstudio.engine.source.decomposition import Mechanism, decompose
+from mtstudio.engine.source.tensor import as_tensor
 
 VOLUMETRIC_K = 0.4  # the isotropic share of the moment
 _LARGEST_BLAST_MW = 6.7

@@ -7,7 +7,7 @@ import numpy as np
 
 from mtstudio.engine.automatic.robust_fit import SCALE, RobustFit
 from mtstudio.engine.automatic.trace_sums import TraceSums
-from mtstudio.engine.fits import PreparedStation
+from mtstudio.engine.inversion.preparation import PreparedStation
 from mtstudio.engine.settings import LeftOut, StationSettings
 
 _OUTLYING_RESIDUAL = 4.0  # times the median

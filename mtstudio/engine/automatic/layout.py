@@ -7,11 +7,12 @@ from mtstudio.engine.automatic import scales
 from mtstudio.engine.automatic.by_hand import ByHand, event_keeping, is_kept, station_keeping
 from mtstudio.engine.automatic.robust_fit import DAMPING
 from mtstudio.engine.automatic.screening import out_of_reach
-from mtstudio.engine.filters import Band, SourceTime
-from mtstudio.engine.geometry import ray_path
+from mtstudio.engine.earth.geometry import ray_path
 from mtstudio.engine.greens.library import first_sample_s
-from mtstudio.engine.recording import Recording
 from mtstudio.engine.settings import LeftOut, Settings, StationSettings
+from mtstudio.engine.signal.filters import Band
+from mtstudio.engine.signal.recording import Recording
+from mtstudio.engine.source.source_time import SourceTime
 
 UNKNOWN_DISTANCE_KM = 200.0
 _NEVER_CHOSEN = ("motion", "gain", "component_gains", "wave_type", "any_location")

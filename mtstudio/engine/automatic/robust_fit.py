@@ -12,8 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mtstudio.engine.automatic.trace_sums import TraceSums
-from mtstudio.engine.grid import BASES, damped
-from mtstudio.engine.orientation import best_double_couples, coarse_double_couples, refined
+from mtstudio.engine.inversion.grid import BASES, damped
+from mtstudio.engine.inversion.orientation_search import (
+    best_double_couples,
+    coarse_double_couples,
+    refined,
+)
 from mtstudio.engine.settings import SourceType
 
 SCALE = 0.03  # of a typical station's energy: a trace with this much residual has half its weight

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from mtstudio.engine.filters import Band, SourceTime
-from mtstudio.engine.geometry import earliest_arrival_s, inclusive_range
-from mtstudio.engine.recording import Recording
+from mtstudio.engine.earth.geometry import earliest_arrival_s, inclusive_range
 from mtstudio.engine.settings import DEEPEST_KM, StationSettings
-from mtstudio.engine.tensor import moment_of_magnitude
+from mtstudio.engine.signal.filters import Band
+from mtstudio.engine.signal.recording import Recording
+from mtstudio.engine.source.source_time import SourceTime
+from mtstudio.engine.source.tensor import moment_of_magnitude
 
 USUAL_MAGNITUDE = 4.3  # where nothing gives one
 # Each band, with the magnitude from which it is the longest worth trying: a smaller event seldom

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from mtstudio.engine.automatic import scales
-from mtstudio.engine.fits import PreparedStation
-from mtstudio.engine.ground_motion import GroundMotion, Processing
+from mtstudio.engine.inversion.preparation import PreparedStation
 from mtstudio.engine.settings import LeftOut, StationSettings
+from mtstudio.engine.signal.ground_motion import GroundMotion
+from mtstudio.engine.signal.processing import Processing
 
 CLEAR_SNR = 2.5
 LOUDEST_ENERGY, FAINTEST_ENERGY = 30.0, 0.01  # of a typical station's, after balancing

@@ -9,8 +9,8 @@ import numpy as np
 from mtstudio.engine.automatic import scales
 from mtstudio.engine.automatic.screening import Screening, screen
 from mtstudio.engine.errors import UnderdeterminedError
-from mtstudio.engine.fits import PreparedStation
-from mtstudio.engine.normal_equations import station_sums
+from mtstudio.engine.inversion.normal_equations import station_sums
+from mtstudio.engine.inversion.preparation import PreparedStation
 
 _LAGS_PER_PERIOD = 30
 

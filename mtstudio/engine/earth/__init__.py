@@ -1,1 +1,1 @@
-"""Models of the Earth: spherical ones made flat, and averages along a path."""
+"""The Earth: places and paths, layered models, their flattening, and averages along a path."""

@@ -13,8 +13,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.errors import require
-from mtstudio.engine.model import Layer, VelocityModel
 
 EARTH_RADIUS_KM = 6371.0
 _DENSITY_POWER = 2.275

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mtstudio.engine.geometry import Place, place_at, ray_path
-from mtstudio.engine.model import Layer, VelocityModel
+from mtstudio.engine.earth.geometry import Place, place_at, ray_path
+from mtstudio.engine.earth.model import Layer, VelocityModel
 
 _POINTS_PER_PATH = 12
 _NEIGHBOURS = 3

@@ -1,1 +1,1 @@
-"""Green's functions of flat layered models."""
+"""Green's functions of layered models, and the synthetic seismograms that they make."""

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest, Receiver
 from mtstudio.engine.greens.rays import first_p_arrivals
 from mtstudio.engine.greens.rotation import rotation_traces
-from mtstudio.engine.model import Layer, VelocityModel
 from mtstudio.engine.progress import Progress, part_of, quietly
 
 

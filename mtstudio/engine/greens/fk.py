@@ -14,12 +14,12 @@ from scipy import special
 from threadpoolctl import ThreadpoolController
 
 from mtstudio.engine.earth.flattening import amplitude_factors, flat_depth_km, flattened
+from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import require
 from mtstudio.engine.greens import kernel
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, Receiver
 from mtstudio.engine.greens.wavenumbers import quadrature
 from mtstudio.engine.machine import usable_cores
-from mtstudio.engine.model import VelocityModel
 from mtstudio.engine.progress import COMPILING, Progress, quietly
 
 STAGE = "Green's functions"

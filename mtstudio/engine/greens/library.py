@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mtstudio.engine.earth.geometry import Place, RayPath, StationId
+from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import require
-from mtstudio.engine.geometry import Place, RayPath, StationId
 from mtstudio.engine.greens.rays import PArrival
-from mtstudio.engine.model import VelocityModel
 
 TERMS = ("rss", "rds", "rdd", "rep", "zss", "zds", "zdd", "zep", "tss", "tds")
 EXPLOSION_TERMS = [TERMS.index("rep"), TERMS.index("zep")]

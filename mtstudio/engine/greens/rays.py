@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mtstudio.engine.earth.flattening import flat_depth_km, flattened, true_depth_km
-from mtstudio.engine.model import VelocityModel
+from mtstudio.engine.earth.model import VelocityModel
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ dZ/dr, and about R it is -dZ/dphi / r. Rotation about the vertical is half the c
 
 import numpy as np
 
-from mtstudio.engine.geometry import RayPath
+from mtstudio.engine.earth.geometry import RayPath
 
 _CM_PER_KM = 1e5
 _RSS, _RDS, _ZSS, _ZDS, _TSS, _TDS = 0, 1, 4, 5, 8, 9

@@ -1,1 +1,1 @@
-"""Recorded signals: what can be wrong with them."""
+"""Recorded signals: from counts to filtered ground motion, and the faults met on the way."""

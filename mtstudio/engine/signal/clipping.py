@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from mtstudio.engine.continuity import runs
+from mtstudio.engine.signal.continuity import runs
 
 _FULL_SCALE = 2**23
 # Digitisers of 24 to 26 bits are matched to their sensors, which so saturate in this range.

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from mtstudio.engine.fits import StationFit
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.inversion.result import Result
 from mtstudio.report.figures.sheet import (
     INK,
     MUTED,

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import Rank
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.sheet import (

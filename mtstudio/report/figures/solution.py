@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.radiation import project
+from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.source.radiation import project
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.sheet import (
     COMPRESSION,

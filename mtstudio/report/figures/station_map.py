@@ -12,7 +12,7 @@ from matplotlib.patches import Circle
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.inversion.result import Result
 from mtstudio.io.text import printable
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.grid import FIT_MAP

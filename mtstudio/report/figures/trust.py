@@ -9,11 +9,11 @@ from matplotlib.patches import Circle, PathPatch, Rectangle
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
-from mtstudio.engine.inversion import Result
-from mtstudio.engine.tensor import Tensor
-from mtstudio.engine.trust.centroid import Centroid
-from mtstudio.engine.trust.lune import LuneMap
-from mtstudio.engine.trust.uncertainty import Uncertainty
+from mtstudio.engine.appraisal.centroid import Centroid
+from mtstudio.engine.appraisal.lune import LuneMap
+from mtstudio.engine.appraisal.uncertainty import Uncertainty
+from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.source.tensor import Tensor
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.grid import FIT_MAP
 from mtstudio.report.figures.sheet import COMPRESSION, INK, MUTED, PREDICTED, Block, Sheet

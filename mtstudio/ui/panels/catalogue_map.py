@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QTransform
 
 from mtstudio.catalogue.entry import REVIEWED, Entry
-from mtstudio.engine.geometry import Place, ray_path
+from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.report.geography import geography, map_point_km, map_reach_km
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.plots.beachball import draw_beachball

@@ -12,9 +12,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mtstudio.engine.fits import StationFit
-from mtstudio.engine.geometry import azimuthal_gap_deg
-from mtstudio.engine.selection import Criteria, chosen, with_choice
+from mtstudio.engine.automatic.station_selection import Criteria, chosen, with_choice
+from mtstudio.engine.earth.geometry import azimuthal_gap_deg
+from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.ui.session import Session
 
 

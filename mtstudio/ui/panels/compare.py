@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mtstudio.engine.tensor import Tensor, angle_between_deg
+from mtstudio.engine.source.tensor import Tensor, angle_between_deg
 from mtstudio.report.numbers import band_text, fixed, plane_text, source_name
 from mtstudio.ui import commands
 from mtstudio.ui.plots.beachball import draw_beachball

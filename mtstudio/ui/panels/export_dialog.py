@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress
 from mtstudio.report.export import FORMATS, Export, plan_export
 from mtstudio.ui import preferences

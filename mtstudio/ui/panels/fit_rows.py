@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 
-from mtstudio.engine.fits import StationFit
+from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.report.left_out import EXPLANATIONS, WORDS
 from mtstudio.report.numbers import amplitude_text, fixed, shift_text, vr_text
 from mtstudio.ui.plots.traces import draw_time_axis, draw_trace

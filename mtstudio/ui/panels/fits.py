@@ -17,7 +17,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QComboBox, QToolTip, QVBoxLayout, QWidget
 
-from mtstudio.engine.fits import StationFit
+from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.report.numbers import plot_unit
 from mtstudio.ui import commands
 from mtstudio.ui.panels.fit_rows import RowLayout, draw_row, peak_of, trace_tip

@@ -3,8 +3,8 @@
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QLabel, QWidget
 
-from mtstudio.engine.decomposition import compose, decompose
-from mtstudio.engine.tensor import Plane, Tensor, angle_between_deg
+from mtstudio.engine.source.decomposition import compose, decompose
+from mtstudio.engine.source.tensor import Plane, Tensor, angle_between_deg
 from mtstudio.ui.session import Session
 
 # Label, range, step, decimals and tooltip.

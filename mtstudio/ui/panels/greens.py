@@ -6,9 +6,10 @@ import numpy as np
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QComboBox, QVBoxLayout, QWidget
 
-from mtstudio.engine.filters import Band, Motion, SourceTime
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, GreensLibrary
-from mtstudio.engine.synthetics import Windowing, window_greens
+from mtstudio.engine.greens.synthetics import Windowing, window_greens
+from mtstudio.engine.signal.filters import Band, Motion
+from mtstudio.engine.source.source_time import SourceTime
 from mtstudio.report.numbers import MICRONS_PER_CM, band_text
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.plots.axes import dress, new_canvas, new_plot

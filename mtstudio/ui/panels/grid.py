@@ -17,10 +17,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QLabel, QSizePolicy, QToolTip, QVBoxLayout, QWidget
 
-from mtstudio.engine.grid import Cell, Grid
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.inversion.grid import Cell, Grid
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import Rank
-from mtstudio.engine.tensor import moment_magnitude
+from mtstudio.engine.source.tensor import moment_magnitude
 from mtstudio.report.scales import fit_merits
 from mtstudio.ui import commands
 from mtstudio.ui.commands import pin_depth

@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.model import Layer, VelocityModel
 from mtstudio.engine.settings import Settings
 from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES, builtin_model

@@ -5,9 +5,10 @@ import pyqtgraph as pg
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QLabel, QVBoxLayout, QWidget
 
-from mtstudio.engine.fits import StationFit, gains_of
-from mtstudio.engine.record_detail import RecordDetail, record_detail
-from mtstudio.engine.settings import COMPONENTS
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.inversion.preparation import gains_of
+from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.engine.signal.spectra import RecordDetail, record_detail
 from mtstudio.report.numbers import fixed, plot_unit
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.plots.axes import dress, new_canvas, new_plot

@@ -5,9 +5,9 @@ from html import escape
 
 from PySide6.QtWidgets import QGridLayout, QLabel, QVBoxLayout, QWidget
 
-from mtstudio.engine.decomposition import decompose
-from mtstudio.engine.tensor import Tensor, as_tensor
-from mtstudio.engine.trust.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap, lune_map
+from mtstudio.engine.appraisal.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap, lune_map
+from mtstudio.engine.source.decomposition import decompose
+from mtstudio.engine.source.tensor import Tensor, as_tensor
 from mtstudio.report.numbers import fixed, plane_text, screening_text
 from mtstudio.report.source_plots import HUDSON, LUNE, contour_levels, contour_shade
 from mtstudio.ui.appraiser import Appraiser

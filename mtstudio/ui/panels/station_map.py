@@ -15,7 +15,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip
 
-from mtstudio.engine.geometry import Place
+from mtstudio.engine.earth.geometry import Place
 from mtstudio.report.geography import geography, map_point_km, map_reach_km
 from mtstudio.report.numbers import fixed
 from mtstudio.ui import commands

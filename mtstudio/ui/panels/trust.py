@@ -16,15 +16,15 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mtstudio.engine.decomposition import compose
-from mtstudio.engine.inversion import Result
+from mtstudio.engine.appraisal.centroid import RADIUS_KM, Centroid
+from mtstudio.engine.appraisal.comparison import LONGEST_SHIFT_S, Comparison, compare_sources
+from mtstudio.engine.appraisal.resolution import Resolution, Trial
+from mtstudio.engine.appraisal.uncertainty import Uncertainty
+from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Settings
-from mtstudio.engine.tensor import Plane, Tensor
-from mtstudio.engine.trust.centroid import RADIUS_KM, Centroid
-from mtstudio.engine.trust.comparison import LONGEST_SHIFT_S, Comparison, compare_sources
-from mtstudio.engine.trust.resolution import Resolution, Trial
-from mtstudio.engine.trust.uncertainty import Uncertainty
+from mtstudio.engine.source.decomposition import compose
+from mtstudio.engine.source.tensor import Plane, Tensor
 from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES, builtin_model
 from mtstudio.report import trust_tables

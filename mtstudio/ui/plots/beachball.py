@@ -9,9 +9,9 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from mtstudio.engine.decomposition import Mechanism
-from mtstudio.engine.radiation import p_radiation, pixel_centres, project
-from mtstudio.engine.tensor import Tensor
+from mtstudio.engine.source.decomposition import Mechanism
+from mtstudio.engine.source.radiation import p_radiation, pixel_centres, project
+from mtstudio.engine.source.tensor import Tensor
 from mtstudio.ui.theme import LIGHT, fit_colour, pen, scaled_font, theme
 
 _STEPS = 12  # of size and colour on a sheet

@@ -7,9 +7,9 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPaintEvent, QTransform
 from PySide6.QtWidgets import QWidget
 
-from mtstudio.engine.fits import StationFit
-from mtstudio.engine.tensor import Tensor
-from mtstudio.engine.trust.centroid import Centroid
+from mtstudio.engine.appraisal.centroid import Centroid
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.source.tensor import Tensor
 from mtstudio.report.numbers import vr_text
 from mtstudio.report.scales import fit_merits
 from mtstudio.ui.plots.beachball import draw_beachball

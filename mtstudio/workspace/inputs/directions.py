@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mtstudio.engine.recording import Orientation
+from mtstudio.engine.signal.recording import Orientation
 from mtstudio.io.channels import Instrument, Segment
 
 _HORIZONTAL_LETTERS = "NERT12"

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
+from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.engine.errors import require
-from mtstudio.engine.geometry import Place, ray_path
 from mtstudio.engine.settings import (
     Origin,
 )

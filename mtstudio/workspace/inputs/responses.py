@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.recording import Response, unit_response
-from mtstudio.engine.waveform import Waveform
+from mtstudio.engine.signal.response import Response, unit_response
+from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.channels import Instrument, Segment
 
 _DAY_S = 86400.0

@@ -7,8 +7,8 @@ from itertools import combinations, product
 
 import numpy as np
 
-from mtstudio.engine.recording import Recording
 from mtstudio.engine.signal.clipping import clipped_codes
+from mtstudio.engine.signal.recording import Recording
 from mtstudio.io.channels import Segment
 
 # SEED's letters, the best for long periods first.

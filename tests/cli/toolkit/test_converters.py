@@ -8,7 +8,7 @@ import pytest
 from obspy.io.sac import SACTrace
 
 import mtstudio
-from mtstudio.engine.geometry import Place, place_at
+from mtstudio.engine.earth.geometry import Place, place_at
 from mtstudio.io.glib import read_library
 from tests.helpers import misfit, scipy_bandpass
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mtstudio
-from mtstudio.engine.tensor import Plane, double_couple, moment_of_magnitude
+from mtstudio.engine.source.tensor import Plane, double_couple, moment_of_magnitude
 from mtstudio.io.builtin_models import builtin_model
 from mtstudio.workspace.event import open_event
 from mtstudio.workspace.judging import judgement_of

@@ -11,10 +11,10 @@ from scipy.optimize import brentq
 from scipy.signal.windows import tukey
 
 from mtstudio.engine.earth.flattening import amplitude_factors, flattened, same_medium
+from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.greens.fk import fk_traces
 from mtstudio.engine.greens.library import TERMS, Receiver
 from mtstudio.engine.greens.rays import first_p_arrivals
-from mtstudio.engine.model import Layer, VelocityModel
 from mtstudio.io.builtin_models import builtin_model
 
 RADIUS_KM, MOHO_KM = 6371.0, 35.0

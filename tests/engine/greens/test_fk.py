@@ -10,12 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numba import njit
 
+from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.errors import Cancelled, InputError
 from mtstudio.engine.greens import fk, lanes, wavenumbers
 from mtstudio.engine.greens.fk import fk_traces
 from mtstudio.engine.greens.library import Receiver
 from mtstudio.engine.greens.rays import first_p_arrivals
-from mtstudio.engine.model import Layer, VelocityModel
 from mtstudio.io.builtin_models import builtin_model
 from tests.helpers import misfit
 

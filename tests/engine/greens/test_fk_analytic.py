@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.greens.fk import fk_traces
 from mtstudio.engine.greens.library import Receiver
-from mtstudio.engine.model import Layer, VelocityModel
-from mtstudio.engine.synthetics import mixing_matrix
-from mtstudio.engine.tensor import Plane, as_matrix, double_couple
+from mtstudio.engine.greens.synthetics import mixing_matrix
+from mtstudio.engine.source.tensor import Plane, as_matrix, double_couple
 from tests.helpers import misfit
 
 VP, VS, DENSITY, CM = 6.0, 3.3, 2.7, 1e5

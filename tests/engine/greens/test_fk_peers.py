@@ -7,9 +7,9 @@ from scipy.signal.windows import tukey
 
 from benchmarks.peers import pygrt_traces
 from mtstudio.engine.earth.flattening import flattened
+from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.greens.fk import fk_traces
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, Receiver
-from mtstudio.engine.model import Layer, VelocityModel
 from mtstudio.io.builtin_models import builtin_model
 from tests.helpers import misfit, scipy_bandpass
 

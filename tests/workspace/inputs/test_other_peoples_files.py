@@ -10,7 +10,7 @@ from obspy.core.inventory.response import PolesZerosResponseStage
 from obspy.io.sac import SACTrace
 
 import mtstudio
-from mtstudio.engine.geometry import Place, ray_path
+from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.engine.signal.clipping import clipped_codes
 from mtstudio.io.sac_names import channel_of, station_of
 from mtstudio.io.stages import rated_response, staged_response

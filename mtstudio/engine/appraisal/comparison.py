@@ -1,0 +1,185 @@
+"""Double-couple, deviatoric and full solutions in which every station finds its own time shift."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mtstudio.engine.appraisal.refitting import independent_samples, row_weights
+from mtstudio.engine.errors import UnderdeterminedError, require
+from mtstudio.engine.inversion.grid import condition_numbers, constrained_inverse
+from mtstudio.engine.inversion.normal_equations import station_sums
+from mtstudio.engine.inversion.orientation_search import (
+    best_double_couples,
+    coarse_double_couples,
+    refined,
+)
+from mtstudio.engine.inversion.preparation import gains_of
+from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.progress import Progress, quietly
+from mtstudio.engine.settings import SourceType
+from mtstudio.engine.source.decomposition import Mechanism, decompose
+from mtstudio.engine.source.tensor import as_tensor
+
+_UNKNOWNS = {SourceType.DC: 4, SourceType.DEVIATORIC: 5, SourceType.FULL: 6}
+LONGEST_SHIFT_S = 30.0
+_STEPS_PER_PERIOD, _ROUNDS = 60, 12
+
+
+@dataclass(frozen=True)
+class Candidate:
+    source: SourceType
+    mechanism: Mechanism
+    depth_km: float
+    variance_reduction: float
+    shifts_s: tuple[tuple[float, float], ...]  # the totals for Z and R, and for T, of each station
+    p_value: float | None  # of so large a gain over the candidate before, were that one true
+
+
+@dataclass(frozen=True)
+class Comparison:
+    limit_s: float
+    split: bool
+    independent_samples: float
+    candidates: tuple[Candidate, ...]  # as far as the traces constrain them
+
+    @property
+    def preferred(self) -> SourceType:
+        """The source with the most terms whose last term is significant at 1 %."""
+        needed = (c for c in self.candidates if c.p_value is None or c.p_value < 0.01)
+        return [*needed][-1].source
+
+
+@dataclass(frozen=True, eq=False)
+class _Groups:
+    """Weighted sums for each group of traces that shift together."""
+
+    gg: np.ndarray  # [depth, element, element], of all groups
+    gd: np.ndarray  # [depth, group, shift, element]
+    dd: np.ndarray  # [group, shift]
+
+    def picks(self, tensors: np.ndarray) -> np.ndarray:
+        """[depth, start, group]. By correlation: the least misfit would slide waves out of view."""
+        return (tensors[:, None] @ self.gd.swapaxes(2, 3)).argmax(axis=-1).swapaxes(1, 2)
+
+    def summed(self, picks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        depths, groups = np.arange(len(self.gg))[:, None, None], np.arange(len(self.dd))
+        return self.gd[depths, groups, picks].sum(axis=2), self.dd[groups, picks].sum(axis=2)
+
+
+def compare_sources(
+    result: Result, limit_s: float | None = None, split: bool = False, progress: Progress = quietly
+) -> Comparison:
+    """Over the grid's depths, at the result's origin shift and about its stations' shifts."""
+    fits, settings = result.in_use, result.settings
+    period_s = 1 / max(fit.prepared.settings.band.high_hz for fit in fits)
+    limit_s = min(round(period_s / 4, 1), LONGEST_SHIFT_S) if limit_s is None else limit_s
+    require(0 <= limit_s <= LONGEST_SHIFT_S, f"the shift limit must be 0 to {LONGEST_SHIFT_S:g} s")
+    steps = min(math.ceil(limit_s / period_s * _STEPS_PER_PERIOD), 60)
+    extra_s = np.linspace(-limit_s, limit_s, 2 * steps + 1)
+    every = _groups(result, extra_s, split, progress)
+    allowed = np.array([settings.fixed_depth_km in (None, z) for z in settings.depths_km])
+    samples, candidates = independent_samples(result), list[Candidate]()
+    weights = row_weights(result) > 0
+    shifts = (weights[:, :2].any(axis=1).sum() + weights[:, 2].sum()) if split else len(fits)
+    fitted = int(shifts) * (limit_s > 0) + int(allowed.sum() > 1)
+    # Each source starts from the shifts that the simpler one ended with, among others.
+    known = np.zeros((len(allowed), 0, len(every.dd)), int)
+    for number, source in enumerate(_UNKNOWNS):
+        progress("Comparing sources", (number + 1) / 4)
+        (depths,) = (allowed & np.isfinite(condition_numbers(every.gg, source)[0])).nonzero()
+        blind = source is SourceType.FULL and any(f.prepared.library.deviatoric_only for f in fits)
+        if blind or not len(depths):
+            break
+        groups = _Groups(every.gg[depths], every.gd[depths], every.dd)
+        tensors, picks, fit = _search(groups, source, known[depths])
+        known = np.zeros((len(allowed), 1, len(every.dd)), int)
+        known[depths, 0] = picks
+        i = int(fit.argmax())
+        pairs = np.broadcast_to(extra_s[picks[i]].reshape(len(fits), -1), (len(fits), 2))
+        pairs = (
+            pairs * np.column_stack([weights[:, :2].any(axis=1), weights[:, 2]]) if split else pairs
+        )
+        freedom = samples - fitted - _UNKNOWNS[source]
+        candidates.append(
+            Candidate(
+                source,
+                decompose(as_tensor(tensors[i])),
+                settings.depths_km[depths[i]],
+                float(fit[i]),
+                tuple(
+                    (f.shift_s + zr, f.prepared.settings.component_shifts_s[2] + t)
+                    for f, (zr, t) in zip(fits, pairs.tolist(), strict=True)
+                ),
+                _p_value(candidates[-1].variance_reduction, fit[i], freedom) if number else None,
+            )
+        )
+    if not candidates:
+        raise UnderdeterminedError("the traces in use cannot constrain even a double couple")
+    return Comparison(limit_s, split, samples, tuple(candidates))
+
+
+def _groups(result: Result, extra_s: np.ndarray, split: bool, progress: Progress) -> _Groups:
+    members = np.array([[1, 1, 0], [0, 0, 1]] if split else [[1, 1, 1]])
+    gd, dd = [], []
+    for fit, weights in zip(result.in_use, row_weights(result), strict=True):
+        progress("Comparing sources", 0.0)
+        station, lags_s = fit.prepared, fit.origin_shift_s - fit.shift_s - extra_s
+        gains, t_offset_s = gains_of(station.settings), station.settings.t_offset_s
+        sums = station_sums(station.motion, station.greens, gains, (*lags_s,), t_offset_s)
+        gd.append(np.tensordot(members * weights**2, sums.gd, 1))
+        dd.append(members * weights**2 @ sums.dd)
+    return _Groups(result.equations.gg, np.concatenate(gd).swapaxes(0, 1), np.concatenate(dd))
+
+
+def _search(
+    groups: _Groups, source: SourceType, known: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each depth's tensor, picks of shift and VR: shifts and tensor are found in turn."""
+    count, size, shifts = groups.gd.shape[:3]
+    common = np.unique(np.linspace(0, shifts - 1, 5).round().astype(int))
+    together = np.broadcast_to(common[:, None], (count, len(common), size))
+    if not known.size:
+        known = groups.picks(_coarse_starts(groups))
+    picks = np.concatenate([known, together], axis=1)
+    gg = groups.gg.repeat(picks.shape[1], axis=0)
+    inverse = constrained_inverse(groups.gg, source)
+    best = np.full(count, -np.inf)
+    tensors: np.ndarray = np.empty(0)
+    best_tensors, best_picks = np.zeros((count, 6)), picks[:, 0].copy()
+    for _ in range(_ROUNDS):
+        gd, dd = groups.summed(picks)
+        if source is not SourceType.DC:
+            tensors = gd @ inverse
+        elif tensors.size:
+            tensors = refined(tensors.reshape(-1, 1, 6), gg, gd.reshape(-1, 6)).reshape(gd.shape)
+        else:
+            tensors = best_double_couples(gg, gd.reshape(-1, 6)).reshape(gd.shape)
+        fit = 100 * (tensors * gd).sum(axis=-1) / dd
+        (gained,) = (fit.max(axis=1) > best).nonzero()
+        at = gained, fit[gained].argmax(axis=1)
+        best[gained], best_tensors[gained], best_picks[gained] = fit[at], tensors[at], picks[at]
+        before, picks = picks, groups.picks(tensors)
+        if (picks == before).all():
+            break
+    return best_tensors, best_picks, best
+
+
+def _coarse_starts(groups: _Groups) -> np.ndarray:
+    """A grid search in which every orientation has its own shifts: [depth, start, element]."""
+    units, starts = coarse_double_couples()[::3], []
+    stride = max(groups.gd.shape[2] // 10, 1)
+    for gg, gd in zip(groups.gg, groups.gd[:, :, ::stride], strict=True):
+        along = np.maximum((gd @ units.T).max(axis=1).sum(axis=0), 0)
+        merit = (along**2 / ((units @ gg) * units).sum(axis=1)).reshape(4, -1)
+        starts.append(units.reshape(4, -1, 6)[np.arange(4), merit.argmax(axis=1)])
+    return np.array(starts)
+
+
+def _p_value(simpler: float, richer: float, freedom: float) -> float:
+    """The F test for one more term, from the two VRs."""
+    from scipy.special import fdtrc
+
+    if freedom < 1 or richer <= simpler + 1e-6:
+        return 1.0
+    return float(fdtrc(1, freedom, freedom * (richer - simpler) / max(100 - richer, 1e-9)))

@@ -1,0 +1,130 @@
+"""Would these stations recover a known source? Synthetics with noise, inverted like the data."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mtstudio.engine.earth.model import VelocityModel
+from mtstudio.engine.errors import require
+from mtstudio.engine.greens.library import GreensLibrary
+from mtstudio.engine.greens.synthetics import window_greens
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.inversion.least_squares import invert, require_isotropic_term
+from mtstudio.engine.inversion.normal_equations import station_sums
+from mtstudio.engine.inversion.preparation import PreparedStation, windowing_of
+from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.settings import DEEPEST_KM, Settings, StationSettings
+from mtstudio.engine.signal.filters import from_displacement
+from mtstudio.engine.signal.response_removal import CM_PER_METRE
+from mtstudio.engine.signal.waveform import Spectrum, Waveform
+from mtstudio.engine.source.decomposition import Mechanism, decompose
+from mtstudio.engine.source.tensor import Tensor
+
+_NOISE_SPEED_CM_S = 3e5  # of the surface waves whose tilt a rotation sensor feels
+
+Decibels = Callable[[np.ndarray], np.ndarray]
+"""Power density of acceleration at frequencies, relative to 1 (m/s²)²/Hz."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    tensor: Tensor
+    depth_km: float
+    noise: float | None = None  # 0 is Peterson's low noise model, and 1 his high one
+    seed: int = 0
+    model: VelocityModel | None = None  # that the waves go through, if not the stations' own
+    path_models: bool = False  # they go through LITHO1.0's average along each path
+
+    def __post_init__(self) -> None:
+        require(1 <= np.abs(self.tensor).max() <= 1e35, "the test needs a tensor, in dyne-cm")
+        require(
+            0 < self.depth_km <= DEEPEST_KM, "the test's depth must be above 0 and at most 1000 km"
+        )
+        require(self.noise is None or 0 <= self.noise <= 1, "the noise level must be 0 to 1")
+        require(self.seed >= 0, "the seed cannot be negative")
+
+    @property
+    def model_name(self) -> str | None:
+        if self.path_models:
+            return "litho1"
+        return self.model.name if self.model else None
+
+
+@dataclass(frozen=True, eq=False)
+class Resolution:
+    trial: Trial
+    truth: Mechanism
+    found: Result
+
+
+def recover(
+    result: Result, trial: Trial, libraries: Sequence[GreensLibrary], noise: Decibels | None
+) -> Resolution:
+    """`libraries` hold the true depth, one for each station in use."""
+    settings = replace(result.settings, fixed_depth_km=None, fixed_shift_s=None, forward=False)
+    settings, random = replace(settings, min_snr=None), np.random.default_rng(trial.seed)
+    if replace(settings, forward=True, trial_tensor=trial.tensor).needs_isotropic_term:
+        require_isotropic_term(fit.prepared for fit in result.in_use)
+    stations = [
+        _recorded(settings, fit, library, trial, noise, random)
+        for fit, library in zip(result.in_use, libraries, strict=True)
+    ]
+    return Resolution(trial, decompose(trial.tensor), invert(settings, stations))
+
+
+def _recorded(
+    settings: Settings,
+    fit: StationFit,
+    library: GreensLibrary,
+    trial: Trial,
+    noise: Decibels | None,
+    random: np.random.Generator,
+) -> PreparedStation:
+    station, ones = fit.prepared, (1.0, 1.0, 1.0)
+    choice = replace(
+        station.settings,
+        shift_s=0.0,
+        t_offset_s=0.0,
+        gain=1.0,
+        component_gains=ones,
+        components=fit.components_used,
+    )
+    slack_s, dt_s = (
+        max(map(abs, settings.shifts_s)) + fit.lag_limit_s + 1,
+        0.05 / choice.band.top_hz,
+    )
+    start_s, count = fit.times_s[0] - slack_s, math.ceil((choice.length_s + 2 * slack_s) / dt_s)
+    windowing = replace(
+        windowing_of(settings, choice, start_s),
+        depths_km=(trial.depth_km,),
+        dt_s=dt_s,
+        samples=count,
+    )
+    samples = window_greens(library, windowing).synthetics(0, trial.tensor)
+    if noise is not None:
+        samples += seeded_noise(choice, noise, count * dt_s, random).at(
+            dt_s * np.arange(2, count + 2)
+        )
+    zrt = Waveform(start_s, dt_s, samples)
+    motion = replace(
+        station.motion, zrt=zrt, intact_s=(start_s, zrt.end_s), snr=(None,) * 3, glitch_s=None
+    )
+    sums = station_sums(motion, station.greens, ones, settings.shifts_s)
+    return replace(station, settings=choice, motion=motion, sums=sums)
+
+
+def seeded_noise(
+    station: StationSettings, power: Decibels, span_s: float, random: np.random.Generator
+) -> Waveform:
+    """Three Gaussian components through the station's filter, in its units."""
+    period_s = 2 * span_s + 4 * station.band.ringing_s
+    f = np.arange(1, math.ceil(station.band.top_hz * period_s) + 1) / period_s
+    # A line at f and its mirror share the variance of a band 1 / period wide.
+    size_cm = CM_PER_METRE * np.sqrt(10 ** (power(f) / 10) / period_s) / (2 * np.pi * f) ** 2 / 2
+    if station.rotational:
+        size_cm = size_cm * 2 * np.pi * f / _NOISE_SPEED_CM_S
+    lines = size_cm * (random.normal(size=(3, len(f))) + 1j * random.normal(size=(3, len(f))))
+    transfer = station.band.transfer(f) * from_displacement(station.motion, f)
+    return Spectrum(-period_s / 4, period_s, lines).filtered(transfer)

@@ -1,0 +1,124 @@
+"""Green's functions filtered and windowed like a station's data, and their sums for a tensor."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, GreensLibrary
+from mtstudio.engine.greens.rotation import rotation_terms
+from mtstudio.engine.signal.filters import Band, Motion, from_displacement
+from mtstudio.engine.signal.waveform import Waveform, spectrum
+from mtstudio.engine.source.source_time import SourceTime
+
+
+@dataclass(frozen=True)
+class Windowing:
+    """All that a station's windowed Green's functions depend on, besides its library."""
+
+    depths_km: tuple[float, ...]
+    band: Band
+    motion: Motion
+    source_time: SourceTime
+    start_s: float
+    dt_s: float
+    samples: int
+    rotational: bool = False
+    second_source_s: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class GreensWindow:
+    times_s: np.ndarray
+    traces: np.ndarray  # [depth, term, time]
+    mixing: np.ndarray  # [component, tensor element, term], per dyne-cm
+    gg: np.ndarray  # G'G [depth, component, element, element]
+
+    def synthetics(self, depth_index: int, tensor: ArrayLike) -> np.ndarray:
+        """[component, time] in cm or cm/s."""
+        return np.asarray(tensor) @ self.mixing @ self.traces[depth_index]
+
+
+def mixing_matrix(azimuth_deg: float) -> np.ndarray:
+    """How much of each term goes into Z, R and T for one dyne-cm of each tensor element."""
+    phi = np.radians(azimuth_deg)
+    cos, sin, cos2, sin2 = np.cos(phi), np.sin(phi), np.cos(2 * phi), np.sin(2 * phi)
+    in_plane = {
+        "ss": (cos2 / 2, -cos2 / 2, 0, sin2, 0, 0),
+        "ds": (0, 0, 0, 0, cos, sin),
+        "dd": (-1 / 6, -1 / 6, 1 / 3, 0, 0, 0),
+        "ep": (1 / 3, 1 / 3, 1 / 3, 0, 0, 0),
+    }
+    transverse = {"ss": (sin2 / 2, -sin2 / 2, 0, -cos2, 0, 0), "ds": (0, 0, 0, 0, sin, -cos)}
+    mixing = np.zeros((3, 6, len(TERMS)))
+    for i, term in enumerate(TERMS):
+        pattern = transverse if term[0] == "t" else in_plane
+        mixing["zrt".index(term[0]), :, i] = pattern[term[1:]]
+    return mixing / BASE_MOMENT_DYNE_CM
+
+
+def terms_of(library: GreensLibrary, rotational: bool = False) -> tuple[np.ndarray, np.ndarray]:
+    """Traces [depth, term, time], and their mixing [component, element, term] per dyne-cm."""
+    if library.by_element:
+        return library.traces, np.eye(18).reshape(3, 6, 18) / BASE_MOMENT_DYNE_CM
+    mixing = mixing_matrix(library.path.azimuth_deg)
+    if not rotational:
+        return library.traces, mixing
+    assert library.rotations is not None
+    return rotation_terms(library.traces, library.rotations, library.path, mixing)
+
+
+def processed_library(library: GreensLibrary, windowing: Windowing) -> GreensLibrary:
+    """Filtered, convolved with the source, and cut to the window."""
+    library = library.at_depths(windowing.depths_km)
+    turning = library.rotations if windowing.rotational else None
+    return replace(
+        library,
+        start_s=windowing.start_s,
+        dt_s=windowing.dt_s,
+        traces=_processed(library.traces, library, windowing),
+        rotations=None if turning is None else _processed(turning, library, windowing),
+    )
+
+
+def _processed(traces: np.ndarray, library: GreensLibrary, windowing: Windowing) -> np.ndarray:
+    band, dt_s, later_s = windowing.band, library.dt_s, windowing.second_source_s
+    # Filtering the increments holds the traces level beyond both ends, so that the static offset
+    # does not turn into a step where the library stops.
+    steps = spectrum(
+        Waveform(library.start_s + dt_s, dt_s, np.diff(traces.astype(float))),
+        band.top_hz,
+        2 * band.ringing_s + windowing.source_time.duration_s + abs(later_s or 0),
+    )
+    f = steps.frequencies_hz
+    transfer = band.transfer(f) * windowing.source_time.transfer(f)
+    transfer *= from_displacement(windowing.motion, f) / (1 - np.exp(-2j * np.pi * f * dt_s))
+    if later_s is not None:
+        transfer *= 1 + np.exp(-2j * np.pi * f * later_s)
+    return steps.filtered(transfer).at(
+        windowing.start_s + windowing.dt_s * np.arange(windowing.samples)
+    )
+
+
+def as_window(processed: GreensLibrary, rotational: bool = False) -> GreensWindow:
+    traces, mixing = terms_of(processed, rotational)
+    times_s = processed.start_s + processed.dt_s * np.arange(traces.shape[-1])
+    return mixed_window(times_s, np.asarray(traces, float), mixing)
+
+
+def mixed_window(times_s: np.ndarray, traces: np.ndarray, mixing: np.ndarray) -> GreensWindow:
+    gg = mixing @ (traces @ traces.swapaxes(1, 2))[:, None] @ mixing.swapaxes(1, 2)
+    return GreensWindow(times_s, traces, mixing, gg)
+
+
+def window_greens(library: GreensLibrary, windowing: Windowing) -> GreensWindow:
+    return as_window(processed_library(library, windowing), windowing.rotational)
+
+
+def with_source_time(traces: np.ndarray, dt_s: float, source: SourceTime) -> np.ndarray:
+    """Unfiltered displacement for a source that takes some time."""
+    count = traces.shape[-1]
+    size = 2 * (count + int(source.duration_s / dt_s))
+    steps = np.fft.rfft(np.diff(traces, prepend=traces[..., :1]), size)
+    smoothed = np.fft.irfft(steps * source.transfer(np.fft.rfftfreq(size, dt_s)), size)
+    return traces[..., :1] + smoothed[..., :count].cumsum(axis=-1)

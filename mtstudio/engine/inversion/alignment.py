@@ -1,0 +1,37 @@
+"""Station shifts by cross-correlation, solved again until they settle."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.settings import Settings
+
+MIN_CORRELATION = 0.5  # below this a lag says nothing about the path
+_SETTLED_S = 0.01
+_MOST_ROUNDS = 60
+
+
+def align(
+    settings: Settings, solve: Callable[[Settings], Result], only: Collection[int] | None = None
+) -> Result:
+    """The result with new shifts in its settings, for all stations or for `only` these indices.
+
+    No shift moves further from where it started than half the station's shortest period.
+    """
+    result = solve(settings)
+    for _ in range(_MOST_ROUNDS):
+        stations = list(result.settings.stations)
+        for fit in result.stations:
+            index = fit.prepared.index
+            if only is not None and index not in only:
+                continue
+            moved_s = fit.shift_s - settings.stations[index].shift_s
+            lag = fit.best_lag(-fit.lag_limit_s - moved_s, fit.lag_limit_s - moved_s)
+            if lag and lag.correlation >= MIN_CORRELATION and abs(lag.seconds) >= _SETTLED_S:
+                shift_s = round(fit.shift_s + lag.seconds, 2) + 0.0
+                stations[index] = replace(stations[index], shift_s=shift_s)
+        if tuple(stations) == result.settings.stations:
+            return result
+        result = solve(replace(result.settings, stations=tuple(stations)))
+    unsettled = f"The station shifts had not settled after {_MOST_ROUNDS} rounds of alignment"
+    return replace(result, warnings=(*result.warnings, unsettled))

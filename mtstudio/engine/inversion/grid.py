@@ -1,0 +1,151 @@
+"""Least squares over the grid of depth and origin shift, and the choice of its best cell."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mtstudio.engine.errors import UnderdeterminedError
+from mtstudio.engine.inversion.normal_equations import NormalEquations
+from mtstudio.engine.inversion.orientation_search import best_double_couples
+from mtstudio.engine.settings import Rank, Settings, SourceType
+from mtstudio.engine.source.decomposition import Shares, shares
+
+# Orthonormal as tensors, so that the condition number does not depend on the axes.
+_ORTHONORMAL = np.array(
+    [
+        np.array([1, 1, 1, 0, 0, 0]) / np.sqrt(3),
+        np.array([1, -1, 0, 0, 0, 0]) / np.sqrt(2),
+        np.array([1, 1, -2, 0, 0, 0]) / np.sqrt(6),
+        *np.eye(6)[3:] / np.sqrt(2),
+    ]
+)
+BASES = {
+    SourceType.FULL: _ORTHONORMAL,
+    SourceType.DEVIATORIC: _ORTHONORMAL[1:],
+    SourceType.DC: _ORTHONORMAL[1:],
+    SourceType.ISOTROPIC: _ORTHONORMAL[:1],
+}
+# A combination of elements that radiates this much less than another is lost in any noise.
+_LEAST_AMPLITUDE_RATIO = 1e-4
+_CLVD_DAMPING = 2.0  # times that of Mxz and Myz
+
+Cell = tuple[int, int]
+"""Indices of depth and shift."""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A solution for every depth and shift. An under-determined depth has NaN for its fit."""
+
+    depths_km: tuple[float, ...]
+    shifts_s: tuple[float, ...]
+    tensors: np.ndarray  # [depth, shift, element]
+    variance_reduction: np.ndarray  # [depth, shift]
+    condition_numbers: np.ndarray  # [depth], of G
+    source: SourceType
+
+    @cached_property
+    def shares(self) -> Shares:
+        return shares(self.tensors)
+
+    @property
+    def total_fit(self) -> np.ndarray:
+        """MTINV's measure, which favours double couples among deviatoric tensors."""
+        if self.source is SourceType.DEVIATORIC:
+            return self.variance_reduction / (101 - self.shares.percent_dc)
+        return self.variance_reduction
+
+    def on_edge(self, cell: Cell) -> tuple[bool, ...]:
+        """In depth, and in shift. One or two values are a choice, not a search."""
+        axes = zip((self.depths_km, self.shifts_s), cell, strict=True)
+        return tuple(len(values) > 2 and i in (0, len(values) - 1) for values, i in axes)
+
+    def best_cell(
+        self, rank: Rank, depth_km: float | None = None, shift_s: float | None = None
+    ) -> Cell:
+        """The best depth at each shift, then the shift by VR; either may be fixed."""
+        score = self.total_fit if rank is Rank.TOOLKIT else self.variance_reduction
+        depths = np.nanargmax(score, axis=0)
+        if depth_km is not None:
+            depths[:] = self.depths_km.index(depth_km)
+        if shift_s is None:
+            shift = int(self.variance_reduction[depths, np.arange(len(depths))].argmax())
+        else:
+            shift = self.shifts_s.index(shift_s)
+        return int(depths[shift]), shift
+
+
+def solve_grid(equations: NormalEquations, settings: Settings) -> Grid:
+    if not (equations.dd > 0).all():
+        raise UnderdeterminedError("the data in use are zero at some origin shift of the grid")
+    tensors = np.zeros_like(equations.gd)
+    if settings.forward:
+        tensors[:] = settings.trial_tensor
+        conditions = np.ones(len(tensors))
+    else:
+        conditions = _least_squares(equations, settings, tensors)
+    fit = equations.variance_reduction(tensors)
+    fit[np.isinf(conditions)] = np.nan
+    return Grid(settings.depths_km, settings.shifts_s, tensors, fit, conditions, settings.source)
+
+
+def damped(gg: np.ndarray, damping: float, source: SourceType) -> np.ndarray:
+    """G'G [..., element, element] with a penalty on what a shallow source hardly radiates.
+
+    Near the free surface Mxz and Myz radiate next to nothing, and so take up noise. At depth they
+    radiate as the others do, and the same penalty hardly touches them. A horizontal crack is as
+    silent, which lets a full tensor grow without bound along it; there a penalty on the vertical
+    CLVD leaves the isotropic part to explain what both could.
+    """
+    if not damping:
+        return gg
+    others = np.einsum("...ee->...", gg[..., :4, :4])[..., None, None] / 4
+    penalty = others * np.diag([0.0, 0, 0, 0, 1, 1])
+    if source is SourceType.FULL:
+        dip_slip = np.einsum("...ee->...", gg[..., 4:, 4:])[..., None, None] / 2
+        shallowness = np.maximum(others - 4 * dip_slip, 0)
+        penalty = penalty + _CLVD_DAMPING * shallowness * np.outer(*_ORTHONORMAL[[2, 2]])
+    return gg + damping * penalty
+
+
+def constrained_inverse(gg: np.ndarray, source: SourceType) -> np.ndarray:
+    """Of G'G, among the tensors that the source allows."""
+    basis = BASES[source]
+    return basis.T @ np.linalg.inv(basis @ gg @ basis.T) @ basis
+
+
+def condition_numbers(gg: np.ndarray, source: SourceType) -> tuple[np.ndarray, np.ndarray]:
+    """Of G at each depth, infinite where it is under-determined; and its ranks."""
+    basis = BASES[source]
+    powers = np.linalg.eigvalsh(basis @ gg @ basis.T)
+    strongest = np.linalg.eigvalsh(_ORTHONORMAL @ gg @ _ORTHONORMAL.T)[:, -1:]
+    ranks = (powers > _LEAST_AMPLITUDE_RATIO**2 * strongest).sum(axis=1)
+    solvable, conditions = ranks == len(basis), np.full(len(gg), np.inf)
+    conditions[solvable] = np.sqrt(powers[solvable, -1] / powers[solvable, 0])
+    return conditions, ranks
+
+
+def _least_squares(equations: NormalEquations, settings: Settings, out: np.ndarray) -> np.ndarray:
+    """Fill in the tensors at the depths that have a solution; return the condition numbers."""
+    basis = BASES[settings.source]
+    gg = damped(equations.gg, settings.damping, settings.source)
+    conditions, ranks = condition_numbers(gg, settings.source)
+    fixed = settings.fixed_depth_km
+    rank = ranks.max() if fixed is None else ranks[settings.depths_km.index(fixed)]
+    if rank < len(basis):
+        hint = "use more stations or components, or a source with fewer terms"
+        if max(settings.depths_km if fixed is None else [fixed]) < 0.01:
+            hint = "Mxz and Myz radiate nothing from the free surface, so use a greater depth"
+        raise UnderdeterminedError(
+            f"the problem is under-determined: the traces in use constrain {rank} of the "
+            f"{len(basis)} terms of the {settings.source} source; {hint}"
+        )
+    solvable = np.isfinite(conditions)
+    gg, gd = gg[solvable], equations.gd[solvable]
+    if settings.source is SourceType.DC:
+        tensors = best_double_couples(gg.repeat(gd.shape[1], axis=0), gd.reshape(-1, 6))
+        out[solvable] = tensors.reshape(gd.shape)
+    else:
+        out[solvable] = gd @ constrained_inverse(gg, settings.source)
+    return conditions

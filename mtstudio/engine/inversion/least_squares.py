@@ -1,0 +1,82 @@
+"""From prepared stations to the moment tensor that fits them best."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from mtstudio.engine.earth.geometry import azimuthal_gap_deg
+from mtstudio.engine.errors import UnderdeterminedError, require
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.inversion.grid import solve_grid
+from mtstudio.engine.inversion.normal_equations import weighted_sum
+from mtstudio.engine.inversion.preparation import PreparedStation
+from mtstudio.engine.inversion.quality import (
+    amplitude_factors,
+    grid_warnings,
+    is_wild,
+    magnitude_warnings,
+    odd_amplitude_text,
+    station_warnings,
+)
+from mtstudio.engine.inversion.result import Result, Solution
+from mtstudio.engine.inversion.weights import components_used, row_weight, snr_veto
+from mtstudio.engine.settings import Settings
+from mtstudio.engine.source.decomposition import decompose
+from mtstudio.engine.source.tensor import as_tensor
+
+
+def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
+    if settings.needs_isotropic_term:
+        require_isotropic_term(stations)
+    quiet = [snr_veto(station, settings.min_snr) for station in stations]
+    odd = amplitude_factors(stations)
+    wild = {i for i, factor in odd.items() if is_wild(factor)}
+    vetoes = [odd_amplitude_text(odd[i]) if i in wild else low for i, low in enumerate(quiet)]
+    used = [
+        (False, False, False) if veto else components_used(station)
+        for station, veto in zip(stations, vetoes, strict=True)
+    ]
+    if not any(map(any, used)):
+        cause = "; lower the SNR threshold" if any(quiet) else "; switch a station on"
+        raise UnderdeterminedError(f"the problem is under-determined: no station is in use{cause}")
+    weights = np.array([row_weight(station, settings) for station in stations])
+    equations = weighted_sum([s.sums for s in stations], weights * np.array(used))
+    grid = solve_grid(equations, settings)
+    cell = grid.best_cell(settings.rank, settings.fixed_depth_km, settings.fixed_shift_s)
+
+    tensor = as_tensor(grid.tensors[cell])
+    depth_km, shift_s = grid.depths_km[cell[0]], grid.shifts_s[cell[1]]
+    fits = tuple(
+        StationFit(s, flags, veto, shift_s, depth_km, s.greens.synthetics(cell[0], tensor))
+        for s, flags, veto in zip(stations, used, vetoes, strict=True)
+    )
+    defining = [fit for fit in fits if fit.used]
+    best = Solution(
+        **vars(decompose(tensor)),
+        depth_km=depth_km,
+        origin_shift_s=shift_s,
+        variance_reduction=float(grid.variance_reduction[cell]),
+        total_fit=float(grid.total_fit[cell]),
+        azimuthal_gap_deg=azimuthal_gap_deg(fit.azimuth_deg for fit in defining),
+        nearest_station_km=min(fit.distance_km for fit in defining),
+    )
+    warnings = (
+        *(
+            f"{stations[i].settings.station.label}: {odd_amplitude_text(odd[i])}"
+            for i in odd
+            if fits[i].used
+        ),
+        *magnitude_warnings(best, settings.magnitude),
+        *station_warnings(settings, fits, best, wild),
+        *grid_warnings(settings, grid, cell, defining),
+    )
+    return Result(settings, best, fits, grid, cell, equations, warnings)
+
+
+def require_isotropic_term(stations: Iterable[PreparedStation]) -> None:
+    lacking = [s.settings.station.label for s in stations if s.library.deviatoric_only]
+    require(
+        not lacking,
+        f"the Mij traces of {', '.join(lacking[:4])} are for deviatoric tensors only; make them "
+        "again with grn2Mxy mtdegfree=6",
+    )

@@ -1,0 +1,152 @@
+"""Faults of real data that would bend a solution without a word."""
+
+import math
+import statistics
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.inversion.grid import Cell, Grid
+from mtstudio.engine.inversion.preparation import PreparedStation
+from mtstudio.engine.inversion.result import Solution
+from mtstudio.engine.settings import Settings
+from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.engine.source.decomposition import Mechanism
+
+# Radiation patterns and site effects seldom reach the first factor, and never the second.
+_ODD_FACTOR, _WILD_FACTOR = 6.0, 30.0
+_SURFACE_WAVES_KM_S = 3.0
+_MAGNITUDE_DOUBT = 0.65
+_POORLY_CONDITIONED = 100.0
+_POOR_FIT_PERCENT = 25.0
+
+
+def amplitude_factors(stations: Sequence[PreparedStation]) -> dict[int, float]:
+    """By position, how many times larger than the others' a station's data are, where that is odd.
+
+    Each is measured against its own Green's functions, summed over all mechanisms, so that neither
+    distance nor the solution comes into it.
+    """
+    sizes, switched_on = np.zeros(len(stations)), np.zeros(len(stations), bool)
+    for position, station in enumerate(stations):
+        rows = np.logical_and(station.motion.available, station.settings.switched_on)
+        switched_on[position] = rows.any()
+        rows = rows if rows.any() else np.array(station.motion.available)
+        power = statistics.median(station.sums.dd[rows].sum(axis=0).tolist())
+        sizes[position] = math.sqrt(power / np.einsum("zcee->c", station.sums.gg)[rows].sum())
+    known = sizes > 0
+    if known.sum() < 3:
+        return {}
+    # Of a small event most stations may record only noise, and are off for that.
+    usual = known & switched_on if (known & switched_on).sum() >= 3 else known
+    factors = sizes / np.median(sizes[usual])
+    odd = known & ((factors > _ODD_FACTOR) | (factors < 1 / _ODD_FACTOR))
+    return {int(position): float(factors[position]) for position in np.flatnonzero(odd)}
+
+
+def is_wild(factor: float) -> bool:
+    return max(factor, 1 / factor) > _WILD_FACTOR
+
+
+def odd_amplitude_text(factor: float) -> str:
+    size = (
+        f"{float(f'{max(factor, 1 / factor):.2g}'):,.0f} times "
+        f"{'larger' if factor > 1 else 'smaller'}"
+    )
+    return (
+        f"its amplitudes are {size} than the other stations' suggest; check its response's gain "
+        "and units, and correct it with the gain factor"
+    )
+
+
+def is_far_from_catalogue(source: Mechanism, magnitude: float | None) -> bool:
+    """By a factor of ten in moment. A blast's short-period magnitude may well be higher."""
+    if magnitude is None:
+        return False
+    lowest = magnitude - _MAGNITUDE_DOUBT * (2 if source.k > 0.4 else 1)
+    return not lowest <= source.mw <= magnitude + _MAGNITUDE_DOUBT
+
+
+def fit_warnings(fit: StationFit, event_fit_percent: float) -> Iterator[str]:
+    """For a station in use."""
+    choice, motion = fit.prepared.settings, fit.prepared.motion
+    lag_s, slack_s = fit.origin_shift_s - fit.shift_s, 0.1 / choice.band.high_hz
+    lags_s = lag_s, lag_s - choice.t_offset_s
+    from_s = max(fit.times_s[0], motion.noise_s[1]) + min(lags_s)
+    to_s = fit.times_s[-1] + max(lags_s)
+    if from_s < motion.intact_s[0] - slack_s or to_s > motion.intact_s[1] + slack_s:
+        yield "the shifted window reaches the tapered end of the record"
+    arrival_s = fit.distance_km / _SURFACE_WAVES_KM_S
+    if fit.times_s[-1] < arrival_s and choice.wave_type.lower() != "pnl":
+        yield (
+            f"its window ends at {fit.times_s[-1]:.0f} s, before the surface waves have come "
+            f"(about {arrival_s:.0f} s); lengthen it, or give its wave type as Pnl"
+        )
+    if motion.glitch_s is not None:
+        yield (
+            f"a long-period glitch at about {motion.glitch_s:.0f} s is larger than the event's "
+            "waves, and the filter spreads it into the window; look at its record"
+        )
+    data_sizes, sizes = (np.sqrt((x * x).sum(axis=1)).tolist() for x in (fit.data, fit.synthetics))
+    strongest = max(sizes)
+    for c in (c for c in range(3) if fit.components_used[c]):
+        synthetic = sizes[c]
+        opposed = fit.data[c] @ fit.synthetics[c] < -0.85 * data_sizes[c] * synthetic
+        if opposed and synthetic > 0.3 * strongest and event_fit_percent > 40:
+            yield f"{COMPONENTS[c]} is the mirror image of its synthetic; check the polarity"
+
+
+def magnitude_warnings(best: Solution, magnitude: float | None) -> Iterator[str]:
+    if magnitude is not None and is_far_from_catalogue(best, magnitude):
+        factor = float(f"{10 ** min(1.5 * abs(best.mw - magnitude), 30):.1g}")
+        yield (
+            f"Mw {best.mw:.1f} is far from the catalogue's magnitude of {magnitude:.1f}, by a "
+            f"factor of about {factor:,.0f} in amplitude; check the records' units and responses"
+        )
+
+
+def station_warnings(
+    settings: Settings, fits: Sequence[StationFit], best: Solution, wild: set[int]
+) -> Iterator[str]:
+    """A wild amplitude is worth a word even at a station that is off; a low SNR is not."""
+    for position, fit in enumerate(fits):
+        name = fit.prepared.settings.station.label
+        unexplained = position in wild and not any(fit.prepared.settings.why_off)
+        if fit.veto and (fit.prepared.settings.used or unexplained):
+            yield f"{name}: only predicted, {fit.veto}"
+        if fit.used and settings.min_snr is not None and not any(fit.snr):
+            yield f"{name}: too little record before the first arrival to apply the SNR threshold"
+        if fit.used:
+            yield from (f"{name}: {text}" for text in fit_warnings(fit, best.variance_reduction))
+
+
+def grid_warnings(
+    settings: Settings, grid: Grid, cell: Cell, defining: Sequence[StationFit]
+) -> Iterator[str]:
+    if not settings.forward:
+        if grid.variance_reduction[cell] < _POOR_FIT_PERCENT:
+            yield (
+                f"The solution explains only {grid.variance_reduction[cell]:.0f} % of the data; "
+                "check the origin, the band and the stations before trusting it"
+            )
+        if len({fit.prepared.settings.station.site for fit in defining}) == 1:
+            yield "Only one station is in use, so nothing checks the solution"
+        if (condition := grid.condition_numbers[cell[0]]) > _POORLY_CONDITIONED:
+            yield (
+                f"The tensor is poorly constrained (condition number {condition:.0f}): "
+                "noise can change it greatly with little change in fit"
+            )
+    for depth_km, condition in zip(grid.depths_km, grid.condition_numbers, strict=True):
+        if np.isinf(condition):
+            yield f"The problem is under-determined at {depth_km:g} km; that depth is left out"
+    axes = (
+        ("depth", f"{grid.depths_km[cell[0]]:g} km", settings.fixed_depth_km),
+        ("origin shift", f"{grid.shifts_s[cell[1]]:g} s", settings.fixed_shift_s),
+    )
+    for (name, value, fixed), on_edge in zip(axes, grid.on_edge(cell), strict=True):
+        if fixed is None and on_edge:
+            yield (
+                f"The best {name}, {value}, lies on the edge of the grid; "
+                "a better one may lie beyond it"
+            )

@@ -1,0 +1,105 @@
+"""From a channel's segments to one unbroken run of samples around the window."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from mtstudio.engine.errors import InputError
+from mtstudio.engine.signal.waveform import Waveform
+
+_LONGEST_BRIDGE_S = 60.0
+_ZERO_FILL_S = 1.0
+
+
+def join_segments(segments: Iterable[Waveform]) -> tuple[Waveform, ...]:
+    """Join those that follow on, or that overlap with the same samples; split at filled gaps."""
+    pieces: list[Waveform] = []
+    parts = (part for segment in segments for part in _recorded_parts(segment))
+    for part in sorted(parts, key=lambda s: (round(s.dt_s, 6), s.start_s)):
+        if pieces and (joined := _joined(pieces[-1], part)):
+            pieces[-1] = joined
+        else:
+            pieces.append(part)
+    return tuple(pieces)
+
+
+def runs(mask: np.ndarray) -> np.ndarray:
+    """The start and the end, exclusive, of each run of True."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def _recorded_parts(segment: Waveform) -> Iterator[Waveform]:
+    """Merging tools fill gaps with NaN, or with zeros that stand far from the record's level."""
+    samples = segment.samples
+    good = np.isfinite(samples)
+    zeros = runs(samples == 0)
+    for first, end in zeros[
+        (zeros[:, 1] - zeros[:, 0]) * segment.dt_s >= max(_ZERO_FILL_S, 3 * segment.dt_s)
+    ]:
+        sides = (samples[max(first - 20, 0) : first][::-1], samples[end : end + 20])
+        if any(
+            len(s) > 5 and abs(float(s[0])) > 8 * np.abs(np.diff(s.astype(float))).mean()
+            for s in sides
+        ):
+            good[first:end] = False
+    for first, end in runs(good):
+        if end - first > 1:
+            yield Waveform(segment.start_s + first * segment.dt_s, segment.dt_s, samples[first:end])
+
+
+def _offset(first: Waveform, second: Waveform) -> int | None:
+    """The second's start in samples of the first, if they share a rate."""
+    if not math.isclose(first.dt_s, second.dt_s, rel_tol=1e-6):
+        return None
+    return round((second.start_s - first.start_s) / first.dt_s)
+
+
+def _joined(first: Waveform, second: Waveform) -> Waveform | None:
+    offset = _offset(first, second)
+    if offset is None or not 0 <= offset <= len(first.samples):
+        return None
+    shared = min(len(first.samples) - offset, len(second.samples))
+    if not np.array_equal(first.samples[offset : offset + shared], second.samples[:shared]):
+        return None
+    samples = np.concatenate([first.samples, second.samples[shared:]])
+    return Waveform(first.start_s, first.dt_s, samples)
+
+
+def covering_run(
+    pieces: tuple[Waveform, ...], start_s: float, end_s: float, harmless_s: float
+) -> Waveform:
+    """Gaps are bridged outside the window, and inside it where they are shorter than harmless."""
+    window = f"the window ({start_s:.0f} to {end_s:.0f} s after the origin)"
+    bridged: list[Waveform] = []
+    for piece in pieces:
+        offset = _offset(bridged[-1], piece) if bridged else None
+        if offset is not None:
+            last = bridged[-1]
+            low_s, high_s = sorted((min(last.end_s, piece.end_s), piece.start_s))
+            outside = high_s < start_s or low_s > end_s
+            if piece.start_s <= last.end_s and not outside and high_s - low_s > harmless_s:
+                raise InputError(
+                    f"has two different records of {low_s:.0f} to {high_s:.0f} s, in {window}"
+                )
+            gap_s = piece.start_s - last.end_s - last.dt_s
+            if gap_s <= (_LONGEST_BRIDGE_S if outside else harmless_s):
+                bridged[-1] = _bridged(last, piece, offset)
+                continue
+        bridged.append(piece)
+    for run in sorted(bridged, key=lambda run: run.start_s - run.end_s):
+        if run.start_s - run.dt_s <= start_s and end_s <= run.end_s + 2 * run.dt_s:
+            return run
+    first_s, last_s = min(p.start_s for p in pieces), max(p.end_s for p in pieces)
+    if first_s <= start_s and end_s <= last_s:
+        raise InputError(f"has a gap in {window}")
+    raise InputError(f"runs from {first_s:.0f} to {last_s:.0f} s and does not cover {window}")
+
+
+def _bridged(first: Waveform, second: Waveform, offset: int) -> Waveform:
+    """A straight line between the levels on either side; in an overlap the first holds."""
+    missing = max(offset - len(first.samples), 0)
+    rest = second.samples[max(len(first.samples) - offset, 0) :]
+    levels = first.samples[-missing:].mean(), second.samples[: missing or 1].mean()
+    line = np.linspace(*levels, missing + 2)[1:-1]
+    return Waveform(first.start_s, first.dt_s, np.concatenate([first.samples, line, rest]))

@@ -1,0 +1,33 @@
+"""How a station's record is to be processed, and the times of its signal."""
+
+import math
+from dataclasses import dataclass
+
+from mtstudio.engine.earth.geometry import RayPath, earliest_arrival_s
+from mtstudio.engine.signal.filters import Band, Motion
+
+_SIGNAL_KM_S = (7.0, 1.5)
+
+
+@dataclass(frozen=True)
+class Processing:
+    """All that a station's ground motion depends on, besides its recording."""
+
+    path: RayPath
+    band: Band
+    motion: Motion
+    window_s: tuple[float, float]  # before any shift
+    slack_s: float  # how far the window may slide
+    depth_km: float = 0.0  # only to time the signal for the SNR
+
+    @property
+    def needed_s(self) -> tuple[float, float]:
+        """A record need not hold the quiet before the first arrival."""
+        start_s, end_s = self.window_s
+        return min(max(start_s, earliest_arrival_s(self.path.distance_km)), end_s), end_s
+
+    @property
+    def signal_s(self) -> tuple[float, float]:
+        distance_km = math.hypot(self.path.distance_km, self.depth_km)
+        start_s, end_s = (distance_km / speed for speed in _SIGNAL_KM_S)
+        return start_s, max(end_s, start_s + 1 / self.band.centre_hz)

@@ -1,0 +1,43 @@
+"""What a station recorded: its channels, and which way each of them points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mtstudio.engine.earth.geometry import Place
+from mtstudio.engine.signal.response import Response
+from mtstudio.engine.signal.waveform import Waveform
+
+
+@dataclass(frozen=True)
+class Orientation:
+    """The direction of positive motion, as in SEED: a dip of -90 points up."""
+
+    azimuth_deg: float
+    dip_deg: float
+    from_radial: bool = False  # the azimuth counts from R, not from north
+
+    def up_north_east(self, back_azimuth_deg: float = 180.0) -> np.ndarray:
+        turn_deg = (back_azimuth_deg - 180) * self.from_radial
+        azimuth, dip = np.radians([self.azimuth_deg + turn_deg, self.dip_deg])
+        level = np.cos(dip)
+        return np.array([-np.sin(dip), level * np.cos(azimuth), level * np.sin(azimuth)])
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    code: str
+    orientation: Orientation
+    response: Response
+    pieces: tuple[Waveform, ...]  # counts without gaps; times count from the origin
+    rated: Response | None = None  # the analogue stages at the stated sensitivity
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One sensor's channels."""
+
+    place: Place | None
+    channels: tuple[Channel, ...]
+    notes: tuple[str, ...] = ()
+    location: str = ""

@@ -1,0 +1,92 @@
+"""Removing the instrument response: from one channel's counts to filtered ground motion in cm."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mtstudio.engine.errors import require
+from mtstudio.engine.signal.continuity import covering_run
+from mtstudio.engine.signal.filters import Band, from_displacement
+from mtstudio.engine.signal.processing import Processing
+from mtstudio.engine.signal.recording import Channel
+from mtstudio.engine.signal.sensitivity import sensitivity_remark
+from mtstudio.engine.signal.waveform import Waveform, raised_cosine, spectrum
+
+CM_PER_METRE = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class CorrectedChannel:
+    channel: Channel
+    motion: Waveform
+    causal: Waveform
+    intact_s: tuple[float, float]
+    remark: str
+    counts: np.ndarray  # in the window
+
+
+def remove_response(channel: Channel, processing: Processing) -> CorrectedChannel:
+    band, (start_s, end_s) = processing.band, processing.needed_s
+    margin_s = processing.slack_s + 4 * band.ringing_s
+    piece = covering_run(channel.pieces, start_s, end_s, 0.02 / band.high_hz).between(
+        min(processing.window_s[0], 0.0) - margin_s, max(end_s, processing.signal_s[1]) + margin_s
+    )
+    require(
+        band.high_hz <= 0.4 / piece.dt_s,
+        f"is sampled at {1 / piece.dt_s:g} Hz, too slowly for a band up to {band.high_hz:g} Hz",
+    )
+    in_window = piece.between(start_s, end_s).samples
+    require(in_window.size < 3 or in_window.min() < in_window.max(), "is flat in the window")
+
+    # The tapers stay clear of the window, however tightly the record was cut.
+    times_s = piece.times_s
+    rise_s = float(np.clip(0.4 * (start_s - piece.start_s), piece.dt_s, 0.5 / band.low_hz))
+    fall_s = float(np.clip(0.4 * (piece.end_s - end_s), piece.dt_s, 1 / band.low_hz))
+    intact_s = piece.start_s + rise_s, piece.end_s - fall_s
+    counts = _detrended(piece.samples)
+    counts *= raised_cosine(times_s, piece.start_s, intact_s[0])
+    counts *= raised_cosine(times_s, piece.end_s, intact_s[1])
+
+    raw = spectrum(Waveform(piece.start_s, piece.dt_s, counts), band.top_hz, 2 * band.ringing_s)
+    f = raw.frequencies_hz
+    gain, remark = _trusted_gain(channel, f, band, piece.dt_s)
+    to_ground = _cm_per_count(gain, f, band) * from_displacement(processing.motion, f)
+    return CorrectedChannel(
+        channel,
+        raw.filtered(to_ground * band.transfer(f)),
+        raw.filtered(to_ground * band.transfer(f, causal=True)),
+        intact_s,
+        remark,
+        in_window,
+    )
+
+
+def _detrended(samples: np.ndarray) -> np.ndarray:
+    x = np.arange(len(samples)) - (len(samples) - 1) / 2
+    level = samples - samples.mean(dtype=float)
+    return level - x * (x * level).sum() / max((x * x).sum(), 1.0)
+
+
+def _trusted_gain(
+    channel: Channel, frequencies_hz: np.ndarray, band: Band, dt_s: float
+) -> tuple[np.ndarray, str]:
+    """Counts per metre; and a remark, where the listed response is not believed."""
+    listed = channel.response.counts_per_metre(frequencies_hz)
+    if channel.rated is None:
+        return listed, ""
+    # Near the Nyquist frequency a sound anti-alias filter falls away from the sensitivity too.
+    top_hz = min(band.high_hz, 0.2 / dt_s)
+    first, last = np.searchsorted(frequencies_hz, [min(band.low_hz, top_hz), top_hz])
+    rated, passband = channel.rated.counts_per_metre(frequencies_hz), slice(first, last + 1)
+    remark = sensitivity_remark(listed[passband], rated[passband])
+    return rated if remark else listed, remark
+
+
+def _cm_per_count(gain: np.ndarray, frequencies_hz: np.ndarray, band: Band) -> np.ndarray:
+    size = np.abs(gain)
+    require(np.isfinite(gain).all() and size.any(), "has a response that is zero or not a number")
+    # A seismometer's response to displacement rises with frequency. Where it falls instead, above
+    # the passband, there is a notch or an anti-alias filter, and dividing would raise noise.
+    level = 0.5 * np.interp(band.high_hz, frequencies_hz, size)
+    floor = np.where(frequencies_hz > band.high_hz, level, 1e-12 * size.max())
+    return CM_PER_METRE * gain.conj() / np.maximum(size, floor) ** 2

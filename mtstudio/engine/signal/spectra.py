@@ -1,0 +1,48 @@
+"""A station's whole record and its spectra, for judging its quality."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mtstudio.engine.signal.filters import Band
+from mtstudio.engine.signal.ground_motion import GroundMotion, ground_motion
+from mtstudio.engine.signal.processing import Processing
+from mtstudio.engine.signal.recording import Recording
+from mtstudio.engine.signal.waveform import Waveform, raised_cosine
+
+_WHOLE_S = 1800.0  # on either side of the event; more than that says nothing about it
+
+
+@dataclass(frozen=True, eq=False)
+class RecordDetail:
+    filtered: GroundMotion
+    frequencies_hz: np.ndarray
+    signal: np.ndarray  # amplitude density [Z R T, frequency], per square root of a hertz
+    noise: np.ndarray | None
+
+
+def record_detail(recording: Recording, processing: Processing) -> RecordDetail:
+    processing = replace(processing, slack_s=_WHOLE_S)
+    filtered, band = ground_motion(recording, processing), processing.band
+    slowest_s = max(piece.dt_s for channel in recording.channels for piece in channel.pieces)
+    wide = Band(max(band.low_hz / 3, 1e-4), min(5 * band.high_hz, 0.4 / slowest_s), 4, 1)
+    broad = ground_motion(recording, replace(processing, band=wide)).zrt
+    frequencies_hz = np.geomspace(wide.low_hz, wide.high_hz, 120)
+    quiet = broad.between(*filtered.noise_s)
+    return RecordDetail(
+        filtered,
+        frequencies_hz,
+        _density(broad.between(*processing.window_s), frequencies_hz),
+        _density(quiet, frequencies_hz) if any(filtered.snr) else None,
+    )
+
+
+def _density(piece: Waveform, frequencies_hz: np.ndarray) -> np.ndarray:
+    """Scaled so that windows of different lengths compare."""
+    t = piece.times_s - piece.start_s
+    taper = raised_cosine(t, 0, 0.25 * t[-1]) * raised_cosine(t, t[-1], 0.75 * t[-1])
+    level = piece.samples - piece.samples.mean(axis=1, keepdims=True)
+    size = 4 * len(t)
+    power = np.abs(np.fft.rfft(level * taper, size)) ** 2 * 2 * piece.dt_s / (taper**2).sum()
+    bins_hz = np.fft.rfftfreq(size, piece.dt_s)
+    return np.sqrt([np.interp(frequencies_hz, bins_hz, row) for row in power])

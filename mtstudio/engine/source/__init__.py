@@ -1,0 +1,1 @@
+"""The source: moment tensors, their decomposition and radiation, and the source time function."""

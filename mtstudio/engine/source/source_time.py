@@ -1,0 +1,31 @@
+"""The source time function."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mtstudio.engine.errors import require
+
+
+@dataclass(frozen=True)
+class SourceTime:
+    """Moment rate: a trapezoid of unit area that starts at the origin time."""
+
+    rise_s: float = 0.0
+    top_s: float = 0.0
+
+    def __post_init__(self) -> None:
+        require(
+            0 <= self.rise_s < math.inf and 0 <= self.top_s < math.inf,
+            "the source's rise and top times cannot be negative",
+        )
+
+    @property
+    def duration_s(self) -> float:
+        return 2 * self.rise_s + self.top_s
+
+    def transfer(self, frequencies_hz: np.ndarray) -> np.ndarray:
+        f = frequencies_hz
+        boxcars = np.sinc(f * self.rise_s) * np.sinc(f * (self.rise_s + self.top_s))
+        return boxcars * np.exp(-1j * np.pi * f * self.duration_s)

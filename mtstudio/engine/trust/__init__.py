@@ -1,1 +1,0 @@
-"""How far a solution can be trusted: source type, uncertainty and resolution."""
