@@ -11,8 +11,8 @@ from benchmarks.timing import SHARED, median_seconds, mtstudio_line, whole_proce
 from mtstudio.engine.earth.flattening import flattened
 from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.io.builtin_models import builtin_model
-from mtstudio.io.library_list import read_library_list
-from mtstudio.workspace.library_jobs import library_job
+from mtstudio.toolkit.library_jobs import library_job
+from mtstudio.toolkit.library_list import read_library_list
 
 EVENT = SHARED / "cases/kyrgyzstan/dev"
 NINE = "-Ds1/25/1 -N2048/0.12 -R79.9,107.6,108.4,164.6,179.7,193.1,224.7,243.2,279.6 -H-1/0.4"

@@ -6,7 +6,7 @@ from pathlib import Path
 from mtstudio.catalogue import store
 from mtstudio.catalogue.batch import DEFAULT_FORMATS, Recipe, earlier_outcome, job_for
 from mtstudio.catalogue.runners import run_locally, run_on_dask
-from mtstudio.cli.console import Parser, tell
+from mtstudio.console import Parser, tell
 from mtstudio.engine.errors import require
 from mtstudio.engine.machine import usable_cores
 from mtstudio.engine.settings import SourceType

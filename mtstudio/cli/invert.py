@@ -4,8 +4,8 @@ from collections.abc import Collection
 from pathlib import Path
 
 from mtstudio import api
-from mtstudio.cli import trust_options
-from mtstudio.cli.console import Parser, progress_bar, tell, values, with_negative_ranges_joined
+from mtstudio.cli import appraisal_options
+from mtstudio.console import Parser, progress_bar, tell, values, with_negative_ranges_joined
 from mtstudio.engine.errors import require
 from mtstudio.engine.settings import Rank, SourceType
 from mtstudio.report.export import FORMATS, json_text, plan_export, require_formats
@@ -60,7 +60,7 @@ def parser() -> Parser:
     p.add_argument("--formats", metavar="pdf,...", help=f"only these of {', '.join(FORMATS)}")
     p.add_argument("--dialect", type=int, choices=(4, 3), default=4, help="of exported par files")
     p.add_argument("--json", action="store_true", help="print JSON in place of the summary")
-    trust_options.add_to(p)
+    appraisal_options.add_to(p)
     return p
 
 
@@ -96,7 +96,7 @@ def run(arguments: list[str]) -> int:
             forward=options.forward,
             progress=progress,
         )
-        result = trust_options.apply(options, result, progress)
+        result = appraisal_options.apply(options, result, progress)
     tell(result.notes, result.warnings)
     print(json_text(result) if options.json else summary(result), end="", flush=True)
     if options.out:

@@ -9,19 +9,18 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from mtstudio import __version__
-from mtstudio.cli.toolkit import TOOLKIT
+from mtstudio.console import Command
 from mtstudio.engine.errors import InputError
+from mtstudio.toolkit.commands import COMMANDS as MTINV_COMMANDS
 
-# Modules are imported only when their command runs.
-COMMANDS = {
-    "demo": ("window:demo", "open the window on a synthetic event"),
-    "new": ("new:run", "solve an event hands-off, from recordings or a download"),
-    "invert": ("invert:run", "from raw seismograms to a moment tensor"),
-    "batch": ("batch:run", "solve many events unattended"),
-    "catalogue": ("catalogue:run", "list, search or export solutions"),
-    "toolkit": ("toolkit.launchers:run", "install launchers under MTINV's command names"),
+OWN_COMMANDS = {
+    "demo": Command("window", "demo", "open the window on a synthetic event"),
+    "new": Command("new", "run", "solve an event hands-off, from recordings or a download"),
+    "invert": Command("invert", "run", "solve a par file or a saved analysis"),
+    "batch": Command("batch", "run", "solve many events unattended"),
+    "catalogue": Command("catalogue", "run", "list, search or export solutions"),
+    "toolkit": Command("launchers", "run", "install launchers under MTINV's command names"),
 }
-COMMANDS |= {name: (f"toolkit.{target}", purpose) for name, (target, purpose) in TOOLKIT.items()}
 
 
 def usage() -> str:
@@ -32,9 +31,16 @@ def usage() -> str:
             "       mtstudio --version",
             "",
             "commands:",
-            *(f"  {name:<22}{purpose}" for name, (_, purpose) in COMMANDS.items()),
+            *_listed(OWN_COMMANDS),
+            "",
+            "MTINV's commands, for scripts that were written for it:",
+            *_listed(MTINV_COMMANDS),
         ]
     )
+
+
+def _listed(commands: dict[str, Command]) -> list[str]:
+    return [f"  {name:<22}{command.purpose}" for name, command in commands.items()]
 
 
 def program() -> int:
@@ -71,13 +77,18 @@ def _dispatch(arguments: list[str]) -> int:
     if first in ("-h", "--help", "--version"):
         print(f"mtstudio {__version__}" if first == "--version" else usage())
         return 0
-    if first in COMMANDS:
-        target, arguments = COMMANDS[first][0], arguments[1:]
-    else:
-        target = "window:run"
-        for missing in (a for a in arguments if not os.path.exists(a)):  # noqa: PTH110
-            near = difflib.get_close_matches(missing, COMMANDS, 1)
+    if first in OWN_COMMANDS:
+        return _run("mtstudio.cli", OWN_COMMANDS[first], arguments[1:])
+    if first in MTINV_COMMANDS:
+        return _run("mtstudio.toolkit.commands", MTINV_COMMANDS[first], arguments[1:])
+    for argument in arguments:
+        if not os.path.exists(argument):  # noqa: PTH110
+            near = difflib.get_close_matches(argument, [*OWN_COMMANDS, *MTINV_COMMANDS], 1)
             hint = f"did you mean {near[0]}?" if near else "see mtstudio --help"
-            raise InputError(f"{missing}: no such command, file or folder; {hint}")
-    module, _, function = target.partition(":")
-    return int(getattr(import_module(f"mtstudio.cli.{module}"), function)(arguments))
+            raise InputError(f"{argument}: no such command, file or folder; {hint}")
+    return _run("mtstudio.cli", Command("window", "run", "open the window"), arguments)
+
+
+def _run(package: str, command: Command, arguments: list[str]) -> int:
+    module = import_module(f"{package}.{command.module}")
+    return int(getattr(module, command.function)(arguments))

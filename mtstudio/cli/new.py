@@ -4,7 +4,7 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from mtstudio.cli.console import Parser, progress_bar, tell, values, with_negative_ranges_joined
+from mtstudio.console import Parser, progress_bar, tell, values, with_negative_ranges_joined
 from mtstudio.engine.errors import require
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.signal.filters import Band

@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from mtstudio.cli.console import Parser, progress_bar
+from mtstudio.console import Parser, progress_bar
 from mtstudio.engine.errors import InputError, require
 
 _LIBRARIES_HINT = "install Qt's system libraries (`make install` does, or prints how)"

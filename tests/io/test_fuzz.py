@@ -14,7 +14,6 @@ from mtstudio.io import isola
 from mtstudio.io.builtin_models import builtin_model
 from mtstudio.io.glib import peek_library, read_library, write_library
 from mtstudio.io.key_values import read_key_values
-from mtstudio.io.library_list import read_library_list
 from mtstudio.io.model96 import model96_text
 from mtstudio.io.model_file import model_text, parse_model, read_model
 from mtstudio.io.mtinv_par import read_par
@@ -23,6 +22,7 @@ from mtstudio.io.recognise import recognise
 from mtstudio.io.sac import read_sac
 from mtstudio.io.station_list import read_station_list
 from mtstudio.io.text import read_text
+from mtstudio.toolkit.library_list import read_library_list
 from mtstudio.workspace.analysis_file import load_analysis
 
 WORDS = st.sampled_from(

@@ -11,12 +11,12 @@ from mtstudio.engine.signal.recording import Orientation
 from mtstudio.engine.source.source_time import SourceTime
 from mtstudio.io.builtin_models import builtin_model
 from mtstudio.io.key_values import parse_arguments
-from mtstudio.io.library_list import read_library_list
 from mtstudio.io.model_file import model_text, parse_model, read_model
 from mtstudio.io.mtinv_par import parse_par, read_par
 from mtstudio.io.pole_zero import read_pole_zero
 from mtstudio.io.station_list import read_station_list
 from mtstudio.io.text import number_list, number_list_text
+from mtstudio.toolkit.library_list import read_library_list
 
 PAR = """\
 CM Zürich #2

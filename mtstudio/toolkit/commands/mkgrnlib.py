@@ -3,14 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
-from mtstudio.cli.console import progress_bar, tell
-from mtstudio.cli.toolkit.arguments import unknown_keys, wants_help
+from mtstudio.console import progress_bar, tell
 from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.io.glib import library_name, write_library
 from mtstudio.io.greens_traces import dump_traces
 from mtstudio.io.key_values import KeyValues, parse_arguments
-from mtstudio.io.library_list import read_library_list
-from mtstudio.workspace.library_jobs import KEYS, library_job
+from mtstudio.toolkit.arguments import unknown_keys, wants_help
+from mtstudio.toolkit.library_jobs import KEYS, library_job
+from mtstudio.toolkit.library_list import read_library_list
 
 _ONE = """\
 usage: mtstudio mkgrnlib [par=FILE] key=value ...

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mtstudio.cli.console import tell
-from mtstudio.cli.toolkit.arguments import command
+from mtstudio.console import tell
 from mtstudio.engine.earth.geometry import RayPath, ray_path
 from mtstudio.engine.errors import InputError, listing, require
 from mtstudio.engine.greens.library import GreensLibrary
@@ -19,7 +18,6 @@ from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.ground_motion import GroundMotion, ground_motion
 from mtstudio.engine.signal.waveform import Waveform
-from mtstudio.io import prepared
 from mtstudio.io.files import safe_name, write_file
 from mtstudio.io.glib import LibraryFile, library_name
 from mtstudio.io.greens_traces import dump_traces, write_greens_trace
@@ -27,6 +25,8 @@ from mtstudio.io.key_values import KeyValues
 from mtstudio.io.mtinv_par import read_par
 from mtstudio.io.recognise import Kind
 from mtstudio.io.sac import OWN_MARK, write_sac
+from mtstudio.toolkit import prepared_files
+from mtstudio.toolkit.arguments import command
 from mtstudio.workspace.files import recordings_near, scan
 from mtstudio.workspace.libraries import (
     libraries_for,
@@ -114,13 +114,13 @@ def glib2inv(arguments: KeyValues, _: list[Path]) -> None:
         if doubt := elsewhere or why_unfit(library, station, at_depths, library.start_s):
             tell(warnings=[f"{own[0].path.name} may mislead: {doubt}"])
         processed = processed_library(library, windowing_of(at_depths, station, library.start_s))
-        prepared.write_ginv(number, station, processed, settings.second_source_s)
+        prepared_files.write_ginv(number, station, processed, settings.second_source_s)
         if arguments.flag("dumpgrn"):
-            dump_traces(prepared.ginv_path(number, station), processed, number)
+            dump_traces(prepared_files.ginv_path(number, station), processed, number)
         if arguments.flag("dumpsac"):
             _dump_synthetics(settings, station, processed)
 
-    _each_station(settings, prepared.ginv_path, process)
+    _each_station(settings, prepared_files.ginv_path, process)
 
 
 def _dump_synthetics(
@@ -171,7 +171,7 @@ def sacdata2inv(arguments: KeyValues, _: list[Path]) -> None:
         processing = processing_of(settings, s, path, start_s, _LONGEST_LAG_S)
         motion = ground_motion(recording, processing)
         tell(warnings=[f"{s.station.label}: {note}" for note in (*recording.notes, *motion.notes)])
-        prepared.write_data(number, s, origin, motion)
+        prepared_files.write_data(number, s, origin, motion)
         snr_lines.extend(
             _snr_lines(s, recording.channels[0].code[:-1], path, motion, processing.signal_s)
         )
@@ -189,7 +189,7 @@ def sacdata2inv(arguments: KeyValues, _: list[Path]) -> None:
                     dist=path.distance_km,
                 )
 
-    _each_station(settings, prepared.data_path, process)
+    _each_station(settings, prepared_files.data_path, process)
     write_file(Path("snr.out"), "".join(snr_lines))
 
 

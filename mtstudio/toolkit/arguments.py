@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Collection
 from pathlib import Path
 
-from mtstudio.cli.console import tell
+from mtstudio.console import tell
 from mtstudio.io.key_values import KeyValues, parse_arguments
 
 Body = Callable[[KeyValues, list[Path]], None]

@@ -4,11 +4,11 @@ import os
 import shlex
 from pathlib import Path
 
-from mtstudio.cli.console import Parser, tell
-from mtstudio.cli.toolkit import TOOLKIT
-from mtstudio.cli.toolkit.scripts import PROGRAM, own_command, write_script
+from mtstudio.console import Parser, tell
 from mtstudio.engine.errors import require
 from mtstudio.io.files import read_bytes
+from mtstudio.toolkit.commands import COMMANDS
+from mtstudio.toolkit.scripts import PROGRAM, own_command, write_script
 
 _MARK = "# A launcher of MT Studio."
 
@@ -19,7 +19,7 @@ def run(arguments: list[str]) -> int:
     parser.add_argument("folder", type=Path, metavar="DIR")
     folder = parser.parse_args(arguments).folder
     scripts = {
-        name: f'#!/bin/sh\n{_MARK}\nexec {shlex.join([*PROGRAM, name])} "$@"\n' for name in TOOLKIT
+        name: f'#!/bin/sh\n{_MARK}\nexec {shlex.join([*PROGRAM, name])} "$@"\n' for name in COMMANDS
     }
     # Scripts run this one both directly and through csh.
     scripts["unpack.csh"] = f"#!/bin/csh -f\n{_MARK}\n{own_command('unpack')} $argv:q\n"

@@ -5,9 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mtstudio.cli.console import tell
-from mtstudio.cli.toolkit.arguments import command
-from mtstudio.cli.toolkit.mtinv import solve
+from mtstudio.console import tell
 from mtstudio.engine.appraisal.lune import (
     LATITUDES_DEG,
     LONGITUDES_DEG,
@@ -22,6 +20,8 @@ from mtstudio.io.files import write_file
 from mtstudio.io.key_values import KeyValues
 from mtstudio.report.summary import table_text
 from mtstudio.report.trust_tables import lune_table
+from mtstudio.toolkit.arguments import command
+from mtstudio.toolkit.commands.mtinv import solve
 
 _USAGE = """mteig par=mtinv.par [ts0=S] [fixz=KM] [norm R0=] [use_snr minsnr=] [nodoplt]
 

@@ -5,10 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mtstudio.cli.console import tell
-from mtstudio.cli.toolkit import mtinv_output
-from mtstudio.cli.toolkit.arguments import command
-from mtstudio.cli.toolkit.preparation import par_settings
+from mtstudio.console import tell
 from mtstudio.engine.errors import MissingError, listing, require
 from mtstudio.engine.greens.library import EXPLOSION_TERMS, GreensLibrary
 from mtstudio.engine.greens.synthetics import as_window
@@ -19,8 +16,10 @@ from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import quietly
 from mtstudio.engine.settings import Rank, Settings, SourceType
 from mtstudio.engine.signal.recording import Recording
-from mtstudio.io import prepared
 from mtstudio.io.key_values import KeyValues
+from mtstudio.toolkit import mtinv_output, prepared_files
+from mtstudio.toolkit.arguments import command
+from mtstudio.toolkit.commands.preparation import par_settings
 from mtstudio.workspace.explosion_check import explosion_warnings
 from mtstudio.workspace.libraries import shared_depths_km
 
@@ -64,7 +63,7 @@ def solve(arguments: KeyValues, source: SourceType | None = None) -> Result:
     for number, library in libraries.items():
         choice = settings.stations[number]
         try:
-            motion = prepared.read_data(number, choice, settings.origin)
+            motion = prepared_files.read_data(number, choice, settings.origin)
         except MissingError as error:  # it failed earlier; a stale file is an error
             faults[number] = str(error)
             continue
@@ -109,7 +108,7 @@ def _settings_and_libraries(
     libraries, faults, later_s = {}, {}, None
     for number, station in enumerate(settings.stations):
         try:
-            libraries[number], later_s = prepared.read_ginv(number, station)
+            libraries[number], later_s = prepared_files.read_ginv(number, station)
         except MissingError as error:  # it failed earlier; a stale file is an error
             faults[number] = str(error)
     require(libraries, next(iter(faults.values()), ""))

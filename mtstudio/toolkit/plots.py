@@ -14,8 +14,8 @@ from mtstudio.report.numbers import (
     vr_text,
 )
 from mtstudio.report.scales import fit_merits, round_ticks
-from mtstudio.report.sketch import BLUE, GREY, HEIGHT, RED, Sketch
-from mtstudio.report.toolkit_tables import LagRule
+from mtstudio.toolkit.sketch import BLUE, GREY, HEIGHT, RED, Sketch
+from mtstudio.toolkit.tables import LagRule
 
 _ROWS, _ROW, _CELL = 8, 64, 158
 _LEFT, _RIGHT, _BOTTOM, _TOP = 70, 750, 60, 530

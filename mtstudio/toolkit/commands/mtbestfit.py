@@ -3,12 +3,12 @@
 import shlex
 from pathlib import Path
 
-from mtstudio.cli.console import tell
-from mtstudio.cli.toolkit.arguments import command
-from mtstudio.cli.toolkit.scripts import own_command, write_script
+from mtstudio.console import tell
 from mtstudio.engine.errors import require
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.text import located, number, read_text
+from mtstudio.toolkit.arguments import command
+from mtstudio.toolkit.scripts import own_command, write_script
 
 _PASSED_ON = ("gmt5", "evid", "mysql", "oracle", "sqlite")
 

@@ -4,8 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mtstudio.cli.console import tell
-from mtstudio.cli.toolkit.arguments import command
+from mtstudio.console import tell
 from mtstudio.engine.errors import require
 from mtstudio.engine.greens.library import GreensLibrary
 from mtstudio.engine.greens.synthetics import terms_of, with_source_time
@@ -19,6 +18,7 @@ from mtstudio.io.greens_traces import dump_traces, write_greens_trace
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.sac import OWN_MARK
 from mtstudio.io.text import number_list, utc_time
+from mtstudio.toolkit.arguments import command
 
 _GRNLIB2SAC = """grnlib2sac glib=FILE z=KM type=0|1|2 ... [tr= tt=] [noise nMw= seed=] [dumpgrn]
 

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from mtstudio.cli.toolkit.scripts import csh_word, here_document, write_script
 from mtstudio.engine.earth.geometry import StationId
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.settings import DEFAULT_REDUCTION_KM_S
 from mtstudio.io.files import safe_name
 from mtstudio.io.model96 import model96_text
+from mtstudio.toolkit.scripts import csh_word, here_document, write_script
 
 _CPS_ORDER = "ZDD RDD ZDS RDS TDS ZSS RSS TSS ZEX REX".split()
 

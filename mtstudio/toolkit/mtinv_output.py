@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from mtstudio.cli.toolkit.scripts import own_command, write_script
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.inversion.grid import constrained_inverse
 from mtstudio.engine.inversion.result import Result
@@ -15,13 +14,14 @@ from mtstudio.io.files import safe_name, write_file
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.sac import OWN_MARK, write_sac
 from mtstudio.io.text import read_text
-from mtstudio.report import toolkit_plots, toolkit_tables
 from mtstudio.report.bulletin import author, bulletin, solution_tag
 from mtstudio.report.numbers import MICRONS_PER_CM
-from mtstudio.report.sketch import Sketch
-from mtstudio.report.sql import DIALECTS, sql_scripts
 from mtstudio.report.summary import summary
 from mtstudio.report.traces import fitted_traces
+from mtstudio.toolkit import plots, tables
+from mtstudio.toolkit.scripts import own_command, write_script
+from mtstudio.toolkit.sketch import Sketch
+from mtstudio.toolkit.sql import DIALECTS, sql_scripts
 
 
 def _words(arguments: KeyValues) -> list[str]:
@@ -29,22 +29,20 @@ def _words(arguments: KeyValues) -> list[str]:
     return [e.key if e.value is None else f"{e.key}={e.value}" for e in entries]
 
 
-def _lag_rule(arguments: KeyValues) -> toolkit_tables.LagRule | None:
+def _lag_rule(arguments: KeyValues) -> tables.LagRule | None:
     if not arguments.flag("shift"):
         return None
-    return toolkit_tables.LagRule(arguments.number("ctol", 1.0), arguments.number("maxshift", 10.0))
+    return tables.LagRule(arguments.number("ctol", 1.0), arguments.number("maxshift", 10.0))
 
 
 def _waveform_pages(result: Result, arguments: KeyValues) -> list[Sketch]:
     # The manual has the bare flag switch the labels off, and MTINV 4 has noPltXcorLabel do it.
     entry = arguments.find("pltxcorlabel", "nopltxcorlabel")
-    return toolkit_plots.waveform_pages(
-        result, _lag_rule(arguments), entry is None or entry.value == "1"
-    )
+    return plots.waveform_pages(result, _lag_rule(arguments), entry is None or entry.value == "1")
 
 
 def _tables(result: Result, arguments: KeyValues) -> tuple[Path, Path]:
-    degrees = toolkit_tables.KINDS[result.settings.source][0]
+    degrees = tables.KINDS[result.settings.source][0]
     return Path(f"results.{degrees}.out"), Path(arguments.text("outputpath", "."), "plotmech.txt")
 
 
@@ -56,13 +54,13 @@ def _figures(
     return {
         "results": (
             results.with_suffix(""),
-            lambda: [toolkit_plots.shift_plot(result, read_text(results))],
+            lambda: [plots.shift_plot(result, read_text(results))],
         ),
         "plotmech": (
             plotmech.with_suffix(""),
-            lambda: [toolkit_plots.grid_plot(result, read_text(plotmech))],
+            lambda: [plots.grid_plot(result, read_text(plotmech))],
         ),
-        "plotz": (Path("plotz"), lambda: [toolkit_plots.depth_plot(result)]),
+        "plotz": (Path("plotz"), lambda: [plots.depth_plot(result)]),
         "gmtwf": (Path("gmtwf"), lambda: _waveform_pages(result, arguments)),
     }
 
@@ -83,10 +81,10 @@ def write_all(result: Result, arguments: KeyValues) -> None:
         write_file(Path(name), page.postscript())
 
     results, plotmech = _tables(result, arguments)
-    _add(results, toolkit_tables.results_line(result))
-    _add(plotmech, "".join(toolkit_tables.plotmech_lines(result)))
-    _add(Path("var_red.out"), "".join(toolkit_tables.var_red_lines(result)))
-    block = toolkit_tables.automt_block(
+    _add(results, tables.results_line(result))
+    _add(plotmech, "".join(tables.plotmech_lines(result)))
+    _add(Path("var_red.out"), "".join(tables.var_red_lines(result)))
+    block = tables.automt_block(
         result, who, _options_record(result, arguments), list(pages), _lag_rule(arguments)
     )
     _add(Path("automt.txt"), block)

@@ -4,7 +4,7 @@ import shlex
 import sys
 from pathlib import Path
 
-from mtstudio.cli.console import tell
+from mtstudio.console import tell
 from mtstudio.io.files import write_file
 from mtstudio.io.text import printable
 

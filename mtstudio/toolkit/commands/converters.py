@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from mtstudio.cli.console import tell
-from mtstudio.cli.toolkit.arguments import command
+from mtstudio.console import tell
 from mtstudio.engine.earth.geometry import RayPath, StationId, ray_path
 from mtstudio.engine.errors import require
 from mtstudio.io.foreign_greens import SW4_KEYS, Foreign, read_cps_tree, read_hspec96, read_sw4
 from mtstudio.io.glib import library_name, write_library
 from mtstudio.io.key_values import KeyValues
+from mtstudio.toolkit.arguments import command
+from mtstudio.toolkit.library_jobs import find_epicentre, find_model, find_place, find_station
 from mtstudio.workspace.importing import foreign_library
-from mtstudio.workspace.library_jobs import find_epicentre, find_model, find_place, find_station
 
 _KEYS = "net sta stnm loc velmod modeldb stadb evla evlo zrange z_depth_km nz z_multiple"
 _USAGE = "[par=FILE] net= sta= loc= stadb= velmod= evla= evlo="

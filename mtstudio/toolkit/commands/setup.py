@@ -5,10 +5,7 @@ import os
 import re
 from pathlib import Path
 
-from mtstudio.cli.console import Parser, tell
-from mtstudio.cli.toolkit.arguments import command, unknown_argument
-from mtstudio.cli.toolkit.hspec96_scripts import write_hspec96_scripts
-from mtstudio.cli.toolkit.scripts import csh_word, here_document, write_script
+from mtstudio.console import Parser, tell
 from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.engine.errors import require
 from mtstudio.engine.settings import (
@@ -26,6 +23,9 @@ from mtstudio.io.par_edit import new_par_text
 from mtstudio.io.sac import read_sac
 from mtstudio.io.station_list import station_list_text
 from mtstudio.io.text import printable, utc_time
+from mtstudio.toolkit.arguments import command, unknown_argument
+from mtstudio.toolkit.hspec96_scripts import write_hspec96_scripts
+from mtstudio.toolkit.scripts import csh_word, here_document, write_script
 from mtstudio.workspace import lookup
 
 _SAMPLES = 2048

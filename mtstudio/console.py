@@ -1,15 +1,23 @@
-"""Arguments in; progress, notes and warnings out to standard error."""
+"""What all commands share: arguments in; progress and problems out to standard error."""
 
 import argparse
 import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.progress import Progress
 from mtstudio.io.text import located, number_list
+
+
+class Command(NamedTuple):
+    """Where a command's function is, so that its module is imported only when it runs."""
+
+    module: str
+    function: str
+    purpose: str
 
 
 class Parser(argparse.ArgumentParser):

@@ -1,0 +1,33 @@
+"""Commands that take the arguments of their namesakes in MTINV."""
+
+from mtstudio.console import Command
+
+# In the order of MTINV's workflow. The modules are those of this package.
+COMMANDS = {
+    "setupMT": Command("setup", "setup_mt", "write makeglib.csh for a folder of SAC files"),
+    "mkgrnlib": Command("mkgrnlib", "run_one", "compute one station's .glib library"),
+    "multithread_mkgrnlib": Command("mkgrnlib", "run_many", "compute many libraries in one pass"),
+    "makepar": Command("setup", "makepar", "write run.csh for some libraries"),
+    "glib2inv": Command("preparation", "glib2inv", "filter and window the Green's functions"),
+    "glib2inv_join": Command("preparation", "glib2inv", "the same, for a composite source"),
+    "sacdata2inv": Command("preparation", "sacdata2inv", "correct, filter and rotate the data"),
+    "mtinv": Command("mtinv", "run", "invert at one origin shift"),
+    "mtbestfit": Command("mtbestfit", "run", "pick the best origin shift"),
+    "mteig": Command("mteig", "run", "map the fit of every source type"),
+    "grnlib2sac": Command("synthetics", "grnlib2sac", "make synthetics from a library"),
+    "grn2Mxy": Command("synthetics", "grn2mxy", "write a library as Mij traces"),
+    "hspec96_to_grnlib": Command(
+        "converters", "hspec96", "make a library from CPS's hspec96 output"
+    ),
+    "cpstree_to_grnlib": Command(
+        "converters", "cps_tree", "make a library from a CPS Green's function tree"
+    ),
+    "sw4_to_grnlib": Command("converters", "sw4", "make a library from SW4 output"),
+    "unpack": Command("unpack", "unpack", "sort a download into Data and Resp"),
+    "sacmerge": Command("sac_tools", "sacmerge", "join two SAC files"),
+    "sacswapbytes": Command(
+        "sac_tools", "sacswapbytes", "put SAC files in this machine's byte order"
+    ),
+    "renamesac": Command("sac_tools", "renamesac", "name SAC files after their headers"),
+    "sac2xy": Command("sac_tools", "sac2xy", "print a SAC file as two columns"),
+}
