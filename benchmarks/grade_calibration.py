@@ -16,8 +16,9 @@ import numpy as np
 
 from mtstudio.engine.errors import InputError
 from mtstudio.report.as_dict import as_dict
+from mtstudio.workspace.inputs.download import gather
 from mtstudio.workspace.inputs.origins import typed_origin
-from mtstudio.workspace.starting import Start, first_result, gather, start_event
+from mtstudio.workspace.new_event import Start, first_result, start_event
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 SIZES = (3, 4, 5, 6, 8)

@@ -15,7 +15,7 @@ from mtstudio.engine.appraisal.uncertainty import nearest_plane, uncertainty
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.source.decomposition import compose, decompose
 from mtstudio.engine.source.tensor import Plane, angle_between_deg
-from mtstudio.workspace.appraising import resolution_of
+from mtstudio.workspace.appraisals import resolution_of
 from mtstudio.workspace.demo import write_demo
 
 # Stations left out, and how much faster or slower each true layer may be.

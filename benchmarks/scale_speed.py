@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.timing import SHARED, median_seconds, mtstudio_line, whole_process
 from mtstudio.workspace.demo import write_demo
-from mtstudio.workspace.event import open_event
+from mtstudio.workspace.par_event import open_event
 from mtstudio.workspace.solver import Solver
 
 

@@ -25,10 +25,11 @@ from mtstudio.io.text import number, number_list
 from mtstudio.report.as_dict import as_dict
 from mtstudio.report.catalogue_formats import obspy_event
 from mtstudio.report.export import FORMATS, plan_export
-from mtstudio.workspace import appraising, lookup, starting
-from mtstudio.workspace.choosing import choose
-from mtstudio.workspace.event import open_event
+from mtstudio.workspace import appraisals, new_event
+from mtstudio.workspace.hands_off import choose
 from mtstudio.workspace.inputs.origins import typed_origin
+from mtstudio.workspace.inputs.velocity_models import asks_for_paths, stated_model
+from mtstudio.workspace.par_event import open_event
 from mtstudio.workspace.solver import Solver
 
 __all__ = [
@@ -125,7 +126,7 @@ def invert(
         settings = choose(solver, settings, by_hand, progress or quietly)
     result = (solver.align if align else solver.solve)(settings, progress or quietly)
     if auto:
-        result = appraising.judged(result, progress or quietly)
+        result = appraisals.judged(result, progress or quietly)
     return replace(result, notes=event.notes + result.notes, par_text=event.par_text)
 
 
@@ -153,7 +154,7 @@ def solve_event(
     paths = [Path(item) for item in flat if isinstance(item, str | PathLike)]
     objects = [item for item in flat if not isinstance(item, str | PathLike)]
     require(band is None or len(band) == 2, "a band is two frequencies in Hz")
-    start = starting.Start(
+    start = new_event.Start(
         origin=None if origin is None else _origin(origin),
         magnitude=None if magnitude is None else number(str(magnitude), "the magnitude"),
         model=None if model is None else fspath(model),
@@ -164,7 +165,7 @@ def solve_event(
         source=None if source is None else _one_of(SourceType, source, "source"),
     )
     folder = None if out is None else Path(out)
-    return starting.solve_inputs(paths, objects, start, folder, progress or quietly)
+    return new_event.solve_inputs(paths, objects, start, folder, progress or quietly)
 
 
 def as_obspy_event(result: Result) -> Any:
@@ -190,8 +191,8 @@ def appraise(
     progress: Progress | None = None,
 ) -> Result:
     """The result with its verdict, grade, source-type map, comparison and uncertainty."""
-    afresh = appraising.with_parts(result, comparison=None, uncertainty=None)
-    return appraising.appraised(
+    afresh = appraisals.with_parts(result, comparison=None, uncertainty=None)
+    return appraisals.appraised(
         afresh, progress or quietly, shift_limit_s, split_shifts, draws, seed
     )
 
@@ -210,15 +211,13 @@ def resolution_test(
     best = result.best
     elements = list(best.tensor_ned_dyne_cm if tensor_ned_dyne_cm is None else tensor_ned_dyne_cm)
     require(len(elements) == 6, "a tensor is Mxx, Myy, Mzz, Mxy, Mxz and Myz")
-    medium, by_path = None, model is not None and lookup.asks_for_paths(fspath(model))
+    medium, by_path = None, model is not None and asks_for_paths(fspath(model))
     if model is not None and not by_path:
-        medium = (
-            result.settings.model(fspath(model)) or lookup.stated_model(fspath(model), [Path()])[0]
-        )
+        medium = result.settings.model(fspath(model)) or stated_model(fspath(model), [Path()])[0]
     depth_km = best.depth_km if depth_km is None else depth_km
     trial = Trial(as_tensor(elements), depth_km, noise, seed, medium, by_path)
-    test = appraising.resolution_of(result, trial, progress or quietly)
-    return appraising.with_parts(result, resolution=test)
+    test = appraisals.resolution_of(result, trial, progress or quietly)
+    return appraisals.with_parts(result, resolution=test)
 
 
 def centroid_search(
@@ -229,8 +228,8 @@ def centroid_search(
     progress: Progress | None = None,
 ) -> Result:
     """The result with a search over the epicentre. Its own solution stays as it is."""
-    found = appraising.centroid_of(result, radius_km, step_km, progress or quietly)
-    return appraising.with_parts(result, centroid=found)
+    found = appraisals.centroid_of(result, radius_km, step_km, progress or quietly)
+    return appraisals.with_parts(result, centroid=found)
 
 
 def export(

@@ -9,7 +9,7 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 from mtstudio.cli.main import main
 from mtstudio.workspace.demo import write_demo
-from mtstudio.workspace.event import open_event
+from mtstudio.workspace.par_event import open_event
 from mtstudio.workspace.solver import Solver
 from tests.fdsn_server import FdsnServer
 

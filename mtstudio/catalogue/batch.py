@@ -19,12 +19,12 @@ from mtstudio.io.recognise import Kind
 from mtstudio.report.export import plan_export
 from mtstudio.workspace.analysis import PAR_SOURCE, Analysis
 from mtstudio.workspace.analysis_file import SUFFIX
-from mtstudio.workspace.appraising import appraised
-from mtstudio.workspace.event import open_event
-from mtstudio.workspace.files import INPUTS, Files, scan
-from mtstudio.workspace.opening import Opening, open_new, open_paths
+from mtstudio.workspace.appraisals import appraised
+from mtstudio.workspace.dropped_files import Opening, open_new, open_paths
+from mtstudio.workspace.inputs.files import INPUTS, Files, scan
+from mtstudio.workspace.new_event import Start
+from mtstudio.workspace.par_event import open_event
 from mtstudio.workspace.solver import Solver
-from mtstudio.workspace.starting import Start
 
 DEFAULT_FORMATS = ("pdf", "bulletin", "summary", "quakeml", "json")
 _OUTCOME, _VERSION = "outcome.json", 1

@@ -12,7 +12,7 @@ from mtstudio.engine.machine import usable_cores
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.signal.response import unit_response
 from mtstudio.report.export import require_formats
-from mtstudio.workspace import lookup
+from mtstudio.workspace.inputs.velocity_models import asks_for_paths, stated_model
 
 
 def parser() -> Parser:
@@ -37,8 +37,8 @@ def run(arguments: list[str]) -> int:
     options = parser().parse_intermixed_args(arguments)
     require(options.jobs is None or options.jobs > 0, "--jobs must be at least 1")
     require_formats(formats := sorted(set(options.formats.split(","))))
-    if (model := options.model) and not lookup.asks_for_paths(model):
-        lookup.stated_model(model, [Path()])
+    if (model := options.model) and not asks_for_paths(model):
+        stated_model(model, [Path()])
         own = (path for path in (Path(model), Path(f"{model}.mod")) if path.is_file())
         model = next((str(path.resolve()) for path in own), model)
     if units := options.units and options.units.lower():

@@ -10,7 +10,7 @@ from mtstudio.engine.errors import require
 from mtstudio.engine.settings import Rank, SourceType
 from mtstudio.report.export import FORMATS, json_text, plan_export, require_formats
 from mtstudio.report.summary import summary
-from mtstudio.workspace.event import event_par
+from mtstudio.workspace.par_event import event_par
 
 
 def parser() -> Parser:

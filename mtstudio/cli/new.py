@@ -12,16 +12,10 @@ from mtstudio.io.fdsn import Query
 from mtstudio.io.text import corners_hz, is_number, located
 from mtstudio.report.export import json_text
 from mtstudio.report.summary import summary
+from mtstudio.workspace.event_folder import require_no_event, write_event
+from mtstudio.workspace.inputs.download import Download, gather
 from mtstudio.workspace.inputs.origins import typed_origin
-from mtstudio.workspace.starting import (
-    Download,
-    Start,
-    first_result,
-    gather,
-    require_no_event,
-    start_event,
-    write_event,
-)
+from mtstudio.workspace.new_event import Start, first_result, start_event
 
 
 def parser() -> Parser:
@@ -73,7 +67,9 @@ def run(arguments: list[str]) -> int:
     require_no_event(options.out)
     start = _start(options)
     with progress_bar() as progress:
-        files, holdings, failures = gather(options.paths, start, _download(options), progress)
+        files, holdings, failures = gather(
+            options.paths, start.origin, _download(options), progress
+        )
         started = start_event(files, holdings, start, progress)
         result = first_result(started, progress)
     result = replace(result, warnings=(*failures, *result.warnings))

@@ -38,6 +38,11 @@ class KeyValues:
 
     entries: tuple[Entry, ...] = ()
 
+    @property
+    def folders(self) -> list[Path]:
+        """Those of the files that the entries came from."""
+        return list(dict.fromkeys(entry.file.parent for entry in self.entries if entry.file))
+
     def find(self, *keys: str) -> Entry | None:
         """The entry that counts among keys that mean the same."""
         return next((entry for entry in reversed(self.entries) if entry.key in keys), None)

@@ -11,7 +11,14 @@ from mtstudio.io.glib import require_storable
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.station_list import read_station_list
 from mtstudio.io.text import location_code
-from mtstudio.workspace import lookup
+from mtstudio.workspace.inputs.stations import stated_station_list
+from mtstudio.workspace.inputs.velocity_models import (
+    FoundModel,
+    model_by_name,
+    model_folders,
+    model_in,
+    no_such_model,
+)
 
 KEYS = (
     "par stnm sta net loc velmod modeldb stadb evla evlo zrange z_depth_km nz z_multiple dt nt "
@@ -82,26 +89,26 @@ def library_job(arguments: KeyValues) -> LibraryJob:
 
 def find_station(arguments: KeyValues) -> StationId:
     name = (arguments.need("stnm", "sta").value or "").upper()
-    listed = None if arguments.find("net") else lookup.station_list(arguments)
+    listed = None if arguments.find("net") else stated_station_list(arguments)
     networks = [net for net, code in (read_station_list(listed) if listed else ()) if code == name]
     network = networks[0] if len(networks) == 1 else location_code(arguments.text("net"))
     return StationId(network, name, location_code(arguments.text("loc", "")))
 
 
-def find_model(arguments: KeyValues) -> lookup.Found:
+def find_model(arguments: KeyValues) -> FoundModel:
     name = arguments.text("velmod")
-    folders = [*lookup.model_folders(arguments), Path()]
-    if found := lookup.model_in(folders, name) or lookup.model_by_name(name):
+    folders = [*model_folders(arguments), Path()]
+    if found := model_in(folders, name) or model_by_name(name):
         return found
     if litho1.is_path_model(name):
         place, _ = find_place(arguments, find_station(arguments))
         return litho1.path_model(find_epicentre(arguments), place, name), litho1.CREDIT
     with arguments.need("velmod").located():
-        raise lookup.no_such_model(name, f"in modeldb or beside the par file as {name}.mod")
+        raise no_such_model(name, f"in modeldb or beside the par file as {name}.mod")
 
 
 def find_place(arguments: KeyValues, station: StationId) -> tuple[Place, Path]:
-    path = lookup.station_list(arguments)
+    path = stated_station_list(arguments)
     if path is None:
         with arguments.need("stadb").located():
             raise InputError(f"the station list {arguments.text('stadb')} does not exist")

@@ -12,8 +12,8 @@ from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.session import Session
-from mtstudio.workspace.appraising import with_parts
-from mtstudio.workspace.judging import judgement_of
+from mtstudio.workspace.appraisals import with_parts
+from mtstudio.workspace.verdict import judgement_of
 
 _AT_REST_MS = 400  # the bootstrap would slow a drag down
 

@@ -22,12 +22,13 @@ from mtstudio.ui.safety import Autosave, abandoned_work
 from mtstudio.ui.session import Session
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import SUFFIX, save_analysis
-from mtstudio.workspace.cache import cache_folder
+from mtstudio.workspace.cache_folder import cache_folder
 from mtstudio.workspace.demo import write_demo
-from mtstudio.workspace.files import Files
-from mtstudio.workspace.importing import Import, imported_files, with_greens
-from mtstudio.workspace.opening import Opening, open_new, open_paths, open_saved
-from mtstudio.workspace.starting import Download, Start
+from mtstudio.workspace.dropped_files import Opening, open_new, open_paths, open_saved
+from mtstudio.workspace.greens.foreign import Import, imported_files, with_greens
+from mtstudio.workspace.inputs.download import Download
+from mtstudio.workspace.inputs.files import Files
+from mtstudio.workspace.new_event import Start
 
 _BUTTON = QMessageBox.StandardButton
 

@@ -17,8 +17,8 @@ from mtstudio.engine.source.tensor import Tensor
 from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
 from mtstudio.workspace.analysis import Analysis
-from mtstudio.workspace.choosing import choose
-from mtstudio.workspace.recordings import Holdings
+from mtstudio.workspace.hands_off import choose
+from mtstudio.workspace.inputs.recordings import Holdings
 from mtstudio.workspace.solver import Solver
 
 # A result that lags its settings by less than this is in motion, not stale: dimming it would

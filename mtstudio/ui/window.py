@@ -43,7 +43,7 @@ from mtstudio.ui.session import Session
 from mtstudio.ui.theme import theme
 from mtstudio.ui.toolbar import Toolbar
 from mtstudio.ui.widgets import action_button, row
-from mtstudio.workspace.opening import Opening
+from mtstudio.workspace.dropped_files import Opening
 
 _AREA = Qt.DockWidgetArea
 _LAYOUT_VERSION = 1

@@ -13,8 +13,8 @@ from mtstudio.io.litho1 import is_path_model
 from mtstudio.io.mtinv_par import OPTIONS_TAG, parse_par
 from mtstudio.io.par_edit import edited_par_text
 from mtstudio.io.text import located
-from mtstudio.workspace import lookup
-from mtstudio.workspace.files import GREENS, Files
+from mtstudio.workspace.inputs.files import GREENS, Files
+from mtstudio.workspace.inputs.velocity_models import model_by_name, model_in, no_such_model
 
 PAR_SOURCE = "the par file"
 
@@ -95,12 +95,12 @@ class Analysis:
         in_libraries = any(name in path.name for path in self.files.of(*GREENS))
         if settings.model(name):
             return settings
-        found = lookup.model_in(filter(None, [self.folder]), name) or lookup.model_by_name(name)
+        found = model_in(filter(None, [self.folder]), name) or model_by_name(name)
         if found:
             return settings.with_model(replace(found[0], name=name))
         if optional or in_libraries or is_path_model(name):
             return settings
-        raise lookup.no_such_model(name, "among this event's models")
+        raise no_such_model(name, "among this event's models")
 
 
 def _carried_over(before: str, after: str, draft: str) -> str:

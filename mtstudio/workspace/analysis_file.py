@@ -21,8 +21,8 @@ from mtstudio.io.options import option_texts, parse_options
 from mtstudio.io.recognise import Kind
 from mtstudio.io.text import LocatedError, located, read_text
 from mtstudio.workspace.analysis import Analysis, Kept
-from mtstudio.workspace.cache import unpacked
-from mtstudio.workspace.files import Files
+from mtstudio.workspace.inputs.archives import unpacked
+from mtstudio.workspace.inputs.files import Files
 
 SUFFIX = ".mtstudio"
 FORMAT, VERSION = "mtstudio-analysis", 2

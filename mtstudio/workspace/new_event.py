@@ -1,68 +1,223 @@
-"""The stations of an event that has recordings and an origin, but no par file."""
+"""An event without a par file: its first settings, from recordings and an origin."""
 
-from collections import defaultdict
-from collections.abc import Collection
-from contextlib import suppress
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
-from mtstudio.engine.automatic.layout import UNKNOWN_DISTANCE_KM
-from mtstudio.engine.automatic.scales import with_window
-from mtstudio.engine.earth.geometry import StationId, ray_path
-from mtstudio.engine.errors import InputError
-from mtstudio.engine.settings import (
-    DEFAULT_REDUCTION_KM_S,
-    Origin,
-    StationSettings,
-)
+from mtstudio.engine.automatic.by_hand import ByHand, Mark
+from mtstudio.engine.automatic.scales import bands_for, source_time_for
+from mtstudio.engine.earth.model import VelocityModel
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.progress import Progress, quietly
+from mtstudio.engine.settings import Origin, Settings, SourceType
 from mtstudio.engine.signal.filters import Band
-from mtstudio.engine.signal.recording import Recording
-from mtstudio.engine.source.source_time import SourceTime
-from mtstudio.io.channels import Segment
-from mtstudio.workspace.inputs.sensors import sensor_merit
-from mtstudio.workspace.recordings import Holdings, recording_of
+from mtstudio.io import litho1
+from mtstudio.io.key_values import read_key_values
+from mtstudio.io.model_file import read_model
+from mtstudio.io.obspy_objects import write_objects
+from mtstudio.io.options import RECORDINGS_COMMENT
+from mtstudio.io.par_edit import new_par_text, with_all_options
+from mtstudio.io.recognise import Kind
+from mtstudio.io.text import read_text
+from mtstudio.workspace.analysis import Analysis
+from mtstudio.workspace.appraisals import judged
+from mtstudio.workspace.event_folder import (
+    require_no_event,
+    write_event,
+)
+from mtstudio.workspace.hands_off import choose, is_solvable
+from mtstudio.workspace.inputs import origins
+from mtstudio.workspace.inputs.download import gather
+from mtstudio.workspace.inputs.files import INPUTS, WAVEFORMS, Files
+from mtstudio.workspace.inputs.recordings import Holdings
+from mtstudio.workspace.inputs.stations import new_stations
+from mtstudio.workspace.inputs.velocity_models import asks_for_paths, stated_model
+from mtstudio.workspace.solver import Solver
 
 
-def new_stations(
-    holdings: Holdings,
-    origin: Origin,
-    band: Band,
-    model_name: str,
-    source_time: SourceTime,
-    units: str | None,
-    known: Collection[tuple[str, str]] = (),
-) -> tuple[StationSettings, ...]:
-    """One sensor for each site that is not among the known ones, the nearest first."""
-    sites: dict[tuple[str, str], list[Segment]] = defaultdict(list)
-    for segment in holdings.segments:
-        if segment.station.site not in known and segment.channel[1:2] != "J":
-            sites[segment.station.site].append(segment)
-    found = []
-    for site, segments in sites.items():
-        station, recording = _best_location(
-            holdings, sorted({s.station for s in segments}), origin, units
+@dataclass(frozen=True)
+class Start:
+    """What the analyst states. The rest is taken from the files."""
+
+    origin: Origin | None = None
+    magnitude: float | None = None
+    model: str | None = None  # a file or a name
+    units: str | None = None  # of records that are already ground motion
+    comment: str = ""
+    band: Band | None = None
+    depths_km: tuple[float, ...] | None = None
+    shifts_s: tuple[float, ...] | None = None
+    source: SourceType | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Started:
+    analysis: Analysis
+    solver: Solver
+    advice: tuple[str, ...]  # what the analyst should check
+    notes: tuple[str, ...]
+
+
+def start_event(
+    given: Files, holdings: Holdings, start: Start, progress: Progress = quietly
+) -> Started:
+    """With the hands-off choices made for all that `start` leaves open."""
+    nothing = "there are no SAC, miniSEED or SEED waveforms"
+    require(holdings.segments, holdings.warnings[0] if holdings.warnings else nothing)
+    given = _without_earlier_output(given)
+    origin, magnitude, advice = _origin(given, holdings, start)
+    model, notes = _model(given, start.model, advice)
+    stations = new_stations(
+        holdings,
+        origin,
+        start.band or bands_for(magnitude)[0],
+        model.name if model else litho1.NAME,
+        source_time_for(magnitude),
+        start.units,
+    )
+    require(stations, "there are no waveforms to start an event from")
+    settings = Settings(
+        origin, stations, (model,) if model else (), (1.0,), units=start.units, magnitude=magnitude
+    )
+    settings, by_hand = _with_stated(settings, given, start, notes)
+    solver = Solver(given.only(*INPUTS), holdings)
+    settings = choose(solver, settings, by_hand, progress)
+    text = with_all_options(new_par_text(settings), settings, ())
+    unchosen = not is_solvable(solver, settings, progress)
+    analysis = Analysis(solver.files, text, settings, by_hand=by_hand, unchosen=unchosen)
+    return Started(analysis, solver, tuple(advice), tuple(notes))
+
+
+def _without_earlier_output(given: Files) -> Files:
+    """Models, depths and origins that we wrote below the recordings were given by nobody."""
+    waveforms = given.of(*WAVEFORMS)
+    written = {
+        par.parent
+        for par in given.of(Kind.PAR)
+        if not any(path.is_relative_to(par.parent) for path in waveforms)
+        and RECORDINGS_COMMENT.search(read_text(par))
+    }
+    steering = (Kind.MODEL, Kind.KEY_VALUES, Kind.QUAKEML)
+    found = (
+        (k, path) for k, path in given.found if k not in steering or path.parent not in written
+    )
+    return replace(given, found=tuple(found))
+
+
+def _origin(
+    given: Files, holdings: Holdings, start: Start
+) -> tuple[Origin, float | None, list[str]]:
+    stated = origins.stated_origin(given, holdings)
+    if start.origin is not None:
+        # The files' magnitude is no guide if they are about another event.
+        same = stated and abs((stated[0].time - start.origin.time).total_seconds()) < 60
+        stated = start.origin, stated[1] if stated and same else None, []
+    if stated is None:
+        raise InputError("no QuakeML file, event.isl or SAC header gives the origin; state it")
+    origin, magnitude, advice = stated
+    if magnitude is not None and not -5 <= magnitude <= 10:
+        magnitude = None
+    magnitude = magnitude if start.magnitude is None else start.magnitude
+    require(magnitude is None or -5 <= magnitude <= 10, f"the magnitude cannot be {magnitude}")
+    origin = replace(origin, comment=" ".join(start.comment.split()) or origin.comment)
+    return origin, None if magnitude is None else round(magnitude, 2), advice
+
+
+def _model(
+    given: Files, stated: str | None, advice: list[str]
+) -> tuple[VelocityModel | None, list[str]]:
+    """The one model for all stations, or None for LITHO1.0 along each path; and a note on it."""
+    files = given.of(Kind.MODEL)
+    if stated is not None:
+        if asks_for_paths(stated):
+            return None, []
+        model, source = stated_model(stated, [path.parent for path in files])
+        return model, [f"Model {model.name}: {source}"]
+    # Path models among the files are those of an earlier run, each for one station.
+    files = [path for path in files if not litho1.is_path_model(path.stem)]
+    for path in files:
+        try:
+            model = read_model(path)
+        except InputError as error:
+            if path.suffix in (".mod", ".vz") or path.name == "crustal.dat":
+                raise
+            advice.append(f"A table is passed over, as it is no velocity model: {error}")
+            continue
+        if len(files) > 1:
+            advice.append(f"Of {len(files)} models, {path.name} is used")
+        return model, [f"Model {model.name}: {path}"]
+    return None, []
+
+
+def _with_stated(
+    settings: Settings, given: Files, start: Start, notes: list[str]
+) -> tuple[Settings, ByHand]:
+    """What the analyst states counts as set by hand. So do the depths of a key=value file."""
+    depths_km = start.depths_km
+    for path in given.of(Kind.KEY_VALUES)[:1]:
+        keys = read_key_values(path)
+        depths_km = depths_km or keys.depths_km()
+        settings = replace(
+            settings,
+            reduction_km_s=keys.number("redv", settings.reduction_km_s),
+            window_start_s=keys.number("t0", settings.window_start_s),
         )
-        described = (i.place for i in holdings.instruments if i.station.site == site)
-        stated = [recording and recording.place, *(s.place for s in segments), *described]
-        place = next(filter(None, [*stated, holdings.listed_place(station)]), None)
-        distance_km = (
-            ray_path(origin.epicentre, place).distance_km if place else UNKNOWN_DISTANCE_KM
-        )
-        choice = StationSettings(station, model_name, band, 2, 0.1 / band.high_hz, source_time)
-        start_s = distance_km / DEFAULT_REDUCTION_KM_S
-        found.append(
-            (distance_km, with_window(choice, distance_km, origin.depth_km, start_s, recording))
-        )
-    return tuple(station for _, station in sorted(found, key=lambda item: item[0]))
+        notes.append(f"Depths and window starts: {path}")
+    stated = {"depths": depths_km, "shifts": start.shifts_s, "source": start.source}
+    marks = {Mark(aspect) for aspect, value in stated.items() if value is not None}
+    if start.band is not None:
+        marks |= {Mark("band", str(station.station)) for station in settings.stations}
+    settings = replace(
+        settings,
+        depths_km=depths_km or settings.depths_km,
+        shifts_s=start.shifts_s or settings.shifts_s,
+        source=start.source or settings.source,
+    )
+    return settings, frozenset(marks)
 
 
-def _best_location(
-    holdings: Holdings, stations: list[StationId], origin: Origin, units: str | None
-) -> tuple[StationId, Recording | None]:
-    usable = []
-    for station in stations:
-        with suppress(InputError):
-            usable.append(
-                (station, recording_of(holdings, station, False, origin.time.timestamp(), units))
+def first_result(started: Started, progress: Progress = quietly) -> Result:
+    """With its verdict and grade."""
+    result = judged(started.solver.solve(started.analysis.settings, progress), progress)
+    return replace(
+        result,
+        warnings=(*started.advice, *result.warnings),
+        notes=(*started.notes, *result.notes),
+        par_text=started.analysis.par_text,
+    )
+
+
+def solve_inputs(
+    paths: Sequence[Path],
+    objects: Sequence[Any],
+    start: Start,
+    out: Path | None,
+    progress: Progress = quietly,
+) -> Result:
+    """From files and ObsPy's objects. With `out`, those are kept there beside the par file."""
+    if out is not None:
+        require_no_event(out)
+    kept = out / "recordings" if out is not None and objects else None
+    require(kept is None or not kept.exists(), f"{kept} exists; name another folder")
+    with TemporaryDirectory() as scratch:
+        folder = kept or Path(scratch)
+        try:
+            if objects:
+                logged_units = write_objects(objects, folder)
+                start = replace(start, units=start.units or logged_units)
+            files, holdings, _ = gather(
+                [*paths, folder] if objects else paths, start.origin, None, progress
             )
-    if len(usable) > 1:
-        return max(usable, key=lambda pair: sensor_merit(pair[1]))
-    return usable[0] if usable else (stations[0], None)
+            started = start_event(files, holdings, start, progress)
+            result = first_result(started, progress)
+            if out is not None:
+                write_event(started.analysis, out)
+        except BaseException:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
+    lasting = tuple(name for name in result.recording_folders if not name.startswith(scratch))
+    return replace(result, recording_folders=lasting)

@@ -27,12 +27,12 @@ from mtstudio.engine.signal.ground_motion import GroundMotion, ground_motion
 from mtstudio.engine.signal.processing import Processing
 from mtstudio.engine.signal.recording import Recording
 from mtstudio.io.recognise import Kind
-from mtstudio.workspace.explosion_check import explosion_warnings
-from mtstudio.workspace.files import RESPONSES, WAVEFORMS, Files
+from mtstudio.workspace.greens.explosion_terms import explosion_warnings
+from mtstudio.workspace.greens.supply import GreensSupply
+from mtstudio.workspace.inputs.files import RESPONSES, WAVEFORMS, Files
+from mtstudio.workspace.inputs.path_models import model_notes, with_path_models
+from mtstudio.workspace.inputs.recordings import Holdings, read_holdings, recording_of
 from mtstudio.workspace.memo import Memo
-from mtstudio.workspace.path_models import model_notes, with_path_models
-from mtstudio.workspace.recordings import Holdings, read_holdings, recording_of
-from mtstudio.workspace.supply import GreensSupply
 
 _MOST_SEPARATE_REMARKS = 5
 

@@ -11,7 +11,7 @@ from obspy.io.quakeml.core import _validate
 from mtstudio import InputError
 from mtstudio.catalogue import store
 from mtstudio.catalogue.entry import AUTOMATIC, REVIEWED, filing_of, matching
-from mtstudio.workspace.opening import open_paths
+from mtstudio.workspace.dropped_files import open_paths
 from mtstudio.workspace.solver import Solver
 
 

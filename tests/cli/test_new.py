@@ -138,6 +138,6 @@ def test_two_copies_share_a_cache_that_keeps_to_its_size(demo, tmp_path, monkeyp
     runs = [subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) for _ in "ab"]
     first, second = (json.loads(run.communicate()[0])["best"]["mw"] for run in runs)
     assert first == pytest.approx(second, abs=1e-4)
-    monkeypatch.setattr("mtstudio.workspace.cache._MOST_BYTES", 1e6)
+    monkeypatch.setattr("mtstudio.workspace.greens.cache._MOST_BYTES", 1e6)
     mtstudio.invert(demo, depths_km="1:24")
     assert 0 < sum(path.stat().st_size for path in (tmp_path / "cache").rglob("*.npz")) <= 1e6

@@ -1,7 +1,7 @@
 import pytest
 
 from mtstudio.ui.panels.import_dialog import ImportDialog
-from mtstudio.workspace.importing import Program
+from mtstudio.workspace.greens.foreign import Program
 
 
 def test_cps_greens_functions_are_imported_and_undone(empty, shared, tmp_path):

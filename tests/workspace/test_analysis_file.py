@@ -8,7 +8,7 @@ import pytest
 
 from mtstudio.engine.errors import InputError
 from mtstudio.workspace.analysis_file import load_analysis, save_analysis
-from mtstudio.workspace.opening import open_paths
+from mtstudio.workspace.dropped_files import open_paths
 from mtstudio.workspace.solver import Solver
 from tests.helpers import misfit
 

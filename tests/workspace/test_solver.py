@@ -6,10 +6,10 @@ import pytest
 
 import mtstudio
 from mtstudio.engine.signal.filters import Band
-from mtstudio.workspace import cache
 from mtstudio.workspace import solver as solver_module
-from mtstudio.workspace.event import event_among, open_event
-from mtstudio.workspace.files import scan
+from mtstudio.workspace.greens import cache
+from mtstudio.workspace.inputs.files import scan
+from mtstudio.workspace.par_event import event_among, open_event
 from mtstudio.workspace.solver import Solver
 from tests.helpers import edit, misfit
 

@@ -12,7 +12,7 @@ from mtstudio.io.glib import library_name, write_library
 from mtstudio.io.key_values import KeyValues
 from mtstudio.toolkit.arguments import command
 from mtstudio.toolkit.library_jobs import find_epicentre, find_model, find_place, find_station
-from mtstudio.workspace.importing import foreign_library
+from mtstudio.workspace.greens.foreign import foreign_library
 
 _KEYS = "net sta stnm loc velmod modeldb stadb evla evlo zrange z_depth_km nz z_multiple"
 _USAGE = "[par=FILE] net= sta= loc= stadb= velmod= evla= evlo="

@@ -42,7 +42,7 @@ def run(arguments: KeyValues, _: list[Path]) -> None:
     if arguments.flag("doplt", True):
         from mtstudio.report.document import figure_bytes
         from mtstudio.report.figures.trust import trust_pictures
-        from mtstudio.workspace.appraising import with_parts
+        from mtstudio.workspace.appraisals import with_parts
 
         (block,) = trust_pictures(with_parts(result, lune=lune)).values()
         write_file(Path("mteig.pdf"), figure_bytes(block, "pdf"))

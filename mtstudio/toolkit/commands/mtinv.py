@@ -20,8 +20,8 @@ from mtstudio.io.key_values import KeyValues
 from mtstudio.toolkit import mtinv_output, prepared_files
 from mtstudio.toolkit.arguments import command
 from mtstudio.toolkit.commands.preparation import par_settings
-from mtstudio.workspace.explosion_check import explosion_warnings
-from mtstudio.workspace.libraries import shared_depths_km
+from mtstudio.workspace.greens.explosion_terms import explosion_warnings
+from mtstudio.workspace.greens.libraries import shared_depths_km
 
 SOURCES = {1: SourceType.ISOTROPIC, 5: SourceType.DEVIATORIC, 6: SourceType.FULL}
 _USAGE = """mtinv par=mtinv.par mtdegfree=1|5|6 ts0=S [options]

@@ -27,8 +27,7 @@ from mtstudio.io.recognise import Kind
 from mtstudio.io.sac import OWN_MARK, write_sac
 from mtstudio.toolkit import prepared_files
 from mtstudio.toolkit.arguments import command
-from mtstudio.workspace.files import recordings_near, scan
-from mtstudio.workspace.libraries import (
+from mtstudio.workspace.greens.libraries import (
     libraries_for,
     library_files,
     load_library,
@@ -36,7 +35,8 @@ from mtstudio.workspace.libraries import (
     why_unfit,
     window_start_s,
 )
-from mtstudio.workspace.recordings import read_holdings, recording_of
+from mtstudio.workspace.inputs.files import recordings_near, scan
+from mtstudio.workspace.inputs.recordings import read_holdings, recording_of
 
 _LONGEST_LAG_S = 100.0
 

@@ -26,7 +26,7 @@ from mtstudio.io.text import printable, utc_time
 from mtstudio.toolkit.arguments import command, unknown_argument
 from mtstudio.toolkit.hspec96_scripts import write_hspec96_scripts
 from mtstudio.toolkit.scripts import csh_word, here_document, write_script
-from mtstudio.workspace import lookup
+from mtstudio.workspace.inputs.velocity_models import asks_for_paths, stated_model
 
 _SAMPLES = 2048
 _RUN = """#!/bin/csh -f
@@ -108,8 +108,8 @@ def setup_mt(arguments: list[str]) -> int:
     tell(warnings=[unknown_argument(stray, known) for stray in strays])
     options = p.parse_intermixed_args([a for a in arguments if a not in strays])
     origin, band = Origin(utc_time(options.ot), Place(*options.ev), options.z), Band(*options.fil)
-    by_path = lookup.asks_for_paths(options.mod) and not options.hspec96
-    model = None if by_path else lookup.stated_model(options.mod, [Path()])[0]
+    by_path = asks_for_paths(options.mod) and not options.hspec96
+    model = None if by_path else stated_model(options.mod, [Path()])[0]
     name = model.name if model else options.mod
 
     places = {}

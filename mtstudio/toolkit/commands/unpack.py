@@ -20,8 +20,8 @@ from mtstudio.io.station_list import station_list_text
 from mtstudio.io.text import from_posix
 from mtstudio.toolkit.arguments import command
 from mtstudio.toolkit.commands.sac_tools import rdseed_name
-from mtstudio.workspace.files import scan
-from mtstudio.workspace.recordings import read_holdings
+from mtstudio.workspace.inputs.files import scan
+from mtstudio.workspace.inputs.recordings import read_holdings
 
 _REGIONAL_BAND_HZ = np.geomspace(0.02, 0.1, 7)
 

@@ -27,7 +27,7 @@ from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.catalogue_map import CatalogueMap
 from mtstudio.ui.session import Session
 from mtstudio.ui.widgets import LEFT, RIGHT, button, plain_label, plain_tip, row
-from mtstudio.workspace.appraising import appraised
+from mtstudio.workspace.appraisals import appraised
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT, _ROLE = QModelIndex(), Qt.ItemDataRole

@@ -27,7 +27,7 @@ from mtstudio.ui import preferences
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.theme import theme
 from mtstudio.ui.widgets import button, plain_label, row
-from mtstudio.workspace.appraising import appraised
+from mtstudio.workspace.appraisals import appraised
 
 _GROUPS = {
     "Reports": ("pdf", "html", "bulletin", "summary"),

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from mtstudio.ui.widgets import button, row
-from mtstudio.workspace.importing import Import, Program
+from mtstudio.workspace.greens.foreign import Import, Program
 
 
 class ImportDialog(QDialog):

@@ -29,10 +29,11 @@ from mtstudio.ui import preferences
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.theme import theme
 from mtstudio.ui.widgets import button, plain_label, row
-from mtstudio.workspace.files import Files, scan
+from mtstudio.workspace.inputs.download import Download
+from mtstudio.workspace.inputs.files import Files, scan
 from mtstudio.workspace.inputs.origins import stated_origin, typed_origin
-from mtstudio.workspace.recordings import read_holdings
-from mtstudio.workspace.starting import Download, Start
+from mtstudio.workspace.inputs.recordings import read_holdings
+from mtstudio.workspace.new_event import Start
 
 _CENTRES = ("EARTHSCOPE", "GEOFON", "ORFEUS", "NCEDC", "SCEDC", "INGV", "GEONET")
 _ORIGIN = {

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 from mtstudio.ui.documents import Documents
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import theme
-from mtstudio.workspace.opening import Opening
+from mtstudio.workspace.dropped_files import Opening
 
 
 class ProblemsPanel(QListWidget):

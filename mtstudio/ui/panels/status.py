@@ -7,7 +7,7 @@ from mtstudio.ui.documents import Documents
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import theme
 from mtstudio.ui.widgets import button, plain_label, row
-from mtstudio.workspace.opening import Opening
+from mtstudio.workspace.dropped_files import Opening
 
 _BLINK_MS = 120  # work shorter than this shows no progress
 _READ_MS = 20000

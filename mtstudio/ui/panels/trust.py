@@ -37,7 +37,7 @@ from mtstudio.ui.plots.previews import BallRow, CentroidMap, FuzzyBall, SmallFit
 from mtstudio.ui.plots.source_type import SourceTypePlot
 from mtstudio.ui.session import Session
 from mtstudio.ui.widgets import Follower, button, plain_label, row, scrolling
-from mtstudio.workspace.appraising import centroid_of, resolution_of
+from mtstudio.workspace.appraisals import centroid_of, resolution_of
 
 # The isotropic share of each.
 _KINDS = {"Double couple": 0.0, "Explosion": 1.0, "Half explosive": 0.5, "Half implosive": -0.5}

@@ -11,8 +11,8 @@ from mtstudio.io import isola
 from mtstudio.io.quakeml import read_origins
 from mtstudio.io.recognise import Kind
 from mtstudio.io.text import number, utc_time
-from mtstudio.workspace.files import Files
-from mtstudio.workspace.recordings import Holdings
+from mtstudio.workspace.inputs.files import Files
+from mtstudio.workspace.inputs.recordings import Holdings
 
 _HIGHEST_KM = 9.0
 

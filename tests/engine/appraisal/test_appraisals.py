@@ -26,7 +26,7 @@ from mtstudio.engine.source.tensor import (
     kagan_angle_deg,
 )
 from mtstudio.report.source_plots import on_hudson
-from mtstudio.workspace.appraising import peterson
+from mtstudio.workspace.appraisals import peterson
 from mtstudio.workspace.demo import EPICENTRE, PLANE, write_demo
 
 # The CPS tutorial on testing inversions: its stations, and its sources at 1 km in CUS.

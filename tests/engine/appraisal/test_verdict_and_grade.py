@@ -8,9 +8,9 @@ import pytest
 import mtstudio
 from mtstudio.engine.source.tensor import Plane, double_couple, moment_of_magnitude
 from mtstudio.io.builtin_models import builtin_model
-from mtstudio.workspace.event import open_event
-from mtstudio.workspace.judging import judgement_of
+from mtstudio.workspace.par_event import open_event
 from mtstudio.workspace.solver import Solver
+from mtstudio.workspace.verdict import judgement_of
 from tests.made_events import make_event, origin_at
 from tests.workspace.messy import rewrite, setting
 

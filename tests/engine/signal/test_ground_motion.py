@@ -21,7 +21,7 @@ from mtstudio.engine.signal.response import PolesZeros
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.engine.source.source_time import SourceTime
 from mtstudio.io.glib import read_library
-from mtstudio.workspace.event import open_event
+from mtstudio.workspace.par_event import open_event
 from mtstudio.workspace.solver import Solver
 from tests.helpers import misfit, scipy_bandpass
 

@@ -15,9 +15,9 @@ from mtstudio.engine.signal.clipping import clipped_codes
 from mtstudio.io.sac_names import channel_of, station_of
 from mtstudio.io.stages import rated_response, staged_response
 from mtstudio.workspace import demo as source
-from mtstudio.workspace.files import scan
+from mtstudio.workspace.inputs.files import scan
 from mtstudio.workspace.inputs.origins import stated_origin
-from mtstudio.workspace.recordings import read_holdings
+from mtstudio.workspace.inputs.recordings import read_holdings
 from tests.helpers import edit, misfit
 from tests.workspace.messy import rewrite, setting, stream_and_inventory
 

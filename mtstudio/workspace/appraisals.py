@@ -21,8 +21,8 @@ from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings
 from mtstudio.io.litho1 import path_model
-from mtstudio.workspace.judging import judgement_of
-from mtstudio.workspace.libraries import request_for
+from mtstudio.workspace.greens.libraries import request_for
+from mtstudio.workspace.verdict import judgement_of
 
 
 def with_parts(result: Result, **parts: Any) -> Result:

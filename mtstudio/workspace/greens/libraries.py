@@ -15,7 +15,7 @@ from mtstudio.engine.signal.recording import Recording
 from mtstudio.io.element_greens import peek_element_sets, read_element_set
 from mtstudio.io.glib import LibraryFile, peek_library, read_library
 from mtstudio.io.recognise import Kind
-from mtstudio.workspace.files import Files
+from mtstudio.workspace.inputs.files import Files
 
 _SAME_EPICENTRE_KM = 0.1  # par files round coordinates
 _SAME_SITE_KM = 1.0

@@ -15,9 +15,9 @@ from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.io.builtin_models import builtin_model
 from mtstudio.io.model_file import read_model
 from mtstudio.workspace import demo as source
-from mtstudio.workspace.files import scan
-from mtstudio.workspace.opening import open_paths
-from mtstudio.workspace.recordings import read_holdings, recording_of
+from mtstudio.workspace.dropped_files import open_paths
+from mtstudio.workspace.inputs.files import scan
+from mtstudio.workspace.inputs.recordings import read_holdings, recording_of
 from tests.helpers import edit, misfit
 from tests.workspace.messy import overwrite, part, parts, rewrite, setting, stream_and_inventory
 

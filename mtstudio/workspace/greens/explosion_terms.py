@@ -9,8 +9,8 @@ from mtstudio.engine.greens.synthetics import Windowing, window_greens
 from mtstudio.engine.inversion.preparation import windowing_of
 from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress
-from mtstudio.workspace import cache
-from mtstudio.workspace.libraries import request_for
+from mtstudio.workspace.greens import cache
+from mtstudio.workspace.greens.libraries import request_for
 
 _TOLERANCE = 0.015
 _Job = tuple[LibraryRequest, Windowing]

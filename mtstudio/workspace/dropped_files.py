@@ -1,4 +1,4 @@
-"""What dropped files do: start an analysis, add to the open one, or wait for what they lack."""
+"""What files dropped on the window do: start an analysis, add to the open one, or wait."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -14,17 +14,18 @@ from mtstudio.io.glib import read_library
 from mtstudio.io.key_values import read_key_values
 from mtstudio.io.model_file import read_model
 from mtstudio.io.recognise import Kind
-from mtstudio.workspace import new_event
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import load_analysis
-from mtstudio.workspace.choosing import choose, is_solvable
-from mtstudio.workspace.event import event_among
-from mtstudio.workspace.files import INPUTS, WAVEFORMS, Files, scan
+from mtstudio.workspace.hands_off import choose, is_solvable
 from mtstudio.workspace.inputs import origins
-from mtstudio.workspace.path_models import with_path_models
-from mtstudio.workspace.recordings import Holdings, read_holdings, recording_of
+from mtstudio.workspace.inputs.download import Download, gather
+from mtstudio.workspace.inputs.files import INPUTS, WAVEFORMS, Files, scan
+from mtstudio.workspace.inputs.path_models import with_path_models
+from mtstudio.workspace.inputs.recordings import Holdings, read_holdings, recording_of
+from mtstudio.workspace.inputs.stations import new_stations
+from mtstudio.workspace.new_event import Start, start_event
+from mtstudio.workspace.par_event import event_among
 from mtstudio.workspace.solver import Solver
-from mtstudio.workspace.starting import Download, Start, gather, start_event
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +126,7 @@ def _added(current: Analysis, given: Files, progress: Progress) -> Opening:
         fresh = replace(holdings, segments=tuple(s for s in holdings.segments if s.file in dropped))
         like, known = settings.stations[0], {s.station.site for s in settings.stations}
         model = litho1.NAME if litho1.is_path_model(like.model_name) else like.model_name
-        added = new_event.new_stations(
+        added = new_stations(
             fresh, settings.origin, like.band, model, like.source_time, settings.units, known
         )
         settings = replace(settings, stations=settings.stations + added)
@@ -191,7 +192,7 @@ def open_new(
     progress: Progress = quietly,
 ) -> Opening:
     """A new event, whatever par file may lie among the recordings."""
-    given, holdings, failures = gather(paths, start, download, progress)
+    given, holdings, failures = gather(paths, start.origin, download, progress)
     if waiting.found and download is None:
         given += waiting
         holdings = read_holdings(given, progress)

@@ -9,7 +9,7 @@ from mtstudio.engine.errors import InputError, require
 from mtstudio.io.options import RECORDINGS_COMMENT
 from mtstudio.io.recognise import Kind, recognise
 from mtstudio.io.text import read_text
-from mtstudio.workspace.cache import unpacked
+from mtstudio.workspace.inputs.archives import unpacked
 
 WAVEFORMS = (Kind.SAC, Kind.MINISEED, Kind.FULL_SEED)
 RESPONSES = (Kind.POLE_ZERO, Kind.STATION_XML, Kind.FULL_SEED, Kind.DATALESS, Kind.RESP)
@@ -142,3 +142,8 @@ def _usual(par: Path, names: tuple[str, ...], kinds: tuple[Kind, ...]) -> Files:
 
 def _named(parent: Path, names: tuple[str, ...]) -> list[Path]:
     return [entry for entry in _entries(parent) if entry.name.lower() in names and entry.is_dir()]
+
+
+def first_file(candidates: Iterable[Path]) -> Path | None:
+    # Unlike Path.is_file, this takes a folder that may not be entered as having no such file.
+    return next(filter(os.path.isfile, candidates), None)

@@ -10,9 +10,8 @@ from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.signal.recording import Recording
-from mtstudio.workspace import cache
-from mtstudio.workspace.files import Files
-from mtstudio.workspace.libraries import (
+from mtstudio.workspace.greens import cache
+from mtstudio.workspace.greens.libraries import (
     libraries_for,
     library_files,
     library_window_start_s,
@@ -24,6 +23,7 @@ from mtstudio.workspace.libraries import (
     why_unfit,
     window_start_s,
 )
+from mtstudio.workspace.inputs.files import Files
 from mtstudio.workspace.memo import Memo
 
 

@@ -29,10 +29,10 @@ from mtstudio.engine.signal.filters import Band
 from mtstudio.engine.signal.recording import Recording
 from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import as_tensor
-from mtstudio.workspace.judging import reference_for
-from mtstudio.workspace.libraries import window_start_s
-from mtstudio.workspace.path_models import with_path_models
+from mtstudio.workspace.greens.libraries import window_start_s
+from mtstudio.workspace.inputs.path_models import with_path_models
 from mtstudio.workspace.solver import Preparation, Solver
+from mtstudio.workspace.verdict import reference_for
 
 _FEWEST_CLEAR_TRACES = 4
 _FEWEST_BANDS, _MOST_BANDS = 3, 5

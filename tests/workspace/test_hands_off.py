@@ -14,8 +14,8 @@ from mtstudio.engine.signal.filters import Band
 from mtstudio.engine.source.tensor import Plane, double_couple, kagan_angle_deg, moment_of_magnitude
 from mtstudio.io.builtin_models import builtin_model
 from mtstudio.workspace import demo as source
-from mtstudio.workspace.choosing import choose
-from mtstudio.workspace.event import open_event
+from mtstudio.workspace.hands_off import choose
+from mtstudio.workspace.par_event import open_event
 from mtstudio.workspace.solver import Solver
 from tests.made_events import make_event, origin_at
 from tests.workspace.messy import parts, rewrite, setting

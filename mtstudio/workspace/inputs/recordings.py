@@ -19,8 +19,8 @@ from mtstudio.io.pole_zero import read_pole_zero
 from mtstudio.io.recognise import Kind
 from mtstudio.io.sac import read_sac
 from mtstudio.io.station_list import read_station_list
-from mtstudio.workspace.files import Files
 from mtstudio.workspace.inputs.directions import stated_directions
+from mtstudio.workspace.inputs.files import Files
 from mtstudio.workspace.inputs.responses import described_response
 from mtstudio.workspace.inputs.sensors import best_sensor, by_sensor, copies
 

@@ -26,8 +26,8 @@ from mtstudio.engine.settings import Rank, Settings
 from mtstudio.engine.signal.ground_motion import GroundMotion, ground_motion
 from mtstudio.engine.signal.processing import Processing
 from mtstudio.engine.signal.recording import Recording
-from mtstudio.workspace import cache
-from mtstudio.workspace.libraries import request_for, shared_depths_km, window_start_s
+from mtstudio.workspace.greens import cache
+from mtstudio.workspace.greens.libraries import request_for, shared_depths_km, window_start_s
 
 _STAGE = "Weighing the kinds of source"
 _MOST_DEEPER = 15

@@ -1,9 +1,6 @@
-"""What is kept in the user's cache folder between runs: Green's functions and unpacked archives."""
+"""Computed Green's functions, kept on disk between runs."""
 
 import hashlib
-import os
-import shutil
-import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,23 +9,17 @@ from tokenize import TokenError
 from zipfile import BadZipFile
 
 import numpy as np
-from platformdirs import user_cache_path
 
 from mtstudio import __version__
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.greens.compute import compute_libraries, library_of
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
 from mtstudio.engine.progress import Progress
-from mtstudio.io.archive import unpack
 from mtstudio.io.files import replacing
+from mtstudio.workspace.cache_folder import cache_folder
 
 _REVISION = 1  # raise it with any change to what the f-k code computes
 _MOST_BYTES = 500e6
-_ARCHIVES_KEPT_S = 14 * 86400
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("MTSTUDIO_CACHE_DIR") or user_cache_path("mtstudio", False))
 
 
 def cached_or_computed(
@@ -102,25 +93,3 @@ def _entry(r: LibraryRequest) -> Path:
         r.rotations and r.path,
     )
     return cache_folder() / "greens" / f"{hashlib.sha256(repr(inputs).encode()).hexdigest()}.npz"
-
-
-def unpacked(archive: Path) -> Path:
-    """The folder with an archive's files. One that is not opened for two weeks is cleared away."""
-    stat, parent = archive.stat(), cache_folder() / "archives"
-    identity = (str(archive.resolve()), stat.st_size, stat.st_mtime_ns)
-    folder = parent / hashlib.sha256(repr(identity).encode()).hexdigest()[:16]
-    try:
-        if not folder.is_dir():
-            parent.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=parent) as draft:
-                unpack(archive, Path(draft, "files"))
-                with suppress(OSError):  # another copy of the program may have been quicker
-                    Path(draft, "files").rename(folder)
-        os.utime(folder)
-        for other in parent.iterdir():
-            with suppress(FileNotFoundError):
-                if other.stat().st_mtime < time.time() - _ARCHIVES_KEPT_S:
-                    shutil.rmtree(other, ignore_errors=True)
-    except OSError as error:
-        raise InputError(f"{archive}: cannot be unpacked into {parent}: {error.strerror}") from None
-    return folder

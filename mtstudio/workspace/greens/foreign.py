@@ -18,9 +18,9 @@ from mtstudio.io.key_values import read_key_values
 from mtstudio.io.recognise import Kind
 from mtstudio.io.text import one_word
 from mtstudio.workspace.analysis import Analysis
-from mtstudio.workspace.files import GREENS, Files, scan
-from mtstudio.workspace.libraries import is_for, library_files, shared_depths_km
-from mtstudio.workspace.lookup import stated_model
+from mtstudio.workspace.greens.libraries import is_for, library_files, shared_depths_km
+from mtstudio.workspace.inputs.files import GREENS, Files, scan
+from mtstudio.workspace.inputs.velocity_models import stated_model
 
 _FAR_OFF = 0.02  # of the distance
 

@@ -1,4 +1,4 @@
-"""Opening an event: from a par file and the files around it to the first settings."""
+"""An event with a par file: its first settings, from that file and those around it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,13 +14,30 @@ from mtstudio.io.key_values import KeyValues, read_key_values
 from mtstudio.io.mtinv_par import OPTIONS_TAG, ParFile, parse_par, read_par
 from mtstudio.io.recognise import Kind, recognise
 from mtstudio.io.text import code_page_was_guessed, located, read_text
-from mtstudio.workspace import lookup
-from mtstudio.workspace.files import GREENS, RESPONSES, WAVEFORMS, Files, recordings_near, scan
-from mtstudio.workspace.libraries import (
+from mtstudio.workspace.greens.libraries import (
     libraries_for,
     library_files,
     shared_depths_km,
     why_elsewhere,
+)
+from mtstudio.workspace.inputs.files import (
+    GREENS,
+    RESPONSES,
+    WAVEFORMS,
+    Files,
+    first_file,
+    recordings_near,
+    scan,
+)
+from mtstudio.workspace.inputs.stations import stated_station_list
+from mtstudio.workspace.inputs.velocity_models import (
+    FoundModel,
+    asks_for_paths,
+    model_by_name,
+    model_folders,
+    model_in,
+    no_such_model,
+    stated_model,
 )
 
 
@@ -100,16 +117,16 @@ def _event(par: Path, files: Files, model: str | None, notes: list[str]) -> Even
 
     stations = par_file.stations
     greens_par = _greens_par(par, files, min(stations, key=lambda s: s.removed).model_name)
-    if greens_par.text("stadb", "") and (listed := lookup.station_list(greens_par)):
+    if greens_par.text("stadb", "") and (listed := stated_station_list(greens_par)):
         files += Files(((Kind.STATION_LIST, listed),))
-    folders = [*(path.parent for path in files.of(Kind.MODEL)), *lookup.model_folders(greens_par)]
+    folders = [*(path.parent for path in files.of(Kind.MODEL)), *model_folders(greens_par)]
     folders.append(par.parent)
     if model is None:
         found = _station_models(par, par_file, folders, libraries)
-    elif lookup.asks_for_paths(model):
+    elif asks_for_paths(model):
         found, stations = [], tuple(replace(s, model_name=litho1.NAME) for s in stations)
     else:
-        found = [lookup.stated_model(model, folders)]
+        found = [stated_model(model, folders)]
         stations = tuple(replace(s, model_name=found[0][0].name) for s in stations)
     notes += [f"Model {m.name}: {where}" for m, where in found if not litho1.is_path_model(m.name)]
 
@@ -143,32 +160,32 @@ def _greens_par(par: Path, files: Files, model_name: str) -> KeyValues:
     """MTINV keeps the settings of the Green's functions in a file named after the model."""
     name = f"{model_name}.par"
     given = [path for path in files.of(Kind.KEY_VALUES) if path.name == name]
-    path = lookup.first_file([*given, par.parent / name])
+    path = first_file([*given, par.parent / name])
     return read_key_values(path) if path and recognise(path) is not Kind.PAR else KeyValues()
 
 
 def _station_models(
     par: Path, par_file: ParFile, folders: list[Path], libraries: list[LibraryFile]
-) -> list[lookup.Found]:
+) -> list[FoundModel]:
     """A model file, else the model inside a library of that name, else a built-in one."""
-    models: dict[str, lookup.Found] = {}
+    models: dict[str, FoundModel] = {}
     for station, line in zip(par_file.stations, par_file.station_lines, strict=True):
         name = station.model_name
         if name in models:
             continue
         named = [file for file in libraries if file.model_name == name]
         inside = next(((file.model, str(file.path)) for file in named if file.model), None)
-        built_in = lookup.model_by_name(name)
+        built_in = model_by_name(name)
         # A library holds a spherical model only as flattened, and one path's model of many.
         if litho1.is_path_model(name) or (inside and built_in and _is_flat_form(inside, built_in)):
             inside = None
-        if found := lookup.model_in(folders, name) or inside or built_in:
+        if found := model_in(folders, name) or inside or built_in:
             models[name] = replace(found[0], name=name), found[1]
         elif not named and not station.removed and not litho1.is_path_model(name):
             with located(par, line):
-                raise lookup.no_such_model(name, f"beside the par file as {name}.mod")
+                raise no_such_model(name, f"beside the par file as {name}.mod")
     return list(models.values())
 
 
-def _is_flat_form(stored: lookup.Found, built_in: lookup.Found) -> bool:
+def _is_flat_form(stored: FoundModel, built_in: FoundModel) -> bool:
     return built_in[0].spherical and same_medium(stored[0], built_in[0])
