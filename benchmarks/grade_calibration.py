@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from mtstudio.engine.errors import InputError
-from mtstudio.report.as_dict import as_dict
+from mtstudio.report.formats.json_result import as_dict
 from mtstudio.workspace.inputs.download import gather
 from mtstudio.workspace.inputs.origins import typed_origin
 from mtstudio.workspace.new_event import Start, first_result, start_event

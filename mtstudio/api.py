@@ -22,9 +22,9 @@ from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.filters import Band
 from mtstudio.engine.source.tensor import as_tensor
 from mtstudio.io.text import number, number_list
-from mtstudio.report.as_dict import as_dict
-from mtstudio.report.catalogue_formats import obspy_event
 from mtstudio.report.export import FORMATS, plan_export
+from mtstudio.report.formats.json_result import as_dict
+from mtstudio.report.formats.quakeml import obspy_event
 from mtstudio.workspace import appraisals, new_event
 from mtstudio.workspace.hands_off import choose
 from mtstudio.workspace.inputs.origins import typed_origin

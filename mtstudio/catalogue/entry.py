@@ -14,9 +14,9 @@ from mtstudio.engine.errors import require
 from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.io.text import iso_time, number, printable
-from mtstudio.report.bulletin import author
-from mtstudio.report.catalogue_formats import quakeml
-from mtstudio.report.spreadsheets import csv_text
+from mtstudio.report.formats.bulletin import author
+from mtstudio.report.formats.quakeml import quakeml
+from mtstudio.report.formats.spreadsheets import csv_text
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import analysis_text
 

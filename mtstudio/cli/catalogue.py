@@ -5,7 +5,7 @@ from pathlib import Path
 from mtstudio.catalogue import store
 from mtstudio.catalogue.entry import COLUMNS, matching
 from mtstudio.console import Parser, tell
-from mtstudio.report.summary import table_text
+from mtstudio.report.formats.summary import table_text
 from mtstudio.report.tables import Table
 
 

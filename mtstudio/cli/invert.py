@@ -8,8 +8,9 @@ from mtstudio.cli import appraisal_options
 from mtstudio.console import Parser, progress_bar, tell, values, with_negative_ranges_joined
 from mtstudio.engine.errors import require
 from mtstudio.engine.settings import Rank, SourceType
-from mtstudio.report.export import FORMATS, json_text, plan_export, require_formats
-from mtstudio.report.summary import summary
+from mtstudio.report.export import FORMATS, plan_export, require_formats
+from mtstudio.report.formats.json_result import json_text
+from mtstudio.report.formats.summary import summary
 from mtstudio.workspace.par_event import event_par
 
 

@@ -10,8 +10,8 @@ from mtstudio.engine.settings import SourceType
 from mtstudio.engine.signal.filters import Band
 from mtstudio.io.fdsn import Query
 from mtstudio.io.text import corners_hz, is_number, located
-from mtstudio.report.export import json_text
-from mtstudio.report.summary import summary
+from mtstudio.report.formats.json_result import json_text
+from mtstudio.report.formats.summary import summary
 from mtstudio.workspace.event_folder import require_no_event, write_event
 from mtstudio.workspace.inputs.download import Download, gather
 from mtstudio.workspace.inputs.origins import typed_origin

@@ -1,6 +1,5 @@
 """Every file that a result can be written as. The dialog, the command and the API all use this."""
 
-import json
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -13,10 +12,13 @@ from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.io.files import write_file
 from mtstudio.io.glib import library_name, write_library
-from mtstudio.report import catalogue_formats, spreadsheets, toolkit_files, traces
-from mtstudio.report.as_dict import as_dict
-from mtstudio.report.bulletin import bulletin, solution_tag
-from mtstudio.report.summary import summary
+from mtstudio.report.formats import par_files, spreadsheets, traces
+from mtstudio.report.formats.bulletin import bulletin, solution_tag
+from mtstudio.report.formats.cmtsolution import cmtsolution
+from mtstudio.report.formats.json_result import json_text
+from mtstudio.report.formats.meca import meca_line
+from mtstudio.report.formats.quakeml import quakeml
+from mtstudio.report.formats.summary import summary
 
 FORMATS = {
     "pdf": "PDF report",
@@ -62,10 +64,6 @@ class Export:
         return list(self.writers)
 
 
-def json_text(result: Result) -> str:
-    return json.dumps(as_dict(result), indent=1, allow_nan=False) + "\n"
-
-
 def require_formats(formats: Collection[str], dialect: int = 4) -> None:
     for name in formats:
         require(name in FORMATS, f"'{name}' is none of the formats {', '.join(FORMATS)}")
@@ -88,13 +86,13 @@ def _small_files(result: Result, folder: Path, dialect: int) -> Iterator[tuple[s
     yield "json", "solution.json", _of(json_text, result)
     yield "summary", "summary.txt", _of(summary, result)
     yield "bulletin", f"email_{solution_tag(result)}.txt", _of(bulletin, result)
-    yield "quakeml", "solution.xml", _of(catalogue_formats.quakeml, result)
-    yield "cmtsolution", "CMTSOLUTION", _of(catalogue_formats.cmtsolution, result)
-    yield "meca", "solution.meca", _of(catalogue_formats.meca_line, result)
+    yield "quakeml", "solution.xml", _of(quakeml, result)
+    yield "cmtsolution", "CMTSOLUTION", _of(cmtsolution, result)
+    yield "meca", "solution.meca", _of(meca_line, result)
     yield "csv", "grid.csv", _of(spreadsheets.grid_csv, result)
     yield "csv", "stations.csv", _of(spreadsheets.stations_csv, result)
-    yield "par", "mtinv.par", _of(toolkit_files.event_par_text, result, folder, dialect)
-    for name, text in toolkit_files.greens_par_texts(result, dialect):
+    yield "par", "mtinv.par", _of(par_files.event_par_text, result, folder, dialect)
+    for name, text in par_files.greens_par_texts(result, dialect):
         yield "par", name, _of(str, text)
     for trace in traces.fitted_traces(result):
         yield "sac", f"traces/{trace.name}.sac", partial(_write_sac, result, trace)
@@ -108,7 +106,7 @@ def _write_sac(result: Result, trace: traces.FittedTrace, path: Path, progress: 
 def _drawn(result: Result, formats: Collection[str]) -> Iterator[tuple[str, str, Writer]]:
     if not {"pdf", "html", "png", "svg", "figure-pdf"} & set(formats):
         return  # and matplotlib need not be loaded
-    from mtstudio.report import document
+    from mtstudio.report.formats import document
 
     yield "pdf", "report.pdf", lambda path, p: write_file(path, document.pdf_report(result, p))
     yield "html", "report.html", lambda path, p: write_file(path, document.html_report(result, p))
@@ -120,7 +118,7 @@ def _drawn(result: Result, formats: Collection[str]) -> Iterator[tuple[str, str,
 
 def _libraries(result: Result) -> Iterator[tuple[str, str, Writer]]:
     """One that came from a file goes out as it came; ours are sampled as MTINV expects."""
-    requests = toolkit_files.library_requests(result)
+    requests = par_files.library_requests(result)
     given = {
         f.prepared.index: f.prepared.library
         for f in result.stations
@@ -142,7 +140,7 @@ def _libraries(result: Result) -> Iterator[tuple[str, str, Writer]]:
         station = requests[index].station if index in requests else library.station
         yield (
             "glib",
-            library_name(station, toolkit_files.model_file_name(library.model_name)),
+            library_name(station, par_files.model_file_name(library.model_name)),
             partial(write, index),
         )
     for index, request in wanted.items():

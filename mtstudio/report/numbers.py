@@ -3,11 +3,16 @@
 import math
 
 from mtstudio.engine.appraisal.lune import LuneMap, screening_angle_deg
+from mtstudio.engine.earth.geometry import wrapped_longitude
 from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import Settings, SourceType, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS, Flags
 from mtstudio.engine.signal.filters import Band, Motion
-from mtstudio.engine.source.tensor import EXPLOSION_LIMIT_DEG, Plane, explosion_angle_deg
+from mtstudio.engine.source.tensor import (
+    EXPLOSION_LIMIT_DEG,
+    Plane,
+    explosion_angle_deg,
+)
 from mtstudio.io.text import time_text
 from mtstudio.report.verdict import judgement_in
 
@@ -171,3 +176,15 @@ def vr_text(value: float | None) -> str:
 def percent_text(value: float | None) -> str:
     """A wild misfit has no room in a table, and its digits say nothing."""
     return "<-999" if value is not None and value < -999 else fixed(value)
+
+
+def event_code(result: Result) -> str:
+    return f"{result.settings.origin.time:%Y%m%d%H%M%S}"
+
+
+def source_duration_s(result: Result) -> float:
+    return max(fit.prepared.settings.source_time.duration_s for fit in result.in_use)
+
+
+def epicentre_longitude(result: Result) -> float:
+    return wrapped_longitude(result.settings.origin.epicentre.longitude)

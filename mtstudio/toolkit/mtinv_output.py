@@ -14,10 +14,10 @@ from mtstudio.io.files import safe_name, write_file
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.sac import OWN_MARK, write_sac
 from mtstudio.io.text import read_text
-from mtstudio.report.bulletin import author, bulletin, solution_tag
+from mtstudio.report.formats.bulletin import author, bulletin, solution_tag
+from mtstudio.report.formats.summary import summary
+from mtstudio.report.formats.traces import fitted_traces
 from mtstudio.report.numbers import MICRONS_PER_CM
-from mtstudio.report.summary import summary
-from mtstudio.report.traces import fitted_traces
 from mtstudio.toolkit import plots, tables
 from mtstudio.toolkit.scripts import own_command, write_script
 from mtstudio.toolkit.sketch import Sketch
@@ -122,8 +122,8 @@ def _write_pages(stem: Path, pages: list[Sketch], pictures: bool) -> None:
 def redraw(name: str, result: Result, arguments: KeyValues) -> None:
     """As PostScript, JPEG and PDF."""
     if name == "gmtmap":
-        from mtstudio.report.document import figure_bytes
         from mtstudio.report.figures.station_map import map_block
+        from mtstudio.report.formats.document import figure_bytes
 
         for suffix in ("ps", "ps.jpg", "pdf"):
             write_file(

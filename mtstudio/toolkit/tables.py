@@ -13,7 +13,7 @@ from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.source.decomposition import Axis, Mechanism, decompose
 from mtstudio.engine.source.tensor import Plane, as_tensor, up_south_east
 from mtstudio.io.text import time_text
-from mtstudio.report.bulletin import solution_tag
+from mtstudio.report.formats.bulletin import solution_tag
 from mtstudio.report.numbers import moment_exponent
 
 KINDS = {

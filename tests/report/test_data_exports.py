@@ -18,7 +18,7 @@ from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.io.glib import read_library
 from mtstudio.io.mtinv_par import read_par
-from mtstudio.report.bulletin import bulletin, solution_tag
+from mtstudio.report.formats.bulletin import bulletin, solution_tag
 from tests.helpers import edit, misfit
 
 QUICK = ["bulletin", "quakeml", "cmtsolution", "meca", "json", "csv", "sac", "xy", "par", "glib"]

@@ -13,9 +13,9 @@ from pypdf import PdfReader
 import mtstudio
 from mtstudio.engine.source.radiation import project
 from mtstudio.engine.source.tensor import as_matrix
-from mtstudio.report.document import figure_bytes, pages
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.sheet import Block, house_style
+from mtstudio.report.formats.document import figure_bytes, pages
 from mtstudio.workspace.demo import write_demo
 
 

@@ -18,8 +18,8 @@ from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import as_matrix, as_tensor
 from mtstudio.io.files import write_file
 from mtstudio.io.key_values import KeyValues
-from mtstudio.report.summary import table_text
-from mtstudio.report.trust_tables import lune_table
+from mtstudio.report.appraisal_tables import lune_table
+from mtstudio.report.formats.summary import table_text
 from mtstudio.toolkit.arguments import command
 from mtstudio.toolkit.commands.mtinv import solve
 
@@ -40,11 +40,11 @@ def run(arguments: KeyValues, _: list[Path]) -> None:
     lune = lune_map(result)
     write_file(Path("best.all.out"), "".join(_lines(lune)))
     if arguments.flag("doplt", True):
-        from mtstudio.report.document import figure_bytes
-        from mtstudio.report.figures.trust import trust_pictures
+        from mtstudio.report.figures.appraisal import appraisal_pictures
+        from mtstudio.report.formats.document import figure_bytes
         from mtstudio.workspace.appraisals import with_parts
 
-        (block,) = trust_pictures(with_parts(result, lune=lune)).values()
+        (block,) = appraisal_pictures(with_parts(result, lune=lune)).values()
         write_file(Path("mteig.pdf"), figure_bytes(block, "pdf"))
     print(table_text(lune_table(result, lune)))
 

@@ -99,7 +99,7 @@ class ExportDialog(QDialog):
         self.copy.setEnabled(False)
 
     def _figures(self, progress: Progress) -> list:
-        from mtstudio.report.document import figures
+        from mtstudio.report.formats.document import figures
 
         return figures(self._appraised(progress))
 
@@ -129,7 +129,7 @@ class ExportDialog(QDialog):
             self.folder.setText(name)
 
     def _copy(self) -> None:
-        from mtstudio.report.document import figure_bytes
+        from mtstudio.report.formats.document import figure_bytes
 
         def copied(pictures: list[bytes]) -> None:
             data = QMimeData()

@@ -27,7 +27,7 @@ from mtstudio.engine.source.decomposition import compose
 from mtstudio.engine.source.tensor import Plane, Tensor
 from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES, builtin_model
-from mtstudio.report import trust_tables
+from mtstudio.report import appraisal_tables
 from mtstudio.report.numbers import SOURCE_NAMES
 from mtstudio.report.source_plots import LUNE, cloud, compression_shares
 from mtstudio.report.tables import Table
@@ -132,8 +132,8 @@ class UncertaintyPage(_Page):
         self.ball.update()
         self.lune.show_cloud(cloud(value), result.best.eigenvalues_dyne_cm)
         judgement = self._appraiser.parts.judgement
-        verdict = [trust_tables.verdict_table(judgement)] if judgement else []
-        return [*verdict, *trust_tables.uncertainty_tables(result, value)]
+        verdict = [appraisal_tables.verdict_table(judgement)] if judgement else []
+        return [*verdict, *appraisal_tables.uncertainty_tables(result, value)]
 
 
 class SourcesPage(_Page):
@@ -171,7 +171,7 @@ class SourcesPage(_Page):
         self.source.clear()
         self.source.addItems(names)
         self.source.setCurrentText(SOURCE_NAMES[value.preferred])
-        return trust_tables.comparison_tables(result, value)
+        return appraisal_tables.comparison_tables(result, value)
 
     def _adopt(self) -> None:
         result, found = self._appraiser.result, self._appraiser.parts.comparison
@@ -267,7 +267,7 @@ class ResolutionPage(_Page):
             [("True", value.trial.tensor), ("Found", found.best.tensor_ned_dyne_cm)]
         )
         self.fits.show_fits(found.stations)
-        return trust_tables.resolution_tables(value)
+        return appraisal_tables.resolution_tables(value)
 
 
 class CentroidPage(_Page):
@@ -309,7 +309,7 @@ class CentroidPage(_Page):
         self.map.centroid = value
         self.map.update()
         self.ball.show_balls([("At the centroid", value.mechanism.tensor_ned_dyne_cm)])
-        return trust_tables.centroid_tables(result, value)
+        return appraisal_tables.centroid_tables(result, value)
 
 
 class TrustPanel(QTabWidget):

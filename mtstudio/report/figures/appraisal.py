@@ -14,6 +14,7 @@ from mtstudio.engine.appraisal.lune import LuneMap
 from mtstudio.engine.appraisal.uncertainty import Uncertainty
 from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.source.tensor import Tensor
+from mtstudio.report.appraisal_tables import appraisal_tables
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.grid import FIT_MAP
 from mtstudio.report.figures.sheet import COMPRESSION, INK, MUTED, PREDICTED, Block, Sheet
@@ -30,7 +31,6 @@ from mtstudio.report.source_plots import (
     contour_levels,
     contour_shade,
 )
-from mtstudio.report.trust_tables import trust_tables
 
 _SIDES = {
     "above": (0, -2.2, "center"),
@@ -40,7 +40,7 @@ _SIDES = {
 }
 
 
-def trust_pictures(result: Result) -> dict[str, Block]:
+def appraisal_pictures(result: Result) -> dict[str, Block]:
     """Each by the name of the table that it stands before."""
     parts, blocks = result.appraisal, {}
     if parts and parts.lune:
@@ -65,8 +65,8 @@ def trust_pictures(result: Result) -> dict[str, Block]:
 
 
 def trust_blocks(result: Result) -> Iterator[Block]:
-    pictures = trust_pictures(result)
-    for table in trust_tables(result):
+    pictures = appraisal_pictures(result)
+    for table in appraisal_tables(result):
         if table.name in pictures:
             yield pictures[table.name]
         yield from table_blocks(table)

@@ -7,7 +7,7 @@ from typing import Any
 
 from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.signal.components import COMPONENTS
-from mtstudio.report.as_dict import as_dict
+from mtstudio.report.formats.json_result import as_dict
 
 
 def grid_csv(result: Result) -> str:

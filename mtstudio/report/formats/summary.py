@@ -5,6 +5,7 @@ import textwrap
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.report.appraisal_tables import appraisal_tables
 from mtstudio.report.left_out import left_out_rows
 from mtstudio.report.numbers import (
     components_text,
@@ -15,7 +16,6 @@ from mtstudio.report.numbers import (
     source_name,
 )
 from mtstudio.report.tables import Table
-from mtstudio.report.trust_tables import trust_tables
 from mtstudio.report.verdict import judgement_in, verdict_headline, verdict_sentences
 
 _STATION_ROW = "{:<13} {:<4} {:>7} {:>7} {:>8} {:>9} {:>7} {:>6} {:>6} {:>6} {:>6}"
@@ -53,7 +53,7 @@ def summary(result: Result) -> str:
 
 def _appraisals(result: Result) -> list[Table]:
     """The verdict already stands at the top."""
-    return [table for table in trust_tables(result) if table.name != "verdict"]
+    return [table for table in appraisal_tables(result) if table.name != "verdict"]
 
 
 def _verdict_lines(result: Result) -> list[str]:

@@ -1,4 +1,4 @@
-"""The solution for other programs: QuakeML, CMTSOLUTION and GMT's meca."""
+"""QuakeML, and the ObsPy Event that it is written from."""
 
 import hashlib
 import io
@@ -7,12 +7,15 @@ from typing import Any
 
 from mtstudio import __version__
 from mtstudio.engine.appraisal.verdict import Kind
-from mtstudio.engine.earth.geometry import wrapped_longitude
 from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.tensor import up_south_east
 from mtstudio.io.text import printable
-from mtstudio.report.numbers import moment_exponent
+from mtstudio.report.numbers import (
+    epicentre_longitude,
+    event_code,
+    source_duration_s,
+)
 from mtstudio.report.verdict import judgement_in
 
 NEWTON_METRES_PER_DYNE_CM = 1e-7
@@ -21,14 +24,6 @@ _INVERSION_TYPES = {
     SourceType.DEVIATORIC: "zero trace",
     SourceType.DC: "double couple",
 }
-
-
-def event_code(result: Result) -> str:
-    return f"{result.settings.origin.time:%Y%m%d%H%M%S}"
-
-
-def _duration_s(result: Result) -> float:
-    return max(fit.prepared.settings.source_time.duration_s for fit in result.in_use)
 
 
 def quakeml(result: Result, status: str | None = None) -> bytes:
@@ -55,7 +50,7 @@ def obspy_event(result: Result, status: str = "") -> Any:
     ]
     prefix = f"smi:local/mtstudio/{event_code(result)}-{digest}"
     made = q.CreationInfo(author="MT Studio", version=__version__, creation_time=UTCDateTime())
-    place = {"latitude": stated.epicentre.latitude, "longitude": _longitude(result)}
+    place = {"latitude": stated.epicentre.latitude, "longitude": epicentre_longitude(result)}
     hypocentre = q.Origin(
         resource_id=f"{prefix}/hypocentre",
         origin_type="hypocenter",
@@ -151,8 +146,8 @@ def _moment_tensor(result: Result, prefix: str) -> Any:
         iso=best.percent_iso / 100,
         category="regional",
         inversion_type=None if settings.forward else _INVERSION_TYPES.get(settings.source),
-        source_time_function=q.SourceTimeFunction("trapezoid", _duration_s(result))
-        if _duration_s(result)
+        source_time_function=q.SourceTimeFunction("trapezoid", source_duration_s(result))
+        if source_duration_s(result)
         else None,
         data_used=[
             q.DataUsed(
@@ -163,49 +158,4 @@ def _moment_tensor(result: Result, prefix: str) -> Any:
                 longest_period=1 / min(fit.prepared.settings.band.low_hz for fit in used),
             )
         ],
-    )
-
-
-def _longitude(result: Result) -> float:
-    return wrapped_longitude(result.settings.origin.epicentre.longitude)
-
-
-def cmtsolution(result: Result) -> str:
-    """Its time shift runs to the middle of the source time function, as the format has it.
-
-    The first line's mb and Ms are not known, and are zero.
-    """
-    best, origin, half_s = result.best, result.settings.origin, _duration_s(result) / 2
-    time, latitude, longitude = origin.time, origin.epicentre.latitude, _longitude(result)
-    seconds = time.second + time.microsecond // 10000 / 100
-    shift_s = best.origin_shift_s + half_s + time.microsecond % 10000 / 1e6
-    lines = [
-        f" PDE {time.year:4}{time.month:3}{time.day:3}{time.hour:3}{time.minute:3}{seconds:6.2f}"
-        f"{latitude:9.4f}{longitude:10.4f}{origin.depth_km:6.1f} 0.0 0.0 "
-        + (printable(origin.comment).encode("ascii", "replace").decode() or "UNNAMED"),
-        f"event name:  {event_code(result):>14}",
-        f"time shift:   {shift_s:13.4f}",
-        f"half duration:{half_s:13.4f}",
-        f"latitude:     {latitude:13.4f}",
-        f"longitude:    {longitude:13.4f}",
-        f"depth:        {best.depth_km:13.4f}",
-        *(
-            f"{name.capitalize()}:{value:z23.6e}"
-            for name, value in up_south_east(best.tensor_ned_dyne_cm).items()
-        ),
-    ]
-    return "\n".join([*lines, ""])
-
-
-def meca_line(result: Result) -> str:
-    """For `gmt meca -Sm`."""
-    best, latitude = result.best, result.settings.origin.epicentre.latitude
-    exponent = moment_exponent(best.moment_dyne_cm)
-    elements = (
-        f"{value / 10.0**exponent:z.4f}"
-        for value in up_south_east(best.tensor_ned_dyne_cm).values()
-    )
-    place = f"{_longitude(result):.4f} {latitude:.4f}"
-    return (
-        f"{place} {best.depth_km:g} {' '.join(elements)} {exponent} {place} {event_code(result)}\n"
     )

@@ -1,5 +1,6 @@
-"""A result as plain data, ready for JSON. Keys, once released, stay."""
+"""A result as plain data, and as JSON. Keys, once released, stay."""
 
+import json
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -18,8 +19,8 @@ from mtstudio.engine.source.tensor import (
     up_south_east,
 )
 from mtstudio.io.text import iso_time
+from mtstudio.report.formats.json_appraisal import appraisal_dict, verdict_dict
 from mtstudio.report.left_out import EXPLANATIONS
-from mtstudio.report.trust_dict import appraisal_dict, verdict_dict
 
 FORMAT_VERSION = 1
 _SOLUTION_NUMBERS = (
@@ -159,3 +160,7 @@ def _cells(grid: Grid) -> list[dict[str, Any]]:
 
 def _number(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
+
+
+def json_text(result: Result) -> str:
+    return json.dumps(as_dict(result), indent=1, allow_nan=False) + "\n"

@@ -31,7 +31,7 @@ def _sentences(name: str, title: str, rows: Sequence[tuple[str, str]]) -> Table:
     return Table(name, title, (), tuple(rows))
 
 
-def trust_tables(result: Result) -> Iterator[Table]:
+def appraisal_tables(result: Result) -> Iterator[Table]:
     if (parts := result.appraisal) is None:
         return
     if parts.judgement:

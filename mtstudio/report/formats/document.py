@@ -12,6 +12,8 @@ from mtstudio import __version__
 from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.io.text import printable
+from mtstudio.report.appraisal_tables import appraisal_tables
+from mtstudio.report.figures.appraisal import appraisal_pictures, trust_blocks
 from mtstudio.report.figures.fits import fit_blocks
 from mtstudio.report.figures.grid import curves_block, grid_block
 from mtstudio.report.figures.sheet import (
@@ -27,10 +29,8 @@ from mtstudio.report.figures.sheet import (
 from mtstudio.report.figures.solution import solution_block
 from mtstudio.report.figures.station_map import map_block
 from mtstudio.report.figures.tables import table_blocks
-from mtstudio.report.figures.trust import trust_blocks, trust_pictures
 from mtstudio.report.numbers import event_line, solution_rows, source_name
 from mtstudio.report.tables import Table, report_tables
-from mtstudio.report.trust_tables import trust_tables
 
 _A4_MM, _TOP_MM, _BETWEEN_MM = (210.0, 297.0), 18.0, 7.0
 _CSS = """
@@ -67,7 +67,7 @@ def _tables(result: Result) -> list[Block]:
 def figures(result: Result) -> list[Block]:
     """All that can be had alone."""
     stations = (block for block in _tables(result) if block.name.startswith("stations"))
-    return [*pictures(result), *trust_pictures(result).values(), *stations]
+    return [*pictures(result), *appraisal_pictures(result).values(), *stations]
 
 
 def figure_bytes(block: Block, kind: str) -> bytes:
@@ -116,11 +116,11 @@ def pdf_report(result: Result, progress: Progress = quietly) -> bytes:
 
 def html_report(result: Result, progress: Progress = quietly) -> str:
     """One file that needs nothing else: its figures are inside it."""
-    blocks, before, images = pictures(result), trust_pictures(result), []
+    blocks, before, images = pictures(result), appraisal_pictures(result), []
     for number, block in enumerate(blocks):
         progress("Drawing the web page", number / len(blocks))
         images.append(_html_image(block))
-    for table in trust_tables(result):
+    for table in appraisal_tables(result):
         images += [_html_image(before[table.name])] if table.name in before else []
         images.append(_html_table(table))
     numbers = [("Source", source_name(result.settings))]

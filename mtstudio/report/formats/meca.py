@@ -1,0 +1,19 @@
+"""A line for GMT's `meca`."""
+
+from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.source.tensor import up_south_east
+from mtstudio.report.numbers import epicentre_longitude, event_code, moment_exponent
+
+
+def meca_line(result: Result) -> str:
+    """For `gmt meca -Sm`."""
+    best, latitude = result.best, result.settings.origin.epicentre.latitude
+    exponent = moment_exponent(best.moment_dyne_cm)
+    elements = (
+        f"{value / 10.0**exponent:z.4f}"
+        for value in up_south_east(best.tensor_ned_dyne_cm).values()
+    )
+    place = f"{epicentre_longitude(result):.4f} {latitude:.4f}"
+    return (
+        f"{place} {best.depth_km:g} {' '.join(elements)} {exponent} {place} {event_code(result)}\n"
+    )
