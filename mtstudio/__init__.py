@@ -6,6 +6,8 @@ The names in `__all__` are the public API (docs/api.md). The subpackages are int
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from mtstudio.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from mtstudio.api import (
         Cancelled,
@@ -22,7 +24,6 @@ if TYPE_CHECKING:
         solve_event,
     )
 
-__version__ = "0.1.0"
 __all__ = [
     "Cancelled",
     "InputError",

@@ -1,4 +1,4 @@
-"""The Python API. `mtstudio invert` is a thin layer over it."""
+"""The Python API, which `mtstudio.__all__` names. `mtstudio invert` is a thin layer over it."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -14,8 +14,9 @@ from mtstudio.engine.appraisal.centroid import RADIUS_KM
 from mtstudio.engine.appraisal.resolution import Trial
 from mtstudio.engine.appraisal.uncertainty import DRAWS
 from mtstudio.engine.automatic.by_hand import Mark, changes
-from mtstudio.engine.errors import Cancelled, InputError, UnderdeterminedError, require
-from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.errors import Cancelled as Cancelled
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.errors import UnderdeterminedError as UnderdeterminedError
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Origin, Rank, Settings, SourceType
 from mtstudio.engine.signal.components import COMPONENTS
@@ -23,29 +24,15 @@ from mtstudio.engine.signal.filters import Band
 from mtstudio.engine.source.tensor import as_tensor
 from mtstudio.io.text import number, number_list
 from mtstudio.report.export import FORMATS, plan_export
-from mtstudio.report.formats.json_result import as_dict
+from mtstudio.report.formats.json_result import as_dict as as_dict
 from mtstudio.report.formats.quakeml import obspy_event
 from mtstudio.workspace import appraisals, new_event
 from mtstudio.workspace.hands_off import choose
 from mtstudio.workspace.inputs.origins import typed_origin
 from mtstudio.workspace.inputs.velocity_models import asks_for_paths, stated_model
 from mtstudio.workspace.par_event import open_event
+from mtstudio.workspace.result import Result
 from mtstudio.workspace.solver import Solver
-
-__all__ = [
-    "Cancelled",
-    "InputError",
-    "Result",
-    "UnderdeterminedError",
-    "appraise",
-    "as_dict",
-    "as_obspy_event",
-    "centroid_search",
-    "export",
-    "invert",
-    "resolution_test",
-    "solve_event",
-]
 
 AnyPath = str | PathLike[str]
 Choice = TypeVar("Choice", bound=StrEnum)

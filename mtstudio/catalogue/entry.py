@@ -11,7 +11,6 @@ from typing import Any
 
 from mtstudio.engine.earth.geometry import Place, wrapped_longitude
 from mtstudio.engine.errors import require
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.io.text import iso_time, number, printable
 from mtstudio.report.formats.bulletin import author
@@ -19,6 +18,7 @@ from mtstudio.report.formats.quakeml import quakeml
 from mtstudio.report.formats.spreadsheets import csv_text
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import analysis_text
+from mtstudio.workspace.result import Result
 
 REVIEWED, AUTOMATIC = "reviewed", "automatic"
 _COMPARISONS = {

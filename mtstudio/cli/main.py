@@ -8,10 +8,10 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from mtstudio import __version__
 from mtstudio.console import Command
 from mtstudio.engine.errors import InputError
 from mtstudio.toolkit.commands import COMMANDS as MTINV_COMMANDS
+from mtstudio.version import __version__
 
 OWN_COMMANDS = {
     "demo": Command("window", "demo", "open the window on a synthetic event"),

@@ -10,13 +10,13 @@ from mtstudio.engine.appraisal.grade import Judgement
 from mtstudio.engine.appraisal.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
 from mtstudio.engine.appraisal.resolution import Resolution
 from mtstudio.engine.appraisal.uncertainty import FEWEST_SITES, Uncertainty
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.decomposition import Mechanism
 from mtstudio.engine.source.tensor import Plane, Tensor, angle_between_deg, kagan_angle_deg
 from mtstudio.report.numbers import SOURCE_NAMES, fixed, plane_text, screening_text
 from mtstudio.report.tables import Table
 from mtstudio.report.verdict import grade_text
+from mtstudio.workspace.result import Result
 
 _NUMBERS = ("Mw", "DC\n%", "CLVD\n%", "Signed ISO\n%", "Plane 1\ndeg", "Plane 2\ndeg")
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from mtstudio.engine.errors import require
 from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.engine.greens.library import GreensLibrary
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.io.files import write_file
 from mtstudio.io.glib import library_name, write_library
@@ -19,6 +18,7 @@ from mtstudio.report.formats.json_result import json_text
 from mtstudio.report.formats.meca import meca_line
 from mtstudio.report.formats.quakeml import quakeml
 from mtstudio.report.formats.summary import summary
+from mtstudio.workspace.result import Result
 
 FORMATS = {
     "pdf": "PDF report",

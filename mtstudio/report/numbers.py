@@ -4,7 +4,6 @@ import math
 
 from mtstudio.engine.appraisal.lune import LuneMap, screening_angle_deg
 from mtstudio.engine.earth.geometry import wrapped_longitude
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import Settings, SourceType, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS, Flags
 from mtstudio.engine.signal.filters import Band, Motion
@@ -15,6 +14,7 @@ from mtstudio.engine.source.tensor import (
 )
 from mtstudio.io.text import time_text
 from mtstudio.report.verdict import judgement_in
+from mtstudio.workspace.result import Result
 
 Row = tuple[str, str]
 

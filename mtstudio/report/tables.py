@@ -4,11 +4,9 @@ import re
 from dataclasses import astuple, dataclass
 from itertools import takewhile
 
-from mtstudio import __version__
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.preparation import gains_of
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import Rank
 from mtstudio.io.litho1 import is_path_model
 from mtstudio.io.options import option_texts
@@ -25,6 +23,8 @@ from mtstudio.report.numbers import (
     source_name,
     weight_text,
 )
+from mtstudio.version import __version__
+from mtstudio.workspace.result import Result
 
 _MANTLE_G_CM3 = 3.25
 

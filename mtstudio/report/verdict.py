@@ -1,7 +1,7 @@
 """The verdict and the grade in plain words, for the top of the summary, window and report."""
 
 from mtstudio.engine.appraisal.grade import Judgement
-from mtstudio.engine.inversion.result import Result
+from mtstudio.workspace.result import Result
 
 _MEANINGS = {
     "A": "well constrained",

@@ -8,7 +8,6 @@ import numpy as np
 
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.inversion.grid import constrained_inverse
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.files import safe_name, write_file
 from mtstudio.io.key_values import KeyValues
@@ -22,6 +21,7 @@ from mtstudio.toolkit import plots, tables
 from mtstudio.toolkit.scripts import own_command, write_script
 from mtstudio.toolkit.sketch import Sketch
 from mtstudio.toolkit.sql import DIALECTS, sql_scripts
+from mtstudio.workspace.result import Result
 
 
 def _words(arguments: KeyValues) -> list[str]:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mtstudio.engine.inversion.result import Result
 from mtstudio.report.numbers import (
     amplitude_text,
     event_line,
@@ -16,6 +15,7 @@ from mtstudio.report.numbers import (
 from mtstudio.report.scales import fit_merits, round_ticks
 from mtstudio.toolkit.sketch import BLUE, GREY, HEIGHT, RED, Sketch
 from mtstudio.toolkit.tables import LagRule
+from mtstudio.workspace.result import Result
 
 _ROWS, _ROW, _CELL = 8, 64, 158
 _LEFT, _RIGHT, _BOTTOM, _TOP = 70, 750, 60, 530

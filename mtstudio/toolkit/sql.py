@@ -3,9 +3,9 @@
 import hashlib
 import math
 
-from mtstudio.engine.inversion.result import Result
 from mtstudio.io.text import printable
 from mtstudio.report.numbers import source_name
+from mtstudio.workspace.result import Result
 
 # Text, real and whole numbers.
 _TYPES = {

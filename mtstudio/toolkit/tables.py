@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mtstudio import __version__
 from mtstudio.engine.inversion.fits import Lag, StationFit
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.source.decomposition import Axis, Mechanism, decompose
@@ -15,6 +13,8 @@ from mtstudio.engine.source.tensor import Plane, as_tensor, up_south_east
 from mtstudio.io.text import time_text
 from mtstudio.report.formats.bulletin import solution_tag
 from mtstudio.report.numbers import moment_exponent
+from mtstudio.version import __version__
+from mtstudio.workspace.result import Result
 
 KINDS = {
     SourceType.ISOTROPIC: (1, "ISO"),

@@ -8,11 +8,11 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from mtstudio.engine.appraisal.findings import Appraisal
 from mtstudio.engine.appraisal.uncertainty import uncertainty
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.session import Session
 from mtstudio.workspace.appraisals import with_parts
+from mtstudio.workspace.result import Result
 from mtstudio.workspace.verdict import judgement_of
 
 _AT_REST_MS = 400  # the bootstrap would slow a drag down

@@ -6,7 +6,7 @@ from html import escape
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
 
-from mtstudio import __version__
+from mtstudio.version import __version__
 
 _GESTURES = {
     "In the fits": (

@@ -10,9 +10,9 @@ from types import TracebackType
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
-from mtstudio import __version__
 from mtstudio.engine.errors import InputError
 from mtstudio.ui.preferences import config_folder
+from mtstudio.version import __version__
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import SUFFIX, save_analysis
 

@@ -10,7 +10,6 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from mtstudio.engine.automatic.by_hand import all_switched_on
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.source.tensor import Tensor
@@ -19,6 +18,7 @@ from mtstudio.ui.jobs import Worker
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.hands_off import choose
 from mtstudio.workspace.inputs.recordings import Holdings
+from mtstudio.workspace.result import Result
 from mtstudio.workspace.solver import Solver
 
 # A result that lags its settings by less than this is in motion, not stale: dimming it would

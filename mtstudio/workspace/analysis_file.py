@@ -7,7 +7,6 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
-from mtstudio import __version__
 from mtstudio.engine.automatic.by_hand import Mark
 from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.errors import InputError, require
@@ -20,6 +19,7 @@ from mtstudio.io.mtinv_par import parse_par
 from mtstudio.io.options import option_texts, parse_options
 from mtstudio.io.recognise import Kind
 from mtstudio.io.text import LocatedError, located, read_text
+from mtstudio.version import __version__
 from mtstudio.workspace.analysis import Analysis, Kept
 from mtstudio.workspace.inputs.archives import unpacked
 from mtstudio.workspace.inputs.files import Files

@@ -17,11 +17,11 @@ from mtstudio.engine.errors import UnderdeterminedError, require
 from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.engine.greens.library import LibraryRequest
 from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings
 from mtstudio.io.litho1 import path_model
 from mtstudio.workspace.greens.libraries import request_for
+from mtstudio.workspace.result import Result
 from mtstudio.workspace.verdict import judgement_of
 
 

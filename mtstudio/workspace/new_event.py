@@ -11,7 +11,6 @@ from mtstudio.engine.automatic.by_hand import ByHand, Mark
 from mtstudio.engine.automatic.scales import bands_for, source_time_for
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Origin, Settings, SourceType
 from mtstudio.engine.signal.filters import Band
@@ -36,6 +35,7 @@ from mtstudio.workspace.inputs.files import INPUTS, WAVEFORMS, Files
 from mtstudio.workspace.inputs.recordings import Holdings
 from mtstudio.workspace.inputs.stations import new_stations
 from mtstudio.workspace.inputs.velocity_models import asks_for_paths, stated_model
+from mtstudio.workspace.result import Result
 from mtstudio.workspace.solver import Solver
 
 

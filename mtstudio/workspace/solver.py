@@ -19,7 +19,6 @@ from mtstudio.engine.inversion.preparation import (
     processing_of,
     windowing_of,
 )
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.signal.components import COMPONENTS
@@ -33,6 +32,7 @@ from mtstudio.workspace.inputs.files import RESPONSES, WAVEFORMS, Files
 from mtstudio.workspace.inputs.path_models import model_notes, with_path_models
 from mtstudio.workspace.inputs.recordings import Holdings, read_holdings, recording_of
 from mtstudio.workspace.memo import Memo
+from mtstudio.workspace.result import Result
 
 _MOST_SEPARATE_REMARKS = 5
 
@@ -77,15 +77,15 @@ class Solver:
             memo.trim(len(settings.stations) + 24)
         with _timed(ready.timings_s, "inversion"):
             try:
-                result = invert(ready.settings, ready.stations)
+                inversion = invert(ready.settings, ready.stations)
             except InputError as error:
                 reasons = _set_aside_lines(settings, ready.set_aside)
                 raise type(error)(listing(str(error), reasons)) from None
         with _timed(ready.timings_s, "greens"):
-            checked = explosion_warnings(result, progress)
-        return replace(
-            result,
-            warnings=tuple(dict.fromkeys((*ready.warnings, *checked, *result.warnings))),
+            checked = explosion_warnings(inversion, progress)
+        warnings = tuple(dict.fromkeys((*ready.warnings, *checked, *inversion.warnings)))
+        return Result(
+            **vars(replace(inversion, warnings=warnings)),
             set_aside=ready.set_aside,
             places=ready.places,
             notes=ready.notes,

@@ -20,7 +20,6 @@ from mtstudio.engine.inversion.preparation import (
     processing_of,
     windowing_of,
 )
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Rank, Settings
 from mtstudio.engine.signal.ground_motion import GroundMotion, ground_motion
@@ -28,6 +27,7 @@ from mtstudio.engine.signal.processing import Processing
 from mtstudio.engine.signal.recording import Recording
 from mtstudio.workspace.greens import cache
 from mtstudio.workspace.greens.libraries import request_for, shared_depths_km, window_start_s
+from mtstudio.workspace.result import Result
 
 _STAGE = "Weighing the kinds of source"
 _MOST_DEEPER = 15

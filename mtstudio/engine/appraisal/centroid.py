@@ -20,7 +20,7 @@ from mtstudio.engine.inversion.normal_equations import (
     weighted_sum,
 )
 from mtstudio.engine.inversion.preparation import gains_of, windowing_of
-from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Rank, Settings
 from mtstudio.engine.signal.waveform import Waveform
@@ -46,7 +46,7 @@ class Centroid:
 
 
 def search_centroid(
-    result: Result,
+    result: Inversion,
     requests: Sequence[LibraryRequest],
     radius_km: float = RADIUS_KM,
     step_km: float | None = None,

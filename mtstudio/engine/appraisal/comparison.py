@@ -15,7 +15,7 @@ from mtstudio.engine.inversion.orientation_search import (
     refined,
 )
 from mtstudio.engine.inversion.preparation import gains_of
-from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.decomposition import Mechanism, decompose
@@ -68,7 +68,10 @@ class _Groups:
 
 
 def compare_sources(
-    result: Result, limit_s: float | None = None, split: bool = False, progress: Progress = quietly
+    result: Inversion,
+    limit_s: float | None = None,
+    split: bool = False,
+    progress: Progress = quietly,
 ) -> Comparison:
     """Over the grid's depths, at the result's origin shift and about its stations' shifts."""
     fits, settings = result.in_use, result.settings
@@ -119,7 +122,7 @@ def compare_sources(
     return Comparison(limit_s, split, samples, tuple(candidates))
 
 
-def _groups(result: Result, extra_s: np.ndarray, split: bool, progress: Progress) -> _Groups:
+def _groups(result: Inversion, extra_s: np.ndarray, split: bool, progress: Progress) -> _Groups:
     members = np.array([[1, 1, 0], [0, 0, 1]] if split else [[1, 1, 1]])
     gd, dd = [], []
     for fit, weights in zip(result.in_use, row_weights(result), strict=True):

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from mtstudio.engine.inversion.least_squares import require_isotropic_term
 from mtstudio.engine.inversion.orientation_search import best_of_shapes
-from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.tensor import explosion_angle_deg
 
@@ -42,7 +42,7 @@ def lune_point_deg(eigenvalues: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     return np.degrees(np.arctan2(y, np.abs(x))), np.degrees(np.arctan2(z, np.hypot(x, y)))
 
 
-def fit_shapes(result: Result, eigenvalues: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def fit_shapes(result: Inversion, eigenvalues: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The best tensor of each shape [..., 3], and its VR."""
     require_isotropic_term(fit.prepared for fit in result.in_use)
     equations, (depth, shift) = result.equations, result.cell
@@ -51,11 +51,11 @@ def fit_shapes(result: Result, eigenvalues: np.ndarray) -> tuple[np.ndarray, np.
     return tensors, 100 * (tensors @ gd) / equations.dd[shift]
 
 
-def lune_map(result: Result) -> LuneMap:
+def lune_map(result: Inversion) -> LuneMap:
     return LuneMap(*fit_shapes(result, eigenvalues_at(LONGITUDES_DEG, LATITUDES_DEG[:, None])))
 
 
-def screening_angle_deg(result: Result) -> float | None:
+def screening_angle_deg(result: Inversion) -> float | None:
     """None where the kind of source decides the answer: a deviatoric one can never pass."""
     free = result.settings.forward or result.settings.source is SourceType.FULL
     return explosion_angle_deg(result.best.tensor_ned_dyne_cm) if free else None

@@ -8,7 +8,7 @@ import numpy as np
 from mtstudio.engine.inversion.grid import Cell, solve_grid
 from mtstudio.engine.inversion.normal_equations import NormalEquations
 from mtstudio.engine.inversion.orientation_search import best_double_couples
-from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.inversion.weights import row_weight
 from mtstudio.engine.settings import Settings, SourceType
 
@@ -19,7 +19,7 @@ class Pick(NamedTuple):
     variance_reduction: float
 
 
-def row_weights(result: Result) -> np.ndarray:
+def row_weights(result: Inversion) -> np.ndarray:
     """[station in use, component]."""
     return np.array(
         [
@@ -29,7 +29,7 @@ def row_weights(result: Result) -> np.ndarray:
     )
 
 
-def independent_samples(result: Result) -> float:
+def independent_samples(result: Inversion) -> float:
     """Twice the bandwidth times the duration of the traces, however finely they are sampled.
 
     Fewer where the misfit gathers at some frequencies or in some traces (Satterthwaite's rule).

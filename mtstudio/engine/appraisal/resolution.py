@@ -14,7 +14,7 @@ from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.least_squares import invert, require_isotropic_term
 from mtstudio.engine.inversion.normal_equations import station_sums
 from mtstudio.engine.inversion.preparation import PreparedStation, windowing_of
-from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.settings import DEEPEST_KM, Settings, StationSettings
 from mtstudio.engine.signal.filters import from_displacement
 from mtstudio.engine.signal.response_removal import CM_PER_METRE
@@ -56,11 +56,11 @@ class Trial:
 class Resolution:
     trial: Trial
     truth: Mechanism
-    found: Result
+    found: Inversion
 
 
 def recover(
-    result: Result, trial: Trial, libraries: Sequence[GreensLibrary], noise: Decibels | None
+    result: Inversion, trial: Trial, libraries: Sequence[GreensLibrary], noise: Decibels | None
 ) -> Resolution:
     """`libraries` hold the true depth, one for each station in use."""
     settings = replace(result.settings, fixed_depth_km=None, fixed_shift_s=None, forward=False)

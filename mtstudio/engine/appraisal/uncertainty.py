@@ -12,7 +12,7 @@ from mtstudio.engine.appraisal.refitting import best_of, independent_samples, ro
 from mtstudio.engine.errors import UnderdeterminedError, require
 from mtstudio.engine.inversion.grid import BASES, constrained_inverse, damped
 from mtstudio.engine.inversion.normal_equations import NormalEquations, weighted_sum
-from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.source.decomposition import Mechanism, decompose
 from mtstudio.engine.source.tensor import (
@@ -56,7 +56,7 @@ class Uncertainty:
 
 
 def uncertainty(
-    result: Result, draws: int = DRAWS, seed: int = 0, progress: Progress = quietly
+    result: Inversion, draws: int = DRAWS, seed: int = 0, progress: Progress = quietly
 ) -> Uncertainty:
     require(not result.settings.forward, "a forward calculation fits nothing, so it has no errors")
     require(50 <= draws <= 100_000, "the bootstrap takes 50 to 100,000 draws")
@@ -87,7 +87,7 @@ def uncertainty(
     )
 
 
-def _resampler(result: Result) -> tuple[list[str], Callable[[np.ndarray], Variant | None]]:
+def _resampler(result: Inversion) -> tuple[list[str], Callable[[np.ndarray], Variant | None]]:
     """The sites, and the solution for how often each counts. Lines of one site go together."""
     fits, weights, members = result.in_use, row_weights(result), defaultdict(list)
     for i, fit in enumerate(fits):
@@ -122,7 +122,7 @@ def _tail(sites: int) -> float:
     return float(ndtr(math.sqrt(sites / (sites - 1)) * stdtrit(sites - 1, 0.05)))
 
 
-def _intervals(result: Result, variants: list[Variant], tail: float) -> dict[str, Interval]:
+def _intervals(result: Inversion, variants: list[Variant], tail: float) -> dict[str, Interval]:
     best, settings = result.best, result.settings
 
     def spread(values: list[float], reported: float) -> Interval:
@@ -170,7 +170,7 @@ def nearest_plane(mechanism: Mechanism, to: Plane) -> Plane:
     return Plane(*(to + offsets[np.abs(offsets).sum(axis=1).argmin()]).tolist())
 
 
-def _covariance(result: Result) -> np.ndarray:
+def _covariance(result: Inversion) -> np.ndarray:
     basis, (depth, shift) = BASES[result.settings.source], result.cell
     misfit = result.equations.dd[shift] * max(1 - result.best.variance_reduction / 100, 0)
     variance = misfit / max(independent_samples(result) - len(basis), 1)

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import TypeVar
 
-from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.settings import Settings
 
 MIN_CORRELATION = 0.5  # below this a lag says nothing about the path
 _SETTLED_S = 0.01
 _MOST_ROUNDS = 60
 
+Solved = TypeVar("Solved", bound=Inversion)
+
 
 def align(
-    settings: Settings, solve: Callable[[Settings], Result], only: Collection[int] | None = None
-) -> Result:
+    settings: Settings, solve: Callable[[Settings], Solved], only: Collection[int] | None = None
+) -> Solved:
     """The result with new shifts in its settings, for all stations or for `only` these indices.
 
     No shift moves further from where it started than half the station's shortest period.

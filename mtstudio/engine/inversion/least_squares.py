@@ -18,14 +18,14 @@ from mtstudio.engine.inversion.quality import (
     odd_amplitude_text,
     station_warnings,
 )
-from mtstudio.engine.inversion.result import Result, Solution
+from mtstudio.engine.inversion.result import Inversion, Solution
 from mtstudio.engine.inversion.weights import components_used, row_weight, snr_veto
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import as_tensor
 
 
-def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
+def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Inversion:
     if settings.needs_isotropic_term:
         require_isotropic_term(stations)
     quiet = [snr_veto(station, settings.min_snr) for station in stations]
@@ -70,7 +70,7 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Result:
         *station_warnings(settings, fits, best, wild),
         *grid_warnings(settings, grid, cell, defining),
     )
-    return Result(settings, best, fits, grid, cell, equations, warnings)
+    return Inversion(settings, best, fits, grid, cell, equations, warnings)
 
 
 def require_isotropic_term(stations: Iterable[PreparedStation]) -> None:

@@ -1,20 +1,13 @@
 """What an inversion finds: the best solution, the grid around it, and each station's fit."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING
 
-from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.grid import Cell, Grid
 from mtstudio.engine.inversion.normal_equations import NormalEquations
 from mtstudio.engine.settings import Settings
-from mtstudio.engine.signal.recording import Recording
 from mtstudio.engine.source.decomposition import Mechanism
-
-if TYPE_CHECKING:
-    from mtstudio.engine.appraisal.findings import Appraisal
 
 
 @dataclass(frozen=True)
@@ -28,27 +21,23 @@ class Solution(Mechanism):
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Inversion:
+    """All that the least squares give for one set of settings."""
+
     settings: Settings
     best: Solution
     stations: tuple[StationFit, ...]
     grid: Grid
-    cell: Cell
+    cell: Cell  # of the grid, that `best` is
     equations: NormalEquations
     warnings: tuple[str, ...]
-    set_aside: Mapping[int, str] = field(default_factory=dict)  # station index to the reason
-    places: Mapping[int, Place] = field(default_factory=dict)  # of removed stations too
-    notes: tuple[str, ...] = ()  # which files were used
-    recording_folders: tuple[str, ...] = ()  # or archives
-    par_text: str = ""
-    timings_s: Mapping[str, float] = field(default_factory=dict)
-    appraisal: "Appraisal | None" = None
-    removed: Mapping[int, Recording] = field(default_factory=dict)  # by station index
 
     @property
     def in_use(self) -> list[StationFit]:
+        """The stations that the solution was fitted to. The others are only predicted."""
         return [fit for fit in self.stations if fit.used]
 
     @property
     def shifted_origin_time(self) -> datetime:
+        """The catalogue's origin time, plus the solution's origin shift."""
         return self.settings.origin.time + timedelta(seconds=self.best.origin_shift_s)

@@ -12,7 +12,6 @@ from matplotlib.patheffects import withStroke
 from mtstudio.engine.appraisal.centroid import Centroid
 from mtstudio.engine.appraisal.lune import LuneMap
 from mtstudio.engine.appraisal.uncertainty import Uncertainty
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.report.appraisal_tables import appraisal_tables
 from mtstudio.report.figures.beachball import draw_beachballs
@@ -31,6 +30,7 @@ from mtstudio.report.source_plots import (
     contour_levels,
     contour_shade,
 )
+from mtstudio.workspace.result import Result
 
 _SIDES = {
     "above": (0, -2.2, "center"),

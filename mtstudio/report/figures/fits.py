@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.result import Result
 from mtstudio.report.figures.sheet import (
     INK,
     MUTED,
@@ -22,6 +21,7 @@ from mtstudio.report.figures.sheet import (
 from mtstudio.report.left_out import WORDS
 from mtstudio.report.numbers import amplitude_text, band_text, shift_text, vr_text
 from mtstudio.report.scales import round_ticks
+from mtstudio.workspace.result import Result
 
 _MOST_ROWS, _ROW_MM, _HEAD_MM, _LABEL_MM, _GAP_MM = 12, 19.5, 17.0, 27.0, 4.0
 _CELL_MM = (WIDTH_MM - _LABEL_MM + _GAP_MM) / 3

@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import Rank
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.sheet import (
@@ -24,6 +23,7 @@ from mtstudio.report.figures.sheet import (
     width_mm,
 )
 from mtstudio.report.scales import fit_merits, round_ticks
+from mtstudio.workspace.result import Result
 
 FIT_MAP = LinearSegmentedColormap.from_list("fit", FIT_COLOURS)
 _LEFT, _TOP = 13.0, 10.0

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.source.radiation import project
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.sheet import (
@@ -17,6 +16,7 @@ from mtstudio.report.figures.sheet import (
 )
 from mtstudio.report.numbers import event_line, solution_rows, source_name
 from mtstudio.report.verdict import judgement_in, verdict_headline, verdict_sentences
+from mtstudio.workspace.result import Result
 
 _RADIUS, _LINE = 24.0, 3.9
 

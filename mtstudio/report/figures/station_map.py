@@ -12,7 +12,6 @@ from matplotlib.patches import Circle
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
-from mtstudio.engine.inversion.result import Result
 from mtstudio.io.text import printable
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.grid import FIT_MAP
@@ -35,6 +34,7 @@ from mtstudio.report.geography import (
     map_reach_km,
 )
 from mtstudio.report.scales import fit_merits, round_step
+from mtstudio.workspace.result import Result
 
 _LEFT, _TOP, _WIDTH, _HEIGHT = 13.0, 8.0, 166.0, 96.0
 _LAND, _WATER = "#f6f3ec", "#d5e6f4"

@@ -6,9 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from mtstudio import __version__
 from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.decomposition import Axis, Mechanism
 from mtstudio.engine.source.radiation import p_radiation, project
@@ -16,6 +14,8 @@ from mtstudio.engine.source.tensor import Plane, as_matrix, double_couple
 from mtstudio.io.glib import library_name
 from mtstudio.io.text import printable, time_text
 from mtstudio.report.numbers import moment_exponent
+from mtstudio.version import __version__
+from mtstudio.workspace.result import Result
 
 _COLUMNS, _ROWS, _LINE_WIDTH = 43, 24, 60
 

@@ -1,9 +1,9 @@
 """CMTSOLUTION, the format of the Global CMT project, which SPECFEM reads too."""
 
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.source.tensor import up_south_east
 from mtstudio.io.text import printable
 from mtstudio.report.numbers import epicentre_longitude, event_code, source_duration_s
+from mtstudio.workspace.result import Result
 
 
 def cmtsolution(result: Result) -> str:

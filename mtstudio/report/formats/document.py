@@ -8,8 +8,6 @@ from typing import Any
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from mtstudio import __version__
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.io.text import printable
 from mtstudio.report.appraisal_tables import appraisal_tables
@@ -31,6 +29,8 @@ from mtstudio.report.figures.station_map import map_block
 from mtstudio.report.figures.tables import table_blocks
 from mtstudio.report.numbers import event_line, solution_rows, source_name
 from mtstudio.report.tables import Table, report_tables
+from mtstudio.version import __version__
+from mtstudio.workspace.result import Result
 
 _A4_MM, _TOP_MM, _BETWEEN_MM = (210.0, 297.0), 18.0, 7.0
 _CSS = """

@@ -10,10 +10,10 @@ from mtstudio.engine.appraisal.grade import Judgement
 from mtstudio.engine.appraisal.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
 from mtstudio.engine.appraisal.resolution import Resolution
 from mtstudio.engine.appraisal.uncertainty import Uncertainty, Variant
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.source.decomposition import Mechanism
 from mtstudio.engine.source.tensor import angle_between_deg
 from mtstudio.report.verdict import judgement_in
+from mtstudio.workspace.result import Result
 
 Data = dict[str, Any]
 _SHARES = "mw percent_dc percent_clvd percent_iso k lune_latitude_deg lune_longitude_deg".split()

@@ -5,11 +5,10 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from mtstudio import __version__
 from mtstudio.engine.appraisal.lune import screening_angle_deg
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.grid import Grid
-from mtstudio.engine.inversion.result import Result, Solution
+from mtstudio.engine.inversion.result import Solution
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.source.decomposition import DoubleCouple
 from mtstudio.engine.source.tensor import (
@@ -21,6 +20,8 @@ from mtstudio.engine.source.tensor import (
 from mtstudio.io.text import iso_time
 from mtstudio.report.formats.json_appraisal import appraisal_dict, verdict_dict
 from mtstudio.report.left_out import EXPLANATIONS
+from mtstudio.version import __version__
+from mtstudio.workspace.result import Result
 
 FORMAT_VERSION = 1
 _SOLUTION_NUMBERS = (

@@ -1,8 +1,8 @@
 """A line for GMT's `meca`."""
 
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.source.tensor import up_south_east
 from mtstudio.report.numbers import epicentre_longitude, event_code, moment_exponent
+from mtstudio.workspace.result import Result
 
 
 def meca_line(result: Result) -> str:

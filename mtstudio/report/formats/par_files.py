@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from mtstudio.engine.greens.library import LibraryRequest, ToolkitControls, first_sample_s
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import Rank, Settings, StationSettings
 from mtstudio.io.files import relative_path, safe_name
 from mtstudio.io.model_file import model_text
@@ -16,6 +15,7 @@ from mtstudio.io.mtinv_par import parse_par
 from mtstudio.io.par_edit import edited_par_text, new_par_text, with_all_options
 from mtstudio.io.station_list import station_list_text
 from mtstudio.io.text import even_step, number_text
+from mtstudio.workspace.result import Result
 
 _SAMPLES = 2048  # the most that MTINV's own f-k code takes
 _TOO_CLOSE_PERCENT = 0.1

@@ -5,9 +5,7 @@ import io
 from dataclasses import astuple
 from typing import Any
 
-from mtstudio import __version__
 from mtstudio.engine.appraisal.verdict import Kind
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.tensor import up_south_east
 from mtstudio.io.text import printable
@@ -17,6 +15,8 @@ from mtstudio.report.numbers import (
     source_duration_s,
 )
 from mtstudio.report.verdict import judgement_in
+from mtstudio.version import __version__
+from mtstudio.workspace.result import Result
 
 NEWTON_METRES_PER_DYNE_CM = 1e-7
 _INVERSION_TYPES = {

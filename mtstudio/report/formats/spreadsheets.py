@@ -5,9 +5,9 @@ import io
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.report.formats.json_result import as_dict
+from mtstudio.workspace.result import Result
 
 
 def grid_csv(result: Result) -> str:

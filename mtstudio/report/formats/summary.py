@@ -3,7 +3,6 @@
 import textwrap
 
 from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.report.appraisal_tables import appraisal_tables
 from mtstudio.report.left_out import left_out_rows
@@ -17,6 +16,7 @@ from mtstudio.report.numbers import (
 )
 from mtstudio.report.tables import Table
 from mtstudio.report.verdict import judgement_in, verdict_headline, verdict_sentences
+from mtstudio.workspace.result import Result
 
 _STATION_ROW = "{:<13} {:<4} {:>7} {:>7} {:>8} {:>9} {:>7} {:>6} {:>6} {:>6} {:>6}"
 _STATION_HEADINGS = (

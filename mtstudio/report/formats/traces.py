@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.filters import Motion
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.files import safe_name
 from mtstudio.io.sac import OWN_MARK, write_sac
 from mtstudio.report.numbers import plot_unit
+from mtstudio.workspace.result import Result
 
 _NANOMETRES_PER_CM = 1e7
 

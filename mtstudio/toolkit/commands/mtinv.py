@@ -12,7 +12,6 @@ from mtstudio.engine.greens.synthetics import as_window
 from mtstudio.engine.inversion.least_squares import invert
 from mtstudio.engine.inversion.normal_equations import station_sums
 from mtstudio.engine.inversion.preparation import PreparedStation, gains_of, processing_of
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import quietly
 from mtstudio.engine.settings import Rank, Settings, SourceType
 from mtstudio.engine.signal.recording import Recording
@@ -22,6 +21,7 @@ from mtstudio.toolkit.arguments import command
 from mtstudio.toolkit.commands.preparation import par_settings
 from mtstudio.workspace.greens.explosion_terms import explosion_warnings
 from mtstudio.workspace.greens.libraries import shared_depths_km
+from mtstudio.workspace.result import Result
 
 SOURCES = {1: SourceType.ISOTROPIC, 5: SourceType.DEVIATORIC, 6: SourceType.FULL}
 _USAGE = """mtinv par=mtinv.par mtdegfree=1|5|6 ts0=S [options]
@@ -97,7 +97,7 @@ def solve(arguments: KeyValues, source: SourceType | None = None) -> Result:
     checked = [] if arguments.find("fixisoz") else explosion_warnings(result, quietly)
     # Most shifts of a loop fit badly. mtbestfit repeats the one that matters, with its doubts.
     doubts = () if arguments.flag("autoauth") else result.warnings
-    return replace(result, warnings=(*reasons, *checked, *doubts), set_aside=faults)
+    return Result(**vars(replace(result, warnings=(*reasons, *checked, *doubts))), set_aside=faults)
 
 
 def _settings_and_libraries(

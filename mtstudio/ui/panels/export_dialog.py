@@ -20,7 +20,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress
 from mtstudio.report.export import FORMATS, Export, plan_export
 from mtstudio.ui import preferences
@@ -28,6 +27,7 @@ from mtstudio.ui.jobs import Worker
 from mtstudio.ui.theme import theme
 from mtstudio.ui.widgets import button, plain_label, row
 from mtstudio.workspace.appraisals import appraised
+from mtstudio.workspace.result import Result
 
 _GROUPS = {
     "Reports": ("pdf", "html", "bulletin", "summary"),

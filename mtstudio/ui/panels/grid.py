@@ -18,7 +18,6 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QLabel, QSizePolicy, QToolTip, QVBoxLayout, QWidget
 
 from mtstudio.engine.inversion.grid import Cell, Grid
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import Rank
 from mtstudio.engine.source.tensor import moment_magnitude
 from mtstudio.report.scales import fit_merits
@@ -29,6 +28,7 @@ from mtstudio.ui.plots.curves import FitCurves, show_depth_curves
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE, LEFT, RIGHT, Follower, action_button, row
+from mtstudio.workspace.result import Result
 
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),

@@ -6,7 +6,6 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QAction, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QLabel, QVBoxLayout, QWidget
 
-from mtstudio.engine.inversion.result import Result
 from mtstudio.report.numbers import Row, solution_rows, source_name
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.commands import pin_depth
@@ -25,6 +24,7 @@ from mtstudio.ui.widgets import (
     row,
     scrolling,
 )
+from mtstudio.workspace.result import Result
 
 
 class Numbers(QWidget):

@@ -7,12 +7,12 @@ from typing import Any
 from mtstudio.engine.earth.geometry import RayPath, ray_path
 from mtstudio.engine.errors import require
 from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.io.text import corners_hz, number, number_text, whole_number
 from mtstudio.report.left_out import station_text
 from mtstudio.report.numbers import components_text, fixed, percent_text
+from mtstudio.workspace.result import Result
 
 
 @dataclass(frozen=True)

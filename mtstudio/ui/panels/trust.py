@@ -20,7 +20,6 @@ from mtstudio.engine.appraisal.centroid import RADIUS_KM, Centroid
 from mtstudio.engine.appraisal.comparison import LONGEST_SHIFT_S, Comparison, compare_sources
 from mtstudio.engine.appraisal.resolution import Resolution, Trial
 from mtstudio.engine.appraisal.uncertainty import Uncertainty
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.source.decomposition import compose
@@ -38,6 +37,7 @@ from mtstudio.ui.plots.source_type import SourceTypePlot
 from mtstudio.ui.session import Session
 from mtstudio.ui.widgets import Follower, button, plain_label, row, scrolling
 from mtstudio.workspace.appraisals import centroid_of, resolution_of
+from mtstudio.workspace.result import Result
 
 # The isotropic share of each.
 _KINDS = {"Double couple": 0.0, "Explosion": 1.0, "Half explosive": 0.5, "Half implosive": -0.5}

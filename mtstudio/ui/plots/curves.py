@@ -5,10 +5,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from mtstudio.engine.inversion.result import Result
 from mtstudio.report.scales import round_ticks
 from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE, LEFT, RIGHT
+from mtstudio.workspace.result import Result
 
 
 class FitCurves(QWidget):

@@ -10,12 +10,12 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from mtstudio import __version__
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.greens.compute import compute_libraries, library_of
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
 from mtstudio.engine.progress import Progress
 from mtstudio.io.files import replacing
+from mtstudio.version import __version__
 from mtstudio.workspace.cache_folder import cache_folder
 
 _REVISION = 1  # raise it with any change to what the f-k code computes

@@ -7,7 +7,7 @@ import numpy as np
 from mtstudio.engine.greens.library import EXPLOSION_TERMS, LibraryRequest
 from mtstudio.engine.greens.synthetics import Windowing, window_greens
 from mtstudio.engine.inversion.preparation import windowing_of
-from mtstudio.engine.inversion.result import Result
+from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.progress import Progress
 from mtstudio.workspace.greens import cache
 from mtstudio.workspace.greens.libraries import request_for
@@ -17,7 +17,7 @@ _Job = tuple[LibraryRequest, Windowing]
 _sizes: dict[_Job, np.ndarray] = {}  # by depth
 
 
-def explosion_warnings(result: Result, progress: Progress) -> list[str]:
+def explosion_warnings(result: Inversion, progress: Progress) -> list[str]:
     """Each library from a file of a layered-model code is held against ours for its model."""
     settings, best = result.settings, result.best
     if not settings.needs_isotropic_term or settings.forward:

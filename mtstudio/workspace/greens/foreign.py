@@ -10,7 +10,6 @@ from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.greens.compute import library_of
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest, ToolkitControls
-from mtstudio.engine.inversion.result import Result
 from mtstudio.engine.progress import Progress
 from mtstudio.io.foreign_greens import Foreign, read_cps_tree, read_hspec96, read_sw4
 from mtstudio.io.glib import MOST_SAMPLES, library_name, write_library
@@ -21,6 +20,7 @@ from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.greens.libraries import is_for, library_files, shared_depths_km
 from mtstudio.workspace.inputs.files import GREENS, Files, scan
 from mtstudio.workspace.inputs.velocity_models import stated_model
+from mtstudio.workspace.result import Result
 
 _FAR_OFF = 0.02  # of the distance
 
