@@ -9,8 +9,8 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from mtstudio.ui import commands
+from mtstudio.ui.dialogs.choose_stations import ChooseDialog
 from mtstudio.ui.documents import Documents
-from mtstudio.ui.panels.choose import ChooseDialog
 from mtstudio.ui.panels.compare import ask_to_keep
 from mtstudio.ui.panels.forward import toggle_forward
 from mtstudio.ui.session import Session

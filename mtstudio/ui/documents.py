@@ -14,10 +14,10 @@ from mtstudio.engine.errors import InputError
 from mtstudio.engine.progress import Progress
 from mtstudio.ui import preferences
 from mtstudio.ui.appraiser import Appraiser
+from mtstudio.ui.dialogs.export import ExportDialog
+from mtstudio.ui.dialogs.import_greens import ImportDialog
+from mtstudio.ui.dialogs.new_event import NewEventDialog
 from mtstudio.ui.jobs import Worker
-from mtstudio.ui.panels.export_dialog import ExportDialog
-from mtstudio.ui.panels.import_dialog import ImportDialog
-from mtstudio.ui.panels.new_event import NewEventDialog
 from mtstudio.ui.safety import Autosave, abandoned_work
 from mtstudio.ui.session import Session
 from mtstudio.workspace.analysis import Analysis

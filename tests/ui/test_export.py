@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication
 
-from mtstudio.ui.panels.export_dialog import ExportDialog
+from mtstudio.ui.dialogs.export import ExportDialog
 
 
 def dialog_for(app, folder):

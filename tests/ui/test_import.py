@@ -1,6 +1,6 @@
 import pytest
 
-from mtstudio.ui.panels.import_dialog import ImportDialog
+from mtstudio.ui.dialogs.import_greens import ImportDialog
 from mtstudio.workspace.greens.foreign import Program
 
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
 
 from mtstudio.ui import preferences
-from mtstudio.ui.panels.new_event import NewEventDialog
+from mtstudio.ui.dialogs.new_event import NewEventDialog
 from mtstudio.ui.safety import abandoned_work
 from mtstudio.workspace.solver import Solver
 

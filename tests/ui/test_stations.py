@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.report.geography import geography, map_point_km
-from mtstudio.ui.panels.choose import ChooseDialog
+from mtstudio.ui.dialogs.choose_stations import ChooseDialog
 from mtstudio.workspace.demo import write_demo
 from tests.ui.driver import CONTROL, PLAIN, SHIFT
 

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QPointF
 
 from mtstudio.report.source_plots import HUDSON
-from mtstudio.ui.panels.export_dialog import ExportDialog
+from mtstudio.ui.dialogs.export import ExportDialog
 
 
 def test_the_source_type_map_follows_edits_and_a_click_shows_its_point(app):
