@@ -6,7 +6,7 @@ BIN := .venv/bin
 install: .venv/installed
 	@sh scripts/system-libraries.sh
 
-.venv/installed: pyproject.toml
+.venv/installed: pyproject.toml setup.py
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 		"MT Studio needs Python 3.11 or later; try: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
@@ -49,7 +49,7 @@ bundle: install
 	$(BIN)/python -m pip install --quiet --editable '.[bundle]'
 	$(BIN)/pyinstaller --noconfirm --log-level WARN packaging/mtstudio.spec
 	cp packaging/install-desktop.sh packaging/mtstudio.desktop packaging/mtstudio-mime.xml \
-		mtstudio/resources/icon.svg dist/mtstudio/
+		resources/icon.svg dist/mtstudio/
 	sh packaging/check-installed.sh "$(CURDIR)/dist/mtstudio/mtstudio"
 
 desktop: install

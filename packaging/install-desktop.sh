@@ -8,7 +8,7 @@ program=${1:-$here/mtstudio}
 program=$(cd "$(dirname "$program")" && pwd)/$(basename "$program")
 data=${XDG_DATA_HOME:-$HOME/.local/share}
 icon=$here/icon.svg
-[ -f "$icon" ] || icon=$here/../mtstudio/resources/icon.svg
+[ -f "$icon" ] || icon=$here/../resources/icon.svg
 
 mkdir -p "$data/applications" "$data/mime/packages" "$data/icons/hicolor/scalable/apps"
 { grep -v '^Exec=' "$here/mtstudio.desktop"; printf 'Exec="%s" %%F\n' "$program"; } \

@@ -2,7 +2,6 @@
 
 import math
 from functools import cache
-from importlib import resources
 from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 
 from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.io.model_file import parse_model
+from mtstudio.io.resources import resource
 
 _GLOBAL = ("ak135", "iasp91")
 NAMES = ("wus", "cus", "gil7", *_GLOBAL)
@@ -25,7 +25,7 @@ def builtin_model(name: str) -> VelocityModel | None:
     if name in _GLOBAL:
         return _layered_from_obspy(name)
     if name in NAMES:
-        file = resources.files("mtstudio") / "resources" / "models" / f"{name}.mod"
+        file = resource(f"models/{name}.mod")
         return parse_model(file.read_text("utf-8"), name, name)
     return None
 

@@ -2,7 +2,6 @@
 
 import re
 from functools import cache, lru_cache
-from importlib import resources
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.earth.path_average import Lithosphere, path_average, unit_vectors
 from mtstudio.io.builtin_models import builtin_model
+from mtstudio.io.resources import resource
 
 NAME = "litho1"
 CREDIT = "LITHO1.0 (Pasyanos and others 2014), averaged along each station's path"
@@ -34,7 +34,7 @@ def path_model(epicentre: Place, station: Place, name: str = NAME) -> VelocityMo
 
 @cache
 def _lithosphere() -> Lithosphere:
-    with (resources.files("mtstudio") / "resources" / "litho1.npz").open("rb") as file:
+    with resource("litho1.npz").open("rb") as file:
         table = np.load(file)
         return Lithosphere(
             unit_vectors(*table["places"] / 100),

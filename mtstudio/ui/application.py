@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 from mtstudio.engine.errors import require
 from mtstudio.engine.greens.compute import prepare_kernel
 from mtstudio.engine.progress import COMPILING
+from mtstudio.io.resources import resource
 from mtstudio.ui import preferences
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.theme import THEMES, apply_named_theme
@@ -25,7 +26,7 @@ def start_application() -> QApplication:
     application = QApplication(sys.argv[:1])
     application.setApplicationName("MT Studio")
     application.setDesktopFileName("mtstudio")
-    application.setWindowIcon(QIcon(str(Path(__file__).parents[1] / "resources/icon.svg")))
+    application.setWindowIcon(QIcon(str(resource("icon.svg"))))
     application.setStyle("Fusion")
     apply_named_theme(preferences.preference("theme", THEMES[0]))
     # Each call into Qt may hand the interpreter to a worker, which keeps it for this long.
