@@ -114,7 +114,7 @@ def invert(
     result = (solver.align if align else solver.solve)(settings, progress or quietly)
     if auto:
         result = appraisals.judged(result, progress or quietly)
-    return replace(result, notes=event.notes + result.notes, par_text=event.par_text)
+    return replace(result.after(event.problems), par_text=event.par_text)
 
 
 def solve_event(
@@ -145,7 +145,7 @@ def solve_event(
         origin=None if origin is None else _origin(origin),
         magnitude=None if magnitude is None else number(str(magnitude), "the magnitude"),
         model=None if model is None else fspath(model),
-        units=units and units.lower(),
+        units=units.lower() if units else None,
         band=None if band is None else Band(*band),
         depths_km=None if depths_km is None else _ascending(depths_km),
         shifts_s=None if shifts_s is None else _ascending(shifts_s),
@@ -200,7 +200,7 @@ def resolution_test(
     require(len(elements) == 6, "a tensor is Mxx, Myy, Mzz, Mxy, Mxz and Myz")
     medium, by_path = None, model is not None and asks_for_paths(fspath(model))
     if model is not None and not by_path:
-        medium = result.settings.model(fspath(model)) or stated_model(fspath(model), [Path()])[0]
+        medium = result.settings.model(fspath(model)) or stated_model(fspath(model), [Path()]).model
     depth_km = best.depth_km if depth_km is None else depth_km
     trial = Trial(as_tensor(elements), depth_km, noise, seed, medium, by_path)
     test = appraisals.resolution_of(result, trial, progress or quietly)

@@ -5,9 +5,17 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from mtstudio.engine.errors import InputError
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    Severity,
+    grouped,
+    texts,
+    warning,
+)
 from mtstudio.engine.progress import Progress
 from mtstudio.io.text import located, number_list
 
@@ -29,9 +37,21 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see {self.prog} --help")
 
 
-def tell(notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
-    for line in dict.fromkeys([*notes, *(f"warning: {warning}" for warning in warnings)]):
-        print(line, file=sys.stderr)
+def tell(line: str) -> None:
+    print(line, file=sys.stderr)
+
+
+def tell_problems(problems: Iterable[Problem]) -> None:
+    """The notes first, so that the warnings stand nearest to the answer."""
+    listed = grouped(problems)
+    for text in texts(listed, Severity.NOTE):
+        tell(text)
+    for text in texts(listed, Severity.WARNING):
+        tell(f"warning: {text}")
+
+
+def warn(code: Code, cause: str, **concerns: Any) -> None:
+    tell_problems([warning(code, cause, **concerns)])
 
 
 @contextmanager

@@ -11,6 +11,10 @@ from pathlib import Path
 
 from mtstudio.catalogue.entry import AUTOMATIC, Entry, Filing, filing_of
 from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    note,
+)
 from mtstudio.engine.settings import SourceType
 from mtstudio.io.files import relative_path, safe_name, write_file
 from mtstudio.io.mtinv_par import parse_par, read_par
@@ -131,12 +135,8 @@ def _solve(job: Job) -> Filing:
     analysis = opening.analysis.with_settings(settings)
     result = appraised(solver.solve(analysis.settings))
     analysis = analysis.with_chosen(result.settings)  # which has the path models
-    result = replace(
-        result,
-        par_text=analysis.par_text,
-        notes=("Automatic: nobody has reviewed this solution", *opening.notes, *result.notes),
-        warnings=(*opening.advice, *result.warnings),
-    )
+    unreviewed = note(Code.UNREVIEWED, "nobody has reviewed this solution", subject="Automatic")
+    result = replace(result.after([unreviewed, *opening.problems]), par_text=analysis.par_text)
     filing = filing_of(analysis, result, AUTOMATIC, job.report)
     plan_export(result, job.report, set(recipe.formats) - {"quakeml"}).write()
     if "quakeml" in recipe.formats:
@@ -167,4 +167,4 @@ def _opened(path: Path, recipe: Recipe) -> Opening:
     as_written = replace(event.settings, stations=parse_par(event.par_text, PAR_SOURCE).stations)
     text = edited_par_text(event.par_text, as_written, event.settings)
     analysis = Analysis(event.files.only(*INPUTS), text, event.settings, event.par.parent)
-    return Opening("", analysis, notes=event.notes)
+    return Opening("", analysis, problems=event.problems)

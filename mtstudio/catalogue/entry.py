@@ -89,7 +89,7 @@ COLUMNS: dict[str, tuple[Callable[[Entry], Any], str]] = {
     "DC %": (lambda e: e.percent_dc, ".0f"),
     "ISO %": (lambda e: e.signed_percent_iso, "z.0f"),
     "Grade": (lambda e: e.grade, ""),
-    "Status": (lambda e: e.status + ", superseded" * e.superseded, ""),
+    "Status": (lambda e: f"{e.status}, superseded" if e.superseded else e.status, ""),
     "Name": (lambda e: e.name, ""),
     "Source": (lambda e: e.source, ""),
     "Lat °": (lambda e: e.latitude, ".3f"),

@@ -41,7 +41,8 @@ def run(arguments: list[str]) -> int:
         stated_model(model, [Path()])
         own = (path for path in (Path(model), Path(f"{model}.mod")) if path.is_file())
         model = next((str(path.resolve()) for path in own), model)
-    if units := options.units and options.units.lower():
+    units = options.units.lower() if options.units else None
+    if units:
         unit_response(units)
     recipe = Recipe(options.source, model, options.align, tuple(formats), units)
     catalogue = options.catalogue or options.out / "catalogue.sqlite"
@@ -58,7 +59,7 @@ def run(arguments: list[str]) -> int:
     }
     store.create(catalogue)
     left = [job for job in jobs if job not in done]
-    tell([f"{len(jobs)} events, of which {len(done)} were done before"])
+    tell(f"{len(jobs)} events, of which {len(done)} were done before")
     if options.scheduler and left:
         fresh = run_on_dask(left, options.scheduler)
     else:
@@ -74,6 +75,6 @@ def run(arguments: list[str]) -> int:
                 f"Mw {e.mw:.2f}, {e.depth_km:g} km, VR {e.variance_reduction:.0f} %, grade "
                 f"{e.grade or '-'}"
             )
-        tell([f"[{count}/{len(jobs)}] {job.event.name}: {said}"])
+        tell(f"[{count}/{len(jobs)}] {job.event.name}: {said}")
     print(f"{len(jobs) - failed} solved and {failed} failed; see {options.out} and {catalogue}")
     return int(failed > 0)

@@ -19,7 +19,7 @@ def run(arguments: list[str]) -> int:
     found = matching(store.entries(options.file, options.superseded), options.search)
     if options.out:
         store.export(options.file, found, options.out)
-        tell([f"Wrote {len(found)} solutions into {options.out}"])
+        tell(f"Wrote {len(found)} solutions into {options.out}")
     else:
         rows = tuple(
             tuple(format(value(e), style) for value, style in COLUMNS.values()) for e in found

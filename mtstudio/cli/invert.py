@@ -5,7 +5,14 @@ from pathlib import Path
 
 from mtstudio import api
 from mtstudio.cli import appraisal_options
-from mtstudio.console import Parser, progress_bar, tell, values, with_negative_ranges_joined
+from mtstudio.console import (
+    Parser,
+    progress_bar,
+    tell,
+    tell_problems,
+    values,
+    with_negative_ranges_joined,
+)
 from mtstudio.engine.errors import require
 from mtstudio.engine.settings import Rank, SourceType
 from mtstudio.report.export import FORMATS, plan_export, require_formats
@@ -98,12 +105,12 @@ def run(arguments: list[str]) -> int:
             progress=progress,
         )
         result = appraisal_options.apply(options, result, progress)
-    tell(result.notes, result.warnings)
+    tell_problems(result.problems)
     print(json_text(result) if options.json else summary(result), end="", flush=True)
     if options.out:
         with progress_bar() as progress:
             written = plan_export(result, options.out, formats, options.dialect).write(progress)
-        tell([f"Wrote {len(written)} files into {options.out}"])
+        tell(f"Wrote {len(written)} files into {options.out}")
     return 0
 
 

@@ -32,5 +32,5 @@ def run(arguments: list[str]) -> int:
         write_script(folder / name, text)
     print(f"{len(scripts)} launchers are in {folder}")
     if str(folder.resolve()) not in os.environ.get("PATH", "").split(os.pathsep):
-        tell([f"Put {folder.resolve()} first on your PATH"])
+        tell(f"Put {folder.resolve()} first on your PATH")
     return 0

@@ -1,10 +1,16 @@
 """`mtstudio new`."""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 
-from mtstudio.console import Parser, progress_bar, tell, values, with_negative_ranges_joined
+from mtstudio.console import (
+    Parser,
+    progress_bar,
+    tell,
+    tell_problems,
+    values,
+    with_negative_ranges_joined,
+)
 from mtstudio.engine.errors import require
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.signal.filters import Band
@@ -72,10 +78,11 @@ def run(arguments: list[str]) -> int:
         )
         started = start_event(files, holdings, start, progress)
         result = first_result(started, progress)
-    result = replace(result, warnings=(*failures, *result.warnings))
+    result = result.after(failures)
     # Last, so that a run that fails leaves no par file in the way of the next.
     par = write_event(started.analysis, options.out)
-    tell([*result.notes, f"Wrote {par}"], result.warnings)
+    tell_problems(result.problems)
+    tell(f"Wrote {par}")
     print(json_text(result) if options.json else summary(result), end="")
     return 0
 
@@ -101,12 +108,12 @@ def _start(options: argparse.Namespace) -> Start:
         origin=origin,
         magnitude=options.magnitude,
         model=options.model,
-        units=options.units and options.units.lower(),
+        units=options.units.lower() if options.units else None,
         comment=options.comment,
         band=band,
         depths_km=values(options.depths, "--depths"),
         shifts_s=values(options.shifts, "--shifts"),
-        source=options.source and SourceType(options.source),
+        source=SourceType(options.source) if options.source else None,
     )
 
 

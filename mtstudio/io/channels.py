@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mtstudio.engine.earth.geometry import Place, StationId
+from mtstudio.engine.problems import (
+    Problem,
+)
 from mtstudio.engine.settings import Origin
 from mtstudio.engine.signal.recording import Orientation
 from mtstudio.engine.signal.response import Response
@@ -25,7 +28,7 @@ class Segment:
     origin: Origin | None = None
     magnitude: float | None = None
     origin_assumed: bool = False  # its time is not marked, and is taken to be the reference time
-    remark: str = ""  # on a doubt that reading it raised
+    problem: Problem | None = None  # a doubt that reading it raised
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,12 @@ import numpy as np
 
 from mtstudio.engine.errors import require
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    grouped,
+    warning,
+)
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.files import as_typed
 from mtstudio.io.key_values import KeyValues
@@ -26,7 +32,7 @@ class Foreign:
 
     terms: dict[float, Terms]
     distance_km: float | None = None  # that they were computed for
-    warnings: tuple[str, ...] = ()
+    problems: tuple[Problem, ...] = ()
 
     def stacked(self) -> Waveform:
         """[depth, term, time], in order of depth."""
@@ -133,10 +139,10 @@ def read_sw4(keys: KeyValues, station: str, back_azimuth_deg: float) -> Foreign:
     cos, sin = np.cos(radial), np.sin(radial)
     from_east_north_up = {"r": (sin, cos, 0), "t": (cos, -sin, 0), "z": (0, 0, 1)}
     scale = FROM_1E20 if keys.flag("base_moment_scaling") else 1.0
-    terms, warnings = (
-        {},
-        [] if rotate else ["the horizontals are not rotated: R is north and T east"],
-    )
+    terms, problems = {}, []
+    if not rotate:
+        cause = "the horizontals are not rotated: R is north and T east"
+        problems.append(warning(Code.GREENS_NOT_ROTATED, cause))
     for position in range(1, keys.whole_number("ncmp", 10) + 1):
         entry = keys.need(f"cmp{position:02}")
         with entry.located():
@@ -153,10 +159,8 @@ def read_sw4(keys: KeyValues, station: str, back_azimuth_deg: float) -> Foreign:
             require(east.npts == north.npts == up.npts, "its three files differ in length")
         term = _term(words[0])
         if term[0] == "z" and up.cmpinc == 180 and factors[2] > 0:
-            warnings.append(
-                "SW4's vertical files say that they point down, but their factor is "
-                "positive; check the polarity"
-            )
+            cause = "SW4's vertical files say that they point down, but their factor is positive"
+            problems.append(warning(Code.GREENS_POLARITY, cause, "check the polarity"))
         samples = (np.array(from_east_north_up[term[0]]) * factors * scale) @ np.array(
             [t.data for t in traces], float
         )
@@ -165,4 +169,4 @@ def read_sw4(keys: KeyValues, station: str, back_azimuth_deg: float) -> Foreign:
             # As MTINV does, each sum stands at the start of its last interval.
             samples = ((samples[1:] + samples[:-1]) / 2).cumsum() * dt_s
         terms[term] = Waveform(as_typed(up.b), dt_s, samples)
-    return Foreign({keys.number("evdp"): terms}, None, tuple(dict.fromkeys(warnings)))
+    return Foreign({keys.number("evdp"): terms}, None, grouped(problems))

@@ -81,7 +81,7 @@ def read_sac(path: Path) -> Segment:
         station = sac_names.station_of(
             sac.knetwk or "", sac.kstnm or "", sac.khole or "", path.name
         )
-        channel, remark = sac_names.channel_of(sac.kcmpnm or "", path.name)
+        channel, problem = sac_names.channel_of(sac.kcmpnm or "", path.name)
         dt_s, begin_s, origin_s = as_typed(sac.delta), sac.b, sac.o
         raw = read_bytes(path) if sac.nvhdr == 7 else b""
         if len(footer := raw[_HEADER_BYTES + 4 * sac.npts :]) >= 32:
@@ -110,7 +110,7 @@ def read_sac(path: Path) -> Segment:
             origin=_origin(sac, 0.0 if origin_assumed else origin_s),
             magnitude=None if sac.mag is None else as_typed(sac.mag),
             origin_assumed=origin_assumed,
-            remark=remark,
+            problem=problem,
         )
 
 

@@ -4,6 +4,11 @@ import re
 
 from mtstudio.engine.earth.geometry import StationId
 from mtstudio.engine.errors import require
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.io.text import location_code, one_word
 
 # As SAC's own rotation and CAP's files spell them, cut to the header's eight characters.
@@ -32,8 +37,8 @@ def station_of(network: str, station: str, location: str, file_name: str) -> Sta
     return StationId(network, station, location_code(location))
 
 
-def channel_of(stated: str, file_name: str) -> tuple[str, str]:
-    """The code, in which the sensor's two letters may be missing; and a remark, if it is in doubt.
+def channel_of(stated: str, file_name: str) -> tuple[str, Problem | None]:
+    """The channel code, perhaps without the sensor's two letters; and a problem if it is in doubt.
 
     A name that ends like .r or .t wins over the header, which rotation often leaves as it was.
     """
@@ -42,15 +47,21 @@ def channel_of(stated: str, file_name: str) -> tuple[str, str]:
     sensor_only = re.fullmatch("[BHLMES][HLN]", code) and "?" not in stated[:2]
     sensor, letter = (code, "") if sensor_only else (code[:-1], code[-1:])
     if named := _named_letter(name, letter):
-        remark = f"the header says {code}, but the file's name {named}; the name is believed"
-        return sensor + named, remark if letter not in ("", named) else ""
+        channel = sensor + named
+        if letter in ("", named):
+            return channel, None
+        return channel, warning(
+            Code.COMPONENT_FROM_NAME,
+            f"{channel}: the header says {code}, but the file's name {named}; the name is believed",
+            channels=[channel],
+        )
     if not letter:
         pattern = rf"([BHLMES][HLN])({_COMPONENT})(?:[._]|$)|[._]([ZNERT])(?:[._]|$)"
         found = re.findall(pattern, name)
         require(found, "neither its header (kcmpnm) nor its name says which component it is")
         named_sensor, named_letter, lone_letter = found[-1]
         sensor, letter = sensor or named_sensor, named_letter or lone_letter
-    return sensor + letter, ""
+    return sensor + letter, None
 
 
 def _named_letter(name: str, stated_letter: str) -> str:

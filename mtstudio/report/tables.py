@@ -1,12 +1,16 @@
 """The report's tables as text, for the page and for HTML alike."""
 
-import re
 from dataclasses import astuple, dataclass
 from itertools import takewhile
+from pathlib import PurePath
 
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.preparation import gains_of
+from mtstudio.engine.problems import (
+    Problem,
+    Severity,
+)
 from mtstudio.engine.settings import Rank
 from mtstudio.io.litho1 import is_path_model
 from mtstudio.io.options import option_texts
@@ -134,13 +138,18 @@ def _settings_rows(result: Result) -> tuple[tuple[str, str], ...]:
     }
     return (
         *((k, v) for k, v in rows.items() if v),
-        *(("Note", _without_home(note)) for note in result.notes),
+        *(("Note", _with_short_paths(p)) for p in result.problems if p.severity is Severity.NOTE),
     )
 
 
-def _without_home(note: str) -> str:
-    """A published report needs only the end of a path."""
-    return re.sub(r"(?<= )(?:[A-Z]:)?[/\\][^,]*(?=(?:[/\\][^/\\,]+){2})", "…", note)
+def _with_short_paths(problem: Problem) -> str:
+    """A published report needs only the last two parts of a path."""
+    text = problem.text
+    for file in sorted(problem.files, key=len, reverse=True):
+        path = PurePath(file)
+        if path.is_absolute() and len(path.parts) > 3:
+            text = text.replace(file, str(PurePath("…", *path.parts[-2:])))
+    return text
 
 
 def _model_tables(models: list[VelocityModel]) -> list[Table]:

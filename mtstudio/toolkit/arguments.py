@@ -3,9 +3,15 @@
 import difflib
 import os
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from pathlib import Path
 
-from mtstudio.console import tell
+from mtstudio.console import tell_problems
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.io.key_values import KeyValues, parse_arguments
 
 Body = Callable[[KeyValues, list[Path]], None]
@@ -40,7 +46,7 @@ def command(
                 return 0
             names = [a for a in arguments if files and _names_a_file(a)]
             given = parse_arguments([a for a in arguments if a not in names], include=not event_par)
-            tell(warnings=unknown_keys(given, known))
+            tell_problems(unknown_keys(given, known))
             body(given, [Path(name) for name in names])
             return 0
 
@@ -49,16 +55,16 @@ def command(
     return decorate
 
 
-def unknown_argument(name: str, known: Collection[str]) -> str:
+def unknown_argument(name: str, known: Collection[str]) -> Problem:
     near = difflib.get_close_matches(name, known, 1)
-    return f"the unknown argument '{name}' is ignored" + (
-        f"; did you mean '{near[0]}'?" if near else ""
-    )
+    remedy = f"did you mean '{near[0]}'?" if near else ""
+    return warning(Code.UNKNOWN_ARGUMENT, f"the unknown argument '{name}' is ignored", remedy)
 
 
-def unknown_keys(arguments: KeyValues, known: Collection[str]) -> list[str]:
-    return [
-        f"{entry.file}, line {entry.line}: " * bool(entry.file) + unknown_argument(entry.key, known)
-        for entry in arguments.entries
-        if entry.key not in known
-    ]
+def unknown_keys(arguments: KeyValues, known: Collection[str]) -> list[Problem]:
+    problems = []
+    for entry in arguments.entries:
+        if entry.key not in known:
+            where = f"{entry.file}, line {entry.line}" if entry.file else ""
+            problems.append(replace(unknown_argument(entry.key, known), subject=where))
+    return problems

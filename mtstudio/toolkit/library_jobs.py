@@ -6,6 +6,11 @@ from pathlib import Path
 from mtstudio.engine.earth.geometry import Place, StationId, ray_path
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.greens.library import LibraryRequest, ToolkitControls, first_sample_s
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    note,
+)
 from mtstudio.io import litho1
 from mtstudio.io.glib import require_storable
 from mtstudio.io.key_values import KeyValues
@@ -31,12 +36,13 @@ class LibraryJob:
     request: LibraryRequest
     controls: ToolkitControls
     model_folder: str
-    notes: tuple[str, ...]
+    notes: tuple[Problem, ...]
 
 
 def library_job(arguments: KeyValues) -> LibraryJob:
     station = find_station(arguments)
-    model, source = find_model(arguments)
+    found = find_model(arguments)
+    model = found.model
     place, listed_in = find_place(arguments, station)
     epicentre = find_epicentre(arguments)
     depths_km = arguments.depths_km()
@@ -55,10 +61,11 @@ def library_job(arguments: KeyValues) -> LibraryJob:
     if fmax_hz <= 0:
         with arguments.need("fmax").located():
             raise InputError(f"fmax must be positive, not {fmax_hz:g}")
-    notes = [f"Model {model.name}: {source}", f"Stations: {listed_in}"]
+    listed = note(Code.STATION_SOURCE, str(listed_in), subject="Stations", files=[listed_in])
+    notes = [found.note, listed]
     if fmax_hz > nyquist_hz * (1 + 1e-6):
-        notes.append(f"fmax is lowered to {nyquist_hz:g} Hz, the Nyquist frequency of dt={dt_s:g}")
-
+        cause = f"fmax is lowered to {nyquist_hz:g} Hz, the Nyquist frequency of dt={dt_s:g}"
+        notes.append(note(Code.ARGUMENT_REINTERPRETED, cause))
     path, reduction_km_s = ray_path(epicentre, place), arguments.number("redv", -1.0)
     default = ToolkitControls()
     return LibraryJob(
@@ -102,7 +109,8 @@ def find_model(arguments: KeyValues) -> FoundModel:
         return found
     if litho1.is_path_model(name):
         place, _ = find_place(arguments, find_station(arguments))
-        return litho1.path_model(find_epicentre(arguments), place, name), litho1.CREDIT
+        model = litho1.path_model(find_epicentre(arguments), place, name)
+        return FoundModel(model, litho1.CREDIT, is_file=False)
     with arguments.need("velmod").located():
         raise no_such_model(name, f"in modeldb or beside the par file as {name}.mod")
 

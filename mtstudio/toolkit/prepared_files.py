@@ -13,8 +13,17 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from mtstudio.engine.errors import InputError, MissingError, require
+from mtstudio.engine.errors import (
+    InputError,
+    MissingError,
+    require,
+)
 from mtstudio.engine.greens.library import GreensLibrary
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.settings import Origin, StationSettings
 from mtstudio.engine.signal.ground_motion import GroundMotion
 from mtstudio.engine.signal.waveform import Waveform
@@ -37,6 +46,10 @@ def _stamp(s: StationSettings, *more: object) -> str:
     return hashlib.sha256(repr(made_with).encode()).hexdigest()[:16]
 
 
+def _not_prepared(path: Path, remedy: str) -> Problem:
+    return warning(Code.NOT_PREPARED, f"there is no {path}", remedy, files=[path])
+
+
 def write_ginv(
     number: int, station: StationSettings, processed: GreensLibrary, second_source_s: float | None
 ) -> None:
@@ -54,7 +67,7 @@ def read_ginv(number: int, station: StationSettings) -> tuple[GreensLibrary, flo
     """With the delay of the second source, if it is for a composite one."""
     path = ginv_path(number, station)
     if not path.is_file():
-        raise MissingError(f"there is no {path}; run glib2inv", path.name)
+        raise MissingError(_not_prepared(path, "run glib2inv"), path.name)
     library = read_library(path)
     try:
         stamp, by_element, second_source_s = json.loads(library.model_folder)
@@ -63,11 +76,8 @@ def read_ginv(number: int, station: StationSettings) -> tuple[GreensLibrary, flo
             station.samples,
             np.float32(station.dt_s),
         )
-        stamp, by_element, second_source_s = (
-            sampled and _stamp(station, station.source_time),
-            False,
-            None,
-        )
+        stamp = _stamp(station, station.source_time) if sampled else None
+        by_element, second_source_s = False, None
     require(
         stamp == _stamp(station, station.source_time),
         f"{path} is older than the par file's line; run glib2inv",
@@ -80,6 +90,7 @@ def read_ginv(number: int, station: StationSettings) -> tuple[GreensLibrary, flo
 
 def write_data(number: int, station: StationSettings, origin: Origin, motion: GroundMotion) -> None:
     facts = {**vars(motion), "zrt": (motion.zrt.start_s, motion.zrt.dt_s)}
+    del facts["problems"]  # which sacdata2inv has told
     label = json.dumps([_stamp(station, origin.time, origin.epicentre), facts])
     with replacing(data_path(number, station)) as file:
         np.savez(file, label=label, samples=motion.zrt.samples)
@@ -88,7 +99,7 @@ def write_data(number: int, station: StationSettings, origin: Origin, motion: Gr
 def read_data(number: int, station: StationSettings, origin: Origin) -> GroundMotion:
     path = data_path(number, station)
     if not path.is_file():
-        raise MissingError(f"there is no {path}; run sacdata2inv, and see its warnings", path.name)
+        raise MissingError(_not_prepared(path, "run sacdata2inv, and see its warnings"), path.name)
     try:
         with path.open("rb") as file:
             stored = np.load(file)
@@ -103,4 +114,5 @@ def read_data(number: int, station: StationSettings, origin: Origin) -> GroundMo
         key: tuple(value) if isinstance(value, list) else value for key, value in facts.items()
     }
     fields["zrt"] = Waveform(fields["zrt"][0], fields["zrt"][1], samples)
-    return GroundMotion(**fields)
+    fields.pop("notes", None)  # in the files of earlier releases
+    return GroundMotion(**fields, problems=())

@@ -4,7 +4,8 @@ import shlex
 import sys
 from pathlib import Path
 
-from mtstudio.console import tell
+from mtstudio.console import warn
+from mtstudio.engine.problem_codes import Code
 from mtstudio.io.files import write_file
 from mtstudio.io.text import printable
 
@@ -29,7 +30,7 @@ def here_document(name: str, text: str) -> str:
 def write_script(path: Path, text: str, keep: bool = False) -> None:
     """`keep`: one that exists may have been edited, and stays."""
     if keep and path.exists():
-        tell(warnings=[f"{path} exists and is left as it is"])
+        warn(Code.FILE_EXISTS, f"{path} exists and is left as it is", files=[path])
         return
     write_file(path, text)
     path.chmod(path.stat().st_mode | 0o111)

@@ -11,6 +11,11 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from mtstudio.catalogue.store import is_catalogue
 from mtstudio.engine.errors import InputError
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    note,
+)
 from mtstudio.engine.progress import Progress
 from mtstudio.ui import preferences
 from mtstudio.ui.appraiser import Appraiser
@@ -53,7 +58,7 @@ class Documents(QObject):
         session.edited.connect(self._keep_safe)
         self.saved.connect(self._keep_safe)
         self._export_folder: Path | None = None
-        self.notes: tuple[str, ...] = ()  # on which files were used
+        self.problems: tuple[Problem, ...] = ()  # met in opening the files, for the report
 
     @property
     def unsaved(self) -> bool:
@@ -93,18 +98,19 @@ class Documents(QObject):
 
     def import_greens(self) -> None:
         def start(job: Import) -> None:
-            result, converted = self._session.result, list[tuple[Files, list[str]]]()
+            result, converted = self._session.result, list[tuple[Files, list[Problem]]]()
 
             def read(current: Analysis | None, waiting: Files, progress: Progress) -> Opening:
                 assert current is not None and result is not None
                 if not converted:  # an edit meanwhile has this run again
                     converted.append(imported_files(result, job, progress))
-                analysis, remarks = with_greens(current, *converted[0])
+                analysis, problems = with_greens(current, *converted[0])
+                subject = "Imported Green's functions"
+                source = note(Code.GREENS_SOURCE, str(job.path), subject=subject, files=[job.path])
                 return Opening(
                     f"Green's functions from {job.path.name}",
                     analysis,
-                    advice=tuple(remarks[:3]),
-                    notes=(f"Imported Green's functions: {job.path}", *remarks),
+                    problems=(source, *problems),
                 )
 
             self._open(read)
@@ -168,7 +174,7 @@ class Documents(QObject):
         analysis, result = self._session.analysis, self._appraiser.result
         if analysis is None or result is None or not self._session.current:
             return
-        result = replace(result, par_text=analysis.par_text, notes=self.notes + result.notes)
+        result = replace(result.after(self.problems), par_text=analysis.par_text)
         folder = Path(self._folder(), f"{result.settings.origin.time:%Y-%m-%d_%H%M%S}_solution")
         dialog = ExportDialog(result, self._export_folder or folder, self._window)
         dialog.exported.connect(self.exported)
@@ -237,7 +243,7 @@ class Documents(QObject):
         self._waiting = opening.waiting
         if opening.analysis is not None and opening.is_new:
             self.path, self._on_disk = opening.saved_as, None if as_work else opening.analysis
-            self._export_folder, self.notes = None, opening.notes
+            self._export_folder, self.problems = None, opening.problems
             if recent := opening.saved_as or recent:
                 preferences.remember_recent(recent)
             self._session.start(opening.analysis, opening.holdings, opening.solver)
@@ -245,9 +251,9 @@ class Documents(QObject):
                 self._restoring.unlink(missing_ok=True)
             self._restoring = None
         elif opening.analysis is not None:
-            renewed = {note.partition(":")[0] for note in opening.notes}
-            kept = (note for note in self.notes if note.partition(":")[0] not in renewed)
-            self.notes = (*kept, *opening.notes)
+            renewed = {(problem.code, problem.subject) for problem in opening.problems}
+            kept = (old for old in self.problems if (old.code, old.subject) not in renewed)
+            self.problems = (*kept, *opening.problems)
             self._session.commit(opening.analysis, "Add files", holdings=opening.holdings)
         self.opened.emit(opening)
 

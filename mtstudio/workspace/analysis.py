@@ -8,6 +8,10 @@ from pathlib import Path
 from mtstudio.engine.automatic.by_hand import ByHand, changes
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.inversion.result import Solution
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    warning,
+)
 from mtstudio.engine.settings import Settings, default_depths_km
 from mtstudio.io.litho1 import is_path_model
 from mtstudio.io.mtinv_par import OPTIONS_TAG, parse_par
@@ -17,6 +21,9 @@ from mtstudio.workspace.inputs.files import GREENS, Files
 from mtstudio.workspace.inputs.velocity_models import model_by_name, model_in, no_such_model
 
 PAR_SOURCE = "the par file"
+UNFINISHED_PAR = warning(
+    Code.UNFINISHED_PAR, "the par file's text has a fault, so its last good version holds"
+)
 
 
 @dataclass(frozen=True)
@@ -61,7 +68,8 @@ class Analysis:
             return replace(self, settings=settings)
         # The text has the last word, down to how it rounds.
         edited = replace(self, par_text=text, settings=settings)._following(text)
-        return replace(edited, draft=self.draft and _carried_over(self.par_text, text, self.draft))
+        draft = _carried_over(self.par_text, text, self.draft) if self.draft else self.draft
+        return replace(edited, draft=draft)
 
     def with_par_text(self, text: str) -> "Analysis":
         """Raises InputError, with the line where there is one."""
@@ -97,7 +105,7 @@ class Analysis:
             return settings
         found = model_in(filter(None, [self.folder]), name) or model_by_name(name)
         if found:
-            return settings.with_model(replace(found[0], name=name))
+            return settings.with_model(replace(found.model, name=name))
         if optional or in_libraries or is_path_model(name):
             return settings
         raise no_such_model(name, "among this event's models")

@@ -53,7 +53,7 @@ def analysis_text(analysis: Analysis, home: Path) -> str:
             for kept in analysis.kept
         ],
         "by_hand": [" ".join(filter(None, mark)) for mark in sorted(analysis.by_hand)],
-        "folder": analysis.folder and relative_path(analysis.folder, home),
+        "folder": relative_path(analysis.folder, home) if analysis.folder else None,
         "files": [
             _file_entry(kind, file, analysis.files, home) for kind, file in analysis.files.found
         ],
@@ -95,7 +95,7 @@ def parse_analysis(text: str, path: Path, home: Path) -> Analysis:
             return Analysis(
                 _files(document["files"], home),
                 *_read_choices(document, path),
-                folder=document["folder"] and _absolute(document["folder"], home),
+                folder=_absolute(document["folder"], home) if document["folder"] else None,
                 draft=None if draft is None else "\n".join(draft),
                 kept=tuple(_kept(entry, path) for entry in document["kept"]),
                 by_hand=frozenset(

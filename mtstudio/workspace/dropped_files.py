@@ -5,8 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from mtstudio.engine.errors import InputError, MissingError, require
+from mtstudio.engine.errors import (
+    InputError,
+    MissingError,
+    require,
+)
 from mtstudio.engine.greens.library import GreensLibrary
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    note,
+)
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings
 from mtstudio.io import litho1
@@ -23,14 +32,17 @@ from mtstudio.workspace.inputs.files import INPUTS, WAVEFORMS, Files, scan
 from mtstudio.workspace.inputs.path_models import with_path_models
 from mtstudio.workspace.inputs.recordings import Holdings, read_holdings, recording_of
 from mtstudio.workspace.inputs.stations import new_stations
-from mtstudio.workspace.new_event import Start, start_event
+from mtstudio.workspace.inputs.velocity_models import FoundModel
+from mtstudio.workspace.new_event import Start, start_event, with_window_starts
 from mtstudio.workspace.par_event import event_among
 from mtstudio.workspace.solver import Solver
 
 
 @dataclass(frozen=True, eq=False)
 class Opening:
-    taken: str
+    """What came of opening some files."""
+
+    taken: str  # the kinds and numbers of the files, in words
     analysis: Analysis | None = None
     is_new: bool = False  # in place of the open analysis, not an edit of it
     holdings: Holdings | None = None
@@ -39,8 +51,7 @@ class Opening:
     waiting: Files = Files()  # for an event that cannot start yet
     libraries: tuple[tuple[Path, GreensLibrary], ...] = ()  # to look at
     missing: tuple[str, ...] = ()
-    advice: tuple[str, ...] = ()  # notes that ask the analyst to check something
-    notes: tuple[str, ...] = ()
+    problems: tuple[Problem, ...] = ()
 
 
 def open_paths(
@@ -81,10 +92,10 @@ def _from_par(
     if current is not None and not files.of(*WAVEFORMS):
         files += current.files  # another par file for the recordings that are open
     analysis = Analysis(files, event.par_text, event.settings, event.par.parent)
-    notes = [
-        *event.notes,
-        *(f"A saved analysis lies here too: {p}" for p in given.of(Kind.ANALYSIS)),
-    ]
+    nearby = (
+        note(Code.ANALYSIS_NEARBY, f"A saved analysis lies here too: {path}", files=[path])
+        for path in given.of(Kind.ANALYSIS)
+    )
     return Opening(
         _taken(
             Files(((Kind.PAR, event.par),))
@@ -92,7 +103,7 @@ def _from_par(
         ),
         analysis,
         True,
-        notes=tuple(notes),
+        problems=(*event.problems, *nearby),
     )
 
 
@@ -130,14 +141,15 @@ def _added(current: Analysis, given: Files, progress: Progress) -> Opening:
             fresh, settings.origin, like.band, model, like.source_time, settings.units, known
         )
         settings = replace(settings, stations=settings.stations + added)
-        notes += [f"{station.station.label} is added to the stations" for station in added]
+        joined = note(Code.STATION_ADDED, "its waveforms are new")
+        notes += [joined.at_station(s.station, "is added to the stations") for s in added]
     if given.of(Kind.QUAKEML) and (stated := origins.stated_origin(given, holdings)):
         require(
             origins.is_recorded(stated[0], holdings),
             "the QuakeML is of another time than the open event's waveforms",
         )
         settings = replace(settings, origin=replace(stated[0], comment=settings.origin.comment))
-        notes.append("The origin is now that of the QuakeML file")
+        notes.append(note(Code.ORIGIN_REPLACED, "The origin is now that of the QuakeML file"))
     analysis = replace(current, files=files).with_settings(settings)
     if analysis.unchosen:
         solver = Solver(files, holdings)
@@ -145,28 +157,24 @@ def _added(current: Analysis, given: Files, progress: Progress) -> Opening:
         unchosen = not is_solvable(solver, settings, progress)
         analysis = replace(analysis.with_chosen(settings), unchosen=unchosen)
     return _checked(
-        Opening(_taken(given), analysis, holdings=holdings, notes=tuple(notes)), progress
+        Opening(_taken(given), analysis, holdings=holdings, problems=tuple(notes)), progress
     )
 
 
-def _with_models_and_depths(settings: Settings, given: Files) -> tuple[Settings, list[str]]:
+def _with_models_and_depths(settings: Settings, given: Files) -> tuple[Settings, list[Problem]]:
     notes = []
     for path in given.of(Kind.MODEL):
-        model = read_model(path)
-        settings = settings.with_model(model)
-        in_use = any(station.model_name == model.name for station in settings.stations)
-        notes.append(
-            f"Model {model.name}: {path}"
-            + ("" if in_use else "; give it to stations in the Model panel")
-        )
+        found = FoundModel(read_model(path), str(path))
+        settings = settings.with_model(found.model)
+        if any(station.model_name == found.model.name for station in settings.stations):
+            notes.append(found.note)
+        else:
+            notes.append(replace(found.note, own_remedy="give it to stations in the Model panel"))
     for path in given.of(Kind.KEY_VALUES)[:1]:
         keys = read_key_values(path)
-        settings = settings.with_changes(
-            depths_km=keys.depths_km() or settings.depths_km,
-            reduction_km_s=keys.number("redv", settings.reduction_km_s),
-            window_start_s=keys.number("t0", settings.window_start_s),
-        )
-        notes.append(f"Depths and window starts: {path}")
+        settings = settings.with_changes(depths_km=keys.depths_km() or settings.depths_km)
+        settings, taken = with_window_starts(settings, keys, path)
+        notes.append(taken)
     return settings, notes
 
 
@@ -180,7 +188,7 @@ def _from_recordings(given: Files, progress: Progress) -> Opening:
             "responses (pole-zero or StationXML)": not holdings.instruments,
         }
         missing = tuple(what for what, lacks in lacking.items() if lacks)
-        return Opening(_taken(given), waiting=given, missing=missing, notes=holdings.warnings)
+        return Opening(_taken(given), waiting=given, missing=missing, problems=holdings.problems)
     return _started(given, holdings, Start(), [], progress)
 
 
@@ -200,19 +208,16 @@ def open_new(
 
 
 def _started(
-    given: Files, holdings: Holdings, start: Start, failures: list[str], progress: Progress
+    given: Files, holdings: Holdings, start: Start, failures: list[Problem], progress: Progress
 ) -> Opening:
     started = start_event(given, holdings, start, progress)
-    analysis, advice = started.analysis, list(started.advice)
-    advice += [f"{len(failures)} stations could not be downloaded; see Problems"] * bool(failures)
     opening = Opening(
         _taken(given),
-        analysis,
+        started.analysis,
         True,
         holdings,
         solver=started.solver,
-        advice=tuple(advice),
-        notes=(*advice, *started.notes, *failures),
+        problems=(*started.problems, *failures),
     )
     return _checked(opening, progress)
 
@@ -246,9 +251,13 @@ def _checked(opening: Opening, progress: Progress) -> Opening:
 
 def _taken(files: Files) -> str:
     counts = Counter(kind for kind, _ in files.found if kind is not Kind.ARCHIVE)
-    taken = ", ".join(f"{count} {kind} file{'s' * (count > 1)}" for kind, count in counts.items())
+    taken = ", ".join(
+        f"{count} {kind} {'files' if count > 1 else 'file'}" for kind, count in counts.items()
+    )
+    if not files.ignored:
+        return taken or "nothing"
     ignored = _some(sorted(path.name for path in files.ignored))
-    return (taken or "nothing") + (ignored and f" (not recognised: {ignored})")
+    return f"{taken or 'nothing'} (not recognised: {ignored})"
 
 
 def _some(names: list[str], most: int = 4) -> str:

@@ -36,7 +36,9 @@ from mtstudio.workspace.verdict import reference_for
 
 _FEWEST_CLEAR_TRACES = 4
 _FEWEST_BANDS, _MOST_BANDS = 3, 5
-_REVISED_MAGNITUDES = (0.6, 1.5)  # apart by more than the second, the units are the likelier fault
+# The bands are chosen again for an Mw this far from the catalogue's magnitude. Further off than
+# that, the units are the likelier fault.
+_LEAST_REVISION, _MOST_REVISION = 0.6, 1.5
 _PINNED_BEYOND_KM = 3.0
 
 
@@ -50,7 +52,10 @@ class _Trial:
 def choose(
     solver: Solver, settings: Settings, by_hand: ByHand = frozenset(), progress: Progress = quietly
 ) -> Settings:
-    """Settings that cannot be solved come back only laid out; solving them says why."""
+    """Choose the band, windows, grid, traces, weights and shifts, except what was set by hand.
+
+    An event that cannot be solved gets only its band, windows and grid; solving it says why.
+    """
     by_hand |= switched_off_without_reason(settings)
     solver.holdings(progress)
     recordings, _ = solver.recordings(settings)
@@ -59,10 +64,7 @@ def choose(
     best = _best_band(solver, settings, recordings, magnitude, by_hand, progress)
     if best is None:
         return laid_out(settings, recordings, scales.bands_for(magnitude)[0], magnitude, by_hand)
-    if (
-        magnitude is None
-        or _REVISED_MAGNITUDES[0] < abs(best.mw - magnitude) < _REVISED_MAGNITUDES[1]
-    ):
+    if magnitude is None or _LEAST_REVISION < abs(best.mw - magnitude) < _MOST_REVISION:
         found = min(max(round(best.mw, 1), 0.0), 8.5)
         again = _best_band(solver, settings, recordings, found, by_hand, progress)
         best = again if again and again.merit >= 0.9 * best.merit else best
@@ -97,7 +99,7 @@ def _best_band(
     for band in bands:
         stage = _stage(progress, band)
         laid = laid_out(settings, recordings, band, magnitude, by_hand)
-        clear, audible = _listened(solver, laid, recordings, by_hand, stage)
+        clear, audible = _above_noise(solver, laid, recordings, by_hand, stage)
         if clear < _FEWEST_CLEAR_TRACES:
             faint.append((clear, laid))
             continue
@@ -118,14 +120,14 @@ def _stage(progress: Progress, band: Band) -> Progress:
     return lambda stage, fraction: progress(stage if stage == COMPILING else name, fraction)
 
 
-def _listened(
+def _above_noise(
     solver: Solver,
     settings: Settings,
     recordings: Mapping[int, Recording],
     by_hand: ByHand,
     progress: Progress,
 ) -> tuple[int, Settings]:
-    """How many traces may stand above the noise; and the settings less the stations with none."""
+    """How many traces stand above the noise, and the settings without stations that have none."""
     clear, stations = 0, [replace(station, removed=True) for station in settings.stations]
     for count, (index, recording) in enumerate(recordings.items()):
         progress("", count / len(recordings))

@@ -21,12 +21,17 @@ class Memo(Generic[T]):
             try:
                 outcome = self._function(*arguments)
             except InputError as error:
-                outcome = InputError(str(error))  # without the frames, which hold arrays
+                outcome = _bare(error)
         self._kept[arguments] = outcome
         if isinstance(outcome, InputError):
-            raise InputError(str(outcome))
+            raise _bare(outcome)
         return outcome
 
     def trim(self, most: int) -> None:
         for key in list(self._kept)[: max(len(self._kept) - most, 0)]:
             del self._kept[key]
+
+
+def _bare(error: InputError) -> InputError:
+    """A copy without the frames, which hold arrays."""
+    return InputError(error.problem or str(error))

@@ -11,11 +11,17 @@ from mtstudio.engine.automatic.by_hand import ByHand, Mark
 from mtstudio.engine.automatic.scales import bands_for, source_time_for
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    note,
+    warning,
+)
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Origin, Settings, SourceType
 from mtstudio.engine.signal.filters import Band
 from mtstudio.io import litho1
-from mtstudio.io.key_values import read_key_values
+from mtstudio.io.key_values import KeyValues, read_key_values
 from mtstudio.io.model_file import read_model
 from mtstudio.io.obspy_objects import write_objects
 from mtstudio.io.options import RECORDINGS_COMMENT
@@ -34,7 +40,7 @@ from mtstudio.workspace.inputs.download import gather
 from mtstudio.workspace.inputs.files import INPUTS, WAVEFORMS, Files
 from mtstudio.workspace.inputs.recordings import Holdings
 from mtstudio.workspace.inputs.stations import new_stations
-from mtstudio.workspace.inputs.velocity_models import asks_for_paths, stated_model
+from mtstudio.workspace.inputs.velocity_models import FoundModel, asks_for_paths, stated_model
 from mtstudio.workspace.result import Result
 from mtstudio.workspace.solver import Solver
 
@@ -58,8 +64,7 @@ class Start:
 class Started:
     analysis: Analysis
     solver: Solver
-    advice: tuple[str, ...]  # what the analyst should check
-    notes: tuple[str, ...]
+    problems: tuple[Problem, ...]  # on the origin and the model that were taken
 
 
 def start_event(
@@ -67,10 +72,10 @@ def start_event(
 ) -> Started:
     """With the hands-off choices made for all that `start` leaves open."""
     nothing = "there are no SAC, miniSEED or SEED waveforms"
-    require(holdings.segments, holdings.warnings[0] if holdings.warnings else nothing)
+    require(holdings.segments, holdings.problems[0] if holdings.problems else nothing)
     given = _without_earlier_output(given)
-    origin, magnitude, advice = _origin(given, holdings, start)
-    model, notes = _model(given, start.model, advice)
+    origin, magnitude, problems = _origin(given, holdings, start)
+    model = _model(given, start.model, problems)
     stations = new_stations(
         holdings,
         origin,
@@ -83,13 +88,13 @@ def start_event(
     settings = Settings(
         origin, stations, (model,) if model else (), (1.0,), units=start.units, magnitude=magnitude
     )
-    settings, by_hand = _with_stated(settings, given, start, notes)
+    settings, by_hand = _with_stated(settings, given, start, problems)
     solver = Solver(given.only(*INPUTS), holdings)
     settings = choose(solver, settings, by_hand, progress)
     text = with_all_options(new_par_text(settings), settings, ())
     unchosen = not is_solvable(solver, settings, progress)
     analysis = Analysis(solver.files, text, settings, by_hand=by_hand, unchosen=unchosen)
-    return Started(analysis, solver, tuple(advice), tuple(notes))
+    return Started(analysis, solver, tuple(problems))
 
 
 def _without_earlier_output(given: Files) -> Files:
@@ -110,7 +115,7 @@ def _without_earlier_output(given: Files) -> Files:
 
 def _origin(
     given: Files, holdings: Holdings, start: Start
-) -> tuple[Origin, float | None, list[str]]:
+) -> tuple[Origin, float | None, list[Problem]]:
     stated = origins.stated_origin(given, holdings)
     if start.origin is not None:
         # The files' magnitude is no guide if they are about another event.
@@ -118,55 +123,53 @@ def _origin(
         stated = start.origin, stated[1] if stated and same else None, []
     if stated is None:
         raise InputError("no QuakeML file, event.isl or SAC header gives the origin; state it")
-    origin, magnitude, advice = stated
+    origin, magnitude, problems = stated
     if magnitude is not None and not -5 <= magnitude <= 10:
         magnitude = None
     magnitude = magnitude if start.magnitude is None else start.magnitude
     require(magnitude is None or -5 <= magnitude <= 10, f"the magnitude cannot be {magnitude}")
     origin = replace(origin, comment=" ".join(start.comment.split()) or origin.comment)
-    return origin, None if magnitude is None else round(magnitude, 2), advice
+    return origin, None if magnitude is None else round(magnitude, 2), problems
 
 
-def _model(
-    given: Files, stated: str | None, advice: list[str]
-) -> tuple[VelocityModel | None, list[str]]:
-    """The one model for all stations, or None for LITHO1.0 along each path; and a note on it."""
+def _model(given: Files, stated: str | None, problems: list[Problem]) -> VelocityModel | None:
+    """The one model for all stations, or None for LITHO1.0 along each path."""
     files = given.of(Kind.MODEL)
     if stated is not None:
         if asks_for_paths(stated):
-            return None, []
-        model, source = stated_model(stated, [path.parent for path in files])
-        return model, [f"Model {model.name}: {source}"]
+            return None
+        found = stated_model(stated, [path.parent for path in files])
+        problems.append(found.note)
+        return found.model
     # Path models among the files are those of an earlier run, each for one station.
     files = [path for path in files if not litho1.is_path_model(path.stem)]
     for path in files:
         try:
-            model = read_model(path)
+            found = FoundModel(read_model(path), str(path))
         except InputError as error:
             if path.suffix in (".mod", ".vz") or path.name == "crustal.dat":
                 raise
-            advice.append(f"A table is passed over, as it is no velocity model: {error}")
+            cause = f"A table is passed over, as it is no velocity model: {error}"
+            problems.append(warning(Code.NOT_A_MODEL, cause, files=[path]))
             continue
         if len(files) > 1:
-            advice.append(f"Of {len(files)} models, {path.name} is used")
-        return model, [f"Model {model.name}: {path}"]
-    return None, []
+            cause = f"Of {len(files)} models, {path.name} is used"
+            problems.append(warning(Code.SEVERAL_MODELS, cause, files=files))
+        problems.append(found.note)
+        return found.model
+    return None
 
 
 def _with_stated(
-    settings: Settings, given: Files, start: Start, notes: list[str]
+    settings: Settings, given: Files, start: Start, problems: list[Problem]
 ) -> tuple[Settings, ByHand]:
     """What the analyst states counts as set by hand. So do the depths of a key=value file."""
     depths_km = start.depths_km
     for path in given.of(Kind.KEY_VALUES)[:1]:
         keys = read_key_values(path)
         depths_km = depths_km or keys.depths_km()
-        settings = replace(
-            settings,
-            reduction_km_s=keys.number("redv", settings.reduction_km_s),
-            window_start_s=keys.number("t0", settings.window_start_s),
-        )
-        notes.append(f"Depths and window starts: {path}")
+        settings, taken = with_window_starts(settings, keys, path)
+        problems.append(taken)
     stated = {"depths": depths_km, "shifts": start.shifts_s, "source": start.source}
     marks = {Mark(aspect) for aspect, value in stated.items() if value is not None}
     if start.band is not None:
@@ -180,15 +183,21 @@ def _with_stated(
     return settings, frozenset(marks)
 
 
-def first_result(started: Started, progress: Progress = quietly) -> Result:
-    """With its verdict and grade."""
-    result = judged(started.solver.solve(started.analysis.settings, progress), progress)
-    return replace(
-        result,
-        warnings=(*started.advice, *result.warnings),
-        notes=(*started.notes, *result.notes),
-        par_text=started.analysis.par_text,
+def with_window_starts(settings: Settings, keys: KeyValues, path: Path) -> tuple[Settings, Problem]:
+    """The settings with the `redv` and `t0` of a key=value file, and the note that says so."""
+    settings = replace(
+        settings,
+        reduction_km_s=keys.number("redv", settings.reduction_km_s),
+        window_start_s=keys.number("t0", settings.window_start_s),
     )
+    subject = "Depths and window starts"
+    return settings, note(Code.GRID_SOURCE, str(path), subject=subject, files=[path])
+
+
+def first_result(started: Started, progress: Progress = quietly) -> Result:
+    """The solution of a new event, with its verdict and grade."""
+    result = judged(started.solver.solve(started.analysis.settings, progress), progress)
+    return replace(result.after(started.problems), par_text=started.analysis.par_text)
 
 
 def solve_inputs(

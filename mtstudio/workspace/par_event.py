@@ -6,7 +6,17 @@ from pathlib import Path
 
 from mtstudio.engine.earth.flattening import same_medium
 from mtstudio.engine.errors import require
-from mtstudio.engine.settings import DEFAULT_REDUCTION_KM_S, Settings, default_depths_km
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    note,
+)
+from mtstudio.engine.settings import (
+    DEFAULT_REDUCTION_KM_S,
+    Settings,
+    StationSettings,
+    default_depths_km,
+)
 from mtstudio.io import litho1
 from mtstudio.io.files import read_bytes
 from mtstudio.io.glib import LibraryFile
@@ -47,7 +57,9 @@ class Event:
     par_text: str
     files: Files
     settings: Settings
-    notes: tuple[str, ...]  # which files were chosen where there was a choice
+    problems: tuple[
+        Problem, ...
+    ]  # mostly notes on which files were chosen where there was a choice
 
 
 def open_event(
@@ -58,7 +70,7 @@ def open_event(
     greens: Path | None = None,
 ) -> Event:
     """`par` may be the event's folder. `model`, a file or a name, replaces every station's."""
-    notes: list[str] = []
+    notes: list[Problem] = []
     if par.is_dir():
         par, notes = _choose_par(scan([par]), str(par))
     read_par(par)  # its faults come before any about the recordings
@@ -96,21 +108,24 @@ def event_among(given: Files, paths: Sequence[Path]) -> Event:
     )
 
 
-def _choose_par(files: Files, where: str) -> tuple[Path, list[str]]:
+def _choose_par(files: Files, where: str) -> tuple[Path, list[Problem]]:
     pars = files.of(Kind.PAR)
     require(
         pars,
         f"{where}: there is no mtinv.par with the event and its stations; `mtstudio new` makes one",
     )
     par = next((path for path in pars if path.name == "mtinv.par"), pars[0])
-    return par, [f"Of {len(pars)} par files, {par} is used"] if len(pars) > 1 else []
+    if len(pars) == 1:
+        return par, []
+    return par, [note(Code.PAR_CHOSEN, f"Of {len(pars)} par files, {par} is used", files=[par])]
 
 
-def _event(par: Path, files: Files, model: str | None, notes: list[str]) -> Event:
+def _event(par: Path, files: Files, model: str | None, notes: list[Problem]) -> Event:
     text = read_text(par)
     par_file = parse_par(text, par)
     if not par_file.origin.comment.isascii() and code_page_was_guessed(read_bytes(par)):
-        notes.append(f"{par} is not UTF-8, so its comment may be misspelled; save it as UTF-8")
+        cause = f"{par} is not UTF-8, so its comment may be misspelled"
+        notes.append(note(Code.PAR_ENCODING, cause, "save it as UTF-8", files=[par]))
     beside = scan([par.parent], depth=0)
     files += Files(beside.only(Kind.LIBRARY, Kind.STATION_LIST).found)
     libraries, _ = library_files(files)  # the solver reports those that cannot be read
@@ -123,23 +138,16 @@ def _event(par: Path, files: Files, model: str | None, notes: list[str]) -> Even
     folders.append(par.parent)
     if model is None:
         found = _station_models(par, par_file, folders, libraries)
-    elif asks_for_paths(model):
-        found, stations = [], tuple(replace(s, model_name=litho1.NAME) for s in stations)
     else:
-        found = [stated_model(model, folders)]
-        stations = tuple(replace(s, model_name=found[0][0].name) for s in stations)
-    notes += [f"Model {m.name}: {where}" for m, where in found if not litho1.is_path_model(m.name)]
-
-    for what, kinds in (("Waveforms", WAVEFORMS), ("Responses", RESPONSES)):
-        if folders_read := dict.fromkeys(map(files.source_of, files.of(*kinds))):
-            notes.append(f"{what}: {', '.join(map(str, list(folders_read)[:4]))}")
-
+        found, stations = with_one_model(stations, model, folders)
+    notes += [each.note for each in found if not litho1.is_path_model(each.model.name)]
+    notes += source_notes(files)
     here = [file for file in libraries if not why_elsewhere(file, par_file.origin.epicentre, None)]
     in_use = [file for s in stations if not s.removed for file in libraries_for(s, here)]
     settings = Settings(
         origin=par_file.origin,
         stations=stations,
-        models=tuple(m for m, _ in found),
+        models=tuple(each.model for each in found),
         depths_km=shared_depths_km(in_use)
         or greens_par.depths_km()
         or default_depths_km(par_file.origin.depth_km),
@@ -152,8 +160,32 @@ def _event(par: Path, files: Files, model: str | None, notes: list[str]) -> Even
     with located(par, par_file.tag_lines.get(OPTIONS_TAG)):
         settings = replace(settings, **par_file.options)
     if greens_par.entries and "depths_km" not in par_file.options:
-        notes.append(f"Default depths and window starts: {greens_par.entries[-1].file}")
+        source = greens_par.entries[-1].file
+        subject = "Default depths and window starts"
+        notes.append(note(Code.GRID_SOURCE, str(source), subject=subject, files=[source]))
     return Event(par, text, files, settings, tuple(notes))
+
+
+def with_one_model(
+    stations: tuple[StationSettings, ...], model: str, folders: list[Path]
+) -> tuple[list[FoundModel], tuple[StationSettings, ...]]:
+    """The model that `--model` names, and the stations with it. LITHO1.0's are made later."""
+    found = [] if asks_for_paths(model) else [stated_model(model, folders)]
+    name = found[0].model.name if found else litho1.NAME
+    return found, tuple(replace(station, model_name=name) for station in stations)
+
+
+def source_notes(files: Files) -> list[Problem]:
+    """Notes on the first few folders or archives that the waveforms and responses come from."""
+    notes = []
+    for code, subject, kinds in (
+        (Code.WAVEFORM_SOURCE, "Waveforms", WAVEFORMS),
+        (Code.RESPONSE_SOURCE, "Responses", RESPONSES),
+    ):
+        if sources := list(dict.fromkeys(map(files.source_of, files.of(*kinds)))):
+            cause = ", ".join(map(str, sources[:4]))
+            notes.append(note(code, cause, subject=subject, files=sources))
+    return notes
 
 
 def _greens_par(par: Path, files: Files, model_name: str) -> KeyValues:
@@ -174,13 +206,15 @@ def _station_models(
         if name in models:
             continue
         named = [file for file in libraries if file.model_name == name]
-        inside = next(((file.model, str(file.path)) for file in named if file.model), None)
+        inside = next(
+            (FoundModel(file.model, str(file.path)) for file in named if file.model), None
+        )
         built_in = model_by_name(name)
         # A library holds a spherical model only as flattened, and one path's model of many.
         if litho1.is_path_model(name) or (inside and built_in and _is_flat_form(inside, built_in)):
             inside = None
         if found := model_in(folders, name) or inside or built_in:
-            models[name] = replace(found[0], name=name), found[1]
+            models[name] = found._replace(model=replace(found.model, name=name))
         elif not named and not station.removed and not litho1.is_path_model(name):
             with located(par, line):
                 raise no_such_model(name, f"beside the par file as {name}.mod")
@@ -188,4 +222,4 @@ def _station_models(
 
 
 def _is_flat_form(stored: FoundModel, built_in: FoundModel) -> bool:
-    return built_in[0].spherical and same_medium(stored[0], built_in[0])
+    return built_in.model.spherical and same_medium(stored.model, built_in.model)

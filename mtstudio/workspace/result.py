@@ -1,11 +1,17 @@
 """An event's result: what every view, report and export shows."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 from mtstudio.engine.appraisal.findings import Appraisal
 from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.inversion.result import Inversion
+from mtstudio.engine.problems import (
+    Problem,
+    Severity,
+    grouped,
+    texts,
+)
 from mtstudio.engine.signal.recording import Recording
 
 
@@ -17,10 +23,23 @@ class Result(Inversion):
     """
 
     appraisal: Appraisal | None = None
-    set_aside: Mapping[int, str] = field(default_factory=dict)  # why each could not be processed
+    set_aside: Mapping[int, Problem] = field(default_factory=dict)  # not processed, and why
     removed: Mapping[int, Recording] = field(default_factory=dict)  # by the analyst
     places: Mapping[int, Place] = field(default_factory=dict)  # of removed stations too
-    notes: tuple[str, ...] = ()  # which files were used
     recording_folders: tuple[str, ...] = ()  # or archives
     par_text: str = ""
     timings_s: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The sentences of the problems that ask for a check."""
+        return texts(self.problems, Severity.WARNING)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The sentences of the problems that only say what was used."""
+        return texts(self.problems, Severity.NOTE)
+
+    def after(self, earlier: Iterable[Problem]) -> "Result":
+        """With the problems that were met before the solving, such as in opening the files."""
+        return replace(self, problems=grouped([*earlier, *self.problems]))

@@ -1,23 +1,33 @@
 """The one flow from an event's files to a result, with each stage cached on its own inputs."""
 
 import time
-from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from mtstudio.engine.earth.geometry import Place
-from mtstudio.engine.errors import InputError, listing, require
-from mtstudio.engine.greens.library import GreensLibrary
+from mtstudio.engine.errors import (
+    InputError,
+    listing,
+    require,
+    require_a_station,
+    set_aside,
+)
 from mtstudio.engine.greens.synthetics import window_greens
 from mtstudio.engine.inversion.alignment import align
 from mtstudio.engine.inversion.least_squares import invert
 from mtstudio.engine.inversion.normal_equations import station_sums
 from mtstudio.engine.inversion.preparation import (
     PreparedStation,
-    gains_of,
-    processing_of,
-    windowing_of,
+    Steps,
+    prepare_station,
+)
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    Severity,
+    grouped,
+    warning,
 )
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings
@@ -26,7 +36,7 @@ from mtstudio.engine.signal.ground_motion import GroundMotion, ground_motion
 from mtstudio.engine.signal.processing import Processing
 from mtstudio.engine.signal.recording import Recording
 from mtstudio.io.recognise import Kind
-from mtstudio.workspace.greens.explosion_terms import explosion_warnings
+from mtstudio.workspace.greens.explosion_terms import explosion_problems
 from mtstudio.workspace.greens.supply import GreensSupply
 from mtstudio.workspace.inputs.files import RESPONSES, WAVEFORMS, Files
 from mtstudio.workspace.inputs.path_models import model_notes, with_path_models
@@ -34,25 +44,22 @@ from mtstudio.workspace.inputs.recordings import Holdings, read_holdings, record
 from mtstudio.workspace.memo import Memo
 from mtstudio.workspace.result import Result
 
-_MOST_SEPARATE_REMARKS = 5
-
 
 @dataclass(frozen=True, eq=False)
 class Preparation:
-    """Mappings are by station index."""
+    """An event that is ready to be inverted. The mappings are by station index."""
 
     settings: Settings
     stations: tuple[PreparedStation, ...]
-    set_aside: dict[int, str]
+    set_aside: dict[int, Problem]
     removed: dict[int, Recording]
     places: dict[int, Place]
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
+    problems: tuple[Problem, ...]
     timings_s: dict[str, float]
 
 
 class Solver:
-    """Use it from one thread at a time."""
+    """Turns settings into a result for one event's files. Use it from one thread at a time."""
 
     def __init__(self, files: Files, holdings: Holdings | None = None) -> None:
         """`holdings` spares reading the files, if that has been done."""
@@ -79,56 +86,58 @@ class Solver:
             try:
                 inversion = invert(ready.settings, ready.stations)
             except InputError as error:
-                reasons = _set_aside_lines(settings, ready.set_aside)
-                raise type(error)(listing(str(error), reasons)) from None
+                raise type(error)(listing(str(error), ready.set_aside.values())) from None
         with _timed(ready.timings_s, "greens"):
-            checked = explosion_warnings(inversion, progress)
-        warnings = tuple(dict.fromkeys((*ready.warnings, *checked, *inversion.warnings)))
+            checked = explosion_problems(inversion, progress)
+        problems = grouped([*ready.problems, *checked, *inversion.problems])
         return Result(
-            **vars(replace(inversion, warnings=warnings)),
+            **vars(replace(inversion, problems=problems)),
             set_aside=ready.set_aside,
             places=ready.places,
-            notes=ready.notes,
             recording_folders=self._sources,
             timings_s=ready.timings_s,
             removed=ready.removed,
         )
 
     def prepare(self, settings: Settings, progress: Progress = quietly) -> Preparation:
-        """All but the inversion."""
+        """Read the recordings, get the Green's functions, and process both: all but inverting."""
         timings_s = dict.fromkeys(("greens", "processing", "inversion"), 0.0)
         with _timed(timings_s, "processing"):
             holdings = self.holdings(progress)
-            recordings, set_aside = self.recordings(settings)
+            recordings, failed = self.recordings(settings)
         with _timed(timings_s, "greens"):
             places = {index: recording.place for index, recording in recordings.items()}
             settings = with_path_models(settings, places)
             wanted = {i: r for i, r in recordings.items() if not settings.stations[i].removed}
             greens = self._supply.deliver(settings, wanted, progress)
             places |= {index: library.place for index, library in greens.libraries.items()}
-            set_aside |= greens.set_aside
-        stations = []
+            failed |= greens.set_aside
+        stations, steps = [], Steps(self._motion, self._window, self._sums)
         with _timed(timings_s, "processing"):
             for count, (index, library) in enumerate(sorted(greens.libraries.items())):
                 progress("Processing", count / len(greens.libraries))
                 start_s = greens.window_starts_s[index]
                 try:
                     stations.append(
-                        self._prepare(settings, index, recordings[index], library, start_s)
+                        prepare_station(settings, index, recordings[index], library, start_s, steps)
                     )
                 except InputError as error:
-                    set_aside[index] = str(error)
-        warnings = [*holdings.warnings, *greens.warnings, *_set_aside_lines(settings, set_aside)]
-        if not stations:
-            raise InputError(_nothing_to_invert(warnings))
+                    failed[index] = set_aside(settings.stations[index].station, error)
+        failed = dict(sorted(failed.items()))
+        problems = [*holdings.problems, *model_notes(settings, places), *greens.problems]
+        problems += failed.values()
+        causes = [problem for problem in problems if problem.severity is Severity.WARNING]
+        require(stations or causes, "every station is commented out or removed")
+        require_a_station(stations, causes)
+        for station in stations:
+            problems += _station_problems(station)
         return Preparation(
             settings,
             tuple(stations),
-            set_aside,
+            failed,
             {index: recording for index, recording in recordings.items() if index not in wanted},
             {index: place for index, place in places.items() if place},
-            (*warnings, *_remarks(stations)),
-            (*model_notes(settings, places), *greens.notes),
+            tuple(problems),
             timings_s,
         )
 
@@ -139,7 +148,7 @@ class Solver:
     def align(
         self, settings: Settings, progress: Progress = quietly, only: Collection[int] | None = None
     ) -> Result:
-        """The result's settings hold the new station shifts."""
+        """Solve with station shifts from cross-correlation, which the result's settings hold."""
         totals_s: dict[str, float] = {}
 
         def solve(trial: Settings) -> Result:
@@ -157,10 +166,10 @@ class Solver:
             self._holdings = read_holdings(self.files, progress)
         return self._holdings
 
-    def recordings(self, settings: Settings) -> tuple[dict[int, Recording], dict[int, str]]:
-        """By station index; and why the other stations have none."""
+    def recordings(self, settings: Settings) -> tuple[dict[int, Recording], dict[int, Problem]]:
+        """Each station's recording by its index; and why the other stations have none."""
         holdings, origin_s = self.holdings(), settings.origin.time.timestamp()
-        recordings, set_aside = {}, {}
+        recordings, failed = {}, {}
         for index, choice in enumerate(settings.stations):
             try:
                 recordings[index] = self._recording(
@@ -173,26 +182,8 @@ class Solver:
                 )
             except InputError as error:
                 if not choice.removed:
-                    set_aside[index] = str(error)
-        return recordings, set_aside
-
-    def _prepare(
-        self,
-        settings: Settings,
-        index: int,
-        recording: Recording,
-        library: GreensLibrary,
-        start_s: float,
-    ) -> PreparedStation:
-        choice = settings.stations[index]
-        lags_s = tuple(shift_s - choice.shift_s for shift_s in settings.shifts_s)
-        processing = processing_of(
-            settings, choice, library.path, start_s, max(map(abs, lags_s)) + abs(choice.t_offset_s)
-        )
-        windowing = windowing_of(settings, choice, start_s)
-        motion, greens = self._motion(recording, processing), self._window(library, windowing)
-        sums = self._sums(motion, greens, gains_of(choice), lags_s, choice.t_offset_s)
-        return PreparedStation(index, choice, recording, processing, library, motion, greens, sums)
+                    failed[index] = set_aside(choice.station, error)
+        return recordings, failed
 
 
 @contextmanager
@@ -202,35 +193,11 @@ def _timed(timings_s: dict[str, float], stage: str) -> Iterator[None]:
     timings_s[stage] += time.perf_counter() - start_s
 
 
-def _set_aside_lines(settings: Settings, set_aside: dict[int, str]) -> list[str]:
-    return [
-        f"{settings.stations[index].station.label} is set aside: {why}"
-        for index, why in sorted(set_aside.items())
-    ]
-
-
-def _remarks(stations: list[PreparedStation]) -> list[str]:
-    """What many stations share is a habit of their files, and is said once."""
-    said = [(s.settings.station.label, remark) for s in stations for remark in _own_remarks(s)]
-    concerned: dict[str, list[str]] = defaultdict(list)
-    for label, remark in said:
-        concerned[remark].append(label)
-    common = {r: labels for r, labels in concerned.items() if len(labels) > _MOST_SEPARATE_REMARKS}
-    return [
-        *(f"Each of {len(who)} stations: {r} ({', '.join(who)})" for r, who in common.items()),
-        *(f"{label}: {remark}" for label, remark in said if remark not in common),
-    ]
-
-
-def _own_remarks(station: PreparedStation) -> list[str]:
-    remarks = [*station.recording.notes, *station.motion.notes]
+def _station_problems(station: PreparedStation) -> list[Problem]:
+    """Those of its files and of its processing."""
+    problems = [*station.recording.problems, *station.motion.problems]
     flags = zip(COMPONENTS, station.motion.available, strict=True)
     if lacking := [component for component, available in flags if not available]:
-        remarks.append(f"its channels do not give {' or '.join(lacking)}")
-    return remarks
-
-
-def _nothing_to_invert(warnings: list[str]) -> str:
-    if not warnings:
-        return "every station is commented out or removed"
-    return listing("no station can be used", warnings)
+        cause = f"its channels do not give {' or '.join(lacking)}"
+        problems.append(warning(Code.MISSING_COMPONENT, cause, channels=lacking))
+    return [problem.at_station(station.settings.station) for problem in problems]

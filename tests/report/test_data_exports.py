@@ -13,6 +13,10 @@ from lxml import etree
 from pypdf import PdfReader
 
 import mtstudio
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    warning,
+)
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import Tensor
@@ -249,7 +253,9 @@ def test_nothing_is_replaced_unasked_or_left_half_written(demo, tmp_path, comman
 
     monkeypatch.setattr(Path, "replace", full_disk)
     with pytest.raises(mtstudio.InputError, match="No space left"):
-        mtstudio.export(replace(result, warnings=("new",)), tmp_path, "json", overwrite=True)
+        mtstudio.export(
+            result.after([warning(Code.POOR_FIT, "new")]), tmp_path, "json", overwrite=True
+        )
     assert path.read_text() == before
     assert sorted(p.name for p in tmp_path.iterdir()) == ["event", "solution.json"]
 

@@ -103,5 +103,5 @@ def test_a_library_alone_opens_in_the_viewer_and_a_second_is_overlaid(
 def test_the_notes_for_the_report_follow_a_dropped_model(app, shared, tmp_path):
     (tmp_path / "wus.mod").write_text((shared / "models/cus.mod").read_text())
     app.drop(tmp_path / "wus.mod")
-    notes = [note for note in app.window.documents.notes if note.startswith("Model wus")]
+    notes = [p.text for p in app.window.documents.problems if p.text.startswith("Model wus")]
     assert notes == [f"Model wus: {tmp_path / 'wus.mod'}"]

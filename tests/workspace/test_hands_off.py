@@ -111,7 +111,7 @@ def test_a_window_is_cut_to_a_record_that_holds_the_surface_waves(demo):
     fits = {fit.id: fit for fit in result.stations}
     assert fits["XX.SYN8."].times_s[-1] < 115 and fits["XX.SYN7."].times_s[0] > 32
     assert min(fits[f"XX.SYN{n}."].variance_reduction for n in (7, 8)) > 85
-    assert "does not cover the window" in result.set_aside[5]
+    assert "does not cover the window" in result.set_aside[5].reason
 
 
 def test_stations_beyond_the_bands_reach_are_removed_with_the_reason(demo):

@@ -5,6 +5,10 @@ from dataclasses import replace
 from typing import TypeVar
 
 from mtstudio.engine.inversion.result import Inversion
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    warning,
+)
 from mtstudio.engine.settings import Settings
 
 MIN_CORRELATION = 0.5  # below this a lag says nothing about the path
@@ -17,8 +21,9 @@ Solved = TypeVar("Solved", bound=Inversion)
 def align(
     settings: Settings, solve: Callable[[Settings], Solved], only: Collection[int] | None = None
 ) -> Solved:
-    """The result with new shifts in its settings, for all stations or for `only` these indices.
+    """Shift stations by cross-correlation, and solve again, until the shifts settle.
 
+    The new shifts, in seconds, are in the result's settings. `only` names the stations by index.
     No shift moves further from where it started than half the station's shortest period.
     """
     result = solve(settings)
@@ -37,4 +42,4 @@ def align(
             return result
         result = solve(replace(result.settings, stations=tuple(stations)))
     unsettled = f"The station shifts had not settled after {_MOST_ROUNDS} rounds of alignment"
-    return replace(result, warnings=(*result.warnings, unsettled))
+    return replace(result, problems=(*result.problems, warning(Code.SHIFTS_UNSETTLED, unsettled)))

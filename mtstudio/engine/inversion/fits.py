@@ -10,6 +10,9 @@ import numpy as np
 
 from mtstudio.engine.inversion.normal_equations import StationSums
 from mtstudio.engine.inversion.preparation import PreparedStation, gains_of
+from mtstudio.engine.problems import (
+    Problem,
+)
 from mtstudio.engine.signal.components import Flags
 
 # The last window cut from the data behind some sums. Most edits leave it as it is.
@@ -17,44 +20,54 @@ _windows: WeakKeyDictionary[StationSums, tuple[float, np.ndarray]] = WeakKeyDict
 
 
 class Lag(NamedTuple):
+    """A further time shift, and the correlation of data and synthetic after it."""
+
     seconds: float  # to add to the station's shift
     correlation: float
 
 
 @dataclass(frozen=True, eq=False)
 class StationFit:
-    """Traces are [Z R T, time], in cm or cm/s. Times count from the shifted origin."""
+    """How one station's data compare with the synthetics of a solution.
+
+    Traces are [Z R T, time], in cm or cm/s. Times are seconds after the shifted origin.
+    """
 
     prepared: PreparedStation
     components_used: Flags
-    veto: str  # why the data themselves keep it from being used, if they do
+    veto: Problem | None  # why the data themselves keep it from being used, if they do
     origin_shift_s: float
     depth_km: float
     synthetics: np.ndarray
 
     @property
     def id(self) -> str:
+        """The station as NET.STA.LOC."""
         return str(self.prepared.settings.station)
 
     @property
     def used(self) -> bool:
+        """Whether any of its traces went into the inversion. If none did, it is only predicted."""
         return any(self.components_used)
 
     @property
     def shift_s(self) -> float:
+        """The station's time shift. Positive delays the data."""
         return self.prepared.settings.shift_s
 
     @property
     def distance_km(self) -> float:
+        """The epicentral distance."""
         return self.prepared.library.path.distance_km
 
     @property
     def azimuth_deg(self) -> float:
+        """The azimuth from the source to the station, clockwise from north."""
         return self.prepared.library.path.azimuth_deg
 
     @property
     def takeoff_deg(self) -> float | None:
-        """Of the first P wave, where the library has it."""
+        """The first P wave's take-off angle from the downward vertical, if the library has it."""
         library = self.prepared.library
         index = library.depth_index(self.depth_km)
         if index is None or library.p_arrivals[index].time_s <= 0:
@@ -63,24 +76,29 @@ class StationFit:
 
     @property
     def snr(self) -> tuple[float | None, ...]:
+        """The signal-to-noise ratios of Z, R and T; None where no noise was recorded."""
         return self.prepared.motion.snr
 
     @property
     def best_snr(self) -> float | None:
+        """The highest of the three signal-to-noise ratios."""
         return max(filter(None, self.snr), default=None)
 
     @property
     def times_s(self) -> np.ndarray:
+        """The times of the window's samples."""
         return self.prepared.greens.times_s
 
     @cached_property
     def data(self) -> np.ndarray:
+        """The data in the window, shifted and multiplied by the station's gain."""
         sums, lag_s = self.prepared.sums, self.origin_shift_s - self.shift_s
         if (kept := _windows.get(sums)) is None or kept[0] != lag_s:
             kept = _windows[sums] = lag_s, self.data_at(self.times_s)
         return kept[1].copy()
 
     def data_at(self, times_s: np.ndarray) -> np.ndarray:
+        """The shifted data at any times, also outside the window."""
         choice = self.prepared.settings
         times_s = times_s + self.origin_shift_s - self.shift_s
         values = self.prepared.motion.at(times_s, choice.t_offset_s)
@@ -93,11 +111,13 @@ class StationFit:
 
     @cached_property
     def variance_reduction(self) -> float | None:
+        """100 (1 - sum (d - s)^2 / sum d^2) over the counted components, unweighted."""
         rows = list(self.counted)
         return _variance_reduction(self.data[rows], self.synthetics[rows])
 
     @cached_property
     def component_variance_reductions(self) -> tuple[float | None, ...]:
+        """The variance reductions of Z, R and T in per cent; None for a trace without data."""
         return tuple(map(_variance_reduction, self.data, self.synthetics))
 
     @property
@@ -111,6 +131,7 @@ class StationFit:
         return self.lags_within(self.lag_limit_s)
 
     def lags_within(self, limit_s: float) -> tuple[Lag | None, ...]:
+        """For each of Z, R and T, the lag of highest correlation within plus or minus the limit."""
         lags_s, cross, power = self._correlations(-limit_s, limit_s)
         return tuple(_peak(lags_s, cross[c], power[0, c] * power[1, c]) for c in range(3))
 

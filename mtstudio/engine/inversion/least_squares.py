@@ -12,11 +12,11 @@ from mtstudio.engine.inversion.normal_equations import weighted_sum
 from mtstudio.engine.inversion.preparation import PreparedStation
 from mtstudio.engine.inversion.quality import (
     amplitude_factors,
-    grid_warnings,
+    amplitude_problem,
+    grid_problems,
     is_wild,
-    magnitude_warnings,
-    odd_amplitude_text,
-    station_warnings,
+    magnitude_problems,
+    station_problems,
 )
 from mtstudio.engine.inversion.result import Inversion, Solution
 from mtstudio.engine.inversion.weights import components_used, row_weight, snr_veto
@@ -26,12 +26,17 @@ from mtstudio.engine.source.tensor import as_tensor
 
 
 def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Inversion:
+    """Find the moment tensor, in dyne-cm, at every depth and origin shift, and pick the best.
+
+    This is the linear time-domain inversion (Jost and Herrmann 1989; Minson and Dreger 2008).
+    Stations that are off, too noisy or wildly out of scale are predicted but not fitted.
+    """
     if settings.needs_isotropic_term:
         require_isotropic_term(stations)
     quiet = [snr_veto(station, settings.min_snr) for station in stations]
     odd = amplitude_factors(stations)
     wild = {i for i, factor in odd.items() if is_wild(factor)}
-    vetoes = [odd_amplitude_text(odd[i]) if i in wild else low for i, low in enumerate(quiet)]
+    vetoes = [amplitude_problem(odd[i]) if i in wild else low for i, low in enumerate(quiet)]
     used = [
         (False, False, False) if veto else components_used(station)
         for station, veto in zip(stations, vetoes, strict=True)
@@ -60,20 +65,21 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Inversion
         azimuthal_gap_deg=azimuthal_gap_deg(fit.azimuth_deg for fit in defining),
         nearest_station_km=min(fit.distance_km for fit in defining),
     )
-    warnings = (
+    problems = (
         *(
-            f"{stations[i].settings.station.label}: {odd_amplitude_text(odd[i])}"
+            amplitude_problem(odd[i]).at_station(stations[i].settings.station)
             for i in odd
             if fits[i].used
         ),
-        *magnitude_warnings(best, settings.magnitude),
-        *station_warnings(settings, fits, best, wild),
-        *grid_warnings(settings, grid, cell, defining),
+        *magnitude_problems(best, settings.magnitude),
+        *station_problems(settings, fits, best, wild),
+        *grid_problems(settings, grid, cell, defining),
     )
-    return Inversion(settings, best, fits, grid, cell, equations, warnings)
+    return Inversion(settings, best, fits, grid, cell, equations, problems)
 
 
 def require_isotropic_term(stations: Iterable[PreparedStation]) -> None:
+    """Raise `InputError` if any station's Green's functions cannot describe a volume change."""
     lacking = [s.settings.station.label for s in stations if s.library.deviatoric_only]
     require(
         not lacking,

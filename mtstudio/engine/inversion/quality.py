@@ -1,8 +1,9 @@
-"""Faults of real data that would bend a solution without a word."""
+"""Checks on a solution, for the faults of real data that would bend it without a word."""
 
 import math
 import statistics
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,23 +11,29 @@ from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.grid import Cell, Grid
 from mtstudio.engine.inversion.preparation import PreparedStation
 from mtstudio.engine.inversion.result import Solution
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.source.decomposition import Mechanism
 
 # Radiation patterns and site effects seldom reach the first factor, and never the second.
 _ODD_FACTOR, _WILD_FACTOR = 6.0, 30.0
-_SURFACE_WAVES_KM_S = 3.0
-_MAGNITUDE_DOUBT = 0.65
-_POORLY_CONDITIONED = 100.0
+_SURFACE_WAVES_KM_S = 3.0  # a usual group velocity
+_MAGNITUDE_DOUBT = 0.65  # about a factor of ten in moment
+_POORLY_CONDITIONED = 100.0  # a condition number
 _POOR_FIT_PERCENT = 25.0
 
 
 def amplitude_factors(stations: Sequence[PreparedStation]) -> dict[int, float]:
-    """By position, how many times larger than the others' a station's data are, where that is odd.
+    """Find the stations whose amplitudes are out of scale with the others'.
 
-    Each is measured against its own Green's functions, summed over all mechanisms, so that neither
-    distance nor the solution comes into it.
+    Returns the ratio to the usual amplitude, by position among `stations`.
+    A station is measured against its own Green's functions, summed over all mechanisms, so that
+    neither distance nor the solution comes into it.
     """
     sizes, switched_on = np.zeros(len(stations)), np.zeros(len(stations), bool)
     for position, station in enumerate(stations):
@@ -46,47 +53,57 @@ def amplitude_factors(stations: Sequence[PreparedStation]) -> dict[int, float]:
 
 
 def is_wild(factor: float) -> bool:
+    """Whether an amplitude ratio is beyond what any path or site could cause."""
     return max(factor, 1 / factor) > _WILD_FACTOR
 
 
-def odd_amplitude_text(factor: float) -> str:
-    size = (
-        f"{float(f'{max(factor, 1 / factor):.2g}'):,.0f} times "
-        f"{'larger' if factor > 1 else 'smaller'}"
-    )
-    return (
-        f"its amplitudes are {size} than the other stations' suggest; check its response's gain "
-        "and units, and correct it with the gain factor"
+def amplitude_problem(factor: float) -> Problem:
+    """The warning for a station whose amplitudes are `factor` times the usual."""
+    times = float(f"{max(factor, 1 / factor):.2g}")
+    way = "larger" if factor > 1 else "smaller"
+    return warning(
+        Code.STATION_AMPLITUDE,
+        f"its amplitudes are {times:,.0f} times {way} than the other stations' suggest",
+        "check its response's gain and units, and correct it with the gain factor",
     )
 
 
 def is_far_from_catalogue(source: Mechanism, magnitude: float | None) -> bool:
-    """By a factor of ten in moment. A blast's short-period magnitude may well be higher."""
+    """Whether Mw differs from the catalogue's magnitude by a factor of ten in moment.
+
+    A blast may lie twice as far below it, since short-period magnitudes overrate blasts.
+    """
     if magnitude is None:
         return False
     lowest = magnitude - _MAGNITUDE_DOUBT * (2 if source.k > 0.4 else 1)
     return not lowest <= source.mw <= magnitude + _MAGNITUDE_DOUBT
 
 
-def fit_warnings(fit: StationFit, event_fit_percent: float) -> Iterator[str]:
-    """For a station in use."""
+def _fit_problems(fit: StationFit, event_fit_percent: float) -> Iterator[Problem]:
+    """What is doubtful about the window and the traces of a station in use."""
     choice, motion = fit.prepared.settings, fit.prepared.motion
     lag_s, slack_s = fit.origin_shift_s - fit.shift_s, 0.1 / choice.band.high_hz
     lags_s = lag_s, lag_s - choice.t_offset_s
     from_s = max(fit.times_s[0], motion.noise_s[1]) + min(lags_s)
     to_s = fit.times_s[-1] + max(lags_s)
     if from_s < motion.intact_s[0] - slack_s or to_s > motion.intact_s[1] + slack_s:
-        yield "the shifted window reaches the tapered end of the record"
+        yield warning(
+            Code.WINDOW_IN_TAPER, "the shifted window reaches the tapered end of the record"
+        )
     arrival_s = fit.distance_km / _SURFACE_WAVES_KM_S
     if fit.times_s[-1] < arrival_s and choice.wave_type.lower() != "pnl":
-        yield (
+        yield warning(
+            Code.WINDOW_BEFORE_SURFACE_WAVES,
             f"its window ends at {fit.times_s[-1]:.0f} s, before the surface waves have come "
-            f"(about {arrival_s:.0f} s); lengthen it, or give its wave type as Pnl"
+            f"(about {arrival_s:.0f} s)",
+            "lengthen it, or give its wave type as Pnl",
         )
     if motion.glitch_s is not None:
-        yield (
+        yield warning(
+            Code.GLITCH,
             f"a long-period glitch at about {motion.glitch_s:.0f} s is larger than the event's "
-            "waves, and the filter spreads it into the window; look at its record"
+            "waves, and the filter spreads it into the window",
+            "look at its record",
         )
     data_sizes, sizes = (np.sqrt((x * x).sum(axis=1)).tolist() for x in (fit.data, fit.synthetics))
     strongest = max(sizes)
@@ -94,59 +111,81 @@ def fit_warnings(fit: StationFit, event_fit_percent: float) -> Iterator[str]:
         synthetic = sizes[c]
         opposed = fit.data[c] @ fit.synthetics[c] < -0.85 * data_sizes[c] * synthetic
         if opposed and synthetic > 0.3 * strongest and event_fit_percent > 40:
-            yield f"{COMPONENTS[c]} is the mirror image of its synthetic; check the polarity"
+            mirrored = warning(
+                Code.REVERSED_POLARITY, "is the mirror image of its synthetic", "check the polarity"
+            )
+            yield mirrored.in_channel(COMPONENTS[c])
 
 
-def magnitude_warnings(best: Solution, magnitude: float | None) -> Iterator[str]:
+def magnitude_problems(best: Solution, magnitude: float | None) -> Iterator[Problem]:
+    """A warning if Mw is far from the catalogue's magnitude, which usually means a wrong unit."""
     if magnitude is not None and is_far_from_catalogue(best, magnitude):
         factor = float(f"{10 ** min(1.5 * abs(best.mw - magnitude), 30):.1g}")
-        yield (
+        yield warning(
+            Code.MAGNITUDE_MISMATCH,
             f"Mw {best.mw:.1f} is far from the catalogue's magnitude of {magnitude:.1f}, by a "
-            f"factor of about {factor:,.0f} in amplitude; check the records' units and responses"
+            f"factor of about {factor:,.0f} in amplitude",
+            "check the records' units and responses",
         )
 
 
-def station_warnings(
+def station_problems(
     settings: Settings, fits: Sequence[StationFit], best: Solution, wild: set[int]
-) -> Iterator[str]:
-    """A wild amplitude is worth a word even at a station that is off; a low SNR is not."""
+) -> Iterator[Problem]:
+    """Warnings on each station's fit. `wild` has the positions of those wildly out of scale.
+
+    A wild amplitude is worth a word even at a station that is off; a low SNR is not.
+    """
     for position, fit in enumerate(fits):
-        name = fit.prepared.settings.station.label
-        unexplained = position in wild and not any(fit.prepared.settings.why_off)
-        if fit.veto and (fit.prepared.settings.used or unexplained):
-            yield f"{name}: only predicted, {fit.veto}"
+        choice, found = fit.prepared.settings, []
+        unexplained = position in wild and not any(choice.why_off)
+        if fit.veto and (choice.used or unexplained):
+            found.append(replace(fit.veto, cause=f"only predicted, {fit.veto.cause}"))
         if fit.used and settings.min_snr is not None and not any(fit.snr):
-            yield f"{name}: too little record before the first arrival to apply the SNR threshold"
+            cause = "too little record before the first arrival to apply the SNR threshold"
+            found.append(warning(Code.NO_SNR, cause))
         if fit.used:
-            yield from (f"{name}: {text}" for text in fit_warnings(fit, best.variance_reduction))
+            found += _fit_problems(fit, best.variance_reduction)
+        yield from (problem.at_station(choice.station) for problem in found)
 
 
-def grid_warnings(
+def grid_problems(
     settings: Settings, grid: Grid, cell: Cell, defining: Sequence[StationFit]
-) -> Iterator[str]:
+) -> Iterator[Problem]:
+    """Warnings on the solution as a whole: its fit, its constraint, and its place in the grid."""
     if not settings.forward:
         if grid.variance_reduction[cell] < _POOR_FIT_PERCENT:
-            yield (
-                f"The solution explains only {grid.variance_reduction[cell]:.0f} % of the data; "
-                "check the origin, the band and the stations before trusting it"
+            yield warning(
+                Code.POOR_FIT,
+                f"The solution explains only {grid.variance_reduction[cell]:.0f} % of the data",
+                "check the origin, the band and the stations before trusting it",
             )
         if len({fit.prepared.settings.station.site for fit in defining}) == 1:
-            yield "Only one station is in use, so nothing checks the solution"
+            yield warning(
+                Code.ONE_STATION,
+                "Only one station is in use, so nothing checks the solution",
+                stations=[fit.id for fit in defining],
+            )
         if (condition := grid.condition_numbers[cell[0]]) > _POORLY_CONDITIONED:
-            yield (
+            yield warning(
+                Code.POORLY_CONSTRAINED,
                 f"The tensor is poorly constrained (condition number {condition:.0f}): "
-                "noise can change it greatly with little change in fit"
+                "noise can change it greatly with little change in fit",
             )
     for depth_km, condition in zip(grid.depths_km, grid.condition_numbers, strict=True):
         if np.isinf(condition):
-            yield f"The problem is under-determined at {depth_km:g} km; that depth is left out"
+            yield warning(
+                Code.UNDERDETERMINED_DEPTH,
+                f"The problem is under-determined at {depth_km:g} km; that depth is left out",
+            )
     axes = (
         ("depth", f"{grid.depths_km[cell[0]]:g} km", settings.fixed_depth_km),
         ("origin shift", f"{grid.shifts_s[cell[1]]:g} s", settings.fixed_shift_s),
     )
     for (name, value, fixed), on_edge in zip(axes, grid.on_edge(cell), strict=True):
         if fixed is None and on_edge:
-            yield (
+            yield warning(
+                Code.EDGE_OF_GRID,
                 f"The best {name}, {value}, lies on the edge of the grid; "
-                "a better one may lie beyond it"
+                "a better one may lie beyond it",
             )

@@ -6,16 +6,21 @@ from datetime import datetime, timedelta
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.grid import Cell, Grid
 from mtstudio.engine.inversion.normal_equations import NormalEquations
+from mtstudio.engine.problems import (
+    Problem,
+)
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.source.decomposition import Mechanism
 
 
 @dataclass(frozen=True)
 class Solution(Mechanism):
+    """A moment tensor with its depth, origin shift and fit. The two fits are in per cent."""
+
     depth_km: float
     origin_shift_s: float  # positive is a later origin
     variance_reduction: float
-    total_fit: float
+    total_fit: float  # MTINV's measure, which favours double couples
     azimuthal_gap_deg: float
     nearest_station_km: float
 
@@ -30,7 +35,7 @@ class Inversion:
     grid: Grid
     cell: Cell  # of the grid, that `best` is
     equations: NormalEquations
-    warnings: tuple[str, ...]
+    problems: tuple[Problem, ...]
 
     @property
     def in_use(self) -> list[StationFit]:

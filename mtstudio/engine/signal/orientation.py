@@ -8,15 +8,21 @@ import numpy as np
 
 from mtstudio.engine.earth.geometry import RayPath
 from mtstudio.engine.errors import require
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.signal.components import Flags
 from mtstudio.engine.signal.recording import Channel, Orientation
 
+# The way that a channel points, by the last letter of its code.
 LETTERED = {
-    "Z": Orientation(0, -90),
-    "N": Orientation(0, 0),
-    "E": Orientation(90, 0),
-    "R": Orientation(0, 0, True),
-    "T": Orientation(90, 0, True),
+    "Z": Orientation(azimuth_deg=0, dip_deg=-90),
+    "N": Orientation(azimuth_deg=0, dip_deg=0),
+    "E": Orientation(azimuth_deg=90, dip_deg=0),
+    "R": Orientation(azimuth_deg=0, dip_deg=0, from_radial=True),
+    "T": Orientation(azimuth_deg=90, dip_deg=0, from_radial=True),
 }
 # A sensor may be set up crooked, but a rotated record points exactly.
 _CROOKED_DEG, _ROTATED_DEG = 45.0, 5.0
@@ -26,7 +32,7 @@ _CLEAR_SCORE, _CLEAR_LEAD = 0.4, 0.3
 
 
 class Waves(NamedTuple):
-    """Ground motion [channel, time]."""
+    """Two stretches of ground motion, each [channel, time], whose polarisation is known."""
 
     p_waves: np.ndarray  # up to the first S wave, at short periods
     surface_waves: np.ndarray
@@ -42,7 +48,11 @@ def rotation_to_zrt(
     )
     require(
         _are_independent(ways, path),
-        f"its channels cannot point as stated, nearly along each other ({stated})",
+        warning(
+            Code.PARALLEL_CHANNELS,
+            f"its channels cannot point as stated, nearly along each other ({stated})",
+            channels=codes,
+        ),
     )
     sensors, back = _vectors(ways, path), math.radians(path.back_azimuth_deg)
     cos, sin = math.cos(back), math.sin(back)
@@ -54,8 +64,8 @@ def rotation_to_zrt(
 
 def settled_directions(
     channels: Sequence[Channel], path: RayPath, waves: Callable[[], Waves]
-) -> tuple[list[Orientation], str]:
-    """The way each channel points; and a remark, where headers and letters disagree.
+) -> tuple[list[Orientation], Problem | None]:
+    """The way each channel points; and a problem, where headers and letters disagree.
 
     Of the two readings, the one under which the waves clearly move as P and Rayleigh waves do is
     taken. Where neither is such, the likelier is.
@@ -66,11 +76,19 @@ def settled_directions(
     apart_deg = np.degrees(np.arccos(np.clip(cosines, -1, 1)))
     disputed = [i for i, way in enumerate(lettered) if _contradicts(way, apart_deg[i])]
     if not disputed or not _are_independent(lettered, path):
-        return stated, ""
-    names = " and ".join(codes[i] for i in disputed)
-    dispute = f"the stated azimuth or dip (cmpaz, cmpinc) of {names} contradicts the channel code"
+        return stated, None
+
+    def dispute(ending: str) -> Problem:
+        names = [codes[i] for i in disputed]
+        return warning(
+            Code.DIRECTION_CONTRADICTS_CODE,
+            f"the stated azimuth or dip (cmpaz, cmpinc) of {' and '.join(names)} contradicts the "
+            f"channel code{ending}",
+            channels=names,
+        )
+
     if not _are_independent(stated, path):
-        return lettered, f"{dispute} and cannot be right, so the codes are believed"
+        return lettered, dispute(" and cannot be right, so the codes are believed")
 
     readings = {"codes": lettered, "headers": stated}
     likelier, other = readings
@@ -83,8 +101,8 @@ def settled_directions(
     }
     for winner, loser in ((other, likelier), (likelier, other)):
         if score[winner] > max(_CLEAR_SCORE, score[loser] + _CLEAR_LEAD):
-            return readings[winner], f"{dispute}; the waves show that the {winner} are right"
-    return readings[likelier], f"{dispute}; the waves cannot tell, so the {likelier} are believed"
+            return readings[winner], dispute(f"; the waves show that the {winner} are right")
+    return readings[likelier], dispute(f"; the waves cannot tell, so the {likelier} are believed")
 
 
 def _contradicts(lettered: Orientation, apart_deg: float) -> bool:

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mtstudio.engine.earth.geometry import Place
+from mtstudio.engine.problems import (
+    Problem,
+)
 from mtstudio.engine.signal.response import Response
 from mtstudio.engine.signal.waveform import Waveform
 
@@ -18,7 +21,8 @@ class Orientation:
     from_radial: bool = False  # the azimuth counts from R, not from north
 
     def up_north_east(self, back_azimuth_deg: float = 180.0) -> np.ndarray:
-        turn_deg = (back_azimuth_deg - 180) * self.from_radial
+        """The direction as a unit vector. The back-azimuth matters only for R and T."""
+        turn_deg = back_azimuth_deg - 180 if self.from_radial else 0.0
         azimuth, dip = np.radians([self.azimuth_deg + turn_deg, self.dip_deg])
         level = np.cos(dip)
         return np.array([-np.sin(dip), level * np.cos(azimuth), level * np.sin(azimuth)])
@@ -26,6 +30,8 @@ class Orientation:
 
 @dataclass(frozen=True, eq=False)
 class Channel:
+    """One component of a sensor: its raw counts, its direction and its response."""
+
     code: str
     orientation: Orientation
     response: Response
@@ -39,5 +45,5 @@ class Recording:
 
     place: Place | None
     channels: tuple[Channel, ...]
-    notes: tuple[str, ...] = ()
+    problems: tuple[Problem, ...] = ()  # met in matching up its files
     location: str = ""

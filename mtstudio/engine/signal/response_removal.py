@@ -1,15 +1,20 @@
 """Removing the instrument response: from one channel's counts to filtered ground motion in cm."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mtstudio.engine.errors import require
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.signal.continuity import covering_run
 from mtstudio.engine.signal.filters import Band, from_displacement
 from mtstudio.engine.signal.processing import Processing
 from mtstudio.engine.signal.recording import Channel
-from mtstudio.engine.signal.sensitivity import sensitivity_remark
+from mtstudio.engine.signal.sensitivity import sensitivity_problem
 from mtstudio.engine.signal.waveform import Waveform, raised_cosine, spectrum
 
 CM_PER_METRE = 100.0
@@ -17,15 +22,22 @@ CM_PER_METRE = 100.0
 
 @dataclass(frozen=True, eq=False)
 class CorrectedChannel:
+    """One channel as filtered ground motion along its own direction, in cm or cm/s."""
+
     channel: Channel
     motion: Waveform
-    causal: Waveform
-    intact_s: tuple[float, float]
-    remark: str
+    causal: Waveform  # the same with the filter run only forwards, for measuring the noise
+    intact_s: tuple[float, float]  # the span that is recorded and not tapered
+    problem: Problem | None  # if its listed response was not believed
     counts: np.ndarray  # in the window
 
 
 def remove_response(channel: Channel, processing: Processing) -> CorrectedChannel:
+    """Turn a channel's counts into band-passed ground motion, in cm or cm/s.
+
+    The record is detrended and tapered, and its spectrum divided by the instrument's response.
+    Raises `InputError` if the channel cannot be used, with a cause like "is flat in the window".
+    """
     band, (start_s, end_s) = processing.band, processing.needed_s
     margin_s = processing.slack_s + 4 * band.ringing_s
     piece = covering_run(channel.pieces, start_s, end_s, 0.02 / band.high_hz).between(
@@ -33,10 +45,16 @@ def remove_response(channel: Channel, processing: Processing) -> CorrectedChanne
     )
     require(
         band.high_hz <= 0.4 / piece.dt_s,
-        f"is sampled at {1 / piece.dt_s:g} Hz, too slowly for a band up to {band.high_hz:g} Hz",
+        warning(
+            Code.SLOW_SAMPLING,
+            f"is sampled at {1 / piece.dt_s:g} Hz, too slowly for a band up to {band.high_hz:g} Hz",
+        ),
     )
     in_window = piece.between(start_s, end_s).samples
-    require(in_window.size < 3 or in_window.min() < in_window.max(), "is flat in the window")
+    require(
+        in_window.size < 3 or in_window.min() < in_window.max(),
+        warning(Code.FLAT, "is flat in the window"),
+    )
 
     # The tapers stay clear of the window, however tightly the record was cut.
     times_s = piece.times_s
@@ -49,14 +67,14 @@ def remove_response(channel: Channel, processing: Processing) -> CorrectedChanne
 
     raw = spectrum(Waveform(piece.start_s, piece.dt_s, counts), band.top_hz, 2 * band.ringing_s)
     f = raw.frequencies_hz
-    gain, remark = _trusted_gain(channel, f, band, piece.dt_s)
+    gain, problem = _trusted_gain(channel, f, band, piece.dt_s)
     to_ground = _cm_per_count(gain, f, band) * from_displacement(processing.motion, f)
     return CorrectedChannel(
         channel,
         raw.filtered(to_ground * band.transfer(f)),
         raw.filtered(to_ground * band.transfer(f, causal=True)),
         intact_s,
-        remark,
+        problem,
         in_window,
     )
 
@@ -69,22 +87,29 @@ def _detrended(samples: np.ndarray) -> np.ndarray:
 
 def _trusted_gain(
     channel: Channel, frequencies_hz: np.ndarray, band: Band, dt_s: float
-) -> tuple[np.ndarray, str]:
-    """Counts per metre; and a remark, where the listed response is not believed."""
-    listed = channel.response.counts_per_metre(frequencies_hz)
+) -> tuple[np.ndarray, Problem | None]:
+    """Counts per metre; and a problem, where the listed response is not believed."""
+    try:
+        listed = channel.response.counts_per_metre(frequencies_hz)
+    except InputError as error:
+        raise InputError(error.as_warning(Code.UNUSABLE_RESPONSE)) from None
     if channel.rated is None:
-        return listed, ""
+        return listed, None
     # Near the Nyquist frequency a sound anti-alias filter falls away from the sensitivity too.
     top_hz = min(band.high_hz, 0.2 / dt_s)
     first, last = np.searchsorted(frequencies_hz, [min(band.low_hz, top_hz), top_hz])
     rated, passband = channel.rated.counts_per_metre(frequencies_hz), slice(first, last + 1)
-    remark = sensitivity_remark(listed[passband], rated[passband])
-    return rated if remark else listed, remark
+    if problem := sensitivity_problem(listed[passband], rated[passband]):
+        return rated, replace(problem, channels=(channel.code,))
+    return listed, None
 
 
 def _cm_per_count(gain: np.ndarray, frequencies_hz: np.ndarray, band: Band) -> np.ndarray:
     size = np.abs(gain)
-    require(np.isfinite(gain).all() and size.any(), "has a response that is zero or not a number")
+    require(
+        np.isfinite(gain).all() and size.any(),
+        warning(Code.UNUSABLE_RESPONSE, "has a response that is zero or not a number"),
+    )
     # A seismometer's response to displacement rises with frequency. Where it falls instead, above
     # the passband, there is a notch or an anti-alias filter, and dividing would raise noise.
     level = 0.5 * np.interp(band.high_hz, frequencies_hz, size)

@@ -2,15 +2,21 @@
 
 import numpy as np
 
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
+
 TOLERANCE = 0.05
 
 
-def sensitivity_remark(listed: np.ndarray, rated: np.ndarray) -> str:
-    """Why the rated response must stand in for the listed one; nothing, if they agree.
+def sensitivity_problem(listed: np.ndarray, rated: np.ndarray) -> Problem | None:
+    """Why the rated response must stand in for the listed one; None if the two agree.
 
-    Both are complex gains across the passband. The rated one is the instrument's analogue stages
-    at its stated sensitivity. Phase is not compared, as a digitiser's delay is no fault; a
-    reversed sign is.
+    Both are complex gains across the passband, in the same units. The rated one is the
+    instrument's analogue stages at its stated sensitivity. Phase is not compared, as a digitiser's
+    delay is no fault; a reversed sign is.
     """
     ratios = listed / rated
     worst = float(np.abs(ratios)[np.abs(np.abs(ratios) - 1).argmax()])
@@ -19,5 +25,8 @@ def sensitivity_remark(listed: np.ndarray, rated: np.ndarray) -> str:
     elif (ratios.real < -0.9).all():
         fault = "has the opposite sign to its stated sensitivity"
     else:
-        return ""
-    return f"its response {fault}; the analogue stages at that sensitivity are used"
+        return None
+    return warning(
+        Code.SENSITIVITY_MISMATCH,
+        f"its response {fault}; the analogue stages at that sensitivity are used",
+    )

@@ -9,6 +9,9 @@ from mtstudio.engine.appraisal.lune import screening_angle_deg
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.grid import Grid
 from mtstudio.engine.inversion.result import Solution
+from mtstudio.engine.problems import (
+    Problem,
+)
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.source.decomposition import DoubleCouple
 from mtstudio.engine.source.tensor import (
@@ -35,11 +38,11 @@ def as_dict(result: Result) -> dict[str, Any]:
     """What `mtstudio invert --json` prints. A number that does not exist is None."""
     settings, origin = result.settings, result.settings.origin
     stations = {fit.prepared.index: _station(fit) for fit in result.stations}
-    for index, reason in result.set_aside.items():
+    for index, problem in result.set_aside.items():
         choice = settings.stations[index]
         known = {"id": str(choice.station), "used": False, "shift_s": choice.shift_s}
         blank = dict.fromkeys(_station(result.stations[0]))
-        stations[index] = blank | known | {"set_aside": reason}
+        stations[index] = blank | known | {"set_aside": problem.reason}
     return {
         "format_version": FORMAT_VERSION,
         "mtstudio_version": __version__,
@@ -66,9 +69,24 @@ def as_dict(result: Result) -> dict[str, Any]:
         ],
         "grid": _cells(result.grid),
         "appraisal": appraisal_dict(result),
+        "problems": [_problem(problem) for problem in result.problems],
         "warnings": list(result.warnings),
         "notes": list(result.notes),
         "timings_s": dict(result.timings_s),
+    }
+
+
+def _problem(problem: Problem) -> dict[str, Any]:
+    return {
+        "severity": str(problem.severity),
+        "code": str(problem.code),
+        "stations": list(problem.stations),
+        "channels": list(problem.channels),
+        "files": list(problem.files),
+        "cause": problem.cause,
+        "remedy": problem.remedy,
+        "text": problem.text,
+        "parts": [_problem(part) for part in problem.parts],
     }
 
 
@@ -122,8 +140,8 @@ def _station(fit: StationFit) -> dict[str, Any]:
                 "used": used,
                 "variance_reduction": variance_reduction,
                 "snr": snr,
-                "best_lag_s": lag and lag.seconds,
-                "correlation": lag and lag.correlation,
+                "best_lag_s": lag.seconds if lag else None,
+                "correlation": lag.correlation if lag else None,
                 "shift_s": shift_s,
                 "weight": choice.weight * weight,
             }

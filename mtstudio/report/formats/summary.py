@@ -44,8 +44,8 @@ def summary(result: Result) -> str:
     for heading, rows in solution_rows(result).items():
         lines += ["", heading, *(f"  {label:<15}{value}" for label, value in rows)]
     lines += ["", _STATION_ROW.format(*_STATION_HEADINGS), *map(_station_line, result.stations)]
-    for index, reason in sorted(result.set_aside.items()):
-        lines.append(f"{settings.stations[index].station.label:<14}set aside: {reason}")
+    for index, problem in sorted(result.set_aside.items()):
+        lines.append(f"{settings.stations[index].station.label:<14}set aside: {problem.reason}")
     if rows := list(left_out_rows(settings)):
         lines += ["", "Left out", *(_wrapped(f"{name}: {text}") for name, text in rows)]
     return "\n".join([*lines, *(f"\n{table_text(table)}" for table in _appraisals(result)), ""])

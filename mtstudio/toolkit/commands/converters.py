@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from mtstudio.console import tell
+from mtstudio.console import tell_problems
 from mtstudio.engine.earth.geometry import RayPath, StationId, ray_path
 from mtstudio.engine.errors import require
 from mtstudio.io.foreign_greens import SW4_KEYS, Foreign, read_cps_tree, read_hspec96, read_sw4
@@ -19,16 +19,13 @@ _USAGE = "[par=FILE] net= sta= loc= stadb= velmod= evla= evlo="
 
 
 def _convert(arguments: KeyValues, read: Callable[[StationId, RayPath], Foreign]) -> None:
-    station, epicentre, (model, _) = (
-        find_station(arguments),
-        find_epicentre(arguments),
-        find_model(arguments),
-    )
+    station, epicentre = find_station(arguments), find_epicentre(arguments)
+    model = find_model(arguments).model
     place, _ = find_place(arguments, station)
-    library, warnings = foreign_library(
+    library, problems = foreign_library(
         read(station, ray_path(epicentre, place)), station, place, epicentre, model
     )
-    tell(warnings=warnings)
+    tell_problems(problems)
     name = library_name(station, model.name)
     write_library(Path(name), replace(library, model_folder=arguments.text("modeldb", "")))
     print(name)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from mtstudio.console import progress_bar, tell
+from mtstudio.console import progress_bar, tell_problems
 from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.io.glib import library_name, write_library
 from mtstudio.io.greens_traces import dump_traces
@@ -56,9 +56,9 @@ def run_many(arguments: list[str]) -> int:
 
 def _make(stations: list[KeyValues]) -> int:
     known = [*KEYS, "parfile", "executable_pathname"]
-    tell(warnings=(warning for arguments in stations for warning in unknown_keys(arguments, known)))
+    tell_problems(problem for keys in stations for problem in unknown_keys(keys, known))
     jobs = [library_job(arguments) for arguments in stations]
-    tell(note for job in jobs for note in job.notes)
+    tell_problems(each for job in jobs for each in job.notes)
     with progress_bar() as progress:
         libraries = compute_libraries([job.request for job in jobs], progress)
     for arguments, job, library in zip(stations, jobs, libraries, strict=True):
@@ -71,7 +71,8 @@ def _make(stations: list[KeyValues]) -> int:
         count, path = len(library.depths_km), library.path
         print(
             f"{name}: {path.distance_km:.1f} km, azimuth {path.azimuth_deg:.0f} deg, "
-            f"{count} depth{'s' * (count > 1)}, {library.start_s:.1f} to {library.end_s:.1f} s, "
+            f"{count} {'depths' if count > 1 else 'depth'}, "
+            f"{library.start_s:.1f} to {library.end_s:.1f} s, "
             f"up to {library.fmax_hz:g} Hz"
         )
     return 0

@@ -2,15 +2,27 @@
 
 import shlex
 from pathlib import Path
+from typing import NamedTuple
 
-from mtstudio.console import tell
+from mtstudio.console import warn
 from mtstudio.engine.errors import require
+from mtstudio.engine.problem_codes import Code
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.text import located, number, read_text
 from mtstudio.toolkit.arguments import command
 from mtstudio.toolkit.scripts import own_command, write_script
 
 _PASSED_ON = ("gmt5", "evid", "mysql", "oracle", "sqlite")
+
+
+class _Listed(NamedTuple):
+    """A solution of automt.txt. The best sorts last."""
+
+    fit_percent: float
+    shift_s: float
+    depth_km: float
+    degrees: str  # of freedom
+    line: int
 
 
 @command(
@@ -30,17 +42,18 @@ def run(arguments: KeyValues, _: list[Path]) -> None:
             words = lines[index].split()
             require(len(words) > 8, "a BEGIN line is cut short")
             fit, shift_s, depth_km = (number(words[i], "a value") for i in (4, 1, 2))
-            solutions.append((fit, shift_s, depth_km, words[8], index))
+            solutions.append(_Listed(fit, shift_s, depth_km, words[8], index))
     # A file may hold earlier loops for other source types; the last is the one that is meant.
-    solutions = [solution for solution in solutions if solution[3] == solutions[-1][3]]
+    solutions = [each for each in solutions if each.degrees == solutions[-1].degrees]
     fit, shift_s, depth_km, degrees, start = max(solutions)
     record = {
         key: rest.strip()
         for key, _, rest in (line.partition(" ") for line in reversed(lines[start : start + 40]))
     }
-    shifts_s = {solution[1] for solution in solutions}
+    shifts_s = {solution.shift_s for solution in solutions}
     if len(shifts_s) > 2 and shift_s in (min(shifts_s), max(shifts_s)):
-        tell(warnings=[f"the best origin shift, {shift_s:+g} s, lies on the edge of the loop"])
+        cause = f"the best origin shift, {shift_s:+g} s, lies on the edge of the loop"
+        warn(Code.EDGE_OF_GRID, cause)
 
     with located(path, start + 1):
         again = _arguments_of(record.get("CMDLINE", "")) or ["par=mtinv.par"]
@@ -69,5 +82,9 @@ def _arguments_of(record: str) -> list[str]:
     if mark or len(numbers.split()) < 5:
         return shlex.split(ours)
     shift, ctol, maxshift, use_snr, minsnr = numbers.split()[:5]
-    lags, snr = ["shift", f"ctol={ctol}", f"maxshift={maxshift}"], ["use_snr", f"minsnr={minsnr}"]
-    return ["par=mtinv.par", *lags * (shift == "1"), *snr * (use_snr == "1")]
+    words = ["par=mtinv.par"]
+    if shift == "1":
+        words += ["shift", f"ctol={ctol}", f"maxshift={maxshift}"]
+    if use_snr == "1":
+        words += ["use_snr", f"minsnr={minsnr}"]
+    return words

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mtstudio.console import tell
+from mtstudio.console import tell_problems
 from mtstudio.engine.appraisal.lune import (
     LATITUDES_DEG,
     LONGITUDES_DEG,
@@ -36,7 +36,7 @@ _KEYS = (
 @command(_USAGE, _KEYS, event_par=True)
 def run(arguments: KeyValues, _: list[Path]) -> None:
     result = solve(arguments, SourceType.FULL)
-    tell(warnings=result.warnings)
+    tell_problems(result.problems)
     lune = lune_map(result)
     write_file(Path("best.all.out"), "".join(_lines(lune)))
     if arguments.flag("doplt", True):

@@ -5,13 +5,26 @@ from pathlib import Path
 
 import numpy as np
 
-from mtstudio.console import tell
-from mtstudio.engine.errors import MissingError, listing, require
+from mtstudio.console import tell_problems
+from mtstudio.engine.errors import (
+    InputError,
+    MissingError,
+    require,
+    require_a_station,
+    set_aside,
+)
 from mtstudio.engine.greens.library import EXPLOSION_TERMS, GreensLibrary
 from mtstudio.engine.greens.synthetics import as_window
 from mtstudio.engine.inversion.least_squares import invert
-from mtstudio.engine.inversion.normal_equations import station_sums
-from mtstudio.engine.inversion.preparation import PreparedStation, gains_of, processing_of
+from mtstudio.engine.inversion.preparation import (
+    PreparedStation,
+    Steps,
+    prepare_station,
+)
+from mtstudio.engine.problems import (
+    Problem,
+    grouped,
+)
 from mtstudio.engine.progress import quietly
 from mtstudio.engine.settings import Rank, Settings, SourceType
 from mtstudio.engine.signal.recording import Recording
@@ -19,7 +32,7 @@ from mtstudio.io.key_values import KeyValues
 from mtstudio.toolkit import mtinv_output, prepared_files
 from mtstudio.toolkit.arguments import command
 from mtstudio.toolkit.commands.preparation import par_settings
-from mtstudio.workspace.greens.explosion_terms import explosion_warnings
+from mtstudio.workspace.greens.explosion_terms import explosion_problems
 from mtstudio.workspace.greens.libraries import shared_depths_km
 from mtstudio.workspace.result import Result
 
@@ -52,66 +65,51 @@ def run(arguments: KeyValues, _: list[Path]) -> None:
     if name := arguments.text("redraw", ""):
         mtinv_output.redraw(name, result, arguments)
         return
-    tell(warnings=result.warnings)
+    tell_problems(result.problems)
     mtinv_output.write_all(result, arguments)
 
 
 def solve(arguments: KeyValues, source: SourceType | None = None) -> Result:
-    settings, libraries, faults = _settings_and_libraries(arguments)
+    settings, libraries, failed = _settings_and_libraries(arguments)
     settings = replace(settings, source=source or settings.source)
     stations = []
     for number, library in libraries.items():
-        choice = settings.stations[number]
         try:
-            motion = prepared_files.read_data(number, choice, settings.origin)
+            stations.append(_from_files(settings, number, library.at_depths(settings.depths_km)))
         except MissingError as error:  # it failed earlier; a stale file is an error
-            faults[number] = str(error)
-            continue
-        library = library.at_depths(settings.depths_km)
-        greens = as_window(library, choice.rotational)
-        sums = station_sums(
-            motion,
-            greens,
-            gains_of(choice),
-            (settings.shifts_s[0] - choice.shift_s,),
-            choice.t_offset_s,
-        )
-        processing = processing_of(settings, choice, library.path, library.start_s, 0.0)
-        stations.append(
-            PreparedStation(
-                number,
-                choice,
-                Recording(library.place, ()),
-                processing,
-                library,
-                motion,
-                greens,
-                sums,
-            )
-        )
-    reasons = [
-        f"{settings.stations[i].station.label} is set aside: {why}" for i, why in faults.items()
-    ]
-    require(stations, listing("no station can be used", reasons))
-    result = invert(settings, stations)
-    checked = [] if arguments.find("fixisoz") else explosion_warnings(result, quietly)
+            failed[number] = set_aside(settings.stations[number].station, error)
+    require_a_station(stations, failed.values())
+    inversion = invert(settings, stations)
+    checked = [] if arguments.find("fixisoz") else explosion_problems(inversion, quietly)
     # Most shifts of a loop fit badly. mtbestfit repeats the one that matters, with its doubts.
-    doubts = () if arguments.flag("autoauth") else result.warnings
-    return Result(**vars(replace(result, warnings=(*reasons, *checked, *doubts))), set_aside=faults)
+    doubts = () if arguments.flag("autoauth") else inversion.problems
+    problems = grouped([*failed.values(), *checked, *doubts])
+    return Result(**vars(replace(inversion, problems=problems)), set_aside=failed)
+
+
+def _from_files(settings: Settings, number: int, ginv: GreensLibrary) -> PreparedStation:
+    """glib2inv and sacdata2inv have already done the processing."""
+    motion = prepared_files.read_data(number, settings.stations[number], settings.origin)
+    steps = Steps(
+        motion=lambda recording, processing: motion,
+        greens=lambda library, windowing: as_window(library, windowing.rotational),
+    )
+    return prepare_station(settings, number, Recording(ginv.place, ()), ginv, ginv.start_s, steps)
 
 
 def _settings_and_libraries(
     arguments: KeyValues,
-) -> tuple[Settings, dict[int, GreensLibrary], dict[int, str]]:
+) -> tuple[Settings, dict[int, GreensLibrary], dict[int, Problem]]:
     settings, degrees = par_settings(arguments), arguments.whole_number("mtdegfree", 5)
     require(degrees in SOURCES, f"mtdegfree must be 1, 5 or 6, not {degrees}")
-    libraries, faults, later_s = {}, {}, None
+    libraries, failed, later_s = {}, {}, None
     for number, station in enumerate(settings.stations):
         try:
             libraries[number], later_s = prepared_files.read_ginv(number, station)
         except MissingError as error:  # it failed earlier; a stale file is an error
-            faults[number] = str(error)
-    require(libraries, next(iter(faults.values()), ""))
+            failed[number] = set_aside(station.station, error)
+    if not libraries:
+        raise InputError(failed[0].reason)
     require(
         all(library.by_element == arguments.flag("special") for library in libraries.values()),
         "mtinv's `special` and glib2inv's `test_special` go together",
@@ -138,7 +136,7 @@ def _settings_and_libraries(
     )
     for library in libraries.values():
         settings = settings.with_model(library.model) if library.model else settings
-    return settings, libraries, faults
+    return settings, libraries, failed
 
 
 def _depth(arguments: KeyValues, key: str, depths_km: tuple[float, ...]) -> float | None:

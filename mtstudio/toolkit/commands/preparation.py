@@ -7,12 +7,22 @@ from pathlib import Path
 
 import numpy as np
 
-from mtstudio.console import tell
+from mtstudio.console import tell_problems
 from mtstudio.engine.earth.geometry import RayPath, ray_path
-from mtstudio.engine.errors import InputError, listing, require
+from mtstudio.engine.errors import (
+    InputError,
+    require,
+    require_a_station,
+    set_aside,
+)
 from mtstudio.engine.greens.library import GreensLibrary
 from mtstudio.engine.greens.synthetics import as_window, processed_library
 from mtstudio.engine.inversion.preparation import processing_of, windowing_of
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.progress import quietly
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
@@ -59,24 +69,31 @@ def par_settings(arguments: KeyValues) -> Settings:
 def _each_station(
     settings: Settings,
     stale: Callable[[int, StationSettings], Path],
-    work: Callable[[int, StationSettings], None],
+    work: Callable[[int, StationSettings], list[Problem]],
 ) -> None:
-    """One that fails loses its earlier file, and is left out of the inversion."""
-    faults = []
+    """Do the work for every station, and tell the problems that it returns.
+
+    A station that fails loses its earlier file, and so is left out of the inversion.
+    """
+    done, doubts, failures = [], [], []
     for number, station in enumerate(settings.stations):
         try:
-            work(number, station)
+            doubts += work(number, station)
+            done.append(station)
         except InputError as error:
             stale(number, station).unlink(missing_ok=True)
-            faults.append(f"{station.station.label} is set aside: {error}")
-    require(len(faults) < len(settings.stations), listing("no station can be used", faults))
-    tell(warnings=faults)
+            failures.append(set_aside(station.station, error))
+    require_a_station(done, failures)
+    tell_problems(doubts + failures)
 
 
 def _libraries_here(special: bool) -> list[LibraryFile]:
-    files = scan([Path()], depth=2 * special).only(Kind.ELEMENT_GREENS if special else Kind.LIBRARY)
-    found, faults = library_files(files)
-    tell(warnings=faults)
+    if special:
+        files = scan([Path()], depth=2).only(Kind.ELEMENT_GREENS)
+    else:
+        files = scan([Path()], depth=0).only(Kind.LIBRARY)
+    found, problems = library_files(files)
+    tell_problems(problems)
     return found
 
 
@@ -98,12 +115,10 @@ def glib2inv(arguments: KeyValues, _: list[Path]) -> None:
         "dumpsac needs a mechanism on the par file's EV or MT line",
     )
 
-    def process(number: int, station: StationSettings) -> None:
+    def process(number: int, station: StationSettings) -> list[Problem]:
         own = libraries_for(station, files)
-        require(
-            own,
-            f"there is no {library_name(station.station, station.model_name)}{'.*.grn' * special}",
-        )
+        name = library_name(station.station, station.model_name)
+        require(own, f"there is no {name}.*.grn" if special else f"there is no {name}")
         library = load_library(own[0])
         at_depths = replace(settings, depths_km=library.depths_km)
         elsewhere = why_elsewhere(library, settings.origin.epicentre, None)
@@ -111,14 +126,15 @@ def glib2inv(arguments: KeyValues, _: list[Path]) -> None:
             not station.rotational or library.rotations is not None,
             f"{own[0].path} has no rotational traces; give mkgrnlib `rotational`",
         )
-        if doubt := elsewhere or why_unfit(library, station, at_depths, library.start_s):
-            tell(warnings=[f"{own[0].path.name} may mislead: {doubt}"])
         processed = processed_library(library, windowing_of(at_depths, station, library.start_s))
         prepared_files.write_ginv(number, station, processed, settings.second_source_s)
         if arguments.flag("dumpgrn"):
             dump_traces(prepared_files.ginv_path(number, station), processed, number)
         if arguments.flag("dumpsac"):
             _dump_synthetics(settings, station, processed)
+        if doubt := elsewhere or why_unfit(library, station, at_depths, library.start_s):
+            return [warning(Code.UNFIT_LIBRARY, doubt).in_file(own[0].path, "may mislead")]
+        return []
 
     _each_station(settings, prepared_files.ginv_path, process)
 
@@ -148,10 +164,10 @@ def sacdata2inv(arguments: KeyValues, _: list[Path]) -> None:
         arguments.path(key) if arguments.find(key) else None for key in ("path", "respdir")
     )
     holdings = read_holdings(recordings_near(arguments.path("par"), data, responses), quietly)
-    tell(warnings=holdings.warnings)
+    tell_problems(holdings.problems)
     files, origin, snr_lines = _libraries_here(False), settings.origin, list[str]()
 
-    def process(number: int, s: StationSettings) -> None:
+    def process(number: int, s: StationSettings) -> list[Problem]:
         recording = recording_of(
             holdings,
             s.station,
@@ -167,10 +183,9 @@ def sacdata2inv(arguments: KeyValues, _: list[Path]) -> None:
             path = ray_path(origin.epicentre, recording.place)
             start_s = window_start_s(settings, s, path.distance_km)
         else:
-            raise InputError("no file gives its coordinates")
+            raise InputError(warning(Code.NO_COORDINATES, "no file gives its coordinates"))
         processing = processing_of(settings, s, path, start_s, _LONGEST_LAG_S)
         motion = ground_motion(recording, processing)
-        tell(warnings=[f"{s.station.label}: {note}" for note in (*recording.notes, *motion.notes)])
         prepared_files.write_data(number, s, origin, motion)
         snr_lines.extend(
             _snr_lines(s, recording.channels[0].code[:-1], path, motion, processing.signal_s)
@@ -188,6 +203,7 @@ def sacdata2inv(arguments: KeyValues, _: list[Path]) -> None:
                     kuser0=OWN_MARK,
                     dist=path.distance_km,
                 )
+        return [each.at_station(s.station) for each in (*recording.problems, *motion.problems)]
 
     _each_station(settings, prepared_files.data_path, process)
     write_file(Path("snr.out"), "".join(snr_lines))

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mtstudio.console import tell
+from mtstudio.console import warn
 from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.signal.continuity import covering_run, join_segments
 from mtstudio.io import sac
 from mtstudio.io.channels import Segment
@@ -44,11 +45,11 @@ def sacmerge(arguments: KeyValues, _: list[Path]) -> None:
             "the files differ in their rate, or lie more than a minute apart"
         ) from None
     if len(pieces) > 1:
-        tell(
-            warnings=[
-                "the files leave a gap, or disagree where they overlap; a line bridges it, "
-                "or the first holds"
-            ]
+        warn(
+            Code.GAP,
+            "the files leave a gap, or disagree where they overlap; a line bridges it, or the "
+            "first holds",
+            files=[first.file, second.file],
         )
     path = Path(arguments.text("out", "") or rdseed_name(first).replace(".D.SAC", ".M.SAC"))
     require(not path.exists(), f"{path} exists; name another with out=")
@@ -76,7 +77,7 @@ def renamesac(arguments: KeyValues, paths: list[Path]) -> None:
     for path in paths:
         target = path.with_name(rdseed_name(sac.read_sac(path)))
         if target.exists() and target != path:
-            tell(warnings=[f"{path} keeps its name, because {target} exists"])
+            warn(Code.FILE_EXISTS, f"{path} keeps its name, because {target} exists", files=[path])
             continue
         with located(path):
             try:

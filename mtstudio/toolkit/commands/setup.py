@@ -5,9 +5,13 @@ import os
 import re
 from pathlib import Path
 
-from mtstudio.console import Parser, tell
+from mtstudio.console import Parser, tell_problems
 from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.engine.errors import require
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    warning,
+)
 from mtstudio.engine.settings import (
     DEFAULT_REDUCTION_KM_S,
     Origin,
@@ -105,19 +109,21 @@ def setup_mt(arguments: list[str]) -> int:
     p.add_argument("--hspec96", action="store_true", help="also write scripts for CPS's hspec96")
     known = [name for action in p._actions for name in action.option_strings]
     strays = [a for a in arguments if re.match(r"--?[A-Za-z]", a) and a not in known]
-    tell(warnings=[unknown_argument(stray, known) for stray in strays])
+    tell_problems(unknown_argument(stray, known) for stray in strays)
     options = p.parse_intermixed_args([a for a in arguments if a not in strays])
     origin, band = Origin(utc_time(options.ot), Place(*options.ev), options.z), Band(*options.fil)
     by_path = asks_for_paths(options.mod) and not options.hspec96
-    model = None if by_path else stated_model(options.mod, [Path()])[0]
+    model = None if by_path else stated_model(options.mod, [Path()]).model
     name = model.name if model else options.mod
 
-    places = {}
+    places, problems = {}, []
     for segment in map(read_sac, dict.fromkeys(options.files)):
         if segment.place is None:
-            tell(warnings=[f"{segment.file} has no station coordinates, and is left out"])
+            cause = f"{segment.file} has no station coordinates, and is left out"
+            problems.append(warning(Code.NO_COORDINATES, cause, files=[segment.file]))
         else:
             places[segment.station] = segment.place
+    tell_problems(problems)
     require(places, "no file has station coordinates")
     distances = {
         station: ray_path(origin.epicentre, place).distance_km for station, place in places.items()

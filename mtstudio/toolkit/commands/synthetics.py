@@ -4,10 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from mtstudio.console import tell
+from mtstudio.console import warn
 from mtstudio.engine.errors import require
 from mtstudio.engine.greens.library import GreensLibrary
 from mtstudio.engine.greens.synthetics import terms_of, with_source_time
+from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.source.decomposition import compose, decompose
 from mtstudio.engine.source.source_time import SourceTime
 from mtstudio.engine.source.tensor import Plane, Tensor, moment_of_magnitude
@@ -87,7 +88,7 @@ def grnlib2sac(arguments: KeyValues, _: list[Path]) -> None:
             samples,
             dated,
             cmpaz=azimuth_deg,
-            cmpinc=90 * (letter != "Z"),
+            cmpinc=0 if letter == "Z" else 90,
             kuser0=None if dated and letter in "ZNE" else OWN_MARK,
         )
 
@@ -109,7 +110,8 @@ def _tensor(arguments: KeyValues) -> Tensor:
     percent, mw = arguments.number("piso") if kind == 2 else 0.0, arguments.number("mw")
     require(abs(percent) <= 100 and abs(mw) <= 12, "Piso must be -100 to 100, and Mw at most 12")
     if 0 < abs(percent) <= 1:
-        tell(warnings=[f"Piso={percent:g} is taken as {percent:g} per cent, not as a fraction"])
+        cause = f"Piso={percent:g} is taken as {percent:g} per cent, not as a fraction"
+        warn(Code.ARGUMENT_REINTERPRETED, cause)
     return compose(plane, mw, percent / 100)
 
 

@@ -1,13 +1,19 @@
 """`unpack`: a download, sorted into MTINV's Data and Resp folders."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from mtstudio.console import tell
+from mtstudio.console import tell_problems
 from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.progress import quietly
-from mtstudio.engine.signal.sensitivity import sensitivity_remark
+from mtstudio.engine.signal.sensitivity import sensitivity_problem
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io import sac
 from mtstudio.io.channels import Instrument
@@ -26,11 +32,13 @@ from mtstudio.workspace.inputs.recordings import read_holdings
 _REGIONAL_BAND_HZ = np.geomspace(0.02, 0.1, 7)
 
 
-def _write_new(path: Path, content: bytes | str) -> None:
+def _write_new(path: Path, content: bytes | str) -> list[Problem]:
+    """A file that exists stays, with a warning if it holds something else."""
     if not path.exists():
         write_file(path, content)
     elif read_bytes(path) != (content.encode() if isinstance(content, str) else content):
-        tell(warnings=[f"{path} exists and is left as it is"])
+        return [warning(Code.FILE_EXISTS, f"{path} exists and is left as it is", files=[path])]
+    return []
 
 
 @command(
@@ -43,9 +51,9 @@ def unpack(arguments: KeyValues, paths: list[Path]) -> None:
     holdings = read_holdings(files, quietly)
     require(
         holdings.segments,
-        holdings.warnings[0] if holdings.warnings else "there are no waveforms to unpack",
+        holdings.problems[0] if holdings.problems else "there are no waveforms to unpack",
     )
-    tell(warnings=holdings.warnings)
+    problems = list(holdings.problems)
     places, as_sac = {}, set(files.of(Kind.SAC))
     for segment in holdings.segments:
         time_s, path = segment.counts.start_s, Path("Data", rdseed_name(segment))
@@ -58,7 +66,7 @@ def unpack(arguments: KeyValues, paths: list[Path]) -> None:
         if place := segment.place or (instrument.place if instrument else None):
             places[segment.station] = place
         if segment.file in as_sac:
-            _write_new(path, read_bytes(segment.file))
+            problems += _write_new(path, read_bytes(segment.file))
         elif not path.exists():
             header = (
                 {"stla": place.latitude, "stlo": place.longitude, "stel": place.elevation_m}
@@ -78,8 +86,9 @@ def unpack(arguments: KeyValues, paths: list[Path]) -> None:
                 **header,
             )
         if instrument is not None and instrument.response is not None:
-            _write_response(instrument)
-    _write_new(Path("Data/rdseed.stations"), station_list_text(places))
+            problems += _write_response(instrument)
+    problems += _write_new(Path("Data/rdseed.stations"), station_list_text(places))
+    tell_problems(problems)
     print(
         f"{len(holdings.segments)} waveforms of "
         f"{len({s.station.site for s in holdings.segments})} stations in Data, and their "
@@ -87,28 +96,29 @@ def unpack(arguments: KeyValues, paths: list[Path]) -> None:
     )
 
 
-def _write_response(instrument: Instrument) -> None:
+def _write_response(instrument: Instrument) -> list[Problem]:
     station, response = instrument.station, instrument.response
     name = safe_name(
         f"SAC_PZs_{station.network}_{station.station}_{instrument.channel}_{station.location}_"
     )
     if not isinstance(response, StagedResponse):
-        _write_new(Path("Resp", name), read_bytes(instrument.file))
-        return
+        return _write_new(Path("Resp", name), read_bytes(instrument.file))
     codes = {
         "NETWORK": station.network,
         "STATION": station.station,
         "LOCATION": station.location,
         "CHANNEL": instrument.channel,
     }
+    problems = []
     try:
-        rated, remark = instrument.rated, ""
-        if isinstance(rated, RatedResponse):
+        if isinstance(rated := instrument.rated, RatedResponse):
             gains = (each.counts_per_metre(_REGIONAL_BAND_HZ) for each in (response, rated))
-            remark = sensitivity_remark(*gains)
-        trusted = rated if remark and isinstance(rated, RatedResponse) else response
-        _write_new(Path("Resp", name), pole_zero_text(as_poles_and_zeros(trusted), codes))
-        if remark:
-            tell(warnings=[f"{station.label} {instrument.channel}: {remark}"])
+            if mismatch := sensitivity_problem(*gains):
+                problems.append(replace(mismatch, channels=(instrument.channel,)))
+                response = rated
+        text = pole_zero_text(as_poles_and_zeros(response), codes)
     except InputError as error:
-        tell(warnings=[f"{station.label} {instrument.channel} {error}"])
+        problem = error.as_warning(Code.UNUSABLE_RESPONSE).in_channel(instrument.channel)
+        return [problem.at_station(station)]
+    problems = [problem.at_station(station) for problem in problems]
+    return problems + _write_new(Path("Resp", name), text)

@@ -1,25 +1,39 @@
 """Errors, warnings and notes in one list."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    Severity,
+    grouped,
+    note,
+)
 from mtstudio.ui.documents import Documents
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import theme
+from mtstudio.ui.widgets import plain_tip
+from mtstudio.workspace.analysis import UNFINISHED_PAR
 from mtstudio.workspace.dropped_files import Opening
+
+_MOST_DETAILS = 25  # lines of a tooltip
 
 
 class ProblemsPanel(QListWidget):
-    """A click on a line about a station selects that station."""
+    """A click on a line selects the stations that it is about. Its tooltip has the remedy."""
 
     counted = Signal(int)
 
     def __init__(self, session: Session, documents: Documents) -> None:
         super().__init__()
         self._session = session
-        self._errors: list[str] = []  # of opening and saving
-        self._notes: list[str] = []
+        self._errors: list[Problem] = []  # of opening and saving
+        self._of_opening: list[Problem] = []
+        self._listed: list[Problem] = []  # by row
         self._shown: object = None
         self.setWordWrap(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -33,7 +47,7 @@ class ProblemsPanel(QListWidget):
         return [self.item(row).text() for row in range(self.count())]
 
     def add_error(self, message: str) -> None:
-        self._errors.append(message)
+        self._errors.append(Problem(Severity.ERROR, Code.FAILED, message))
         self._refresh()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -42,32 +56,50 @@ class ProblemsPanel(QListWidget):
             self._refresh()
 
     def _opened(self, opening: Opening) -> None:
-        earlier = [] if opening.is_new else self._notes
-        self._errors, self._notes = [], [*earlier, f"Taken: {opening.taken}", *opening.notes]
+        earlier = [] if opening.is_new else self._of_opening
+        taken = note(Code.FILES_TAKEN, opening.taken, subject="Taken")
+        self._errors, self._of_opening = [], [*earlier, taken, *opening.problems]
         self._refresh()
 
     def _select(self, item: QListWidgetItem) -> None:
         stations = self._session.settings.stations if self._session.settings else ()
-        words = item.text().replace(":", " ").split()
-        if named := [i for i, choice in enumerate(stations) if choice.station.label in words]:
+        concerned = self._listed[self.row(item)].stations
+        if named := [i for i, choice in enumerate(stations) if str(choice.station) in concerned]:
             self._session.select(named)
 
-    def _refresh(self) -> None:
-        session, colours = self._session, theme()
-        result = None if session.failure else session.result
-        errors = [*self._errors, *filter(None, [session.failure])]
+    def _problems(self) -> list[Problem]:
+        """The errors first, and the notes last."""
+        session, problems = self._session, [*self._errors, *self._of_opening]
+        if session.failure:
+            problems.append(Problem(Severity.ERROR, Code.NO_SOLUTION, session.failure))
+        elif session.result:
+            problems += session.result.problems
         if session.analysis is not None and session.analysis.draft is not None:
-            errors.append("the par file's text has a fault, so its last good version holds")
-        warnings = result.warnings if result else ()
-        groups = (
-            ("Error", colours.error, errors),
-            ("Warning", colours.warning, warnings),
-            ("Note", colours.muted, (*self._notes, *(result.notes if result else ()))),
-        )
-        if groups != self._shown:
-            self._shown = groups
-            self.clear()
-            for kind, colour, messages in groups:
-                for message in messages:
-                    QListWidgetItem(f"{kind}: {message}", self).setForeground(QColor(colour))
-            self.counted.emit(len(errors) + len(warnings))
+            problems.append(replace(UNFINISHED_PAR, severity=Severity.ERROR))
+        return sorted(grouped(problems), key=lambda problem: list(Severity).index(problem.severity))
+
+    def _refresh(self) -> None:
+        problems, colours = self._problems(), theme()
+        if (problems, colours) == self._shown:
+            return
+        self._listed, self._shown = problems, (problems, colours)
+        colour_of = {
+            Severity.ERROR: colours.error,
+            Severity.WARNING: colours.warning,
+            Severity.NOTE: colours.muted,
+        }
+        self.clear()
+        for problem in problems:
+            item = QListWidgetItem(f"{problem.severity.capitalize()}: {problem.text}", self)
+            item.setForeground(QColor(colour_of[problem.severity]))
+            if details := _details(problem):
+                item.setToolTip(plain_tip(details))
+        self.counted.emit(sum(problem.severity is not Severity.NOTE for problem in problems))
+
+
+def _details(problem: Problem) -> str:
+    """The remedy; and each station's own words, where a line gives only an example of them."""
+    lines = [f"Remedy: {problem.remedy}"] if problem.remedy else []
+    if any(part.reason != problem.reason for part in problem.parts):
+        lines += [part.text for part in problem.parts[:_MOST_DETAILS]]
+    return "\n".join(lines)

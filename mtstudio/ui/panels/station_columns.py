@@ -70,30 +70,31 @@ def _left_out(row: Row) -> str:
         return station_text(row.choice) or ("set aside" if row.remark else "")
     flags = zip(COMPONENTS, row.fit.prepared.motion.available, row.choice.why_off, strict=True)
     lacking = "".join(component for component, has, why in flags if not has and not why)
-    return "; ".join(filter(None, [station_text(row.choice), lacking and f"{lacking}: unusable"]))
+    unusable = f"{lacking}: unusable" if lacking else ""
+    return "; ".join(filter(None, [station_text(row.choice), unusable]))
 
 
 COLUMNS = (
     Column(
         "Station", "Ticked: in use. Otherwise only predicted", lambda r: r.choice.station.label, str
     ),
-    Column("km", "Distance", lambda r: r.path and r.path.distance_km, fixed),
+    Column("km", "Distance", lambda r: r.path.distance_km if r.path else None, fixed),
     Column(
         "Az°",
         "Azimuth from the source",
-        lambda r: r.path and round(r.path.azimuth_deg) % 360,
+        lambda r: round(r.path.azimuth_deg) % 360 if r.path else None,
         fixed,
     ),
     Column(
         "SNR",
         "Of the best component, in the passband",
-        lambda r: r.fit and r.fit.best_snr,
-        lambda v: fixed(v, int(v < 9.95)),
+        lambda r: r.fit.best_snr if r.fit else None,
+        lambda v: fixed(v, 1 if v < 9.95 else 0),
     ),
     Column(
         "VR %",
         "Variance reduction",
-        lambda r: r.fit and r.fit.variance_reduction,
+        lambda r: r.fit.variance_reduction if r.fit else None,
         percent_text,
     ),
     Column(
@@ -175,11 +176,11 @@ def station_rows(settings: Settings, result: Result | None) -> list[Row]:
         if choice.station != old.station:
             continue
         if fit := fits.get(i):
-            remark = fit.veto and f"Only predicted: {fit.veto}"
+            remark = f"Only predicted: {fit.veto.reason}" if fit.veto else ""
             rows[i] = Row(choice, fit, fit.prepared.library.path, remark)
         else:
             place = result.places.get(i)
             path = ray_path(settings.origin.epicentre, place) if place else None
-            remark = f"Set aside: {result.set_aside[i]}" if i in result.set_aside else ""
+            remark = f"Set aside: {result.set_aside[i].reason}" if i in result.set_aside else ""
             rows[i] = Row(choice, None, path, remark)
     return rows

@@ -177,7 +177,9 @@ class StationTable(QTableWidget):
         widths = [self._fill(position, rows[index]) for position, index in enumerate(self.indices)]
         for column, needed in enumerate(zip(*widths, strict=True)):
             title = self.fontMetrics().horizontalAdvance(COLUMNS[column].title) + 10
-            least = max(*needed, title + 12 * (column == header.sortIndicatorSection()))
+            if column == header.sortIndicatorSection():
+                title += 12  # for the arrow
+            least = max(*needed, title)
             if (
                 least > self.columnWidth(column)
                 or self.columnWidth(column) == header.defaultSectionSize()
@@ -195,8 +197,8 @@ class StationTable(QTableWidget):
         if reasons := station_text(choice, EXPLANATIONS):
             tip = "\n".join(filter(None, [f"Left out: {reasons}", tip]))
         if row.fit and not all(row.fit.prepared.motion.available):
-            notes = (*row.fit.prepared.recording.notes, *row.fit.prepared.motion.notes)
-            tip = "\n".join(filter(None, [tip, *notes]))
+            problems = (*row.fit.prepared.recording.problems, *row.fit.prepared.motion.problems)
+            tip = "\n".join(filter(None, [tip, *(problem.reason for problem in problems)]))
         # Most edits change nothing in most rows but their VR.
         rest = choice, row.path, row.fit and row.fit.snr, colour, tip, self._session.stale
         same, self._cells[position, -1] = self._cells.get((position, -1)) == rest, rest
@@ -207,14 +209,14 @@ class StationTable(QTableWidget):
             value = column.value(row)
             stale = self._session.stale and column.title in ("SNR", "VR %")
             text = "" if value is None else "…" if stale else column.text(value)
-            state = text, colour, tip, c or (choice.used, choice.removed)
+            state = text, colour, tip, (choice.used, choice.removed) if c == 0 else None
             if self._cells.get((position, c)) == state:
                 continue
             self._cells[position, c] = state
             item = self.item(position, c) or self._new_item(position, c)
             item.setText(text)
             item.setForeground(QColor(state[1]))
-            item.setToolTip(tip and plain_tip(tip))
+            item.setToolTip(plain_tip(tip) if tip else "")
             widths[c] = self.fontMetrics().horizontalAdvance(text) + (30 if c == 0 else 10)
             if c == 0:
                 on = choice.used and not choice.removed

@@ -3,6 +3,11 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QLabel, QProgressBar, QWidget
 
+from mtstudio.engine.problems import (
+    Severity,
+    grouped,
+    texts,
+)
 from mtstudio.ui.documents import Documents
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import theme
@@ -11,6 +16,9 @@ from mtstudio.workspace.dropped_files import Opening
 
 _BLINK_MS = 120  # work shorter than this shows no progress
 _READ_MS = 20000
+
+
+_MOST_WARNINGS = 3  # in the banner
 
 
 class ProgressStrip(QWidget):
@@ -91,7 +99,10 @@ class Banner(QFrame):
 
     def _opened(self, opening: Opening) -> None:
         missing = f" Still missing: {'; '.join(opening.missing)}." if opening.missing else ""
-        advice = "".join(f" {note}." for note in opening.advice)
+        warnings = texts(grouped(opening.problems), Severity.WARNING)
+        advice = "".join(f" {text}." for text in warnings[:_MOST_WARNINGS])
+        if len(warnings) > _MOST_WARNINGS:
+            advice += " Problems lists more."
         self._clear()
         if missing or advice:
             self.tell(f"Taken: {opening.taken}.{missing}{advice}", "warning")

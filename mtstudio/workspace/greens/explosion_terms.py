@@ -8,6 +8,11 @@ from mtstudio.engine.greens.library import EXPLOSION_TERMS, LibraryRequest
 from mtstudio.engine.greens.synthetics import Windowing, window_greens
 from mtstudio.engine.inversion.preparation import windowing_of
 from mtstudio.engine.inversion.result import Inversion
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.progress import Progress
 from mtstudio.workspace.greens import cache
 from mtstudio.workspace.greens.libraries import request_for
@@ -17,8 +22,8 @@ _Job = tuple[LibraryRequest, Windowing]
 _sizes: dict[_Job, np.ndarray] = {}  # by depth
 
 
-def explosion_warnings(result: Inversion, progress: Progress) -> list[str]:
-    """Each library from a file of a layered-model code is held against ours for its model."""
+def explosion_problems(result: Inversion, progress: Progress) -> list[Problem]:
+    """Hold each library that was read from a file against our own terms for its model."""
     settings, best = result.settings, result.best
     if not settings.needs_isotropic_term or settings.forward:
         return []
@@ -38,7 +43,7 @@ def explosion_warnings(result: Inversion, progress: Progress) -> list[str]:
                 (replace(request, path=library.path), windowing_of(settings, choice, start_s))
             )
     factors = {
-        fit.prepared.library.station.label: float(
+        fit.prepared.library.station: float(
             np.linalg.norm(fit.prepared.greens.traces[result.cell[0], EXPLOSION_TERMS])
             / sizes[result.cell[0]]
         )
@@ -47,12 +52,15 @@ def explosion_warnings(result: Inversion, progress: Progress) -> list[str]:
     if not (wrong := [name for name in factors if abs(factors[name] - 1) > _TOLERANCE]):
         return []
     worst = max(wrong, key=lambda name: abs(factors[name] - 1))
-    return [
-        f"The explosion terms of {worst}'s library are {factors[worst]:.2f} times those of its own "
-        f"model at {best.depth_km:g} km"
-        + f", and those of {len(wrong) - 1} more are off too" * (len(wrong) > 1)
-        + ", which biases the isotropic part; make the libraries again with mtstudio mkgrnlib"
-    ]
+    cause = (
+        f"The explosion terms of {worst.label}'s library are {factors[worst]:.2f} times those of "
+        f"its own model at {best.depth_km:g} km"
+    )
+    if len(wrong) > 1:
+        cause += f", and those of {len(wrong) - 1} more are off too"
+    cause += ", which biases the isotropic part"
+    remedy = "make the libraries again with mtstudio mkgrnlib"
+    return [warning(Code.EXPLOSION_TERMS, cause, remedy, stations=wrong)]
 
 
 def _our_sizes(jobs: list[_Job], progress: Progress) -> list[np.ndarray]:

@@ -7,9 +7,14 @@ from pathlib import Path
 
 from mtstudio.engine.earth.geometry import Place, RayPath, StationId, ray_path
 from mtstudio.engine.earth.model import VelocityModel
-from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.errors import InputError, listing, require
 from mtstudio.engine.greens.compute import library_of
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest, ToolkitControls
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.progress import Progress
 from mtstudio.io.foreign_greens import Foreign, read_cps_tree, read_hspec96, read_sw4
 from mtstudio.io.glib import MOST_SAMPLES, library_name, write_library
@@ -34,21 +39,23 @@ class Program(StrEnum):
 
 def foreign_library(
     foreign: Foreign, station: StationId, place: Place, epicentre: Place, model: VelocityModel
-) -> tuple[GreensLibrary, list[str]]:
-    """The model fills the header. It need not be the one that the traces were computed with."""
-    signal, path, warnings = foreign.stacked(), ray_path(epicentre, place), list(foreign.warnings)
+) -> tuple[GreensLibrary, list[Problem]]:
+    """Another program's traces as a library, and what is doubtful about them.
+
+    The model only fills the header. It need not be the one that they were computed with.
+    """
+    signal, path, problems = foreign.stacked(), ray_path(epicentre, place), list(foreign.problems)
     if foreign.distance_km is not None:
         if abs(foreign.distance_km - path.distance_km) > max(_FAR_OFF * path.distance_km, 1):
-            warnings.append(
-                f"{station.label} is at {path.distance_km:.1f} km, but its Green's "
-                f"functions are for {foreign.distance_km:g} km"
+            cause = (
+                f"it is at {path.distance_km:.1f} km, but its Green's functions are for "
+                f"{foreign.distance_km:g} km"
             )
+            problems.append(warning(Code.GREENS_DISTANCE, cause).at_station(station))
         path = replace(path, distance_km=foreign.distance_km)
     if signal.samples.shape[-1] > MOST_SAMPLES:
-        warnings.append(
-            f"{station.label}: a library holds only the first "
-            f"{MOST_SAMPLES * signal.dt_s:.0f} s of the traces"
-        )
+        cause = f"a library holds only the first {MOST_SAMPLES * signal.dt_s:.0f} s of the traces"
+        problems.append(warning(Code.GREENS_CUT_SHORT, cause).at_station(station))
     traces = signal.samples[..., :MOST_SAMPLES]
     request = LibraryRequest(
         station,
@@ -62,7 +69,7 @@ def foreign_library(
         traces.shape[-1],
         0.0,
     )
-    return replace(library_of(request, traces), controls=ToolkitControls(0, 0, 0, 0)), warnings
+    return replace(library_of(request, traces), controls=ToolkitControls(0, 0, 0, 0)), problems
 
 
 @dataclass(frozen=True)
@@ -74,39 +81,36 @@ class Import:
     velocity: bool = False
 
 
-def imported_files(result: Result, job: Import, progress: Progress) -> tuple[Files, list[str]]:
-    """Converted for the result's stations where they need it; and remarks."""
+def imported_files(result: Result, job: Import, progress: Progress) -> tuple[Files, list[Problem]]:
+    """The libraries to import, converted for the result's stations where they need it."""
     if job.program is Program.READY:
         return scan([job.path]).only(*GREENS), []
     return _convert(result, job, progress)
 
 
-def with_greens(analysis: Analysis, files: Files, remarks: list[str]) -> tuple[Analysis, list[str]]:
+def with_greens(
+    analysis: Analysis, files: Files, earlier: list[Problem]
+) -> tuple[Analysis, list[Problem]]:
     """The analysis with its stations given these Green's functions, at their depths."""
     found, faults = library_files(files)
     settings = analysis.settings
     own = {i: file for i, s in enumerate(settings.stations) for file in found if is_for(file, s)}
-    require(
-        own, "\n  ".join(["nothing there is for this event's stations", *(remarks + faults)[:4]])
-    )
+    require(own, listing("nothing there is for this event's stations", earlier + faults, 4))
     depths = shared_depths_km(own.values())
     require(depths, "the stations' Green's functions have no depth in common")
     for index, file in own.items():
         settings = settings.with_station(index, model_name=file.model_name)
-    others = [
-        s.station.label for i, s in enumerate(settings.stations) if i not in own and not s.removed
-    ]
-    remarks = remarks + [f"These keep their own Green's functions: {', '.join(others)}"] * bool(
-        others
-    )
+    problems = list(earlier)
+    others = [s.station for i, s in enumerate(settings.stations) if i not in own and not s.removed]
+    if others:
+        cause = f"These keep their own Green's functions: {', '.join(s.label for s in others)}"
+        problems.append(warning(Code.OWN_GREENS_KEPT, cause, stations=others))
     imported = replace(analysis, files=files + analysis.files)
-    return imported.with_settings(settings.with_changes(depths_km=depths)), list(
-        dict.fromkeys(remarks + faults)
-    )
+    return imported.with_settings(settings.with_changes(depths_km=depths)), problems + faults
 
 
-def _convert(result: Result, job: Import, progress: Progress) -> tuple[Files, list[str]]:
-    settings, name, written, remarks = result.settings, one_word(job.name), [], []
+def _convert(result: Result, job: Import, progress: Progress) -> tuple[Files, list[Problem]]:
+    settings, name, written, problems = result.settings, one_word(job.name), [], []
     require(
         name and settings.model(name) is None,
         "give the imported Green's functions a name that no model has",
@@ -121,18 +125,18 @@ def _convert(result: Result, job: Import, progress: Progress) -> tuple[Files, li
         require(not path.exists(), f"{path} exists; choose another name or folder")
         try:
             model = (
-                settings.model(settings.stations[index].model_name) or stated_model("wus", [])[0]
+                settings.model(settings.stations[index].model_name) or stated_model("wus", []).model
             )
-            library, warnings = foreign_library(
+            library, doubts = foreign_library(
                 read(station, ray_path(epicentre, place)), station, place, epicentre, model
             )
         except InputError as error:
-            remarks.append(f"{station.label}: {error}")
+            problems.append(error.as_warning(Code.NOT_IMPORTED).at_station(station))
             continue
         write_library(path, replace(library, model_name=name, model=None))
         written.append(path)
-        remarks += warnings
-    return scan(written), remarks
+        problems += doubts
+    return scan(written), problems
 
 
 def _reader(job: Import) -> Callable[[StationId, RayPath], Foreign]:

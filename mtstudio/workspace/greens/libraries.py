@@ -8,8 +8,13 @@ import numpy as np
 from mtstudio.engine.earth.flattening import same_medium
 from mtstudio.engine.earth.geometry import Place, earliest_arrival_s, ray_path
 from mtstudio.engine.earth.model import VelocityModel
-from mtstudio.engine.errors import InputError
+from mtstudio.engine.errors import InputError, unreadable
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest, first_sample_s
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.recording import Recording
 from mtstudio.io.element_greens import peek_element_sets, read_element_set
@@ -23,15 +28,19 @@ _WAVES_PASSED_KM_S = 1.6
 _PRECURSOR_CYCLES = 12.0  # of fmax: the roll-off rings this long before the first arrival
 
 
-def library_files(files: Files) -> tuple[list[LibraryFile], list[str]]:
-    """Sets of Mij traces first, as those are never found by chance; and what cannot be read."""
+def library_files(files: Files) -> tuple[list[LibraryFile], list[Problem]]:
+    """The libraries among the files, and those that cannot be read.
+
+    Sets of Mij traces come first, as those are never found by chance.
+    """
     found, faults = peek_element_sets(files.of(Kind.ELEMENT_GREENS))
+    problems = [warning(Code.UNREADABLE_FILE, x) for x in faults]
     for path in files.of(Kind.LIBRARY):
         try:
             found.append(peek_library(path))
         except InputError as error:
-            faults.append(str(error))
-    return found, faults
+            problems.append(unreadable(path, error))
+    return found, problems
 
 
 def load_library(file: LibraryFile) -> GreensLibrary:
@@ -39,7 +48,7 @@ def load_library(file: LibraryFile) -> GreensLibrary:
 
 
 def is_for(file: LibraryFile, station: StationSettings) -> bool:
-    """Whatever its model."""
+    """Whether the library is this station's, whatever its model."""
     wanted = station.station
     return file.station.site == wanted.site and (station.any_location or file.station == wanted)
 
@@ -112,19 +121,21 @@ def why_unfit(
 
 def why_no_signal(
     recording: Recording, distance_km: float, start_s: float, end_s: float
-) -> str | None:
-    """Why a window is not worth computing Green's functions for."""
+) -> Problem | None:
+    """Why a window is not worth computing Green's functions for; None if it is."""
     window = f"the window ({start_s:.0f} to {end_s:.0f} s after the origin)"
     pieces = [piece for channel in recording.channels for piece in channel.pieces]
     first_s, last_s = min(p.start_s for p in pieces), max(p.end_s for p in pieces)
     if end_s <= earliest_arrival_s(distance_km):
-        return (
-            f"at {distance_km:.0f} km no wave arrives within {window}; "
-            "check the epicentre (longitude comes first), or lengthen the window"
+        return warning(
+            Code.WINDOW_BEFORE_WAVES,
+            f"at {distance_km:.0f} km no wave arrives within {window}",
+            "check the epicentre (longitude comes first), or lengthen the window",
         )
     slack_s = 2 * max(piece.dt_s for piece in pieces)
     if last_s + slack_s < end_s or first_s > end_s:
-        return f"its record runs from {first_s:.0f} to {last_s:.0f} s and does not cover {window}"
+        cause = f"its record runs from {first_s:.0f} to {last_s:.0f} s and does not cover {window}"
+        return warning(Code.SHORT_RECORD, cause)
     return None
 
 

@@ -5,8 +5,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from mtstudio.engine.earth.geometry import ray_path
-from mtstudio.engine.errors import InputError
+from mtstudio.engine.errors import (
+    InputError,
+    set_aside,
+    unreadable,
+)
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    note,
+    warning,
+)
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.signal.recording import Recording
@@ -29,13 +39,12 @@ from mtstudio.workspace.memo import Memo
 
 @dataclass
 class Delivery:
-    """By station index."""
+    """What the supply found or computed. The mappings are by station index."""
 
     libraries: dict[int, GreensLibrary] = field(default_factory=dict)
     window_starts_s: dict[int, float] = field(default_factory=dict)
-    set_aside: dict[int, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    set_aside: dict[int, Problem] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
 
 
 class GreensSupply:
@@ -47,13 +56,13 @@ class GreensSupply:
     def deliver(
         self, settings: Settings, recordings: Mapping[int, Recording], progress: Progress
     ) -> Delivery:
-        delivery = Delivery(warnings=list(self._unreadable))
+        delivery = Delivery(problems=list(self._unreadable))
         requests: dict[int, LibraryRequest] = {}
         for index, recording in recordings.items():
             try:
-                source, start_s = self._source(settings, index, recording, delivery.warnings)
+                source, start_s = self._source(settings, index, recording, delivery.problems)
             except InputError as error:
-                delivery.set_aside[index] = str(error)
+                delivery.set_aside[index] = set_aside(settings.stations[index].station, error)
                 continue
             delivery.window_starts_s[index] = start_s
             if isinstance(source, GreensLibrary):
@@ -61,12 +70,13 @@ class GreensSupply:
             else:
                 requests[index] = source
         if delivery.libraries:
-            delivery.notes.append(f"Green's functions from .glib files: {len(delivery.libraries)}")
+            cause = f"Green's functions from .glib files: {len(delivery.libraries)}"
+            delivery.problems.append(note(Code.GREENS_SOURCE, cause))
         delivery.libraries |= self._compute(settings, requests, delivery.window_starts_s, progress)
         return delivery
 
     def _source(
-        self, settings: Settings, index: int, recording: Recording, warnings: list[str]
+        self, settings: Settings, index: int, recording: Recording, problems: list[Problem]
     ) -> tuple[GreensLibrary | LibraryRequest, float]:
         """A library on disk that fits, or else what to compute; and the window's start."""
         station, epicentre, place = (
@@ -80,7 +90,7 @@ class GreensSupply:
             try:
                 library = self._read(file)
             except InputError as error:
-                warnings.append(str(error))
+                problems.append(unreadable(file.path, error))
                 continue
             if not (reason := why_elsewhere(library, epicentre, place)):
                 # Its start is the analyst's choice of window, even where its traces will not do.
@@ -88,19 +98,25 @@ class GreensSupply:
                 if not (reason := why_unfit(library, station, settings, start_s)):
                     source = library
                     break
-            warnings.append(f"{file.path.name} is not used: {reason}")
+            unfit = warning(Code.UNFIT_LIBRARY, reason, stations=[station.station])
+            problems.append(unfit.in_file(file.path, "is not used"))
         if place is None:
             raise InputError(
-                "no file gives its coordinates; add them to its SAC header or rdseed.stations"
+                warning(
+                    Code.NO_COORDINATES,
+                    "no file gives its coordinates",
+                    "add them to its SAC header or rdseed.stations",
+                )
             )
         distance_km = ray_path(epicentre, place).distance_km
         start_s = window_start_s(settings, station, distance_km) if start_s is None else start_s
-        if reason := why_no_signal(recording, distance_km, start_s, start_s + station.length_s):
-            raise InputError(reason)
+        if problem := why_no_signal(recording, distance_km, start_s, start_s + station.length_s):
+            raise InputError(problem)
         if source is not None:
             return source, start_s
         if (model := settings.model(station.model_name)) is None:
-            raise InputError(f"there is no model {station.model_name} to compute with")
+            cause = f"there is no model {station.model_name} to compute with"
+            raise InputError(warning(Code.NO_MODEL, cause))
         return request_for(station, place, model, settings, start_s), start_s
 
     def _compute(

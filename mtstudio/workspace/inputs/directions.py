@@ -5,6 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.signal.recording import Orientation
 from mtstudio.io.channels import Instrument, Segment
 
@@ -16,9 +21,14 @@ Stated = dict[str, Orientation]
 
 
 def stated_directions(
-    segments: Mapping[str, Segment], instruments: Mapping[str, Instrument | None], notes: list[str]
+    segments: Mapping[str, Segment],
+    instruments: Mapping[str, Instrument | None],
+    problems: list[Problem],
 ) -> Stated:
-    """From the records' headers, else the response files. Both are by channel code."""
+    """Each channel's direction, from its record's header or else its response file.
+
+    The mappings are by channel code. What is doubtful is added to `problems`.
+    """
     own = {code: s.orientation for code, s in segments.items() if s.orientation}
     described = {
         code: instrument.orientation
@@ -29,11 +39,13 @@ def stated_directions(
     if own_is_blank:
         own = {}
     elif _holds_dips(own):
-        notes.append("its SAC headers have the dip in cmpinc, which is read as such")
+        cause = "its SAC headers have the dip in cmpinc, which is read as such"
+        problems.append(warning(Code.DIP_AS_INCLINATION, cause, channels=own))
         own = {code: _from_dip(code, way) for code, way in own.items()}
-        if any(way.dip_deg == 90 for way in own.values()):
-            notes.append(
-                "by that dip its vertical points down, and is reversed; check its polarity"
+        if down := [code for code, way in own.items() if way.dip_deg == 90]:
+            cause = "by that dip its vertical points down, and is reversed"
+            problems.append(
+                warning(Code.VERTICAL_POINTS_DOWN, cause, "check its polarity", channels=down)
             )
     if described_is_blank:
         described = {}
@@ -42,14 +54,18 @@ def stated_directions(
             code: replace(way, dip_deg=way.dip_deg - 90) for code, way in described.items()
         }
     if (own_is_blank or described_is_blank) and not own | described:
-        notes.append("its stated directions are all zero, so the channels' letters are believed")
+        cause = "its stated directions are all zero, so the channels' letters are believed"
+        problems.append(warning(Code.BLANK_DIRECTIONS, cause, channels=segments))
     for code, instrument in instruments.items():
         if not (instrument and code in own and code in described):
             continue
         if own[code].up_north_east() @ described[code].up_north_east() < _SAME_WAY:
-            notes.append(
-                f"{code} points one way in {segments[code].file.name} and another in "
-                f"{instrument.file.name}; the first is used"
+            first, second = segments[code].file, instrument.file
+            cause = (
+                f"points one way in {first.name} and another in {second.name}; the first is used"
+            )
+            problems.append(
+                warning(Code.DIRECTIONS_DISAGREE, cause, files=[first, second]).in_channel(code)
             )
     return described | own
 

@@ -5,6 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mtstudio.engine.errors import require
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Origin
 from mtstudio.io import fdsn
@@ -27,8 +32,8 @@ def gather(
     origin: Origin | None,
     download: Download | None,
     progress: Progress = quietly,
-) -> tuple[Files, Holdings, list[str]]:
-    """The files, after downloading if that is asked for; and what could not be downloaded."""
+) -> tuple[Files, Holdings, list[Problem]]:
+    """The files and what they hold, after any download; and the stations that it failed for."""
     given, failures = scan(paths), []
     if download is not None:
         if download.event_id:
@@ -48,8 +53,16 @@ def gather(
         given += scan([download.folder / "waveforms", download.folder / "stations"])
     holdings = read_holdings(given, progress)
     unknown = (
-        f"{path} is of no kind that is known, and is passed over"
+        warning(
+            Code.UNKNOWN_FILE,
+            f"{path} is of no kind that is known, and is passed over",
+            files=[path],
+        )
         for path in given.ignored
         if path in paths
     )
-    return given, replace(holdings, warnings=(*holdings.warnings, *unknown)), failures
+    return (
+        given,
+        replace(holdings, problems=(*holdings.problems, *unknown)),
+        [warning(Code.NOT_DOWNLOADED, x) for x in failures],
+    )

@@ -5,7 +5,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.errors import InputError, require, unreadable
+from mtstudio.engine.problems import (
+    Problem,
+)
 from mtstudio.io.options import RECORDINGS_COMMENT
 from mtstudio.io.recognise import Kind, recognise
 from mtstudio.io.text import read_text
@@ -26,7 +29,7 @@ class Files:
     """Recognised files, in order of preference."""
 
     found: tuple[tuple[Kind, Path], ...] = ()
-    unreadable: tuple[str, ...] = ()
+    unreadable: tuple[Problem, ...] = ()
     ignored: tuple[Path, ...] = ()  # of no kind that is known
     archives: tuple[tuple[Path, Path], ...] = ()  # each with the folder that it is unpacked in
 
@@ -73,7 +76,7 @@ def scan(paths: Iterable[Path], depth: int = _DEEPEST_FOLDER) -> Files:
 
 
 def _recognised(files: Iterable[Path]) -> Files:
-    found, unreadable, ignored = [], [], []
+    found, problems, ignored = [], [], []
     for file in files:
         try:
             if kind := recognise(file):
@@ -81,8 +84,8 @@ def _recognised(files: Iterable[Path]) -> Files:
             else:
                 ignored.append(file)
         except InputError as error:
-            unreadable.append(str(error))
-    return Files(tuple(found), tuple(unreadable), tuple(ignored))
+            problems.append(unreadable(file, error))
+    return Files(tuple(found), tuple(problems), tuple(ignored))
 
 
 def _walk(top: Path, depth: int) -> Iterator[Path]:
@@ -112,7 +115,7 @@ def recordings_near(par: Path, data: Path | None, responses: Path | None) -> Fil
         waveforms = recalled if recalled.of(*WAVEFORMS) else _usual(par, _DATA_FOLDERS, WAVEFORMS)
     else:
         waveforms = scan([data])
-        own = ", other than MT Studio's own output" * bool(waveforms.of(Kind.EXPORTED_TRACE))
+        own = ", other than MT Studio's own output" if waveforms.of(Kind.EXPORTED_TRACE) else ""
         require(
             waveforms.of(*WAVEFORMS), f"{data}: there are no SAC, miniSEED or SEED files in it{own}"
         )

@@ -4,6 +4,11 @@ from collections import Counter
 
 from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.engine.errors import require
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.settings import (
     Origin,
 )
@@ -27,33 +32,36 @@ def typed_origin(time: str, latitude: str, longitude: str, depth_km: str) -> Ori
 
 def stated_origin(
     files: Files, holdings: Holdings
-) -> tuple[Origin, float | None, list[str]] | None:
-    """The origin, its magnitude and remarks: from an event file, else as most SAC headers say."""
+) -> tuple[Origin, float | None, list[Problem]] | None:
+    """The origin, its magnitude and any doubts: from an event file, else most SAC headers."""
     listed = [event for path in files.of(Kind.QUAKEML) for event in read_origins(path)]
     listed += [isola.read_event(path) for path in files.of(Kind.ISOLA_EVENT)]
     recorded = [event for event in listed if is_recorded(event[0], holdings)] or listed
     if recorded:
         origin, magnitude = max(recorded, key=lambda event: event[1] or 0)
-        several = [f"Of {len(recorded)} events in the files, the largest is used"]
+        cause = f"Of {len(recorded)} events in the files, the largest is used"
+        several = [warning(Code.SEVERAL_EVENTS, cause)]
         return origin, magnitude, several if len(recorded) > 1 else []
     stated = [(segment.origin, segment) for segment in holdings.segments if segment.origin]
     if not stated:
         return None
     origin = Counter(origin for origin, _ in stated).most_common(1)[0][0]
-    others = [segment.file.name for other, segment in stated if not _same_event(origin, other)]
+    others = [segment.file for other, segment in stated if not _same_event(origin, other)]
     source = next(segment for other, segment in stated if other == origin)
-    remarks = []
+    problems = []
     if others:
-        remarks.append(
+        cause = (
             f"{len(others)} of {len(stated)} SAC headers give another origin than the one used, "
-            f"{others[0]} among them"
+            f"{others[0].name} among them"
         )
+        problems.append(warning(Code.ORIGINS_DISAGREE, cause, files=others))
     if source.origin_assumed:
-        remarks.append(
+        cause = (
             "The SAC headers do not mark the origin (o), so their reference time is taken for it"
         )
+        problems.append(warning(Code.ORIGIN_ASSUMED, cause))
     # A header that was never filled in may hold a zero.
-    return origin, source.magnitude or None, remarks
+    return origin, source.magnitude or None, problems
 
 
 def is_recorded(origin: Origin, holdings: Holdings) -> bool:

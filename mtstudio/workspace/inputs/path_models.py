@@ -5,6 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from mtstudio.engine.earth.geometry import Place
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    note,
+)
 from mtstudio.engine.settings import Settings
 from mtstudio.io import litho1
 
@@ -24,7 +29,7 @@ def with_path_models(settings: Settings, places: Mapping[int, Place | None]) -> 
     return replace(settings, models=tuple(models.values()), stations=tuple(stations))
 
 
-def model_notes(settings: Settings, places: Mapping[int, Place | None]) -> list[str]:
+def model_notes(settings: Settings, places: Mapping[int, Place | None]) -> list[Problem]:
     """Whose the models in use are, and what was left out of them."""
     in_use = {station.model_name for station in settings.stations if not station.removed}
     concerned: dict[str, list[str]] = defaultdict(list)
@@ -36,10 +41,13 @@ def model_notes(settings: Settings, places: Mapping[int, Place | None]) -> list[
         own = settings.model(name) if name in in_use and litho1.is_path_model(name) else None
         if place and own and own != litho1.path_model(settings.origin.epicentre, place, name):
             concerned["it was edited, or made for another path"].append(name)
-    notes = [
-        f"Model {names[0]}{f', and {len(names) - 1} more' if names[1:] else ''}: {remark}"
-        for remark, names in concerned.items()
-    ]
+    notes = []
     if any(map(litho1.is_path_model, in_use)):
-        notes.insert(0, f"Models {litho1.NAME}_*: {litho1.CREDIT}")
+        notes.append(note(Code.MODEL_SOURCE, litho1.CREDIT, subject=f"Models {litho1.NAME}_*"))
+    for remark, names in concerned.items():
+        more = f", and {len(names) - 1} more" if len(names) > 1 else ""
+        stations = [s.station for s in settings.stations if s.model_name in names]
+        notes.append(
+            note(Code.MODEL_REMARK, remark, subject=f"Model {names[0]}{more}", stations=stations)
+        )
     return notes

@@ -5,7 +5,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mtstudio.engine.earth.geometry import Place, StationId, ray_path
-from mtstudio.engine.errors import InputError, MissingError, require
+from mtstudio.engine.errors import (
+    InputError,
+    MissingError,
+    require,
+    unreadable,
+)
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    grouped,
+    together,
+    warning,
+)
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.signal.continuity import join_segments
 from mtstudio.engine.signal.orientation import LETTERED
@@ -42,7 +54,7 @@ class Holdings:
     segments: tuple[Segment, ...]
     instruments: tuple[Instrument, ...]
     listed_places: dict[tuple[str, str], Place]
-    warnings: tuple[str, ...]
+    problems: tuple[Problem, ...]  # the files that could not be read
 
     def listed_place(self, station: StationId) -> Place | None:
         """Where a station list puts it."""
@@ -54,7 +66,7 @@ def read_holdings(files: Files, progress: Progress) -> Holdings:
     """A file that cannot be read costs a warning, and whatever depended on it."""
     items: list[Segment | Instrument] = []
     places: dict[tuple[str, str], Place] = {}
-    warnings = list(files.unreadable)
+    problems = list(files.unreadable)
     for count, (kind, path) in enumerate(files.found):
         progress("Reading files", count / len(files.found))
         try:
@@ -63,12 +75,12 @@ def read_holdings(files: Files, progress: Progress) -> Holdings:
             elif kind in _READERS:
                 items += _READERS[kind](path)
         except InputError as error:
-            warnings.append(str(error))
+            problems.append(unreadable(path, error))
     return Holdings(
         tuple(item for item in items if isinstance(item, Segment)),
         tuple(item for item in items if isinstance(item, Instrument)),
         places,
-        tuple(warnings),
+        tuple(problems),
     )
 
 
@@ -87,15 +99,17 @@ def recording_of(
         if s.station.same_site(station) and (s.channel[1:2] == "J") == rotational
     ]
     if not at_site:
-        kind = " from a rotation sensor (channels like BJZ)" * rotational
-        raise MissingError(f"there are no waveforms for it{kind}", "waveforms")
+        kind = " from a rotation sensor (channels like BJZ)" if rotational else ""
+        raise MissingError(
+            warning(Code.NO_WAVEFORMS, f"there are no waveforms for it{kind}"), "waveforms"
+        )
     sensors = by_sensor(
         s for s in at_site if any_location or s.station.location == station.location
     )
     others = ", ".join(sorted({f'"{segment.station.location}"' for segment in at_site}))
     if not sensors:
         message = f'there are no waveforms with location "{station.location}", only {others}'
-        raise MissingError(message, "waveforms")
+        raise MissingError(warning(Code.OTHER_LOCATION, message), "waveforms")
 
     recordings, faults = [], []
     for segments in (
@@ -104,11 +118,11 @@ def recording_of(
         try:
             recordings.append(_recording(holdings, segments, origin_s, units))
         except InputError as error:
-            faults.append(str(error))
+            faults.append(error.as_warning())
     if not recordings:
         if units or any(i.station.same_site(station) and i.response for i in holdings.instruments):
-            raise InputError("; ".join(faults))
-        raise MissingError("; ".join(faults), "responses")
+            raise InputError(together(faults))
+        raise MissingError(together(faults), "responses")
     return best_sensor(recordings)
 
 
@@ -116,7 +130,7 @@ def _recording(
     holdings: Holdings, segments: list[Segment], origin_s: float, units: str | None
 ) -> Recording:
     channels: list[Channel] = []
-    notes = [f"{segment.channel}: {segment.remark}" for segment in segments if segment.remark]
+    problems = [replace(s.problem, files=(str(s.file),)) for s in segments if s.problem]
     firsts: dict[str, Segment] = {}
     instruments: dict[str, Instrument | None] = {}
     records: dict[str, tuple[Response, tuple[Waveform, ...]]] = {}
@@ -124,23 +138,26 @@ def _recording(
         own = [segment for segment in segments if segment.channel == code]
         timed = (replace(s.counts, start_s=s.counts.start_s - origin_s) for s in own)
         try:
-            require(pieces := join_segments(timed), "has no samples that are numbers")
+            pieces = join_segments(timed)
+            require(pieces, warning(Code.NO_SAMPLES, "has no samples that are numbers"))
             instrument, response = described_response(
-                holdings.instruments, own, pieces, origin_s, units, notes
+                holdings.instruments, own, pieces, origin_s, units, problems
             )
         except InputError as error:
-            notes.append(f"{code} {error}")
+            problems.append(error.as_warning().in_channel(code))
             continue
         firsts[code], instruments[code], records[code] = own[0], instrument, (response, pieces)
-    ways = stated_directions(firsts, instruments, notes)
+    ways = stated_directions(firsts, instruments, problems)
     for code, (response, pieces) in records.items():
         instrument = instruments[code]
         rated = instrument.rated if instrument and response is instrument.response else None
         if way := ways.get(code) or LETTERED.get(code[-1]):
             channels.append(Channel(code, way, response, pieces, rated))
         else:
-            notes.append(f"{code} has no stated azimuth and dip")
-    require(channels, "; ".join(notes))
+            undirected = warning(Code.NO_DIRECTION, "has no stated azimuth and dip")
+            problems.append(undirected.in_channel(code))
+    if not channels:
+        raise InputError(together(problems))
 
     stated = [
         *(segment.place for segment in segments),
@@ -150,13 +167,14 @@ def _recording(
     places = [place for place in dict.fromkeys(stated) if place is not None]
     apart_km = max((ray_path(places[0], other).distance_km for other in places[1:]), default=0)
     if apart_km > 1:
-        notes.append(
+        cause = (
             f"its files disagree by {apart_km:.0f} km about where it is; "
             f"{places[0].latitude:g}, {places[0].longitude:g} is used"
         )
+        problems.append(warning(Code.COORDINATES_DISAGREE, cause))
     return Recording(
         places[0] if places else None,
         tuple(channels),
-        tuple(dict.fromkeys(notes)),
+        grouped(problems),
         segments[0].station.location,
     )

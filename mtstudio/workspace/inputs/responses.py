@@ -4,7 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.errors import InputError
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.signal.response import Response, unit_response
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.channels import Instrument, Segment
@@ -18,18 +23,21 @@ def described_response(
     pieces: tuple[Waveform, ...],
     origin_s: float,
     units: str | None,
-    notes: list[str],
+    problems: list[Problem],
 ) -> tuple[Instrument | None, Response]:
-    """The channel's epoch, and what to divide out. Ground motion in stated units needs no epoch."""
+    """The channel's epoch, and the response to divide out of its record.
+
+    Ground motion in stated units needs no epoch. What is doubtful is added to `problems`.
+    """
     samples = max(pieces, key=lambda piece: len(piece.samples)).samples
     corrected = units is not None and not np.array_equal(samples, np.rint(samples))
     try:
-        instrument = _instrument(instruments, own[0], origin_s, [] if corrected else notes)
+        instrument = _instrument(instruments, own[0], origin_s, [] if corrected else problems)
     except InputError:
         if not corrected:
             raise
         instrument = None
-    return instrument, _response(own, samples, instrument, units, notes)
+    return instrument, _response(own, samples, instrument, units, problems)
 
 
 def _response(
@@ -37,7 +45,7 @@ def _response(
     samples: np.ndarray,
     instrument: Instrument | None,
     units: str | None,
-    notes: list[str],
+    problems: list[Problem],
 ) -> Response:
     """The instrument's for counts; a unit's for a record that is already ground motion."""
     whole, swing = np.array_equal(samples, np.rint(samples)), float(np.ptp(samples.astype(float)))
@@ -47,21 +55,21 @@ def _response(
     if units:
         return unit_response(units)
     remedy = "state its units (--units, or Units in the Event panel)"
-    require(
-        swing >= 1 or whole,
-        f"is too small to be counts or nanometres; if it is already ground motion, {remedy}",
-    )
-    require(
-        marked and not whole,
-        f"has no instrument response; add one or, if it is already ground motion, {remedy}",
-    )
-    assert marked is not None
-    notes.append(f"its records are taken as ground motion in {marked}, as their SAC headers say")
+    if swing < 1 and not whole:
+        cause = "is too small to be counts or nanometres"
+        raise InputError(
+            warning(Code.UNKNOWN_UNITS, cause, f"if it is already ground motion, {remedy}")
+        )
+    if whole or not marked:
+        remedy = f"add one or, if it is already ground motion, {remedy}"
+        raise InputError(warning(Code.NO_RESPONSE, "has no instrument response", remedy))
+    cause = f"its records are taken as ground motion in {marked}, as their SAC headers say"
+    problems.append(warning(Code.UNITS_FROM_HEADER, cause, channels=[own[0].channel]))
     return unit_response(marked)
 
 
 def _instrument(
-    instruments: Sequence[Instrument], segment: Segment, origin_s: float, notes: list[str]
+    instruments: Sequence[Instrument], segment: Segment, origin_s: float, problems: list[Problem]
 ) -> Instrument | None:
     """The epoch of the channel that holds the origin; `origin_s` is POSIX time."""
     sensor = _sensor(instruments, segment)
@@ -71,25 +79,31 @@ def _instrument(
     epochs = [i for i in sensor if i.channel[-1] in "NE12"] if rotated else epochs
     current = [epoch for epoch in epochs if epoch.start_s <= origin_s < epoch.end_s]
     if not current and epochs and all(map(_is_undated, epochs)) and _all_agree(epochs):
-        notes.append("the dates of its only response are dummies, so it is used regardless")
-        current = epochs
-    if not (responding := [epoch for epoch in current if epoch.response is not None]):
-        require(
-            current or not epochs,
-            f"has no response for the day of the event in {epochs[0].file.name if epochs else ''}",
+        cause = "the dates of its only response are dummies, so it is used regardless"
+        problems.append(
+            warning(
+                Code.UNDATED_RESPONSE, cause, channels=[segment.channel], files=[epochs[0].file]
+            )
         )
+        current = epochs
+    if epochs and not current:
+        cause = f"has no response for the day of the event in {epochs[0].file.name}"
+        raise InputError(warning(Code.NO_RESPONSE_EPOCH, cause, files=[epochs[0].file]))
+    if not (responding := [epoch for epoch in current if epoch.response is not None]):
         return next(iter(current), None)
     current = responding
-    require(
-        not rotated or not any(_differ(current[0], other) for other in current[1:]),
-        "was rotated as counts, but the horizontals' responses differ; use the unrotated records",
-    )
+    if rotated and any(_differ(current[0], other) for other in current[1:]):
+        cause = "was rotated as counts, but the horizontals' responses differ"
+        raise InputError(warning(Code.ROTATED_COUNTS, cause, "use the unrotated records"))
     taken = max(current, key=lambda epoch: epoch.start_s)
     if rivals := [epoch for epoch in current if epoch is not taken and _differ(epoch, taken)]:
-        notes.append(
-            f"{segment.channel} has different responses for the event's time in {taken.file.name} "
-            f"and {rivals[0].file.name}; the first is used"
+        disagreement = warning(
+            Code.RESPONSES_DISAGREE,
+            f"has different responses for the event's time in {taken.file.name} and "
+            f"{rivals[0].file.name}; the first is used",
+            files=[taken.file, rivals[0].file],
         )
+        problems.append(disagreement.in_channel(segment.channel))
     return taken
 
 

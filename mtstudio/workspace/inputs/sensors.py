@@ -7,6 +7,10 @@ from itertools import combinations, product
 
 import numpy as np
 
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    warning,
+)
 from mtstudio.engine.signal.clipping import clipped_codes
 from mtstudio.engine.signal.recording import Recording
 from mtstudio.io.channels import Segment
@@ -88,12 +92,17 @@ def sensor_merit(recording: Recording) -> tuple[int, int, int]:
     """More usable channels first; then seismometers before accelerometers, and BH before HH."""
     code = recording.channels[0].code
     band, instrument = code[:-1][:1] or " ", code[1:-1][:1] or " "
-    ranks = _INSTRUMENT_ORDER.find(instrument) % 99, _BAND_ORDER.find(band) % 99
-    return min(len(recording.channels) - len(_clipped(recording)), 3), -ranks[0], -ranks[1]
+    usable = min(len(recording.channels) - len(_clipped(recording)), 3)
+    return usable, -_rank(instrument, _INSTRUMENT_ORDER), -_rank(band, _BAND_ORDER)
+
+
+def _rank(letter: str, order: str) -> int:
+    """A letter that is not listed comes last."""
+    return order.index(letter) if letter in order else len(order)
 
 
 def best_sensor(recordings: Sequence[Recording]) -> Recording:
-    """With a note if a better one was passed over for being clipped."""
+    """The sensor of most merit, with a warning if a better one was passed over as clipped."""
     if len(recordings) == 1:
         return recordings[0]
     merits = [sensor_merit(recording) for recording in recordings]
@@ -104,8 +113,12 @@ def best_sensor(recordings: Sequence[Recording]) -> Recording:
         if merit[1:] > max(merits)[1:]
         for code in _clipped(recording)
     ]
-    note = f"{', '.join(lost)} clipped, so its {best.channels[0].code[:-1]} channels are used"
-    return replace(best, notes=(*best.notes, note)) if lost else best
+    if not lost:
+        return best
+    cause = f"{', '.join(lost)} clipped, so its {best.channels[0].code[:-1]} channels are used"
+    return replace(
+        best, problems=(*best.problems, warning(Code.OTHER_SENSOR_USED, cause, channels=lost))
+    )
 
 
 def _clipped(recording: Recording) -> list[str]:

@@ -2,17 +2,32 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    note,
+)
 from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES, builtin_model
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.model_file import read_model
 from mtstudio.workspace.inputs.files import first_file
 
-FoundModel = tuple[VelocityModel, str]
-"""A model, and where it came from."""
+
+class FoundModel(NamedTuple):
+    model: VelocityModel
+    source: str  # its file, or else words like "built in"
+    is_file: bool = True
+
+    @property
+    def note(self) -> Problem:
+        """Tells the analyst which model was taken."""
+        files = [self.source] if self.is_file else []
+        return note(Code.MODEL_SOURCE, self.source, subject=f"Model {self.model.name}", files=files)
 
 
 def model_in(folders: Iterable[Path], name: str) -> FoundModel | None:
@@ -20,12 +35,12 @@ def model_in(folders: Iterable[Path], name: str) -> FoundModel | None:
     path = first_file(
         folder / name for folder in folders for name in (file_name, file_name.lower())
     )
-    return (read_model(path), str(path)) if path else None
+    return FoundModel(read_model(path), str(path)) if path else None
 
 
 def model_by_name(name: str) -> FoundModel | None:
     model = builtin_model(name)
-    return (model, "built in") if model else None
+    return FoundModel(model, "built in", is_file=False) if model else None
 
 
 def asks_for_paths(model: str) -> bool:
@@ -34,9 +49,9 @@ def asks_for_paths(model: str) -> bool:
 
 
 def stated_model(model: str, folders: Iterable[Path]) -> FoundModel:
-    """A file, or a name."""
+    """The model that the analyst gives as a file, or by a name to look for in the folders."""
     if first_file([Path(model)]):
-        return read_model(Path(model)), model
+        return FoundModel(read_model(Path(model)), model)
     if found := model_in(folders, model) or model_by_name(model):
         return found
     require(not asks_for_paths(model), f"{model} differs from path to path; name one model here")

@@ -121,7 +121,7 @@ def test_no_snr_without_a_record_of_the_noise(upright):
 def test_a_bad_horizontal_leaves_the_vertical(upright, change, cause):
     motion = ground_motion(with_pieces(upright, 1, change), PROCESSING)
     assert motion.available == (True, False, False)
-    assert cause in motion.notes[0]
+    assert cause in motion.problems[0].text
 
 
 def test_parallel_channels_are_refused():

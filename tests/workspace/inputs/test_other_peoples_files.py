@@ -206,7 +206,7 @@ def test_an_only_response_with_a_dummy_epoch_is_used(demo, clean):
 
 def test_a_real_epoch_that_has_ended_is_not(demo):
     date_responses(demo, "2000-01-01T00:00:00", "2005-01-01T00:00:00")
-    assert "no response for the day" in solve(demo).set_aside[7]
+    assert "no response for the day" in solve(demo).set_aside[7].reason
 
 
 def test_isolas_files(demo, clean):

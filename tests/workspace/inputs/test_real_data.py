@@ -338,7 +338,7 @@ def test_the_recorded_events_own_faults(shared, kyrgyzstan):
     assert all("times what its stated sensitivity gives" in warning for warning in responses)
     solver, settings = kyrgyzstan
     kkar = solver.solve(settings.with_station(8, removed=False, used=True)).stations[8]
-    assert not kkar.used and "times smaller" in kkar.veto
+    assert not kkar.used and "times smaller" in kkar.veto.cause
 
 
 def test_a_window_that_ends_before_the_surface_waves(demo):
@@ -357,7 +357,7 @@ def test_sac_headers_that_disagree_about_the_origin(demo):
     rewrite(demo, "SYN2", setting(o=4.0))
     opening = open_paths([demo / "Data", demo / "Resp"])
     assert opening.analysis.settings.origin.time == source.ORIGIN_TIME
-    assert opening.advice[0].startswith("3 of 24 SAC headers give another origin")
+    assert opening.problems[0].text.startswith("3 of 24 SAC headers give another origin")
 
 
 def test_a_cps_model(shared, tmp_path):
