@@ -136,11 +136,13 @@ def _solve(job: Job) -> Filing:
     result = appraised(solver.solve(analysis.settings))
     analysis = analysis.with_chosen(result.settings)  # which has the path models
     unreviewed = note(Code.UNREVIEWED, "nobody has reviewed this solution", subject="Automatic")
-    result = replace(result.after([unreviewed, *opening.problems]), par_text=analysis.par_text)
+    result = replace(
+        result.after([unreviewed, *opening.problems]),
+        par_text=analysis.par_text,
+        review_status=AUTOMATIC,
+    )
     filing = filing_of(analysis, result, AUTOMATIC, job.report)
-    plan_export(result, job.report, set(recipe.formats) - {"quakeml"}).write()
-    if "quakeml" in recipe.formats:
-        write_file(job.report / "solution.xml", filing.quakeml)
+    plan_export(result, job.report, recipe.formats).write()
     write_file(job.report / f"analysis{SUFFIX}", filing.analysis)
     return filing
 

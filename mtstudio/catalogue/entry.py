@@ -4,7 +4,7 @@ import io
 import operator
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from mtstudio.io.text import iso_time, number, printable
 from mtstudio.report.formats.bulletin import author
 from mtstudio.report.formats.quakeml import quakeml
 from mtstudio.report.formats.spreadsheets import csv_text
+from mtstudio.report.verdict import judgement_in
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import analysis_text
 from mtstudio.workspace.result import Result
@@ -110,7 +111,7 @@ class Filing:
 
 def filing_of(analysis: Analysis, result: Result, status: str, home: Path) -> Filing:
     best, settings, origin = result.best, result.settings, result.settings.origin
-    found = result.appraisal and result.appraisal.judgement
+    found = judgement_in(result)
     mxx, myy, mzz, mxy, mxz, myz = best.tensor_ned_dyne_cm
     entry = Entry(
         origin_time=iso_time(origin.time),
@@ -138,7 +139,8 @@ def filing_of(analysis: Analysis, result: Result, status: str, home: Path) -> Fi
         author=author(),
         saved_at=iso_time(datetime.now(UTC)),
     )
-    return Filing(entry, quakeml(result, status).decode(), analysis_text(analysis, home), home)
+    document = quakeml(replace(result, review_status=status)).decode()
+    return Filing(entry, document, analysis_text(analysis, home), home)
 
 
 def matching(entries: Iterable[Entry], query: str) -> list[Entry]:

@@ -28,6 +28,7 @@ class Result(Inversion):
     places: Mapping[int, Place] = field(default_factory=dict)  # of removed stations too
     recording_folders: tuple[str, ...] = ()  # or archives
     par_text: str = ""
+    review_status: str = ""  # "reviewed" or "automatic", where that is known
     timings_s: Mapping[str, float] = field(default_factory=dict)
 
     @property

@@ -47,6 +47,8 @@ def test_it_goes_on_past_a_failure_and_retries_only_when_asked(events, tmp_path,
     status, said, log = command(*line)
     assert (status, said[:21]) == (1, "1 solved and 1 failed") and "line 6" in log
     assert len(list(out.glob("*/report.pdf"))) == 1
+    (written,) = out.glob("*/solution.xml")
+    assert written.read_text().count("<evaluationMode>automatic<") == 3
 
     before = outcomes(out)
     assert command(*line)[0] == 1 and outcomes(out) == before

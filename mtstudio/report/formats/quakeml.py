@@ -26,25 +26,21 @@ _INVERSION_TYPES = {
 }
 
 
-def quakeml(result: Result, status: str | None = None) -> bytes:
-    """`status` is "reviewed" or "automatic", where that is known."""
+def quakeml(result: Result) -> bytes:
     from obspy.core.event import Catalog
 
-    event = obspy_event(result, status or "")
-    for part in (event.origins[1], *event.magnitudes, *event.focal_mechanisms) if status else ():
-        part.evaluation_mode = "manual" if status == "reviewed" else "automatic"
-        part.evaluation_status = "reviewed" if status == "reviewed" else "preliminary"
+    event = obspy_event(result)
     catalogue = Catalog([event], resource_id=f"{event.resource_id}/catalogue")
     catalogue.write(buffer := io.BytesIO(), format="QUAKEML")
     return buffer.getvalue()
 
 
-def obspy_event(result: Result, status: str = "") -> Any:
+def obspy_event(result: Result) -> Any:
     """In metres and newton metres. The preferred origin is the centroid."""
     from obspy import UTCDateTime
     from obspy.core import event as q
 
-    best, stated = result.best, result.settings.origin
+    best, stated, status = result.best, result.settings.origin, result.review_status
     digest = hashlib.sha256(repr((stated, best.tensor_ned_dyne_cm, status)).encode()).hexdigest()[
         :10
     ]
@@ -100,6 +96,10 @@ def obspy_event(result: Result, status: str = "") -> Any:
             for value, trend, plunge in best.axes
         )
         mechanism.principal_axes = q.PrincipalAxes(t_axis=t, p_axis=p, n_axis=n)
+    if status:
+        for part in (centroid, magnitude, mechanism):
+            part.evaluation_mode = "manual" if status == "reviewed" else "automatic"
+            part.evaluation_status = "reviewed" if status == "reviewed" else "preliminary"
     return q.Event(
         resource_id=prefix,
         **_event_type(result),
