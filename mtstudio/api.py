@@ -32,6 +32,7 @@ from mtstudio.workspace.inputs.origins import typed_origin
 from mtstudio.workspace.inputs.velocity_models import asks_for_paths, stated_model
 from mtstudio.workspace.par_event import open_event
 from mtstudio.workspace.result import Result
+from mtstudio.workspace.saved_event import is_saved_analysis, open_saved_event
 from mtstudio.workspace.solver import Solver
 
 AnyPath = str | PathLike[str]
@@ -62,12 +63,13 @@ def invert(
     damping: float | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Invert the event of a par file, or of a folder that holds one, from its raw recordings.
+    """Invert the event of a par file, its folder or a saved analysis, from the raw recordings.
 
     The arguments are those of `mtstudio invert`; docs/api.md lists them and the result's
     attributes. Raises `InputError`, with a message for the analyst, on input that cannot be used.
     """
-    event = open_event(
+    opener = open_saved_event if is_saved_analysis(Path(par)) else open_event
+    event = opener(
         Path(par),
         None if data is None else Path(data),
         None if resp is None else Path(resp),
@@ -109,7 +111,7 @@ def invert(
     if auto:
         stated = {"source": source, "depths": depths_km, "shifts": shifts_s}
         marks = {Mark(aspect) for aspect, value in stated.items() if value is not None}
-        by_hand = changes(event.settings, settings) | marks
+        by_hand = event.by_hand | changes(event.settings, settings) | marks
         settings = choose(solver, settings, by_hand, progress or quietly)
     result = (solver.align if align else solver.solve)(settings, progress or quietly)
     if auto:

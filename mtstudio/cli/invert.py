@@ -19,11 +19,12 @@ from mtstudio.report.export import FORMATS, plan_export, require_formats
 from mtstudio.report.formats.json_result import json_text
 from mtstudio.report.formats.summary import summary
 from mtstudio.workspace.par_event import event_par
+from mtstudio.workspace.saved_event import input_folders, is_saved_analysis
 
 
 def parser() -> Parser:
     p = Parser("invert", "Invert raw seismograms for a moment tensor over depth and origin time.")
-    p.add_argument("par", metavar="PAR", help="mtinv.par, or the event's folder")
+    p.add_argument("par", metavar="PAR", help="mtinv.par, its folder, or a .mtstudio analysis")
     p.add_argument("--data", metavar="DIR", help="SAC, miniSEED or SEED (default: near PAR)")
     p.add_argument("--resp", metavar="DIR", help="instrument responses (default: near PAR)")
     p.add_argument("--model", metavar="FILE|NAME", help="one velocity model for all stations")
@@ -117,8 +118,10 @@ def run(arguments: list[str]) -> int:
 def _require_room(out: Path, par: Path, formats: Collection[str]) -> None:
     """Earlier exports are replaced, but never the par file or the libraries that went in."""
     require(not out.is_file(), f"--out {out}: this is a file, not a folder")
+    inputs = input_folders(par) if is_saved_analysis(par) else [event_par(par).resolve().parent]
     require(
-        out.resolve() != event_par(par).resolve().parent or not {"par", "glib"} & set(formats),
+        all(out.resolve() != folder.resolve() for folder in inputs)
+        or not {"par", "glib"} & set(formats),
         f"--out {out}: the exported par files and libraries would replace the event's own; "
         "name another folder, or leave par and glib out of --formats",
     )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from mtstudio.engine.automatic.by_hand import ByHand
 from mtstudio.engine.earth.flattening import same_medium
 from mtstudio.engine.errors import require
 from mtstudio.engine.problem_codes import Code
@@ -31,13 +32,13 @@ from mtstudio.workspace.greens.libraries import (
     why_elsewhere,
 )
 from mtstudio.workspace.inputs.files import (
-    GREENS,
     RESPONSES,
     WAVEFORMS,
     Files,
     first_file,
     recordings_near,
     scan,
+    stated_greens,
 )
 from mtstudio.workspace.inputs.stations import stated_station_list
 from mtstudio.workspace.inputs.velocity_models import (
@@ -53,13 +54,14 @@ from mtstudio.workspace.inputs.velocity_models import (
 
 @dataclass(frozen=True)
 class Event:
-    par: Path
+    """An event that is ready to be solved."""
+
+    par: Path  # or the saved analysis that holds its text
     par_text: str
     files: Files
     settings: Settings
-    problems: tuple[
-        Problem, ...
-    ]  # mostly notes on which files were chosen where there was a choice
+    problems: tuple[Problem, ...]  # mostly notes on which files were chosen
+    by_hand: ByHand = frozenset()  # what the hands-off choices must leave alone
 
 
 def open_event(
@@ -76,9 +78,7 @@ def open_event(
     read_par(par)  # its faults come before any about the recordings
     files = recordings_near(par, data, responses)
     if greens is not None:
-        given = scan([greens]).only(*GREENS)
-        require(given.found, f"{greens}: there are no .glib files or Mij traces in it")
-        files = given + files
+        files = stated_greens(greens) + files
     return _event(par, files, model, notes)
 
 

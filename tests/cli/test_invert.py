@@ -112,3 +112,12 @@ def test_byron_agrees_with_mttimes_published_solution(shared, monkeypatch):
     assert best.depth_km == 10
     assert best.moment_dyne_cm == pytest.approx(3.833e22, rel=0.05)
     assert angle_between_deg(best.tensor_ned_dyne_cm, published) < 4
+
+
+def test_the_help_lists_our_own_commands_before_mtinvs(command):
+    own, mtinv = (
+        [line.split()[0] for line in part.splitlines() if line.startswith("  ")]
+        for part in command("--help")[1].partition("\ncommands:")[2].split("MTINV's commands")
+    )
+    assert own == ["demo", "new", "invert", "batch", "catalogue", "toolkit"]
+    assert {"mkgrnlib", "mtinv"} <= set(mtinv)

@@ -43,6 +43,9 @@ class Files:
     def only(self, *kinds: Kind) -> "Files":
         return replace(self, found=tuple(item for item in self.found if item[0] in kinds))
 
+    def without(self, *kinds: Kind) -> "Files":
+        return replace(self, found=tuple(item for item in self.found if item[0] not in kinds))
+
     def __add__(self, other: "Files") -> "Files":
         unique: dict[Path, tuple[Kind, Path]] = {}
         for item in self.found + other.found:
@@ -114,14 +117,9 @@ def recordings_near(par: Path, data: Path | None, responses: Path | None) -> Fil
     if data is None:
         waveforms = recalled if recalled.of(*WAVEFORMS) else _usual(par, _DATA_FOLDERS, WAVEFORMS)
     else:
-        waveforms = scan([data])
-        own = ", other than MT Studio's own output" if waveforms.of(Kind.EXPORTED_TRACE) else ""
-        require(
-            waveforms.of(*WAVEFORMS), f"{data}: there are no SAC, miniSEED or SEED files in it{own}"
-        )
+        waveforms = stated_waveforms(data)
     if responses is not None:
-        instruments = scan([responses])
-        require(instruments.of(*RESPONSES), f"{responses}: no instrument responses in it")
+        instruments = stated_responses(responses)
     elif waveforms.of(*RESPONSES) or recalled.of(*RESPONSES):
         instruments = waveforms if waveforms.of(*RESPONSES) else recalled
     else:
@@ -132,6 +130,28 @@ def recordings_near(par: Path, data: Path | None, responses: Path | None) -> Fil
         Kind.ELEMENT_GREENS
     )
     return waveforms.only(*WAVEFORMS) + instruments.only(*RESPONSES) + lists
+
+
+def stated_waveforms(path: Path) -> Files:
+    """All that lies where the analyst says the waveforms are, which must include some."""
+    files = scan([path])
+    own = ", other than MT Studio's own output" if files.of(Kind.EXPORTED_TRACE) else ""
+    require(files.of(*WAVEFORMS), f"{path}: there are no SAC, miniSEED or SEED files in it{own}")
+    return files
+
+
+def stated_responses(path: Path) -> Files:
+    """All that lies where the analyst says the responses are, which must include some."""
+    files = scan([path])
+    require(files.of(*RESPONSES), f"{path}: no instrument responses in it")
+    return files
+
+
+def stated_greens(path: Path) -> Files:
+    """The Green's functions that lie where the analyst says; there must be some."""
+    files = scan([path]).only(*GREENS)
+    require(files.found, f"{path}: there are no .glib files or Mij traces in it")
+    return files
 
 
 def _usual(par: Path, names: tuple[str, ...], kinds: tuple[Kind, ...]) -> Files:
