@@ -24,18 +24,22 @@ _NEGLIGIBLE = 1e-9  # of the scalar moment: a part this small is rounding error
 
 
 class Axis(NamedTuple):
+    """A principal axis has a trend clockwise from north, and a plunge down from the horizontal."""
+
     eigenvalue_dyne_cm: float
     trend_deg: float
     plunge_deg: float
 
 
 class DoubleCouple(NamedTuple):
+    """A double couple has a scalar moment and two nodal planes, the one of lesser dip first."""
+
     moment_dyne_cm: float
     planes: tuple[Plane, Plane]
 
 
 class Shares(NamedTuple):
-    """Arrays, one value for each tensor."""
+    """The shares of tensors are their moments and percentages, as arrays with a value for each."""
 
     moment_dyne_cm: np.ndarray
     percent_dc: np.ndarray
@@ -45,7 +49,11 @@ class Shares(NamedTuple):
 
 @dataclass(frozen=True)
 class Mechanism:
-    """A tensor and all that follows from it alone. An isotropic one has no axes or planes."""
+    """A mechanism is a tensor and all that follows from it alone.
+
+    Below, iso is a third of the trace, and big and small are the deviatoric eigenvalues of largest
+    and least size. An isotropic tensor has no axes or planes.
+    """
 
     tensor_ned_dyne_cm: Tensor
     moment_dyne_cm: float
@@ -53,9 +61,9 @@ class Mechanism:
     percent_dc: float
     percent_clvd: float
     percent_iso: float
-    epsilon: float
-    k: float
-    f_factor: float | None  # None without an isotropic part
+    epsilon: float  # -small / |big|: 0 for a double couple, and 0.5 or -0.5 for a CLVD
+    k: float  # iso / Mo: 1 for an explosion, and -1 for an implosion
+    f_factor: float | None  # |big / iso|; None without an isotropic part
     lune_latitude_deg: float
     lune_longitude_deg: float
     eigenvalues_dyne_cm: tuple[float, ...]  # T, N, P
@@ -66,13 +74,19 @@ class Mechanism:
 
 
 def _parts(eigenvalues: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A third of the trace, and the deviatoric eigenvalues of largest and least size."""
+    """Return a third of the trace, and the deviatoric eigenvalues of largest and least size."""
     iso = eigenvalues.mean(axis=-1)
     low, middle, high = np.moveaxis(eigenvalues - iso[..., None], -1, 0)
     return iso, np.where(high >= -low, high, low), middle
 
 
 def shares(tensors: ArrayLike) -> Shares:
+    """Split tensors [..., 6], in dyne-cm, into their double-couple, CLVD and isotropic shares.
+
+    With iso, big and small as in `Mechanism`, the moment is Mo = |iso| + |big| (Bowers and Hudson
+    1999). The isotropic share is |iso| / Mo, the CLVD's is 2 |small| / Mo, and the double couple's
+    is the rest.
+    """
     iso, big, small = _parts(np.linalg.eigvalsh(as_matrix(tensors)))
     moment = np.abs(iso) + np.abs(big)
     percent = 100 / np.where(moment > 0, moment, np.inf)
@@ -81,6 +95,10 @@ def shares(tensors: ArrayLike) -> Shares:
 
 
 def decompose(tensor: Tensor) -> Mechanism:
+    """Work out a tensor's moment, magnitude, shares, principal axes and nodal planes.
+
+    The lune's latitude and longitude are those of Tape and Tape (2012).
+    """
     values, vectors = np.linalg.eigh(as_matrix(tensor))
     moment, dc, clvd, percent_iso = map(float, shares(tensor))
     iso, big, small = (
@@ -119,14 +137,14 @@ def _axis(eigenvalue: float, direction: np.ndarray) -> Axis:
 
 
 def _planes(tension: np.ndarray, pressure: np.ndarray) -> tuple[Plane, Plane]:
-    """The one of lesser dip first."""
+    """Return the nodal planes of these T and P axes, the one of lesser dip first."""
     a, b = (tension + pressure) / math.sqrt(2), (tension - pressure) / math.sqrt(2)
     first, second = sorted((plane_of(a, b), plane_of(b, a)), key=lambda plane: plane.dip)
     return first, second
 
 
 def compose(plane: Plane, mw: float, k: float = 0.0, epsilon: float = 0.0) -> Tensor:
-    """The tensor that `decompose` reports with this plane and these numbers."""
+    """Build the tensor that `decompose` reports with this nodal plane, Mw, k and epsilon."""
     normal, slip = normal_and_slip(*plane)
     axes = np.array(
         [(normal + slip) / math.sqrt(2), np.cross(normal, slip), (normal - slip) / math.sqrt(2)]

@@ -7,7 +7,11 @@ from mtstudio.engine.source.tensor import as_matrix
 
 
 def project(azimuth_deg: ArrayLike, takeoff_deg: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    """East and north on the unit disc. A ray that leaves upwards is drawn at its opposite."""
+    """Return where rays pierce the lower focal hemisphere, as east and north on the unit disc.
+
+    The projection is Lambert's equal-area one. The take-off angle counts from straight down, and a
+    ray that leaves upwards is drawn at its opposite.
+    """
     takeoff = np.radians(takeoff_deg)
     upwards = takeoff > np.pi / 2
     azimuth = np.radians(azimuth_deg) + np.pi * upwards
@@ -16,7 +20,11 @@ def project(azimuth_deg: ArrayLike, takeoff_deg: ArrayLike) -> tuple[np.ndarray,
 
 
 def p_radiation(tensors: ArrayLike, east: ArrayLike, north: ArrayLike) -> np.ndarray:
-    """Amplitude [tensor, point] on the disc, positive for compression, relative to the largest."""
+    """Return the P amplitudes [tensor, point] of tensors [tensor, 6] at points of the unit disc.
+
+    They are those of the far field (Aki and Richards 1980), positive for compression, and relative
+    to each tensor's largest in any direction.
+    """
     squared = np.square(east) + np.square(north)
     stretch = np.sqrt(np.maximum(2 - squared, 0))
     x, y, z = north * stretch, east * stretch, 1 - squared
@@ -26,7 +34,7 @@ def p_radiation(tensors: ArrayLike, east: ArrayLike, north: ArrayLike) -> np.nda
 
 
 def pixel_centres(pixels: int) -> tuple[np.ndarray, np.ndarray]:
-    """East and north in a picture of the unit disc, with north up."""
+    """Return east and north [row, column] for a square picture of the unit disc, with north up."""
     axis = (np.arange(pixels) + 0.5) * 2 / pixels - 1
     east, north = np.meshgrid(axis, -axis)
     return east, north

@@ -10,7 +10,10 @@ from mtstudio.engine.errors import require
 
 @dataclass(frozen=True)
 class SourceTime:
-    """Moment rate: a trapezoid of unit area that starts at the origin time."""
+    """The moment rate is a trapezoid of unit area that starts at the origin time.
+
+    It falls for as long as it rises. With both times zero, the moment is a step.
+    """
 
     rise_s: float = 0.0
     top_s: float = 0.0
@@ -23,9 +26,11 @@ class SourceTime:
 
     @property
     def duration_s(self) -> float:
+        """Return the time from the start of the rise to the end of the fall."""
         return 2 * self.rise_s + self.top_s
 
     def transfer(self, frequencies_hz: np.ndarray) -> np.ndarray:
+        """Return the trapezoid's complex spectrum, which is 1 at zero frequency."""
         f = frequencies_hz
         boxcars = np.sinc(f * self.rise_s) * np.sinc(f * (self.rise_s + self.top_s))
         return boxcars * np.exp(-1j * np.pi * f * self.duration_s)

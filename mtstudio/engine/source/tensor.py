@@ -10,15 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+# Which element of the vector stands at each place of the matrix, and the other way round.
 _AS_MATRIX = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
 _ROWS, _COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
-# Published as a unit vector (xx, yy, zz, r yz, r xz, r xy), with r the root of 2.
-_MEAN_EXPLOSION = (0.45026, 0.523815, 0.71339, *np.array([-0.112334, 0.024514, 0.0271901]) / 2**0.5)
-EXPLOSION_LIMIT_DEG = 30.4
+EXPLOSION_LIMIT_DEG = 30.4  # up to this `explosion_angle_deg`, a tensor may be an explosion's
 
 
 class Tensor(NamedTuple):
-    """North, east, down; dyne-cm."""
+    """A moment tensor has six elements, in dyne-cm, with x north, y east and z down."""
 
     mxx: float
     myy: float
@@ -28,8 +27,23 @@ class Tensor(NamedTuple):
     myz: float
 
 
+# Published as a unit vector (xx, yy, zz, r yz, r xz, r xy), with r the root of 2.
+_MEAN_EXPLOSION = Tensor(
+    mxx=0.45026,
+    myy=0.523815,
+    mzz=0.71339,
+    mxy=-0.112334 / 2**0.5,
+    mxz=0.024514 / 2**0.5,
+    myz=0.0271901 / 2**0.5,
+)
+
+
 class Plane(NamedTuple):
-    """Degrees, as in Aki and Richards."""
+    """A fault plane and its slip are three angles in degrees, as in Aki and Richards (1980).
+
+    The strike is clockwise from north, and the plane dips to its right. The rake is the direction
+    in which the hanging wall slips: 0 is left-lateral, 90 reverse and -90 normal.
+    """
 
     strike: float
     dip: float
@@ -37,35 +51,47 @@ class Plane(NamedTuple):
 
 
 def as_tensor(vector: ArrayLike) -> Tensor:
+    """Return six numbers in the order xx, yy, zz, xy, xz, yz as a `Tensor`."""
     return Tensor(*np.asarray(vector, float).tolist())
 
 
 def as_matrix(vectors: ArrayLike) -> np.ndarray:
+    """Return tensors [..., 6] as symmetric matrices [..., 3, 3]."""
     return np.asarray(vectors, float)[..., _AS_MATRIX]
 
 
 def as_vector(matrices: np.ndarray) -> np.ndarray:
+    """Return symmetric matrices [..., 3, 3] as tensors [..., 6]."""
     return matrices[..., _ROWS, _COLUMNS]
 
 
 def up_south_east(m: Tensor) -> dict[str, float]:
-    """The spherical elements of the Global CMT catalogue, still in dyne-cm."""
+    """Convert a tensor to the spherical elements of the Global CMT catalogue, still in dyne-cm.
+
+    Their axes are r up, t (theta) south and p (phi) east.
+    """
     return {"mrr": m.mzz, "mtt": m.mxx, "mpp": m.myy, "mrt": m.mxz, "mrp": -m.myz, "mtp": -m.mxy}
 
 
 def moment_magnitude(moment_dyne_cm: ArrayLike) -> np.ndarray:
+    """Return Mw = log10(Mo) / 1.5 - 10.73 (Kanamori 1977). A moment of zero gives -inf."""
     with np.errstate(divide="ignore"):
         return np.log10(moment_dyne_cm) / 1.5 - 10.73
 
 
 def moment_of_magnitude(mw: float) -> float:
+    """Return the scalar moment in dyne-cm of a moment magnitude; it undoes `moment_magnitude`."""
     return 10 ** (1.5 * (mw + 10.73))
 
 
 def normal_and_slip(
     strike: ArrayLike, dip: ArrayLike, rake: ArrayLike
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Unit vectors [..., 3]. The normal points up, into the hanging wall, whose slip is given."""
+    """Return the unit normals and slip vectors [..., 3] of faults whose angles are in degrees.
+
+    The normal points up, into the hanging wall, and the slip is that of the hanging wall. Both are
+    north, east and down (Aki and Richards 1980).
+    """
     s, d, r = np.broadcast_arrays(np.radians(strike), np.radians(dip), np.radians(rake))
     normal = np.stack([-np.sin(d) * np.sin(s), np.sin(d) * np.cos(s), -np.cos(d)], axis=-1)
     along = np.stack([np.cos(s), np.sin(s), np.zeros_like(s)], axis=-1)
@@ -73,16 +99,24 @@ def normal_and_slip(
 
 
 def couple(normal: np.ndarray, slip: np.ndarray) -> np.ndarray:
-    """The tensors [..., 6] of unit slip on faults."""
+    """Return the double couples [..., 6] of faults with these normals and slip vectors [..., 3].
+
+    M_ij = n_i s_j + n_j s_i, so unit vectors give a moment of 1 (Aki and Richards 1980).
+    """
     outer = normal[..., :, None] * slip[..., None, :]
     return as_vector(outer + outer.swapaxes(-1, -2))
 
 
 def double_couple(plane: Plane, moment_dyne_cm: float) -> Tensor:
+    """Return the tensor of pure slip on a plane, with this scalar moment."""
     return as_tensor(moment_dyne_cm * couple(*normal_and_slip(*plane)))
 
 
 def plane_of(normal: np.ndarray, slip: np.ndarray) -> Plane:
+    """Return the strike, dip and rake of a fault from its unit normal and slip vector.
+
+    Both are north, east and down. If the normal points down, both are reversed first.
+    """
     if normal[2] > 0:
         normal, slip = -normal, -slip
     strike = math.atan2(-normal[0], normal[1])
@@ -93,19 +127,28 @@ def plane_of(normal: np.ndarray, slip: np.ndarray) -> Plane:
 
 
 def compass_deg(radians: float) -> float:
-    """At least 0 and under 360, which one modulo does not ensure for a tiny negative angle."""
+    """Convert an angle in radians to degrees that are at least 0 and under 360.
+
+    One modulo does not ensure that: it turns a tiny negative angle into 360.
+    """
     return math.degrees(radians) % 360 % 360
 
 
 def angle_between_deg(a: ArrayLike, b: ArrayLike) -> float:
-    """Between tensors as vectors of nine elements: 0 for the same shape, 180 for its opposite."""
+    """Return the angle between two tensors, taken as vectors of nine elements.
+
+    It is 0 for tensors that differ only in size, and 180 for a tensor and its opposite.
+    """
     m, n = as_matrix(a), as_matrix(b)
     cosine = (m * n).sum() / (np.linalg.norm(m) * np.linalg.norm(n) or 1.0)
     return math.degrees(math.acos(np.clip(cosine, -1, 1)))
 
 
 def kagan_angle_deg(a: ArrayLike, b: ArrayLike) -> float:
-    """The least rotation that takes the axes of one tensor to those of the other: 0 to 120."""
+    """Return the least rotation that takes one tensor's principal axes to the other's.
+
+    This is the angle of Kagan (1991). It runs from 0 to 120 degrees.
+    """
     first, second = (np.linalg.eigh(as_matrix(tensor))[1] for tensor in (a, b))
     x, y, z = (first * second).sum(axis=0) * np.linalg.det(first) * np.linalg.det(second)
     trace = max(x + y + z, x - y - z, y - x - z, z - x - y)
@@ -113,5 +156,8 @@ def kagan_angle_deg(a: ArrayLike, b: ArrayLike) -> float:
 
 
 def explosion_angle_deg(tensor: ArrayLike) -> float:
-    """From the mean of explosions, by Ford, Kraft and Ichinose (2020)."""
+    """Return the angle between a tensor and the mean tensor of explosions.
+
+    This is the screening test of Ford, Kraft and Ichinose (2020); see `EXPLOSION_LIMIT_DEG`.
+    """
     return angle_between_deg(tensor, _MEAN_EXPLOSION)
