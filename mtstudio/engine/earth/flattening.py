@@ -17,17 +17,20 @@ from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.errors import require
 
 EARTH_RADIUS_KM = 6371.0
-_DENSITY_POWER = 2.275
+_DENSITY_POWER = 2.275  # of r / a: the one that suits Rayleigh waves
 # A uniform shell becomes a gradient. Steps are fine where short waves go, and coarser below.
-_STEP_KM, _STEP_PER_DEPTH = 15.0, 0.3
-_GRADIENT_TO_KM = 700.0  # in a half-space that starts above it
+_STEP_KM = 15.0  # near the surface
+_STEP_PER_DEPTH = 0.3  # deeper down, a step is this share of the depth of its top
+_GRADIENT_TO_KM = 700.0  # a half-space that starts above this depth is cut into steps down to it
 
 
 def flat_depth_km(depth_km: ArrayLike) -> np.ndarray:
+    """Convert true depths to depths in the flattened Earth: a ln(a / r) (Müller 1985)."""
     return -EARTH_RADIUS_KM * np.log1p(-np.asarray(depth_km, float) / EARTH_RADIUS_KM)
 
 
 def true_depth_km(flat_km: float) -> float:
+    """Convert a depth in the flattened Earth back to the true depth."""
     return -EARTH_RADIUS_KM * math.expm1(-flat_km / EARTH_RADIUS_KM)
 
 
@@ -58,23 +61,30 @@ def _flat_layer(layer: Layer, top_km: float, bottom_km: float) -> Layer:
 
 
 def flattened(model: VelocityModel) -> VelocityModel:
-    """The flat medium in which waves travel as they do in this one; itself, if it is flat."""
+    """Return the flat model in which waves travel as they do in this one (Müller 1985).
+
+    A model that is flat already is returned as it is.
+    """
     if not model.spherical:
         return model
     return VelocityModel(model.name, _flat_layers(model.simplified()))
 
 
 def amplitude_factors(depths_km: ArrayLike, distance_km: float) -> np.ndarray:
-    """For each true source depth, what turns displacement in the flat medium into the sphere's."""
+    """Return the factors [depth] that turn displacement in the flat model into the sphere's.
+
+    They correct for the source's depth, which is given as the true one, and for the spreading of
+    waves on a sphere.
+    """
     shrink = 1 - np.asarray(depths_km, float) / EARTH_RADIUS_KM
     spreading = np.sinc(distance_km / EARTH_RADIUS_KM / np.pi) ** -0.5
     return shrink ** ((_DENSITY_POWER - 5) / 2) * spreading
 
 
 def same_medium(first: VelocityModel, second: VelocityModel) -> bool:
-    """Equal to the precision that a library stores, whatever the names.
+    """Tell whether two models are equal to the precision that a library stores, names aside.
 
-    A library holds the layers that were computed with, so those are the ones compared.
+    A library holds the layers that were computed with, so the flattened ones are compared.
     """
     mine, theirs = (
         np.array([*map(astuple, flattened(model).simplified().layers)]) for model in (first, second)

@@ -9,12 +9,15 @@ from mtstudio.engine.errors import require
 
 # Sums of decimal thicknesses, and depths stored as float32, miss an interface by less than this.
 INTERFACE_TOLERANCE_KM = 5e-5
-MOST_LAYERS = 5000
+MOST_LAYERS = 5000  # a model with more is refused
 
 
 @dataclass(frozen=True)
 class Layer:
-    """Velocities hold at 1 Hz."""
+    """A layer is a uniform solid whose velocities hold at 1 Hz.
+
+    `qp` and `qs` are the quality factors of P and S waves, the same at all frequencies.
+    """
 
     thickness_km: float
     vp_km_s: float
@@ -47,17 +50,21 @@ class Layer:
 
     @property
     def rigidity_dyne_cm2(self) -> float:
+        """Return the shear modulus, which is the density times the square of Vs."""
         return 1e10 * self.density_g_cm3 * self.vs_km_s**2
 
 
 @dataclass(frozen=True)
 class VelocityModel:
-    """The last layer is a half-space, whatever its thickness."""
+    """A model is a stack of layers from the surface down.
+
+    The last layer is a half-space, whatever its thickness.
+    """
 
     name: str
     layers: tuple[Layer, ...]
     spherical: bool = False  # its layers are shells, which are flattened for computing
-    remark: str = field(default="", compare=False)  # on what reading it left out
+    remark: str = field(default="", compare=False)  # says what was left out in making it
 
     def __post_init__(self) -> None:
         require(self.layers, "the model has no layers")
@@ -68,15 +75,16 @@ class VelocityModel:
 
     @property
     def tops_km(self) -> np.ndarray:
+        """Return the depth of each layer's top, the first being 0."""
         return np.cumsum([0.0, *(layer.thickness_km for layer in self.layers[:-1])])
 
     def layer_index(self, depth_km: float) -> int:
-        """A depth on an interface belongs to the layer above."""
+        """Return the index of the layer at a depth. An interface belongs to the layer above it."""
         depth_km = max(depth_km - INTERFACE_TOLERANCE_KM, 1e-12)
         return int(np.searchsorted(self.tops_km, depth_km)) - 1
 
     def simplified(self) -> "VelocityModel":
-        """The same medium with no empty layers and no interfaces between equal materials."""
+        """Return the same medium without empty layers or interfaces between equal materials."""
         *above, half_space = self.layers
         merged: list[Layer] = []
         for layer in [*(layer for layer in above if layer.thickness_km > 0), half_space]:

@@ -2,26 +2,51 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from mtstudio.engine.earth.geometry import Place, place_at, ray_path
 from mtstudio.engine.earth.model import Layer, VelocityModel
 
-_POINTS_PER_PATH = 12
-_NEIGHBOURS = 3
-# LITHO1.0's shear Q of sediments, three crustal layers, lid and asthenosphere.
-_QS = (600.0, 600.0, 600.0, 600.0, 200.0, 70.0)
+
+class _ShearQ(NamedTuple):
+    """Each layer of a profile has its Qs, in order from the top down."""
+
+    sediments: float
+    upper_crust: float
+    middle_crust: float
+    lower_crust: float
+    lid: float
+    asthenosphere: float
+
+
+# As in LITHO1.0.
+_QS = _ShearQ(
+    sediments=600.0,
+    upper_crust=600.0,
+    middle_crust=600.0,
+    lower_crust=600.0,
+    lid=200.0,
+    asthenosphere=70.0,
+)
+_POINTS_PER_PATH = 12  # evenly spaced, at which the mesh is read
+_NEIGHBOURS = 3  # the nodes of the mesh that each point is interpolated from
 _THINNEST_KM = 0.1  # below which a layer costs time and changes nothing at regional periods
-_ASTHENOSPHERE_TO_KM, _LEAST_ASTHENOSPHERE_KM = 210.0, 25.0
-_MANTLE_TOPS_KM = (210, 310, 410, 535, 660, 760)
-_BASEMENT_KM = 2.0
-_NOTED_WATER_KM = 0.2
+_ASTHENOSPHERE_TO_KM = 210.0  # the depth of its base, unless the lid is very thick
+_LEAST_ASTHENOSPHERE_KM = 25.0  # its thickness under such a lid
+_MANTLE_TOPS_KM = (210, 310, 410, 535, 660, 760)  # of the layers below the asthenosphere
+_BASEMENT_KM = 2.0  # how much of the crust is merged with the sediments
+_NOTED_WATER_KM = 0.2  # a mean depth of water over this earns the model a remark
 
 
 @dataclass(frozen=True, eq=False)
 class Lithosphere:
-    """Profiles at the nodes of a global mesh, from the top of the solid Earth down."""
+    """The lithosphere is a profile at each node of a global mesh, from the solid surface down.
+
+    Its layers are those of LITHO1.0 (Pasyanos, Masters, Laske and Ma 2014): the sediments as one,
+    three of crust, the lid and the asthenosphere.
+    """
 
     directions: np.ndarray  # [node, xyz], unit vectors
     layers: np.ndarray  # [node, layer, (thickness km, Vp km/s, Vs km/s, density g/cm3)]
@@ -29,6 +54,10 @@ class Lithosphere:
 
 
 def unit_vectors(latitudes_deg: np.ndarray, longitudes_deg: np.ndarray) -> np.ndarray:
+    """Return the unit vectors [..., xyz] from the centre of a sphere to places on it.
+
+    x points to latitude 0 and longitude 0, y to 90 degrees east, and z to the north pole.
+    """
     latitude, longitude = np.radians(latitudes_deg), np.radians(longitudes_deg)
     level = np.cos(latitude)
     return np.stack([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)], -1)
@@ -37,9 +66,10 @@ def unit_vectors(latitudes_deg: np.ndarray, longitudes_deg: np.ndarray) -> np.nd
 def path_average(
     lithosphere: Lithosphere, mantle: VelocityModel, epicentre: Place, station: Place, name: str
 ) -> VelocityModel:
-    """Thickness and slowness are averaged layer by layer, which keeps the Moho sharp.
+    """Average the lithosphere along the path to a station into one spherical model.
 
-    `mantle` gives what lies below the asthenosphere.
+    Thickness and slowness are averaged layer by layer, which keeps the Moho sharp. Water is left
+    out, and `mantle` gives what lies below the asthenosphere.
     """
     nodes, weights = _nodes_along(lithosphere, epicentre, station)
     *profiles, deepest = lithosphere.layers[nodes].swapaxes(0, 1)
@@ -50,7 +80,7 @@ def path_average(
     ]
     if weights @ profiles[0][:, 0] >= _THINNEST_KM:
         upper[:2] = _with_basement(*upper[:2])
-    asthenosphere = _mean_layer(deepest, weights, _QS[-1])
+    asthenosphere = _mean_layer(deepest, weights, _QS.asthenosphere)
     lid_bottom_km = sum(layer.thickness_km for layer in upper)
     bottom_km = max(_ASTHENOSPHERE_TO_KM, lid_bottom_km + _LEAST_ASTHENOSPHERE_KM)
     asthenosphere = replace(asthenosphere, thickness_km=round(bottom_km - lid_bottom_km, 2))
@@ -63,7 +93,7 @@ def path_average(
 def _nodes_along(
     lithosphere: Lithosphere, epicentre: Place, station: Place
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The mesh nodes near the path, and weights for them that sum to 1."""
+    """Return the mesh nodes near the path, and weights for them that sum to 1."""
     path = ray_path(epicentre, station)
     fractions = (np.arange(_POINTS_PER_PATH) + 0.5) / _POINTS_PER_PATH
     places = [place_at(epicentre, f * path.distance_km, path.azimuth_deg) for f in fractions]
@@ -87,7 +117,7 @@ def _mean_layer(profile: np.ndarray, shares: np.ndarray, qs: float) -> Layer:
 
 
 def _with_basement(sediments: Layer, crust: Layer) -> list[Layer]:
-    """The sediments as one layer with the top of the basement, of the same mass and stiffness.
+    """Merge the sediments and the top of the basement into a layer of the same mass and stiffness.
 
     That delays long waves as the sediments do. Spread along the whole path, mud from its middle
     would lie under the station and around a shallow source, and falsify both their amplitudes.
@@ -118,7 +148,10 @@ def _layer(thickness_km: float, vp: float, vs: float, density: float, qs: float)
 
 
 def _mantle_layers(mantle: VelocityModel, from_km: float) -> list[Layer]:
-    """Few and thick: only waves of 100 s and more reach them."""
+    """Return the mantle below a depth as a few thick layers.
+
+    Those suffice, as only waves of 100 s and more reach them.
+    """
     tops_km = [from_km, *(top for top in _MANTLE_TOPS_KM if top > from_km + 10)]
     return [
         replace(
