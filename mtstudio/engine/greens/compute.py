@@ -16,7 +16,10 @@ from mtstudio.engine.progress import Progress, part_of, quietly
 def compute_libraries(
     requests: Sequence[LibraryRequest], progress: Progress = quietly, threads: int | None = None
 ) -> list[GreensLibrary]:
-    """Stations with the same model, depths and highest frequency share a pass."""
+    """Compute a library for each request, and return them in the same order.
+
+    Stations with the same model, depths and highest frequency share one f-k pass.
+    """
     # Importing numba takes a good part of a second, which a run from cached libraries is spared.
     from mtstudio.engine.greens.fk import fk_traces
 
@@ -40,7 +43,7 @@ def compute_libraries(
 def library_of(
     request: LibraryRequest, traces: np.ndarray, rotations: np.ndarray | None = None
 ) -> GreensLibrary:
-    """The traces with the header that goes with them."""
+    """Make a library of a request's traces [depth, term, time], with P arrivals and rigidities."""
     model, depths_km = request.model, request.depths_km
     return GreensLibrary(
         station=request.station,
@@ -64,8 +67,10 @@ def library_of(
 
 
 def prepare_kernel(progress: Progress = quietly) -> None:
-    """Loads the f-k kernel, which the first run after installation has to compile."""
+    """Load the f-k kernel, which the first run after installation has to compile."""
     from mtstudio.engine.greens.fk import fk_traces
 
-    half_space = VelocityModel("", (Layer(1.0, 6.0, 500.0, 3.5, 250.0, 2.7),))
-    fk_traces(half_space, [5.0], [Receiver(10.0, 0.0, 1.0, 8)], 0.2, progress, threads=1)
+    rock = Layer(thickness_km=1.0, vp_km_s=6.0, qp=500.0, vs_km_s=3.5, qs=250.0, density_g_cm3=2.7)
+    half_space = VelocityModel("", (rock,))
+    receiver = Receiver(distance_km=10.0, start_s=0.0, dt_s=1.0, samples=8)
+    fk_traces(half_space, [5.0], [receiver], fmax_hz=0.2, progress=progress, threads=1)

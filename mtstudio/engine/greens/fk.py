@@ -27,19 +27,19 @@ STAGE = "Green's functions"
 # In km, km/s and g/cm3, a unit source is 1e20 dyne-cm and the displacement is in cm.
 _UNIT_MOMENT_DYNE_CM = 1e20
 _WRAP_AROUND = 1e-4  # what is left of a wave that comes round after one period of the transform
-_SLOW_WAVES_PASSED_KM_S = 1.5
+_SLOW_WAVES_PASSED_KM_S = 1.5  # all large waves are taken to be faster than this
 
 # The roll-off is an error function, in fractions of fmax. Being analytic, it can be applied at
 # complex frequency, and its ringing dies like a Gaussian, so none of it wraps around.
 _ROLL_OFF_MIDDLE, _ROLL_OFF_WIDTH, _ROLL_OFF_END = 0.875, 0.0625, 1.1
-_RINGING_CYCLES = 20.0
+_RINGING_CYCLES = 20.0  # periods of fmax that are allowed for that ringing
 
 _BLAS = ThreadpoolController()
 
 
 @dataclass(frozen=True)
 class _Plan:
-    """What all frequencies of a pass share. Sources are in order of depth."""
+    """A plan holds what all frequencies of a pass share. Sources are in order of depth."""
 
     model: VelocityModel
     source_layers: np.ndarray
@@ -60,7 +60,12 @@ def fk_traces(
     progress: Progress = quietly,
     threads: int | None = None,
 ) -> list[np.ndarray]:
-    """For each receiver, displacement [depth, term, time] in cm for a step of the base moment."""
+    """Compute Green's functions by integrating over frequency and wavenumber.
+
+    Each receiver gets displacement [depth, term, time] in cm for a step of the base moment, with
+    the terms in the order of TERMS. The spectrum rolls off between 0.75 `fmax_hz` and `fmax_hz`. A
+    spherical model is flattened here, so the depths are true ones. By default every core is used.
+    """
     require(len(depths_km) > 0, "no source depth is given")
     require(all(0 <= z < 6371 for z in depths_km), "source depths must be 0 to 6371 km")
     require(0 < fmax_hz < math.inf, f"fmax must be positive, not {fmax_hz:g} Hz")
@@ -79,7 +84,7 @@ def fk_traces(
 
     def report() -> None:
         summing = kernel.sum_over_wavenumbers
-        compiling = not summing.signatures and summing.stats.cache_misses
+        compiling = not summing.signatures and bool(summing.stats.cache_misses)
         progress(COMPILING if compiling else STAGE, 0.9 * (done @ cost) / cost.sum())
 
     # Each band of frequencies has its own wavenumbers. The dear ones go first, to share out well.
@@ -165,7 +170,7 @@ def _sum_band(
     table = np.array([astuple(layer) for layer in plan.model.layers], float)
     thickness, vp, qp, vs, qs, density = np.ascontiguousarray(table.T)
     omega = plan.omega[band, None]
-    # Constant Q: ln(i w) is ln(w) + i pi / 2, continued to complex frequency.
+    # Constant Q (Aki and Richards 1980). ln(i w) is ln(w) + i pi / 2, continued to complex w.
     dispersion = np.log(1j * omega / (2 * np.pi)) / np.pi
     alpha, beta = vp * (1 + dispersion / qp), vs * (1 + dispersion / qs)
     media = np.stack([(omega / alpha) ** 2, (omega / beta) ** 2, density * beta**2], axis=-1)
@@ -213,7 +218,7 @@ def _time_series(plan: _Plan, sums: np.ndarray, receiver: Receiver, fmax_hz: flo
 
 
 def _nodes(samples: int, radians_per_sample: float) -> tuple[np.ndarray, np.ndarray | None]:
-    """Where to sum a run of samples, and the matrix that interpolates to all of them.
+    """Return where to sum a run of samples, and the matrix that interpolates to all of them.
 
     A finely sampled trace follows, to rounding error, from its values at a few Chebyshev points.
     """

@@ -253,9 +253,11 @@ def sum_over_wavenumbers(
 ) -> None:
     """Add one frequency's integrals to sums[integrand, source, real or imaginary, receiver].
 
-    media[layer] is kp^2, ks^2 and the rigidity. Sources are sorted by depth, and given by their
-    layer and their depth under its top. wavenumbers[block, lane] ascend, and
-    weights[block, Bessel order, lane, receiver] go with them.
+    media[layer] is kp^2, ks^2 and the rigidity, with kp and ks the wavenumbers of P and S waves.
+    Sources are sorted by depth, and given by their layer and their depth under its top.
+    wavenumbers[block, lane] ascend, and weights[block, Bessel order, lane, receiver] go with them.
+    Units are km, s and g/cm3. The layers are joined by reflection and transmission matrices
+    (Kennett 1983).
     """
     sources, receivers = len(source_layers), weights.shape[3]
     blocks = np.empty((len(thicknesses), 2 * _ROWS * LANES))

@@ -10,16 +10,18 @@ from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import require
 from mtstudio.engine.greens.rays import PArrival
 
+# A term is a component (r, z or t) and an elementary source: a vertical strike-slip fault (ss), a
+# vertical dip-slip fault (ds), a dip-slip fault that dips at 45 degrees (dd) or an explosion (ep).
 TERMS = ("rss", "rds", "rdd", "rep", "zss", "zds", "zdd", "zep", "tss", "tds")
 EXPLOSION_TERMS = [TERMS.index("rep"), TERMS.index("zep")]
 ELEMENT_TERMS = tuple(c + e for c in "zrt" for e in ("xx", "yy", "zz", "xy", "xz", "yz"))
-BASE_MOMENT_DYNE_CM = 1.2445146117713818e16
-SAME_DEPTH_KM = 1e-4
+BASE_MOMENT_DYNE_CM = 1.2445146117713818e16  # the moment that the traces are for, as in MTINV
+SAME_DEPTH_KM = 1e-4  # depths that differ by less than this are the same
 
 
 @dataclass(frozen=True)
 class Receiver:
-    """Where and when Green's functions are wanted. Times count from the origin."""
+    """A receiver says where and when Green's functions are wanted. Times count from the origin."""
 
     distance_km: float
     start_s: float
@@ -33,12 +35,13 @@ class Receiver:
 
     @property
     def end_s(self) -> float:
+        """Return the end of the window, one sampling interval after its last sample."""
         return self.start_s + self.samples * self.dt_s
 
 
 @dataclass(frozen=True)
 class ToolkitControls:
-    """MTINV's accuracy settings. A library records them; the f-k code chooses its own."""
+    """These are MTINV's accuracy settings. A library records them; the f-k code chooses its own."""
 
     damp: float = 1.0
     eps: float = 0.0005
@@ -48,9 +51,11 @@ class ToolkitControls:
 
 @dataclass(frozen=True, eq=False)
 class GreensLibrary:
-    """traces[depth, term, time] is displacement in cm for a step of the base moment.
+    """A library holds one station's Green's functions at several source depths.
 
-    The terms are TERMS; or, from a 3-D simulation, Z, R and T for each element of the tensor.
+    traces[depth, term, time] is displacement in cm for a step of the base moment, and starts
+    `start_s` after the origin. The terms are TERMS; or, from a 3-D simulation, ELEMENT_TERMS: Z, R
+    and T for each element of the tensor.
     """
 
     station: StationId
@@ -74,23 +79,29 @@ class GreensLibrary:
 
     @property
     def by_element(self) -> bool:
+        """Tell whether the traces are the 18 ELEMENT_TERMS (Mij traces) and not the ten TERMS."""
         return self.traces.shape[1] == len(ELEMENT_TERMS)
 
     @property
     def deviatoric_only(self) -> bool:
-        """Mij traces that take Mzz to be -(Mxx + Myy), and so have no isotropic response."""
+        """Tell whether these are Mij traces that have no isotropic response.
+
+        Such traces take Mzz to be -(Mxx + Myy), and leave those of Mzz at zero.
+        """
         return self.by_element and not self.traces[:, 2].any()
 
     @property
     def end_s(self) -> float:
+        """Return the end of the traces, one sampling interval after their last sample."""
         return self.start_s + self.traces.shape[-1] * self.dt_s
 
     def depth_index(self, depth_km: float) -> int | None:
+        """Return the index of a source depth, or None if the library lacks it."""
         nearest = int(np.argmin(np.abs(np.subtract(self.depths_km, depth_km))))
         return nearest if abs(self.depths_km[nearest] - depth_km) < SAME_DEPTH_KM else None
 
     def at_depths(self, depths_km: tuple[float, ...]) -> "GreensLibrary":
-        """The part of the library at these depths, all of which it must have."""
+        """Return the part of the library at these depths, all of which it must have."""
         if depths_km == self.depths_km:
             return self
         rows = [row for row in map(self.depth_index, depths_km) if row is not None]
@@ -107,7 +118,7 @@ class GreensLibrary:
 
 @dataclass(frozen=True)
 class LibraryRequest:
-    """All that a computed library depends on."""
+    """A request holds all that a computed library depends on."""
 
     station: StationId
     place: Place
@@ -124,9 +135,13 @@ class LibraryRequest:
 
     @property
     def receiver(self) -> Receiver:
+        """Return the distance and the times that the f-k code needs of this request."""
         return Receiver(self.path.distance_km, self.start_s, self.dt_s, self.samples)
 
 
 def first_sample_s(distance_km: float, reduction_km_s: float, start_s: float) -> float:
-    """Distance over the reduction velocity where there is one, else the time given."""
+    """Return the time after the origin at which a window starts.
+
+    That is the distance over the reduction velocity if the latter is positive, and else `start_s`.
+    """
     return distance_km / reduction_km_s if reduction_km_s > 0 else start_s

@@ -10,6 +10,8 @@ from mtstudio.engine.earth.model import VelocityModel
 
 @dataclass(frozen=True)
 class PArrival:
+    """A P arrival has its travel time, and the direction and greatest depth of its ray."""
+
     time_s: float
     takeoff_deg: float  # from straight down; over 90 for a ray that leaves upwards
     ray_parameter_s_km: float
@@ -19,7 +21,7 @@ class PArrival:
 def first_p_arrivals(
     model: VelocityModel, depths_km: tuple[float, ...], distance_km: float
 ) -> tuple[PArrival, ...]:
-    """For each depth, the earliest of the direct wave and the head waves."""
+    """Return the first P arrival from each source depth: the direct wave or a head wave."""
     if model.spherical:
         flat_km = tuple(flat_depth_km(depths_km).tolist())
         arrivals = first_p_arrivals(flattened(model), flat_km, distance_km)
@@ -53,7 +55,7 @@ def first_p_arrivals(
 def _direct(
     above: np.ndarray, vp: np.ndarray, vp_source: np.ndarray, distance_km: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Ray parameter and time, by bisection for all depths at once."""
+    """Return the direct wave's ray parameter in s/km and time in s, by bisection at all depths."""
     speeds = np.where(above > 0, vp, 0.0)
     low, high = np.zeros(len(above)), 1 / np.maximum(speeds.max(axis=1), vp_source)
     for _ in range(40):

@@ -9,19 +9,20 @@ import numpy as np
 from mtstudio.engine.earth.geometry import RayPath
 
 _CM_PER_KM = 1e5
-_RSS, _RDS, _ZSS, _ZDS, _TSS, _TDS = 0, 1, 4, 5, 8, 9
+_RSS, _RDS, _ZSS, _ZDS, _TSS, _TDS = 0, 1, 4, 5, 8, 9  # places among a library's TERMS
 
 
 def _towards_t(path: RayPath) -> tuple[float, float]:
-    """The north and east parts of T."""
+    """Return the north and east parts of the unit vector along T."""
     back = np.radians(path.back_azimuth_deg)
     return np.sin(back), -np.cos(back)
 
 
 def rotation_traces(traces: np.ndarray, slopes: np.ndarray, path: RayPath) -> np.ndarray:
-    """A library's w3, w2 and w1, from displacement and its derivative with distance per km.
+    """Return a library's rotations [depth, (w3, w2, w1) x (ss, ds, dd, ex), time], in radians.
 
-    w3 combines like T and is about the downward axis. w2 and w1 combine like Z, and are the
+    `traces` is displacement [depth, term, time] in cm, and `slopes` its derivative with distance in
+    cm/km. w3 combines like T and is about the downward axis. w2 and w1 combine like Z, and are the
     north and east parts of the tilt about T.
     """
     r_km, (north, east) = max(path.distance_km, 1e-3), _towards_t(path)
@@ -35,9 +36,11 @@ def rotation_traces(traces: np.ndarray, slopes: np.ndarray, path: RayPath) -> np
 def rotation_terms(
     traces: np.ndarray, rotations: np.ndarray, path: RayPath, mixing: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Terms, and their mixing into rotation about Z (up), R and T, given that of displacement.
+    """Return the terms [depth, term, time] of rotation in radians, and how they are mixed.
 
-    The format has no place for the tilt about R, which is a near-field term; zss and zds give it.
+    The mixing [component, element, term] gives rotation about Z (up), R and T, and follows from
+    `mixing`, that of displacement. A library has no place for the tilt about R, which is a
+    near-field term; zss and zds give it.
     """
     r_cm, (north, east) = max(path.distance_km, 1e-3) * _CM_PER_KM, _towards_t(path)
     w3, w2, w1 = rotations[:, :2], rotations[:, 4:8], rotations[:, 8:]

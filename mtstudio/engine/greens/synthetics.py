@@ -1,6 +1,7 @@
 """Green's functions filtered and windowed like a station's data, and their sums for a tensor."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,7 @@ from mtstudio.engine.source.source_time import SourceTime
 
 @dataclass(frozen=True)
 class Windowing:
-    """All that a station's windowed Green's functions depend on, besides its library."""
+    """A windowing holds all that a station's windowed traces depend on, besides its library."""
 
     depths_km: tuple[float, ...]
     band: Band
@@ -24,32 +25,58 @@ class Windowing:
     dt_s: float
     samples: int
     rotational: bool = False
-    second_source_s: float | None = None
+    second_source_s: float | None = None  # a second source, with the same tensor, this much later
 
 
 @dataclass(frozen=True, eq=False)
 class GreensWindow:
+    """A window holds a station's processed Green's functions, ready to be summed for any tensor.
+
+    Times count from the origin. G is the synthetics for one dyne-cm of each element of the tensor.
+    """
+
     times_s: np.ndarray
     traces: np.ndarray  # [depth, term, time]
     mixing: np.ndarray  # [component, tensor element, term], per dyne-cm
     gg: np.ndarray  # G'G [depth, component, element, element]
 
     def synthetics(self, depth_index: int, tensor: ArrayLike) -> np.ndarray:
-        """[component, time] in cm or cm/s."""
+        """Return the seismograms [Z R T, time] of a tensor in dyne-cm, at one of the depths.
+
+        They are in cm or cm/s; for a rotation sensor, in radians or radians per second.
+        """
         return np.asarray(tensor) @ self.mixing @ self.traces[depth_index]
 
 
+class _Pattern(NamedTuple):
+    """A pattern says how strongly each element of the tensor excites one term."""
+
+    xx: float = 0.0
+    yy: float = 0.0
+    zz: float = 0.0
+    xy: float = 0.0
+    xz: float = 0.0
+    yz: float = 0.0
+
+
 def mixing_matrix(azimuth_deg: float) -> np.ndarray:
-    """How much of each term goes into Z, R and T for one dyne-cm of each tensor element."""
+    """Return how much of each term goes into Z, R and T for one dyne-cm of each tensor element.
+
+    The result is [component, element, term], for a station at this azimuth from the source. It is
+    MTINV's A-matrix (Minson and Dreger 2008), divided by the base moment.
+    """
     phi = np.radians(azimuth_deg)
     cos, sin, cos2, sin2 = np.cos(phi), np.sin(phi), np.cos(2 * phi), np.sin(2 * phi)
     in_plane = {
-        "ss": (cos2 / 2, -cos2 / 2, 0, sin2, 0, 0),
-        "ds": (0, 0, 0, 0, cos, sin),
-        "dd": (-1 / 6, -1 / 6, 1 / 3, 0, 0, 0),
-        "ep": (1 / 3, 1 / 3, 1 / 3, 0, 0, 0),
+        "ss": _Pattern(xx=cos2 / 2, yy=-cos2 / 2, xy=sin2),
+        "ds": _Pattern(xz=cos, yz=sin),
+        "dd": _Pattern(xx=-1 / 6, yy=-1 / 6, zz=1 / 3),
+        "ep": _Pattern(xx=1 / 3, yy=1 / 3, zz=1 / 3),
     }
-    transverse = {"ss": (sin2 / 2, -sin2 / 2, 0, -cos2, 0, 0), "ds": (0, 0, 0, 0, sin, -cos)}
+    transverse = {
+        "ss": _Pattern(xx=sin2 / 2, yy=-sin2 / 2, xy=-cos2),
+        "ds": _Pattern(xz=sin, yz=-cos),
+    }
     mixing = np.zeros((3, 6, len(TERMS)))
     for i, term in enumerate(TERMS):
         pattern = transverse if term[0] == "t" else in_plane
@@ -58,7 +85,10 @@ def mixing_matrix(azimuth_deg: float) -> np.ndarray:
 
 
 def terms_of(library: GreensLibrary, rotational: bool = False) -> tuple[np.ndarray, np.ndarray]:
-    """Traces [depth, term, time], and their mixing [component, element, term] per dyne-cm."""
+    """Return a library's traces [depth, term, time] and their mixing [component, element, term].
+
+    The mixing is per dyne-cm. With `rotational`, the ten TERMS give way to those of rotation.
+    """
     if library.by_element:
         return library.traces, np.eye(18).reshape(3, 6, 18) / BASE_MOMENT_DYNE_CM
     mixing = mixing_matrix(library.path.azimuth_deg)
@@ -69,7 +99,10 @@ def terms_of(library: GreensLibrary, rotational: bool = False) -> tuple[np.ndarr
 
 
 def processed_library(library: GreensLibrary, windowing: Windowing) -> GreensLibrary:
-    """Filtered, convolved with the source, and cut to the window."""
+    """Return the library filtered, convolved with the source time function, and cut to the window.
+
+    Its traces are then displacement in cm or velocity in cm/s, as the windowing asks.
+    """
     library = library.at_depths(windowing.depths_km)
     turning = library.rotations if windowing.rotational else None
     return replace(
@@ -101,22 +134,28 @@ def _processed(traces: np.ndarray, library: GreensLibrary, windowing: Windowing)
 
 
 def as_window(processed: GreensLibrary, rotational: bool = False) -> GreensWindow:
+    """Make a window of a library that `processed_library` has filtered and cut."""
     traces, mixing = terms_of(processed, rotational)
     times_s = processed.start_s + processed.dt_s * np.arange(traces.shape[-1])
     return mixed_window(times_s, np.asarray(traces, float), mixing)
 
 
 def mixed_window(times_s: np.ndarray, traces: np.ndarray, mixing: np.ndarray) -> GreensWindow:
+    """Make a window of traces [depth, term, time] and their mixing, working out G'G."""
     gg = mixing @ (traces @ traces.swapaxes(1, 2))[:, None] @ mixing.swapaxes(1, 2)
     return GreensWindow(times_s, traces, mixing, gg)
 
 
 def window_greens(library: GreensLibrary, windowing: Windowing) -> GreensWindow:
+    """Filter and cut a library as the station's data are, and return it as a window."""
     return as_window(processed_library(library, windowing), windowing.rotational)
 
 
 def with_source_time(traces: np.ndarray, dt_s: float, source: SourceTime) -> np.ndarray:
-    """Unfiltered displacement for a source that takes some time."""
+    """Convolve displacement [..., time] for a step in moment with a source time function.
+
+    No band-pass is applied, and the static offset is kept.
+    """
     count = traces.shape[-1]
     size = 2 * (count + int(source.duration_s / dt_s))
     steps = np.fft.rfft(np.diff(traces, prepend=traces[..., :1]), size)

@@ -17,7 +17,7 @@ from scipy import special
 
 from mtstudio.engine.greens.lanes import LANES
 
-_EASE_IN_STEPS = 6.0
+_EASE_IN_STEPS = 6.0  # from k = 0, the step grows to its full size over about this many steps
 _GROWTH_STEPS = 20.0  # past the poles the step grows by a factor e in this many steps
 _FADE_RADIANS = 8.0  # the error of the fade is exp(-this^2 / 4)
 _FADE_MIDDLE, _FADE_END = 3.5, 7.5  # in widths of the fade, past the last pole
@@ -30,9 +30,13 @@ def quadrature(
     shallowest_km: float,
     sloped: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Wavenumbers [block, lane] in rad/km, and k dk J_n(kr) [block, n, lane, receiver].
+    """Return wavenumbers k [block, lane] in rad/km, and their weights in the integral.
 
-    Receivers that are `sloped` get the derivative of J_n(kr) with r in its place.
+    The weights are k dk J_n(kr) [block, n, lane, receiver] for n from 0 to 3, faded out past the
+    poles. Receivers that are `sloped` get the derivative of J_n(kr) with r in its place. `step` is
+    the spacing over the poles and `last_pole` is where those end, both in rad/km.
+
+    An even step stands for a row of false sources, as in the method of Bouchon (1981).
     """
     # Right over a source nothing oscillates, but the terms decay with its depth.
     widths = _FADE_RADIANS / np.maximum(distances_km, shallowest_km)
@@ -64,7 +68,7 @@ def _nodes(step: float, last_pole: float, end: float) -> tuple[np.ndarray, np.nd
 
 
 def _bessel(x: np.ndarray) -> np.ndarray:
-    """J0 to J3. The recurrence is many times faster than jv, but unstable near zero."""
+    """Return J0 to J3. The recurrence is many times faster than jv, but unstable near zero."""
     small = x < 0.5
     over = 1 / np.where(small, 1.0, x)
     j0, j1 = special.j0(x), special.j1(x)
