@@ -7,14 +7,21 @@ import numpy as np
 
 from mtstudio.engine.signal.continuity import runs
 
-_FULL_SCALE = 2**23
+_FULL_SCALE = 2**23  # in counts, of a digitiser of 24 bits
 # Digitisers of 24 to 26 bits are matched to their sensors, which so saturate in this range.
-_STRONG_COUNTS = (0.4 * _FULL_SCALE, 8.0 * _FULL_SCALE)
-_SIDES = ((1, np.max), (-1, np.min))
+_LOWEST_CEILING_COUNTS = 0.4 * _FULL_SCALE
+_HIGHEST_CEILING_COUNTS = 8.0 * _FULL_SCALE
+# A ceiling shows as four of a sensor's extremes near the largest, or three very near it.
+_NEAR_TOP = 0.88
+_VERY_NEAR_TOP = 0.97
 
 
 def clipped_codes(counts: Mapping[str, np.ndarray]) -> list[str]:
-    """Of one sensor's channels, given their raw samples in the window."""
+    """Return the codes of one sensor's clipped channels, given their raw counts in the window.
+
+    A channel is clipped if it reaches a level at which the sensor saturates, or if its crests are
+    flat or blunt.
+    """
     records = {code: samples.astype(float) for code, samples in counts.items() if samples.size > 2}
     ceiling = _shared_ceiling(list(records.values()))
     return [
@@ -25,22 +32,24 @@ def clipped_codes(counts: Mapping[str, np.ndarray]) -> list[str]:
 
 
 def _shared_ceiling(records: list[np.ndarray]) -> float:
-    """The level, in counts, at which the sensor saturates softly; infinite if it does not.
+    """Return the level, in counts, at which the sensor saturates softly; infinite if it does not.
 
     A sensor's feedback gives out at much the same level up and down, and on all its channels.
     Strong ground motion has no reason to end there again and again.
     """
-    extremes = np.array([sign * extreme(r) for r in records for sign, extreme in _SIDES])
-    if not extremes.size or not _STRONG_COUNTS[0] < (top := extremes.max()) < _STRONG_COUNTS[1]:
+    if not records:
         return math.inf
-    for least, fraction in ((4, 0.88), (3, 0.97)):
-        if (extremes >= fraction * top).sum() >= least:
-            return 0.88 * top
+    extremes = np.array([(record.max(), -record.min()) for record in records])
+    top = extremes.max()
+    if not _LOWEST_CEILING_COUNTS < top < _HIGHEST_CEILING_COUNTS:
+        return math.inf
+    if (extremes >= _NEAR_TOP * top).sum() >= 4 or (extremes >= _VERY_NEAR_TOP * top).sum() >= 3:
+        return _NEAR_TOP * top
     return math.inf
 
 
 def _has_blunt_crests(values: np.ndarray) -> bool:
-    """Whether several crests and troughs end at one level, and linger there longer than a sine."""
+    """Tell whether several crests and troughs end at one level, and linger longer than a sine's."""
     level = values - np.median(values)
     high, low = level.max(), -level.min()
     if min(high, low) < 0.95 * max(high, low) or len(np.unique(values)) < 100:
@@ -54,7 +63,7 @@ def _has_blunt_crests(values: np.ndarray) -> bool:
 
 
 def _has_flat_tops(values: np.ndarray) -> bool:
-    """Whether the record runs steeply into a flat top or bottom, or into 24 bits' limit."""
+    """Tell whether the record runs steeply into a flat top or bottom, or into 24 bits' limit."""
     swing = np.ptp(values)
     for extreme in (values.min(), values.max()):
         if 0.98 * _FULL_SCALE <= abs(extreme) <= _FULL_SCALE and np.array_equal(

@@ -8,12 +8,16 @@ import numpy as np
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.signal.waveform import Waveform
 
-_LONGEST_BRIDGE_S = 60.0
-_ZERO_FILL_S = 1.0
+_LONGEST_BRIDGE_S = 60.0  # the longest gap that is bridged outside the window
+_ZERO_FILL_S = 1.0  # a shorter run of zeros is never taken for a filled gap
 
 
 def join_segments(segments: Iterable[Waveform]) -> tuple[Waveform, ...]:
-    """Join those that follow on, or that overlap with the same samples; split at filled gaps."""
+    """Join a channel's segments into pieces without gaps, in order of sampling interval and time.
+
+    Segments are joined where they follow on, or overlap with the same samples. They are split at
+    gaps that were filled with NaN or zeros.
+    """
     pieces: list[Waveform] = []
     parts = (part for segment in segments for part in _recorded_parts(segment))
     for part in sorted(parts, key=lambda s: (round(s.dt_s, 6), s.start_s)):
@@ -25,12 +29,15 @@ def join_segments(segments: Iterable[Waveform]) -> tuple[Waveform, ...]:
 
 
 def runs(mask: np.ndarray) -> np.ndarray:
-    """The start and the end, exclusive, of each run of True."""
+    """Return the runs of True in a mask as indices [run, (start, end)], the end being exclusive."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _recorded_parts(segment: Waveform) -> Iterator[Waveform]:
-    """Merging tools fill gaps with NaN, or with zeros that stand far from the record's level."""
+    """Yield the parts of a segment between its filled gaps.
+
+    Programs that merge records fill gaps with NaN, or with zeros far from the record's level.
+    """
     samples = segment.samples
     good = np.isfinite(samples)
     zeros = runs(samples == 0)
@@ -49,7 +56,7 @@ def _recorded_parts(segment: Waveform) -> Iterator[Waveform]:
 
 
 def _offset(first: Waveform, second: Waveform) -> int | None:
-    """The second's start in samples of the first, if they share a rate."""
+    """Return the second's start in samples of the first, or None if their rates differ."""
     if not math.isclose(first.dt_s, second.dt_s, rel_tol=1e-6):
         return None
     return round((second.start_s - first.start_s) / first.dt_s)
@@ -69,7 +76,12 @@ def _joined(first: Waveform, second: Waveform) -> Waveform | None:
 def covering_run(
     pieces: tuple[Waveform, ...], start_s: float, end_s: float, harmless_s: float
 ) -> Waveform:
-    """Gaps are bridged outside the window, and inside it where they are shorter than harmless."""
+    """Return one unbroken run of a channel's samples that covers the window `start_s` to `end_s`.
+
+    Gaps are bridged by a straight line: those of up to `harmless_s` inside the window, and of up to
+    a minute outside it. If no run covers the window, or two records of it disagree, the message of
+    the InputError is worded to follow the channel's code.
+    """
     window = f"the window ({start_s:.0f} to {end_s:.0f} s after the origin)"
     bridged: list[Waveform] = []
     for piece in pieces:
@@ -97,7 +109,7 @@ def covering_run(
 
 
 def _bridged(first: Waveform, second: Waveform, offset: int) -> Waveform:
-    """A straight line between the levels on either side; in an overlap the first holds."""
+    """Join two pieces by a line between the levels on each side. In an overlap the first holds."""
     missing = max(offset - len(first.samples), 0)
     rest = second.samples[max(len(first.samples) - offset, 0) :]
     levels = first.samples[-missing:].mean(), second.samples[: missing or 1].mean()

@@ -9,22 +9,24 @@ import numpy as np
 from mtstudio.engine.errors import require
 from mtstudio.engine.signal.waveform import raised_cosine
 
-_NEGLIGIBLE_GAIN = 1e-3
-_WIDEST_SKIRT = 4.0  # times a corner frequency
+_NEGLIGIBLE_GAIN = 1e-3  # the fade starts where the filter's gain has fallen to this,
+_WIDEST_SKIRT = 4.0  # or at the latest this factor beyond a corner frequency
 _FULL_FRACTION = 0.75  # of the top frequency, up to which a roll-off leaves the signal alone
 
 
 class Motion(StrEnum):
+    """The ground motion that is fitted is displacement in cm, or velocity in cm/s."""
+
     DISPLACEMENT = "displacement"
     VELOCITY = "velocity"
 
 
 @dataclass(frozen=True)
 class Band:
-    """A Butterworth band-pass with `poles` counted as in SAC. Two passes make it zero-phase.
+    """A band is a Butterworth band-pass, with `poles` counted as in SAC: so many for each corner.
 
-    Far out on its skirts the filter is faded to zero, so that an instrument's response is never
-    divided out where it has notches or no sensitivity.
+    Two passes make it zero-phase. Far out on its skirts the filter is faded to zero, so that an
+    instrument's response is never divided out where it has notches or no sensitivity.
     """
 
     low_hz: float
@@ -47,11 +49,12 @@ class Band:
 
     @property
     def centre_hz(self) -> float:
+        """Return the geometric mean of the two corners."""
         return math.sqrt(self.low_hz * self.high_hz)
 
     @property
     def _negligible_hz(self) -> float:
-        """Where the upper skirt has fallen to a negligible gain."""
+        """Return the frequency at which the upper skirt has fallen to a negligible gain."""
         if self.poles == 0:
             return math.inf
         x = (_NEGLIGIBLE_GAIN ** (-2 / self.passes) - 1) ** (0.5 / self.poles)
@@ -60,21 +63,24 @@ class Band:
 
     @property
     def top_hz(self) -> float:
-        """Nothing passes above this."""
+        """Return the frequency above which nothing passes."""
         return min(self._negligible_hz, _WIDEST_SKIRT * self.high_hz) / _FULL_FRACTION
 
     @property
     def fmax_hz(self) -> float:
-        """The least fmax whose roll-off in the Green's functions this filter hides."""
+        """Return the least fmax of Green's functions whose roll-off this filter hides."""
         return min(self._negligible_hz, self.top_hz) / _FULL_FRACTION
 
     @property
     def ringing_s(self) -> float:
-        """About how long the filter takes to forget a pulse."""
+        """Return about how long the filter rings after a pulse."""
         return max(2.0, self.poles / 1.5) * max(1 / self.low_hz, 1 / (self.high_hz - self.low_hz))
 
     def transfer(self, frequencies_hz: np.ndarray, causal: bool = False) -> np.ndarray:
-        """At positive frequencies. `causal` keeps the gain but makes both passes forwards."""
+        """Return the analogue filter's complex gain at positive frequencies (Butterworth 1930).
+
+        `causal` keeps the size of the gain, but makes both passes run forwards in time.
+        """
         f = frequencies_hz
         s = 1j * (f**2 - self.centre_hz**2) / (f * (self.high_hz - self.low_hz))
         one_pass = np.ones_like(s)
@@ -89,4 +95,8 @@ class Band:
 
 
 def from_displacement(motion: Motion, frequencies_hz: np.ndarray) -> np.ndarray:
+    """Return the factors that turn a spectrum of displacement into one of this motion.
+
+    They are i w for velocity, with w in rad/s, and 1 for displacement.
+    """
     return (2j * np.pi * frequencies_hz) ** (1 if motion is Motion.VELOCITY else 0)

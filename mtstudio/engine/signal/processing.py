@@ -6,12 +6,17 @@ from dataclasses import dataclass
 from mtstudio.engine.earth.geometry import RayPath, earliest_arrival_s
 from mtstudio.engine.signal.filters import Band, Motion
 
-_SIGNAL_KM_S = (7.0, 1.5)
+# The signal, whose size gives the SNR, lies between waves of these speeds.
+_FASTEST_SIGNAL_KM_S = 7.0
+_SLOWEST_SIGNAL_KM_S = 1.5
 
 
 @dataclass(frozen=True)
 class Processing:
-    """All that a station's ground motion depends on, besides its recording."""
+    """A processing holds all that a station's ground motion depends on, besides its recording.
+
+    Its times count from the origin.
+    """
 
     path: RayPath
     band: Band
@@ -22,12 +27,16 @@ class Processing:
 
     @property
     def needed_s(self) -> tuple[float, float]:
-        """A record need not hold the quiet before the first arrival."""
+        """Return the start and end of the part of the window that a record must cover.
+
+        A record need not hold the quiet before the first arrival.
+        """
         start_s, end_s = self.window_s
         return min(max(start_s, earliest_arrival_s(self.path.distance_km)), end_s), end_s
 
     @property
     def signal_s(self) -> tuple[float, float]:
+        """Return the start and end of the event's waves, at least one central period apart."""
         distance_km = math.hypot(self.path.distance_km, self.depth_km)
-        start_s, end_s = (distance_km / speed for speed in _SIGNAL_KM_S)
+        start_s, end_s = distance_km / _FASTEST_SIGNAL_KM_S, distance_km / _SLOWEST_SIGNAL_KM_S
         return start_s, max(end_s, start_s + 1 / self.band.centre_hz)

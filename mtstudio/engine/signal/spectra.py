@@ -15,17 +15,25 @@ _WHOLE_S = 1800.0  # on either side of the event; more than that says nothing ab
 
 @dataclass(frozen=True, eq=False)
 class RecordDetail:
+    """A record's detail is all of its filtered motion, and the spectra of its window and noise."""
+
     filtered: GroundMotion
     frequencies_hz: np.ndarray
     signal: np.ndarray  # amplitude density [Z R T, frequency], per square root of a hertz
-    noise: np.ndarray | None
+    noise: np.ndarray | None  # likewise; None where there is too little noise for an SNR
 
 
 def record_detail(recording: Recording, processing: Processing) -> RecordDetail:
+    """Process a station's whole record, and measure the spectra of its window and its noise.
+
+    The spectra are in cm or cm/s per square root of a hertz. They run from a third of the band's
+    low corner to five times its high one, as far as the sampling allows.
+    """
     processing = replace(processing, slack_s=_WHOLE_S)
     filtered, band = ground_motion(recording, processing), processing.band
     slowest_s = max(piece.dt_s for channel in recording.channels for piece in channel.pieces)
-    wide = Band(max(band.low_hz / 3, 1e-4), min(5 * band.high_hz, 0.4 / slowest_s), 4, 1)
+    low_hz, high_hz = max(band.low_hz / 3, 1e-4), min(5 * band.high_hz, 0.4 / slowest_s)
+    wide = Band(low_hz, high_hz, poles=4, passes=1)
     broad = ground_motion(recording, replace(processing, band=wide)).zrt
     frequencies_hz = np.geomspace(wide.low_hz, wide.high_hz, 120)
     quiet = broad.between(*filtered.noise_s)
@@ -38,7 +46,7 @@ def record_detail(recording: Recording, processing: Processing) -> RecordDetail:
 
 
 def _density(piece: Waveform, frequencies_hz: np.ndarray) -> np.ndarray:
-    """Scaled so that windows of different lengths compare."""
+    """Return the amplitude density, scaled so that windows of different lengths compare."""
     t = piece.times_s - piece.start_s
     taper = raised_cosine(t, 0, 0.25 * t[-1]) * raised_cosine(t, t[-1], 0.75 * t[-1])
     level = piece.samples - piece.samples.mean(axis=1, keepdims=True)

@@ -12,7 +12,7 @@ _OVERSAMPLING = 12
 
 @dataclass(frozen=True, eq=False)
 class Waveform:
-    """One or more signals, with time as the last axis."""
+    """A waveform is one or more evenly sampled signals, with time as the last axis."""
 
     start_s: float
     dt_s: float
@@ -20,20 +20,26 @@ class Waveform:
 
     @property
     def end_s(self) -> float:
-        """The time of the last sample."""
+        """Return the time of the last sample."""
         return self.start_s + (self.samples.shape[-1] - 1) * self.dt_s
 
     @property
     def times_s(self) -> np.ndarray:
+        """Return the time of every sample."""
         return self.start_s + self.dt_s * np.arange(self.samples.shape[-1])
 
     def between(self, start_s: float, end_s: float) -> "Waveform":
+        """Return the samples from one time to another, both included. There may be none."""
         first = max(math.ceil((start_s - self.start_s) / self.dt_s), 0)
         end = max(math.floor((end_s - self.start_s) / self.dt_s) + 1, first)
         return Waveform(self.start_s + first * self.dt_s, self.dt_s, self.samples[..., first:end])
 
     def at(self, times_s: np.ndarray) -> np.ndarray:
-        """Values of an oversampled signal, as `filtered` returns it; zero beyond its ends."""
+        """Interpolate the signals at any times, by a cubic through the four nearest samples.
+
+        That is accurate for an oversampled signal, as `Spectrum.filtered` returns it. The axes of
+        `times_s` take the place of the time axis, and values beyond the ends are zero.
+        """
         position = (times_s - self.start_s) / self.dt_s
         index = np.floor(position).astype(int)
         x = position - index
@@ -53,7 +59,10 @@ class Waveform:
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """The part of a waveform's spectrum above zero and up to some frequency."""
+    """A spectrum holds a waveform's Fourier coefficients above zero and up to some frequency.
+
+    values[..., frequency] are in the waveform's unit, with phases that count from `start_s`.
+    """
 
     start_s: float
     period_s: float
@@ -61,10 +70,11 @@ class Spectrum:
 
     @property
     def frequencies_hz(self) -> np.ndarray:
+        """Return the frequencies of the values, which are the multiples of 1 / `period_s`."""
         return np.arange(1, self.values.shape[-1] + 1) / self.period_s
 
     def filtered(self, transfer: np.ndarray) -> Waveform:
-        """The oversampled signal after multiplying by `transfer`."""
+        """Multiply by `transfer` [frequency], and return the result as an oversampled waveform."""
         count = self.values.shape[-1]
         size = _fast_size(_OVERSAMPLING * count)
         bins = np.zeros((*self.values.shape[:-1], count + 1), complex)
@@ -74,7 +84,10 @@ class Spectrum:
 
 
 def spectrum(signal: Waveform, top_hz: float, padding_s: float) -> Spectrum:
-    """With room on both sides for a filter to ring out."""
+    """Return a signal's spectrum up to `top_hz`, or short of the Nyquist frequency if that is less.
+
+    The signal is padded with at least `padding_s` of zeros on each side, for a filter to ring out.
+    """
     lead = math.ceil(padding_s / signal.dt_s)
     size = _fast_size(signal.samples.shape[-1] + 2 * lead)
     period_s = size * signal.dt_s
@@ -85,7 +98,10 @@ def spectrum(signal: Waveform, top_hz: float, padding_s: float) -> Spectrum:
 
 
 def raised_cosine(x: np.ndarray, zero_at: float, one_at: float) -> np.ndarray:
-    """A smooth ramp, rising or falling."""
+    """Return a smooth ramp in x, which is 0 at `zero_at`, 1 at `one_at` and level beyond them.
+
+    It rises or falls, as the two are ordered.
+    """
     return 0.5 - 0.5 * np.cos(np.pi * np.clip((x - zero_at) / (one_at - zero_at), 0, 1))
 
 
