@@ -16,39 +16,49 @@ from mtstudio.engine.signal.response import unit_response
 from mtstudio.engine.source.source_time import SourceTime
 from mtstudio.engine.source.tensor import Tensor
 
-DEFAULT_REDUCTION_KM_S = 18.0
+DEFAULT_REDUCTION_KM_S = 18.0  # windows start at distance over this, well before the first P wave
 DEFAULT_SHIFTS_S = inclusive_range(-8, 8, 1)
-MOST_STATIONS, MOST_DEPTHS, MOST_CELLS, MOST_BYTES = 1000, 2000, 200_000, 8e9
-DEEPEST_KM = 1000
+# Settings beyond these limits, which lie far above real use, are refused.
+MOST_STATIONS = 1000
+MOST_DEPTHS = 2000
+MOST_CELLS = 200_000  # depths times origin shifts
+MOST_BYTES = 8e9  # of the arrays that an inversion needs
+DEEPEST_KM = 1000  # of a source
 _LONGEST_SHIFT_S = 3600.0
 
 
 class SourceType(StrEnum):
-    DEVIATORIC = "deviatoric"
-    FULL = "full"
-    ISOTROPIC = "isotropic"
-    DC = "dc"
+    """A source type says which tensors the inversion may choose from."""
+
+    DEVIATORIC = "deviatoric"  # no change of volume
+    FULL = "full"  # all six elements are free
+    ISOTROPIC = "isotropic"  # a change of volume alone
+    DC = "dc"  # a double couple: slip on a fault
 
 
 class Rank(StrEnum):
-    VR = "vr"
-    TOOLKIT = "toolkit"
+    """A ranking says how the best cell of the grid of depth and origin shift is chosen."""
+
+    VR = "vr"  # the highest variance reduction
+    TOOLKIT = "toolkit"  # as MTINV does: the depth by total fit, then the origin shift by VR
 
 
 class LeftOut(StrEnum):
-    """Why the automatic choice left a trace out."""
+    """These are the reasons for which the automatic choice leaves a trace out."""
 
-    NOISE = "noise"
-    LARGE = "large"
-    SMALL = "small"
-    MISFIT = "misfit"
-    GLITCH = "glitch"
-    NEAR = "near"
-    FAR = "far"
+    NOISE = "noise"  # its SNR is too low
+    LARGE = "large"  # it is far larger than the other stations suggest
+    SMALL = "small"  # all of its station's traces are far smaller than the others suggest
+    MISFIT = "misfit"  # the robust solution does not explain it
+    GLITCH = "glitch"  # a glitch after the waves spreads into the window
+    NEAR = "near"  # the station lies within the length of the rupture
+    FAR = "far"  # the path is too many wavelengths long
 
 
 @dataclass(frozen=True)
 class Origin:
+    """An origin is the event's time and place as the catalogue gives them."""
+
     time: datetime  # UTC
     epicentre: Place
     depth_km: float  # from the catalogue; 0 where unknown
@@ -60,6 +70,12 @@ class Origin:
 
 @dataclass(frozen=True)
 class StationSettings:
+    """These settings say how one station is filtered, windowed, shifted and weighted.
+
+    Gains multiply the data alone. Weights multiply both data and Green's functions. Tuples have one
+    value for each of Z, R and T.
+    """
+
     station: StationId
     model_name: str
     band: Band
@@ -103,34 +119,50 @@ class StationSettings:
 
     @property
     def component_shifts_s(self) -> tuple[float, float, float]:
+        """Return the total shifts of Z, R and T. A positive one delays the data."""
         return self.shift_s, self.shift_s, round(self.shift_s + self.t_offset_s, 9)
 
     @property
     def switched_on(self) -> Flags:
+        """Tell for Z, R and T whether it is on, at a station that is used and not removed."""
         return tuple(on and self.used and not self.removed for on in self.components)
 
     @property
     def why_off(self) -> tuple[LeftOut | None, ...]:
-        """The automatic choice's reasons, for those traces that are still off."""
+        """Return the automatic choice's reason, or None, for each of Z, R and T.
+
+        A trace that has been switched on again has none.
+        """
         pairs = zip(self.switched_on, self.left_out, strict=True)
         return tuple(None if on else reason for on, reason in pairs)
 
     @property
     def rotational(self) -> bool:
+        """Tell whether the wave type marks the station as a rotation sensor."""
         return self.wave_type.lower().startswith("rot")
 
     @property
     def smooth_stride(self) -> int:
-        """So many samples apart, the filtered trace is still smooth."""
+        """Return the step, in samples, at which the filtered trace is still smooth.
+
+        It leaves at least 24 samples in the shortest period, or is 1 if there are fewer.
+        """
         return max(int(1 / (24 * self.band.high_hz * self.dt_s)), 1)
 
     @property
     def length_s(self) -> float:
+        """Return the length of the station's window."""
         return self.samples * self.dt_s
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The settings are all that the analyst chooses for one event.
+
+    The inversion tries each of `depths_km` with each origin shift of `shifts_s`. A *pin*,
+    `fixed_depth_km` or `fixed_shift_s`, says which of them to report in place of the best.
+    """
+
     origin: Origin
     stations: tuple[StationSettings, ...]
     models: tuple[VelocityModel, ...]
@@ -200,7 +232,7 @@ class Settings:
         )
 
     def _require_room(self) -> None:
-        """Far above real use, and checked before anything is allocated."""
+        """Refuse sizes far above real use, before anything is allocated."""
         depths, shifts = len(self.depths_km), len(self.shifts_s)
         samples = [s.samples for s in self.stations if not s.removed]
         for count, most, what in (
@@ -222,38 +254,43 @@ class Settings:
 
     @property
     def pinned(self) -> bool:
+        """Tell whether the depth or the origin shift is fixed."""
         return (self.fixed_depth_km, self.fixed_shift_s) != (None, None)
 
     @property
     def source_word(self) -> str:
-        """As data files have it."""
+        """Return the kind of source as data files name it: the source type, or "forward"."""
         return "forward" if self.forward else str(self.source)
 
     @property
     def needs_isotropic_term(self) -> bool:
+        """Tell whether the source may change volume, so that it needs the explosion's traces."""
         if self.forward and self.trial_tensor is not None:
             return abs(sum(self.trial_tensor[:3])) > 1e-3 * max(map(abs, self.trial_tensor))
         return self.source in (SourceType.FULL, SourceType.ISOTROPIC)
 
     def model(self, name: str) -> VelocityModel | None:
+        """Return the velocity model of this name, or None if there is none."""
         return next((model for model in self.models if model.name == name), None)
 
     def with_model(self, model: VelocityModel) -> "Settings":
-        """In place of the one of the same name, if there is one."""
+        """Return the settings with this model added, or in place of the one of the same name."""
         models = {old.name: old for old in self.models} | {model.name: model}
         return replace(self, models=tuple(models.values()))
 
     def with_station(self, index: int, **changes: Any) -> "Settings":
+        """Return the settings with these fields changed in the station at `index`."""
         return self.with_stations([index], lambda station: replace(station, **changes))
 
     def with_stations(
         self, indices: Collection[int], change: Callable[[StationSettings], StationSettings]
     ) -> "Settings":
+        """Return the settings with `change` applied to the stations at these indices."""
         stations = (change(s) if i in indices else s for i, s in enumerate(self.stations))
         return replace(self, stations=tuple(stations))
 
     def with_changes(self, **changes: Any) -> "Settings":
-        """As `replace`, but a pin gives way where a new grid no longer has its cell."""
+        """Return the settings with these fields changed, dropping a pin that a new grid lacks."""
         for pin, axis in (("fixed_depth_km", "depths_km"), ("fixed_shift_s", "shifts_s")):
             held = getattr(self, pin)
             if axis in changes and held not in changes[axis] and changes.get(pin, held) == held:
@@ -262,7 +299,7 @@ class Settings:
 
 
 def default_depths_km(catalogue_depth_km: float) -> tuple[float, ...]:
-    """The crust by the kilometre, or 25 depths around a deeper event."""
+    """Return 25 depths to try: the crust by the kilometre, or coarser ones around a deep event."""
     if catalogue_depth_km <= 20:
         return inclusive_range(1, 25, 1)
     step = 2 if catalogue_depth_km <= 50 else 5
