@@ -20,6 +20,7 @@ _ORTHONORMAL = np.array(
         *np.eye(6)[3:] / np.sqrt(2),
     ]
 )
+# The tensors [term, element] that each source is a sum of. Double couples are among the deviatoric.
 BASES = {
     SourceType.FULL: _ORTHONORMAL,
     SourceType.DEVIATORIC: _ORTHONORMAL[1:],
@@ -28,7 +29,7 @@ BASES = {
 }
 # A combination of elements that radiates this much less than another is lost in any noise.
 _LEAST_AMPLITUDE_RATIO = 1e-4
-_CLVD_DAMPING = 2.0  # times that of Mxz and Myz
+_CLVD_DAMPING = 2.0  # the damping of the vertical CLVD at the surface, over that of Mxz and Myz
 
 Cell = tuple[int, int]
 """Indices of depth and shift."""
@@ -36,7 +37,10 @@ Cell = tuple[int, int]
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A solution for every depth and shift. An under-determined depth has NaN for its fit."""
+    """A grid holds the best tensor, in dyne-cm, and its fit for every depth and origin shift.
+
+    The variance reduction is in per cent, and is NaN at a depth that is under-determined.
+    """
 
     depths_km: tuple[float, ...]
     shifts_s: tuple[float, ...]
@@ -47,24 +51,34 @@ class Grid:
 
     @cached_property
     def shares(self) -> Shares:
+        """Return the moment and the percentages of DC, CLVD and ISO, each as [depth, shift]."""
         return shares(self.tensors)
 
     @property
     def total_fit(self) -> np.ndarray:
-        """MTINV's measure, which favours double couples among deviatoric tensors."""
+        """Return MTINV's measure of fit [depth, shift], which favours double couples.
+
+        It is VR / (101 - %DC) for a deviatoric source, and VR for any other.
+        """
         if self.source is SourceType.DEVIATORIC:
             return self.variance_reduction / (101 - self.shares.percent_dc)
         return self.variance_reduction
 
     def on_edge(self, cell: Cell) -> tuple[bool, ...]:
-        """In depth, and in shift. One or two values are a choice, not a search."""
+        """Tell whether a cell lies at an end of the depths, and whether at an end of the shifts.
+
+        One or two values are a choice, not a search, and so have no edge.
+        """
         axes = zip((self.depths_km, self.shifts_s), cell, strict=True)
         return tuple(len(values) > 2 and i in (0, len(values) - 1) for values, i in axes)
 
     def best_cell(
         self, rank: Rank, depth_km: float | None = None, shift_s: float | None = None
     ) -> Cell:
-        """The best depth at each shift, then the shift by VR; either may be fixed."""
+        """Choose the best depth at each shift by `rank`, and then the shift of highest VR.
+
+        A `depth_km` or `shift_s` is taken in place of the best, and must be on the grid.
+        """
         score = self.total_fit if rank is Rank.TOOLKIT else self.variance_reduction
         depths = np.nanargmax(score, axis=0)
         if depth_km is not None:
@@ -77,6 +91,11 @@ class Grid:
 
 
 def solve_grid(equations: NormalEquations, settings: Settings) -> Grid:
+    """Find the tensor of least squares at every depth and origin shift.
+
+    A forward calculation takes the trial tensor everywhere instead. UnderdeterminedError is raised
+    if the data are zero, or if they cannot constrain the source at any depth or at the fixed one.
+    """
     if not (equations.dd > 0).all():
         raise UnderdeterminedError("the data in use are zero at some origin shift of the grid")
     tensors = np.zeros_like(equations.gd)
@@ -91,12 +110,13 @@ def solve_grid(equations: NormalEquations, settings: Settings) -> Grid:
 
 
 def damped(gg: np.ndarray, damping: float, source: SourceType) -> np.ndarray:
-    """G'G [..., element, element] with a penalty on what a shallow source hardly radiates.
+    """Return G'G [..., element, element] with a penalty on what a shallow source hardly radiates.
 
-    Near the free surface Mxz and Myz radiate next to nothing, and so take up noise. At depth they
-    radiate as the others do, and the same penalty hardly touches them. A horizontal crack is as
-    silent, which lets a full tensor grow without bound along it; there a penalty on the vertical
-    CLVD leaves the isotropic part to explain what both could.
+    Near the free surface Mxz and Myz radiate next to nothing, and so take up noise. Their diagonal
+    elements are raised by `damping` times the mean of the other four. At depth they radiate as the
+    others do, and the same penalty hardly touches them. A horizontal crack is as silent, which lets
+    a full tensor grow without bound along it; there a penalty on the vertical CLVD leaves the
+    isotropic part to explain what both could.
     """
     if not damping:
         return gg
@@ -110,13 +130,20 @@ def damped(gg: np.ndarray, damping: float, source: SourceType) -> np.ndarray:
 
 
 def constrained_inverse(gg: np.ndarray, source: SourceType) -> np.ndarray:
-    """Of G'G, among the tensors that the source allows."""
+    """Invert G'G [..., element, element] among the tensors that the source allows.
+
+    The result times G'd is the tensor of least squares. A double couple counts as deviatoric here.
+    """
     basis = BASES[source]
     return basis.T @ np.linalg.inv(basis @ gg @ basis.T) @ basis
 
 
 def condition_numbers(gg: np.ndarray, source: SourceType) -> tuple[np.ndarray, np.ndarray]:
-    """Of G at each depth, infinite where it is under-determined; and its ranks."""
+    """Return the condition number and the rank of G at each depth, from G'G [depth, 6, 6].
+
+    Both are taken over the source's terms. The rank says how many of those the traces constrain,
+    and the condition number is infinite where that is not all of them.
+    """
     basis = BASES[source]
     powers = np.linalg.eigvalsh(basis @ gg @ basis.T)
     strongest = np.linalg.eigvalsh(_ORTHONORMAL @ gg @ _ORTHONORMAL.T)[:, -1:]

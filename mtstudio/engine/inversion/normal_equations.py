@@ -1,4 +1,9 @@
-"""The small sums from which the fit of any tensor follows without touching a waveform."""
+"""The small sums from which the fit of any tensor follows without touching a waveform.
+
+The data d are modelled as G m. Here m is the tensor in dyne-cm, and G has a column of synthetics
+for one dyne-cm of each element. `gg`, `gd` and `dd` are G'G, G'd and d'd, summed over time, and
+least squares solves G'G m = G'd (Jost and Herrmann 1989).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,6 +16,8 @@ from mtstudio.engine.signal.ground_motion import GroundMotion
 
 @dataclass(frozen=True, eq=False)
 class StationSums:
+    """These are one station's G'G, G'd and d'd for each component, before any weighting."""
+
     gg: np.ndarray  # [depth, component, element, element]
     gd: np.ndarray  # [component, depth, lag, element]
     dd: np.ndarray  # [component, lag]
@@ -18,14 +25,17 @@ class StationSums:
 
 @dataclass(frozen=True, eq=False)
 class NormalEquations:
-    """Weighted and summed over the traces in use."""
+    """These are G'G, G'd and d'd, weighted and summed over the traces in use."""
 
     gg: np.ndarray  # [depth, element, element]
     gd: np.ndarray  # [depth, shift, element]
     dd: np.ndarray  # [shift]
 
     def variance_reduction(self, tensors: np.ndarray) -> np.ndarray:
-        """Per cent, for tensors [depth, shift, element]."""
+        """Return the VR [depth, shift], in per cent, of tensors [depth, shift, element] in dyne-cm.
+
+        VR = 100 (1 - |d - G m|^2 / |d|^2), so a perfect fit has 100 and no source at all has 0.
+        """
         return 100 * ((2 * self.gd - tensors @ self.gg) * tensors).sum(axis=-1) / self.dd
 
 
@@ -36,13 +46,17 @@ def station_sums(
     lags_s: tuple[float, ...],
     t_offset_s: float = 0.0,
 ) -> StationSums:
-    """A lag moves the window later along the record: the origin shift less the station's shift."""
+    """Return a station's sums with its data read at each lag, and multiplied by `gains` [Z R T].
+
+    A lag moves the window later along the record: it is the origin shift less the station's shift.
+    `t_offset_s` delays T by that much more than Z and R.
+    """
     data = motion.at(np.add.outer(lags_s, greens.times_s), t_offset_s)
     return sums_of(data * np.reshape(gains, (3, 1, 1)), greens)
 
 
 def sums_of(data: np.ndarray, greens: GreensWindow) -> StationSums:
-    """For data [component, lag, time]."""
+    """Return the sums for data [component, lag, time] that are sampled like the window."""
     gd = np.empty((3, len(greens.traces), data.shape[1], 6))
     for component, mixing in enumerate(greens.mixing):
         (terms,) = mixing.any(axis=0).nonzero()
@@ -52,7 +66,11 @@ def sums_of(data: np.ndarray, greens: GreensWindow) -> StationSums:
 
 
 def weighted_sum(sums: Sequence[StationSums], row_weights: np.ndarray) -> NormalEquations:
-    """row_weights[station, component] multiplies the rows; zero leaves a trace out."""
+    """Add up the stations' sums, each of whose lags stands for one origin shift of the grid.
+
+    row_weights[station, component] multiplies the rows of G and d, so it enters the sums squared.
+    Zero leaves a trace out.
+    """
     gg, gd, dd = (np.zeros_like(x) for x in (sums[0].gg[:, 0], sums[0].gd[0], sums[0].dd[0]))
     for station, squares in zip(sums, row_weights**2, strict=True):
         for component in squares.nonzero()[0]:

@@ -9,9 +9,9 @@ import numpy as np
 
 from mtstudio.engine.source.tensor import as_matrix, as_vector, couple, normal_and_slip
 
-_STARTS = 6
-_ITERATIONS = 40
-_DOUBLE_COUPLE = np.array([1.0, 0.0, -1.0])
+_STARTS = 6  # one from each of as many sectors of strike
+_ITERATIONS = 40  # the most Newton steps from a start
+_DOUBLE_COUPLE = np.array([1.0, 0.0, -1.0])  # its eigenvalues along T, N and P
 _CROSS = np.cross(np.eye(3)[:, None], np.eye(3)).swapaxes(1, 2)  # [axis] @ v is axis x v
 # How a tensor, as a row, changes with its size and with a turn about each axis; and twice over.
 _TURNS = [as_vector(w @ as_matrix(np.eye(6)) - as_matrix(np.eye(6)) @ w) for w in _CROSS]
@@ -21,7 +21,10 @@ _TWICE = (_ONCE[:, None] @ _ONCE + _ONCE @ _ONCE[:, None]) / 2
 
 @cache
 def coarse_axes() -> np.ndarray:
-    """The dyads tt, nn and pp [orientation, 3, element] every 12 degrees, in order of strike."""
+    """Return the dyads tt, nn and pp [orientation, 3, element] of a coarse grid of principal axes.
+
+    Strike and dip go in steps of 12 degrees, and rake of 20. Orientations are in order of strike.
+    """
     angles = np.meshgrid(
         np.arange(0, 360, 12), np.arange(6, 90, 12), np.arange(-180, 180, 20), indexing="ij"
     )
@@ -31,11 +34,15 @@ def coarse_axes() -> np.ndarray:
 
 
 def coarse_double_couples() -> np.ndarray:
+    """Return a double couple of unit moment [orientation, element] for each of `coarse_axes`."""
     return _DOUBLE_COUPLE @ coarse_axes()
 
 
 def best_double_couples(gg: np.ndarray, gd: np.ndarray) -> np.ndarray:
-    """Tensors [problem, element] for gg [problem, element, element] and gd [problem, element]."""
+    """Return the double couple [problem, element] that fits best in each of many problems.
+
+    `gg` is G'G [problem, element, element] and `gd` is G'd [problem, element].
+    """
     units = coarse_double_couples()
     pairs = (units[:, :, None] * units[:, None]).reshape(-1, 36)
     starts = np.empty((len(gd), _STARTS), int)
@@ -46,7 +53,11 @@ def best_double_couples(gg: np.ndarray, gd: np.ndarray) -> np.ndarray:
 
 
 def best_of_shapes(eigenvalues: np.ndarray, gg: np.ndarray, gd: np.ndarray) -> np.ndarray:
-    """Tensors [shape, element] for one problem; zero where only a negative size would fit."""
+    """Return the best tensor [shape, element] for each shape, a set of eigenvalues [shape, 3].
+
+    Only its orientation and size are free. `gg` and `gd` are G'G and G'd of one problem. The tensor
+    is zero where only a negative size would fit.
+    """
     axes, scale = coarse_axes(), np.trace(gg)
     along = (axes @ gd / np.linalg.norm(gd)).T.astype(np.float32)
     powers = (axes @ (gg / scale) @ axes.swapaxes(1, 2)).reshape(-1, 9).T.astype(np.float32)
@@ -67,7 +78,11 @@ def _best_of_sectors(along: np.ndarray, powers: np.ndarray) -> np.ndarray:
 
 
 def refined(starts: np.ndarray, gg: np.ndarray, gd: np.ndarray) -> np.ndarray:
-    """The best of each problem's starts [problem, start, element], turned and sized to fit."""
+    """Turn and scale starts [problem, start, element] to fit; return the best [problem, element].
+
+    The ratios of their eigenvalues are kept. `gg` and `gd` are as in `best_double_couples`, or hold
+    one problem that all share.
+    """
     count, tries = starts.shape[:2]
     scale = np.trace(gg, axis1=1, axis2=2)
     gg, gd = gg / scale[:, None, None], gd / scale[:, None]
@@ -96,12 +111,12 @@ def refined(starts: np.ndarray, gg: np.ndarray, gd: np.ndarray) -> np.ndarray:
 
 
 def _times(rows: np.ndarray, gg: np.ndarray) -> np.ndarray:
-    """rows [problem, n, element] @ gg, as one product where all problems share it."""
+    """Return rows [problem, n, element] @ gg, as one product where all problems share gg."""
     return (rows.reshape(-1, 6) @ gg).reshape(rows.shape) if gg.ndim == 2 else rows @ gg
 
 
 def _sized(tensors: np.ndarray, gg: np.ndarray, gd: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """At their best size, and how much of d'd that explains."""
+    """Return the tensors at their best size, and how much of d'd they then explain."""
     along = np.maximum(np.einsum("pe,pe->p", tensors, gd), 0)
     power = np.einsum("pe,pe->p", _times(tensors[:, None], gg)[:, 0], tensors)
     size = along / np.where(power > 0, power, np.inf)
@@ -109,7 +124,7 @@ def _sized(tensors: np.ndarray, gg: np.ndarray, gd: np.ndarray) -> tuple[np.ndar
 
 
 def _step(tensors: np.ndarray, gg: np.ndarray, gd: np.ndarray, damping: np.ndarray) -> np.ndarray:
-    """A rotation vector."""
+    """Return the damped Newton step of each tensor, as a rotation vector in radians."""
     jacobian = (tensors @ _ONCE.swapaxes(0, 1).reshape(6, 24)).reshape(-1, 4, 6)
     weighted = _times(jacobian, gg)
     residual = gd - weighted[:, 0]
@@ -120,7 +135,7 @@ def _step(tensors: np.ndarray, gg: np.ndarray, gd: np.ndarray, damping: np.ndarr
 
 
 def _turned(tensors: np.ndarray, turns: np.ndarray) -> np.ndarray:
-    """By Cayley's formula, which gives a true rotation for a step of any length."""
+    """Rotate tensors by Cayley's formula, which gives a true rotation for a step of any length."""
     w = (turns / 2 @ _CROSS.reshape(3, 9)).reshape(-1, 3, 3)
     rotation = np.eye(3) + 2 * (w + w @ w) / (1 + (turns**2).sum(axis=1) / 4)[:, None, None]
     return as_vector(rotation @ as_matrix(tensors) @ rotation.swapaxes(1, 2))
