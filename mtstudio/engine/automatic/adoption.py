@@ -10,14 +10,19 @@ from mtstudio.engine.automatic.trace_sums import TraceSums
 from mtstudio.engine.inversion.preparation import PreparedStation
 from mtstudio.engine.settings import LeftOut, StationSettings
 
-_OUTLYING_RESIDUAL = 4.0  # times the median
-_UNEXPLAINED, _CONTRADICTED = 0.8, 3.0  # of its own energy
+_OUTLYING_RESIDUAL = 4.0  # a residual this many times the median stands out
+_UNEXPLAINED = 0.8  # a trace is unexplained if its residual is over this share of its own energy,
+_CONTRADICTED = 3.0  # and contradicted if it is over this many times that energy
 
 
 def adopted(
     stations: Sequence[PreparedStation], sums: TraceSums, fit: RobustFit, origin_shift_s: float
 ) -> list[StationSettings]:
-    """For each station that was screened. `origin_shift_s` is the grid's nearest to the fit's."""
+    """Return each station's switches, weights and shifts as a robust fit found them.
+
+    Least squares then gives nearly the fit's solution. `stations` are all that were screened, and
+    `origin_shift_s` is the grid's nearest to the fit's.
+    """
     screening, members = sums.screening, sums.members
     reasons = np.array(screening.reasons, object)
     reasons[members] = np.where(
@@ -41,7 +46,7 @@ def adopted(
                 weight=_rounded(largest[i] / usual, 3),
                 component_weights=tuple(_rounded(min(w / largest[i], 1), 2) for w in weights[i]),
             ),
-            shifts_s[i] * on[i].any(),
+            shifts_s[i] if on[i].any() else np.zeros(3),
             on[i],
         )
         for i, station in enumerate(stations)
@@ -49,7 +54,7 @@ def adopted(
 
 
 def _outliers(sums: TraceSums, fit: RobustFit) -> np.ndarray:
-    """Traces that the solution does not explain, and misses by more than most."""
+    """Tell which traces the solution does not explain, and misses by more than most."""
     usual = max(float(np.median(fit.residuals[sums.heard])), SCALE)
     unexplained = fit.residuals > _UNEXPLAINED * fit.energies
     contradicted = fit.residuals > _CONTRADICTED * fit.energies
@@ -71,7 +76,7 @@ def _with_reasons(
 
 
 def _with_shifts(station: StationSettings, shifts_s: np.ndarray, on: np.ndarray) -> StationSettings:
-    """A group that is off follows the one that is on."""
+    """Set the shift of Z and R, and that of T. A group that is off follows the one that is on."""
     z_r_s = shifts_s[0] if on[:2].any() else shifts_s[2]
     t_s = shifts_s[2] if on[2] else z_r_s
     # Towards zero, so that rounding never oversteps a limit.

@@ -26,14 +26,18 @@ STATION_ASPECTS = {
 
 
 class Mark(NamedTuple):
+    """A mark says that one aspect of the event, or of one station, was set by hand."""
+
     aspect: str
     station: str = ""  # NET.STA.LOC; none for an aspect of the event
 
 
 ByHand = frozenset[Mark]
+"""All that the analyst has set by hand."""
 
 
 def changes(before: Settings, after: Settings) -> ByHand:
+    """Return a mark for each aspect in which two settings differ. New stations get none."""
     marks = {
         Mark(aspect) for aspect, names in EVENT_ASPECTS.items() if _differ(before, after, names)
     }
@@ -53,7 +57,10 @@ def changes(before: Settings, after: Settings) -> ByHand:
 
 
 def switched_off_without_reason(settings: Settings) -> ByHand:
-    """The automatic choice gives a reason for all that it leaves out. The rest is somebody's."""
+    """Return a mark for each station with a trace that is off for no recorded reason.
+
+    The automatic choice gives a reason for all that it leaves out, so the rest was done by hand.
+    """
     return frozenset(
         Mark("use", str(station.station))
         for station in settings.stations
@@ -64,7 +71,10 @@ def switched_off_without_reason(settings: Settings) -> ByHand:
 
 
 def all_switched_on(settings: Settings) -> Settings:
-    """But for those that the analyst removed, which a fresh choice does not bring back."""
+    """Return the settings with every station and component switched on.
+
+    A station that the analyst removed stays removed: a fresh choice does not bring it back.
+    """
     return settings.with_stations(
         range(len(settings.stations)),
         lambda station: replace(station, used=True, components=(True,) * 3),
@@ -72,13 +82,14 @@ def all_switched_on(settings: Settings) -> Settings:
 
 
 def is_kept(by_hand: ByHand, aspect: str, station: StationSettings | None = None) -> bool:
+    """Tell whether an aspect of this station, or of the event if none is given, was set by hand."""
     return Mark(aspect, str(station.station) if station else "") in by_hand
 
 
 def station_keeping(
     by_hand: ByHand, own: StationSettings, chosen: StationSettings
 ) -> StationSettings:
-    """`chosen`, but for what was set by hand in `own`."""
+    """Return the station's `chosen` settings, but with what was set by hand taken from `own`."""
     names = [
         n for aspect, ns in STATION_ASPECTS.items() if is_kept(by_hand, aspect, own) for n in ns
     ]
@@ -88,7 +99,7 @@ def station_keeping(
 
 
 def event_keeping(by_hand: ByHand, own: Settings, **chosen: Any) -> Settings:
-    """`own` with the chosen fields, but for those that were set by hand."""
+    """Return `own` with the `chosen` fields changed, except for those that were set by hand."""
     kept = [name for aspect, ns in EVENT_ASPECTS.items() if is_kept(by_hand, aspect) for name in ns]
     free = {name: value for name, value in chosen.items() if name not in kept}
     # A cell that was pinned by hand stays on the grid.

@@ -14,7 +14,8 @@ from mtstudio.engine.signal.filters import Band
 from mtstudio.engine.signal.recording import Recording
 from mtstudio.engine.source.source_time import SourceTime
 
-UNKNOWN_DISTANCE_KM = 200.0
+UNKNOWN_DISTANCE_KM = 200.0  # assumed for a station whose place is not known
+# The fields of a station's settings that the automatic choice always keeps.
 _NEVER_CHOSEN = ("motion", "gain", "component_gains", "wave_type", "any_location")
 
 
@@ -25,9 +26,11 @@ def laid_out(
     magnitude: float | None,
     by_hand: ByHand = frozenset(),
 ) -> Settings:
-    """Every station on, unweighted and unshifted, but for those too far off for this band.
+    """Return fresh settings for one band: windows, depths and shifts that suit the event.
 
-    Those are removed, as their Green's functions would take long and fit nothing.
+    Every station is on, unweighted and unshifted. Those too far off for this band are removed,
+    unless all are, as their Green's functions would take long and fit nothing. What was set by hand
+    is kept. The keys of `recordings` are indices among the settings' stations.
     """
     origin, source_time = settings.origin, scales.source_time_for(magnitude)
     distances_km = {
@@ -51,8 +54,9 @@ def laid_out(
         reach = out_of_reach(station, distance_km, origin.depth_km)
         if reach is LeftOut.FAR and index in distances_km and not is_kept(by_hand, "use", own):
             far.add(index)
-    for index in far if len(far) < len(distances_km) else ():
-        stations[index] = replace(stations[index], removed=True, left_out=(LeftOut.FAR,) * 3)
+    if len(far) < len(distances_km):
+        for index in far:
+            stations[index] = replace(stations[index], removed=True, left_out=(LeftOut.FAR,) * 3)
     nearest_km = min(distances_km.values(), default=UNKNOWN_DISTANCE_KM)
     return event_keeping(
         by_hand,
@@ -72,9 +76,8 @@ def _reset(
 ) -> StationSettings:
     # A window that was set by hand may be too coarse for the band, which then gives way.
     too_coarse = is_kept(by_hand, "window", own) and band.high_hz >= 0.5 / own.dt_s
-    fresh = StationSettings(
-        own.station, own.model_name, band, 2, 0.1 / max(band.high_hz, own.band.high_hz)
-    )
+    dt_s = 0.1 / max(band.high_hz, own.band.high_hz)
+    fresh = StationSettings(own.station, own.model_name, band, samples=2, dt_s=dt_s)
     fresh = replace(
         fresh,
         band=own.band if too_coarse else band,

@@ -21,58 +21,73 @@ from mtstudio.engine.inversion.orientation_search import (
 from mtstudio.engine.settings import SourceType
 
 SCALE = 0.03  # of a typical station's energy: a trace with this much residual has half its weight
-DAMPING = 0.02
+DAMPING = 0.02  # of what a shallow source hardly radiates; see `damped`
 _SHIFT_COST = 0.15  # of a trace's synthetic energy, at the limit of its shift
-_ROUNDS = 5
+_ROUNDS = 5  # how often tensor, shifts and weights are found in turn
 _GROUPS = np.array([0, 0, 1])  # Z and R shift together, and T apart
-_EXPLOSION = np.array([1.0, 1, 1, 0, 0, 0])
+_EXPLOSION = np.array([1.0, 1, 1, 0, 0, 0])  # as a tensor: xx, yy, zz, xy, xz, yz
 
 
 class Trials(NamedTuple):
-    """Solutions in the making. Every array starts with [depth, trial]."""
+    """Trials are solutions in the making. Every array starts with the axes [depth, trial]."""
 
-    tensors: np.ndarray  # [..., element]
-    origins_s: np.ndarray
-    lags: np.ndarray  # [..., station, component], indices
+    tensors: np.ndarray  # [..., element], in the sums' `unit_dyne_cm`
+    origins_s: np.ndarray  # origin shifts
+    lags: np.ndarray  # [..., station, component], indices into the sums' `lags_s`
     residuals: np.ndarray  # [..., station, component], energies, with the cost of the shifts
 
     def costs(self, counts: np.ndarray | float = 1.0) -> np.ndarray:
+        """Return the robust misfits [depth, trial], each station counting `counts` times."""
         return (np.log1p(self.residuals / SCALE).sum(axis=-1) * counts).sum(axis=-1)
 
     def picked(self, trial_of_depth: np.ndarray) -> "Trials":
+        """Keep one trial at each depth, given by its index. The trial axis stays, of length 1."""
         at = np.arange(len(trial_of_depth))[:, None], trial_of_depth[:, None]
         return Trials(*(values[at] for values in self))
 
 
 @dataclass(frozen=True, eq=False)
 class RobustFit:
-    """The best solution of one kind of source."""
+    """A robust fit is the best solution of one source type, and how well each trace agrees.
+
+    Stations are those of its `TraceSums`, and energies count in that of a typical station.
+    """
 
     source: SourceType
     depth_km: float
     origin_shift_s: float
     tensor: np.ndarray  # in dyne-cm
-    shifts_s: np.ndarray  # [station, component]
-    residuals: np.ndarray  # [station, component]
+    shifts_s: np.ndarray  # [station, component]; positive delays the data
+    residuals: np.ndarray  # [station, component], energies, with the cost of the shifts
     energies: np.ndarray  # [station, component], of the data
 
     @property
     def station_costs(self) -> np.ndarray:
+        """Return each station's part of the robust misfit."""
         return np.log1p(self.residuals / SCALE).sum(axis=1)
 
     @property
     def percent(self) -> float:
-        """Like VR: how much of the cost of no source at all it removes."""
+        """Return the robust fit in per cent.
+
+        Like VR, it is how much the solution removes of the misfit of no source at all.
+        """
         return float(100 * (1 - self.station_costs.sum() / np.log1p(self.energies / SCALE).sum()))
 
     @property
     def weights(self) -> np.ndarray:
-        """Of rows, under which least squares gives this solution."""
+        """Return row weights [station, component] under which least squares gives this solution.
+
+        They apply on top of the screening's weights.
+        """
         return (1 + self.residuals / SCALE) ** -0.5
 
 
 def search(sums: TraceSums, source: SourceType, sign: int = 0) -> Trials:
-    """One trial for each depth. A `sign` starts from, and prefers, that change of volume."""
+    """Find the robust solution at each depth from several starts, and return one trial for each.
+
+    A `sign` of 1 starts from expansion and prefers it; -1 does the same for contraction.
+    """
     sums = _narrowed(sums)
     count, span_s = len(sums.depths_km), sums.origin_span_s
     origins_s = np.broadcast_to(np.linspace(*span_s, 3), (count, 3))
@@ -90,12 +105,14 @@ def search(sums: TraceSums, source: SourceType, sign: int = 0) -> Trials:
     # A depth that settled on a poor minimum gets a second start from the best of all.
     lead = best.costs().argmin()
     tensors, origins_s = (
-        np.concatenate([own, np.broadcast_to(own[lead], own.shape)], axis=1) for own in best[:2]
+        np.concatenate([own, np.broadcast_to(own[lead], own.shape)], axis=1)
+        for own in (best.tensors, best.origins_s)
     )
     return _best_at_each_depth(improved(sums, source, tensors, origins_s), sign)
 
 
 def fit_at(sums: TraceSums, source: SourceType, trials: Trials, depth: int) -> RobustFit:
+    """Return the first trial at the depth with index `depth` as a fit, its tensor in dyne-cm."""
     tensor, origin_s, lags, residuals = (values[depth, 0] for values in trials)
     return RobustFit(
         source,
@@ -109,12 +126,16 @@ def fit_at(sums: TraceSums, source: SourceType, trials: Trials, depth: int) -> R
 
 
 def best_fit(sums: TraceSums, source: SourceType, trials: Trials, catalogue_km: float) -> RobustFit:
+    """Return the fit at the depth of least misfit, with the catalogue's depth breaking ties."""
     costs = trials.costs()[:, 0] * depth_preference(sums.depths_km, catalogue_km)
     return fit_at(sums, source, trials, int(costs.argmin()))
 
 
 def fit_of_tensor(sums: TraceSums, source: SourceType, tensor: ArrayLike, depth: int) -> RobustFit:
-    """How well a given tensor, in dyne-cm, does once the stations have found their shifts."""
+    """Return how well a given tensor, in dyne-cm, fits at the depth with index `depth`.
+
+    The tensor is held, while the origin and the stations find their shifts.
+    """
     one = sums.at_depths(np.array([depth]))
     origins_s = np.linspace(*sums.origin_span_s, 9)[None]
     tensors = np.broadcast_to(np.divide(tensor, sums.unit_dyne_cm), (1, 9, 6))
@@ -126,7 +147,11 @@ def fit_of_tensor(sums: TraceSums, source: SourceType, tensor: ArrayLike, depth:
 
 
 def depth_preference(depths_km: np.ndarray, catalogue_km: float) -> np.ndarray:
-    """Factors on the cost by which the catalogue's depth breaks ties. Zero is no depth."""
+    """Return factors [depth] on the misfit by which the catalogue's depth breaks ties.
+
+    They are 1 at that depth and grow slowly away from it. A catalogue depth of zero means that none
+    is known, and makes them all 1.
+    """
     if catalogue_km <= 0:
         return np.ones(len(depths_km))
     apart = (depths_km - catalogue_km) / (5 + 0.3 * catalogue_km)
@@ -142,16 +167,19 @@ def improved(
     rounds: int = _ROUNDS,
     sized: bool = False,
 ) -> Trials:
-    """From starts [depth, trial]. `counts` [trial, station] says how often each station counts.
+    """Improve starts by finding shifts, weights and tensor in turn, `rounds` times.
 
-    Starts that are not `sized` give only a shape, so the first round weighs every trace alike.
+    The starts are `tensors` [depth, trial, element] and `origins_s` [depth, trial]. `counts`
+    [trial, station] says how often each station counts. Starts that are not `sized` give only a
+    shape, so the first round weighs every trace alike.
     """
     weights = np.ones((*origins_s.shape, *sums.heard.shape))
     trials = _aligned(sums, tensors, origins_s, weights, sized)
     for number in range(rounds):
-        weights = 1 / (1 + trials.residuals / SCALE) if number or sized else weights
+        if number > 0 or sized:
+            weights = 1 / (1 + trials.residuals / SCALE)
         counted = weights * np.expand_dims(counts, -1)
-        near = trials.tensors if number else None
+        near = trials.tensors if number > 0 else None
         tensors = _solved(sums, source, trials.lags, counted, near)
         # The origin time takes up what the stations' shifts share, the nearest having most say.
         say = counted * sums.dd.mean(axis=-1) / sums.limits_s[:, None] ** 2
@@ -169,7 +197,7 @@ def _aligned(
     weights: np.ndarray,
     sized: bool = True,
 ) -> Trials:
-    """Each group's best lag, by correlation: the least misfit would slide waves out of view."""
+    """Find each group's best lag by correlation: the least misfit would slide waves out of view."""
     depths, trials = origins_s.shape
     rows = sums.gd.reshape(depths, -1, 6).swapaxes(1, 2)
     cross = (tensors.astype(np.float32) @ rows).reshape(depths, trials, *sums.dd.shape)
@@ -177,7 +205,8 @@ def _aligned(
     power = (pairs @ sums.gg.reshape(depths, -1, 36).swapaxes(1, 2)).reshape(weights.shape)
     apart_s = (sums.lags_s - origins_s[..., None]).astype(np.float32)
     reach = np.square(apart_s[:, :, None] / sums.limits_s[:, None].astype(np.float32))
-    price = _SHIFT_COST * power * sized
+    shift_cost = _SHIFT_COST if sized else 0.0
+    price = shift_cost * power
     picks = []
     for group in (slice(0, 2), slice(2, 3)):
         own = weights[..., None, group].astype(np.float32)
@@ -200,7 +229,7 @@ def _solved(
     weights: np.ndarray,
     near: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Weighted least squares at the given lags. A double couple is sought from `near`."""
+    """Solve weighted least squares at the given lags. A double couple is sought from `near`."""
     depths, trials = lags.shape[:2]
     flat = weights.reshape(depths, trials, -1)
     gg = damped(
@@ -221,7 +250,7 @@ def _solved(
 
 
 def _narrowed(sums: TraceSums) -> TraceSums:
-    """Starts are too few for origin shifts that span cycles, so the best cycle is found first."""
+    """Narrow the span of origin shifts to the best cycle: the starts are too few for several."""
     first_s, last_s = sums.origin_span_s
     if last_s - first_s <= sums.period_s:
         return sums
@@ -242,10 +271,11 @@ def _unshifted(sums: TraceSums, origins_s: np.ndarray) -> np.ndarray:
 
 
 def _coarse_starts(sums: TraceSums) -> np.ndarray:
-    """A grid search in which every orientation has its own shifts: [depth, start, element]."""
+    """Return starts [depth, start, element] from a grid where each orientation has its shifts."""
     units = coarse_double_couples()[::7].astype(np.float32)
     sectors = np.array_split(np.arange(len(units)), 3)
-    low_s, high_s = (sums.origin_span_s[i] + sign * sums.limits_s for i, sign in ((0, -1), (1, 1)))
+    first_s, last_s = sums.origin_span_s
+    low_s, high_s = first_s - sums.limits_s, last_s + sums.limits_s
     trial_s = np.linspace(low_s, high_s, 9).T
     lags = np.abs(sums.lags_s - trial_s[..., None]).argmin(axis=-1)[:, None, :, None]
     starts = []

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,35 +13,53 @@ from mtstudio.engine.signal.recording import Recording
 from mtstudio.engine.source.source_time import SourceTime
 from mtstudio.engine.source.tensor import moment_of_magnitude
 
+
+class _Rung(NamedTuple):
+    """A rung is a band, and the magnitude from which it is worth trying.
+
+    A smaller event seldom lifts those periods above the noise.
+    """
+
+    band: Band
+    least_magnitude: float = -math.inf
+
+
 USUAL_MAGNITUDE = 4.3  # where nothing gives one
-# Each band, with the magnitude from which it is the longest worth trying: a smaller event seldom
-# lifts those periods above the noise.
+# From the longest periods to the shortest.
 _LADDER = (
-    (7.7, Band(0.003, 0.008)),
-    (6.8, Band(0.005, 0.0125)),
-    (6.1, Band(0.007, 0.02)),
-    (5.0, Band(0.01, 0.03)),
-    (4.4, Band(0.015, 0.04)),
-    (3.6, Band(0.02, 0.05)),
-    (3.0, Band(0.03, 0.07)),
-    (2.6, Band(0.04, 0.1)),
-    (2.2, Band(0.06, 0.15)),
-    (-math.inf, Band(0.1, 0.25)),
-    (-math.inf, Band(0.2, 0.5)),
-    (-math.inf, Band(0.4, 1.0)),
-    (-math.inf, Band(0.7, 2.0)),
-    (-math.inf, Band(1.0, 3.0)),
-    (-math.inf, Band(2.0, 5.0)),
+    _Rung(Band(low_hz=0.003, high_hz=0.008), least_magnitude=7.7),
+    _Rung(Band(low_hz=0.005, high_hz=0.0125), least_magnitude=6.8),
+    _Rung(Band(low_hz=0.007, high_hz=0.02), least_magnitude=6.1),
+    _Rung(Band(low_hz=0.01, high_hz=0.03), least_magnitude=5.0),
+    _Rung(Band(low_hz=0.015, high_hz=0.04), least_magnitude=4.4),
+    _Rung(Band(low_hz=0.02, high_hz=0.05), least_magnitude=3.6),
+    _Rung(Band(low_hz=0.03, high_hz=0.07), least_magnitude=3.0),
+    _Rung(Band(low_hz=0.04, high_hz=0.1), least_magnitude=2.6),
+    _Rung(Band(low_hz=0.06, high_hz=0.15), least_magnitude=2.2),
+    _Rung(Band(low_hz=0.1, high_hz=0.25)),
+    _Rung(Band(low_hz=0.2, high_hz=0.5)),
+    _Rung(Band(low_hz=0.4, high_hz=1.0)),
+    _Rung(Band(low_hz=0.7, high_hz=2.0)),
+    _Rung(Band(low_hz=1.0, high_hz=3.0)),
+    _Rung(Band(low_hz=2.0, high_hz=5.0)),
 )
+_POINT_SOURCE_PERIODS = 0.65  # a source is a point if it lasts at most this many shortest periods
 _HALF_DURATION_S = 1.05e-8  # times the cube root of Mo in dyne-cm (Ekström and others 2012)
-_RUPTURE_KM_S = 2.5
-_SLOWEST_KM_S, _MAIN_WAVES_KM_S, _FIRST_S_KM_S = 2.5, 2.9, 4.8
-_WAVELENGTH_KM_S, MOST_WAVELENGTHS = 3.2, 25.0
-_LOCAL_KM = 30.0  # within this, depths are resolved to a fraction of a kilometre
+_RUPTURE_KM_S = 2.5  # how fast a rupture spreads along its fault
+_SLOWEST_KM_S = 2.5  # a whole window lasts until waves of this speed have passed
+_MAIN_WAVES_KM_S = 2.9  # a window on a short record must still last until these have
+_FIRST_S_KM_S = 4.8  # a window on a late record must still start before these come
+_WAVELENGTH_KM_S = 3.2  # the speed of surface waves, for turning a period into a wavelength
+MOST_WAVELENGTHS = 25.0  # on a longer path, a layered model cannot predict the phase
+_LOCAL_KM = 15.0  # a station within this resolves depths to a fraction of a kilometre
 
 
 def source_time_for(magnitude: float | None) -> SourceTime:
-    """A triangle of the duration that earthquakes of this size usually have."""
+    """Return a triangle of the duration that earthquakes of this magnitude usually have.
+
+    Its half duration grows as the cube root of the moment (Ekström and others 2012). Without a
+    magnitude, the source takes no time.
+    """
     if magnitude is None:
         return SourceTime()
     half_s = _HALF_DURATION_S * moment_of_magnitude(magnitude) ** (1 / 3)
@@ -48,38 +67,51 @@ def source_time_for(magnitude: float | None) -> SourceTime:
 
 
 def bands_for(magnitude: float | None) -> list[Band]:
-    """From the longest periods worth trying to the shortest at which the source is a point."""
+    """Return the bands to try for an event of this magnitude, the longest periods first.
+
+    They run from the longest that it may lift above the noise to the shortest at which the source
+    is still a point.
+    """
     size = USUAL_MAGNITUDE if magnitude is None else magnitude
-    first = next(i for i, (least, _) in enumerate(_LADDER) if size >= least)
+    first = next(i for i, rung in enumerate(_LADDER) if size >= rung.least_magnitude)
+    longest, *shorter = (rung.band for rung in _LADDER[first:])
     duration_s = source_time_for(magnitude).duration_s
-    shorter = (band for _, band in _LADDER[first + 1 :] if band.high_hz * duration_s <= 0.65)
-    return [_LADDER[first][1], *shorter]
+    usable = (band for band in shorter if band.high_hz * duration_s <= _POINT_SOURCE_PERIODS)
+    return [longest, *usable]
 
 
 def wavelengths(distance_km: float, band: Band) -> float:
-    """How many of the band's shortest fit into a path. A model's error in phase grows with it."""
+    """Return how many of the band's shortest wavelengths fit into a path.
+
+    A model's error in phase grows with that number.
+    """
     return distance_km * band.high_hz / _WAVELENGTH_KM_S
 
 
 def rupture_km(source_time: SourceTime) -> float:
+    """Return the length of a rupture that lasts as long as this source."""
     return _RUPTURE_KM_S * source_time.duration_s
 
 
 def shift_limit_s(distance_km: float, band: Band) -> float:
-    """What a wrong epicentre and a model 4 % off can cause, short of matching another cycle."""
+    """Return how far a station's traces may be shifted, either way.
+
+    That is what a wrong epicentre and a model 4 % off can cause, short of matching another cycle.
+    """
     return min(1.5 + 0.012 * distance_km, 0.3 / band.centre_hz)
 
 
 def round_step(most: float) -> float:
-    """The largest of 1, 2, 5, 10 and so on, in any decade, that is at most this."""
+    """Return the largest of 1, 2, 5, 10 and so on, in any decade, that does not exceed `most`."""
     decade = 10.0 ** math.floor(math.log10(most))
     return float(f"{max(m for m in (1, 2, 5) if m * decade <= most * 1.000001) * decade:.1g}")
 
 
 def origin_shifts_s(band: Band, source_time: SourceTime) -> tuple[float, ...]:
-    """For a catalogue time that is a little off, and a rupture that is shorter or longer.
+    """Return the origin shifts to try, a positive one being a later origin.
 
-    They never span half a period, over which the opposite source would fit as well.
+    They allow for a catalogue time that is a little off, and a rupture that is shorter or longer.
+    They span about half a central period at most, over which the opposite source would fit as well.
     """
     step_s, doubt_s = round_step(1 / (20 * band.high_hz)), min(4.0, 0.15 / band.centre_hz)
     early_s = max(doubt_s, 0.3 * source_time.duration_s)
@@ -89,22 +121,31 @@ def origin_shifts_s(band: Band, source_time: SourceTime) -> tuple[float, ...]:
 
 
 def search_depths_km(catalogue_km: float, nearest_km: float) -> tuple[float, ...]:
-    """From where a blast would be to well below the catalogue's depth, finest where it counts.
+    """Return the depths to try, given the catalogue's depth and the nearest station's distance.
 
-    A catalogue's 10 or 33 km may only mean "shallow", so the search goes on into the mantle.
+    They run from where a blast would be to well below the catalogue's depth, finest where it
+    counts. A catalogue's 10 or 33 km may only mean "shallow", so they go on into the mantle.
     """
-    if nearest_km < _LOCAL_KM / 2 and catalogue_km < 8:
-        spans = [(0.5, 6, 0.5), (7, 12, 1), (14, 24, 2)]
+    if nearest_km < _LOCAL_KM and catalogue_km < 8:
+        spans = [
+            inclusive_range(0.5, 6, step=0.5),
+            inclusive_range(7, 12, step=1),
+            inclusive_range(14, 24, step=2),
+        ]
     elif catalogue_km <= 25:
-        spans = [(1, 12, 1), (14, 30, 2), (34, 50, 4)]
+        spans = [
+            inclusive_range(1, 12, step=1),
+            inclusive_range(14, 30, step=2),
+            inclusive_range(34, 50, step=4),
+        ]
     elif catalogue_km <= 50:
-        spans = [(1, 1, 1), (3, 60, 3), (65, 80, 5)]
+        spans = [(1.0,), inclusive_range(3, 60, step=3), inclusive_range(65, 80, step=5)]
     else:
         step = 5 if catalogue_km <= 150 else 10
         middle = step * round(catalogue_km / step)
         first, last = max(middle - 10 * step, 10), min(middle + 10 * step, DEEPEST_KM)
-        spans = [(1, 1, 1), (5, 5, 1), (10, 30, 10), (first, last, step)]
-    return tuple(np.unique(np.concatenate([inclusive_range(*span) for span in spans])).tolist())
+        spans = [(1.0, 5.0), inclusive_range(10, 30, step=10), inclusive_range(first, last, step)]
+    return tuple(np.unique(np.concatenate(spans)).tolist())
 
 
 def with_window(
@@ -114,9 +155,11 @@ def with_window(
     usual_start_s: float,
     recording: Recording | None,
 ) -> StationSettings:
-    """Through the surface waves and the filter's tail, as far as the record allows.
+    """Return the station with a window that holds the surface waves and the filter's tail.
 
-    A record that lacks the surface waves gets the whole window, and is set aside for that.
+    The window starts `usual_start_s` after the origin, and is cut short at either end where the
+    record requires it. A record that lacks the surface waves gets the whole window, and is set
+    aside for that.
     """
     band, path_km = station.band, math.hypot(distance_km, depth_km)
     duration_s, margin_s = station.source_time.duration_s, 0.5 / band.centre_hz
@@ -137,7 +180,7 @@ def with_window(
 def _recorded_s(
     recording: Recording | None, least_end_s: float, latest_start_s: float
 ) -> tuple[float, float]:
-    """What those channels share that hold the main waves. The others are left out later."""
+    """Return the span that the channels with the main waves share. Others are left out later."""
     spans_s = []
     for channel in recording.channels if recording else ():
         near = [p for p in channel.pieces if p.end_s > 0 and p.start_s < least_end_s]

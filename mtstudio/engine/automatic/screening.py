@@ -15,12 +15,14 @@ from mtstudio.engine.settings import LeftOut, StationSettings
 from mtstudio.engine.signal.ground_motion import GroundMotion
 from mtstudio.engine.signal.processing import Processing
 
-CLEAR_SNR = 2.5
-LOUDEST_ENERGY, FAINTEST_ENERGY = 30.0, 0.01  # of a typical station's, after balancing
-_CAPPED_ENERGY = 1.5
-_NODAL_NOISE = 0.25  # of the station's largest clear signal
-_HALF_WEIGHT_WAVELENGTHS = 12.0
-_FEWEST_STATIONS = 3
+CLEAR_SNR = 2.5  # from this SNR, a trace stands clear of its noise
+# Energies count in that of a typical station, after balancing.
+LOUDEST_ENERGY = 30.0  # a trace with more is left out
+FAINTEST_ENERGY = 0.01  # a station is left out if each trace has under a third of this
+_CAPPED_ENERGY = 1.5  # a trace with more is weighted down to this
+_NODAL_NOISE = 0.25  # a weak trace stays if its noise is under this share of the best clear signal
+_HALF_WEIGHT_WAVELENGTHS = 12.0  # a station this far off counts half as much as a near one
+_FEWEST_STATIONS = 3  # needed to tell what is typical, and to be left when glitches are taken out
 
 Reasons = tuple[LeftOut | None, ...]
 """One for each of Z, R and T."""
@@ -28,7 +30,10 @@ Reasons = tuple[LeftOut | None, ...]
 
 @dataclass(frozen=True, eq=False)
 class Screening:
-    """Arrays are [station, component]."""
+    """A screening says which traces are heard, with what weights, and why others are left out.
+
+    A trace is *heard* if it takes part in the robust fit. Arrays are [station, component].
+    """
 
     weights: np.ndarray  # of rows, under which a typical station's data have an energy of 1
     heard: np.ndarray
@@ -36,7 +41,10 @@ class Screening:
 
 
 def out_of_reach(station: StationSettings, distance_km: float, depth_km: float) -> LeftOut | None:
-    """Why a point source in a layered model cannot explain a station, whatever it recorded."""
+    """Return why a point source in a layered model cannot explain a station, or None if it can.
+
+    The station is too far or too near, whatever it recorded.
+    """
     if scales.wavelengths(distance_km, station.band) > scales.MOST_WAVELENGTHS:
         return LeftOut.FAR
     if np.hypot(distance_km, depth_km) < scales.rupture_km(station.source_time):
@@ -45,13 +53,19 @@ def out_of_reach(station: StationSettings, distance_km: float, depth_km: float) 
 
 
 def best_snr(motion: GroundMotion) -> np.ndarray:
-    """By component; NaN where the record starts too late to tell, and 0 where there is none."""
+    """Return the SNR of Z, R and T, against all of the noise or its last part, whichever is higher.
+
+    It is NaN where the record starts too late to tell, and 0 for a component that is missing.
+    """
     known = np.fmax(*(np.array(snr, float) for snr in (motion.snr, motion.recent_snr)))
     return np.where(motion.available, known, 0.0)
 
 
 def noisy(motion: GroundMotion, processing: Processing) -> np.ndarray:
-    """By component. A quiet trace beside loud ones is not noisy: it shows where a node lies."""
+    """Tell for Z, R and T whether the trace is too noisy to use.
+
+    A quiet trace beside loud ones is not noisy, however low its SNR: it shows where a node lies.
+    """
     snr, signal = best_snr(motion), motion.zrt.between(*processing.signal_s).samples
     weak = (snr < CLEAR_SNR) & motion.available
     if not signal.size or not (clear := snr >= CLEAR_SNR).any():
@@ -63,7 +77,11 @@ def noisy(motion: GroundMotion, processing: Processing) -> np.ndarray:
 def screen(
     stations: Sequence[PreparedStation], energies: np.ndarray, forced: np.ndarray | None = None
 ) -> Screening:
-    """`energies` is d'd. `forced` is 1 or 0 for a trace that must be in or out, and else NaN."""
+    """Leave out the traces that are unfit, and weight the rest so that stations count alike.
+
+    `energies` [station, component] is d'd. `forced` has the same shape, and is 1 for a trace that
+    must be in, 0 for one that must be out, and else NaN.
+    """
     available = np.array([s.motion.available for s in stations]) & (energies > 0)
     forced = np.full(available.shape, np.nan) if forced is None else forced
     heard, reasons = available & (forced != 0), np.full(available.shape, None)

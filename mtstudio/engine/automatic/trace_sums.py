@@ -12,19 +12,21 @@ from mtstudio.engine.errors import UnderdeterminedError
 from mtstudio.engine.inversion.normal_equations import station_sums
 from mtstudio.engine.inversion.preparation import PreparedStation
 
-_LAGS_PER_PERIOD = 30
+_LAGS_PER_PERIOD = 30  # the fewest lags that are tried in the length of the shortest period
 
 
 @dataclass(frozen=True, eq=False)
 class TraceSums:
-    """Of the stations with a trace that is heard. A trace that is not has zeros.
+    """These are the weighted G'G, G'd and d'd of each trace, for the robust fit.
 
-    A lag is the origin shift less the station's shift. Tensors count in `unit_dyne_cm`.
+    Only stations with a trace that is heard (that passed the screening) are here, and their other
+    traces have zeros. A lag is the origin shift less the station's shift. Tensors count in
+    `unit_dyne_cm`, and energies in that of a typical station.
     """
 
     depths_km: np.ndarray
     lags_s: np.ndarray
-    origin_span_s: tuple[float, float]
+    origin_span_s: tuple[float, float]  # the earliest and the latest origin shift
     period_s: float  # the shortest central one
     members: np.ndarray  # [station], its position among those that were screened
     sites: tuple[tuple[str, str], ...]
@@ -38,9 +40,11 @@ class TraceSums:
 
     @property
     def heard(self) -> np.ndarray:
+        """Tell for each trace [station, component] whether it passed the screening."""
         return self.screening.heard[self.members]
 
     def at_depths(self, rows: np.ndarray) -> "TraceSums":
+        """Return the sums at only the depths with these indices."""
         return replace(self, depths_km=self.depths_km[rows], gg=self.gg[rows], gd=self.gd[rows])
 
 
@@ -50,7 +54,11 @@ def trace_sums(
     origin_span_s: tuple[float, float],
     forced: np.ndarray | None = None,
 ) -> TraceSums:
-    """The stations' own weights, shifts and switches play no part; `forced` is as in `screen`."""
+    """Screen and balance the traces, and form their sums at every lag that they may take.
+
+    `depths_km` are those of the stations' Green's functions. The stations' own weights, shifts and
+    switches play no part; `forced` is as in `screen`.
+    """
     limits_s = np.array(
         [scales.shift_limit_s(s.processing.path.distance_km, s.settings.band) for s in stations]
     )
@@ -94,6 +102,9 @@ def trace_sums(
 
 
 def _gains(station: PreparedStation) -> tuple[float, ...]:
-    """A factor of 0 is MTINV 3's way of switching a component off, not a calibration."""
+    """Return the factors on Z, R and T, with 1 in place of a component's factor of 0.
+
+    That is MTINV 3's way of switching a component off, not a calibration.
+    """
     choice = station.settings
     return tuple(choice.gain * (factor or 1.0) for factor in choice.component_gains)
