@@ -27,13 +27,18 @@ from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.engine.source.decomposition import Mechanism, decompose
 from mtstudio.engine.source.tensor import as_tensor
 
-RADIUS_KM = 15.0
-_NODES_PER_WAVELENGTH, _SLOW_KM_S = 8, 2.5
+RADIUS_KM = 15.0  # how far east, west, north and south the search goes by default
+# Green's functions are computed at this many distances in the shortest wavelength, which is that
+# of a wave of this speed, and are interpolated between them.
+_NODES_PER_WAVELENGTH = 8
+_SLOW_KM_S = 2.5
 _STAGE = "Searching for the centroid"
 
 
 @dataclass(frozen=True, eq=False)
 class Centroid:
+    """The centroid is the trial source that fits best, with the map of fits that it came from."""
+
     offsets_km: np.ndarray  # of the trials from the epicentre, both east and north
     variance_reduction: np.ndarray  # [north, east], at each trial's best depth and time
     east_km: float
@@ -52,7 +57,11 @@ def search_centroid(
     step_km: float | None = None,
     progress: Progress = quietly,
 ) -> Centroid:
-    """`requests` are for the stations in use, from the present epicentre."""
+    """Invert at each epicentre of a square grid, over all depths and shifts, for the highest VR.
+
+    The grid reaches `radius_km` east, west, north and south, by default in six steps. Pins play no
+    part. `requests` are for the stations in use, from the present epicentre.
+    """
     step_km = radius_km / 6 if step_km is None else step_km
     require(0 < radius_km <= 200, "the centroid is searched for within 0 to 200 km")
     require(radius_km / 20 <= step_km <= radius_km, "the step must be 1/20 to 1 of the radius")
@@ -87,16 +96,16 @@ def search_centroid(
     best = int(np.nanargmax(fit_map))
     (depth, shift), tensor, _ = picks[best]
     north, east = divmod(best, len(offsets_km))
-    doubts = {
-        "The centroid lies on the edge of the search": half
-        in (abs(north - half), abs(east - half)),
-        "Station shifts are kept, and aligned ones hold the centroid at the epicentre": any(
-            any(fit.prepared.settings.component_shifts_s) for fit in fits
-        ),
-        "With a gap over 180 deg, the place trades off against the origin time": (
-            result.best.azimuthal_gap_deg > 180
-        ),
-    }
+    warnings = []
+    edges = (0, len(offsets_km) - 1)
+    if north in edges or east in edges:
+        warnings.append("The centroid lies on the edge of the search")
+    if any(any(fit.prepared.settings.component_shifts_s) for fit in fits):
+        warnings.append(
+            "Station shifts are kept, and aligned ones hold the centroid at the epicentre"
+        )
+    if result.best.azimuthal_gap_deg > 180:
+        warnings.append("With a gap over 180 deg, the place trades off against the origin time")
     return Centroid(
         offsets_km,
         fit_map.reshape(len(offsets_km), -1),
@@ -106,12 +115,12 @@ def search_centroid(
         settings.depths_km[depth],
         settings.shifts_s[shift],
         decompose(as_tensor(tensor)),
-        tuple(text for text, holds in doubts.items() if holds),
+        tuple(warnings),
     )
 
 
 def _nodes(fit: StationFit, request: LibraryRequest, paths: list[RayPath]) -> list[LibraryRequest]:
-    """Evenly spaced distances, close enough to interpolate between, and two beyond each end."""
+    """Return requests at evenly spaced distances to interpolate between, two beyond each end."""
     near_km, far_km = (pick(path.distance_km for path in paths) for pick in (min, max))
     wavelength_km = _SLOW_KM_S / fit.prepared.settings.band.high_hz
     step_km = min(wavelength_km / _NODES_PER_WAVELENGTH, near_km / 4)
@@ -135,7 +144,10 @@ def _nodes(fit: StationFit, request: LibraryRequest, paths: list[RayPath]) -> li
 def _trial_sums(
     settings: Settings, fit: StationFit, nodes: list[GreensLibrary], paths: list[RayPath]
 ) -> Iterator[StationSums]:
-    """The data keep their window and their R and T. The synthetics are turned to match."""
+    """Yield a station's sums for each trial path.
+
+    The data keep their window and their R and T. The synthetics are turned to match.
+    """
     choice, own_path = fit.prepared.settings, fit.prepared.library.path
     count = min(math.ceil(8 * choice.band.high_hz * choice.length_s), choice.samples)
     dt_s = choice.length_s / count

@@ -21,13 +21,17 @@ from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.decomposition import Mechanism, decompose
 from mtstudio.engine.source.tensor import as_tensor
 
+# The free parameters of each source, from the simplest to the richest.
 _UNKNOWNS = {SourceType.DC: 4, SourceType.DEVIATORIC: 5, SourceType.FULL: 6}
-LONGEST_SHIFT_S = 30.0
-_STEPS_PER_PERIOD, _ROUNDS = 60, 12
+LONGEST_SHIFT_S = 30.0  # the highest limit that may be set on the stations' shifts
+_STEPS_PER_PERIOD = 60  # shifts that are tried in the length of the shortest period
+_ROUNDS = 12  # the most times that shifts and tensor are found in turn
 
 
 @dataclass(frozen=True)
 class Candidate:
+    """A candidate is the best solution of one source type, with the shifts that it found."""
+
     source: SourceType
     mechanism: Mechanism
     depth_km: float
@@ -38,28 +42,33 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Comparison:
-    limit_s: float
-    split: bool
+    """A comparison holds the double-couple, deviatoric and full candidates, in that order."""
+
+    limit_s: float  # how far a station could move from its present shift
+    split: bool  # T could shift apart from Z and R
     independent_samples: float
     candidates: tuple[Candidate, ...]  # as far as the traces constrain them
 
     @property
     def preferred(self) -> SourceType:
-        """The source with the most terms whose last term is significant at 1 %."""
+        """Return the richest source whose last term is significant at 1 %, or else the simplest."""
         needed = (c for c in self.candidates if c.p_value is None or c.p_value < 0.01)
         return [*needed][-1].source
 
 
 @dataclass(frozen=True, eq=False)
 class _Groups:
-    """Weighted sums for each group of traces that shift together."""
+    """These are the weighted sums for each group of traces that shift together."""
 
     gg: np.ndarray  # [depth, element, element], of all groups
     gd: np.ndarray  # [depth, group, shift, element]
     dd: np.ndarray  # [group, shift]
 
     def picks(self, tensors: np.ndarray) -> np.ndarray:
-        """[depth, start, group]. By correlation: the least misfit would slide waves out of view."""
+        """Return the index of each group's best shift [depth, start, group].
+
+        It is chosen by correlation, as the least misfit would slide waves out of view.
+        """
         return (tensors[:, None] @ self.gd.swapaxes(2, 3)).argmax(axis=-1).swapaxes(1, 2)
 
     def summed(self, picks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -73,7 +82,12 @@ def compare_sources(
     split: bool = False,
     progress: Progress = quietly,
 ) -> Comparison:
-    """Over the grid's depths, at the result's origin shift and about its stations' shifts."""
+    """Solve for a double-couple, a deviatoric and a full tensor, and F-test each extra term.
+
+    Each is sought over the grid's depths, or at the fixed one, at the result's origin shift. Every
+    station may move by `limit_s` from its present shift, by default a quarter of the shortest
+    period. With `split`, T shifts apart from Z and R.
+    """
     fits, settings = result.in_use, result.settings
     period_s = 1 / max(fit.prepared.settings.band.high_hz for fit in fits)
     limit_s = min(round(period_s / 4, 1), LONGEST_SHIFT_S) if limit_s is None else limit_s
@@ -85,7 +99,10 @@ def compare_sources(
     samples, candidates = independent_samples(result), list[Candidate]()
     weights = row_weights(result) > 0
     shifts = (weights[:, :2].any(axis=1).sum() + weights[:, 2].sum()) if split else len(fits)
-    fitted = int(shifts) * (limit_s > 0) + int(allowed.sum() > 1)
+    # Besides the tensor, each shift that is free and the depth count as parameters.
+    fitted = int(shifts) if limit_s > 0 else 0
+    if allowed.sum() > 1:
+        fitted += 1
     # Each source starts from the shifts that the simpler one ended with, among others.
     known = np.zeros((len(allowed), 0, len(every.dd)), int)
     for number, source in enumerate(_UNKNOWNS):
@@ -138,7 +155,7 @@ def _groups(result: Inversion, extra_s: np.ndarray, split: bool, progress: Progr
 def _search(
     groups: _Groups, source: SourceType, known: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each depth's tensor, picks of shift and VR: shifts and tensor are found in turn."""
+    """Return each depth's tensor, picks of shift and VR, finding shifts and tensor in turn."""
     count, size, shifts = groups.gd.shape[:3]
     common = np.unique(np.linspace(0, shifts - 1, 5).round().astype(int))
     together = np.broadcast_to(common[:, None], (count, len(common), size))
@@ -169,7 +186,7 @@ def _search(
 
 
 def _coarse_starts(groups: _Groups) -> np.ndarray:
-    """A grid search in which every orientation has its own shifts: [depth, start, element]."""
+    """Return starts [depth, start, element] from a grid where each orientation has its shifts."""
     units, starts = coarse_double_couples()[::3], []
     stride = max(groups.gd.shape[2] // 10, 1)
     for gg, gd in zip(groups.gg, groups.gd[:, :, ::stride], strict=True):
@@ -180,7 +197,7 @@ def _coarse_starts(groups: _Groups) -> np.ndarray:
 
 
 def _p_value(simpler: float, richer: float, freedom: float) -> float:
-    """The F test for one more term, from the two VRs."""
+    """Return the p-value of the F test for one more term, from the two VRs in per cent."""
     from scipy.special import fdtrc
 
     if freedom < 1 or richer <= simpler + 1e-6:

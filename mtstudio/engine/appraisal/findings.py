@@ -12,6 +12,8 @@ from mtstudio.engine.appraisal.uncertainty import Uncertainty
 
 @dataclass(frozen=True, eq=False)
 class Appraisal:
+    """An appraisal gathers the tests of one result. Each is None unless it has been made."""
+
     lune: LuneMap | None = None
     comparison: Comparison | None = None
     uncertainty: Uncertainty | None = None

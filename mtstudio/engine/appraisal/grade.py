@@ -18,6 +18,8 @@ from mtstudio.engine.source.tensor import as_tensor, kagan_angle_deg
 
 @dataclass(frozen=True)
 class Limits:
+    """These are the limits that a solution must all meet to earn one grade."""
+
     least_fit_percent: float
     fewest_stations: int
     widest_gap_deg: float
@@ -52,11 +54,13 @@ GRADES = {
         most_turn_deg=45,
     ),
 }
-_TRUSTED = ("A", "B")
+_TRUSTED = ("A", "B")  # the grades that any of the doubts in `judge` rules out
 
 
 @dataclass(frozen=True)
 class Judgement:
+    """A judgement is the verdict on the kind of source, and the solution's grade from A to D."""
+
     verdict: Verdict
     grade: str
     held_back_by: tuple[str, ...]  # from the next better grade
@@ -66,6 +70,10 @@ class Judgement:
 def judge(
     reference: Reference, reported: Mechanism, depth_km: float, catalogue_magnitude: float | None
 ) -> Judgement:
+    """Give the verdict, and grade the solution that is reported at `depth_km`.
+
+    The grade is the first of GRADES whose every limit is met, or else D.
+    """
     verdict, depths_km = verdict_of(reference), reference.sums.depths_km
     shallow = verdict.shallow
     if verdict.kind is Kind.UNDECIDED and reference.shallow:  # either reading may be reported
@@ -122,12 +130,13 @@ def judge(
 
 
 def unjudged(cause: str) -> Judgement:
+    """Return the judgement where no robust solution could be found: undecided, and grade D."""
     verdict = Verdict(Kind.UNDECIDED, (f"The kinds of source could not be compared: {cause}.",))
     return Judgement(verdict, "D", ("no solution from all traces",))
 
 
 def _turn_deg(reported: Mechanism, robust: RobustFit, shallow: bool) -> float:
-    """How far the reported solution is from the robust one; 180 if it is another kind of source."""
+    """Return how far the reported solution is from the robust one; 180 if it is of another kind."""
     if shallow:  # whose axes mean little
         same_change = reported.k * np.sign(robust.tensor[:3].sum()) > VOLUMETRIC_K / 2
         return 0.0 if same_change else 180.0

@@ -16,17 +16,17 @@ from mtstudio.engine.earth.geometry import azimuthal_gap_deg
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.tensor import angle_between_deg
 
-SHALLOW_KM = 1.0
-_SHALLOW_ENOUGH_KM = 2.0
-_DRAWS = 50
+SHALLOW_KM = 1.0  # the depth at which a blast or a collapse is tried
+_SHALLOW_ENOUGH_KM = 2.0  # the deepest that may stand in for it, where the grid lacks it
+_DRAWS = 50  # how often the sites are resampled for a solution's spread
 _FITTING_PERCENT = 40.0  # a station's own VR, from which it supports a solution
 
 
 @dataclass(frozen=True)
 class Support:
-    """How firmly the stations hold one robust solution."""
+    """The support says how firmly the stations hold one robust solution."""
 
-    percent: float
+    percent: float  # its robust fit
     stations: int  # that it fits
     gap_deg: float  # between those
     spread_deg: float  # that 90 % of the tensors from resampled stations stay within
@@ -35,25 +35,27 @@ class Support:
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """Each part is worked out when it is first asked for."""
+    """A reference holds an event's robust solutions, each worked out when it is first asked for."""
 
     sums: TraceSums
-    catalogue_km: float
+    catalogue_km: float  # the catalogue's depth; 0 where unknown
     isotropic_known: bool = True  # the Green's functions have that term
 
     @cached_property
     def double_couple(self) -> RobustFit:
+        """Return the best robust double couple over all depths."""
         trials = robust_fit.search(self.sums, SourceType.DC)
         return robust_fit.best_fit(self.sums, SourceType.DC, trials, self.catalogue_km)
 
     @cached_property
     def deviatoric(self) -> RobustFit:
+        """Return the best robust deviatoric tensor over all depths."""
         source, trials = SourceType.DEVIATORIC, self._deviatoric_trials
         return robust_fit.best_fit(self.sums, source, trials, self.catalogue_km)
 
     @cached_property
     def shallow(self) -> tuple[RobustFit, ...]:
-        """The full sources near the surface that start from expansion and from contraction.
+        """Return the two full sources near the surface, started from expansion and contraction.
 
         The better comes first. There are none without Green's functions for them.
         """
@@ -67,20 +69,26 @@ class Reference:
 
     @cached_property
     def deviatoric_support(self) -> Support:
+        """Return how firmly the stations hold the deviatoric solution."""
         return self._support(self.sums, self.deviatoric, [self._deviatoric_trials])
 
     @cached_property
     def shallow_support(self) -> Support:
+        """Return how firmly the stations hold the better shallow source, which must exist."""
         assert self._shallow_sums is not None
         return self._support(self._shallow_sums, self.shallow[0], self._shallow_trials)
 
     @property
     def gap_deg(self) -> float:
+        """Return the azimuthal gap of the stations that are heard."""
         return azimuthal_gap_deg(self.sums.azimuths_deg.tolist())
 
     @cached_property
     def site_members(self) -> np.ndarray:
-        """[site, station]. Sensors of one site share their path, and so their errors."""
+        """Return a matrix [site, station] that is 1 where a station stands at a site, and else 0.
+
+        Sensors of one site share their path, and so their errors.
+        """
         sites = self.sums.sites
         return np.array([[own == site for own in sites] for site in dict.fromkeys(sites)], float)
 
@@ -107,7 +115,8 @@ class Reference:
         preference = robust_fit.depth_preference(sums.depths_km, self.catalogue_km)[:, None]
         costs, tensors = [], []
         for start in starts:
-            tensor, origin_s = (np.repeat(values, _DRAWS, axis=1) for values in start[:2])
+            tensor = np.repeat(start.tensors, _DRAWS, axis=1)
+            origin_s = np.repeat(start.origins_s, _DRAWS, axis=1)
             found = robust_fit.improved(sums, fit.source, tensor, origin_s, counts, 2, sized=True)
             costs.append(found.costs(counts) * preference)
             tensors.append(found.tensors)

@@ -14,13 +14,15 @@ from mtstudio.engine.settings import Settings, SourceType
 
 
 class Pick(NamedTuple):
+    """A pick is the chosen cell of a grid, with its tensor in dyne-cm and its VR in per cent."""
+
     cell: Cell
     tensor: np.ndarray
     variance_reduction: float
 
 
 def row_weights(result: Inversion) -> np.ndarray:
-    """[station in use, component]."""
+    """Return what multiplies each trace's rows [station in use, component]; 0 if it is not used."""
     return np.array(
         [
             row_weight(fit.prepared, result.settings) * np.array(fit.components_used)
@@ -30,9 +32,10 @@ def row_weights(result: Inversion) -> np.ndarray:
 
 
 def independent_samples(result: Inversion) -> float:
-    """Twice the bandwidth times the duration of the traces, however finely they are sampled.
+    """Estimate how many independent samples the traces in use hold.
 
-    Fewer where the misfit gathers at some frequencies or in some traces (Satterthwaite's rule).
+    That is twice their bandwidth times their duration, however finely they are sampled. It is fewer
+    where the misfit gathers at some frequencies or in some traces (Satterthwaite 1946).
     """
     most, powers = 0.0, []
     for fit, weights in zip(result.in_use, row_weights(result), strict=True):
@@ -47,19 +50,19 @@ def independent_samples(result: Inversion) -> float:
 
 
 def best_of(equations: NormalEquations, settings: Settings) -> Pick:
-    """The cell that an inversion with these settings would report."""
-    pins = settings.fixed_depth_km, settings.fixed_shift_s
+    """Solve the equations, and return the pick that an inversion with these settings reports."""
+    fixed_km, fixed_s = settings.fixed_depth_km, settings.fixed_shift_s
     if settings.source is not SourceType.DC or settings.forward or settings.damping:
         grid = solve_grid(equations, settings)
-        cell = grid.best_cell(settings.rank, *pins)
+        cell = grid.best_cell(settings.rank, fixed_km, fixed_s)
         return Pick(cell, grid.tensors[cell], float(grid.variance_reduction[cell]))
     # No double couple beats the deviatoric tensor of its cell, which rules out most cells.
     grid = solve_grid(equations, replace(settings, source=SourceType.DEVIATORIC))
     bounds = np.nan_to_num(grid.variance_reduction, nan=-np.inf)
-    if pins[0] is not None:
-        bounds[np.not_equal(grid.depths_km, pins[0])] = -np.inf
-    if pins[1] is not None:
-        bounds[:, np.not_equal(grid.shifts_s, pins[1])] = -np.inf
+    if fixed_km is not None:
+        bounds[np.not_equal(grid.depths_km, fixed_km)] = -np.inf
+    if fixed_s is not None:
+        bounds[:, np.not_equal(grid.shifts_s, fixed_s)] = -np.inf
     best, floor = None, np.sort(bounds, axis=None)[-8:][0]
     while (chosen := np.isfinite(bounds) & (bounds >= floor)).any():
         depths, shifts = chosen.nonzero()

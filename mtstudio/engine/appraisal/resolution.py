@@ -30,6 +30,11 @@ Decibels = Callable[[np.ndarray], np.ndarray]
 
 @dataclass(frozen=True)
 class Trial:
+    """A trial is the known source of a resolution test, with the noise and the model to use.
+
+    The noise models are those of Peterson (1993).
+    """
+
     tensor: Tensor
     depth_km: float
     noise: float | None = None  # 0 is Peterson's low noise model, and 1 his high one
@@ -47,6 +52,7 @@ class Trial:
 
     @property
     def model_name(self) -> str | None:
+        """Return the name of the model that the waves go through; None for the stations' own."""
         if self.path_models:
             return "litho1"
         return self.model.name if self.model else None
@@ -54,6 +60,8 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class Resolution:
+    """A resolution test ends with the true source beside the inversion of its synthetics."""
+
     trial: Trial
     truth: Mechanism
     found: Inversion
@@ -62,7 +70,11 @@ class Resolution:
 def recover(
     result: Inversion, trial: Trial, libraries: Sequence[GreensLibrary], noise: Decibels | None
 ) -> Resolution:
-    """`libraries` hold the true depth, one for each station in use."""
+    """Make synthetics of the trial source at the stations in use, add noise, and invert them.
+
+    Bands, windows and weights are kept, but not pins, gains or station shifts. `libraries` hold the
+    true depth, one for each station in use.
+    """
     settings = replace(result.settings, fixed_depth_km=None, fixed_shift_s=None, forward=False)
     settings, random = replace(settings, min_snr=None), np.random.default_rng(trial.seed)
     if replace(settings, forward=True, trial_tensor=trial.tensor).needs_isotropic_term:
@@ -118,7 +130,11 @@ def _recorded(
 def seeded_noise(
     station: StationSettings, power: Decibels, span_s: float, random: np.random.Generator
 ) -> Waveform:
-    """Three Gaussian components through the station's filter, in its units."""
+    """Return Gaussian noise [Z R T, time] of this power density, through the station's filter.
+
+    It is in the units of the station's data (cm or radians, or either per second), and covers at
+    least the times from 0 to `span_s`.
+    """
     period_s = 2 * span_s + 4 * station.band.ringing_s
     f = np.arange(1, math.ceil(station.band.top_hz * period_s) + 1) / period_s
     # A line at f and its mirror share the variance of a band 1 / period wide.

@@ -24,17 +24,20 @@ from mtstudio.engine.source.tensor import (
     plane_of,
 )
 
-DRAWS, FEWEST_SITES = 400, 3
+DRAWS = 400  # of the bootstrap, by default
+FEWEST_SITES = 3  # with fewer there is no bootstrap
 
 
 class Interval(NamedTuple):
+    """An interval runs from its low end to its high end, in the unit of its quantity."""
+
     low: float
     high: float
 
 
 @dataclass(frozen=True)
 class Variant:
-    """A solution from other stations."""
+    """A variant is the solution from another choice of the same stations."""
 
     mechanism: Mechanism
     depth_km: float
@@ -46,6 +49,11 @@ class Variant:
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
+    """The uncertainty holds what the jackknife, the bootstrap and the covariance found.
+
+    The jackknife has None for a site without which the problem is under-determined.
+    """
+
     jackknife: dict[str, Variant | None]  # by the site left out, the most telling first
     draws: tuple[Variant, ...]  # none with too few sites
     intervals: dict[str, Interval]  # 90 %. Those of a plane run through 0, 90 or 180 degrees
@@ -58,6 +66,11 @@ class Uncertainty:
 def uncertainty(
     result: Inversion, draws: int = DRAWS, seed: int = 0, progress: Progress = quietly
 ) -> Uncertainty:
+    """Estimate a solution's errors by solving the grid again with other choices of sites.
+
+    The jackknife leaves out each site in turn, and the bootstrap draws sites with replacement
+    (Efron and Tibshirani 1993). Weights and station shifts are held as they are.
+    """
     require(not result.settings.forward, "a forward calculation fits nothing, so it has no errors")
     require(50 <= draws <= 100_000, "the bootstrap takes 50 to 100,000 draws")
     require(seed >= 0, "the seed cannot be negative")
@@ -65,10 +78,12 @@ def uncertainty(
     left_out = {name: solve(1 - row) for name, row in zip(names, np.eye(len(names)), strict=True)}
     order = sorted(left_out.items(), key=lambda item: -item[1].angle_deg if item[1] else -math.inf)
     variants, random = [], np.random.default_rng(seed)
-    for number in range(draws * (len(names) >= FEWEST_SITES)):
-        progress("Resampling the stations", number / draws)
-        if variant := solve(random.multinomial(len(names), np.full(len(names), 1 / len(names)))):
-            variants.append(variant)
+    if len(names) >= FEWEST_SITES:
+        for number in range(draws):
+            progress("Resampling the stations", number / draws)
+            counts = random.multinomial(len(names), np.full(len(names), 1 / len(names)))
+            if variant := solve(counts):
+                variants.append(variant)
     intervals, angle, kagan = {}, None, None
     if variants:
         tail = _tail(len(names))
@@ -88,7 +103,10 @@ def uncertainty(
 
 
 def _resampler(result: Inversion) -> tuple[list[str], Callable[[np.ndarray], Variant | None]]:
-    """The sites, and the solution for how often each counts. Lines of one site go together."""
+    """Return the sites' names, and a function that solves given how often each site counts.
+
+    Stations of one site go together.
+    """
     fits, weights, members = result.in_use, row_weights(result), defaultdict(list)
     for i, fit in enumerate(fits):
         members[".".join(fit.prepared.settings.station.site)].append(i)
@@ -116,7 +134,11 @@ def _resampler(result: Inversion) -> tuple[list[str], Callable[[np.ndarray], Var
 
 
 def _tail(sites: int) -> float:
-    """Percentiles of 5 and 95 are too narrow for few sites. These are as wide as Student's t."""
+    """Return the share of the draws that a 90 % interval leaves out at each end.
+
+    Percentiles of 5 and 95 are too narrow for few sites. These are as wide as Student's t: the
+    expanded percentile interval of Hesterberg (2015).
+    """
     from scipy.special import ndtr, stdtrit
 
     return float(ndtr(math.sqrt(sites / (sites - 1)) * stdtrit(sites - 1, 0.05)))
@@ -157,7 +179,10 @@ def _intervals(result: Inversion, variants: list[Variant], tail: float) -> dict[
 
 
 def nearest_plane(mechanism: Mechanism, to: Plane) -> Plane:
-    """The plane that matches `to`, in angles that go on from its own: a dip may pass 90 or 0."""
+    """Return the mechanism's nodal plane that matches `to`, in angles that go on from its own.
+
+    So the angles may leave their usual ranges: a dip may pass 90 or 0.
+    """
     normal, slip = normal_and_slip(*to)
     a, b = normal_and_slip(*mechanism.nodal_planes[0])
     if abs(a @ slip + b @ normal) > abs(a @ normal + b @ slip):

@@ -13,17 +13,20 @@ from mtstudio.engine.automatic.robust_fit import RobustFit
 from mtstudio.engine.source.decomposition import Mechanism, decompose
 from mtstudio.engine.source.tensor import as_tensor
 
-VOLUMETRIC_K = 0.4  # the isotropic share of the moment
-_LARGEST_BLAST_MW = 6.7
-_SURFACE_KM = 3.0
-_ONE_SIDED_GAP_DEG = 270.0
-_LEAST_FIT_PERCENT = 12.0
+VOLUMETRIC_K = 0.4  # the isotropic share of the moment from which a source changes volume
+_LARGEST_BLAST_MW = 6.7  # a larger source is never called an explosion or a collapse
+_SURFACE_KM = 3.0  # a catalogue depth down to this agrees with a source at the surface
+_ONE_SIDED_GAP_DEG = 270.0  # with a wider azimuthal gap, the stations lie on one side
+_LEAST_FIT_PERCENT = 12.0  # a lower robust fit explains nothing
 _UPPER_CRUST_KM = 15.0  # from one side, a fault this deep can pass for a source at the surface
-_FAULT_PERCENT_DC = 80.0
-_TIE, _DECISIVE = 0.03, 0.2  # of the misfit
+_FAULT_PERCENT_DC = 80.0  # a deviatoric tensor with this much double couple looks like a fault
+_TIE = 0.03  # two sources fit alike if their misfits differ by less than this share
+_DECISIVE = 0.2  # the share by which a fault must win where it is seen from one side
 
 
 class Kind(StrEnum):
+    """These are the kinds of source that a verdict can name."""
+
     EARTHQUAKE = "earthquake"
     EXPLOSION = "explosion"
     COLLAPSE = "collapse"
@@ -32,6 +35,8 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Verdict:
+    """A verdict names the kind of source, and gives its reasons as sentences for the analyst."""
+
     kind: Kind
     reasons: tuple[str, ...]
     shallow: bool = False  # it rests on the shallow full source, not on a deviatoric one
@@ -40,7 +45,7 @@ class Verdict:
 
 @dataclass(frozen=True)
 class _Lead:
-    """Of the shallow source over the double couple."""
+    """The lead says how much better the shallow source fits than the double couple."""
 
     gain: float  # the share of the misfit that it removes
     t: float  # Student's, over the sites
@@ -57,6 +62,11 @@ class _Lead:
 
 
 def verdict_of(reference: Reference) -> Verdict:
+    """Decide between earthquake, explosion and collapse, or say why the records cannot.
+
+    An explosion or a collapse needs a shallow full source that is largely isotropic, and that fits
+    better than the best double couple at any depth.
+    """
     couple = reference.double_couple
     if not reference.shallow:
         untested = "A source near the surface could not be tested: the Green's functions lack "
@@ -103,9 +113,10 @@ def verdict_of(reference: Reference) -> Verdict:
 
 
 def _could_hide_a_blast(reference: Reference, lead: _Lead) -> bool:
-    """A narrow sector cannot show that a source radiates alike in all directions.
+    """Tell whether the stations lie too much on one side to rule out a blast.
 
-    A fault then has to win by far, and the free deviatoric tensor has to look like one.
+    A narrow sector cannot show that a source radiates alike in all directions. A fault then has to
+    win by far, and the free deviatoric tensor has to look like one.
     """
     couple = reference.double_couple
     possible = couple.depth_km <= _UPPER_CRUST_KM and _mechanism(couple).mw <= _LARGEST_BLAST_MW
