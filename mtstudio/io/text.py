@@ -169,6 +169,11 @@ def number_text(value: float) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, which takes an s in the plural: "1 file", "3 files"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def _with_point(word: str) -> str:
     return word.lower().replace(",", ".").replace("d", "e")  # 1.5d3 is Fortran's 1.5e3
 
