@@ -18,7 +18,7 @@ _COMPRESSED = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
 _DAMAGED = (tarfile.TarError, zipfile.BadZipFile, EOFError, zlib.error, lzma.LZMAError)
 
 Member = tuple[str, int, Callable[[], IO[bytes] | None]]
-"""Its name, its size, and how to open it."""
+"""A file in an archive: its name, its size in bytes, and a function that opens it."""
 
 
 def is_archive(path: Path, head: bytes) -> bool:
@@ -33,7 +33,7 @@ def is_archive(path: Path, head: bytes) -> bool:
 
 
 def unpack(path: Path, folder: Path) -> None:
-    """Plain files only, and only into the folder: links are left out."""
+    """Unpack the plain files into a new folder. Links are left out, and nothing may escape it."""
     folder.mkdir()
     with located(path):
         try:

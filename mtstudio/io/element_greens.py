@@ -26,7 +26,10 @@ _UNNAMED_MODEL = "mij"
 
 
 def write_element_set(folder: Path, library: GreensLibrary, deviatoric: bool) -> None:
-    """Into STA/, or for several depths into STA/zDEPTH/. Deviatoric: Mzz is -(Mxx + Myy)."""
+    """Write a SAC file for each element into STA/, or for several depths into STA/zDEPTH/.
+
+    A deviatoric set takes Mzz to be -(Mxx + Myy).
+    """
     traces, mixing = terms_of(library)
     for depth_km, terms in zip(library.depths_km, traces, strict=True):
         elements = mixing @ terms * BASE_MOMENT_DYNE_CM

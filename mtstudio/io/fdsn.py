@@ -17,7 +17,9 @@ from mtstudio.engine.settings import Origin
 from mtstudio.io.files import safe_name, write_file
 
 _SENSORS = ("BH", "HH", "LH")  # in order of preference
-_BEFORE_S, _AFTER_S, _SLOWEST_KM_S = 300.0, 300.0, 1.5
+_BEFORE_S = 300.0  # a record starts this long before the origin
+_AFTER_S = 300.0  # and ends this long after the slowest waves
+_SLOWEST_KM_S = 1.5
 _AT_ONCE = 3  # data centres ask for few connections from one user
 
 
@@ -37,7 +39,7 @@ class Query:
 
 
 def download_event(query: Query, event_id: str, path: Path, progress: Progress) -> None:
-    """As QuakeML."""
+    """Fetch the event with this id, and write it to `path` as QuakeML."""
     get = partial(_client(query).get_events, eventid=event_id)
     write_file(path, _as_bytes(_one(get, f"the event {event_id}", query, progress), "QUAKEML"))
 
@@ -45,7 +47,10 @@ def download_event(query: Query, event_id: str, path: Path, progress: Progress) 
 def download_recordings(
     query: Query, origin: Origin, folder: Path, progress: Progress
 ) -> list[str]:
-    """One sensor of each of the nearest stations. Returns why some could not be had."""
+    """Fetch the records and responses of one sensor at each of the nearest stations.
+
+    Returns a sentence for each station that could not be downloaded, with the cause.
+    """
     from obspy import UTCDateTime
 
     client, time, epicentre = _client(query), UTCDateTime(origin.time), origin.epicentre
@@ -126,7 +131,7 @@ def _client(query: Query) -> Any:
 
 
 def _sites(inventory: Any, epicentre: Place) -> list[tuple[float, str, str, list[tuple[str, str]]]]:
-    """Distance, codes and sensors with their locations, the nearest station first."""
+    """List each station's distance, codes, and sensors with their locations, nearest first."""
     found = {}
     for network in inventory:
         for station in network:
@@ -160,7 +165,10 @@ def _one(get: Callable[[], Any], what: str, query: Query, progress: Progress) ->
 def _outcomes(
     jobs: Sequence[Callable[[], Any]], stage: str, progress: Progress
 ) -> Iterator[tuple[int, Any]]:
-    """Each job's value or exception. A cancel leaves the threads, and so waits for no server."""
+    """Run the jobs on threads, and yield each one's position with its value or its exception.
+
+    A cancel abandons the threads, so that it never waits for a server.
+    """
     waiting: queue.SimpleQueue[int] = queue.SimpleQueue()
     finished: queue.SimpleQueue[tuple[int, Any]] = queue.SimpleQueue()
     stopped = threading.Event()
@@ -172,8 +180,10 @@ def _outcomes(
             except Exception as error:  # from sockets, HTTP, lxml or ObsPy
                 finished.put((position, error))
 
-    for position in [*range(len(jobs)), *[-1] * _AT_ONCE]:
+    for position in range(len(jobs)):
         waiting.put(position)
+    for _ in range(_AT_ONCE):
+        waiting.put(-1)  # tells one thread that no job is left
     for _ in range(min(_AT_ONCE, len(jobs))):
         threading.Thread(target=work, daemon=True).start()
     try:

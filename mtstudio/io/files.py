@@ -44,7 +44,7 @@ def replacing(path: Path, durable: bool = False) -> Iterator[BinaryIO]:
 
 
 def write_file(path: Path, content: bytes | str, durable: bool = False) -> None:
-    """Text goes as UTF-8."""
+    """Write the whole file or nothing. Text is encoded as UTF-8."""
     with replacing(path, durable) as file:
         file.write(content.encode("utf-8", "replace") if isinstance(content, str) else content)
 

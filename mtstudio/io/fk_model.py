@@ -6,21 +6,30 @@ from mtstudio.io.layer_rows import LayerRow
 
 _DEFAULT_QS = 500.0
 _LEAST_Q = 20.0  # FK takes a fourth column above this for Qs, not for the density
-_RATIOS = (1.3, 2.3)  # of Vp to Vs, in a half-space
+# The plausible ratios of Vp to Vs in a half-space.
+_LEAST_RATIO = 1.3
+_GREATEST_RATIO = 2.3
 
 
 def is_fk_table(rows: Sequence[Sequence[float]]) -> bool:
-    """A `.mod` file has Qp where FK has Vp, and the density where FK has Qp."""
+    """Whether these rows are a model of FK rather than a `.mod` file.
+
+    The sizes tell them apart: a `.mod` file has Qp where FK has Vp, and the density where FK has
+    Qp.
+    """
     if not rows or not all(3 <= len(row) <= 6 for row in rows):
         return False
     if not all(1 < row[2] < 15 and (len(row) < 6 or row[5] > _LEAST_Q) for row in rows):
         return False
     vs, third = rows[-1][1:3]
-    return 0 < vs < 8 and _RATIOS[0] < (third if _holds_ratios(rows) else third / vs) < _RATIOS[1]
+    if not 0 < vs < 8:
+        return False
+    ratio = third if _holds_ratios(rows) else third / vs
+    return _LEAST_RATIO < ratio < _GREATEST_RATIO
 
 
 def fk_rows(table: Mapping[int, Sequence[float]]) -> list[LayerRow]:
-    """`table` has the numbers of each line. Columns that are left out get FK's own defaults."""
+    """Make layers of the numbers on each line. Columns that are left out get FK's own defaults."""
     by_ratio, rows = _holds_ratios(list(table.values())), []
     for line, (thickness_km, vs, third, *rest) in table.items():
         vp = round(third * vs, 6) if by_ratio and vs > 0.01 else third
@@ -33,5 +42,5 @@ def fk_rows(table: Mapping[int, Sequence[float]]) -> list[LayerRow]:
 
 
 def _holds_ratios(rows: Sequence[Sequence[float]]) -> bool:
-    """As a velocity, the half-space's third column would be too slow for its Vs."""
-    return rows[-1][2] < _RATIOS[0] * rows[-1][1]
+    """Whether the third column is Vp/Vs: as Vp, it would be too slow for the half-space's Vs."""
+    return rows[-1][2] < _LEAST_RATIO * rows[-1][1]

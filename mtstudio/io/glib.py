@@ -16,13 +16,14 @@ from mtstudio.engine.settings import MOST_DEPTHS
 from mtstudio.io.files import as_typed, read_bytes, replacing, safe_name
 from mtstudio.io.text import located, location_code
 
-MOST_SAMPLES, LAYER_SLOTS = 4096, 1024
+MOST_SAMPLES = 4096
+LAYER_SLOTS = 1024
 _FLOATS = (
     "stla stlo stel evla evlo evdp rdist az baz t0 dt twin fmax damp eps smin rigidity redv ts0 "
     "tstart tend Ptakeoff Prayparameter Pttime Praybottom"
 ).split()
 _LAYER_COLUMNS = ("thick", "vp", "qa", "vs", "qb", "rho")  # in the order of a Layer's fields
-_ARRIVAL = ("Pttime", "Ptakeoff", "Prayparameter", "Praybottom")  # ... and of a PArrival's
+_ARRIVAL = ("Pttime", "Ptakeoff", "Prayparameter", "Praybottom")  # in a PArrival's order
 RECORD = np.dtype(
     [
         ("filename", "S256"),
@@ -201,7 +202,7 @@ def _station(record: np.void) -> StationId:
 
 
 def _model_name(path: Path, record: np.void) -> str:
-    """MTINV finds a library by its file name, so that wins over the name inside."""
+    """The model's name. MTINV finds a library by its file name, so that wins over the header."""
     prefix = safe_name(f"{_station(record)}.")
     if path.suffix == ".glib" and path.stem.upper().startswith(prefix):
         return path.stem[len(prefix) :]

@@ -21,7 +21,7 @@ def write_greens_trace(
     origin_time: datetime | None = None,
     **header: object,
 ) -> None:
-    """Timed from the origin, which need not have a date."""
+    """Write one trace as SAC, timed from the origin. An origin without a date is put in 1970."""
     write_sac(
         path,
         Waveform(library.start_s, library.dt_s, samples),
@@ -41,7 +41,7 @@ def write_greens_trace(
 
 
 def dump_traces(path: Path, library: GreensLibrary, number: int = 0) -> None:
-    """Every term at every depth, named after the library's file as MTINV names them."""
+    """Write every term at every depth as SAC, named after the library's file as in MTINV."""
     for i, depth_km in enumerate(library.depths_km):
         terms = dict(
             zip(ELEMENT_TERMS if library.by_element else TERMS, library.traces[i], strict=True)

@@ -16,7 +16,7 @@ from mtstudio.io.text import location_code, read_text
 
 
 def read_inventory(path: Path, kind: str) -> list[Instrument]:
-    """`kind` is StationXML, SEED or RESP."""
+    """Read every channel's instrument from a file whose `kind` is StationXML, SEED or RESP."""
     import obspy
 
     raw = read_text(path).encode("ascii", "replace") if kind == "RESP" else read_bytes(path)
@@ -36,7 +36,7 @@ def read_inventory(path: Path, kind: str) -> list[Instrument]:
 def _instrument(
     path: Path, network: str, station: str, channel: Any, has_geometry: bool
 ) -> Instrument:
-    staged = channel.response is not None and channel.response.response_stages
+    staged = channel.response is not None and bool(channel.response.response_stages)
     azimuth, dip = channel.azimuth, channel.dip
     oriented = has_geometry and dip is not None and (azimuth is not None or abs(dip) == 90)
     return Instrument(

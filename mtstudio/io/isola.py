@@ -70,7 +70,10 @@ def is_response(text: str) -> bool:
 
 
 def parse_response(text: str, path: Path) -> Instrument:
-    """A0, m/s per count, and the velocity response's roots in rad/s, whatever the labels say."""
+    """Read a `.pz` file: A0, the m/s per count, and the zeros and poles of the velocity response.
+
+    The roots are taken to be in rad/s, whatever the labels say.
+    """
     rows = [
         (line_number, line.split())
         for line_number, line in content_lines(text)
@@ -100,7 +103,7 @@ def parse_response(text: str, path: Path) -> Instrument:
 
 
 def _codes(path: Path) -> tuple[StationId, str]:
-    """Only the name tells them: DAVAHHZ.pz, or NET.STA.LOC.CHA.pz."""
+    """The station and channel, which only the file's name gives: DAVAHHZ.pz, NET.STA.LOC.CHA.pz."""
     name = path.stem.upper()
     if len(parts := name.split(".")) == 4:
         return StationId(parts[0], parts[1], location_code(parts[2])), parts[3]

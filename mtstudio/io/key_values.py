@@ -40,11 +40,11 @@ class KeyValues:
 
     @property
     def folders(self) -> list[Path]:
-        """Those of the files that the entries came from."""
+        """The folders of the files that the entries came from."""
         return list(dict.fromkeys(entry.file.parent for entry in self.entries if entry.file))
 
     def find(self, *keys: str) -> Entry | None:
-        """The entry that counts among keys that mean the same."""
+        """The entry of highest priority with any of these keys, which all mean the same."""
         return next((entry for entry in reversed(self.entries) if entry.key in keys), None)
 
     def need(self, *keys: str) -> Entry:
@@ -76,15 +76,21 @@ class KeyValues:
             return whole_number(entry.value or "", key)
 
     def flag(self, key: str, default: bool = False) -> bool:
-        """`key`, `nokey`, `key=1` or `key=0`."""
+        """Read a switch: `key` or `key=1` turns it on, and `nokey` or `key=0` turns it off."""
         entry = self.find(key, f"no{key}")
         if entry is None:
             return default
         off = (entry.value or "").lower() in ("0", "n", "no", "false")
-        return (entry.key == key) != off
+        if entry.key == key:
+            return not off
+        return off  # nokey=0 is a double negative
 
     def path(self, key: str) -> Path:
-        """Relative to the working folder, as in MTINV; failing that, to the file that names it."""
+        """The path that a key names.
+
+        It is relative to the working folder, as in MTINV. If nothing is there, it is looked for
+        beside the file that names it.
+        """
         return _resolve(self.need(key))
 
     def depths_km(self) -> tuple[float, ...] | None:
@@ -105,7 +111,7 @@ class KeyValues:
         return tuple(values)
 
     def then(self, other: "KeyValues") -> "KeyValues":
-        """These, overridden by the other's."""
+        """Join two sets of entries, so that the other's override these."""
         return KeyValues(self.entries + other.entries)
 
 

@@ -21,14 +21,14 @@ class LayerRow(NamedTuple):
 
     @property
     def is_water(self) -> bool:
-        """Some codes cannot take a Vs of zero, so their users write a tiny one."""
+        """Whether this is water. Some codes cannot take a Vs of zero, so a tiny one counts too."""
         return 0 <= self.vs_km_s <= 0.01 and 1.3 < self.vp_km_s < 1.7
 
 
 def model_of_rows(
     rows: Sequence[LayerRow], name: str, source: Path | str, spherical: bool = False
 ) -> VelocityModel:
-    """Water on top is left out: the f-k code has solid layers only."""
+    """Make a model of the rows. Water on top is left out, as the f-k code has solid layers only."""
     first_solid = next((i for i, row in enumerate(rows) if not row.is_water), 0)
     layers = []
     for row in rows[first_solid:]:

@@ -16,7 +16,7 @@ CREDIT = "LITHO1.0 (Pasyanos and others 2014), averaged along each station's pat
 
 
 def is_path_model(name: str) -> bool:
-    """Whether the name asks for a station's own average, or is that of one."""
+    """Whether the name is `litho1`, which asks for a path average, or that of such an average."""
     return name.lower() == NAME or name.lower().startswith(f"{NAME}_")
 
 
@@ -26,7 +26,7 @@ def path_model_name(station: StationId) -> str:
 
 @lru_cache(maxsize=1024)
 def path_model(epicentre: Place, station: Place, name: str = NAME) -> VelocityModel:
-    """With ak135 below the asthenosphere."""
+    """Average LITHO1.0 from the epicentre to the station, with ak135 below the asthenosphere."""
     mantle = builtin_model("ak135")
     assert mantle is not None
     return path_average(_lithosphere(), mantle, epicentre, station, name)

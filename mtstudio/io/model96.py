@@ -27,7 +27,8 @@ def parse_model96(text: str, name: str, source: Path | str) -> VelocityModel:
         with located(source, skipped + position):
             if wanted := _HEADER.get(position):
                 said = " ".join(line.upper().split())
-                spherical |= said == _SPHERICAL
+                if said == _SPHERICAL:
+                    spherical = True
                 allowed = (wanted, _SPHERICAL) if position == _SHAPE_LINE else (wanted,)
                 require(
                     said in allowed, f"only {' or '.join(allowed)} models can be used, not '{said}'"
@@ -60,6 +61,12 @@ def _row(line: int, words: list[str]) -> LayerRow:
 
 
 def _at_one_hertz(velocity: float, q: float, reference_hz: float) -> tuple[float, float]:
-    """CPS takes a Q under 1 for its inverse, and 0 for no attenuation."""
-    q = _ELASTIC_Q if q == 0 else 1 / q if q < 1 else q
+    """Convert a velocity from its reference frequency to 1 Hz, and return it with its Q.
+
+    CPS takes a Q under 1 for its inverse, and 0 for no attenuation.
+    """
+    if q == 0:
+        q = _ELASTIC_Q
+    elif q < 1:
+        q = 1 / q
     return velocity * (1 - math.log(reference_hz if reference_hz > 0 else 1) / (math.pi * q)), q

@@ -33,7 +33,7 @@ def read_model(path: Path) -> VelocityModel:
 
 
 def parse_model(text: str, name: str, source: Path | str) -> VelocityModel:
-    """In MTINV's, CPS's, ISOLA's or FK's format."""
+    """Read a model in MTINV's, CPS's, ISOLA's or FK's format, whichever the text is in."""
     if is_model96(text):
         return parse_model96(text, name, source)
     if isola.is_model(text) or Path(source).suffix == ".vz":
@@ -53,7 +53,7 @@ def parse_model(text: str, name: str, source: Path | str) -> VelocityModel:
 
 
 def _numbers(text: str) -> dict[int, list[float]]:
-    """By line; nothing, unless the table holds numbers alone."""
+    """The table's numbers by line number, or an empty dict if it holds anything but numbers."""
     try:
         return {n: [number(word, "") for word in line.split()] for n, line in table_lines(text)}
     except InputError:
@@ -61,7 +61,7 @@ def _numbers(text: str) -> dict[int, list[float]]:
 
 
 def model_text(model: VelocityModel) -> str:
-    """As a `.mod` file: thickness, Vp, Qp, Vs, Qs and density."""
+    """The model as a `.mod` file, whose columns are thickness, Vp, Qp, Vs, Qs and density."""
     rows = (" ".join(f"{value:10.10g}" for value in astuple(layer)) for layer in model.layers)
     heading = "# thick_km    vp_km_s         qp    vs_km_s         qs  rho_g_cm3"
     marks = [_SPHERICAL] if model.spherical else []

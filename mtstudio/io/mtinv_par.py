@@ -142,7 +142,7 @@ def _mechanism(plane: Plane, mw: float) -> Tensor | None:
 
 @lru_cache(maxsize=2048)  # every edit reads the whole text again, in which one line is new
 def _station(line: str) -> StationSettings:
-    """The columns, and then whatever a comment adds that they cannot hold."""
+    """Read a station's columns, and then the settings in its comment, which have no column."""
     station = station_of_columns(WORD.findall(line.partition("#")[0]))
     for key, value in comment_items(line).items():
         if key == "off":

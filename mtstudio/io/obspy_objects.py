@@ -14,7 +14,10 @@ _UNITS = {"DISP": "m", "VEL": "m/s", "ACC": "m/s2"}
 
 
 def write_objects(objects: Iterable[Any], folder: Path) -> str | None:
-    """Returns the records' units, where ObsPy's own log says that it removed their responses."""
+    """Write ObsPy's objects into the folder as SAC, StationXML and QuakeML.
+
+    Returns the records' units, where ObsPy's own log says that it removed their responses.
+    """
     from obspy import Catalog, Inventory, Stream, Trace
     from obspy.core.event import Event
 
@@ -41,7 +44,11 @@ def write_objects(objects: Iterable[Any], folder: Path) -> str | None:
 
 
 def _units(trace: Any) -> str | None:
-    """None also if it was integrated, differentiated or scaled, so that the caller must say."""
+    """The units in which ObsPy's log says that the trace was left when its response was removed.
+
+    None if the log does not say, or if the trace was also integrated, differentiated or scaled. The
+    caller must then state the units.
+    """
     steps = trace.stats.get("processing", ())
     removals = [found[1] for step in steps if (found := _REMOVED_RESPONSE.search(step))]
     changed = any(re.search(r"\b(integrate|differentiate|normalize)\(", step) for step in steps)

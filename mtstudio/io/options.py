@@ -78,7 +78,7 @@ OPTIONS = {
 
 
 def parse_options(items: Mapping[str, str]) -> dict[str, Any]:
-    """Fields of Settings, with their values."""
+    """Turn the `key=value` items of a comment into fields of Settings and their values."""
     for key in items:
         require(key in OPTIONS, f"'{key}' is none of the options {', '.join(OPTIONS)}")
     return {OPTIONS[key].field: OPTIONS[key].parse(word.lower()) for key, word in items.items()}

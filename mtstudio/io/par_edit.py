@@ -27,7 +27,7 @@ _NO_VALUE = ("none", "no")
 
 
 def new_par_text(settings: Settings, with_location: bool = True) -> str:
-    """In MTINV 4's dialect, or without the location column in MTINV 3's."""
+    """A par file's text in MTINV 4's dialect, or without the location column in MTINV 3's."""
     origin = settings.origin
     mechanism, mt_line = _mechanism(settings.trial_tensor)
     heading = HEADING if with_location else HEADING.replace(" loc", "")
@@ -38,7 +38,7 @@ def new_par_text(settings: Settings, with_location: bool = True) -> str:
         f"OT {_time_text(origin, with_location)}",
         "# strike dip rake Mw longitude latitude depth",
         " ".join(["EV", *mechanism, *_hypocentre(origin)]),
-        *filter(None, [mt_line]),
+        *([mt_line] if mt_line else []),
         heading,
         *(
             _finished(" ".join(map(str.ljust, row, widths)).rstrip(), "", station)
@@ -49,7 +49,10 @@ def new_par_text(settings: Settings, with_location: bool = True) -> str:
 
 
 def edited_par_text(text: str, before: Settings, after: Settings) -> str:
-    """`text` must say what `before` does. Stations may be changed or added, not taken out."""
+    """Edit a par file's text, which must describe `before`, so that it describes `after`.
+
+    Stations may be changed or added, but not taken out.
+    """
     par = parse_par(text, "the par file")
     lines = text.split("\n")
     at = {tag: number - 1 for tag, number in par.tag_lines.items()}
@@ -72,7 +75,9 @@ def edited_par_text(text: str, before: Settings, after: Settings) -> str:
         dropped.add(at.get("MT"))
     else:
         mt_line = ""
-    lines[at["EV"]] = _with_words(lines[at["EV"]], words) + (mt_line and f"\n{mt_line}")
+    lines[at["EV"]] = _with_words(lines[at["EV"]], words)
+    if mt_line:
+        lines[at["EV"]] += f"\n{mt_line}"
     if origin.comment != par.origin.comment:
         dropped |= {i for i, line in enumerate(lines) if re.match(r"\s*CM(\s|$)", line, re.I)}
         row = at.get("CM", at["OT"])
@@ -85,7 +90,8 @@ def edited_par_text(text: str, before: Settings, after: Settings) -> str:
         items = (comment_items(lines[at[OPTIONS_TAG]]) if OPTIONS_TAG in at else {}) | changed
         comment = options_comment(items)
         if OPTIONS_TAG not in at:
-            lines[at["EV"]] += comment and f"\n{comment}"
+            if comment:
+                lines[at["EV"]] += f"\n{comment}"
         elif comment:
             lines[at[OPTIONS_TAG]] = comment
         else:
@@ -94,7 +100,7 @@ def edited_par_text(text: str, before: Settings, after: Settings) -> str:
 
 
 def with_all_options(text: str, settings: Settings, recordings: Sequence[str]) -> str:
-    """For a file that must stand alone: every option, and where the recordings are."""
+    """Add comments with every option and where the recordings are, so the file can stand alone."""
     own = (OPTIONS_COMMENT, RECORDINGS_COMMENT)
     lines = [
         line
@@ -106,7 +112,7 @@ def with_all_options(text: str, settings: Settings, recordings: Sequence[str]) -
 
 
 def options_comment(items: Mapping[str, str]) -> str:
-    """Options that are off go without saying."""
+    """The comment that holds these options. Those that are off are left out, except library_t0."""
     said = {
         key: word for key, word in items.items() if word not in _NO_VALUE or key == "library_t0"
     }
@@ -161,7 +167,9 @@ def _station_line(line: str, old: StationSettings, new: StationSettings) -> str:
     body, mark, remark = line[indent.end() :].partition("#")
     words = WORD.findall(body)
     with_location = not station_of_columns(words).any_location
-    with_factors = len(words) > 17 + with_location and is_number(words[16 + with_location])
+    # A line ends in a weight and a wave type, or else in three numbers: the factors of Z, R and T.
+    ending = words[16:] if with_location else words[15:]
+    with_factors = len(ending) >= 3 and is_number(ending[1])
     were, are = (_columns(station, with_location, with_factors) for station in (old, new))
     changes = _differing(were, are)
     for position in range(len(words), max(changes, default=0) + 1):

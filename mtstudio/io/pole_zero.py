@@ -56,7 +56,10 @@ def is_pole_zero(text: str) -> bool:
 
 
 def read_pole_zero(path: Path) -> list[Instrument]:
-    """Codes and dates come from the comments, or else from a file name like rdseed's."""
+    """Read every response in a pole-zero file.
+
+    Codes and dates come from the comments, or else from a file name like rdseed's.
+    """
     text = read_text(path)
     if isola.is_response(text):
         return [isola.parse_response(text, path)]
@@ -149,13 +152,16 @@ def _response(block: _Block, input_unit: str) -> PolesZeros:
     require(0 <= declared_zeros <= 100, f"there cannot be {declared_zeros} zeros")
     unit = ground_unit(input_unit.split()[0])
     # A file that states a velocity may or may not have been given its extra zero.
-    if unit is None or unit[1] != 0:
+    metres_per_unit, time_order = unit or (None, None)
+    if metres_per_unit is None or time_order != 0:
         raise InputError(
             f"the input unit is {input_unit}, but a SAC pole-zero file must give counts per "
             "metre; convert it, or correct its INPUT UNIT comment"
         )
     implied = [0j] * (declared_zeros - len(zeros))
-    return PolesZeros(tuple(poles), (*zeros, *implied), block.declared["CONSTANT"] / unit[0])
+    return PolesZeros(
+        tuple(poles), (*zeros, *implied), block.declared["CONSTANT"] / metres_per_unit
+    )
 
 
 def _rated(response: PolesZeros, about: dict[str, str]) -> PolesZeros | None:
@@ -164,6 +170,7 @@ def _rated(response: PolesZeros, about: dict[str, str]) -> PolesZeros | None:
     a0_text, unit = about.get("A0", ""), ground_unit(unit_name)
     if unit is None or not is_number(a0_text) or not is_number(stated):
         return None
+    metres_per_unit, time_order = unit
     a0, sensitivity = number(a0_text, "A0"), number(stated, "the sensitivity")
     # Some writers repeat the constant there, which then says nothing new.
     if sensitivity in (0, 1) or math.isclose(sensitivity, response.constant, rel_tol=1e-3):
@@ -172,14 +179,17 @@ def _rated(response: PolesZeros, about: dict[str, str]) -> PolesZeros | None:
     with np.errstate(all="ignore"):
         normalised = np.abs(replace(response, constant=a0).counts_per_metre(frequencies_hz))
     # Unless A0 brings these roots to 1 somewhere, the comments describe other ones.
-    if not (np.abs(normalised / (2 * np.pi * frequencies_hz) ** unit[1] - 1) < 0.05).any():
+    if not (np.abs(normalised / (2 * np.pi * frequencies_hz) ** time_order - 1) < 0.05).any():
         return None
-    constant = math.copysign(a0 * sensitivity / unit[0], response.constant)
+    constant = math.copysign(a0 * sensitivity / metres_per_unit, response.constant)
     return replace(response, constant=constant)
 
 
 def _orientation(channel: str, about: dict[str, str]) -> Orientation | None:
-    """DIP is SEED's (-90 is up) in some files and SAC's inclination (0 is up) in others."""
+    """The sensor's orientation from the comments, or None if they leave it in doubt.
+
+    DIP is SEED's (-90 is up) in some files and SAC's inclination (0 is up) in others.
+    """
     if not all(is_number(about.get(key, "")) for key in ("AZIMUTH", "DIP")):
         return None
     azimuth, dip = number(about["AZIMUTH"], "the azimuth"), number(about["DIP"], "the dip")

@@ -1,4 +1,4 @@
-"""QuakeML: catalogue origins in."""
+"""Reading a catalogue's origins from QuakeML."""
 
 import io
 import warnings

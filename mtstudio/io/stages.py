@@ -34,7 +34,10 @@ class StagedResponse:
                 )
         except Exception as error:  # evalresp's faults come as many types
             raise InputError(f"has a response that cannot be evaluated: {error}") from None
-        return gain * (2j * np.pi * frequencies_hz) ** known[1] / known[0] if turning else gain
+        if not turning:
+            return gain
+        metres_per_unit, time_order = known
+        return gain * (2j * np.pi * frequencies_hz) ** time_order / metres_per_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +56,10 @@ class RatedResponse:
 
 
 def staged_response(response: Any) -> StagedResponse:
-    """Evalresp scales an FIR filter to a sum of 1 too, but says so on the terminal each time."""
+    """Wrap ObsPy's response, after scaling its FIR filters in place to a sum of 1.
+
+    Evalresp would scale them too, but says so on the terminal each time.
+    """
     for stage in response.response_stages:
         name = "coefficients" if getattr(stage, "symmetry", "") == "NONE" else "numerator"
         taps = getattr(stage, name, None) or ()
@@ -68,7 +74,10 @@ def staged_response(response: Any) -> StagedResponse:
 
 
 def rated_response(response: Any) -> RatedResponse | None:
-    """None where no sensitivity is stated. A value of 1 stands in for an unknown one."""
+    """The response scaled to its stated sensitivity, or None where none is stated.
+
+    A sensitivity of 1 stands in for an unknown one.
+    """
     stated, stages = response.instrument_sensitivity, response.response_stages
     if stated is None or stated.value in (None, 0, 1) or stated.frequency is None:
         return None
@@ -76,9 +85,11 @@ def rated_response(response: Any) -> RatedResponse | None:
     unit = ground_unit(stated.input_units or "") or sensed
     if sensed is None or unit is None:
         return None
+    _, sensed_order = sensed
+    metres_per_unit, stated_order = unit
     with np.errstate(all="ignore"):
         at_hz = np.array([float(stated.frequency)])
-        size = float(np.abs(_shape(response, at_hz, sensed[1] - unit[1]))[0])
+        size = float(np.abs(_shape(response, at_hz, sensed_order - stated_order))[0])
     if not 0 < size < math.inf:
         return None
     # Many files give a reversed sensor's sign in its stages, and the sensitivity as a size.
@@ -88,11 +99,11 @@ def rated_response(response: Any) -> RatedResponse | None:
         for factor in (stage.stage_gain or 1, getattr(stage, "normalization_factor", None) or 1)
     )
     value = stated.value if stated.value < 0 else sign * stated.value
-    return RatedResponse(response, float(value) / unit[0] / size)
+    return RatedResponse(response, float(value) / metres_per_unit / size)
 
 
 def as_poles_and_zeros(staged: StagedResponse | RatedResponse) -> PolesZeros:
-    """Its analogue stages, with the gain of the whole at 20 s."""
+    """The poles and zeros of the analogue stages, with the gain of the whole response at 20 s."""
     at_hz = np.array([0.05])
     whole = staged.counts_per_metre(at_hz)[0]
     shape = _analogue(staged.response)
@@ -103,7 +114,11 @@ def as_poles_and_zeros(staged: StagedResponse | RatedResponse) -> PolesZeros:
 
 def _time_order(response: Any) -> int:
     """0 for a sensor of displacement, 1 of velocity, 2 of acceleration."""
-    return (ground_unit(response.response_stages[0].input_units or "") or (1, 0))[1]
+    unit = ground_unit(response.response_stages[0].input_units or "")
+    if unit is None:
+        return 0
+    _, time_order = unit
+    return time_order
 
 
 def _analogue(response: Any) -> PolesZeros:
@@ -125,7 +140,7 @@ def _shape(response: Any, frequencies_hz: np.ndarray, derivatives: int) -> np.nd
 
 
 def _other_shape(stage: Any, frequencies_hz: np.ndarray) -> np.ndarray | float:
-    """Of a stage that is a table of values, or a recursive digital filter; 1 for any other."""
+    """The response of a stage that is a table or a recursive digital filter; 1 for any other."""
     if table := getattr(stage, "response_list_elements", None):
         rows = sorted((float(e.frequency), float(e.amplitude), float(e.phase)) for e in table)
         listed_hz, sizes, phases_deg = np.transpose(rows)

@@ -44,7 +44,7 @@ def located(source: Path | str, line: int | None = None) -> Iterator[None]:
 
 
 def decode(raw: bytes) -> str:
-    """By its byte-order mark, else UTF-8, else the Western Windows code page."""
+    """Decode text by its byte-order mark, or else as UTF-8, or else as Western Windows text."""
     head = raw[:200]
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         text = raw.decode("utf-32", "replace")
@@ -86,7 +86,7 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def is_title(line: str) -> bool:
-    """Prose or column names, which people put over a table without a #."""
+    """Whether a line is prose or column names, which people put over a table without a #."""
     words = line.split()
     return not is_number(words[0]) and ".par" not in line and sum(map(is_number, words)) < 2
 
@@ -103,7 +103,10 @@ def is_number(word: str) -> bool:
 
 
 def number(word: str, name: str) -> float:
-    """A decimal comma is taken as a point, except where it could be grouping thousands."""
+    """Read a number, which messages call `name`.
+
+    A decimal comma is taken as a point, except where it could be grouping thousands.
+    """
     require(
         not re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", word),
         f"{name} is '{word}', where the comma could group thousands or mark decimals; "
@@ -127,7 +130,11 @@ def number_list(text: str) -> tuple[float, ...]:
     for item in text.split(","):
         numbers = [number(word.strip(), "each value") + 0.0 for word in item.split(":")]
         require(len(numbers) <= 3, "a range is first:last:step")
-        found.update(numbers if len(numbers) == 1 else inclusive_range(*[*numbers, 1.0][:3]))
+        if len(numbers) == 1:
+            found.update(numbers)
+        else:
+            step = numbers[2] if len(numbers) == 3 else 1.0
+            found.update(inclusive_range(numbers[0], numbers[1], step))
     return tuple(sorted(found))
 
 
@@ -165,7 +172,7 @@ def even_step(values: tuple[float, ...]) -> float | None:
 
 
 def number_text(value: float) -> str:
-    """As short as it can be and still read back as the same number."""
+    """The shortest text that reads back as the same number."""
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
@@ -179,7 +186,7 @@ def _with_point(word: str) -> str:
 
 
 def utc_time(text: str) -> datetime:
-    """Year first, as 2009/12/22,05:54:35.0 or as 2009-12-22T05:54:35.0."""
+    """Read a UTC time with the year first: 2009/12/22,05:54:35.0 or 2009-12-22T05:54:35.0."""
     match = _DATE.fullmatch(text.strip().removesuffix("+00:00"))
     if match is None:
         raise InputError(f"'{text}' is not a UTC time like 2009-12-22T05:54:35.00")
@@ -193,13 +200,13 @@ def utc_time(text: str) -> datetime:
 
 
 def location_code(word: str) -> str:
-    """An empty code is spelled in many ways."""
+    """A code in upper case, or "" for any of the many ways in which an empty one is spelled."""
     code = word.strip().strip("\"'").strip()
     return "" if code in ("--", "__", "-12345") else code.upper()
 
 
 def printable(text: str) -> str:
-    """Without the control characters that XML forbids and fonts lack."""
+    """Put spaces in place of the control characters, which XML forbids and fonts lack."""
     return "".join(c if c.isprintable() else " " for c in text)
 
 
@@ -213,11 +220,11 @@ def iso_time(time: datetime) -> str:
 
 
 def time_text(time: datetime, layout: str) -> str:
-    """To the nearest hundredth; the layout ends with the seconds."""
+    """Format a time to the nearest hundredth of a second. `layout` must end with the seconds."""
     time += timedelta(milliseconds=5)
     return f"{time:{layout}}.{time.microsecond // 10000:02}"
 
 
 def from_posix(seconds: float) -> datetime:
-    """Windows' own conversion refuses times before 1970."""
+    """The UTC time of a POSIX timestamp. Windows' own conversion refuses times before 1970."""
     return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)
