@@ -1,6 +1,7 @@
 """An appraisal in words and numbers, for the terminal, the window and the reports."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,12 @@ from mtstudio.report.verdict import grade_text
 from mtstudio.workspace.result import Result
 
 _NUMBERS = ("Mw", "DC\n%", "CLVD\n%", "Signed ISO\n%", "Plane 1\ndeg", "Plane 2\ndeg")
+
+
+class _Quantity(NamedTuple):
+    label: str
+    value: float
+    decimals: int
 
 
 def _numbers(mechanism: Mechanism) -> tuple[str, ...]:
@@ -79,6 +86,12 @@ def lune_table(result: Result, lune: LuneMap) -> Table:
     )
 
 
+def _p_text(p_value: float | None) -> str:
+    if p_value is None:
+        return "-"
+    return "<0.001" if p_value < 1e-3 else f"{p_value:.3f}"
+
+
 def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
     candidates, split = comparison.candidates, comparison.split
     rows = tuple(
@@ -87,7 +100,7 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
             f"{c.depth_km:g}",
             fixed(c.variance_reduction, 1),
             *_numbers(c.mechanism),
-            "-" if c.p_value is None else "<0.001" if c.p_value < 1e-3 else f"{c.p_value:.3f}",
+            _p_text(c.p_value),
         )
         for c in candidates
     )
@@ -119,7 +132,9 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
             pair, fit.prepared.settings.component_shifts_s[1:], strict=True
         )
     )
-    limit = [("Warning", "Some shifts are at the limit, so a wider one may change this")] * held
+    findings = [("At 1 %", verdict), ("Test", test)]
+    if held:
+        findings.append(("Warning", "Some shifts are at the limit, so a wider one may change this"))
     return [
         Table(
             "sources",
@@ -127,7 +142,7 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
             ("Source", "Depth\nkm", "VR\n%", *_NUMBERS, "p"),
             rows,
         ),
-        _sentences("significance", "Significance", [("At 1 %", verdict), ("Test", test), *limit]),
+        _sentences("significance", "Significance", findings),
         Table(
             "source-shifts",
             "Their station shifts",
@@ -140,15 +155,15 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
 def uncertainty_tables(result: Result, found: Uncertainty) -> list[Table]:
     best = result.best
     named = {
-        "mw": ("Mw", best.mw, 2),
-        "depth_km": ("Depth (km)", best.depth_km, 1),
-        "origin_shift_s": ("Origin shift (s)", best.origin_shift_s, 1),
-        "signed_percent_iso": ("Signed ISO (%)", 100 * best.k, 0),
-        "percent_dc": ("DC (%)", best.percent_dc, 0),
+        "mw": _Quantity("Mw", best.mw, decimals=2),
+        "depth_km": _Quantity("Depth (km)", best.depth_km, decimals=1),
+        "origin_shift_s": _Quantity("Origin shift (s)", best.origin_shift_s, decimals=1),
+        "signed_percent_iso": _Quantity("Signed ISO (%)", 100 * best.k, decimals=0),
+        "percent_dc": _Quantity("DC (%)", best.percent_dc, decimals=0),
     }
     for n, plane in enumerate(best.nodal_planes, 1):
         for name, value in zip(Plane._fields, plane, strict=True):
-            named[f"{name}{n}_deg"] = f"{name.title()} {n} (deg)", value, 0
+            named[f"{name}{n}_deg"] = _Quantity(f"{name.title()} {n} (deg)", value, decimals=0)
     intervals = tuple(
         (label, *(fixed(x, decimals) for x in (value, *found.intervals[key])))
         for key, (label, value, decimals) in named.items()

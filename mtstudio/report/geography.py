@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,14 @@ from mtstudio.io.basemap import outlines
 
 _GRATICULE_STEPS = (0.1, 0.2, 0.5, 1, 2, 5, 10)
 
-Box = tuple[float, float, float, float]
-"""West, south, east and north, in degrees."""
+
+class Box(NamedTuple):
+    """The edges of a map, in degrees."""
+
+    west: float
+    south: float
+    east: float
+    north: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +49,12 @@ def map_point_km(path: RayPath) -> tuple[float, float]:
 
 def degrees_text(value: float, positive: str, negative: str) -> str:
     value = wrapped_longitude(value)
-    return (
-        f"{abs(value):.6g}°{positive if 0 < value < 180 else negative if -180 < value < 0 else ''}"
-    )
+    text = f"{abs(value):.6g}°"
+    if 0 < value < 180:
+        return text + positive
+    if -180 < value < 0:
+        return text + negative
+    return text
 
 
 def map_reach_km(farthest_km: float) -> float:
@@ -82,9 +91,10 @@ def geography(epicentre: Place, reach_km: float) -> Geography:
     step = next((step for step in _GRATICULE_STEPS if step >= wanted), 20)
     widening = 1 / max(math.cos(math.radians(epicentre.latitude)), 0.03)
     east_step = next((step for step in _GRATICULE_STEPS if step >= wanted * widening), 30)
-    longitudes, latitudes = _multiples(east_step, box[0], box[2]), _multiples(step, box[1], box[3])
-    meridians = [np.linspace((x, box[1]), (x, box[3]), 120) for x in longitudes]
-    parallels = [np.linspace((box[0], y), (box[2], y), 120) for y in latitudes]
+    longitudes = _multiples(east_step, box.west, box.east)
+    latitudes = _multiples(step, box.south, box.north)
+    meridians = [np.linspace((x, box.south), (x, box.north), 120) for x in longitudes]
+    parallels = [np.linspace((box.west, y), (box.east, y), 120) for y in latitudes]
     return Geography(
         radius_km=radius_km,
         land=rings([part for level, part in areas if level in (1, 5)]),
@@ -99,11 +109,11 @@ def geography(epicentre: Place, reach_km: float) -> Geography:
 
 
 def _box(centre: Place, radius_km: float) -> Box:
-    """Its longitudes may run past 180 degrees."""
+    """The box around a circle on the globe. Its longitudes may run past 180 degrees."""
     half = radius_km / KM_PER_DEGREE
     south, north = max(centre.latitude - half, -90), min(centre.latitude + half, 90)
     width = min(half / max(math.cos(math.radians(max(-south, north))), 1e-3), 180)
-    return centre.longitude - width, south, centre.longitude + width, north
+    return Box(centre.longitude - width, south, centre.longitude + width, north)
 
 
 def _multiples(step: float, low: float, high: float) -> list[float]:
@@ -113,15 +123,12 @@ def _multiples(step: float, low: float, high: float) -> list[float]:
 def _clipped(name: str, box: Box, shape: Any) -> Iterator[tuple[int, Any]]:
     import shapely
 
-    least_km2 = ((box[3] - box[1]) / 6) ** 2  # smaller islands and lakes would be specks
-    for level, points in outlines(name, box[1], box[3], least_km2):
+    least_km2 = ((box.north - box.south) / 6) ** 2  # smaller islands and lakes would be specks
+    fewest_points = 4 if shape is shapely.Polygon else 2
+    for level, points in outlines(name, box.south, box.north, least_km2):
         west, east = points[:, 0].min(), points[:, 0].max()
         for turn in (-360, 0, 360):
-            if (
-                west + turn <= box[2]
-                and east + turn >= box[0]
-                and len(points) >= 2 + 2 * (shape is shapely.Polygon)
-            ):
+            if west + turn <= box.east and east + turn >= box.west and len(points) >= fewest_points:
                 inside = shapely.clip_by_rect(shape(points + np.array([turn, 0])), *box)
                 yield from (
                     (level, part)

@@ -32,14 +32,16 @@ def source_name(settings: Settings) -> str:
 
 
 def fixed(value: float | None, decimals: int = 0, sign: str = "") -> str:
-    """A dash for a number that does not exist, and never a minus zero."""
+    """Format a number with so many decimals. None becomes a dash, and zero never has a minus."""
     return "-" if value is None else f"{value:{sign}z.{decimals}f}"
 
 
 def plot_unit(station: StationSettings) -> tuple[float, str]:
     """The factor from the engine's cm or radians, and the unit's name."""
     scale, name = (1e9, "nrad") if station.rotational else (MICRONS_PER_CM, "µm")
-    return scale, name + "/s" * (station.motion is Motion.VELOCITY)
+    if station.motion is Motion.VELOCITY:
+        name += "/s"
+    return scale, name
 
 
 def amplitude_text(value_cm: float, station: StationSettings) -> str:
@@ -53,18 +55,25 @@ def plane_text(plane: Plane) -> str:
 
 
 def screening_text(result: Result, lune: LuneMap) -> str:
-    """Of the map's best tensor, where the solution is not free to be an explosion."""
+    """Say whether the solution is consistent with an explosion.
+
+    Where the solution is not free to be an explosion, the map's best tensor is screened instead.
+    """
     own = screening_angle_deg(result)
     angle_deg = explosion_angle_deg(lune.tensors[lune.peak]) if own is None else own
+    subject = "best source type" if own is None else "solution"
+    finding = "not consistent" if angle_deg > EXPLOSION_LIMIT_DEG else "consistent"
     return (
-        f"The {'best source type' if own is None else 'solution'} is "
-        f"{'not ' * (angle_deg > EXPLOSION_LIMIT_DEG)}consistent with an explosion: "
+        f"The {subject} is {finding} with an explosion: "
         f"{angle_deg:.1f} deg, against {EXPLOSION_LIMIT_DEG}"
     )
 
 
 def _screened(angle_deg: float | None) -> list[Row]:
-    """Only a full tensor can be screened. For the others the verdict speaks."""
+    """The row for the explosion screening, which only a full tensor has.
+
+    For the other kinds of source, the verdict answers the question.
+    """
     if angle_deg is None:
         return []
     likeness = "like" if angle_deg <= EXPLOSION_LIMIT_DEG else "unlike"
@@ -72,19 +81,19 @@ def _screened(angle_deg: float | None) -> list[Row]:
 
 
 def shift_text(station: StationSettings) -> str:
-    """With T's own, where that is another."""
+    """A station's shift in seconds, followed by that of T where it differs."""
     z_r_s, _, t_s = station.component_shifts_s
     return fixed(z_r_s, 2, "+") + (f", T {fixed(t_s, 2, '+')}" if station.t_offset_s else "")
 
 
 def weight_text(station: StationSettings) -> str:
-    """Those of Z, R and T, where they differ."""
+    """A station's weight, or the three weights of Z, R and T where they differ."""
     weights = [station.weight * weight for weight in station.component_weights]
     return f"{weights[0]:g}" if len(set(weights)) == 1 else ", ".join(f"{w:.2g}" for w in weights)
 
 
 def solution_rows(result: Result) -> dict[str, list[Row]]:
-    """Rows under their headings. Plain ASCII, so that any terminal can show them."""
+    """The solution's numbers as rows under headings, in plain ASCII for any terminal."""
     best = result.best
     exponent = moment_exponent(best.moment_dyne_cm)
     unit = f"1e{exponent} dyne-cm"
@@ -93,7 +102,9 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
         return "  ".join(fixed(moment / 10.0**exponent, 3, "+") for moment in moments_dyne_cm)
 
     time = result.shifted_origin_time
-    sense = "" if not best.k else " (expansion)" if best.k > 0 else " (contraction)"
+    sense = ""
+    if best.k:
+        sense = " (expansion)" if best.k > 0 else " (contraction)"
     later_s = result.settings.second_source_s
     used = len(result.in_use)
     found = judgement_in(result)
@@ -174,7 +185,10 @@ def vr_text(value: float | None) -> str:
 
 
 def percent_text(value: float | None) -> str:
-    """A wild misfit has no room in a table, and its digits say nothing."""
+    """A variance reduction in whole per cent, cut off at -999.
+
+    A wild misfit has no room in a table, and its digits say nothing.
+    """
     return "<-999" if value is not None and value < -999 else fixed(value)
 
 

@@ -10,7 +10,7 @@ from mtstudio.engine.source.radiation import p_radiation
 
 
 def compression_outlines(tensor: ArrayLike, rings: int) -> Any:
-    """On the unit disc: a list of point arrays, and a list of their matplotlib path codes."""
+    """The outlines on the unit disc: a list of point arrays, and one of matplotlib path codes."""
     radius, angle = np.meshgrid(np.linspace(0, 1, rings), np.linspace(0, 2 * np.pi, 4 * rings + 1))
     east, north = radius * np.sin(angle), radius * np.cos(angle)
     amplitude = p_radiation(tensor, east, north)

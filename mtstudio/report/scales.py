@@ -21,7 +21,10 @@ def round_ticks(first: float, last: float, most: float) -> list[float]:
 
 
 def fit_merits(fits: np.ndarray) -> tuple[np.ndarray, float, float]:
-    """Each cell's place from 0 to 1 on a scale of VR that ends at the best, and its ends."""
+    """Place each cell from 0 to 1 on a scale of VR that ends at the best.
+
+    Returns those places, and the VR at the low and the high end of the scale.
+    """
     high = float(np.nanmax(fits))
     low = max(float(np.nanmin(fits)), high - _SHOWN_VR_RANGE)
     if high <= low:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from contourpy import contour_generator
@@ -17,15 +17,22 @@ from mtstudio.engine.appraisal.lune import (
 from mtstudio.engine.appraisal.uncertainty import Uncertainty
 from mtstudio.engine.source.radiation import p_radiation, pixel_centres
 
-# Eigenvalues, for a Poisson solid, and the side that the label stands on.
+
+class Reference(NamedTuple):
+    """A well-known source type that the plots mark."""
+
+    eigenvalues: tuple[float, float, float]  # for a Poisson solid
+    label_side: str
+
+
 REFERENCES = {
-    "Explosion": ((1, 1, 1), "above"),
-    "Implosion": ((-1, -1, -1), "below"),
-    "DC": ((1, 0, -1), "right"),
-    "+CLVD": ((2, -1, -1), "left"),
-    "-CLVD": ((1, 1, -2), "right"),
-    "Opening": ((3, 1, 1), "left"),
-    "Collapse": ((-1, -1, -3), "right"),
+    "Explosion": Reference(eigenvalues=(1, 1, 1), label_side="above"),
+    "Implosion": Reference(eigenvalues=(-1, -1, -1), label_side="below"),
+    "DC": Reference(eigenvalues=(1, 0, -1), label_side="right"),
+    "+CLVD": Reference(eigenvalues=(2, -1, -1), label_side="left"),
+    "-CLVD": Reference(eigenvalues=(1, 1, -2), label_side="right"),
+    "Opening": Reference(eigenvalues=(3, 1, 1), label_side="left"),
+    "Collapse": Reference(eigenvalues=(-1, -1, -3), label_side="right"),
 }
 _BELOW_PEAK = np.array([40.0, 20, 10, 5, 2, 1])  # points of VR
 
@@ -73,7 +80,8 @@ class Diagram:
         return [contours.filled(level, np.inf) for level in contour_levels(fit)]
 
 
-LUNE, HUDSON = Diagram(on_lune, 0.37), Diagram(on_hudson, 4 / 3)
+LUNE = Diagram(on_lune, half_width=0.37)
+HUDSON = Diagram(on_hudson, half_width=4 / 3)
 
 
 def contour_levels(fit: np.ndarray) -> np.ndarray:
@@ -82,7 +90,7 @@ def contour_levels(fit: np.ndarray) -> np.ndarray:
 
 
 def contour_shade(level: int, levels: int) -> float:
-    """Its place on the scale of fit colours, the same in the plot and in the key."""
+    """A contour level's place on the scale of fit colours, the same in the plot and in the key."""
     return level / max(levels - 1, 1)
 
 

@@ -23,7 +23,7 @@ def verdict_headline(judgement: Judgement) -> str:
 def verdict_sentences(judgement: Judgement) -> list[str]:
     sentences = list(judgement.verdict.reasons)
     if judgement.held_back_by:
-        better = chr(ord(judgement.grade) - 1)
+        better = chr(ord(judgement.grade) - 1)  # the letter before it
         sentences.append(f"Short of grade {better}: {'; '.join(judgement.held_back_by)}.")
     return sentences
 

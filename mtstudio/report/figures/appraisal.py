@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
@@ -32,16 +33,25 @@ from mtstudio.report.source_plots import (
 )
 from mtstudio.workspace.result import Result
 
+
+class _LabelPlace(NamedTuple):
+    """Where a label stands from the point that it names."""
+
+    right_mm: float
+    down_mm: float
+    align: str
+
+
 _SIDES = {
-    "above": (0, -2.2, "center"),
-    "below": (0, 4, "center"),
-    "left": (-2, 0.9, "right"),
-    "right": (2, 0.9, "left"),
+    "above": _LabelPlace(right_mm=0, down_mm=-2.2, align="center"),
+    "below": _LabelPlace(right_mm=0, down_mm=4, align="center"),
+    "left": _LabelPlace(right_mm=-2, down_mm=0.9, align="right"),
+    "right": _LabelPlace(right_mm=2, down_mm=0.9, align="left"),
 }
 
 
 def appraisal_pictures(result: Result) -> dict[str, Block]:
-    """Each by the name of the table that it stands before."""
+    """The appraisal's pictures, each under the name of the table that it stands before."""
     parts, blocks = result.appraisal, {}
     if parts and parts.lune:
         draw = partial(_draw_source_type, result, parts.lune)
@@ -106,10 +116,13 @@ def _draw_diagram(
         sheet.line(mm(line)[:, 0], mm(line)[:, 1], MUTED, 0.3, linestyle=":")
     sheet.line(*mm(diagram.outline).T)
     halo = [withStroke(linewidth=1.8, foreground="white")]
-    for name, (eigenvalues, side) in REFERENCES.items():
-        (x, y), (right, down, align) = mm(diagram.place(eigenvalues)), _SIDES[side]
+    for name, reference in REFERENCES.items():
+        x, y = mm(diagram.place(reference.eigenvalues))
+        label = _SIDES[reference.label_side]
         sheet.line(x, y, marker="o", markersize=3.5, mfc="white", mew=0.6)
-        sheet.text(x + right, y + down, name, 7, ha=align, path_effects=halo)
+        sheet.text(
+            x + label.right_mm, y + label.down_mm, name, 7, ha=label.align, path_effects=halo
+        )
     at = mm(diagram.place(result.best.eigenvalues_dyne_cm))
     sheet.line(*at, marker="*", markersize=10, mfc="white", mew=0.7)
 

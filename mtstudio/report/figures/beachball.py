@@ -25,7 +25,7 @@ def draw_beachballs(
     rings: int = 10,
     zorder: float = 3,
 ) -> None:
-    """On axes in millimetres whose y runs down the page."""
+    """Draw a beachball for each tensor, on axes in millimetres whose y runs down the page."""
     places = [Affine2D().scale(r, -r).translate(*at) for at, r in zip(centres, radii, strict=True)]
     discs = [place.transform_path(Path.unit_circle()) for place in places]
     pairs = zip(places, tensors, strict=True)

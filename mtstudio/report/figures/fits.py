@@ -23,7 +23,11 @@ from mtstudio.report.numbers import amplitude_text, band_text, shift_text, vr_te
 from mtstudio.report.scales import round_ticks
 from mtstudio.workspace.result import Result
 
-_MOST_ROWS, _ROW_MM, _HEAD_MM, _LABEL_MM, _GAP_MM = 12, 19.5, 17.0, 27.0, 4.0
+_MOST_ROWS = 12
+_ROW_MM = 19.5
+_HEAD_MM = 17.0
+_LABEL_MM = 27.0
+_GAP_MM = 4.0
 _CELL_MM = (WIDTH_MM - _LABEL_MM + _GAP_MM) / 3
 _DASHED = (0, (3, 1.5))
 

@@ -26,8 +26,11 @@ from mtstudio.report.scales import fit_merits, round_ticks
 from mtstudio.workspace.result import Result
 
 FIT_MAP = LinearSegmentedColormap.from_list("fit", FIT_COLOURS)
-_LEFT, _TOP = 13.0, 10.0
-_MOST_CELLS = (60, 45)  # in depth and in shift; more would be too small to read
+_LEFT = 13.0
+_TOP = 10.0
+# With more depths or shifts than these, the cells would be too small to read.
+_MOST_DEPTHS = 60
+_MOST_SHIFTS = 45
 
 
 def curves_block(result: Result) -> Block:
@@ -102,7 +105,8 @@ def _draw_curves(result: Result, sheet: Sheet) -> None:
 
 def grid_block(result: Result) -> Block:
     shape = result.grid.variance_reduction.shape
-    steps = (math.ceil(count / most) for count, most in zip(shape, _MOST_CELLS, strict=True))
+    depth_count, shift_count = shape
+    steps = (math.ceil(depth_count / _MOST_DEPTHS), math.ceil(shift_count / _MOST_SHIFTS))
     # Thinned so that the reported cell is among those shown.
     shown = [
         range(at % step, count, step)

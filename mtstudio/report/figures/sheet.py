@@ -38,7 +38,10 @@ _STYLE: dict[str, Any] = {
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Needed while a figure is made and while it is saved. The user's own settings stay out."""
+    """Put our matplotlib settings in force, in place of the user's own.
+
+    They are needed both while a figure is made and while it is saved.
+    """
     with _ONE_AT_A_TIME, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
@@ -59,7 +62,7 @@ class Sheet:
         return self.figure.add_axes((left / across, bottom / down, width / across, height / down))
 
     def text(self, x: float, y: float, text: str, size: float = 8, **style: Any) -> None:
-        """`y` is the baseline."""
+        """Write text with its baseline at `y`."""
         self.paper.text(x, y, printable(text), **{"size": size, "color": INK, **style})
 
     def line(self, x: Any, y: Any, colour: str = INK, width: float = 0.6, **style: Any) -> None:
@@ -71,7 +74,7 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Block:
-    name: str  # also its file's
+    name: str  # also the name of its file, when it is exported alone
     title: str
     height_mm: float
     draw: Callable[[Sheet], None]
@@ -97,7 +100,7 @@ def width_mm(text: str, size: float, weight: str = "normal") -> float:
 
 
 def wrapped(text: str, size: float, room_mm: float, weight: str = "normal") -> list[str]:
-    """Broken at spaces, or within a word that is too long."""
+    """Break text into lines that fit the room: at spaces, or within a word that is too long."""
     lines = []
     while (width := width_mm(text, size, weight)) > room_mm:
         end = max(int(len(text) * room_mm / width), 1)

@@ -18,7 +18,8 @@ from mtstudio.report.numbers import event_line, solution_rows, source_name
 from mtstudio.report.verdict import judgement_in, verdict_headline, verdict_sentences
 from mtstudio.workspace.result import Result
 
-_RADIUS, _LINE = 24.0, 3.9
+_RADIUS = 24.0
+_LINE = 3.9
 
 
 def solution_block(result: Result) -> Block:

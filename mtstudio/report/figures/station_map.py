@@ -36,7 +36,10 @@ from mtstudio.report.geography import (
 from mtstudio.report.scales import fit_merits, round_step
 from mtstudio.workspace.result import Result
 
-_LEFT, _TOP, _WIDTH, _HEIGHT = 13.0, 8.0, 166.0, 96.0
+_LEFT = 13.0
+_TOP = 8.0
+_WIDTH = 166.0
+_HEIGHT = 96.0
 _LAND, _WATER = "#f6f3ec", "#d5e6f4"
 _HALO = [withStroke(linewidth=1.8, foreground=_LAND)]
 
@@ -58,7 +61,8 @@ def _draw(result: Result, sheet: Sheet) -> None:
     reach_km = map_reach_km(max(fit.distance_km for fit in fits))
     _draw_ground(axes, geography(result.settings.origin.epicentre, reach_km), scale, offset)
 
-    if found := result.appraisal and result.appraisal.centroid:
+    found = result.appraisal.centroid if result.appraisal else None
+    if found:
         east, south = np.multiply.outer(scale, found.offsets_km) + offset[:, None]
         merits = fit_merits(found.variance_reduction)[0]
         axes.pcolormesh(east, south, merits, cmap=FIT_MAP, alpha=0.6, vmin=0, vmax=1, zorder=2)
@@ -89,7 +93,9 @@ def _draw(result: Result, sheet: Sheet) -> None:
             Circle(centre, radius, fill=False, edgecolor=MUTED, linewidth=0.3, linestyle=":")
         )
         ends = (centre + radius * np.array(way) for way in ((0, 1), (0, -1), (-1, 0), (1, 0)))
-        any(_label(axes, f"{n * step_km:g} km", end, taken, MUTED, centred=True) for end in ends)
+        for end in ends:
+            if _label(axes, f"{n * step_km:g} km", end, taken, MUTED, centred=True):
+                break
 
     y = _TOP + _HEIGHT + 11
     for left, name, face, edge in (
@@ -98,14 +104,10 @@ def _draw(result: Result, sheet: Sheet) -> None:
     ):
         sheet.line(left, y - 1, marker="^", markersize=7, mfc=face, mec=edge, mew=0.6)
         sheet.text(left + 3, y, name, 7.5)
-    sheet.text(
-        _LEFT,
-        y + 5,
-        "Azimuthal equidistant about the epicentre. Coasts and borders: GSHHG."
-        + " Star: the centroid." * bool(found),
-        6.5,
-        color=MUTED,
-    )
+    caption = "Azimuthal equidistant about the epicentre. Coasts and borders: GSHHG."
+    if found:
+        caption += " Star: the centroid."
+    sheet.text(_LEFT, y + 5, caption, 6.5, color=MUTED)
     bar = sheet.figure.colorbar(
         ScalarMappable(Normalize(0, 100), FIT_MAP),
         sheet.axes(122, y - 3, 54, 2.5),
@@ -145,12 +147,13 @@ def _draw_ground(axes: Axes, ground: Geography, scale: np.ndarray, offset: np.nd
         (axes.yaxis, ground.parallels, "NS", 1, 0.0, _HEIGHT),
     ):
         ticks: dict[float, str] = {}
+        least_apart_mm = 13 if axis is axes.xaxis else 5
         for value, line in graticule.items():
             at = crossing(line * scale + offset, 1 - along, edge)
             if (
                 at is not None
                 and 2 < at[along] < length - 4
-                and all(abs(at[along] - t) > 13 - 8 * along for t in ticks)
+                and all(abs(at[along] - t) > least_apart_mm for t in ticks)
             ):
                 ticks[at[along]] = degrees_text(value, *letters)
         axis.set_ticks(list(ticks), list(ticks.values()), size=7)
@@ -167,7 +170,10 @@ def _draw_scale_bar(axes: Axes, mm_per_km: float) -> Bbox:
 def _label(
     axes: Axes, text: str, at: np.ndarray, taken: list[Bbox], colour: str, centred: bool = False
 ) -> bool:
-    """In the first clear place around the point. With none clear, the table has the station."""
+    """Write the text in the first clear place around the point, and return whether there was one.
+
+    A station that finds no place goes without a label; the table still lists it.
+    """
     half = np.array([width_mm(text, 6.5) / 2 + 0.2, 1.4])
     around = ((1, 0), (-1, 0), (0, -1), (0, 1), (0.8, -1), (-0.8, -1), (0.8, 1), (-0.8, 1))
     for way in [(0.0, 0.0)] if centred else around:

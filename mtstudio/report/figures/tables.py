@@ -17,7 +17,10 @@ from mtstudio.report.figures.sheet import (
 )
 from mtstudio.report.tables import Table
 
-_SIZE, _LINE_MM, _HEAD_MM, _GAP_MM = 7.0, 3.9, 7.0, 2.2
+_SIZE = 7.0
+_LINE_MM = 3.9
+_HEAD_MM = 7.0
+_GAP_MM = 2.2
 
 Lines = list[tuple[int, tuple[str, ...]]]
 """Each line's cells, with the number of the row that it belongs to."""
@@ -32,7 +35,7 @@ def table_blocks(table: Table) -> list[Block]:
             for number, (label, text) in lines
             for i, part in enumerate(wrapped(text, _SIZE, room_mm))
         ]
-    head_mm = _HEAD_MM + 2 * _LINE_MM * bool(table.headings)
+    head_mm = _HEAD_MM + 2 * _LINE_MM if table.headings else _HEAD_MM
     most = int((TALLEST_MM - head_mm - 2) / _LINE_MM)
     parts = [lines[first : first + most] for first in range(0, len(lines), most)]
     return [
@@ -40,7 +43,7 @@ def table_blocks(table: Table) -> list[Block]:
             f"{table.name}-{number}" if len(parts) > 1 else table.name,
             table.title,
             head_mm + _LINE_MM * len(part) + 1,
-            partial(_draw, table, part, table.title + ", continued" * (number > 1)),
+            partial(_draw, table, part, f"{table.title}, continued" if number > 1 else table.title),
         )
         for number, part in enumerate(parts, 1)
     ]

@@ -17,11 +17,14 @@ from mtstudio.report.numbers import moment_exponent
 from mtstudio.version import __version__
 from mtstudio.workspace.result import Result
 
-_COLUMNS, _ROWS, _LINE_WIDTH = 43, 24, 60
+# The size of the beachball and of its lines, in characters.
+_COLUMNS = 43
+_ROWS = 24
+_LINE_WIDTH = 60
 
 
 def solution_tag(result: Result) -> str:
-    """MTINV names a solution by the second of its origin time, and its depth."""
+    """MTINV's name for a solution, made of the second of its origin time and its depth."""
     time = result.shifted_origin_time + timedelta(seconds=0.05)
     return f"T{time.second:03}.{time.microsecond // 100000}sec_Z{result.best.depth_km:05.1f}km_"
 
@@ -130,7 +133,7 @@ def _station(fit: StationFit) -> str:
 
 
 def ascii_beachball(mechanism: Mechanism) -> list[str]:
-    """Of the major double couple, as in MTINV: # for compression, with the T and P axes."""
+    """Draw the major double couple as MTINV does: # for compression, with the T and P axes."""
     planes = mechanism.nodal_planes
     tensor = double_couple(planes[0], 1.0) if planes else mechanism.tensor_ned_dyne_cm
     across, down = _COLUMNS / 2 + 0.6, _ROWS / 2 + 0.5

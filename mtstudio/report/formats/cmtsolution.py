@@ -7,8 +7,9 @@ from mtstudio.workspace.result import Result
 
 
 def cmtsolution(result: Result) -> str:
-    """Its time shift runs to the middle of the source time function, as the format has it.
+    """The solution as the text of a CMTSOLUTION file.
 
+    Its time shift runs to the middle of the source time function, as the format has it.
     The first line's mb and Ms are not known, and are zero.
     """
     best, origin, half_s = result.best, result.settings.origin, source_duration_s(result) / 2

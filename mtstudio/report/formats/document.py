@@ -32,7 +32,10 @@ from mtstudio.report.tables import Table, report_tables
 from mtstudio.version import __version__
 from mtstudio.workspace.result import Result
 
-_A4_MM, _TOP_MM, _BETWEEN_MM = (210.0, 297.0), 18.0, 7.0
+_A4_WIDTH_MM = 210.0
+_A4_HEIGHT_MM = 297.0
+_TOP_MM = 18.0
+_BETWEEN_MM = 7.0
 _CSS = """
 body { font: 15px/1.4 system-ui, sans-serif; color: #111; background: #fff }
 body { max-width: 60em; margin: 2em auto; padding: 0 1em }
@@ -65,20 +68,20 @@ def _tables(result: Result) -> list[Block]:
 
 
 def figures(result: Result) -> list[Block]:
-    """All that can be had alone."""
+    """The blocks that can be exported as figures of their own."""
     stations = (block for block in _tables(result) if block.name.startswith("stations"))
     return [*pictures(result), *appraisal_pictures(result).values(), *stations]
 
 
 def figure_bytes(block: Block, kind: str) -> bytes:
-    """As png, svg or pdf."""
+    """Draw one block as the content of a file whose `kind` is png, svg or pdf."""
     with house_style():
         figure_of(block).savefig(buffer := io.BytesIO(), format=kind)
     return buffer.getvalue()
 
 
 def pages(result: Result) -> list[Figure]:
-    """Call it, and draw its figures, in the house style."""
+    """Lay the report out on A4 pages. Call this, and save its figures, inside `house_style`."""
     stacks: list[list[tuple[float, Block]]] = []
     used_mm = TALLEST_MM
     for block in (*pictures(result), *trust_blocks(result), *_tables(result)):
@@ -87,12 +90,12 @@ def pages(result: Result) -> list[Figure]:
             used_mm = 0.0
         stacks[-1].append((used_mm, block))
         used_mm += block.height_mm + _BETWEEN_MM
-    left_mm, made = (_A4_MM[0] - WIDTH_MM) / 2, []
+    left_mm, made = (_A4_WIDTH_MM - WIDTH_MM) / 2, []
     for number, stack in enumerate(stacks, 1):
-        made.append(page := blank_figure(*_A4_MM))
+        made.append(page := blank_figure(_A4_WIDTH_MM, _A4_HEIGHT_MM))
         for top_mm, block in stack:
             block.draw(Sheet(page, left_mm, _TOP_MM + top_mm, block.height_mm))
-        foot = Sheet(page, left_mm, _A4_MM[1] - 16, 5)
+        foot = Sheet(page, left_mm, _A4_HEIGHT_MM - 16, 5)
         foot.text(0, 4, event_line(result.settings), 7, color=MUTED)
         foot.text(
             WIDTH_MM,
@@ -115,13 +118,14 @@ def pdf_report(result: Result, progress: Progress = quietly) -> bytes:
 
 
 def html_report(result: Result, progress: Progress = quietly) -> str:
-    """One file that needs nothing else: its figures are inside it."""
+    """The report as one web page that needs no other file, as its figures are inside it."""
     blocks, before, images = pictures(result), appraisal_pictures(result), []
     for number, block in enumerate(blocks):
         progress("Drawing the web page", number / len(blocks))
         images.append(_html_image(block))
     for table in appraisal_tables(result):
-        images += [_html_image(before[table.name])] if table.name in before else []
+        if table.name in before:
+            images.append(_html_image(before[table.name]))
         images.append(_html_table(table))
     numbers = [("Source", source_name(result.settings))]
     for heading, rows in solution_rows(result).items():

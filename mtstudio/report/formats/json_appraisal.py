@@ -1,4 +1,4 @@
-"""An appraisal as plain data. Keys, once released, stay."""
+"""An appraisal as plain data for the JSON. A key that has been released must not change."""
 
 from typing import Any
 
@@ -23,17 +23,19 @@ def appraisal_dict(result: Result) -> Data | None:
     if (parts := result.appraisal) is None:
         return None
     return {
-        "grading": parts.judgement and _grading(parts.judgement),
-        "source_type_map": parts.lune and _lune(parts.lune),
-        "comparison": parts.comparison and _comparison(result, parts.comparison),
-        "uncertainty": parts.uncertainty and _uncertainty(parts.uncertainty, parts.judgement),
-        "resolution": parts.resolution and _resolution(parts.resolution),
-        "centroid": parts.centroid and _centroid(parts.centroid),
+        "grading": _grading(parts.judgement) if parts.judgement else None,
+        "source_type_map": _lune(parts.lune) if parts.lune else None,
+        "comparison": _comparison(result, parts.comparison) if parts.comparison else None,
+        "uncertainty": (
+            _uncertainty(parts.uncertainty, parts.judgement) if parts.uncertainty else None
+        ),
+        "resolution": _resolution(parts.resolution) if parts.resolution else None,
+        "centroid": _centroid(parts.centroid) if parts.centroid else None,
     }
 
 
 def verdict_dict(result: Result) -> Data:
-    """The keys at the top of the JSON; none, until the result has been judged."""
+    """The verdict and the grade for the top of the JSON; empty until the result is judged."""
     if (judgement := judgement_in(result)) is None:
         return {}
     verdict = {"kind": str(judgement.verdict.kind), "reasons": list(judgement.verdict.reasons)}
@@ -44,11 +46,11 @@ def _grading(judgement: Judgement) -> Data:
     support = judgement.support
     return {
         "held_back_by": list(judgement.held_back_by),
-        "robust_fit": support and support.percent,
-        "stations_that_fit": support and support.stations,
-        "gap_deg": support and support.gap_deg,
-        "spread_deg": support and support.spread_deg,
-        "depth_spread_km": support and support.depth_spread_km,
+        "robust_fit": support.percent if support else None,
+        "stations_that_fit": support.stations if support else None,
+        "gap_deg": support.gap_deg if support else None,
+        "spread_deg": support.spread_deg if support else None,
+        "depth_spread_km": support.depth_spread_km if support else None,
     }
 
 
@@ -99,7 +101,7 @@ def _variant(variant: Variant | None) -> Data | None:
 
 def _uncertainty(found: Uncertainty, judgement: Judgement | None) -> Data:
     return {
-        "grade": judgement and judgement.grade,
+        "grade": judgement.grade if judgement else None,
         "held_back_by": list(judgement.held_back_by if judgement else ()),
         "intervals_90": {name: list(interval) for name, interval in found.intervals.items()},
         "angle_90_deg": found.angle_deg,

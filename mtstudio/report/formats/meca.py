@@ -6,7 +6,7 @@ from mtstudio.workspace.result import Result
 
 
 def meca_line(result: Result) -> str:
-    """For `gmt meca -Sm`."""
+    """The solution as a line of input for `gmt meca -Sm`."""
     best, latitude = result.best, result.settings.origin.epicentre.latitude
     exponent = moment_exponent(best.moment_dyne_cm)
     elements = (

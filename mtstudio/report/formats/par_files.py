@@ -54,7 +54,7 @@ def _exported_settings(result: Result, dialect: int) -> Settings:
 
 
 def event_par_text(result: Result, folder: Path, dialect: int) -> str:
-    """The analyst's own text, comments and all, if it is in that dialect."""
+    """The text of `mtinv.par`. The analyst's own is kept, comments and all, if in that dialect."""
     settings, text = _exported_settings(result, dialect), result.par_text
     if text and all(s.any_location == (dialect == 3) for s in parse_par(text, "").stations):
         text = edited_par_text(text, settings, settings)
@@ -66,7 +66,10 @@ def event_par_text(result: Result, folder: Path, dialect: int) -> str:
 
 
 def library_requests(result: Result) -> dict[int, LibraryRequest]:
-    """By station index, for each station that has a layered model: what its par files ask for."""
+    """The libraries that the exported par files ask for, by station index.
+
+    Only a station with a layered model has one.
+    """
     settings, requests = _exported_settings(result, 4), {}
     for fit in result.stations:
         library, index = fit.prepared.library, fit.prepared.index
@@ -113,15 +116,14 @@ def greens_par_texts(result: Result, dialect: int) -> Iterator[tuple[str, str]]:
     settings = result.settings
     for name, model in {model_file_name(m.name): m for m in settings.models}.items():
         if own := [request for request in requests if request.model.name == name]:
-            yield (
-                f"{name}.par",
-                _model_par(name, settings, max(request.fmax_hz for request in own))
-                + "rotational\n" * own[0].rotations,
-            )
+            text = _model_par(name, settings, max(request.fmax_hz for request in own))
+            if own[0].rotations:
+                text += "rotational\n"
+            yield f"{name}.par", text
         yield f"{name}.mod", model_text(model)
     rows = ["# station network location par dt" if dialect == 4 else "# station network par dt"]
     for r in requests:
-        location = [r.station.location or '""'] * (dialect == 4)
+        location = [r.station.location or '""'] if dialect == 4 else []
         network = r.station.network or '""'
         rows.append(
             " ".join(

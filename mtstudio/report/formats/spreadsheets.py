@@ -44,7 +44,7 @@ def csv_text(rows: Iterable[Mapping[str, Any]]) -> str:
 
 
 def _inert(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula."""
+    """Put a quote before text that starts like a formula, which a spreadsheet would run."""
     return (
         f"'{value}"
         if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))

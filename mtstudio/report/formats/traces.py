@@ -33,7 +33,8 @@ def fitted_traces(result: Result) -> Iterator[FittedTrace]:
     for fit in result.stations:
         station = safe_name(fit.id)
         seen[station] += 1
-        station += f".{seen[station]}" if seen[station] > 1 else ""
+        if seen[station] > 1:
+            station += f".{seen[station]}"
         for c, letter in enumerate(COMPONENTS):
             for kind, values in (("dat", fit.data), ("syn", fit.synthetics)):
                 if kind == "syn" or fit.prepared.motion.available[c]:
@@ -41,10 +42,12 @@ def fitted_traces(result: Result) -> Iterator[FittedTrace]:
 
 
 def write_trace_sac(result: Result, trace: FittedTrace, path: Path) -> None:
-    """In SAC's own units, nm or nm/s; rotation in nrad or nrad/s."""
+    """Write a trace in SAC's own units, nm or nm/s. A rotation is in nrad or nrad/s."""
     fit, epicentre = trace.fit, result.settings.origin.epicentre
     choice, library = fit.prepared.settings, fit.prepared.library
     back_deg = library.path.back_azimuth_deg
+    letter = COMPONENTS[trace.component]
+    azimuths_deg = {"Z": 0, "R": (back_deg + 180) % 360, "T": (back_deg + 270) % 360}
     write_sac(
         path,
         Waveform(
@@ -54,10 +57,10 @@ def write_trace_sac(result: Result, trace: FittedTrace, path: Path) -> None:
         ),
         result.shifted_origin_time,
         choice.station,
-        COMPONENTS[trace.component],
+        letter,
         idep="ivel" if choice.motion is Motion.VELOCITY else "idisp",
-        cmpaz=(0, (back_deg + 180) % 360, (back_deg + 270) % 360)[trace.component],
-        cmpinc=90 if trace.component else 0,
+        cmpaz=azimuths_deg[letter],
+        cmpinc=0 if letter == "Z" else 90,
         stla=library.place.latitude,
         stlo=library.place.longitude,
         evla=epicentre.latitude,
