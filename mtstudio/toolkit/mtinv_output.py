@@ -42,14 +42,14 @@ def _waveform_pages(result: Result, arguments: KeyValues) -> list[Sketch]:
 
 
 def _tables(result: Result, arguments: KeyValues) -> tuple[Path, Path]:
-    degrees = tables.KINDS[result.settings.source][0]
+    degrees = tables.KINDS[result.settings.source].degrees_of_freedom
     return Path(f"results.{degrees}.out"), Path(arguments.text("outputpath", "."), "plotmech.txt")
 
 
 def _figures(
     result: Result, arguments: KeyValues
 ) -> dict[str, tuple[Path, Callable[[], list[Sketch]]]]:
-    """Each in place of a GMT script: its files' stem, and how to draw its pages."""
+    """The figures that stand in for GMT scripts: each one's file stem, and how to draw it."""
     results, plotmech = _tables(result, arguments)
     return {
         "results": (
@@ -115,12 +115,13 @@ def _write_pages(stem: Path, pages: list[Sketch], pictures: bool) -> None:
     for number, page in enumerate(pages, 1):
         name = f"{stem}.p{number:02}" if number > 1 else str(stem)
         write_file(Path(f"{name}.ps"), page.postscript())
-        for suffix in ("ps.jpg", "pdf") if pictures else ():
-            write_file(Path(f"{name}.{suffix}"), page.picture(suffix[-3:]))
+        if pictures:
+            write_file(Path(f"{name}.ps.jpg"), page.picture("jpg"))
+            write_file(Path(f"{name}.pdf"), page.picture("pdf"))
 
 
 def redraw(name: str, result: Result, arguments: KeyValues) -> None:
-    """As PostScript, JPEG and PDF."""
+    """Draw the figure of this name again, as PostScript, JPEG and PDF."""
     if name == "gmtmap":
         from mtstudio.report.figures.station_map import map_block
         from mtstudio.report.formats.document import figure_bytes
@@ -142,7 +143,7 @@ def redraw(name: str, result: Result, arguments: KeyValues) -> None:
 
 
 def _options_record(result: Result, arguments: KeyValues) -> str:
-    """MTINV's ten numbers, and after them the whole command line."""
+    """The CMDLINE record of automt.txt: MTINV's ten numbers, and then the whole command line."""
     rule, settings = _lag_rule(arguments), result.settings
     numbers = (
         *((1, rule.least_correlation, rule.longest_s) if rule else (0, 1, 10)),
@@ -184,13 +185,16 @@ def _dump(result: Result, arguments: KeyValues) -> None:
 
 
 def _standard_errors(result: Result, of_residuals: bool) -> str:
-    """As MTINV scales the covariance, with every sample taken as independent."""
+    """A line with the formal errors of the tensor's elements.
+
+    The covariance is scaled as in MTINV, with every sample taken as independent.
+    """
     if result.settings.forward:
         return ""
     samples = sum(sum(fit.components_used) * len(fit.times_s) for fit in result.stations)
-    variance = (
-        result.equations.dd[0] / samples * (1 - of_residuals * result.best.variance_reduction / 100)
-    )
+    variance = result.equations.dd[0] / samples
+    if of_residuals:
+        variance *= 1 - result.best.variance_reduction / 100
     covariance = variance * constrained_inverse(
         result.equations.gg[result.cell[0]], result.settings.source
     )

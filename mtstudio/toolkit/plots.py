@@ -17,8 +17,15 @@ from mtstudio.toolkit.sketch import BLUE, GREY, HEIGHT, RED, Sketch
 from mtstudio.toolkit.tables import LagRule
 from mtstudio.workspace.result import Result
 
-_ROWS, _ROW, _CELL = 8, 64, 158
-_LEFT, _RIGHT, _BOTTOM, _TOP = 70, 750, 60, 530
+# The waveform pages: the stations on each, and a trace's height and width in points.
+_ROWS = 8
+_ROW = 64
+_CELL = 158
+# The frame of the other plots, in points.
+_LEFT = 70
+_RIGHT = 750
+_BOTTOM = 60
+_TOP = 530
 
 
 def _titled(result: Result, title: str) -> Sketch:
@@ -31,7 +38,10 @@ def _titled(result: Result, title: str) -> Sketch:
 
 
 def waveform_pages(result: Result, rule: LagRule | None, labelled: bool) -> list[Sketch]:
-    """The data are drawn with their lags, as in MTINV; the numbers are those without."""
+    """Draw the data against the synthetics, on as many pages as the stations need.
+
+    As in MTINV, the data are drawn shifted by their lags, but the numbers are those without them.
+    """
     pages = []
     for first in range(0, len(result.stations), _ROWS):
         pages.append(sketch := _titled(result, "waveform fits"))
@@ -47,10 +57,10 @@ def waveform_pages(result: Result, rule: LagRule | None, labelled: bool) -> list
                 choice.station.label,
                 f"{fit.distance_km:.0f} km, az {fit.azimuth_deg:.0f} deg",
                 vr_text(fit.variance_reduction),
-                f"lag {lag_s:+.2f} s" * bool(rule),
+                f"lag {lag_s:+.2f} s" if rule else "",
             )
             for line, fact in enumerate(facts):
-                sketch.text(24, y + 14 - 10 * line, fact, 8 + (not line))
+                sketch.text(24, y + 14 - 10 * line, fact, size=9 if line == 0 else 8)
             times_s = np.linspace(fit.times_s[0], fit.times_s[-1], min(len(fit.times_s), 250))
             data = fit.data_at(times_s - lag_s)
             scale = 19 / (max(np.abs(data).max(), np.abs(fit.synthetics).max()) or 1.0)
@@ -62,7 +72,7 @@ def waveform_pages(result: Result, rule: LagRule | None, labelled: bool) -> list
                     x,
                     y + scale * np.interp(times_s, fit.times_s, fit.synthetics[c]),
                     RED if used else BLUE,
-                    not used,
+                    dashed=not used,
                 )
                 sketch.text(x[0], y + 22, amplitude_text(np.abs(data[c]).max(), choice), 7)
                 if labelled and lag:
@@ -97,22 +107,27 @@ def _draw_solution(sketch: Sketch, result: Result) -> None:
     )
 
 
+def _padded_span(values: np.ndarray) -> tuple[float, float]:
+    pad = 0.05 * np.ptp(values) or 1.0
+    return values.min() - pad, values.max() + pad
+
+
 def _frame(
     sketch: Sketch, x: np.ndarray, y: np.ndarray, x_name: str, y_name: str
 ) -> Callable[[float, float], tuple[float, float]]:
     """Draws the axes, and returns the function from values to the page."""
-    spans = [(v.min() - pad, v.max() + pad) for v in (x, y) for pad in [0.05 * np.ptp(v) or 1.0]]
+    x_span, y_span = _padded_span(x), _padded_span(y)
 
     def place(a: float, b: float) -> tuple[float, float]:
-        return float(np.interp(a, spans[0], (_LEFT, _RIGHT))), float(
-            np.interp(b, spans[1], (_BOTTOM, _TOP))
-        )
+        across = float(np.interp(a, x_span, (_LEFT, _RIGHT)))
+        up = float(np.interp(b, y_span, (_BOTTOM, _TOP)))
+        return across, up
 
     sketch.line([_LEFT, _RIGHT, _RIGHT, _LEFT, _LEFT], [_BOTTOM, _BOTTOM, _TOP, _TOP, _BOTTOM])
-    for tick in round_ticks(*spans[0], 20):
+    for tick in round_ticks(*x_span, 20):
         sketch.line([place(tick, 0)[0]] * 2, [_BOTTOM, _BOTTOM - 4])
         sketch.text(place(tick, 0)[0], _BOTTOM - 14, f"{tick:g}", 9, 0.5)
-    for tick in round_ticks(*spans[1], 12):
+    for tick in round_ticks(*y_span, 12):
         sketch.line([_LEFT - 4, _LEFT], [place(0, tick)[1]] * 2)
         sketch.text(_LEFT - 7, place(0, tick)[1] - 3, f"{tick:g}", 9, 1)
     sketch.text((_LEFT + _RIGHT) / 2, _BOTTOM - 32, x_name, 10, 0.5)
@@ -143,8 +158,9 @@ def _along(
     sketch.line(*points[order].T, GREY)  # type: ignore[call-arg]
     for (across, up), tensor, label, value in zip(points, tensors, labels, fit, strict=True):
         sketch.beachball(across, up, radius, tensor, RED if value == fit.max() else GREY)
-        for line, text in enumerate(label.split("|") if radius > 9 else []):
-            sketch.text(across, up - radius - 9 - 8 * line, text, 6.5, 0.5)
+        if radius > 9:
+            for line, text in enumerate(label.split("|")):
+                sketch.text(across, up - radius - 9 - 8 * line, text, 6.5, 0.5)
     return sketch
 
 

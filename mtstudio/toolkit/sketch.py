@@ -13,23 +13,22 @@ from numpy.typing import ArrayLike
 from mtstudio.io.text import printable
 from mtstudio.report.outlines import compression_outlines
 
-WIDTH, HEIGHT = 792, 612
+WIDTH = 792
+HEIGHT = 612
 Colour = tuple[float, float, float]
-BLACK, GREY, RED, BLUE, WHITE = (
-    (0.0, 0.0, 0.0),
-    (0.45, 0.45, 0.45),
-    (0.8, 0.14, 0.17),
-    (0.12, 0.44, 0.82),
-    (1.0, 1.0, 1.0),
-)
-_MOVE = 1  # matplotlib's path code
+BLACK = (0.0, 0.0, 0.0)
+GREY = (0.45, 0.45, 0.45)
+RED = (0.8, 0.14, 0.17)
+BLUE = (0.12, 0.44, 0.82)
+WHITE = (1.0, 1.0, 1.0)
+_MOVE = 1  # matplotlib's path code for the start of a ring
+_ALIGNMENTS = {0.0: "left", 0.5: "center", 1.0: "right"}  # matplotlib's name for each anchor
 
 
 @dataclass
 class Sketch:
-    shapes: list[tuple[list[np.ndarray], Colour, str]] = field(
-        default_factory=list
-    )  # solid, dashed or filled
+    # Each shape has its rings of points, its colour, and its style: solid, dashed or filled.
+    shapes: list[tuple[list[np.ndarray], Colour, str]] = field(default_factory=list)
     texts: list[tuple[float, float, str, float, float]] = field(default_factory=list)
 
     def line(
@@ -38,7 +37,7 @@ class Sketch:
         self.shapes.append(([np.column_stack([x, y])], colour, "dashed" if dashed else "solid"))
 
     def text(self, x: float, y: float, text: str, size: float = 8, anchor: float = 0.0) -> None:
-        """`anchor` is 0 for its left end, 0.5 for its middle and 1 for its right end."""
+        """Add text. `anchor` is 0 to put its left end at `x`, 0.5 its middle, 1 its right end."""
         self.texts.append((x, y, text, size, anchor))
 
     def beachball(
@@ -65,10 +64,8 @@ class Sketch:
             "%%Page: 1 1",
         ]
         for rings, colour, style in self.shapes:
-            lines.append(
-                f"{' '.join(map(str, colour))} setrgbcolor [{'3 2' * (style == 'dashed')}] "
-                "0 setdash"
-            )
+            dashes = "3 2" if style == "dashed" else ""
+            lines.append(f"{' '.join(map(str, colour))} setrgbcolor [{dashes}] 0 setdash")
             for ring in rings:
                 lines += [
                     f"{x:.1f} {y:.1f} {'l' if i else 'm'}" for i, (x, y) in enumerate(ring.tolist())
@@ -76,7 +73,7 @@ class Sketch:
             lines.append("eofill" if style == "filled" else "stroke")
         lines.append("0 setgray")
         for x, y, text, size, anchor in self.texts:
-            # In hexadecimal no name can end the string and be run.
+            # In hexadecimal, no text can close the string and be run as PostScript.
             string = f"<{text.encode('latin-1', 'replace').hex()}>"
             lines.append(
                 f"/Latin {size} selectfont {x:.1f} {y:.1f} m {string} dup stringwidth pop "
@@ -85,7 +82,7 @@ class Sketch:
         return "\n".join([*lines, "showpage", "%%EOF", ""]).encode()
 
     def picture(self, kind: str) -> bytes:
-        """As jpg or pdf."""
+        """Draw the page with matplotlib, as the content of a file whose `kind` is jpg or pdf."""
         from matplotlib.figure import Figure
         from matplotlib.patches import PathPatch
         from matplotlib.path import Path
@@ -104,7 +101,7 @@ class Sketch:
                         path,
                         color=colour,
                         fill=filled,
-                        linewidth=0.6 * (not filled),
+                        linewidth=0.0 if filled else 0.6,
                         linestyle="--" if style == "dashed" else "-",
                     )
                 )
@@ -114,7 +111,7 @@ class Sketch:
                     y,
                     printable(text),
                     size=0.9 * size,
-                    ha=("left", "center", "right")[int(2 * anchor)],
+                    ha=_ALIGNMENTS[anchor],
                 )
             axes.figure.savefig(buffer := io.BytesIO(), format=kind, dpi=150)  # type: ignore[union-attr]
         return buffer.getvalue()

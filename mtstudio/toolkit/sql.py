@@ -2,25 +2,42 @@
 
 import hashlib
 import math
+from typing import NamedTuple
 
 from mtstudio.io.text import printable
 from mtstudio.report.numbers import source_name
 from mtstudio.workspace.result import Result
 
-# Text, real and whole numbers.
-_TYPES = {
-    "sqlite": ("TEXT", "REAL", "INTEGER"),
-    "mysql": ("VARCHAR(255)", "DOUBLE", "BIGINT"),
-    "oracle": ("VARCHAR2(255)", "BINARY_DOUBLE", "NUMBER(18)"),
+
+class _Syntax(NamedTuple):
+    """A dialect's names for the types of columns, and the first line of its insert.sql."""
+
+    text: str
+    real: str
+    whole: str
+    opening: str
+
+
+_SYNTAX = {
+    "sqlite": _Syntax(text="TEXT", real="REAL", whole="INTEGER", opening="BEGIN;"),
+    "mysql": _Syntax(
+        text="VARCHAR(255)", real="DOUBLE", whole="BIGINT", opening="START TRANSACTION;"
+    ),
+    "oracle": _Syntax(
+        text="VARCHAR2(255)", real="BINARY_DOUBLE", whole="NUMBER(18)", opening="SET DEFINE OFF"
+    ),
 }
-DIALECTS = tuple(_TYPES)
+DIALECTS = tuple(_SYNTAX)
 _KEYS = {"mt_solution": "mtid", "mt_station": "mtid, station_number"}
 
 Row = dict[str, str | float | int]
 
 
 def _rows(result: Result, event_id: int, author: str) -> dict[str, list[Row]]:
-    """Moments are in dyne-cm, the tensor is north, east, down, and NaN stands for NULL."""
+    """The rows of each table, by the table's name.
+
+    Moments are in dyne-cm, the tensor is north, east, down, and NaN stands for NULL.
+    """
     best, origin = result.best, result.settings.origin
     identity = int(hashlib.sha256(repr((origin, best, event_id)).encode()).hexdigest()[:14], 16)
     planes = [value for plane in best.nodal_planes for value in plane] or [math.nan] * 6
@@ -63,21 +80,17 @@ def _rows(result: Result, event_id: int, author: str) -> dict[str, list[Row]]:
 
 
 def sql_scripts(result: Result, dialect: str, event_id: int, author: str) -> tuple[str, str]:
-    """create.sql and insert.sql. Inserting the same solution again replaces it."""
-    types = dict(zip((str, float, int), _TYPES[dialect], strict=True))
+    """The texts of create.sql and insert.sql. Inserting the same solution again replaces it."""
+    syntax = _SYNTAX[dialect]
+    types = {str: syntax.text, float: syntax.real, int: syntax.whole}
     tables = _rows(result, event_id, author)
-    create, insert = (
-        [],
-        {"oracle": ["SET DEFINE OFF"], "mysql": ["START TRANSACTION;"], "sqlite": ["BEGIN;"]}[
-            dialect
-        ],
-    )
+    create_table = "CREATE TABLE" if dialect == "oracle" else "CREATE TABLE IF NOT EXISTS"
+    create = []
+    insert = [syntax.opening]
     for table, rows in tables.items():
         columns = [f"{name} {types[type(value)]}" for name, value in rows[0].items()]
         body = ",\n  ".join([*columns, f"PRIMARY KEY ({_KEYS[table]})"])
-        create.append(
-            f"CREATE TABLE {'IF NOT EXISTS ' * (dialect != 'oracle')}{table} (\n  {body}\n);"
-        )
+        create.append(f"{create_table} {table} (\n  {body}\n);")
         insert.append(f"DELETE FROM {table} WHERE mtid = {rows[0]['mtid']};")
         for row in rows:
             values = ", ".join(_literal(value, dialect) for value in row.values())

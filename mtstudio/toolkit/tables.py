@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,11 +17,19 @@ from mtstudio.report.numbers import moment_exponent
 from mtstudio.version import __version__
 from mtstudio.workspace.result import Result
 
+
+class SourceKind(NamedTuple):
+    """How MTINV's tables describe a kind of source."""
+
+    degrees_of_freedom: int
+    name: str
+
+
 KINDS = {
-    SourceType.ISOTROPIC: (1, "ISO"),
-    SourceType.DEVIATORIC: (5, "DEV"),
-    SourceType.DC: (5, "DEV"),
-    SourceType.FULL: (6, "FULL"),
+    SourceType.ISOTROPIC: SourceKind(degrees_of_freedom=1, name="ISO"),
+    SourceType.DEVIATORIC: SourceKind(degrees_of_freedom=5, name="DEV"),
+    SourceType.DC: SourceKind(degrees_of_freedom=5, name="DEV"),
+    SourceType.FULL: SourceKind(degrees_of_freedom=6, name="FULL"),
 }
 
 
@@ -30,14 +39,12 @@ class LagRule:
     longest_s: float
 
     def lag_s(self, fit: StationFit) -> float:
-        """That of the best-correlating component, if it is trusted."""
+        """The lag of the station's best-correlating component, or 0 if it is not trusted."""
         best = max(filter(None, self.lags(fit)), key=lambda lag: lag.correlation, default=None)
-        trusted = (
-            best
-            and best.correlation > self.least_correlation
-            and abs(best.seconds) <= self.longest_s
-        )
-        return round(best.seconds, 2) + 0.0 if best and trusted else 0.0
+        if best is None:
+            return 0.0
+        trusted = best.correlation > self.least_correlation and abs(best.seconds) <= self.longest_s
+        return round(best.seconds, 2) + 0.0 if trusted else 0.0
 
     def lags(self, fit: StationFit) -> tuple[Lag | None, ...]:
         return fit.lags_within(min(2 * self.longest_s, fit.prepared.settings.length_s / 2))
@@ -49,10 +56,14 @@ def _second(result: Result) -> float:
 
 
 def _major_axes(best: Mechanism, unit: float) -> list[tuple[float, float, float]]:
-    """T, P and B of the major double couple."""
+    """The size, trend and plunge of the T, P and B axes of the major double couple."""
     t, n, p = best.axes or [Axis(0, 0, 0)] * 3
     size = best.major_double_couple.moment_dyne_cm / unit if best.major_double_couple else 0.0
-    return [(size, *t[1:]), (-size, *p[1:]), (0.0, *n[1:])]
+    return [
+        (size, t.trend_deg, t.plunge_deg),
+        (-size, p.trend_deg, p.plunge_deg),
+        (0.0, n.trend_deg, n.plunge_deg),
+    ]
 
 
 def _spherical(mechanism: Mechanism) -> tuple[str, int]:
@@ -76,7 +87,7 @@ def results_line(result: Result) -> str:
         f"{best.origin_shift_s:5.2f}",
         f"{time_text(time, '%Y/%m/%d %H:%M:%S')} {best.mw:5.2f} {best.moment_dyne_cm:.2e}",
         *(f"{share:3.0f}" for share in shares),
-        f"{KINDS[result.settings.source][0]:02} {best.variance_reduction:6.2f} "
+        f"{KINDS[result.settings.source].degrees_of_freedom:02} {best.variance_reduction:6.2f} "
         f"{best.total_fit:6.2f} {best.total_fit:6.2f}",
         f"{(residuals**2).mean():.2e} {elements} {exponent} {t:6.2f} {p:6.2f} {n:6.2f}",
         *(f"{share / 100 * best.moment_dyne_cm:.3e}" for share in shares),
@@ -129,7 +140,10 @@ def var_red_lines(result: Result) -> Iterator[str]:
 def automt_block(
     result: Result, author: str, options: str, pages: list[str], rule: LagRule | None
 ) -> str:
-    """`options` is the CMDLINE record, from which mtbestfit repeats the run."""
+    """A solution's block of automt.txt.
+
+    `options` is the CMDLINE record, from which mtbestfit repeats the run.
+    """
     best, origin, time = result.best, result.settings.origin, result.shifted_origin_time
     degrees, kind = KINDS[result.settings.source]
     exponent = moment_exponent(best.moment_dyne_cm)
@@ -162,57 +176,47 @@ def automt_block(
         "CMDLINE": options,
         "M0_DYNCM": moment(100),
         "M0_AB_EX": f"{best.moment_dyne_cm / unit:g} {exponent}",
-        **{
-            "MW": best.mw,
-            "PISO": best.percent_iso,
-            "PCLVD": best.percent_clvd,
-            "PDC": best.percent_dc,
-        },
-        **{"KISO": best.k, "EPS": best.epsilon, "LUNELAT": best.lune_latitude_deg},
-        **{"LUNELON": best.lune_longitude_deg, "FFAC": best.f_factor or 0},
+        "MW": best.mw,
+        "PISO": best.percent_iso,
+        "PCLVD": best.percent_clvd,
+        "PDC": best.percent_dc,
+        "KISO": best.k,
+        "EPS": best.epsilon,
+        "LUNELAT": best.lune_latitude_deg,
+        "LUNELON": best.lune_longitude_deg,
+        "FFAC": best.f_factor or 0,
         **{name.upper(): f"{value:e}" for name, value in best.tensor_ned_dyne_cm._asdict().items()},
-        **{
-            "VRED": best.variance_reduction,
-            "TOTFIT": best.total_fit,
-            "ALGOR": f"mtstudio{__version__}",
-        },
-        **{
-            "MTDEGFREE": f"{degrees} {kind}",
-            "USERNAME": author,
-            "P1": joined(*planes[0]),
-            "P2": joined(*planes[1]),
-        },
-        **{"TAXMAJ": joined(*t_axis), "PAXMAJ": joined(*p_axis), "BAXMAJ": joined(*b_axis)},
-        **{"MDEV": moment(100 - best.percent_iso), "MCLVD": moment(best.percent_clvd)},
-        **{
-            "MISO": moment(best.percent_iso),
-            "MDC": moment(best.percent_dc),
-            "EIGT": t,
-            "EIGP": p,
-            "EIGB": n,
-        },
-        **{
-            "LAT": origin.epicentre.latitude,
-            "LON": origin.epicentre.longitude,
-            "TIME": f"{time.timestamp():f}",
-        },
-        **{
-            "YR": time.year,
-            "MONTH": time.month,
-            "DAY": time.day,
-            "HR": time.hour,
-            "MIN": time.minute,
-        },
-        **{
-            "SEC": _second(result),
-            "JDAY": time.timetuple().tm_yday,
-            "MAXGAP": best.azimuthal_gap_deg,
-        },
-        **{
-            "DMINKM": best.nearest_station_km,
-            "NSTA_USED": len(result.in_use),
-            "NSTA": len(result.stations),
-        },
+        "VRED": best.variance_reduction,
+        "TOTFIT": best.total_fit,
+        "ALGOR": f"mtstudio{__version__}",
+        "MTDEGFREE": f"{degrees} {kind}",
+        "USERNAME": author,
+        "P1": joined(*planes[0]),
+        "P2": joined(*planes[1]),
+        "TAXMAJ": joined(*t_axis),
+        "PAXMAJ": joined(*p_axis),
+        "BAXMAJ": joined(*b_axis),
+        "MDEV": moment(100 - best.percent_iso),
+        "MCLVD": moment(best.percent_clvd),
+        "MISO": moment(best.percent_iso),
+        "MDC": moment(best.percent_dc),
+        "EIGT": t,
+        "EIGP": p,
+        "EIGB": n,
+        "LAT": origin.epicentre.latitude,
+        "LON": origin.epicentre.longitude,
+        "TIME": f"{time.timestamp():f}",
+        "YR": time.year,
+        "MONTH": time.month,
+        "DAY": time.day,
+        "HR": time.hour,
+        "MIN": time.minute,
+        "SEC": _second(result),
+        "JDAY": time.timetuple().tm_yday,
+        "MAXGAP": best.azimuthal_gap_deg,
+        "DMINKM": best.nearest_station_km,
+        "NSTA_USED": len(result.in_use),
+        "NSTA": len(result.stations),
     }
     lines = [
         f"{key:<9} {value:g}" if isinstance(value, float) else f"{key:<9} {value}"
