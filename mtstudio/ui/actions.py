@@ -23,7 +23,7 @@ class Command:
     tip: str
     run: Callable[[], object]
     ready: Callable[[], object] = lambda: True
-    short: str = ""  # for a button
+    short: str = ""  # the text on a button, where `text` is too long
     in_station_views: bool = False  # elsewhere its key would be expected to do something else
 
 
@@ -64,8 +64,10 @@ class Actions(QObject):
         for name, action in self.named.items():
             action.setEnabled(bool(self._commands[name].ready()))
         history, settings = self._session.history, self._session.settings
-        self.named["undo"].setText(f"&Undo {(history and history.undo_label) or ''}".strip())
-        self.named["redo"].setText(f"&Redo {(history and history.redo_label) or ''}".strip())
+        undo_label = history.undo_label if history else None
+        redo_label = history.redo_label if history else None
+        self.named["undo"].setText(f"&Undo {undo_label or ''}".strip())
+        self.named["redo"].setText(f"&Redo {redo_label or ''}".strip())
         self.named["forward"].setChecked(settings is not None and settings.forward)
 
 

@@ -59,7 +59,7 @@ def run_window(paths: Sequence[Path], demo: bool = False, screenshot: Path | Non
 
 
 def _prepare(window: MainWindow) -> None:
-    """While the analyst looks for an event."""
+    """Compile the Green's function code in the background while the analyst finds an event."""
 
     def report(stage: str, fraction: float) -> None:
         if stage == COMPILING:
@@ -76,7 +76,7 @@ def _prepare(window: MainWindow) -> None:
 
 
 def _photograph(window: MainWindow, path: Path) -> int:
-    """Once all work has been at rest for a second."""
+    """Save a picture of the window once all work has been at rest for a second, and close it."""
     workers, loop, resting = window.findChildren(Worker), QEventLoop(), 0
     while resting < 10:
         QTimer.singleShot(100, loop.quit)
@@ -96,4 +96,9 @@ def _collect() -> None:
     if young > _IMPORT_OBJECTS:
         gc.freeze()  # they are here to stay, and searching them would stall the window
     elif young > 2000:
-        gc.collect(2 if old > 10 else 1 if middle > 10 else 0)
+        if old > 10:
+            gc.collect(generation=2)
+        elif middle > 10:
+            gc.collect(generation=1)
+        else:
+            gc.collect(generation=0)

@@ -35,7 +35,9 @@ class Appraiser(QObject):
 
     @property
     def parts(self) -> Appraisal:
-        return (self.result and self.result.appraisal) or Appraisal()
+        if self.result is None or self.result.appraisal is None:
+            return Appraisal()
+        return self.result.appraisal
 
     def _follow(self) -> None:
         result = None if self._session.stale else self._session.result
@@ -50,7 +52,7 @@ class Appraiser(QObject):
         self.need("uncertainty", lambda result, progress: uncertainty(result, progress=progress))
 
     def need(self, part: str, work: Callable[[Result, Progress], Any]) -> None:
-        """Unless it is ready, under way, or has failed."""
+        """Start working out this part, unless it is ready, is under way, or has failed."""
         if not (getattr(self.parts, part) or self.workers[part].busy or part in self.failures):
             self.start(part, work)
 
@@ -59,7 +61,8 @@ class Appraiser(QObject):
             assert self.result is not None
             self.result = with_parts(self.result, **{part: value})
             self.failures.pop(part, None)
-            self.failures |= {} if failure is None else {part: failure}
+            if failure is not None:
+                self.failures[part] = failure
             self.changed.emit()
 
         if (result := self._of) is not None:

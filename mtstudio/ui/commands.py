@@ -11,7 +11,7 @@ from mtstudio.workspace.analysis import Kept
 
 
 def toggle_stations(session: Session, indices: Collection[int]) -> None:
-    """All go on unless all are on. A removed station comes back."""
+    """Switch the stations on, or off if all of them are on. A removed station comes back."""
     stations = _stations(session, indices)
     use_stations(session, indices, not all(s.used and not s.removed for s in stations))
 
@@ -25,7 +25,10 @@ def use_stations(session: Session, indices: Collection[int], on: bool) -> None:
 
 
 def toggle_component(session: Session, indices: Collection[int], component: int) -> None:
-    """Switching one on at a station that is off brings in that component alone."""
+    """Switch a component on at these stations, or off if it is on at all of them.
+
+    At a station that is off, switching one component on brings in that component alone.
+    """
     on = not all(s.used and s.components[component] for s in _stations(session, indices))
 
     def switched(station: StationSettings) -> StationSettings:
@@ -89,7 +92,7 @@ def step_cell(session: Session, depths: int, shifts: int) -> None:
 
 
 def adopt_origin_time(session: Session) -> None:
-    """The cell under review becomes the one without a shift."""
+    """Move the origin time by the shift of the cell under review, so that it has no shift."""
     if not session.current or session.result is None:
         return
     shift_s = session.result.best.origin_shift_s

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
 
 from mtstudio.version import __version__
 
+# Under each heading, the gestures and what they do.
 _GESTURES = {
     "In the fits": (
         ("Up, Down", "Select the station above or below"),

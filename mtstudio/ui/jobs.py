@@ -60,7 +60,7 @@ class Worker(QObject):
         self._replace(None)
 
     def close(self) -> None:
-        """Returns once the thread has stopped."""
+        """Cancel the job, refuse any more, and wait until the thread has stopped."""
         self._closed = True
         self.cancel()
         self._pool.shutdown(cancel_futures=True)

@@ -11,7 +11,7 @@ from mtstudio.ui.documents import Documents
 from mtstudio.ui.panels.welcome import short_name
 from mtstudio.ui.theme import THEMES, apply_named_theme
 
-# A bar parts the groups.
+# The names of each menu's actions, in order. A | stands for a separator.
 _MENUS = {
     "&File": (
         "new open folder recent demo | import | save save_as export | catalogue save_catalogue "

@@ -37,7 +37,7 @@ def preference(key: str, default: Any) -> Any:
 
 
 def remember(**values: Any) -> None:
-    """Preferences that cannot be written are not worth an interruption."""
+    """Store these preferences. A failure to write them is not worth an interruption."""
     with suppress(InputError):
         write_file(config_folder() / "window.json", json.dumps(_stored() | values, indent=1))
 

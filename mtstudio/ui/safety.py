@@ -21,7 +21,7 @@ _LONGEST_LOG_BYTES = 1e6
 
 
 def log_fault(error: BaseException) -> str:
-    """Write it down, and return what to tell the analyst."""
+    """Write an error of our own to the log, and return what to tell the analyst."""
     report = "".join(traceback.format_exception(error))
     print(report, file=sys.stderr)
     path = config_folder() / "errors.log"

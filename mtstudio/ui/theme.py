@@ -102,7 +102,7 @@ def theme() -> Theme:
 
 
 def apply_named_theme(name: str) -> None:
-    """One of THEMES."""
+    """Apply one of THEMES; "system" follows the desktop's choice of light or dark."""
     system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     apply_theme(DARK if name == "dark" or (name != "light" and system_is_dark) else LIGHT)
 
@@ -136,7 +136,10 @@ def _pen(rgba: int, width: float, dashed: bool) -> QPen:
 
 
 def pen(colour: str | QColor, width: float = 1.0, dashed: bool = False) -> QPen:
-    """Its width is in pixels, whatever the painter's scale. It is shared: do not change it."""
+    """A pen whose width is in pixels, whatever the painter's scale.
+
+    Pens are cached and shared, so do not change one.
+    """
     ratio = QGuiApplication.primaryScreen().devicePixelRatio()
     return _pen(QColor(colour).rgba(), width * ratio, dashed)
 

@@ -48,7 +48,10 @@ class Follower(QObject):
 
 
 class Field(QLineEdit):
-    """Text that takes effect on Enter or on leaving it, and is otherwise the session's."""
+    """A field whose text takes effect on Enter or on leaving it.
+
+    While nothing is being typed, it shows the session's value.
+    """
 
     def __init__(self, tip: str, commit: Callable[[str], object], characters: int = 0) -> None:
         super().__init__()
@@ -71,7 +74,7 @@ class Field(QLineEdit):
             self.setCursorPosition(0)
 
     def event(self, event: QEvent) -> bool:
-        # With nothing half typed, Ctrl+Z is the window's.
+        # Unless something is half typed, undo and redo are left to the window.
         if (
             event.type() == QEvent.Type.ShortcutOverride
             and not self.isModified()
@@ -119,7 +122,7 @@ def scrolling(widget: QWidget) -> QScrollArea:
 
 
 def plain_label(text: str = "") -> QLabel:
-    """Qt would take an event's comment for markup."""
+    """A label that shows its text as it is. Qt would take an event's comment for markup."""
     label = QLabel(text)
     label.setTextFormat(Qt.TextFormat.PlainText)
     return label
@@ -130,7 +133,7 @@ def plain_tip(text: str) -> str:
 
 
 def row(*items: QWidget | str | None, margins: tuple[int, int] = (4, 2)) -> QHBoxLayout:
-    """Strings become labels, and None becomes room."""
+    """Lay items out in a row. Strings become labels, and None becomes stretchable space."""
     layout = QHBoxLayout()
     layout.setContentsMargins(*margins, *margins)
     layout.setSpacing(5)
@@ -145,7 +148,7 @@ def row(*items: QWidget | str | None, margins: tuple[int, int] = (4, 2)) -> QHBo
 def draw_first_that_fits(
     painter: QPainter, box: QRectF, align: Qt.AlignmentFlag, texts: Iterable[str]
 ) -> float:
-    """Returns the width that it took."""
+    """Draw the first of the texts that fits the box, and return its width; 0 if none fits."""
     for text in texts:
         if (width := painter.fontMetrics().horizontalAdvance(text)) <= box.width():
             painter.drawText(box, align, text)

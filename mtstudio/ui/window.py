@@ -198,7 +198,10 @@ class MainWindow(QMainWindow):
         return actions
 
     def _make_docks(self) -> list[QAction]:
-        """The bottom ones are a drawer, opened one at a time from the status bar."""
+        """Make the docks, and return the actions that show and hide them.
+
+        The bottom ones are a drawer, opened one at a time from the status bar.
+        """
         panels: dict[str, QWidget] = {
             "Map": self.map,
             "Stations": self.stations,

@@ -36,6 +36,7 @@ _GROUPS = {
     "Traces, and files to repeat it with": ("sac", "xy", "par", "glib"),
 }
 _FIRST_TIME = ["pdf", "html", "bulletin", "quakeml", "json", "par"]
+_DIALECTS = {"MTINV 4": 4, "MTINV 3": 3}
 _BUTTON = QMessageBox.StandardButton
 
 
@@ -47,7 +48,7 @@ class ExportDialog(QDialog):
         self.setWindowTitle("Export")
         self._result, self.worker = result, Worker(self)
         self.folder, self.dialect, self.figure = QLineEdit(str(folder)), QComboBox(), QComboBox()
-        self.dialect.addItems(["MTINV 4", "MTINV 3"])
+        self.dialect.addItems(list(_DIALECTS))
         self.boxes = {name: QCheckBox(text) for name, text in FORMATS.items()}
         self.message, self._bar = plain_label(), QProgressBar(textVisible=False, maximum=1000)
         self.message.setWordWrap(True)
@@ -149,10 +150,8 @@ class ExportDialog(QDialog):
             self._failed("Choose a folder and at least one format.")
             return
         preferences.remember(export=formats)
-        folder, dialect = (
-            Path(self.folder.text().strip()).expanduser(),
-            4 - self.dialect.currentIndex(),
-        )
+        folder = Path(self.folder.text().strip()).expanduser()
+        dialect = _DIALECTS[self.dialect.currentText()]
         self.message.clear()
         self.worker.start(
             lambda progress: plan_export(self._appraised(progress), folder, formats, dialect),
@@ -177,7 +176,6 @@ class ExportDialog(QDialog):
         self.worker.start(export.write, self._done, self._failed)
 
     def _done(self, paths: list[Path]) -> None:
-        self.exported.emit(
-            f"Exported {len(paths)} file{'s' * (len(paths) > 1)} into {self.folder.text()}"
-        )
+        noun = "files" if len(paths) > 1 else "file"
+        self.exported.emit(f"Exported {len(paths)} {noun} into {self.folder.text()}")
         self.accept()

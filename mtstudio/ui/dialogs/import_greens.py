@@ -63,12 +63,11 @@ class ImportDialog(QDialog):
         )
 
     def _browse(self) -> None:
-        one_file = self._chosen() is Program.SW4
-        if (
-            name := QFileDialog.getOpenFileName(self)[0]
-            if one_file
-            else QFileDialog.getExistingDirectory(self)
-        ):
+        if self._chosen() is Program.SW4:
+            name, _ = QFileDialog.getOpenFileName(self)
+        else:
+            name = QFileDialog.getExistingDirectory(self)
+        if name:
             self.path.setText(name)
 
     def _confirm(self) -> None:

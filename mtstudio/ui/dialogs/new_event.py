@@ -94,9 +94,7 @@ class NewEventDialog(QDialog):
     def _on_disk(self) -> QWidget:
         self.path, page = QLineEdit(), QWidget()
         self.path.setPlaceholderText("the files that were dropped" if self._waiting.found else "")
-        self.path.editingFinished.connect(
-            lambda: self._take(self.path.text() * self.path.isModified())
-        )
+        self.path.editingFinished.connect(self._take_typed_path)
         self.units = QComboBox()
         self.units.addItems(
             ["counts, or as their headers say", "m", "m/s", "m/s2", "cm", "cm/s", "nm", "nm/s"]
@@ -135,6 +133,10 @@ class NewEventDialog(QDialog):
     def _pick_file(self, use: Callable[[str], object]) -> None:
         if name := QFileDialog.getOpenFileName(self)[0]:
             use(name)
+
+    def _take_typed_path(self) -> None:
+        if self.path.isModified():
+            self._take(self.path.text())
 
     def _take(self, name: str) -> None:
         if name.strip():

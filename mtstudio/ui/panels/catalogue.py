@@ -39,15 +39,19 @@ class _Rows(QAbstractTableModel):
 
     def __init__(self) -> None:
         super().__init__()
-        self.entries, self._order = [], (0, True)
+        self.entries = []
+        self._sort_column = 0
+        self._descending = True
 
     def show(self, entries: list[Entry]) -> None:
         self.beginResetModel()
-        self.entries = sorted(entries, key=_CELLS[self._order[0]][0], reverse=self._order[1])
+        value, _ = _CELLS[self._sort_column]
+        self.entries = sorted(entries, key=value, reverse=self._descending)
         self.endResetModel()
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        self._order = column, order == Qt.SortOrder.DescendingOrder
+        self._sort_column = column
+        self._descending = order == Qt.SortOrder.DescendingOrder
         self.show(self.entries)
 
     def rowCount(self, parent: Index = _ROOT) -> int:

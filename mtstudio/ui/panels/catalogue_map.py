@@ -97,7 +97,8 @@ class CatalogueMap(MapView):
             else:
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(pg.mkColor(theme().compression))
-                painter.drawEllipse(at, radius := radius / 3, radius)
+                radius /= 3
+                painter.drawEllipse(at, radius, radius)
             if chosen:
                 painter.setPen(pen(theme().accent, 2.5))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -105,7 +106,7 @@ class CatalogueMap(MapView):
 
 
 def _middle(entries: Sequence[Entry]) -> Place:
-    """To the degree, so that a search seldom needs a new background."""
+    """The middle of the epicentres, to the degree so that a search seldom needs a new map."""
     lat, lon = np.radians([(entry.latitude, entry.longitude) for entry in entries]).T
     level = (np.cos(lat) * np.exp(1j * lon)).sum()
     return Place(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -20,53 +21,77 @@ from mtstudio.io.text import number, number_text, utc_time
 from mtstudio.ui.session import Session
 from mtstudio.ui.widgets import Field, Follower, plain_label
 
-_ORIGIN: dict[str, tuple[str, Callable[[Origin], str], Callable[[Origin, str], Origin]]] = {
-    "Comment": (
-        "The event's name",
-        lambda o: o.comment,
-        lambda o, t: replace(o, comment=" ".join(t.split())),
+
+class _OriginField(NamedTuple):
+    tip: str
+    read: Callable[[Origin], str]
+    change: Callable[[Origin, str], Origin]  # takes the text that was typed
+
+
+class _OptionField(NamedTuple):
+    label: str
+    tip: str
+
+
+_ORIGIN = {
+    "Comment": _OriginField(
+        tip="The event's name",
+        read=lambda o: o.comment,
+        change=lambda o, t: replace(o, comment=" ".join(t.split())),
     ),
-    "Origin (UTC)": (
-        "Like 2009-12-22 05:54:35.0",
-        lambda o: f"{o.time:%Y-%m-%d %H:%M:%S.%f}"[:-3],
-        lambda o, t: replace(o, time=utc_time(t)),
+    "Origin (UTC)": _OriginField(
+        tip="Like 2009-12-22 05:54:35.0",
+        read=lambda o: f"{o.time:%Y-%m-%d %H:%M:%S.%f}"[:-3],
+        change=lambda o, t: replace(o, time=utc_time(t)),
     ),
-    "Latitude (°N)": (
-        "Negative is south",
-        lambda o: number_text(o.epicentre.latitude),
-        lambda o, t: replace(o, epicentre=replace(o.epicentre, latitude=number(t, "the latitude"))),
+    "Latitude (°N)": _OriginField(
+        tip="Negative is south",
+        read=lambda o: number_text(o.epicentre.latitude),
+        change=lambda o, t: replace(
+            o, epicentre=replace(o.epicentre, latitude=number(t, "the latitude"))
+        ),
     ),
-    "Longitude (°E)": (
-        "Negative is west",
-        lambda o: number_text(o.epicentre.longitude),
-        lambda o, t: replace(
+    "Longitude (°E)": _OriginField(
+        tip="Negative is west",
+        read=lambda o: number_text(o.epicentre.longitude),
+        change=lambda o, t: replace(
             o, epicentre=replace(o.epicentre, longitude=number(t, "the longitude"))
         ),
     ),
-    "Depth (km)": (
-        "From the catalogue",
-        lambda o: number_text(o.depth_km),
-        lambda o, t: replace(o, depth_km=number(t, "the depth")),
+    "Depth (km)": _OriginField(
+        tip="From the catalogue",
+        read=lambda o: number_text(o.depth_km),
+        change=lambda o, t: replace(o, depth_km=number(t, "the depth")),
     ),
 }
 _GREENS = {
-    "depths": ("Depths (km)", "first:last:step, or a list with commas"),
-    "redv": (
+    "depths": _OptionField("Depths (km)", "first:last:step, or a list with commas"),
+    "redv": _OptionField(
         "Reduction (km/s)",
         "Windows start at distance over this; 0 starts them at the time below",
     ),
-    "t0": ("Else start (s)", "Where windows start without a reduction velocity"),
-    "second_source": (
+    "t0": _OptionField("Else start (s)", "Where windows start without a reduction velocity"),
+    "second_source": _OptionField(
         "Second source (s)",
         "A composite source: the same tensor again, this much later",
     ),
 }
 _INVERSION = {
-    "shifts": ("Origin shifts (s)", "first:last:step, or a list with commas; positive is later"),
-    "min_snr": ("Least SNR", "A station whose components are all below this is only predicted"),
-    "units": ("Units", "Of records that are already ground motion: m, nm/s, cm/s2 and so on"),
-    "norm": ("Distance R0 (km)", "Multiply each station's rows by its distance over this"),
-    "damping": ("Damping", "Of the elements that a shallow source hardly radiates; Auto uses 0.02"),
+    "shifts": _OptionField(
+        "Origin shifts (s)", "first:last:step, or a list with commas; positive is later"
+    ),
+    "min_snr": _OptionField(
+        "Least SNR", "A station whose components are all below this is only predicted"
+    ),
+    "units": _OptionField(
+        "Units", "Of records that are already ground motion: m, nm/s, cm/s2 and so on"
+    ),
+    "norm": _OptionField(
+        "Distance R0 (km)", "Multiply each station's rows by its distance over this"
+    ),
+    "damping": _OptionField(
+        "Damping", "Of the elements that a shallow source hardly radiates; Auto uses 0.02"
+    ),
 }
 _WHEN_EMPTY = {"units": "counts", "magnitude": "unknown"}
 _RANKS = {Rank.VR: "Highest VR", Rank.TOOLKIT: "As MTINV does"}

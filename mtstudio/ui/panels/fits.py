@@ -31,7 +31,8 @@ _ORDERS: dict[str, Callable[[StationFit], float]] = {
     "azimuth": lambda fit: fit.azimuth_deg,
     "fit": lambda fit: math.inf if fit.variance_reduction is None else -fit.variance_reduction,
 }
-_STEP_S, _LARGE_STEP_S = 0.1, 1.0
+_STEP_S = 0.1
+_LARGE_STEP_S = 1.0
 
 
 @dataclass(eq=False)
@@ -73,7 +74,7 @@ class FitsView(QAbstractScrollArea):
         self.viewport().update()
 
     def _update_ticks(self) -> None:
-        """They answer a click at once; the traces follow with the result."""
+        """Repaint the check boxes, so a click shows at once. The traces follow with the result."""
         self.viewport().update(0, 0, int(self.row_layout(0).cell(0).left()) - 4, self.height())
 
     @property
@@ -91,7 +92,10 @@ class FitsView(QAbstractScrollArea):
         return RowLayout(QRectF(0, top, self.viewport().width(), self._row_height), self.font())
 
     def peak_for(self, fit: StationFit) -> float:
-        """A common scale is that of the stations in use, with the same unit."""
+        """The amplitude that fills this station's row.
+
+        On a common scale it is the largest among the stations in use that have the same unit.
+        """
         unit = plot_unit(fit.prepared.settings)
         peers = [f for f in self.fits if f.used and plot_unit(f.prepared.settings) == unit]
         return max(map(peak_of, peers)) if self.common_scale and peers else peak_of(fit)
@@ -133,9 +137,13 @@ class FitsView(QAbstractScrollArea):
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             fit, _, component = self._hit(QPointF(event.pos())) or (None, None, None)
-            tip = "Click to select; double-click for the whole record."
-            text = "" if fit is None else tip if component is None else trace_tip(fit, component)
-            QToolTip.showText(event.globalPos(), text and plain_tip(text), self)
+            if fit is None:
+                tip = ""
+            elif component is None:
+                tip = plain_tip("Click to select; double-click for the whole record.")
+            else:
+                tip = plain_tip(trace_tip(fit, component))
+            QToolTip.showText(event.globalPos(), tip, self)
             return True
         return super().viewportEvent(event)
 
@@ -160,7 +168,8 @@ class FitsView(QAbstractScrollArea):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if press := self._press:
             moved = event.position().x() - press.x
-            press.dragging |= abs(moved) > 3
+            if abs(moved) > 3:
+                press.dragging = True
             if press.dragging:
                 self.viewport().setCursor(Qt.CursorShape.SizeHorCursor)
                 shift_s = round(press.shift_s + moved * press.seconds_per_pixel, 2)
@@ -174,8 +183,8 @@ class FitsView(QAbstractScrollArea):
         self.refresh()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        hit = self._hit(event.position())
-        if hit and hit[2] is None and event.position().x() > hit[1].check.right() + 3:
+        _, layout, component = self._hit(event.position()) or (None, None, None)
+        if layout and component is None and event.position().x() > layout.check.right() + 3:
             self.record_asked.emit()
         else:
             self.mousePressEvent(event)
@@ -212,25 +221,23 @@ class FitsView(QAbstractScrollArea):
                 elif position % 2 == 0:
                     painter.fillRect(layout.box, QColor(colours.stripe))
                 choice = session.choice_of(fit) or fit.prepared.settings
-                if not self.common_scale or plot_unit(choice)[1] not in shared:
-                    shared[plot_unit(choice)[1]] = self.peak_for(fit)
+                _, unit = plot_unit(choice)
+                if not self.common_scale or unit not in shared:
+                    shared[unit] = self.peak_for(fit)
                 painter.setClipRect(layout.box.intersected(QRectF(event.rect())))
-                draw_row(
-                    painter, layout, fit, choice.used, shared[plot_unit(choice)[1]], session.stale
-                )
+                draw_row(painter, layout, fit, choice.used, shared[unit], session.stale)
                 painter.setClipping(False)
             painter.fillRect(QRect(0, 0, self.width(), self._top), QColor(colours.paper))
+            if not self.fits:
+                return
             painter.setFont(scaled_font(self.font(), 1, bold=True))
             painter.setPen(pen(colours.text))
-            for component, heading in enumerate(_HEADINGS if self.fits else ()):
+            for component, heading in enumerate(_HEADINGS):
                 cell = self.row_layout(0).cell(component)
                 painter.drawText(QRectF(cell.left(), 0, cell.width(), self._top), CENTRE, heading)
             painter.setFont(scaled_font(self.font(), 0.8))
             left = 5.0
-            for text, colour in (
-                ("— data", colours.data),
-                ("— synthetic", colours.synthetic),
-            ) * bool(self.fits):
+            for text, colour in (("— data", colours.data), ("— synthetic", colours.synthetic)):
                 painter.setPen(pen(colour))
                 painter.drawText(QRectF(left, 0, 200, self._top), LEFT, text)
                 left += painter.fontMetrics().horizontalAdvance(text) + 6

@@ -1,5 +1,7 @@
 """Trying a mechanism by hand."""
 
+from typing import NamedTuple
+
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QLabel, QWidget
 
@@ -7,19 +9,54 @@ from mtstudio.engine.source.decomposition import compose, decompose
 from mtstudio.engine.source.tensor import Plane, Tensor, angle_between_deg
 from mtstudio.ui.session import Session
 
-# Label, range, step, decimals and tooltip.
+
+class _Control(NamedTuple):
+    label: str
+    least: float
+    most: float
+    step: float
+    decimals: int
+    tip: str
+
+
 _CONTROLS = (
-    ("Strike°", (0, 360), 5, 0, "Clockwise from north, with the fault dipping to the right"),
-    ("Dip°", (0, 90), 5, 0, "From the horizontal"),
-    ("Rake°", (-180, 180), 5, 0, "90 is a thrust, -90 a normal fault"),
-    ("Mw", (-3, 10), 0.05, 2, "Moment magnitude"),
-    ("k", (-1, 1), 0.05, 2, "The isotropic share: 1 is an explosion, -1 an implosion"),
-    ("epsilon", (-0.5, 0.5), 0.05, 2, "0 is a double couple, 0.5 or -0.5 a CLVD"),
+    _Control(
+        "Strike°",
+        least=0,
+        most=360,
+        step=5,
+        decimals=0,
+        tip="Clockwise from north, with the fault dipping to the right",
+    ),
+    _Control("Dip°", least=0, most=90, step=5, decimals=0, tip="From the horizontal"),
+    _Control(
+        "Rake°", least=-180, most=180, step=5, decimals=0, tip="90 is a thrust, -90 a normal fault"
+    ),
+    _Control("Mw", least=-3, most=10, step=0.05, decimals=2, tip="Moment magnitude"),
+    _Control(
+        "k",
+        least=-1,
+        most=1,
+        step=0.05,
+        decimals=2,
+        tip="The isotropic share: 1 is an explosion, -1 an implosion",
+    ),
+    _Control(
+        "epsilon",
+        least=-0.5,
+        most=0.5,
+        step=0.05,
+        decimals=2,
+        tip="0 is a double couple, 0.5 or -0.5 a CLVD",
+    ),
 )
 
 
 def toggle_forward(session: Session) -> None:
-    """Starts from the par file's mechanism, or else from the solution on show."""
+    """Switch forward mode on or off.
+
+    It starts from the par file's mechanism, or else from the solution on show.
+    """
     settings, result = session.settings, session.result
     if settings is None:
         return
@@ -44,17 +81,22 @@ class ForwardControls(QWidget):
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 2)
         layout.setVerticalSpacing(0)
-        for i, (label, (least, most), step, decimals, tip) in enumerate(_CONTROLS):
-            box = QDoubleSpinBox(decimals=decimals, minimum=least, maximum=most, singleStep=step)
-            box.setToolTip(tip)
-            box.setWrapping(label in ("Strike°", "Rake°"))
+        for i, control in enumerate(_CONTROLS):
+            box = QDoubleSpinBox(
+                decimals=control.decimals,
+                minimum=control.least,
+                maximum=control.most,
+                singleStep=control.step,
+            )
+            box.setToolTip(control.tip)
+            box.setWrapping(control.label in ("Strike°", "Rake°"))
             box.setKeyboardTracking(False)
             box.valueChanged.connect(
                 lambda _, i=i: session.set(
                     "Try a mechanism", ("forward", i), trial_tensor=self._tensor()
                 )
             )
-            layout.addWidget(QLabel(label), 2 * (i // 3), i % 3)
+            layout.addWidget(QLabel(control.label), 2 * (i // 3), i % 3)
             layout.addWidget(box, 2 * (i // 3) + 1, i % 3)
             self.boxes.append(box)
         self.hide()

@@ -19,7 +19,8 @@ from mtstudio.ui.widgets import Follower, plain_label, row
 
 _SHOWN_MOMENT_DYNE_CM = 1e22
 _PLAIN_BAND = Band(0.02, 0.1)
-_SMOOTH_SAMPLES, _LOBES = 1500, 12
+_SMOOTH_SAMPLES = 1500
+_LOBES = 12  # on each side of the Lanczos kernel
 
 Traces = tuple[np.ndarray, np.ndarray]
 """Times, and microns [term, time]."""
@@ -75,7 +76,7 @@ class GreensPanel(QWidget):
         Follower(self, self._refresh, session.solved)
 
     def add_libraries(self, libraries: tuple[tuple[Path, GreensLibrary], ...]) -> None:
-        """A second one is laid over the first at once."""
+        """Add libraries from files and show them. A second one is at once laid over the first."""
         names = [f"{path.name} in {path.resolve().parent.name}" for path, _ in libraries]
         earlier = [self.first.currentText()] if self.first.currentText() in self._opened else []
         self._opened |= {name: library for name, (_, library) in zip(names, libraries, strict=True)}
@@ -156,11 +157,11 @@ def _describe(library: GreensLibrary, depth_km: float) -> str:
     if index is None:
         return f"{text}; it has no depth of {depth_km:g} km"
     arrival_s = library.p_arrivals[index].time_s
-    return (
-        text
-        + f", up to {library.fmax_hz:.2g} Hz" * bool(library.fmax_hz)
-        + f", P at {arrival_s:.1f} s" * bool(arrival_s)
-    )
+    if library.fmax_hz:
+        text += f", up to {library.fmax_hz:.2g} Hz"
+    if arrival_s:
+        text += f", P at {arrival_s:.1f} s"
+    return text
 
 
 def _traces(library: GreensLibrary, depth_km: float, band: Band | None) -> Traces | None:

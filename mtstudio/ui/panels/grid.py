@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
@@ -30,11 +31,17 @@ from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE, LEFT, RIGHT, Follower, action_button, row
 from mtstudio.workspace.result import Result
 
+
+class _Steps(NamedTuple):
+    depths: int
+    shifts: int
+
+
 _ARROWS = {
-    Qt.Key.Key_Left: (-1, 0),
-    Qt.Key.Key_Right: (1, 0),
-    Qt.Key.Key_Up: (0, 1),
-    Qt.Key.Key_Down: (0, -1),
+    Qt.Key.Key_Left: _Steps(depths=-1, shifts=0),
+    Qt.Key.Key_Right: _Steps(depths=1, shifts=0),
+    Qt.Key.Key_Up: _Steps(depths=0, shifts=1),
+    Qt.Key.Key_Down: _Steps(depths=0, shifts=-1),
 }
 
 
@@ -75,12 +82,14 @@ class GridView(QWidget):
         if settings is not None and hit is not None:
             grid, cell = hit
             wanted = grid.depths_km[cell[0]], grid.shifts_s[cell[1]]
-            again = wanted == (settings.fixed_depth_km, settings.fixed_shift_s)
-            commands.pin(self._session, *((None, None) if again else wanted))
+            if wanted == (settings.fixed_depth_km, settings.fixed_shift_s):
+                commands.pin(self._session, None, None)  # a second click unpins the cell
+            else:
+                commands.pin(self._session, *wanted)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if steps := _ARROWS.get(Qt.Key(event.key())):
-            commands.step_cell(self._session, *steps)
+            commands.step_cell(self._session, steps.depths, steps.shifts)
         else:
             super().keyPressEvent(event)
 
@@ -158,11 +167,8 @@ class GridView(QWidget):
             painter.setPen(pen(colours.text))
             painter.drawText(QRectF(left + line + 2, 3, 200, line), LEFT, name)
             left += 2 * line + painter.fontMetrics().horizontalAdvance(name)
-        for fraction, value in (
-            (0, f"VR {'≤ ' * bool(np.nanmin(fit) < low)}{low:.0f} %"),
-            (0.5, ""),
-            (1, f"{high:.0f} %"),
-        ):
+        lowest = f"VR ≤ {low:.0f} %" if np.nanmin(fit) < low else f"VR {low:.0f} %"
+        for fraction, value in ((0, lowest), (0.5, ""), (1, f"{high:.0f} %")):
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(fit_colour(fraction))
             radius = (line / 2 - 1) * (0.4 + 0.6 * fraction)
@@ -173,7 +179,7 @@ class GridView(QWidget):
 
 
 def _draw_mark(painter: QPainter, name: str, box: QRectF, radius: float) -> None:
-    """A square, a ring and a diamond, so that they tell apart without colour."""
+    """Mark a cell with a square, a ring or a diamond, which can be told apart without colour."""
     colours, centre = theme(), box.center()
     painter.setBrush(Qt.BrushStyle.NoBrush)
     if name == "reported":

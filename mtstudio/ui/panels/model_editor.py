@@ -26,7 +26,7 @@ from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES, builtin_model
 from mtstudio.io.files import write_file
 from mtstudio.io.model_file import model_text
-from mtstudio.io.text import number, number_text
+from mtstudio.io.text import counted, number, number_text
 from mtstudio.ui import commands
 from mtstudio.ui.plots.axes import dress, new_canvas, new_plot
 from mtstudio.ui.session import Session
@@ -116,7 +116,8 @@ class ModelEditor(QWidget):
 
     def _model(self) -> VelocityModel | None:
         name, settings = self.names.currentData() or "", self._session.settings
-        return (settings and settings.model(name)) or builtin_model(name)
+        own = settings.model(name) if settings else None
+        return own or builtin_model(name)
 
     def _give(self, indices: Collection[int]) -> None:
         if model := self._model():
@@ -224,7 +225,8 @@ class ModelEditor(QWidget):
                 [*filter(settings.model, in_use), *(m.name for m in settings.models), *NAMES]
             ):
                 count = in_use.count(name)
-                self.names.addItem(f"{name} ({count or 'no'} station{'s' * (count != 1)})", name)
+                users = counted(count, "station") if count else "no stations"
+                self.names.addItem(f"{name} ({users})", name)
             self.names.setCurrentIndex(max(self.names.findData(chosen), 0))
         self.for_selected.setEnabled(bool(self._session.selection))
         model = self._model()

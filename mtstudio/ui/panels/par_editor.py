@@ -1,6 +1,7 @@
 """The par file as text, in step with everything else."""
 
 import re
+from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import (
@@ -24,19 +25,27 @@ from mtstudio.ui.widgets import Follower, is_undo_or_redo, plain_label, row
 _PAUSE_MS = 450  # of typing, after which the text takes effect
 
 
+class _Rule(NamedTuple):
+    pattern: str
+    colour: str
+    bold: bool
+
+
 class _Highlighter(QSyntaxHighlighter):
     def highlightBlock(self, text: str) -> None:
         colours = theme()
-        rules = [(r"^\s*(?i:CM)\b", colours.accent, True)]
-        if not re.match(rules[0][0], text):
+        comment_tag = _Rule(r"^\s*(?i:CM)\b", colours.accent, bold=True)
+        if re.match(comment_tag.pattern, text):
+            rules = [comment_tag]
+        else:
             rules = [
-                (r"^\s*\S+\s+\S+", colours.text, True),
-                (r"(?<=\s)[yY](?=\s)", colours.good, True),
-                (r"(?<=\s)[nN](?=\s)", colours.predicted, True),
-                (r"^\s*(?i:OT|EV|MT)\s.*", colours.text, False),
-                (r"^\s*(?i:OT|EV|MT)\b", colours.accent, True),
-                (r"#.*", colours.muted, False),
-                (OPTIONS_COMMENT.pattern, colours.good, False),
+                _Rule(r"^\s*\S+\s+\S+", colours.text, bold=True),
+                _Rule(r"(?<=\s)[yY](?=\s)", colours.good, bold=True),
+                _Rule(r"(?<=\s)[nN](?=\s)", colours.predicted, bold=True),
+                _Rule(r"^\s*(?i:OT|EV|MT)\s.*", colours.text, bold=False),
+                _Rule(r"^\s*(?i:OT|EV|MT)\b", colours.accent, bold=True),
+                _Rule(r"#.*", colours.muted, bold=False),
+                _Rule(OPTIONS_COMMENT.pattern, colours.good, bold=False),
             ]
         for pattern, colour, bold in rules:
             look = QTextCharFormat()
@@ -48,7 +57,7 @@ class _Highlighter(QSyntaxHighlighter):
 
 class _Text(QPlainTextEdit):
     def event(self, event: QEvent) -> bool:
-        # There is one history, the window's.
+        # Undo and redo are left to the window, whose history is the only one.
         if event.type() == QEvent.Type.ShortcutOverride and is_undo_or_redo(event):
             return False
         return super().event(event)

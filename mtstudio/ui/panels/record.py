@@ -96,8 +96,9 @@ class RecordPanel(QWidget):
             detail.filtered.zrt.between(*detail.filtered.intact_s),
         )
         channels = sorted(station.recording.channels, key=lambda c: -abs(c.orientation.dip_deg))
+        to_unit, unit = plot_unit(station.settings)
         for c, plot in enumerate(self.traces):
-            name = f"{COMPONENTS[c]} ({plot_unit(station.settings)[1]})"
+            name = f"{COMPONENTS[c]} ({unit})"
             if raw:
                 name = f"{channels[c].code} (counts)" if c < len(channels) else ""
                 for piece in channels[c].pieces if c < len(channels) else ():
@@ -110,25 +111,22 @@ class RecordPanel(QWidget):
                         downsampleMethod="peak",
                     )
             else:
-                scale = plot_unit(station.settings)[0] * gains_of(station.settings)[c]
+                scale = to_unit * gains_of(station.settings)[c]
                 plot.plot(motion.times_s, scale * motion.samples[c], pen=pen(colours.data))
                 line = pen(
                     colours.synthetic if fit.components_used[c] else colours.predicted,
                     dashed=not fit.components_used[c],
                 )
-                plot.plot(
-                    fit.times_s + lag_s,
-                    plot_unit(station.settings)[0] * fit.synthetics[c],
-                    pen=line,
-                )
+                plot.plot(fit.times_s + lag_s, to_unit * fit.synthetics[c], pen=line)
             _shade(plot, (fit.times_s[0] + lag_s, fit.times_s[-1] + lag_s), colours.accent)
             _shade(plot, station.motion.noise_s, colours.warning)
             dress(plot, "Time after the catalogue origin (s)" if c == 2 else None, name)
 
     def _draw_spectra(self, fit: StationFit, detail: RecordDetail) -> None:
         colours, choice = theme(), fit.prepared.settings
+        to_unit, unit = plot_unit(choice)
         for c, plot in enumerate(self.spectra):
-            scale = plot_unit(choice)[0] * abs(gains_of(choice)[c])
+            scale = to_unit * abs(gains_of(choice)[c])
             lines = (
                 (detail.signal, pen(colours.accent, 1.5)),
                 (detail.noise, pen(colours.warning, 1.5, dashed=True)),
@@ -140,7 +138,7 @@ class RecordPanel(QWidget):
             dress(
                 plot,
                 "Frequency (Hz)" if c == 2 else None,
-                f"{COMPONENTS[c]} ({plot_unit(choice)[1]}/√Hz)",
+                f"{COMPONENTS[c]} ({unit}/√Hz)",
             )
             corners = (choice.band.low_hz, choice.band.high_hz, detail.frequencies_hz[-1])
             plot.getAxis("bottom").setTicks([[(np.log10(f), f"{f:.2g}") for f in corners], []])

@@ -185,7 +185,10 @@ class StationMap(MapView):
         self._draw_stations(painter, box, points, taken)
 
     def _draw_backdrop(self, painter: QPainter, box: QRectF, to_pixels: QTransform) -> list[QRectF]:
-        """Kept as a picture, since most repaints change only the stations."""
+        """Draw the map's background, and return where it has text.
+
+        It is kept as a picture, since most repaints change only the stations.
+        """
         ratio = self.devicePixelRatioF()
         key = (self.shapes, box, to_pixels, theme(), ratio)
         if self._backdrop is None or self._backdrop[0] != key:
@@ -229,18 +232,18 @@ class StationMap(MapView):
                 painter.setPen(pen(colours.accent, 2 if index in selection else 1))
                 painter.setBrush(QColor(colours.selection))
                 painter.drawEllipse(at, 10, 10)
-            used = fit is not None and fit.used
-            painter.setPen(
-                pen(colours.text if used else colours.predicted if fit else colours.muted, 1.2)
-            )
-            painter.setBrush(
-                fit_colour((fit.variance_reduction or 0) / 100)
-                if fit and used
-                else QColor(colours.paper)
-            )
+            if fit is None:
+                edge, face = colours.muted, QColor(colours.paper)
+            elif fit.used:
+                edge, face = colours.text, fit_colour((fit.variance_reduction or 0) / 100)
+            else:
+                edge, face = colours.predicted, QColor(colours.paper)
+            painter.setPen(pen(edge, 1.2))
+            painter.setBrush(face)
             painter.drawPolygon(triangle(at, 6 if fit else 4.5))
             taken.append(QRectF(-6, -7, 12, 12).translated(at))
         painter.setPen(pen(colours.text))
+        # The selected stations and the one under the pointer have first choice of a place.
         for index in sorted(self.rows, key=lambda i: i not in selection and i != self._hovered):
             text = self.rows[index].choice.station.station
             label = text_box(painter, text, points[index])

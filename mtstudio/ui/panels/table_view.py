@@ -28,8 +28,8 @@ def _html(table: Table) -> str:
         parts = (f"<td align={side}>{text}</td>" for side, text in zip(sides, kept, strict=False))
         return f"<tr style='{style}'>{''.join(parts)}</tr>"
 
-    stripes = "", f"background: {theme().stripe}"
-    rows = "".join(line(row, stripes[i % 2]) for i, row in enumerate(table.rows))
+    stripe = f"background: {theme().stripe}"
+    rows = "".join(line(row, stripe if i % 2 == 1 else "") for i, row in enumerate(table.rows))
     head = line(table.headings, f"color: {theme().muted}") if table.headings else ""
     return (
         f"<p style='margin: 8px 0 0 0'><b>{escape(table.title)}</b></p>"

@@ -39,14 +39,15 @@ from mtstudio.ui.widgets import Follower, button, plain_label, row, scrolling
 from mtstudio.workspace.appraisals import centroid_of, resolution_of
 from mtstudio.workspace.result import Result
 
-# The isotropic share of each.
+# The kinds of source that the resolution test offers, with the isotropic share of each.
 _KINDS = {"Double couple": 0.0, "Explosion": 1.0, "Half explosive": 0.5, "Half implosive": -0.5}
 
 
 def _number_box(
     least: float, most: float, step: float, value: float, unit: str = ""
 ) -> QDoubleSpinBox:
-    box = QDoubleSpinBox(decimals=1 + (step < 0.1), minimum=least, maximum=most, singleStep=step)
+    decimals = 2 if step < 0.1 else 1
+    box = QDoubleSpinBox(decimals=decimals, minimum=least, maximum=most, singleStep=step)
     box.setValue(value)
     box.setSuffix(f" {unit}".rstrip())
     box.setKeyboardTracking(False)
@@ -101,8 +102,12 @@ class _Page(QWidget):
     def _show_status(self) -> None:
         busy, ready = self._appraiser.workers[self.part].busy, self._body.isEnabled()
         failure = self._appraiser.failures.get(self.part)
-        said = f"Not done: {failure}" if failure else "" if ready else self.idle
-        self.message.setText("Working…" if busy else said)
+        if busy:
+            self.message.setText("Working…")
+        elif failure:
+            self.message.setText(f"Not done: {failure}")
+        else:
+            self.message.setText("" if ready else self.idle)
         self._bar.setValue(0)
         self._bar.setVisible(busy)
         self._cancel.setVisible(busy and bool(self.idle))
@@ -142,7 +147,7 @@ class SourcesPage(_Page):
     def __init__(self, session: Session, appraiser: Appraiser) -> None:
         super().__init__(session, appraiser)
         self.balls, self.split = BallRow(), QCheckBox("T apart from Z and R")
-        self.limit = _number_box(-0.5, LONGEST_SHIFT_S, 0.5, -0.5, "s")
+        self.limit = _number_box(least=-0.5, most=LONGEST_SHIFT_S, step=0.5, value=-0.5, unit="s")
         self.limit.setSpecialValueText("¼ period")
         self.source = QComboBox()
         self.adopt = button("Adopt", "Take this source, with its stations' shifts", self._adopt)
@@ -207,14 +212,17 @@ class ResolutionPage(_Page):
         self.kind.addItems(["The solution", *_KINDS])
         self.kind.setToolTip("For any other tensor, try it by hand (F) and choose the solution")
         self.plane = [
-            _number_box(least, most, 5, value, "°")
-            for least, most, value in ((0, 360, 0), (0, 90, 90), (-180, 180, 0))
+            _number_box(least=0, most=360, step=5, value=0, unit="°"),  # strike
+            _number_box(least=0, most=90, step=5, value=90, unit="°"),  # dip
+            _number_box(least=-180, most=180, step=5, value=0, unit="°"),  # rake
         ]
         for box, name in zip(self.plane, Plane._fields, strict=True):
             box.setToolTip(name.title())
             box.setDecimals(0)
-        self.mw, self.true_depth = _number_box(-3, 10, 0.1, 4), _number_box(0, 1000, 1, 0, "km")
-        self.noise, self.seed = _number_box(-0.05, 1, 0.05, 0.5), QSpinBox(maximum=9999)
+        self.mw = _number_box(least=-3, most=10, step=0.1, value=4)
+        self.true_depth = _number_box(least=0, most=1000, step=1, value=0, unit="km")
+        self.noise = _number_box(least=-0.05, most=1, step=0.05, value=0.5)
+        self.seed = QSpinBox(maximum=9999)
         self.true_depth.setSpecialValueText("as found")
         self.noise.setSpecialValueText("none")
         self.noise.setToolTip("0 is Peterson's low noise model, and 1 his high one")
@@ -277,7 +285,7 @@ class CentroidPage(_Page):
     def __init__(self, session: Session, appraiser: Appraiser) -> None:
         super().__init__(session, appraiser)
         self.map, self.ball = CentroidMap(), BallRow()
-        self.radius = _number_box(1, 200, 5, RADIUS_KM, "km")
+        self.radius = _number_box(least=1, most=200, step=5, value=RADIUS_KM, unit="km")
         self.run = button("Search", "Try 13 by 13 epicentres", self._run)
         self.adopt = button("Adopt", "Move the event's epicentre there", self._adopt)
         self._controls.addLayout(row("Within", self.radius, self.run, None, self.adopt))

@@ -50,4 +50,4 @@ class VerdictView(QWidget):
     def _show(self, headline: str, reason: str, tip: str) -> None:
         self.headline.setText(headline)
         self.reason.setText(reason)
-        self.setToolTip(tip and plain_tip(tip))
+        self.setToolTip(plain_tip(tip) if tip else "")

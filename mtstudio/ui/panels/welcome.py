@@ -13,7 +13,7 @@ from mtstudio.ui.widgets import CENTRE, plain_tip, row
 
 
 def short_name(path: Path) -> str:
-    """For a button or a menu, where & is special."""
+    """The last two parts of a path, for a button or a menu, where an & must be doubled."""
     return str(Path(*path.parts[-2:])).replace("&", "&&")
 
 

@@ -42,7 +42,7 @@ def _image(rgba: np.ndarray) -> QImage:
 
 @lru_cache(maxsize=64)
 def beachball_image(tensor: Tensor, pixels: int, compression: str, dilatation: str) -> QImage:
-    """Lower hemisphere, equal area, north up."""
+    """A beachball as an image: lower hemisphere, equal area, north up."""
     east, north = pixel_centres(pixels)
     cover = _cover(p_radiation(tensor, east, north))[..., None]
     rgba = np.empty((pixels, pixels, 4), np.uint8)
@@ -54,7 +54,7 @@ def beachball_image(tensor: Tensor, pixels: int, compression: str, dilatation: s
 def beachball_sheet(
     tensors: np.ndarray, diameters: np.ndarray, merits: np.ndarray, pixels: int
 ) -> QImage:
-    """Many small ones at once, each in a square of its own down one column, coloured by merit."""
+    """Draw many small beachballs, coloured by merit, in squares down one column of an image."""
     disc = pixel_centres(pixels)
     rgba = np.zeros((len(tensors), pixels, pixels, 4), np.uint8)
     paper, steps = _rgb(theme().grid_dilatation), np.rint(merits * _STEPS)
@@ -101,7 +101,7 @@ def triangle(centre: QPointF, size: float) -> QPolygonF:
 
 
 class Beachball(QWidget):
-    """With its principal axes, and the stations where their first P waves leave the source."""
+    """A beachball with its principal axes, and a mark where each station's first P wave leaves."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -12,7 +12,7 @@ from mtstudio.workspace.result import Result
 
 
 class FitCurves(QWidget):
-    """Painted directly: it is redrawn at every step of a drag."""
+    """The curves of VR and %DC. They are painted directly, as a drag redraws them at every step."""
 
     picked = Signal(float)
 

@@ -72,7 +72,10 @@ def draw_background(
     shapes: MapShapes | None,
     rings: bool = True,
 ) -> list[QRectF]:
-    """Returns where it wrote text, for other labels to keep clear of."""
+    """Draw the ground, degrees, rings and scale bar.
+
+    Returns the boxes in which it wrote text, for other labels to keep clear of.
+    """
     colours = theme()
     painter.fillRect(box, QColor(colours.paper))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -133,7 +136,7 @@ def _draw_degrees(
         for value, line in lines.items():
             text, points = degrees_text(value, *letters), line * scale + offset
             size = text_box(painter, text, QPointF())
-            edge = (size.height() if axis else size.width()) / 2 + 1
+            edge = (size.height() if axis == 1 else size.width()) / 2 + 1
             if (at := crossing(points, axis, edge)) is not None:
                 label_if_clear(painter, text, size.translated(at[0], at[1]), box, taken)
 

@@ -93,10 +93,12 @@ class SmallFits(_Picture):
         self.update()
 
     def draw(self, painter: QPainter, box: QRectF) -> None:
+        if not self.fits:
+            return
         painter.setFont(scaled_font(self.font(), 0.8))
         left = painter.fontMetrics().horizontalAdvance("XX.STATN.00") + 6
-        width, height = (box.width() - left) / 3, (box.height() - 16) / max(len(self.fits), 1)
-        for c, letter in enumerate("ZRT" * bool(self.fits)):
+        width, height = (box.width() - left) / 3, (box.height() - 16) / len(self.fits)
+        for c, letter in enumerate("ZRT"):
             painter.drawText(QRectF(left + c * width, 0, width, 16), CENTRE, letter)
         for number, fit in enumerate(self.fits):
             top, peak = 16 + number * height, np.abs([fit.data, fit.synthetics]).max()

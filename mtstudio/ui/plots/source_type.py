@@ -1,5 +1,7 @@
 """The lune and the Hudson plot, with a map of fit or a cloud of solutions."""
 
+from typing import NamedTuple
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPolygonF
@@ -9,7 +11,18 @@ from mtstudio.report.source_plots import REFERENCES, Diagram, contour_shade
 from mtstudio.ui.theme import LIGHT, fit_colour, pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE
 
-_SIDES = {"above": (0, -1), "below": (0, 1), "left": (-1, 0), "right": (1, 0)}
+
+class _Direction(NamedTuple):
+    right: int
+    down: int
+
+
+_SIDES = {
+    "above": _Direction(right=0, down=-1),
+    "below": _Direction(right=0, down=1),
+    "left": _Direction(right=-1, down=0),
+    "right": _Direction(right=1, down=0),
+}
 _LABEL_ROOM = 42
 
 
@@ -78,11 +91,9 @@ class SourceTypePlot(QWidget):
         painter.setFont(scaled_font(self.font(), 0.8))
         painter.setBrush(QColor(theme().paper))
         painter.setPen(pen(theme().text))
-        for name, (eigenvalues, side) in REFERENCES.items():
-            at, (right, down) = (
-                QPointF(*self.pixels(self._diagram.place(eigenvalues))),
-                _SIDES[side],
-            )
+        for name, reference in REFERENCES.items():
+            at = QPointF(*self.pixels(self._diagram.place(reference.eigenvalues)))
+            right, down = _SIDES[reference.label_side]
             box = QRectF(painter.fontMetrics().boundingRect(name)).adjusted(-1, 0, 2, 0)
             box.moveCenter(
                 at + QPointF(right * (box.width() / 2 + 4), down * (box.height() / 2 + 3))

@@ -18,7 +18,10 @@ def draw_trace(
     stride: int,
     dashed: bool = False,
 ) -> None:
-    """`peak` reaches the top of the box. A smooth trace needs only every `stride`-th sample."""
+    """Draw a trace across the box, scaled so that `peak` reaches its top.
+
+    Only every `stride`-th sample is drawn, which is enough for a smooth trace.
+    """
     last = len(values) - 1
     picked = np.minimum(np.arange(0, last + stride, stride), last)
     polygon = create_qpolygonf(len(picked))
@@ -31,7 +34,8 @@ def draw_trace(
     if dashed:
         line.setDashPattern([5 * ratio, 3 * ratio])
     painter.setPen(line)
-    for _ in range(round(ratio) + (not dashed)):
+    strokes = round(ratio) if dashed else round(ratio) + 1
+    for _ in range(strokes):
         painter.drawPolyline(polygon)
         points[:, 1] += 0.5 / ratio**0.5
 
