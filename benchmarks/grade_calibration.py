@@ -60,7 +60,8 @@ def main() -> None:
                     continue
                 faults, figures = check["faults"](event, result)
                 solved[result["grade"]] += 1
-                right[result["grade"]] += not faults
+                if not faults:
+                    right[result["grade"]] += 1
                 if faults and result["grade"] in "AB":
                     print(f"{name} {' '.join(sorted(network))}: {figures}, {result['grade']}")
     for grade in sorted(solved):

@@ -22,7 +22,7 @@ RUNS = 3
 
 
 def side_by_side(title: str, lines: dict[str, list[object]]) -> float:
-    """The first is PyGRT, whose median time is returned."""
+    """Time the command lines in turn. The first must be PyGRT's, whose median is returned."""
     rounds = [[whole_process(line) for line in lines.values()] for _ in range(RUNS)]
     medians = np.median(rounds, axis=0)
     print(f"{title}: whole processes, median of {RUNS}, {os.cpu_count()} cores")

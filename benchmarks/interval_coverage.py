@@ -5,6 +5,7 @@ import tempfile
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,11 +19,16 @@ from mtstudio.engine.source.tensor import Plane, angle_between_deg
 from mtstudio.workspace.appraisals import resolution_of
 from mtstudio.workspace.demo import write_demo
 
-# Stations left out, and how much faster or slower each true layer may be.
+
+class Case(NamedTuple):
+    stations_off: list[str]
+    velocity_spread: float  # how much faster or slower each true layer may be, as a fraction
+
+
 CASES = {
-    "8 stations": ([], 0.0),
-    "5 stations": (["SYN6", "SYN7", "SYN8"], 0.0),
-    "8 stations, velocities 2 % off": ([], 0.02),
+    "8 stations": Case(stations_off=[], velocity_spread=0.0),
+    "5 stations": Case(stations_off=["SYN6", "SYN7", "SYN8"], velocity_spread=0.0),
+    "8 stations, velocities 2 % off": Case(stations_off=[], velocity_spread=0.02),
 }
 
 
@@ -36,8 +42,11 @@ def perturbed(model: VelocityModel, spread: float, random: np.random.Generator) 
 
 
 def one_trial(event: mtstudio.Result, spread: float, seed: int) -> dict[str, float]:
-    """Odd seeds have a pure double couple, for which any significant term is a false alarm."""
-    random, pure = np.random.default_rng(seed), seed % 2
+    """Invert synthetics of a random source, and say which intervals hold the truth.
+
+    Odd seeds have a pure double couple, for which any significant term is a false alarm.
+    """
+    random, pure = np.random.default_rng(seed), seed % 2 == 1
     dip = np.degrees(np.arccos(random.uniform()))
     plane = Plane(random.uniform(0, 360), dip, random.uniform(-180, 180))
     shares = (0, 0) if pure else (random.uniform(-0.5, 0.5), random.uniform(-0.2, 0.2))
@@ -68,11 +77,11 @@ def main() -> None:
     trials = parser.parse_args().trials
     with tempfile.TemporaryDirectory() as folder:
         par = write_demo(Path(folder))
-        for name, (off, spread) in CASES.items():
-            event = mtstudio.invert(par, source="full", off=off)
+        for name, case in CASES.items():
+            event = mtstudio.invert(par, source="full", off=case.stations_off)
             outcomes = defaultdict(list)
             for seed in range(trials):
-                for key, value in one_trial(event, spread, 1000 + seed).items():
+                for key, value in one_trial(event, case.velocity_spread, 1000 + seed).items():
                     outcomes[key].append(value)
             shares = (f"{key} {100 * np.mean(values):.0f}" for key, values in outcomes.items())
             print(f"{name}, in per cent: {', '.join(shares)}", flush=True)

@@ -20,7 +20,10 @@ CALLS = 20000
 
 
 def thread_gain() -> float:
-    """On the Kyrgyzstan job, without the time series that are made from the kernel's sums."""
+    """How many times faster two threads are than one, on the Kyrgyzstan job.
+
+    The time series that are made from the kernel's sums are left out.
+    """
     receivers = [Receiver(km, km / 18, 0.12, 2048) for km in DISTANCES_KM]
 
     def seconds(threads: int) -> float:
@@ -40,15 +43,19 @@ def repeat(stage: object, arguments: tuple) -> None:
 
 
 def operations(stage: object) -> tuple[float, float, int]:
-    """From its generated code: operations per wavenumber, the share of them in vectors, calls."""
+    """Count the arithmetic in the code that numba generated for a stage.
+
+    Returns the operations per wavenumber, the share of them that is in vectors, and the number of
+    library calls.
+    """
     (code,) = stage.inspect_llvm().values()
     found = re.findall(
         r"= (?:f(?:add|sub|mul|div) fast|(?:tail )?call fast) (?:<(\d+) x )?double>? (@[\w.]+)?",
         code,
     )
     widths = [int(width or 1) for width, called in found if not called or "sqrt" in called]
-    calls = sum(bool(called) and not called.startswith("@llvm.") for _, called in found)
-    calls += sum(bool(re.match(r"@llvm\.(exp|sin|cos)", called)) for _, called in found)
+    calls = sum(1 for _, called in found if called and not called.startswith("@llvm."))
+    calls += sum(1 for _, called in found if re.match(r"@llvm\.(exp|sin|cos)", called))
     vectors = [width for width in widths if width > 1]
     return len(vectors), sum(vectors) / sum(widths), calls
 

@@ -27,7 +27,10 @@ def run_grt(arguments: str, folder: Path) -> None:
 
 
 def write_grt_model(path: Path, model: VelocityModel, reference_hz: float = 1.0) -> None:
-    """PyGRT takes velocities to hold at its highest frequency, where ours hold at 1 Hz."""
+    """Write a model for PyGRT, with its velocities converted to `reference_hz`.
+
+    PyGRT takes velocities to hold at its highest frequency, where ours hold at 1 Hz.
+    """
     drift = np.log(reference_hz) / np.pi
     rows = [
         (

@@ -12,7 +12,7 @@ from mtstudio.workspace.solver import Solver
 
 
 def many_stations(folder: Path, count: int) -> Path:
-    """From 60 to 300 km, with 50 depths and 41 shifts."""
+    """Write a demo with `count` stations from 60 to 300 km, and 50 depths and 41 shifts."""
     par = write_demo(
         folder, sites=tuple((60 + 240 * n / count, 137.5 * n, 0) for n in range(count))
     )

@@ -20,7 +20,7 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 
 
 def whole_process(line: Sequence[object]) -> tuple[float, float]:
-    """Seconds and peak megabytes, in an empty folder and with an empty cache."""
+    """Run a command in an empty folder with an empty cache; return seconds and peak megabytes."""
     with tempfile.TemporaryDirectory() as folder:
         private = {"MTSTUDIO_CACHE_DIR": folder, "MTSTUDIO_CONFIG_DIR": folder}
         words = [sys.executable, "-S", "-c", _GAUGE, *map(str, line)]

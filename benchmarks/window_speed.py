@@ -25,12 +25,18 @@ from mtstudio.ui.jobs import Worker
 from mtstudio.ui.window import MainWindow
 
 EVENT = SHARED / "cases/kyrgyzstan"
-# The program as it is, but that it leaves once the window has been painted.
+# Starts the real program, but makes it exit once the window has been painted.
 START = """
 import os
 from mtstudio.cli.main import program
 from PySide6.QtWidgets import QApplication
-QApplication.exec = lambda *_: [QApplication.processEvents() for _ in range(3)] and os._exit(0)
+
+def paint_and_exit(*_):
+    for _ in range(3):
+        QApplication.processEvents()
+    os._exit(0)
+
+QApplication.exec = paint_and_exit
 program()
 """
 
@@ -122,9 +128,8 @@ def main() -> None:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["MTSTUDIO_CACHE_DIR"] = os.environ["MTSTUDIO_CONFIG_DIR"] = scratch
-        start_s, megabytes = sorted(whole_process([sys.executable, "-c", START]) for _ in range(5))[
-            2
-        ]
+        starts = [whole_process([sys.executable, "-c", START]) for _ in range(5)]
+        start_s, megabytes = statistics.median_low(starts)
         print(f"{'start to a usable window':<46}{1000 * start_s:7.0f} ms, {megabytes:.0f} MB")
         application = start_application()
         window = MainWindow()

@@ -16,7 +16,12 @@ import numpy as np
 
 TABLE = Path(__file__).resolve().parents[1] / "resources/litho1.npz"
 # The wheel lists each layer's bottom and then its top, from the deepest layer up.
-ASTHENOSPHERE, LID, CRUST, SEDIMENTS, WATER = 0, 1, (7, 5, 3), (13, 11, 9), 15
+# These are the rows of the bottoms; the crust and the sediments have three layers, the upper first.
+ASTHENOSPHERE = 0
+LID = 1
+CRUST = (7, 5, 3)
+SEDIMENTS = (13, 11, 9)
+WATER = 15
 DEPTH, DENSITY, VP, VS = range(4)
 
 
@@ -28,7 +33,7 @@ def layer(data: np.ndarray, bottom: int) -> np.ndarray:
 
 
 def merged(layers: np.ndarray) -> np.ndarray:
-    """One layer with their thickness, vertical travel times and mass."""
+    """Merge layers into one with the same thickness, vertical travel times and mass."""
     thickness, vp, vs, density = layers.swapaxes(0, 1)
     total = thickness.sum(axis=0)
     share = thickness / np.maximum(total, 1)
