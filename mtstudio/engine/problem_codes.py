@@ -88,6 +88,8 @@ class Code(StrEnum):
     UNDERDETERMINED_DEPTH = auto()
     EDGE_OF_GRID = auto()
     SHIFTS_UNSETTLED = auto()
+    CENTROID_HELD_BY_SHIFTS = auto()
+    CENTROID_ONE_SIDED = auto()
 
     # MTINV's commands
     UNKNOWN_ARGUMENT = auto()
@@ -172,6 +174,8 @@ USUAL_REMEDIES = {
     Code.UNDERDETERMINED_DEPTH: "take that depth off the grid, or add traces",
     Code.EDGE_OF_GRID: "widen the grid",
     Code.SHIFTS_UNSETTLED: "switch off the stations that fit worst, and align again",
+    Code.CENTROID_HELD_BY_SHIFTS: "clear the station shifts, and search again",
+    Code.CENTROID_ONE_SIDED: "add stations in the gap",
     Code.UNKNOWN_ARGUMENT: "correct it, or leave it out",
     Code.ARGUMENT_REINTERPRETED: "check that this is what you meant",
     Code.FILE_EXISTS: "remove that file, if it should be replaced",

@@ -12,10 +12,13 @@ from typing import Any
 import numpy as np
 
 from mtstudio.engine.earth.geometry import Place, RayPath, StationId, ray_path
-from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.errors import InputError, require, unreadable
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, ELEMENT_TERMS, GreensLibrary
 from mtstudio.engine.greens.rays import PArrival
 from mtstudio.engine.greens.synthetics import terms_of
+from mtstudio.engine.problems import (
+    Problem,
+)
 from mtstudio.io.files import as_typed, safe_name
 from mtstudio.io.glib import LibraryFile, library_name
 from mtstudio.io.greens_traces import write_greens_trace
@@ -43,7 +46,7 @@ def write_element_set(folder: Path, library: GreensLibrary, deviatoric: bool) ->
                 write_greens_trace(path, library, depth_km, term.upper(), samples)
 
 
-def peek_element_sets(paths: Iterable[Path]) -> tuple[list[LibraryFile], list[str]]:
+def peek_element_sets(paths: Iterable[Path]) -> tuple[list[LibraryFile], list[Problem]]:
     """The sets that the files belong to, and the faults of those that cannot be read."""
     sets: dict[tuple[StationId, str, Place, Place], dict[Path, float]] = defaultdict(dict)
     faults = []
@@ -71,7 +74,7 @@ def peek_element_sets(paths: Iterable[Path]) -> tuple[list[LibraryFile], list[st
                     as_typed(sac.evdp)
                 )
         except InputError as error:
-            faults.append(str(error))
+            faults.append(unreadable(path, error))
     return [
         LibraryFile(
             next(iter(depths)),

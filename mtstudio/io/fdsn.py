@@ -10,8 +10,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mtstudio.engine.earth.geometry import KM_PER_DEGREE, Place, ray_path, wrapped_longitude
+from mtstudio.engine.earth.geometry import (
+    KM_PER_DEGREE,
+    Place,
+    StationId,
+    ray_path,
+    wrapped_longitude,
+)
 from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Origin
 from mtstudio.io.files import safe_name, write_file
@@ -46,7 +57,7 @@ def download_event(query: Query, event_id: str, path: Path, progress: Progress) 
 
 def download_recordings(
     query: Query, origin: Origin, folder: Path, progress: Progress
-) -> list[str]:
+) -> list[Problem]:
     """Fetch the records and responses of one sensor at each of the nearest stations.
 
     Returns a sentence for each station that could not be downloaded, with the cause.
@@ -106,16 +117,15 @@ def download_recordings(
         [partial(fetch, *site) for site in sites], "Downloading", progress
     ):
         if isinstance(outcome, Exception):
-            failures.append(
-                f"{'.'.join(sites[position][1:3])} was not downloaded: {_cause(outcome, query)}"
-            )
+            failure = warning(Code.NOT_DOWNLOADED, _cause(outcome, query))
+            station = StationId(*sites[position][1:3])
+            failures.append(failure.at_station(station, "was not downloaded"))
         else:
             for name, content in outcome.items():
                 write_file(folder / name, content)
-    require(
-        len(failures) < len(sites), "\n  ".join(["no station could be downloaded", *failures[:5]])
-    )
-    return sorted(failures)
+    failures.sort(key=lambda failure: failure.stations)
+    require(len(failures) < len(sites), listing("no station could be downloaded", failures))
+    return failures
 
 
 def _client(query: Query) -> Any:

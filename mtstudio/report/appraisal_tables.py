@@ -267,7 +267,7 @@ def centroid_tables(result: Result, centroid: Centroid) -> list[Table]:
                     f"latitude {place.latitude:.4f}, longitude {place.longitude:.4f} deg",
                 ),
                 ("Moved", f"{moved}, from a VR of {fit[middle, middle]:.1f} %"),
-                *(("Warning", text) for text in centroid.warnings),
+                *(("Warning", problem.text) for problem in centroid.problems),
             ],
         ),
     ]

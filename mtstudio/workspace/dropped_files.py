@@ -23,6 +23,7 @@ from mtstudio.io.glib import read_library
 from mtstudio.io.key_values import read_key_values
 from mtstudio.io.model_file import read_model
 from mtstudio.io.recognise import Kind
+from mtstudio.io.text import counted
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import load_analysis
 from mtstudio.workspace.hands_off import choose, is_solvable
@@ -251,9 +252,7 @@ def _checked(opening: Opening, progress: Progress) -> Opening:
 
 def _taken(files: Files) -> str:
     counts = Counter(kind for kind, _ in files.found if kind is not Kind.ARCHIVE)
-    taken = ", ".join(
-        f"{count} {kind} {'files' if count > 1 else 'file'}" for kind, count in counts.items()
-    )
+    taken = ", ".join(counted(count, f"{kind} file") for kind, count in counts.items())
     if not files.ignored:
         return taken or "nothing"
     ignored = _some(sorted(path.name for path in files.ignored))

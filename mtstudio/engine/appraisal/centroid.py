@@ -8,7 +8,10 @@ import numpy as np
 
 from mtstudio.engine.appraisal.refitting import best_of, row_weights
 from mtstudio.engine.earth.geometry import Place, RayPath, place_at, ray_path
-from mtstudio.engine.errors import UnderdeterminedError, require
+from mtstudio.engine.errors import (
+    UnderdeterminedError,
+    require,
+)
 from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
 from mtstudio.engine.greens.synthetics import mixed_window, processed_library, terms_of
@@ -21,6 +24,11 @@ from mtstudio.engine.inversion.normal_equations import (
 )
 from mtstudio.engine.inversion.preparation import gains_of, windowing_of
 from mtstudio.engine.inversion.result import Inversion
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    Problem,
+    warning,
+)
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Rank, Settings
 from mtstudio.engine.signal.waveform import Waveform
@@ -47,7 +55,7 @@ class Centroid:
     depth_km: float
     origin_shift_s: float
     mechanism: Mechanism
-    warnings: tuple[str, ...]
+    problems: tuple[Problem, ...]
 
 
 def search_centroid(
@@ -96,16 +104,16 @@ def search_centroid(
     best = int(np.nanargmax(fit_map))
     (depth, shift), tensor, _ = picks[best]
     north, east = divmod(best, len(offsets_km))
-    warnings = []
+    problems = []
     edges = (0, len(offsets_km) - 1)
     if north in edges or east in edges:
-        warnings.append("The centroid lies on the edge of the search")
+        problems.append(warning(Code.EDGE_OF_GRID, "The centroid lies on the edge of the search"))
     if any(any(fit.prepared.settings.component_shifts_s) for fit in fits):
-        warnings.append(
-            "Station shifts are kept, and aligned ones hold the centroid at the epicentre"
-        )
+        cause = "Station shifts are kept, and aligned ones hold the centroid at the epicentre"
+        problems.append(warning(Code.CENTROID_HELD_BY_SHIFTS, cause))
     if result.best.azimuthal_gap_deg > 180:
-        warnings.append("With a gap over 180 deg, the place trades off against the origin time")
+        cause = "With a gap over 180 deg, the place trades off against the origin time"
+        problems.append(warning(Code.CENTROID_ONE_SIDED, cause))
     return Centroid(
         offsets_km,
         fit_map.reshape(len(offsets_km), -1),
@@ -115,7 +123,7 @@ def search_centroid(
         settings.depths_km[depth],
         settings.shifts_s[shift],
         decompose(as_tensor(tensor)),
-        tuple(warnings),
+        tuple(problems),
     )
 
 

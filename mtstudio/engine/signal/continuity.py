@@ -6,6 +6,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from mtstudio.engine.errors import InputError
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import (
+    warning,
+)
 from mtstudio.engine.signal.waveform import Waveform
 
 _LONGEST_BRIDGE_S = 60.0  # the longest gap that is bridged outside the window
@@ -91,9 +95,8 @@ def covering_run(
             low_s, high_s = sorted((min(last.end_s, piece.end_s), piece.start_s))
             outside = high_s < start_s or low_s > end_s
             if piece.start_s <= last.end_s and not outside and high_s - low_s > harmless_s:
-                raise InputError(
-                    f"has two different records of {low_s:.0f} to {high_s:.0f} s, in {window}"
-                )
+                cause = f"has two different records of {low_s:.0f} to {high_s:.0f} s, in {window}"
+                raise InputError(warning(Code.OVERLAP, cause))
             gap_s = piece.start_s - last.end_s - last.dt_s
             if gap_s <= (_LONGEST_BRIDGE_S if outside else harmless_s):
                 bridged[-1] = _bridged(last, piece, offset)
@@ -104,8 +107,9 @@ def covering_run(
             return run
     first_s, last_s = min(p.start_s for p in pieces), max(p.end_s for p in pieces)
     if first_s <= start_s and end_s <= last_s:
-        raise InputError(f"has a gap in {window}")
-    raise InputError(f"runs from {first_s:.0f} to {last_s:.0f} s and does not cover {window}")
+        raise InputError(warning(Code.GAP, f"has a gap in {window}"))
+    cause = f"runs from {first_s:.0f} to {last_s:.0f} s and does not cover {window}"
+    raise InputError(warning(Code.SHORT_RECORD, cause))
 
 
 def _bridged(first: Waveform, second: Waveform, offset: int) -> Waveform:

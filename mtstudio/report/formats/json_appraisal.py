@@ -12,6 +12,7 @@ from mtstudio.engine.appraisal.resolution import Resolution
 from mtstudio.engine.appraisal.uncertainty import Uncertainty, Variant
 from mtstudio.engine.source.decomposition import Mechanism
 from mtstudio.engine.source.tensor import angle_between_deg
+from mtstudio.report.formats.json_problem import problem_dict
 from mtstudio.report.verdict import judgement_in
 from mtstudio.workspace.result import Result
 
@@ -139,5 +140,6 @@ def _centroid(centroid: Centroid) -> Data:
         },
         "offsets_km": centroid.offsets_km.tolist(),
         "variance_reduction": _map(centroid.variance_reduction),
-        "warnings": list(centroid.warnings),
+        "problems": [problem_dict(problem) for problem in centroid.problems],
+        "warnings": [problem.text for problem in centroid.problems],
     }

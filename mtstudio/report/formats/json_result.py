@@ -9,9 +9,6 @@ from mtstudio.engine.appraisal.lune import screening_angle_deg
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.grid import Grid
 from mtstudio.engine.inversion.result import Solution
-from mtstudio.engine.problems import (
-    Problem,
-)
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.source.decomposition import DoubleCouple
 from mtstudio.engine.source.tensor import (
@@ -22,6 +19,7 @@ from mtstudio.engine.source.tensor import (
 )
 from mtstudio.io.text import iso_time
 from mtstudio.report.formats.json_appraisal import appraisal_dict, verdict_dict
+from mtstudio.report.formats.json_problem import problem_dict
 from mtstudio.report.left_out import EXPLANATIONS
 from mtstudio.version import __version__
 from mtstudio.workspace.result import Result
@@ -69,24 +67,10 @@ def as_dict(result: Result) -> dict[str, Any]:
         ],
         "grid": _cells(result.grid),
         "appraisal": appraisal_dict(result),
-        "problems": [_problem(problem) for problem in result.problems],
+        "problems": [problem_dict(problem) for problem in result.problems],
         "warnings": list(result.warnings),
         "notes": list(result.notes),
         "timings_s": dict(result.timings_s),
-    }
-
-
-def _problem(problem: Problem) -> dict[str, Any]:
-    return {
-        "severity": str(problem.severity),
-        "code": str(problem.code),
-        "stations": list(problem.stations),
-        "channels": list(problem.channels),
-        "files": list(problem.files),
-        "cause": problem.cause,
-        "remedy": problem.remedy,
-        "text": problem.text,
-        "parts": [_problem(part) for part in problem.parts],
     }
 
 

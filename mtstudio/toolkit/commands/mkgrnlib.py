@@ -8,6 +8,7 @@ from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.io.glib import library_name, write_library
 from mtstudio.io.greens_traces import dump_traces
 from mtstudio.io.key_values import KeyValues, parse_arguments
+from mtstudio.io.text import counted
 from mtstudio.toolkit.arguments import unknown_keys, wants_help
 from mtstudio.toolkit.library_jobs import KEYS, library_job
 from mtstudio.toolkit.library_list import read_library_list
@@ -71,7 +72,7 @@ def _make(stations: list[KeyValues]) -> int:
         count, path = len(library.depths_km), library.path
         print(
             f"{name}: {path.distance_km:.1f} km, azimuth {path.azimuth_deg:.0f} deg, "
-            f"{count} {'depths' if count > 1 else 'depth'}, "
+            f"{counted(count, 'depth')}, "
             f"{library.start_s:.1f} to {library.end_s:.1f} s, "
             f"up to {library.fmax_hz:g} Hz"
         )

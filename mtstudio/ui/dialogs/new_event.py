@@ -18,6 +18,9 @@ from PySide6.QtWidgets import (
 )
 
 from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.problems import (
+    Problem,
+)
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Origin
 from mtstudio.io import litho1
@@ -148,7 +151,7 @@ class NewEventDialog(QDialog):
 
         def look(
             progress: Progress,
-        ) -> tuple[tuple[Origin, float | None, list[str]] | None, list[Path]]:
+        ) -> tuple[tuple[Origin, float | None, list[Problem]] | None, list[Path]]:
             files = scan([Path(name).expanduser()])
             return stated_origin(files, read_holdings(files.only(Kind.SAC), progress)), files.of(
                 Kind.MODEL
@@ -158,14 +161,14 @@ class NewEventDialog(QDialog):
         self.worker.start(look, lambda found: self._offer(*found), self._refuse)
 
     def _offer(
-        self, stated: tuple[Origin, float | None, list[str]] | None, models: list[Path]
+        self, stated: tuple[Origin, float | None, list[Problem]] | None, models: list[Path]
     ) -> None:
         if models:
             self.model.setEditText(str(models[0]))
         if stated is None:
             self._tell("These files do not give the origin; type it.", theme().text)
             return
-        origin, magnitude, remarks = stated
+        origin, magnitude, problems = stated
         place = (origin.epicentre.latitude, origin.epicentre.longitude, origin.depth_km)
         texts = (
             f"{origin.time:%Y-%m-%d %H:%M:%S.%f}"[:-3],
@@ -175,7 +178,8 @@ class NewEventDialog(QDialog):
         )
         for field, text in zip(self.fields.values(), texts, strict=True):
             field.setText(text)
-        self._tell(". ".join([*remarks, "Check the origin and the model."]), theme().text)
+        doubts = [problem.text for problem in problems]
+        self._tell(". ".join([*doubts, "Check the origin and the model."]), theme().text)
 
     def _tell(self, text: str, colour: str) -> None:
         self.message.setText(text)

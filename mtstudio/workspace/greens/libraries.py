@@ -33,8 +33,7 @@ def library_files(files: Files) -> tuple[list[LibraryFile], list[Problem]]:
 
     Sets of Mij traces come first, as those are never found by chance.
     """
-    found, faults = peek_element_sets(files.of(Kind.ELEMENT_GREENS))
-    problems = [warning(Code.UNREADABLE_FILE, x) for x in faults]
+    found, problems = peek_element_sets(files.of(Kind.ELEMENT_GREENS))
     for path in files.of(Kind.LIBRARY):
         try:
             found.append(peek_library(path))

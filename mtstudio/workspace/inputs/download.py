@@ -64,5 +64,5 @@ def gather(
     return (
         given,
         replace(holdings, problems=(*holdings.problems, *unknown)),
-        [warning(Code.NOT_DOWNLOADED, x) for x in failures],
+        failures,
     )

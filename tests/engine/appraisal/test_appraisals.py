@@ -237,7 +237,7 @@ def test_the_centroid_search_recovers_a_source_10_km_away(synthetic, quake):
     mislocated = synthetic[0].solve(replace(quake.settings, origin=origin))
     found = mtstudio.centroid_search(mislocated, 12, step_km=2).appraisal.centroid
     assert (found.east_km, found.north_km, found.depth_km, found.origin_shift_s) == (8, 6, 9, 0)
-    assert ray_path(found.place, EPICENTRE).distance_km < 0.1 and not found.warnings
+    assert ray_path(found.place, EPICENTRE).distance_km < 0.1 and not found.problems
     assert found.variance_reduction[6, 6] == pytest.approx(
         mislocated.best.variance_reduction, abs=0.1
     )
