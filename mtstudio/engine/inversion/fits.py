@@ -140,7 +140,9 @@ class StationFit:
         lags_s, cross, power = self._correlations(least_s, most_s)
         rows = list(self.counted)
         lag = _peak(lags_s, cross[rows].sum(axis=0), power[:, rows].sum(axis=1).prod(axis=0))
-        return lag and Lag(min(max(lag.seconds, least_s), most_s), lag.correlation)
+        if lag is None:
+            return None
+        return Lag(min(max(lag.seconds, least_s), most_s), lag.correlation)
 
     def _correlations(self, least_s: float, most_s: float) -> tuple[np.ndarray, ...]:
         """Lags; d.s [component, lag]; d.d and s.s [which, component, lag]. The window slides."""

@@ -5,21 +5,20 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from mtstudio.engine.earth.geometry import azimuthal_gap_deg
-from mtstudio.engine.errors import UnderdeterminedError, require
+from mtstudio.engine.errors import require
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.grid import solve_grid
 from mtstudio.engine.inversion.normal_equations import weighted_sum
 from mtstudio.engine.inversion.preparation import PreparedStation
 from mtstudio.engine.inversion.quality import (
     amplitude_factors,
-    amplitude_problem,
+    amplitude_problems,
     grid_problems,
-    is_wild,
     magnitude_problems,
     station_problems,
 )
 from mtstudio.engine.inversion.result import Inversion, Solution
-from mtstudio.engine.inversion.weights import components_used, row_weight, snr_veto
+from mtstudio.engine.inversion.weights import row_weight, station_uses
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import as_tensor
@@ -33,17 +32,9 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Inversion
     """
     if settings.needs_isotropic_term:
         require_isotropic_term(stations)
-    quiet = [snr_veto(station, settings.min_snr) for station in stations]
     odd = amplitude_factors(stations)
-    wild = {i for i, factor in odd.items() if is_wild(factor)}
-    vetoes = [amplitude_problem(odd[i]) if i in wild else low for i, low in enumerate(quiet)]
-    used = [
-        (False, False, False) if veto else components_used(station)
-        for station, veto in zip(stations, vetoes, strict=True)
-    ]
-    if not any(map(any, used)):
-        cause = "; lower the SNR threshold" if any(quiet) else "; switch a station on"
-        raise UnderdeterminedError(f"the problem is under-determined: no station is in use{cause}")
+    uses = station_uses(stations, settings.min_snr, odd)
+    used = [use.components for use in uses]
     weights = np.array([row_weight(station, settings) for station in stations])
     equations = weighted_sum([s.sums for s in stations], weights * np.array(used))
     grid = solve_grid(equations, settings)
@@ -53,7 +44,7 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Inversion
     depth_km, shift_s = grid.depths_km[cell[0]], grid.shifts_s[cell[1]]
     fits = tuple(
         StationFit(s, flags, veto, shift_s, depth_km, s.greens.synthetics(cell[0], tensor))
-        for s, flags, veto in zip(stations, used, vetoes, strict=True)
+        for s, (flags, veto) in zip(stations, uses, strict=True)
     )
     defining = [fit for fit in fits if fit.used]
     best = Solution(
@@ -66,13 +57,9 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Inversion
         nearest_station_km=min(fit.distance_km for fit in defining),
     )
     problems = (
-        *(
-            amplitude_problem(odd[i]).at_station(stations[i].settings.station)
-            for i in odd
-            if fits[i].used
-        ),
+        *amplitude_problems(fits, odd),
         *magnitude_problems(best, settings.magnitude),
-        *station_problems(settings, fits, best, wild),
+        *station_problems(settings, fits, best, odd),
         *grid_problems(settings, grid, cell, defining),
     )
     return Inversion(settings, best, fits, grid, cell, equations, problems)

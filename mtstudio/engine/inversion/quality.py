@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -68,6 +68,13 @@ def amplitude_problem(factor: float) -> Problem:
     )
 
 
+def amplitude_problems(fits: Sequence[StationFit], odd: Mapping[int, float]) -> Iterator[Problem]:
+    """Warnings on the stations that are out of scale but still in use."""
+    for position, factor in odd.items():
+        if fits[position].used:
+            yield amplitude_problem(factor).at_station(fits[position].id)
+
+
 def is_far_from_catalogue(source: Mechanism, magnitude: float | None) -> bool:
     """Whether Mw differs from the catalogue's magnitude by a factor of ten in moment.
 
@@ -130,15 +137,16 @@ def magnitude_problems(best: Solution, magnitude: float | None) -> Iterator[Prob
 
 
 def station_problems(
-    settings: Settings, fits: Sequence[StationFit], best: Solution, wild: set[int]
+    settings: Settings, fits: Sequence[StationFit], best: Solution, odd: Mapping[int, float]
 ) -> Iterator[Problem]:
-    """Warnings on each station's fit. `wild` has the positions of those wildly out of scale.
+    """Warnings on each station's fit. `odd` is from `amplitude_factors`.
 
     A wild amplitude is worth a word even at a station that is off; a low SNR is not.
     """
     for position, fit in enumerate(fits):
         choice, found = fit.prepared.settings, []
-        unexplained = position in wild and not any(choice.why_off)
+        wild = position in odd and is_wild(odd[position])
+        unexplained = wild and not any(choice.why_off)
         if fit.veto and (choice.used or unexplained):
             found.append(replace(fit.veto, cause=f"only predicted, {fit.veto.cause}"))
         if fit.used and settings.min_snr is not None and not any(fit.snr):
