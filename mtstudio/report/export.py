@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from mtstudio.engine.errors import require
 from mtstudio.engine.greens.compute import compute_libraries
@@ -20,25 +21,37 @@ from mtstudio.report.formats.quakeml import quakeml
 from mtstudio.report.formats.summary import summary
 from mtstudio.workspace.result import Result
 
-FORMATS = {
-    "pdf": "PDF report",
-    "html": "Web page",
-    "bulletin": "Text bulletin, in MTINV's layout",
-    "summary": "Plain summary",
-    "png": "Each figure as PNG",
-    "svg": "Each figure as SVG",
-    "figure-pdf": "Each figure as PDF",
-    "quakeml": "QuakeML",
-    "cmtsolution": "CMTSOLUTION",
-    "meca": "GMT meca line",
-    "json": "JSON",
-    "csv": "Grid and stations as CSV",
-    "sac": "Data and synthetics as SAC",
-    "xy": "Data and synthetics as x-y text",
-    "par": "Par files and models",
-    "glib": "Green's function libraries (.glib)",
-}
 
+class Format(NamedTuple):
+    title: str
+    group: str  # under which the Export dialog offers it
+
+
+_REPORTS = "Reports"
+_EXCHANGE = "For other programs"
+_FIGURES = "Figures"
+_REPEATING = "Traces, and files to repeat it with"
+GROUPS = (_REPORTS, _EXCHANGE, _FIGURES, _REPEATING)
+
+# By the name that `--formats` takes. `plan_export` gives each its files.
+FORMATS = {
+    "pdf": Format("PDF report", _REPORTS),
+    "html": Format("Web page", _REPORTS),
+    "bulletin": Format("Text bulletin, in MTINV's layout", _REPORTS),
+    "summary": Format("Plain summary", _REPORTS),
+    "png": Format("Each figure as PNG", _FIGURES),
+    "svg": Format("Each figure as SVG", _FIGURES),
+    "figure-pdf": Format("Each figure as PDF", _FIGURES),
+    "quakeml": Format("QuakeML", _EXCHANGE),
+    "cmtsolution": Format("CMTSOLUTION", _EXCHANGE),
+    "meca": Format("GMT meca line", _EXCHANGE),
+    "json": Format("JSON", _EXCHANGE),
+    "csv": Format("Grid and stations as CSV", _EXCHANGE),
+    "sac": Format("Data and synthetics as SAC", _REPEATING),
+    "xy": Format("Data and synthetics as x-y text", _REPEATING),
+    "par": Format("Par files and models", _REPEATING),
+    "glib": Format("Green's function libraries (.glib)", _REPEATING),
+}
 Writer = Callable[[Path, Progress], None]
 
 

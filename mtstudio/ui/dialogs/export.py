@@ -21,7 +21,8 @@ from PySide6.QtWidgets import (
 )
 
 from mtstudio.engine.progress import Progress
-from mtstudio.report.export import FORMATS, Export, plan_export
+from mtstudio.io.text import counted
+from mtstudio.report.export import FORMATS, GROUPS, Export, plan_export
 from mtstudio.ui import preferences
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.theme import theme
@@ -29,12 +30,6 @@ from mtstudio.ui.widgets import button, plain_label, row
 from mtstudio.workspace.appraisals import appraised
 from mtstudio.workspace.result import Result
 
-_GROUPS = {
-    "Reports": ("pdf", "html", "bulletin", "summary"),
-    "For other programs": ("quakeml", "cmtsolution", "meca", "json", "csv"),
-    "Figures": ("png", "svg", "figure-pdf"),
-    "Traces, and files to repeat it with": ("sac", "xy", "par", "glib"),
-}
 _FIRST_TIME = ["pdf", "html", "bulletin", "quakeml", "json", "par"]
 _DIALECTS = {"MTINV 4": 4, "MTINV 3": 3}
 _BUTTON = QMessageBox.StandardButton
@@ -49,7 +44,7 @@ class ExportDialog(QDialog):
         self._result, self.worker = result, Worker(self)
         self.folder, self.dialect, self.figure = QLineEdit(str(folder)), QComboBox(), QComboBox()
         self.dialect.addItems(list(_DIALECTS))
-        self.boxes = {name: QCheckBox(text) for name, text in FORMATS.items()}
+        self.boxes = {name: QCheckBox(each.title) for name, each in FORMATS.items()}
         self.message, self._bar = plain_label(), QProgressBar(textVisible=False, maximum=1000)
         self.message.setWordWrap(True)
         self._bar.setFixedHeight(10)
@@ -61,8 +56,9 @@ class ExportDialog(QDialog):
         buttons.rejected.connect(self.reject)
 
         groups, ticked = QGridLayout(), preferences.preference("export", _FIRST_TIME)
-        for number, (title, names) in enumerate(_GROUPS.items()):
+        for number, title in enumerate(GROUPS):
             column = QVBoxLayout(group := QGroupBox(title))
+            names = [name for name, each in FORMATS.items() if each.group == title]
             for name in names:
                 self.boxes[name].setChecked(name in ticked)
                 column.addWidget(self.boxes[name])
@@ -176,6 +172,5 @@ class ExportDialog(QDialog):
         self.worker.start(export.write, self._done, self._failed)
 
     def _done(self, paths: list[Path]) -> None:
-        noun = "files" if len(paths) > 1 else "file"
-        self.exported.emit(f"Exported {len(paths)} {noun} into {self.folder.text()}")
+        self.exported.emit(f"Exported {counted(len(paths), 'file')} into {self.folder.text()}")
         self.accept()
