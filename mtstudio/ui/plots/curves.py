@@ -23,7 +23,7 @@ class FitCurves(QWidget):
         self._marked, self._remark = 0.0, ""
         self.setMinimumHeight(7 * self.fontMetrics().height())
         self.setToolTip(
-            f"Variance reduction and per cent double couple. Click to pin a {name.lower()}."
+            f"Variance reduction and per cent double couple. Click to pin that {name.lower()}."
         )
 
     def show_curves(
