@@ -45,7 +45,7 @@ def main() -> None:
         start = Start(origin, event.get("magnitude"), units=event.get("units"))
         with TemporaryDirectory() as folder:
             check["unpack_shared"](name, Path(folder))
-            files, holdings, _ = gather([Path(folder)], start, None)
+            files, holdings, _ = gather([Path(folder)], origin, None)
             whole = first_result(start_event(files, holdings, start))
             azimuths_deg = {
                 fit.prepared.settings.station.station: fit.azimuth_deg for fit in whole.stations

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from mtstudio.engine.earth.geometry import Place, wrapped_longitude
 from mtstudio.engine.errors import require
@@ -81,21 +81,26 @@ class Entry:
         return Place(self.latitude, self.longitude)
 
 
-# The headings of a list of entries, each with its value and that value's format.
-COLUMNS: dict[str, tuple[Callable[[Entry], Any], str]] = {
-    "Origin (UTC)": (lambda e: e.origin_time[:19].replace("T", " "), ""),
-    "Mw": (lambda e: e.mw, ".2f"),
-    "Depth km": (lambda e: e.depth_km, "g"),
-    "VR %": (lambda e: e.variance_reduction, ".0f"),
-    "DC %": (lambda e: e.percent_dc, ".0f"),
-    "ISO %": (lambda e: e.signed_percent_iso, "z.0f"),
-    "Grade": (lambda e: e.grade, ""),
-    "Status": (lambda e: f"{e.status}, superseded" if e.superseded else e.status, ""),
-    "Name": (lambda e: e.name, ""),
-    "Source": (lambda e: e.source, ""),
-    "Lat °": (lambda e: e.latitude, ".3f"),
-    "Lon °": (lambda e: e.longitude, ".3f"),
-    "Author": (lambda e: e.author, ""),
+class Column(NamedTuple):
+    value: Callable[[Entry], Any]
+    style: str = ""  # as `format` takes it
+
+
+# Of a list of entries, by heading.
+COLUMNS = {
+    "Origin (UTC)": Column(lambda e: e.origin_time[:19].replace("T", " ")),
+    "Mw": Column(lambda e: e.mw, style=".2f"),
+    "Depth km": Column(lambda e: e.depth_km, style="g"),
+    "VR %": Column(lambda e: e.variance_reduction, style=".0f"),
+    "DC %": Column(lambda e: e.percent_dc, style=".0f"),
+    "ISO %": Column(lambda e: e.signed_percent_iso, style="z.0f"),
+    "Grade": Column(lambda e: e.grade),
+    "Status": Column(lambda e: f"{e.status}, superseded" if e.superseded else e.status),
+    "Name": Column(lambda e: e.name),
+    "Source": Column(lambda e: e.source),
+    "Lat °": Column(lambda e: e.latitude, style=".3f"),
+    "Lon °": Column(lambda e: e.longitude, style=".3f"),
+    "Author": Column(lambda e: e.author),
 }
 
 
