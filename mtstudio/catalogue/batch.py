@@ -55,7 +55,10 @@ Outcome = Filing | str
 
 
 def job_for(event: Path, out: Path, recipe: Recipe) -> Job:
-    """Events may share a name, so the report's folder also carries a digest of the path."""
+    """The job for one event, with a folder of its own for the report.
+
+    Events may share a name, so the report's folder also carries a digest of the path.
+    """
     event, out = event.resolve(), out.resolve()
     require(
         not out.is_relative_to(event), f"--out lies within the event {event}; name another folder"
@@ -82,7 +85,7 @@ def earlier_outcome(job: Job) -> Outcome | None:
 
 
 def _inputs_digest(job: Job) -> str:
-    """Of the par files and models, which are what an analyst edits between runs."""
+    """A digest of the par files and models, which are what an analyst edits between runs."""
     patterns = (f"{'*/' * depth}*.{suffix}" for depth in range(3) for suffix in ("par", "mod"))
     paths = [path for pattern in patterns for path in sorted(job.event.glob(pattern))]
     digest = hashlib.sha256()

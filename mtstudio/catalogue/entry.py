@@ -43,7 +43,7 @@ _NUMBERS = {
 
 @dataclass(frozen=True)
 class Entry:
-    """The tensor is north, east, down."""
+    """One solution in the catalogue. The tensor's axes are north, east and down."""
 
     origin_time: str  # as stated, before the shift; ISO 8601, UTC
     name: str
@@ -149,7 +149,10 @@ def filing_of(analysis: Analysis, result: Result, status: str, home: Path) -> Fi
 
 
 def matching(entries: Iterable[Entry], query: str) -> list[Entry]:
-    """Every word must hold: a limit like mw>4 or time<2020, grade=A, or else a piece of text."""
+    """The entries that a search finds.
+
+    Every word must hold: a limit like mw>4 or time<2020, grade=A, or else a piece of text.
+    """
     found = list(entries)
     query = re.sub(r"(?<=\d) (?=\d\d?:\d)", "t", query.casefold())
     for word in re.sub(r"\s*([<>]=?|=)\s*", r"\1", query).split():

@@ -16,7 +16,10 @@ _DIED = "its process died more than once; it may need more memory"
 
 
 def run_locally(jobs: Sequence[Job], processes: int) -> Iterator[tuple[Job, Outcome]]:
-    """Each process has a pool of its own, so its death costs one event, which is tried again."""
+    """Do the jobs in local processes, and yield each outcome when it is ready.
+
+    Each process has a pool of its own, so its death costs one event, which is tried again.
+    """
     waiting, retried = deque(jobs), set[Job]()
     idle = [_pool() for _ in range(min(processes, len(jobs)))]
     running: dict[Future[Outcome], tuple[Job, ProcessPoolExecutor]] = {}
@@ -62,7 +65,7 @@ def _end_with_parent() -> None:
 
 
 def run_on_dask(jobs: Sequence[Job], scheduler: str) -> Iterator[tuple[Job, Outcome]]:
-    """Dask hands the events of a worker that dies to the others."""
+    """Do the jobs on a cluster. Dask hands the events of a worker that dies to the others."""
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:

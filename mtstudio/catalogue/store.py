@@ -67,7 +67,7 @@ def _transaction(path: Path, writing: bool = False) -> Iterator[sqlite3.Connecti
 
 
 def create(path: Path) -> None:
-    """Unless it is there, in which case it is checked."""
+    """Make an empty catalogue, or check the one that is there."""
     with _transaction(path, writing=True):
         pass
 
@@ -79,13 +79,16 @@ def _entries(database: sqlite3.Connection, where: str, *values: str) -> list[Ent
 
 
 def entries(path: Path, superseded: bool = False) -> list[Entry]:
-    """The newest event first."""
+    """The catalogue's solutions, the newest event first."""
     with _transaction(path) as database:
         return _entries(database, "1" if superseded else "NOT superseded")
 
 
 def add(path: Path, filing: Filing) -> None:
-    """Adding the same filing again does nothing. An automatic one never supersedes a review."""
+    """Save a solution, which supersedes the earlier ones of its event.
+
+    Adding the same filing again does nothing. An automatic one never supersedes a review.
+    """
     entry, time = filing.entry, datetime.fromisoformat(filing.entry.origin_time)
     digest = hashlib.sha256(repr((entry, filing.analysis)).encode()).hexdigest()
     home = relative_path(filing.home, path.resolve().parent)
@@ -124,7 +127,7 @@ def add(path: Path, filing: Filing) -> None:
 
 
 def withdraw(path: Path, chosen: Sequence[Entry]) -> None:
-    """They join the superseded."""
+    """Mark solutions as superseded, without deleting them."""
     with _transaction(path, writing=True) as database:
         _supersede(database, chosen)
 
@@ -147,7 +150,7 @@ def analysis_of(path: Path, entry: Entry) -> Analysis:
 
 
 def export(path: Path, chosen: Sequence[Entry], target: Path) -> None:
-    """As CSV if the target's name says so, and else as QuakeML."""
+    """Write solutions as CSV if the target's name says so, and else as QuakeML."""
     require(chosen, "there are no solutions to export")
     require(not is_catalogue(target), f"{target} is a catalogue, and would be replaced")
     if target.suffix.lower() == ".csv":

@@ -34,7 +34,7 @@ def add_to(parser: ArgumentParser) -> None:
 
 
 def apply(options: Namespace, result: api.Result, progress: Progress) -> api.Result:
-    """An option of a test asks for the test."""
+    """Add the appraisals that the options ask for. An option of a test asks for that test."""
     o = options
     if o.appraise or o.out or o.split_shifts or (o.shift_limit, o.draws) != (None, None):
         result = api.appraise(

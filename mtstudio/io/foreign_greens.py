@@ -83,7 +83,7 @@ def read_hspec96(paths: Sequence[Path], velocity: bool = False) -> Foreign:
         terms.setdefault(as_typed(sac.evdp), {})[_term(term)] = _scaled(
             waveform_of(sac), FROM_1E20, velocity
         )
-        distances.add(sac.dist and as_typed(sac.dist))
+        distances.add(as_typed(sac.dist) if sac.dist else sac.dist)
     require(terms, "none of the files is one of ZSS, ZDS, ZDD, ZEX, RSS, RDS, RDD, REX, TSS, TDS")
     require(len(distances) == 1, "the files are for several distances; give one station's")
     return Foreign(terms, distances.pop())

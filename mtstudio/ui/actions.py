@@ -122,7 +122,7 @@ def _file_commands(window: QWidget, session: Session, documents: Documents) -> d
             "Ctrl+Z",
             "Undo the last edit",
             partial(session.travel, -1),
-            lambda: session.history and session.history.undo_label,
+            lambda: session.history.undo_label if session.history else None,
             "Undo",
         ),
         "redo": Command(
@@ -130,7 +130,7 @@ def _file_commands(window: QWidget, session: Session, documents: Documents) -> d
             "Ctrl+Shift+Z; Ctrl+Y",
             "Redo it",
             partial(session.travel, 1),
-            lambda: session.history and session.history.redo_label,
+            lambda: session.history.redo_label if session.history else None,
             "Redo",
         ),
     }

@@ -39,7 +39,7 @@ class Kept:
 
 @dataclass(frozen=True)
 class Analysis:
-    """The par text and the settings always say the same."""
+    """An event's files and the analyst's choices. The par text and the settings always agree."""
 
     files: Files
     par_text: str
@@ -52,7 +52,7 @@ class Analysis:
     unchosen: bool = field(default=False, compare=False)
 
     def with_settings(self, settings: Settings) -> "Analysis":
-        """An edit of the analyst's."""
+        """The analysis after an edit by the analyst, which Auto will then leave alone."""
         edited = self.with_chosen(settings)
         return edited if edited is self else self._marking(edited)
 
@@ -60,7 +60,7 @@ class Analysis:
         return replace(edited, by_hand=self.by_hand | changes(self.settings, edited.settings))
 
     def with_chosen(self, settings: Settings) -> "Analysis":
-        """Settings that the program chose."""
+        """The analysis with settings that the program chose, and the par text to match."""
         if settings == self.settings:
             return self
         text = edited_par_text(self.par_text, self.settings, settings)
@@ -72,7 +72,7 @@ class Analysis:
         return replace(edited, draft=draft)
 
     def with_par_text(self, text: str) -> "Analysis":
-        """Raises InputError, with the line where there is one."""
+        """The analysis with the settings of this text. A fault raises InputError, with its line."""
         return self._marking(self._following(text))
 
     def _following(self, text: str) -> "Analysis":
@@ -93,7 +93,7 @@ class Analysis:
         return replace(self, par_text=text, settings=settings, draft=None)
 
     def with_typed(self, text: str) -> "Analysis":
-        """Text with a fault is held as the draft."""
+        """As `with_par_text`, but text with a fault is kept as the draft and has no effect."""
         try:
             return self.with_par_text(text)
         except InputError:

@@ -69,12 +69,15 @@ def analysis_text(analysis: Analysis, home: Path) -> str:
 
 
 def load_analysis(path: Path) -> Analysis:
-    """A recording that is no longer where it was shows later, as a warning."""
+    """Read a saved analysis. A recording that has moved shows only later, as a warning."""
     return parse_analysis(read_text(path), path, path.resolve().parent)
 
 
 def parse_analysis(text: str, path: Path, home: Path) -> Analysis:
-    """`path` is for messages; the recordings' paths are relative to `home`."""
+    """The analysis that this JSON text holds.
+
+    `path` is for messages; the recordings' paths are relative to `home`.
+    """
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:

@@ -30,7 +30,7 @@ def with_parts(result: Result, **parts: Any) -> Result:
 
 
 def judged(result: Result, progress: Progress = quietly) -> Result:
-    """With its verdict and grade, where it has none yet."""
+    """The result with its verdict and grade, unless it has them already."""
     if result.appraisal and result.appraisal.judgement:
         return result
     return with_parts(result, judgement=judgement_of(result, progress))
@@ -44,7 +44,7 @@ def appraised(
     draws: int = DRAWS,
     seed: int = 0,
 ) -> Result:
-    """With the verdict, source-type map, comparison and uncertainty, where it has none yet."""
+    """The result with its verdict, source-type map, comparison and uncertainty, where missing."""
     result = judged(result, progress)
     had = result.appraisal or Appraisal()
     if not any(fit.prepared.library.deviatoric_only for fit in result.in_use):
@@ -90,7 +90,7 @@ def resolution_of(result: Result, trial: Trial, progress: Progress = quietly) ->
 
 
 def peterson(level: float) -> Decibels:
-    """Between his low (0) and high (1) noise models, evenly in decibels."""
+    """A noise spectrum between Peterson's (1993) low (0) and high (1) models, in decibels."""
     from obspy.signal.spectral_estimation import get_nhnm, get_nlnm
 
     (periods_s, low), (_, high) = get_nlnm(), get_nhnm()

@@ -46,7 +46,7 @@ def write_demo(
     progress: Progress = quietly,
     sites: tuple[tuple[float, float, float], ...] = SITES,
 ) -> Path:
-    """Raw counts with noise as SAC, pole-zero files and a par file, whose path is returned."""
+    """Write noisy counts as SAC, pole-zero files and a par file. Returns the par file's path."""
     model = builtin_model(MODEL)
     assert model is not None
     requests = []

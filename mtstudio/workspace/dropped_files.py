@@ -109,7 +109,7 @@ def _from_par(
 
 
 def _libraries_alone(given: Files, current: Analysis | None) -> Opening:
-    """They are shown, and those of the open event's stations are used too."""
+    """Open libraries for viewing. Those of the open event's stations are used as well."""
     libraries = tuple((path, read_library(path)) for path in given.of(Kind.LIBRARY))
     sites = {station.station.site for station in current.settings.stations} if current else set()
     own = tuple(
@@ -122,7 +122,7 @@ def _libraries_alone(given: Files, current: Analysis | None) -> Opening:
 
 
 def _belongs_to(current: Analysis, given: Files, progress: Progress) -> bool:
-    """Waveforms of another time are another event's."""
+    """Whether the files add to the open event. Waveforms of another time are another event's."""
     if not given.of(*WAVEFORMS):
         return True
     holdings = read_holdings(given.only(*WAVEFORMS), progress)
@@ -224,7 +224,7 @@ def _started(
 
 
 def _checked(opening: Opening, progress: Progress) -> Opening:
-    """With the files read, the path models made, and what the stations still lack."""
+    """Read the opening's files, make its path models, and list what its stations still lack."""
     assert opening.analysis is not None
     holdings = opening.holdings or read_holdings(opening.analysis.files, progress)
     settings = opening.analysis.settings

@@ -24,7 +24,7 @@ def require_no_event(folder: Path) -> None:
 
 
 def write_event(analysis: Analysis, folder: Path) -> Path:
-    """A par file that says where the recordings are, and its model."""
+    """Write the models, and a par file that says where the recordings are. Returns its path."""
     files, par = analysis.files, folder / PAR_NAME
     sources = dict.fromkeys(
         map(files.source_of, files.of(*WAVEFORMS, *RESPONSES, Kind.STATION_LIST))
@@ -40,7 +40,10 @@ def write_event(analysis: Analysis, folder: Path) -> Path:
 
 
 def _with_models_written(settings: Settings, folder: Path) -> Settings:
-    """A file of that name with other layers is kept, and the model takes a new name."""
+    """Write each model's file, and return the settings with the names that they got.
+
+    A file of that name with other layers is kept, and the model takes a new name.
+    """
     names = {}
     for model in settings.models:
         for name in chain([model.name], (f"{model.name}_{number}" for number in count(2))):

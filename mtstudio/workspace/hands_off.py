@@ -90,7 +90,10 @@ def _best_band(
     by_hand: ByHand,
     progress: Progress,
 ) -> _Trial | None:
-    """Long periods forgive the model, so the band rises only while the fit gains by it."""
+    """Try bands from long periods to short, and return the trial of most merit.
+
+    Long periods forgive the model, so the band rises only while the fit gains by it.
+    """
     bands = scales.bands_for(magnitude)
     if all(is_kept(by_hand, "band", station) for station in settings.stations):
         bands = [max((station.band for station in settings.stations), key=lambda b: b.high_hz)]
@@ -167,7 +170,7 @@ def _trial(ready: Preparation, settings: Settings, by_hand: ByHand) -> _Trial:
 
 
 def _fitted(solver: Solver, settings: Settings, by_hand: ByHand, progress: Progress) -> Settings:
-    """With the source that the verdict rests on, and the switches, weights and shifts for it."""
+    """Choose the source that the verdict rests on, and the switches, weights and shifts for it."""
     ready = solver.prepare(settings, progress)
     shallow = verdict_of(
         reference_for(settings, ready.stations, ready.removed, 0.0, progress)

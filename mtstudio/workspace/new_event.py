@@ -70,7 +70,7 @@ class Started:
 def start_event(
     given: Files, holdings: Holdings, start: Start, progress: Progress = quietly
 ) -> Started:
-    """With the hands-off choices made for all that `start` leaves open."""
+    """Set up a new event, with the hands-off choices made for all that `start` leaves open."""
     nothing = "there are no SAC, miniSEED or SEED waveforms"
     require(holdings.segments, holdings.problems[0] if holdings.problems else nothing)
     given = _without_earlier_output(given)
@@ -98,7 +98,7 @@ def start_event(
 
 
 def _without_earlier_output(given: Files) -> Files:
-    """Models, depths and origins that we wrote below the recordings were given by nobody."""
+    """Pass over the models, depths and origins that an earlier run wrote below the recordings."""
     waveforms = given.of(*WAVEFORMS)
     written = {
         par.parent
@@ -207,7 +207,10 @@ def solve_inputs(
     out: Path | None,
     progress: Progress = quietly,
 ) -> Result:
-    """From files and ObsPy's objects. With `out`, those are kept there beside the par file."""
+    """Solve a new event hands-off.
+
+    The inputs are files and ObsPy's objects. With `out`, those are kept beside the par file.
+    """
     if out is not None:
         require_no_event(out)
     kept = out / "recordings" if out is not None and objects else None

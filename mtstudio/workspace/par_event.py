@@ -71,7 +71,10 @@ def open_event(
     model: str | None = None,
     greens: Path | None = None,
 ) -> Event:
-    """`par` may be the event's folder. `model`, a file or a name, replaces every station's."""
+    """Read a par file, and find its recordings, models and libraries.
+
+    `par` may be the event's folder. `model`, a file or a name, replaces every station's.
+    """
     notes: list[Problem] = []
     if par.is_dir():
         par, notes = _choose_par(scan([par]), str(par))
@@ -189,7 +192,7 @@ def source_notes(files: Files) -> list[Problem]:
 
 
 def _greens_par(par: Path, files: Files, model_name: str) -> KeyValues:
-    """MTINV keeps the settings of the Green's functions in a file named after the model."""
+    """The settings of the Green's functions, which MTINV keeps in a file named after the model."""
     name = f"{model_name}.par"
     given = [path for path in files.of(Kind.KEY_VALUES) if path.name == name]
     path = first_file([*given, par.parent / name])

@@ -19,7 +19,10 @@ from mtstudio.workspace.par_event import Event, source_notes, with_one_model
 
 
 def is_saved_analysis(path: Path) -> bool:
-    """By its content, or by its name so that a damaged one is refused as what it is."""
+    """Whether the path is a saved analysis.
+
+    The name counts as well as the content, so that a damaged one is refused as what it is.
+    """
     return os.path.isfile(path) and (path.suffix == SUFFIX or recognise(path) is Kind.ANALYSIS)  # noqa: PTH113
 
 

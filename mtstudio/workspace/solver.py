@@ -75,8 +75,9 @@ class Solver:
         self._sums = Memo(station_sums)
 
     def solve(self, settings: Settings, progress: Progress = quietly) -> Result:
-        """A station that cannot be used is set aside, with its reason, and the rest go on.
+        """Invert the event with these settings.
 
+        A station that cannot be used is set aside, with its reason, and the rest go on.
         In the result's settings, stations that asked for path models have them.
         """
         ready = self.prepare(settings, progress)
@@ -142,7 +143,7 @@ class Solver:
         )
 
     def motion(self, recording: Recording, processing: Processing) -> GroundMotion:
-        """For a look at a station before its Green's functions are paid for."""
+        """A station's ground motion, for a look at it before its Green's functions are computed."""
         return self._motion(recording, processing)
 
     def align(
@@ -194,7 +195,7 @@ def _timed(timings_s: dict[str, float], stage: str) -> Iterator[None]:
 
 
 def _station_problems(station: PreparedStation) -> list[Problem]:
-    """Those of its files and of its processing."""
+    """The problems of a station's files and of its processing."""
     problems = [*station.recording.problems, *station.motion.problems]
     flags = zip(COMPONENTS, station.motion.available, strict=True)
     if lacking := [component for component, available in flags if not available]:

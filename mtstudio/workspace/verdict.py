@@ -51,7 +51,7 @@ def judgement_of(result: Result, progress: Progress = quietly) -> Judgement:
 
 
 def _medium_remarks(result: Result) -> list[str]:
-    """A soft top layer changes a shallow source's Mw by several tenths."""
+    """Say what the source lies in, since a soft top layer changes Mw by several tenths."""
     depth_km, models = result.best.depth_km, (fit.prepared.library.model for fit in result.in_use)
     speeds = sorted({round(m.layers[m.layer_index(depth_km)].vs_km_s, 1) for m in models if m})
     if not speeds:
@@ -67,7 +67,10 @@ def reference_for(
     origin_shift_s: float = 0.0,
     progress: Progress = quietly,
 ) -> Reference:
-    """Over the usual origin shifts, and on past `origin_shift_s` where that lies beyond them."""
+    """The robust fits of all traces, which the verdict and the grade rest on.
+
+    They search the usual origin shifts, and on past `origin_shift_s` where that lies beyond them.
+    """
     progress(_STAGE, 0.0)
     # Another program's traces may come with a model that only fills the header.
     imported = any(s.library.model is None or not s.library.fmax_hz for s in stations)
@@ -100,7 +103,7 @@ def reference_for(
 
 
 def _depths_km(settings: Settings, nearest_km: float) -> tuple[float, ...]:
-    """The usual ones, and some of the analyst's where those go deeper."""
+    """The usual depths to search, and some of the analyst's where those go deeper."""
     usual = scales.search_depths_km(settings.origin.depth_km, nearest_km)
     deeper = [depth_km for depth_km in settings.depths_km if depth_km > usual[-1]]
     return (*usual, *deeper[:: -(1 + len(deeper) // _MOST_DEEPER)][::-1])
@@ -140,7 +143,7 @@ def _prepared(
     extra: Mapping[int, tuple[Recording, Processing]],
     progress: Progress,
 ) -> list[PreparedStation]:
-    """All of them, at the settings' depths."""
+    """Every station, removed ones too, prepared at the settings' depths."""
     records: dict[int, tuple[Recording, Processing, GroundMotion]] = {
         s.index: (s.recording, s.processing, s.motion) for s in stations
     }

@@ -77,7 +77,7 @@ def run(arguments: KeyValues, _: list[Path]) -> None:
 
 
 def _arguments_of(record: str) -> list[str]:
-    """Ours follow a #. MTINV's own record has only numbers."""
+    """The arguments in a CMDLINE record. Ours follow a #; MTINV's own record has only numbers."""
     numbers, mark, ours = record.partition("#")
     if mark or len(numbers.split()) < 5:
         return shlex.split(ours)

@@ -184,7 +184,7 @@ def setup_mt(arguments: list[str]) -> int:
 
 
 def _interval_s(distance_km: float, depth_km: float, band: Band) -> float:
-    """Half the library then holds the surface waves."""
+    """The sampling interval at which half of a library holds the surface waves."""
     distance_km = math.hypot(distance_km, depth_km)
     window_s = max(distance_km / 2.3, distance_km / 2.8 + 0.9 / band.centre_hz, 50)
     return round(2 * window_s / _SAMPLES, 2)

@@ -200,7 +200,8 @@ class StationTable(QTableWidget):
             problems = (*row.fit.prepared.recording.problems, *row.fit.prepared.motion.problems)
             tip = "\n".join(filter(None, [tip, *(problem.reason for problem in problems)]))
         # Most edits change nothing in most rows but their VR.
-        rest = choice, row.path, row.fit and row.fit.snr, colour, tip, self._session.stale
+        snr = row.fit.snr if row.fit else None
+        rest = choice, row.path, snr, colour, tip, self._session.stale
         same, self._cells[position, -1] = self._cells.get((position, -1)) == rest, rest
         for c, column in enumerate(COLUMNS):
             widths.append(0)

@@ -25,7 +25,7 @@ _MOST_BYTES = 500e6
 def cached_or_computed(
     requests: Sequence[LibraryRequest], progress: Progress
 ) -> list[GreensLibrary]:
-    """Those that the cache lacks are computed together, and kept."""
+    """A library for each request. Those that the cache lacks are computed together, and kept."""
     found = [cached_library(request) for request in requests]
     missing = [r for r, library in zip(requests, found, strict=True) if library is None]
     if not missing:
@@ -37,7 +37,7 @@ def cached_or_computed(
 
 
 def cached_library(request: LibraryRequest) -> GreensLibrary | None:
-    """An entry that is missing or damaged is simply computed again."""
+    """The cached library for a request; None if its entry is missing or damaged."""
     path = _entry(request)
     try:
         with path.open("rb") as file:
@@ -61,7 +61,10 @@ def cached_library(request: LibraryRequest) -> GreensLibrary | None:
 
 
 def keep_libraries(requests: list[LibraryRequest], libraries: list[GreensLibrary]) -> None:
-    """A cache that cannot be written costs only time. The least recently used entries go first."""
+    """Put libraries into the cache, and trim it to its size.
+
+    A cache that cannot be written costs only time. The least recently used entries go first.
+    """
     folder, entries = cache_folder() / "greens", []
     for request, library in zip(requests, libraries, strict=True):
         rotations = () if library.rotations is None else library.rotations
@@ -90,6 +93,6 @@ def _entry(r: LibraryRequest) -> Path:
         r.depths_km,
         r.receiver,
         r.fmax_hz,
-        r.rotations and r.path,
+        r.path if r.rotations else False,
     )
     return cache_folder() / "greens" / f"{hashlib.sha256(repr(inputs).encode()).hexdigest()}.npz"

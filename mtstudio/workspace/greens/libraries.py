@@ -141,8 +141,9 @@ def why_no_signal(
 def request_for(
     station: StationSettings, place: Place, model: VelocityModel, settings: Settings, from_s: float
 ) -> LibraryRequest:
-    """As coarsely sampled as the band allows, and long enough for the filter to ring out.
+    """What to compute for a station's window and band.
 
+    It is sampled as coarsely as the band allows, and is long enough for the filter to ring out.
     `from_s` is the start of the window. The frequency and the length are generous, so that
     small edits need nothing new.
     """

@@ -77,7 +77,7 @@ def _is_blank(stated: Stated) -> bool:
 
 
 def _holds_dips(stated: Stated) -> bool:
-    """No inclination is negative."""
+    """Whether `cmpinc` must be a dip: as an inclination it is negative, or upends horizontals."""
     return _has_upright_horizontals(stated) or any(way.dip_deg < -90 for way in stated.values())
 
 

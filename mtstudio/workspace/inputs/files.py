@@ -59,7 +59,7 @@ class Files:
 
 
 def scan(paths: Iterable[Path], depth: int = _DEEPEST_FOLDER) -> Files:
-    """Files, and all in folders down to `depth` levels of subfolders.
+    """Recognise these files, and all in these folders down to `depth` levels of subfolders.
 
     An archive is unpacked where it is named itself, or lies in a folder without loose recordings.
     """
@@ -92,7 +92,7 @@ def _recognised(files: Iterable[Path]) -> Files:
 
 
 def _walk(top: Path, depth: int) -> Iterator[Path]:
-    """Level by level, so that the nearest file of a kind comes first."""
+    """A folder's files level by level, so that the nearest file of a kind comes first."""
     level, seen, count = [top], {top.resolve()}, 0
     for _ in range(depth + 1):
         entries = [entry for folder in level for entry in _entries(folder)]

@@ -15,7 +15,10 @@ from mtstudio.io import litho1
 
 
 def with_path_models(settings: Settings, places: Mapping[int, Place | None]) -> Settings:
-    """`places` is by station index. One that names its own model, perhaps edited, keeps it."""
+    """The settings with a LITHO1.0 path model for each station that asks for one.
+
+    `places` is by station index. One that names its own model, perhaps edited, keeps it.
+    """
     models = {model.name: model for model in settings.models}
     stations = list(settings.stations)
     for index, place in places.items():
@@ -30,7 +33,7 @@ def with_path_models(settings: Settings, places: Mapping[int, Place | None]) -> 
 
 
 def model_notes(settings: Settings, places: Mapping[int, Place | None]) -> list[Problem]:
-    """Whose the models in use are, and what was left out of them."""
+    """Notes that credit the models in use, and say what was left out of them."""
     in_use = {station.model_name for station in settings.stations if not station.removed}
     concerned: dict[str, list[str]] = defaultdict(list)
     for model in settings.models:

@@ -63,7 +63,7 @@ class Holdings:
 
 
 def read_holdings(files: Files, progress: Progress) -> Holdings:
-    """A file that cannot be read costs a warning, and whatever depended on it."""
+    """Read all waveforms, responses and station lists. An unreadable file becomes a warning."""
     items: list[Segment | Instrument] = []
     places: dict[tuple[str, str], Place] = {}
     problems = list(files.unreadable)

@@ -47,9 +47,9 @@ def _response(
     units: str | None,
     problems: list[Problem],
 ) -> Response:
-    """The instrument's for counts; a unit's for a record that is already ground motion."""
+    """The instrument's response for counts, or a unit's for a record of ground motion."""
     whole, swing = np.array_equal(samples, np.rint(samples)), float(np.ptp(samples.astype(float)))
-    response, marked = instrument and instrument.response, own[0].stated_unit
+    response, marked = instrument.response if instrument else None, own[0].stated_unit
     if response and (whole or not (units or marked or swing < 1)):
         return response
     if units:

@@ -84,12 +84,18 @@ def _by_horizontals(segments: Sequence[Segment]) -> list[list[Segment]]:
 
 
 def _likeness(a: Segment, b: Segment) -> tuple[bool, ...]:
-    """Each copy may come with a vertical of its own, resampled as it was."""
+    """How alike two records are in their sampling and their folder.
+
+    Each copy may come with a vertical of its own, resampled as it was.
+    """
     return a.counts.dt_s == b.counts.dt_s, a.file.parent == b.file.parent
 
 
 def sensor_merit(recording: Recording) -> tuple[int, int, int]:
-    """More usable channels first; then seismometers before accelerometers, and BH before HH."""
+    """A key by which the best sensor sorts last.
+
+    More usable channels first; then seismometers before accelerometers, and BH before HH.
+    """
     code = recording.channels[0].code
     band, instrument = code[:-1][:1] or " ", code[1:-1][:1] or " "
     usable = min(len(recording.channels) - len(_clipped(recording)), 3)
@@ -97,7 +103,7 @@ def sensor_merit(recording: Recording) -> tuple[int, int, int]:
 
 
 def _rank(letter: str, order: str) -> int:
-    """A letter that is not listed comes last."""
+    """A letter's place in the order. One that is not listed comes last."""
     return order.index(letter) if letter in order else len(order)
 
 

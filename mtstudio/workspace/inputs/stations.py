@@ -44,7 +44,7 @@ def new_stations(
             holdings, sorted({s.station for s in segments}), origin, units
         )
         described = (i.place for i in holdings.instruments if i.station.site == site)
-        stated = [recording and recording.place, *(s.place for s in segments), *described]
+        stated = [recording.place if recording else None, *(s.place for s in segments), *described]
         place = next(filter(None, [*stated, holdings.listed_place(station)]), None)
         distance_km = (
             ray_path(origin.epicentre, place).distance_km if place else UNKNOWN_DISTANCE_KM

@@ -66,6 +66,6 @@ def no_such_model(name: str, where: str) -> InputError:
 
 
 def model_folders(arguments: KeyValues) -> list[Path]:
-    """`modeldb`, then beside the par files."""
+    """Where to look for models: in `modeldb`, and then beside the par files."""
     stated = [arguments.path("modeldb")] if arguments.text("modeldb", "") else []
     return [*stated, *arguments.folders]
