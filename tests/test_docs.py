@@ -4,34 +4,162 @@ import shlex
 import shutil
 from pathlib import Path
 
+import pytest
+
 import mtstudio
+from mtstudio.ui import commands
+from tests.ui import conftest as window_fixtures
 
 ROOT = Path(__file__).resolve().parents[1]
+launch = window_fixtures.launch
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
+
+
+def squeezed(text):
+    return " ".join(text.split())
 
 
 def test_the_api_example_runs(tmp_path, monkeypatch, command, capsys):
     monkeypatch.chdir(tmp_path)
     assert command("demo", "--out", "demo")[0] == 0
-    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.S)[1], {})
+    invert, solve_event, _needs_obspy_objects, export = blocks("docs/api.md", "python")
+    exec(invert, names := {})
     assert capsys.readouterr().out == "Mw 4.4 at 9 km, VR 98 %\n"
+    exec(solve_event + export, names)
+    assert capsys.readouterr().out == "earthquake A\n"
+    assert sorted(path.name for path in names["paths"]) == ["report.pdf", "solution.xml"]
+
+
+def opens_the_window(words):
+    return words == ["demo"] or (words[0] != "demo" and Path(words[0]).exists())
 
 
 def run_examples(page, command):
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text(), re.S)
-    lines = [shlex.split(line, comments=True) for line in "".join(blocks).splitlines()]
-    lines = [words[1:] for words in lines if words[0].endswith("mtstudio")]
-    for words in (words for words in lines if words[0] != "download.tar"):  # that opens the window
-        expanded = [name for word in words for name in glob.glob(word) or [word]]  # noqa: PTH207
-        assert command(*expanded)[0] == 0, words
+    """A text block straight after commands holds lines that the last of them prints."""
+    printed = None
+    for language, block in re.findall(r"```(\w*)\n(.*?)```", (ROOT / page).read_text(), re.S):
+        if language == "text" and printed is not None:
+            for line in block.splitlines():
+                assert squeezed(line) in map(squeezed, printed.splitlines()), (page, line)
+        printed = None
+        for line in block.replace("\\\n", "").splitlines() if language == "sh" else ():
+            program, *words = shlex.split(line, comments=True)
+            if program.endswith("mtstudio") and not opens_the_window(words):
+                expanded = [name for word in words for name in glob.glob(word) or [word]]  # noqa: PTH207
+                status, out, _ = command(*expanded)
+                assert status == 0, words
+                printed = out if words[0] in ("new", "invert") else None
 
 
-def test_the_tutorial_gives_what_it_says(shared, tmp_path, monkeypatch, command):
+def assert_says(page, *phrases):
+    text = squeezed((ROOT / page).read_text())
+    for phrase in phrases:
+        assert phrase in text, (page, phrase)
+
+
+def plane_text(best):
+    return " / ".join(f"{angle:.0f}" for angle in best.nodal_planes[1])
+
+
+def test_the_tutorials_commands_give_what_it_says(tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    run_examples(page := "docs/tutorial.md", command)
+    assert Path("report/report.pdf").exists()
+    assert [len(list(Path("demo", name).iterdir())) for name in ("Data", "Resp")] == [24, 24]
+    summary = squeezed(Path("report/summary.txt").read_text())
+    assert "Depth (km) 9.0 8.5 9.5" in summary
+    with_litho1 = squeezed(command("invert", "event", "--appraise")[1])
+    assert "Mw 4.50 4.49 4.51" in with_litho1 and "The CLVD term is significant" in with_litho1
+    assert_says(page, "8.5 to 9.5 km", "4.49 to 4.51")
+
+
+def test_the_tutorials_steps_in_the_window_give_what_it_says(launch, demo):
+    page, app = "docs/tutorial.md", launch()
+    window = app.window
+    first = app.drop(demo / "Data", demo / "Resp")
+    old, old_band = first.best, window.toolbar.band.text()
+    assert not first.warnings
+    assert_says(
+        page,
+        f"Mw {old.mw:.2f}, {old.depth_km:g} km",
+        f"DC {old.percent_dc:.0f} %, CLVD {old.percent_clvd:.0f} %",
+        f"a VR of {first.stations[0].component_variance_reductions[1]:.0f} %",
+        f"falls from {first.stations[0].variance_reduction:.0f} % to about zero",
+    )
+
+    app.click(window.stations.viewport(), app.cell(0, "km"))
+    without = app.press("Ctrl+1", "Space").best
+    assert (without.mw, without.depth_km) == pytest.approx((old.mw, old.depth_km), abs=0.01)
+    assert without.nodal_planes[1] == pytest.approx(old.nodal_planes[1], abs=2)
+    shifted = app.press("Ctrl+Z", *["Shift+Right"] * 3)
+    assert shifted.stations[0].variance_reduction == pytest.approx(0, abs=5)
+    app.press("Ctrl+Z")
+
+    commands.pin(app.session, 14.0, 1.0)
+    pinned = app.settle().best
+    app.qtbot.waitUntil(lambda: window.appraiser.parts.judgement is not None, timeout=120_000)
+    grade = window.appraiser.parts.judgement.grade
+    assert_says(page, f"VR drops to {pinned.variance_reduction:.0f} %, and the grade to {grade}")
+    app.press("B", "Alt+3")
+
+    app.choose(window.model.names, "wus")
+    assert_says(page, f"rises to {app.click(window.model.for_all).best.variance_reduction:.0f} %")
+    new = app.click(app.button("Auto", window.toolbar)).best
+    assert not any(any(station.component_shifts_s) for station in app.stations)
+    assert_says(
+        page,
+        f"| band in Hz | {old_band} | {window.toolbar.band.text()} |",
+        f"| Mw | {old.mw:.2f} | {new.mw:.2f} |",
+        f"| depth in km | {old.depth_km:g} | {new.depth_km:g} |",
+        f"| origin shift in s | {old.origin_shift_s:+g} | {new.origin_shift_s:+g} |",
+        f"| strike / dip / rake | {plane_text(old)} | {plane_text(new)} |",
+        f"| DC in % | {old.percent_dc:.0f} | {new.percent_dc:.0f} |",
+        f"| VR in % | {old.variance_reduction:.1f} | {new.variance_reduction:.1f} |",
+    )
+
+    full = mtstudio.as_dict(app.choose(window.toolbar.source, "Full"))["best"]
+    app.press("Alt+3", "Ctrl+4")
+    window.trust.setCurrentWidget(test := window.trust.resolution)
+    app.choose(test.kind, "Explosion")
+    test.true_depth.setValue(1)
+    app.click(test.run)
+    assert_says(
+        page,
+        f"stays at {full['percent_iso']:.0f} %",
+        f"It is {full['explosion_angle_deg']:.0f}°",
+        f"{window.appraiser.parts.resolution.found.best.percent_iso:.0f} % isotropic",
+    )
+
+    centroid = mtstudio.centroid_search(app.choose(window.toolbar.source, "Deviatoric"))
+    moved = mtstudio.as_dict(centroid)["appraisal"]["centroid"]["best"]
+    assert (moved["east_km"], moved["north_km"]) == (0, 0)
+
+
+def test_the_kambarata_example_gives_what_it_says(shared, tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
     shutil.copy(shared / "cases/kyrgyzstan/wilber-download.tar", "download.tar")
-    run_examples("docs/tutorial.md", command)
-    summary = " ".join(Path("report/summary.txt").read_text().split())
+    Path("2009-12-22T055435_Kyrgyzstan").symlink_to(shared / "cases/kyrgyzstan")
+    run_examples(page := "docs/kambarata.md", command)
+    summary = squeezed(Path("report/summary.txt").read_text())
     assert "Undecided, grade C" in summary and "Depth 1 km" in summary
     assert re.search(r"ISO 5[3-7] % \(expansion\)", summary)
+    assert re.search(r"consistent with an explosion: 24\.\d deg", summary)
+    assert re.search(r"robust fit of 62 %\. .* has 58 %, and fits better at 4 of 8", summary)
+    assert "Double couple VR 84.0 %" in summary and "KN.EKS2 ZRT" in summary
+
+    first = mtstudio.as_dict(mtstudio.invert("event"))
+    best = first["best"]
+    assert_says(
+        page,
+        f"Mw {best['mw']:.2f} at {best['depth_km']:g} km, "
+        f"with a VR of {best['variance_reduction']:.1f} %",
+        f"gap of {best['azimuthal_gap_deg']:.0f}°",
+    )
+    left_out = {(trace["id"], trace["component"], trace["reason"]) for trace in first["left_out"]}
+    assert left_out == {("KN.EKS2.", "T", "misfit"), *(("KZ.KKAR.", c, "small") for c in "ZRT")}
 
 
 def test_the_examples_of_the_commands_run(shared, tmp_path, monkeypatch, command):
