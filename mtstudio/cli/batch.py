@@ -11,6 +11,7 @@ from mtstudio.engine.errors import require
 from mtstudio.engine.machine import usable_cores
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.signal.response import unit_response
+from mtstudio.io.text import counted
 from mtstudio.report.export import require_formats
 from mtstudio.workspace.inputs.velocity_models import asks_for_paths, stated_model
 
@@ -59,7 +60,7 @@ def run(arguments: list[str]) -> int:
     }
     store.create(catalogue)
     left = [job for job in jobs if job not in done]
-    tell(f"{len(jobs)} events, of which {len(done)} were done before")
+    tell(f"{counted(len(jobs), 'event')}, {len(done)} done before")
     if options.scheduler and left:
         fresh = run_on_dask(left, options.scheduler)
     else:

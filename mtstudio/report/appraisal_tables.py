@@ -219,7 +219,9 @@ def resolution_tables(test: Resolution) -> list[Table]:
     trial, best = test.trial, test.found.best
     pair = trial.tensor, best.tensor_ned_dyne_cm
     noise = f"{trial.noise} of the way from Peterson's low model to his high one, seed {trial.seed}"
-    kagan = fixed(kagan_angle_deg(*pair) if best.axes and test.truth.axes else None, 1)
+    error = f"{angle_between_deg(*pair):.1f} deg"
+    if best.axes and test.truth.axes:
+        error += f"; Kagan angle {kagan_angle_deg(*pair):.1f} deg"
     found = f"{best.depth_km:g}", f"{best.origin_shift_s:+g}", fixed(best.variance_reduction, 1)
     return [
         Table(
@@ -235,7 +237,7 @@ def resolution_tables(test: Resolution) -> list[Table]:
             "resolution-terms",
             "Terms of the test",
             [
-                ("Error", f"{angle_between_deg(*pair):.1f} deg; Kagan angle {kagan} deg"),
+                ("Error", error),
                 ("Inverted as", SOURCE_NAMES[test.found.settings.source].lower()),
                 ("Noise", "none" if trial.noise is None else noise),
                 ("True model", trial.model_name or "that of the inversion"),

@@ -103,7 +103,7 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
 
     time = result.shifted_origin_time
     sense = ""
-    if best.k:
+    if round(best.percent_iso):
         sense = " (expansion)" if best.k > 0 else " (contraction)"
     later_s = result.settings.second_source_s
     used = len(result.in_use)
