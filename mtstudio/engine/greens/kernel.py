@@ -18,6 +18,7 @@ Amplitudes are 2 x 2, with a column each for a unit P and a unit Q at the surfac
 import numpy as np
 from numba import njit
 
+from mtstudio.engine.greens.compiled_cache import cached
 from mtstudio.engine.greens.lanes import (
     LANES,
     Matrix,
@@ -241,7 +242,8 @@ def _solve_stack(
     return reached
 
 
-@njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
+@cached
+@njit(nogil=True, fastmath=True, error_model="numpy")
 def sum_over_wavenumbers(
     media: np.ndarray,
     thicknesses: np.ndarray,
