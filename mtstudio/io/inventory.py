@@ -2,7 +2,6 @@
 
 import io
 import math
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ from mtstudio.engine.errors import InputError
 from mtstudio.engine.signal.recording import Orientation
 from mtstudio.io.channels import Instrument
 from mtstudio.io.files import read_bytes
+from mtstudio.io.quiet import hushed
 from mtstudio.io.stages import rated_response, staged_response
 from mtstudio.io.text import location_code, read_text
 
@@ -21,7 +21,7 @@ def read_inventory(path: Path, kind: str) -> list[Instrument]:
 
     raw = read_text(path).encode("ascii", "replace") if kind == "RESP" else read_bytes(path)
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with hushed():
             inventory = obspy.read_inventory(io.BytesIO(raw), format=kind.upper())
     except Exception as error:  # from lxml, or from ObsPy meeting a missing element
         raise InputError(f"{path}: it cannot be read as {kind}: {error}") from None

@@ -4,7 +4,6 @@ import io
 import os
 import re
 import threading
-import warnings
 from pathlib import Path
 
 from mtstudio.engine.earth.geometry import StationId
@@ -12,6 +11,7 @@ from mtstudio.engine.errors import InputError
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.channels import Segment
 from mtstudio.io.files import read_bytes
+from mtstudio.io.quiet import hushed
 from mtstudio.io.text import location_code
 
 _LIBMSEED = threading.Lock()  # it logs through globals
@@ -27,7 +27,7 @@ def read_miniseed(path: Path) -> list[Segment]:
     raw = read_bytes(path)
     try:
         # A damaged record is skipped with a warning, and shows later as the gap that it leaves.
-        with _LIBMSEED, warnings.catch_warnings(action="ignore"):
+        with _LIBMSEED, hushed():
             stream = obspy.read(io.BytesIO(raw), format="MSEED")
     except Exception as error:  # ObsPy raises bare Exceptions
         cause = " ".join(str(error).split())

@@ -1,13 +1,13 @@
 """ObsPy's Stream, Inventory and Event, written as the files that are read everywhere else."""
 
 import re
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from mtstudio.engine.errors import InputError
 from mtstudio.io.files import replacing, safe_name
+from mtstudio.io.quiet import hushed
 
 _REMOVED_RESPONSE = re.compile(r"remove_response\(.*output='(DISP|VEL|ACC)'")
 _UNITS = {"DISP": "m", "VEL": "m/s", "ACC": "m/s2"}
@@ -56,7 +56,7 @@ def _units(trace: Any) -> str | None:
 
 
 def _write(item: Any, path: Path, kind: str) -> None:
-    with replacing(path) as file, warnings.catch_warnings(action="ignore"):
+    with replacing(path) as file, hushed():
         try:
             item.write(file, format=kind)
         except Exception as error:  # ObsPy raises bare Exceptions

@@ -1,7 +1,6 @@
 """Reading a catalogue's origins from QuakeML."""
 
 import io
-import warnings
 from datetime import UTC
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.settings import Origin
 from mtstudio.io.files import read_bytes
+from mtstudio.io.quiet import hushed
 from mtstudio.io.text import located
 
 
@@ -20,7 +20,7 @@ def read_origins(path: Path) -> list[tuple[Origin, float | None]]:
     found = []
     with located(path):
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with hushed():
                 catalogue = obspy.read_events(io.BytesIO(raw), format="QUAKEML")
         except Exception as error:  # from lxml, or ObsPy's bare Exceptions
             raise InputError(f"it cannot be read as QuakeML: {error}") from None

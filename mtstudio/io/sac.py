@@ -1,7 +1,6 @@
 """SAC binary waveforms."""
 
 import io
-import warnings
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io import sac_names
 from mtstudio.io.channels import Segment
 from mtstudio.io.files import as_typed, read_bytes, replacing
+from mtstudio.io.quiet import hushed
 from mtstudio.io.text import from_posix, located
 
 _HEADER_BYTES, _VERSION_AT, _SAMPLES_AT, _STRINGS_AT, _KUSER0_AT = 632, 304, 316, 440, 576
@@ -47,7 +47,7 @@ def read_trace(path: Path) -> Any:
     from obspy.io.sac.util import SacError
 
     raw = read_bytes(path)
-    with located(path), warnings.catch_warnings(action="ignore"):
+    with located(path), hushed():
         order = byte_order(raw)
         require(order, "this is not a binary SAC file")
         count = int(np.frombuffer(raw, f"{order}i4", 1, _SAMPLES_AT)[0])
@@ -73,7 +73,7 @@ def read_sac(path: Path) -> Segment:
     from obspy.io.sac.util import SacError
 
     sac = read_trace(path)
-    with located(path), warnings.catch_warnings(action="ignore"):
+    with located(path), hushed():
         try:
             reference = sac.reftime
         except (SacError, ValueError, OverflowError, TypeError):

@@ -2,7 +2,6 @@
 
 import math
 import threading
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.signal.response import PolesZeros, ground_unit
+from mtstudio.io.quiet import hushed
 
 _EVALRESP = threading.Lock()  # it keeps its state in globals
 
@@ -26,7 +26,7 @@ class StagedResponse:
             raise InputError(f"has a response to '{unit}', which is not ground motion")
         turning = "RAD" in unit.upper()  # which evalresp does not convert
         try:
-            with _EVALRESP, warnings.catch_warnings(action="ignore"):
+            with _EVALRESP, hushed():
                 gain = self.response.get_evalresp_response_for_frequencies(
                     frequencies_hz,
                     output="DEF" if turning else "DISP",

@@ -1,7 +1,6 @@
 """Paper to draw on, in millimetres from the top left."""
 
 import threading
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
+from mtstudio.io.quiet import hushed
 from mtstudio.io.text import printable
 
 WIDTH_MM = 180.0  # of every block: a journal's two columns
@@ -42,8 +42,8 @@ def house_style() -> Iterator[None]:
 
     They are needed both while a figure is made and while it is saved.
     """
-    with _ONE_AT_A_TIME, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    # A comment in another script would give a warning for each glyph that the font lacks.
+    with _ONE_AT_A_TIME, matplotlib.style.context(["default", _STYLE]), hushed(UserWarning):
         yield
 
 
