@@ -11,7 +11,8 @@ import numpy as np
 from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.signal.recording import Orientation
-from mtstudio.engine.signal.response import PolesZeros, ground_unit
+from mtstudio.engine.signal.response import PolesZeros
+from mtstudio.engine.signal.units import ground_unit
 from mtstudio.io import isola
 from mtstudio.io.channels import Instrument
 from mtstudio.io.text import (

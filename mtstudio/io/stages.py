@@ -1,5 +1,6 @@
 """Responses in stages, as StationXML, SEED and RESP list them and ObsPy holds them."""
 
+import copy
 import math
 import threading
 from dataclasses import dataclass, replace
@@ -8,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.signal.response import PolesZeros, ground_unit
+from mtstudio.engine.signal.response import PolesZeros
+from mtstudio.engine.signal.units import ground_unit
 from mtstudio.io.quiet import hushed
 
 _EVALRESP = threading.Lock()  # it keeps its state in globals
@@ -21,23 +23,17 @@ class StagedResponse:
     response: Any
 
     def counts_per_metre(self, frequencies_hz: np.ndarray) -> np.ndarray:
-        unit = self.response.response_stages[0].input_units or ""
-        if (known := ground_unit(unit)) is None:
-            raise InputError(f"has a response to '{unit}', which is not ground motion")
-        turning = "RAD" in unit.upper()  # which evalresp does not convert
+        name = _sensed_unit(self.response)
+        if (unit := ground_unit(name)) is None:
+            raise InputError(f"has a response to '{name}', which is not ground motion")
         try:
             with _EVALRESP, hushed():
-                gain = self.response.get_evalresp_response_for_frequencies(
-                    frequencies_hz,
-                    output="DEF" if turning else "DISP",
-                    hide_sensitivity_mismatch_warning=True,
+                gain = _unconverted(self.response).get_evalresp_response_for_frequencies(
+                    frequencies_hz, output="DEF", hide_sensitivity_mismatch_warning=True
                 )
         except Exception as error:  # evalresp's faults come as many types
             raise InputError(f"has a response that cannot be evaluated: {error}") from None
-        if not turning:
-            return gain
-        metres_per_unit, time_order = known
-        return gain * (2j * np.pi * frequencies_hz) ** time_order / metres_per_unit
+        return gain * (2j * np.pi * frequencies_hz) ** unit.time_order / unit.metres
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +77,7 @@ def rated_response(response: Any) -> RatedResponse | None:
     stated, stages = response.instrument_sensitivity, response.response_stages
     if stated is None or stated.value in (None, 0, 1) or stated.frequency is None:
         return None
-    sensed = ground_unit(stages[0].input_units or "")
+    sensed = ground_unit(_sensed_unit(response))
     unit = ground_unit(stated.input_units or "") or sensed
     if sensed is None or unit is None:
         return None
@@ -114,11 +110,22 @@ def as_poles_and_zeros(staged: StagedResponse | RatedResponse) -> PolesZeros:
 
 def _time_order(response: Any) -> int:
     """0 for a sensor of displacement, 1 of velocity, 2 of acceleration."""
-    unit = ground_unit(response.response_stages[0].input_units or "")
-    if unit is None:
-        return 0
-    _, time_order = unit
-    return time_order
+    unit = ground_unit(_sensed_unit(response))
+    return unit.time_order if unit else 0
+
+
+def _sensed_unit(response: Any) -> str:
+    """The first stage's input unit. A stage that is only a gain may state none."""
+    whole = response.instrument_sensitivity
+    return response.response_stages[0].input_units or (whole and whole.input_units) or ""
+
+
+def _unconverted(response: Any) -> Any:
+    """A copy that ObsPy evaluates in its own units, as it rescales some and ignores others."""
+    plain = copy.copy(response)
+    plain.response_stages = [copy.copy(stage) for stage in response.response_stages]
+    plain.response_stages[0].input_units = "M/S"
+    return plain
 
 
 def _analogue(response: Any) -> PolesZeros:

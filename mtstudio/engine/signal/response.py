@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from mtstudio.engine.errors import InputError
+from mtstudio.engine.signal.units import ground_unit
 
 
 class Response(Protocol):
@@ -30,22 +31,16 @@ class PolesZeros:
         return self.constant * above.prod(axis=1) / below.prod(axis=1)
 
 
-_METRES_PER = {"M": 1.0, "CM": 1e-2, "MM": 1e-3, "UM": 1e-6, "NM": 1e-9}
-# Rotation takes displacement's path through the engine, a radian standing for a centimetre.
-_METRES_PER |= {"RAD": 1e-2, "NRAD": 1e-11}
+@dataclass(frozen=True)
+class Scaled:
+    """This response is another one, times a constant factor."""
 
+    response: Response
+    factor: float
 
-def ground_unit(name: str) -> tuple[float, int] | None:
-    """Read a unit like "nm/s" as metres per unit of length and the order of the time derivative.
-
-    That example gives (1e-9, 1). A name that is no unit of ground motion gives None.
-    """
-    plain = name.upper().replace(" ", "").replace("SEC", "S").replace("(", "").replace(")", "")
-    length, _, time = plain.partition("/")
-    order = {"": 0, "S": 1, "S**2": 2, "S^2": 2, "S2": 2, "S/S": 2}.get(time)
-    if length not in _METRES_PER or order is None:
-        return None
-    return _METRES_PER[length], order
+    def counts_per_metre(self, frequencies_hz: np.ndarray) -> np.ndarray:
+        """Return the other response times the factor."""
+        return self.factor * self.response.counts_per_metre(frequencies_hz)
 
 
 def unit_response(name: str) -> PolesZeros:
