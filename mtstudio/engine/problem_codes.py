@@ -13,13 +13,16 @@ class Code(StrEnum):
     UNFINISHED_PAR = auto()
     NOT_A_MODEL = auto()
     SEVERAL_MODELS = auto()
+    MODEL_DEPTHS = auto()
 
     # The origin
     SEVERAL_EVENTS = auto()
     ORIGINS_DISAGREE = auto()
     ORIGIN_ASSUMED = auto()
+    DEPTH_IN_METRES = auto()
 
     # A station's files
+    UNLISTED_STATIONS = auto()
     NO_WAVEFORMS = auto()
     OTHER_LOCATION = auto()
     NO_COORDINATES = auto()
@@ -35,9 +38,15 @@ class Code(StrEnum):
     RESPONSES_DISAGREE = auto()
     UNUSABLE_RESPONSE = auto()
     SENSITIVITY_MISMATCH = auto()
+    RESPONSE_NOT_DISPLACEMENT = auto()
+    RESPONSE_IN_HERTZ = auto()
+    IMPOSSIBLE_GAIN = auto()
+    UNSTATED_DELAY = auto()
     ROTATED_COUNTS = auto()
     UNKNOWN_UNITS = auto()
     UNITS_FROM_HEADER = auto()
+    UNITS_FROM_MAGNITUDE = auto()
+    UNITS_IN_DOUBT = auto()
 
     # Directions
     NO_DIRECTION = auto()
@@ -50,6 +59,7 @@ class Code(StrEnum):
     MISSING_COMPONENT = auto()
 
     # Records
+    FLAGGED_BAD = auto()
     NO_SAMPLES = auto()
     SHORT_RECORD = auto()
     GAP = auto()
@@ -59,11 +69,14 @@ class Code(StrEnum):
     OTHER_SENSOR_USED = auto()
     SLOW_SAMPLING = auto()
     CHANNEL_AMPLITUDE = auto()
+    TILT_STEP = auto()
     GLITCH = auto()
 
     # A station's fit
     STATION_AMPLITUDE = auto()
     LOW_SNR = auto()
+    DUPLICATE_STATION = auto()
+    SHIFTED_OFF_RECORD = auto()
     NO_SNR = auto()
     WINDOW_BEFORE_WAVES = auto()
     WINDOW_BEFORE_SURFACE_WAVES = auto()
@@ -79,9 +92,11 @@ class Code(StrEnum):
     GREENS_CUT_SHORT = auto()
     GREENS_NOT_ROTATED = auto()
     GREENS_POLARITY = auto()
+    GREENS_MOTION = auto()
 
     # The solution
     MAGNITUDE_MISMATCH = auto()
+    IMPLAUSIBLE_MAGNITUDE = auto()
     POOR_FIT = auto()
     ONE_STATION = auto()
     POORLY_CONSTRAINED = auto()
@@ -96,14 +111,18 @@ class Code(StrEnum):
     ARGUMENT_REINTERPRETED = auto()
     FILE_EXISTS = auto()
     NOT_PREPARED = auto()
+    POLE_ZERO_MISFIT = auto()
 
     # Notes on what was used
     FILES_TAKEN = auto()
+    FILES_PASSED_OVER = auto()
+    RESTRICTED = auto()
     PAR_CHOSEN = auto()
     PAR_ENCODING = auto()
     ANALYSIS_NEARBY = auto()
     WAVEFORM_SOURCE = auto()
     RESPONSE_SOURCE = auto()
+    UNITS_TAKEN = auto()
     STATION_SOURCE = auto()
     MODEL_SOURCE = auto()
     MODEL_REMARK = auto()
@@ -129,6 +148,9 @@ USUAL_REMEDIES = {
     Code.SEVERAL_EVENTS: "state the origin, if you mean another",
     Code.ORIGINS_DISAGREE: "check the origin, or state it",
     Code.ORIGIN_ASSUMED: "check the origin time, or state it",
+    Code.DEPTH_IN_METRES: "check the depth, or state the origin",
+    Code.MODEL_DEPTHS: "give each layer's thickness in the first column",
+    Code.UNLISTED_STATIONS: "add their lines, commented out if you do not want to use them",
     Code.NO_WAVEFORMS: "add its waveforms, or remove the station",
     Code.OTHER_LOCATION: "correct its location code in the par file",
     Code.NO_COORDINATES: "add them to its SAC header or rdseed.stations",
@@ -141,9 +163,15 @@ USUAL_REMEDIES = {
     Code.RESPONSES_DISAGREE: "remove the response that is wrong",
     Code.UNUSABLE_RESPONSE: "fetch its response again, or give it as a pole-zero file",
     Code.SENSITIVITY_MISMATCH: "ask the network's operator for a corrected response",
+    Code.RESPONSE_NOT_DISPLACEMENT: "check the response against the sensor's data sheet",
+    Code.RESPONSE_IN_HERTZ: "check its poles and zeros against the sensor's data sheet",
+    Code.IMPOSSIBLE_GAIN: "check the response's units, and that it includes the digitiser",
+    Code.UNSTATED_DELAY: "check that its waves do not come late by that much",
     Code.ROTATED_COUNTS: "use the unrotated records",
     Code.UNKNOWN_UNITS: "if it is already ground motion, state its units",
     Code.UNITS_FROM_HEADER: "if they are in other units, state those",
+    Code.UNITS_FROM_MAGNITUDE: "confirm that by stating their units",
+    Code.FLAGGED_BAD: "to use it, clear user2 and kuser2 in that header",
     Code.NO_DIRECTION: "give cmpaz and cmpinc in its SAC header, or add its StationXML",
     Code.BLANK_DIRECTIONS: "if the sensor is turned, state its directions",
     Code.DIP_AS_INCLINATION: "check the polarity of the verticals in the fits",
@@ -160,7 +188,10 @@ USUAL_REMEDIES = {
     Code.OTHER_SENSOR_USED: "check that sensor's SNR, which may be low at long periods",
     Code.SLOW_SAMPLING: "lower the band, or use a channel with a higher rate",
     Code.CHANNEL_AMPLITUDE: "check that channel's record and response",
+    Code.TILT_STEP: "end the window before the step, or use shorter periods",
     Code.LOW_SNR: "try another band, or lower the SNR threshold",
+    Code.DUPLICATE_STATION: "delete one of the lines; to give it more say, raise its weight",
+    Code.SHIFTED_OFF_RECORD: "reduce the shift, or fetch a longer record",
     Code.NO_SNR: "fetch a record that starts earlier, or judge its noise by eye",
     Code.WINDOW_IN_TAPER: "shorten the window, or fetch a longer record",
     Code.UNFIT_LIBRARY: "make it again with mtstudio mkgrnlib, or remove it",
@@ -169,6 +200,7 @@ USUAL_REMEDIES = {
     Code.GREENS_DISTANCE: "compute them for the station's distance",
     Code.GREENS_CUT_SHORT: "sample them more coarsely, if the window is longer",
     Code.GREENS_NOT_ROTATED: "add `rotate` to the par file, unless the station is due north",
+    Code.GREENS_MOTION: "check which they are: the wrong one shifts the phase and changes Mw",
     Code.ONE_STATION: "add stations at other azimuths",
     Code.POORLY_CONSTRAINED: "add stations, allow fewer kinds of source, or add damping",
     Code.UNDERDETERMINED_DEPTH: "take that depth off the grid, or add traces",
@@ -178,5 +210,6 @@ USUAL_REMEDIES = {
     Code.CENTROID_ONE_SIDED: "add stations in the gap",
     Code.UNKNOWN_ARGUMENT: "correct it, or leave it out",
     Code.ARGUMENT_REINTERPRETED: "check that this is what you meant",
+    Code.POLE_ZERO_MISFIT: "give MT Studio the full response in place of the pole-zero file",
     Code.FILE_EXISTS: "remove that file, if it should be replaced",
 }
