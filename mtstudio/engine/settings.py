@@ -12,7 +12,7 @@ from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import require
 from mtstudio.engine.signal.components import Flags
 from mtstudio.engine.signal.filters import Band, Motion
-from mtstudio.engine.signal.response import unit_response
+from mtstudio.engine.signal.units import require_units
 from mtstudio.engine.source.source_time import SourceTime
 from mtstudio.engine.source.tensor import Tensor
 
@@ -25,6 +25,8 @@ MOST_CELLS = 200_000  # depths times origin shifts
 MOST_BYTES = 8e9  # of the arrays that an inversion needs
 DEEPEST_KM = 1000  # of a source
 _LONGEST_SHIFT_S = 3600.0
+_LARGEST_FACTOR = 1e20  # of a gain or a weight, whose square must neither overflow nor vanish
+_LARGEST_MOMENT_DYNE_CM = 1e35  # Mw 12.6
 
 
 class SourceType(StrEnum):
@@ -106,11 +108,13 @@ class StationSettings:
             f"dt = {self.dt_s:g} s ({0.5 / self.dt_s:g} Hz)",
         )
         for weight in (self.weight, *self.component_weights):
-            require(0 <= weight < math.inf, f"the weight cannot be {weight:g}")
+            require(weight == 0 or _is_factor(weight), f"the weight cannot be {weight:g}")
         require(
             self.gain != 0 and all(map(math.isfinite, (self.gain, *self.component_gains))),
             "the gain factor must be a number other than 0",
         )
+        for gain in filter(None, (self.gain, *self.component_gains)):
+            require(_is_factor(abs(gain)), f"the gain factor cannot be {gain:g}")
         require(
             all(abs(shift_s) <= _LONGEST_SHIFT_S for shift_s in self.component_shifts_s),
             "a time shift cannot exceed an hour",
@@ -181,7 +185,7 @@ class Settings:
     fixed_shift_s: float | None = None
     trial_tensor: Tensor | None = None
     second_source_s: float | None = None  # a second source, with the same tensor, this much later
-    units: str | None = None  # of records that are already ground motion
+    units: str | None = None  # of the records: counts, or ground motion; None if not stated
     forward: bool = False  # fit nothing: predict with the trial tensor
     # Added to G'G for Mxz and Myz, as a fraction of what the other elements have there.
     damping: float = 0.0
@@ -189,8 +193,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         self._require_room()
-        if self.units is not None:
-            unit_response(self.units)
+        require_units(self.units)
         require(self.depths_km, "no source depth is given")
         require(self.shifts_s, "no origin shift is given")
         for depth in self.depths_km:
@@ -220,6 +223,14 @@ class Settings:
         require(
             self.reference_distance_km is None or 0 < self.reference_distance_km < math.inf,
             "the reference distance must be positive",
+        )
+        require(
+            _is_factor(self.reference_distance_km or 1),
+            f"the reference distance cannot be {self.reference_distance_km} km",
+        )
+        require(
+            all(abs(moment) <= _LARGEST_MOMENT_DYNE_CM for moment in self.trial_tensor or ()),
+            "the given mechanism's moment is larger than that of any earthquake",
         )
         require(
             self.min_snr is None or 0 <= self.min_snr < math.inf,
@@ -296,6 +307,10 @@ class Settings:
             if axis in changes and held not in changes[axis] and changes.get(pin, held) == held:
                 changes[pin] = None
         return replace(self, **changes)
+
+
+def _is_factor(value: float) -> bool:
+    return 1 / _LARGEST_FACTOR <= value <= _LARGEST_FACTOR
 
 
 def default_depths_km(catalogue_depth_km: float) -> tuple[float, ...]:

@@ -9,6 +9,7 @@ from mtstudio.engine.errors import require
 
 # Sums of decimal thicknesses, and depths stored as float32, miss an interface by less than this.
 INTERFACE_TOLERANCE_KM = 5e-5
+_THICKEST_KM = 1e6  # far beyond the Earth, as some files stand one in for the half-space
 MOST_LAYERS = 5000  # a model with more is refused
 
 
@@ -37,6 +38,7 @@ class Layer:
             "Vs is 0: a fluid layer can only lie on top of the others, where it is left out",
         )
         require(vs > 0, f"Vs is {vs:g} km/s and must be positive")
+        require(vs < 30, f"Vs is {vs:g}, which is no velocity in km/s; {order}")
         require(
             3 * vp**2 > 4 * vs**2,
             f"Vs {vs:g} km/s is too high for Vp {vp:g} km/s (Vp/Vs must exceed 1.155); {order}",
@@ -44,7 +46,7 @@ class Layer:
         # Below this the dispersion law drives long-period velocities towards zero.
         require(min(self.qp, self.qs) >= 5, f"Q is {min(self.qp, self.qs):g}, less than 5; {order}")
         require(
-            0 < self.density_g_cm3 < 20,
+            0.001 < self.density_g_cm3 < 20,
             f"the density is {self.density_g_cm3:g}, which is no density in g/cm3; {order}",
         )
 
@@ -65,9 +67,12 @@ class VelocityModel:
     layers: tuple[Layer, ...]
     spherical: bool = False  # its layers are shells, which are flattened for computing
     remark: str = field(default="", compare=False)  # says what was left out in making it
+    doubt: str = field(default="", compare=False)  # about how its file was meant
 
     def __post_init__(self) -> None:
         require(self.layers, "the model has no layers")
+        thickest_km = max((layer.thickness_km for layer in self.layers[:-1]), default=0)
+        require(thickest_km <= _THICKEST_KM, f"{thickest_km:g} is no layer's thickness in km")
         count = len(self.layers)
         require(
             count <= MOST_LAYERS, f"the model has {count:,} layers; the limit is {MOST_LAYERS:,}"

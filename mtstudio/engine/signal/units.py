@@ -4,6 +4,10 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from mtstudio.engine.errors import require
+
+COUNTS = "counts"  # the units of a record that still holds its instrument's response
+
 
 class GroundUnit(NamedTuple):
     """A unit is a length in metres, over seconds to the power `time_order`."""
@@ -44,3 +48,17 @@ def ground_unit(name: str) -> GroundUnit | None:
         if plain.startswith(length) and (time := plain.removeprefix(length)) in _TIME_ORDERS:
             return GroundUnit(metres, _TIME_ORDERS[time])
     return None
+
+
+def units_word(stated: str | None) -> str | None:
+    """Return the units that an analyst typed as one lower-case word, or None if none are given."""
+    word = "".join((stated or "").lower().split())
+    return COUNTS if word == "count" else word or None
+
+
+def require_units(stated: str | None) -> None:
+    """Raise `InputError` unless these are no units at all, counts, or a unit of ground motion."""
+    require(
+        stated in (None, COUNTS) or ground_unit(stated or ""),
+        f"'{stated}' is no unit of ground motion, like m, nm/s or cm/s2, and is not counts",
+    )

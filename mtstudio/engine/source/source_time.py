@@ -1,11 +1,12 @@
 """The source time function."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from mtstudio.engine.errors import require
+
+_LONGEST_S = 3600.0
 
 
 @dataclass(frozen=True)
@@ -20,8 +21,12 @@ class SourceTime:
 
     def __post_init__(self) -> None:
         require(
-            0 <= self.rise_s < math.inf and 0 <= self.top_s < math.inf,
+            self.rise_s >= 0 and self.top_s >= 0,
             "the source's rise and top times cannot be negative",
+        )
+        require(
+            max(self.rise_s, self.top_s) <= _LONGEST_S,
+            "the source's rise and top times cannot exceed an hour",
         )
 
     @property
