@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from mtstudio.engine.signal.continuity import runs
+from mtstudio.engine.signal.waveform import runs
 
 _FULL_SCALE = 2**23  # in counts, of a digitiser of 24 bits
 # Digitisers of 24 to 26 bits are matched to their sensors, which so saturate in this range.
-_LOWEST_CEILING_COUNTS = 0.4 * _FULL_SCALE
+LOWEST_CEILING_COUNTS = 0.4 * _FULL_SCALE
 _HIGHEST_CEILING_COUNTS = 8.0 * _FULL_SCALE
 # A ceiling shows as four of a sensor's extremes near the largest, or three very near it.
 _NEAR_TOP = 0.88
@@ -41,7 +41,7 @@ def _shared_ceiling(records: list[np.ndarray]) -> float:
         return math.inf
     extremes = np.array([(record.max(), -record.min()) for record in records])
     top = extremes.max()
-    if not _LOWEST_CEILING_COUNTS < top < _HIGHEST_CEILING_COUNTS:
+    if not LOWEST_CEILING_COUNTS < top < _HIGHEST_CEILING_COUNTS:
         return math.inf
     if (extremes >= _NEAR_TOP * top).sum() >= 4 or (extremes >= _VERY_NEAR_TOP * top).sum() >= 3:
         return _NEAR_TOP * top

@@ -1,7 +1,7 @@
 """From a channel's segments to one unbroken run of samples around the window."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -10,53 +10,24 @@ from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     warning,
 )
+from mtstudio.engine.signal.filled_gaps import Fill
 from mtstudio.engine.signal.waveform import Waveform
 
 _LONGEST_BRIDGE_S = 60.0  # the longest gap that is bridged outside the window
-_ZERO_FILL_S = 1.0  # a shorter run of zeros is never taken for a filled gap
 
 
 def join_segments(segments: Iterable[Waveform]) -> tuple[Waveform, ...]:
     """Join a channel's segments into pieces without gaps, in order of sampling interval and time.
 
-    Segments are joined where they follow on, or overlap with the same samples. They are split at
-    gaps that were filled with NaN or zeros.
+    Segments are joined where they follow on, or overlap with the same samples.
     """
     pieces: list[Waveform] = []
-    parts = (part for segment in segments for part in _recorded_parts(segment))
-    for part in sorted(parts, key=lambda s: (round(s.dt_s, 6), s.start_s)):
+    for part in sorted(segments, key=lambda s: (round(s.dt_s, 6), s.start_s)):
         if pieces and (joined := _joined(pieces[-1], part)):
             pieces[-1] = joined
         else:
             pieces.append(part)
     return tuple(pieces)
-
-
-def runs(mask: np.ndarray) -> np.ndarray:
-    """Return the runs of True in a mask as indices [run, (start, end)], the end being exclusive."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-
-
-def _recorded_parts(segment: Waveform) -> Iterator[Waveform]:
-    """Yield the parts of a segment between its filled gaps.
-
-    Programs that merge records fill gaps with NaN, or with zeros far from the record's level.
-    """
-    samples = segment.samples
-    good = np.isfinite(samples)
-    zeros = runs(samples == 0)
-    for first, end in zeros[
-        (zeros[:, 1] - zeros[:, 0]) * segment.dt_s >= max(_ZERO_FILL_S, 3 * segment.dt_s)
-    ]:
-        sides = (samples[max(first - 20, 0) : first][::-1], samples[end : end + 20])
-        if any(
-            len(s) > 5 and abs(float(s[0])) > 8 * np.abs(np.diff(s.astype(float))).mean()
-            for s in sides
-        ):
-            good[first:end] = False
-    for first, end in runs(good):
-        if end - first > 1:
-            yield Waveform(segment.start_s + first * segment.dt_s, segment.dt_s, samples[first:end])
 
 
 def _offset(first: Waveform, second: Waveform) -> int | None:
@@ -78,13 +49,18 @@ def _joined(first: Waveform, second: Waveform) -> Waveform | None:
 
 
 def covering_run(
-    pieces: tuple[Waveform, ...], start_s: float, end_s: float, harmless_s: float
+    pieces: tuple[Waveform, ...],
+    start_s: float,
+    end_s: float,
+    harmless_s: float,
+    fills: Sequence[Fill] = (),
 ) -> Waveform:
     """Return one unbroken run of a channel's samples that covers the window `start_s` to `end_s`.
 
     Gaps are bridged by a straight line: those of up to `harmless_s` inside the window, and of up to
     a minute outside it. If no run covers the window, or two records of it disagree, the message of
-    the InputError is worded to follow the channel's code.
+    the InputError is worded to follow the channel's code. `fills` lie between the pieces, and
+    serve to name the cause.
     """
     window = f"the window ({start_s:.0f} to {end_s:.0f} s after the origin)"
     bridged: list[Waveform] = []
@@ -106,9 +82,14 @@ def covering_run(
         if run.start_s - run.dt_s <= start_s and end_s <= run.end_s + 2 * run.dt_s:
             return run
     first_s, last_s = min(p.start_s for p in pieces), max(p.end_s for p in pieces)
+    inside = [fill for fill in fills if fill.start_s < end_s and fill.end_s > start_s]
+    fill = max(inside, key=lambda fill: fill.end_s - fill.start_s, default=None)
+    filled = ""
+    if fill is not None:
+        filled = f": {fill.start_s:.0f} to {fill.end_s:.0f} s was filled with {fill.filler}"
     if first_s <= start_s and end_s <= last_s:
-        raise InputError(warning(Code.GAP, f"has a gap in {window}"))
-    cause = f"runs from {first_s:.0f} to {last_s:.0f} s and does not cover {window}"
+        raise InputError(warning(Code.GAP, f"has a gap in {window}{filled}"))
+    cause = f"runs from {first_s:.0f} to {last_s:.0f} s and does not cover {window}{filled}"
     raise InputError(warning(Code.SHORT_RECORD, cause))
 
 

@@ -8,7 +8,9 @@ from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.problems import (
     Problem,
 )
+from mtstudio.engine.signal.filled_gaps import Fill
 from mtstudio.engine.signal.response import Response
+from mtstudio.engine.signal.units import COUNTS
 from mtstudio.engine.signal.waveform import Waveform
 
 
@@ -37,6 +39,8 @@ class Channel:
     response: Response
     pieces: tuple[Waveform, ...]  # counts without gaps; times count from the origin
     rated: Response | None = None  # the analogue stages at the stated sensitivity
+    units: str = COUNTS  # that the record is taken to be in
+    fills: tuple[Fill, ...] = ()  # the filled gaps that were cut out from between the pieces
 
 
 @dataclass(frozen=True, eq=False)

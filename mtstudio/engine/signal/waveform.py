@@ -97,6 +97,11 @@ def spectrum(signal: Waveform, top_hz: float, padding_s: float) -> Spectrum:
     return Spectrum(signal.start_s - lead * signal.dt_s, period_s, bins * delay)
 
 
+def runs(mask: np.ndarray) -> np.ndarray:
+    """Return the runs of True in a mask as indices [run, (start, end)], the end being exclusive."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
 def raised_cosine(x: np.ndarray, zero_at: float, one_at: float) -> np.ndarray:
     """Return a smooth ramp in x, which is 0 at `zero_at`, 1 at `one_at` and level beyond them.
 

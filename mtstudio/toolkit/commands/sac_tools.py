@@ -9,6 +9,7 @@ from mtstudio.console import warn
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.signal.continuity import covering_run, join_segments
+from mtstudio.engine.signal.filled_gaps import without_fills
 from mtstudio.io import sac
 from mtstudio.io.channels import Segment
 from mtstudio.io.files import read_bytes, replacing, safe_name, write_file
@@ -36,7 +37,7 @@ def sacmerge(arguments: KeyValues, _: list[Path]) -> None:
         (first.station, first.channel) == (second.station, second.channel),
         "the files are of different channels",
     )
-    pieces = join_segments([first.counts, second.counts])
+    pieces = join_segments(part for s in (first, second) for part in without_fills(s.counts)[0])
     start_s, end_s = first.counts.start_s, max(first.counts.end_s, second.counts.end_s)
     try:
         merged = covering_run(pieces, start_s, end_s, 60.0)
