@@ -29,6 +29,7 @@ from mtstudio.engine.signal.recording import Channel, Recording
 from mtstudio.engine.signal.response_removal import (
     CorrectedChannel,
     remove_response,
+    usable_piece,
 )
 from mtstudio.engine.signal.waveform import Waveform
 
@@ -102,6 +103,18 @@ def ground_motion(recording: Recording, processing: Processing) -> GroundMotion:
     )
 
 
+def require_a_record(recording: Recording, processing: Processing) -> None:
+    """Raise `InputError` unless some channel covers the window. This costs next to nothing."""
+    problems = []
+    for channel in recording.channels:
+        try:
+            usable_piece(channel, processing)
+            return
+        except InputError as error:
+            problems.append(error.as_warning().in_channel(channel.code))
+    raise InputError(together(problems))
+
+
 def _usable_channels(
     recording: Recording, processing: Processing
 ) -> tuple[list[CorrectedChannel], list[Problem]]:
@@ -116,6 +129,11 @@ def _usable_channels(
         warning(Code.CLIPPED, "is clipped in the window").in_channel(code) for code in clipped
     ]
     corrected = [c for c in corrected if c.channel.code not in clipped]
+    for c in corrected:
+        if c.tilt:
+            cause = f"has a tilt step at about {c.tilt.onset_s:.0f} s, which would pass for a wave"
+            problems.append(warning(Code.TILT_STEP, cause).in_channel(c.channel.code))
+    corrected = [c for c in corrected if not c.tilt]
     if not corrected:
         raise InputError(together(problems))
     unlike = _unlike_the_rest(corrected)

@@ -1,5 +1,6 @@
 """Removing the instrument response: from one channel's counts to filtered ground motion in cm."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,9 +16,13 @@ from mtstudio.engine.signal.filters import Band, from_displacement
 from mtstudio.engine.signal.processing import Processing
 from mtstudio.engine.signal.recording import Channel
 from mtstudio.engine.signal.sensitivity import sensitivity_problem
-from mtstudio.engine.signal.waveform import Waveform, raised_cosine, spectrum
+from mtstudio.engine.signal.sensor_shape import corner_period_s
+from mtstudio.engine.signal.tilt import TiltStep, tilt_step
+from mtstudio.engine.signal.units import COUNTS
+from mtstudio.engine.signal.waveform import Spectrum, Waveform, raised_cosine, spectrum
 
 CM_PER_METRE = 100.0
+_HARMFUL_TILT = 0.3  # of the filtered motion's amplitude
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +35,7 @@ class CorrectedChannel:
     intact_s: tuple[float, float]  # the span that is recorded and not tapered
     problem: Problem | None  # if its listed response was not believed
     counts: np.ndarray  # in the window
+    tilt: TiltStep | None  # a step that makes up much of the motion in the window
 
 
 def remove_response(channel: Channel, processing: Processing) -> CorrectedChannel:
@@ -39,8 +45,43 @@ def remove_response(channel: Channel, processing: Processing) -> CorrectedChanne
     Raises `InputError` if the channel cannot be used, with a cause like "is flat in the window".
     """
     band, (start_s, end_s) = processing.band, processing.needed_s
+    piece = usable_piece(channel, processing)
+    # The tapers stay clear of the window, however tightly the record was cut.
+    rise_s = float(np.clip(0.4 * (start_s - piece.start_s), piece.dt_s, 0.5 / band.low_hz))
+    fall_s = float(np.clip(0.4 * (piece.end_s - end_s), piece.dt_s, 1 / band.low_hz))
+    intact_s = piece.start_s + rise_s, piece.end_s - fall_s
+
+    raw = _tapered_spectrum(piece, intact_s, band)
+    f = raw.frequencies_hz
+    gain, problem = _trusted_gain(channel, f, band, piece.dt_s)
+    to_ground = _cm_per_count(gain, f, band) * from_displacement(processing.motion, f)
+    to_motion = to_ground * band.transfer(f)
+    motion, tilt = raw.filtered(to_motion), None
+    if step := _tilt_step(channel, piece, processing):
+        alone = replace(piece, samples=step.counts(piece.times_s))
+        false_waves = _tapered_spectrum(alone, intact_s, band).filtered(to_motion)
+        false_size, size = (w.between(start_s, end_s).samples.std() for w in (false_waves, motion))
+        tilt = step if false_size > _HARMFUL_TILT * size else None
+    return CorrectedChannel(
+        channel,
+        motion,
+        raw.filtered(to_ground * band.transfer(f, causal=True)),
+        intact_s,
+        problem,
+        piece.between(start_s, end_s).samples,
+        tilt,
+    )
+
+
+def usable_piece(channel: Channel, processing: Processing) -> Waveform:
+    """Return the unbroken counts of the window, with the margins that the filter needs.
+
+    Raises `InputError` if the record has a gap there, is too short or too coarse, or is flat.
+    """
+    band, (start_s, end_s) = processing.band, processing.needed_s
     margin_s = processing.slack_s + 4 * band.ringing_s
-    piece = covering_run(channel.pieces, start_s, end_s, 0.02 / band.high_hz).between(
+    run = covering_run(channel.pieces, start_s, end_s, 0.02 / band.high_hz, channel.fills)
+    piece = run.between(
         min(processing.window_s[0], 0.0) - margin_s, max(end_s, processing.signal_s[1]) + margin_s
     )
     require(
@@ -55,28 +96,25 @@ def remove_response(channel: Channel, processing: Processing) -> CorrectedChanne
         in_window.size < 3 or in_window.min() < in_window.max(),
         warning(Code.FLAT, "is flat in the window"),
     )
+    return piece
 
-    # The tapers stay clear of the window, however tightly the record was cut.
-    times_s = piece.times_s
-    rise_s = float(np.clip(0.4 * (start_s - piece.start_s), piece.dt_s, 0.5 / band.low_hz))
-    fall_s = float(np.clip(0.4 * (piece.end_s - end_s), piece.dt_s, 1 / band.low_hz))
-    intact_s = piece.start_s + rise_s, piece.end_s - fall_s
-    counts = _detrended(piece.samples)
+
+def _tapered_spectrum(piece: Waveform, intact_s: tuple[float, float], band: Band) -> Spectrum:
+    times_s, counts = piece.times_s, _detrended(piece.samples)
     counts *= raised_cosine(times_s, piece.start_s, intact_s[0])
     counts *= raised_cosine(times_s, piece.end_s, intact_s[1])
+    return spectrum(Waveform(piece.start_s, piece.dt_s, counts), band.top_hz, 2 * band.ringing_s)
 
-    raw = spectrum(Waveform(piece.start_s, piece.dt_s, counts), band.top_hz, 2 * band.ringing_s)
-    f = raw.frequencies_hz
-    gain, problem = _trusted_gain(channel, f, band, piece.dt_s)
-    to_ground = _cm_per_count(gain, f, band) * from_displacement(processing.motion, f)
-    return CorrectedChannel(
-        channel,
-        raw.filtered(to_ground * band.transfer(f)),
-        raw.filtered(to_ground * band.transfer(f, causal=True)),
-        intact_s,
-        problem,
-        in_window,
-    )
+
+def _tilt_step(channel: Channel, piece: Waveform, processing: Processing) -> TiltStep | None:
+    """Only raw counts show one, as a correction by another program filters it in unknown ways."""
+    if channel.units != COUNTS or channel.code[1:2] == "J":
+        return None
+    band, (start_s, end_s) = processing.band, processing.needed_s
+    period_s = 1 / band.low_hz
+    around = piece.between(min(start_s, 0.0) - 4 * period_s, end_s + 4 * period_s)
+    corner_s = corner_period_s(channel.rated or channel.response) or math.inf
+    return tilt_step(around, corner_s, band, (start_s - period_s, end_s))
 
 
 def _detrended(samples: np.ndarray) -> np.ndarray:
