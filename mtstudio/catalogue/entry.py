@@ -138,7 +138,7 @@ def filing_of(analysis: Analysis, result: Result, status: str, home: Path) -> Fi
         mxz_dyne_cm=mxz,
         myz_dyne_cm=myz,
         source=settings.source_word,
-        stations=len(result.in_use),
+        stations=result.station_count,
         grade=found.grade if found else "",
         status=status,
         author=author(),

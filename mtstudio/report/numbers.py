@@ -106,7 +106,7 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
     if round(best.percent_iso):
         sense = " (expansion)" if best.k > 0 else " (contraction)"
     later_s = result.settings.second_source_s
-    used = len(result.in_use)
+    used = result.station_count
     found = judgement_in(result)
     sections = {
         "Solution": [

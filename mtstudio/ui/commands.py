@@ -112,7 +112,7 @@ def adopt_origin_time(session: Session) -> None:
 def keep_solution(session: Session, name: str) -> None:
     analysis, result = session.analysis, session.result
     if analysis is not None and result is not None and session.current:
-        used = len(result.in_use)
+        used = result.station_count
         kept = Kept(name, analysis.par_text, analysis.settings, result.best, used)
         session.commit(replace(analysis, kept=(*analysis.kept, kept)), "Keep solution")
 

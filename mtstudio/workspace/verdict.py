@@ -20,6 +20,7 @@ from mtstudio.engine.inversion.preparation import (
     processing_of,
     windowing_of,
 )
+from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Rank, Settings
 from mtstudio.engine.signal.ground_motion import GroundMotion, ground_motion
@@ -43,7 +44,9 @@ def judgement_of(result: Result, progress: Progress = quietly) -> Judgement:
     except InputError as error:
         return unjudged(str(error))
     progress(_STAGE, 0.5)
-    judgement = judge(reference, result.best, result.best.depth_km, result.settings.magnitude)
+    plausible = all(problem.code is not Code.IMPLAUSIBLE_MAGNITUDE for problem in result.problems)
+    best = result.best
+    judgement = judge(reference, best, best.depth_km, result.settings.magnitude, plausible)
     if not judgement.verdict.shallow:
         return judgement
     reasons = (*judgement.verdict.reasons, *_medium_remarks(result))

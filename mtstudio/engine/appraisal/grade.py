@@ -11,7 +11,7 @@ import numpy as np
 from mtstudio.engine.appraisal.reference import Reference, Support
 from mtstudio.engine.appraisal.verdict import VOLUMETRIC_K, Kind, Verdict, verdict_of
 from mtstudio.engine.automatic.robust_fit import RobustFit, fit_of_tensor
-from mtstudio.engine.inversion.quality import is_far_from_catalogue
+from mtstudio.engine.inversion.magnitude_checks import is_far_from_catalogue
 from mtstudio.engine.source.decomposition import Mechanism, decompose
 from mtstudio.engine.source.tensor import as_tensor, kagan_angle_deg
 
@@ -68,7 +68,11 @@ class Judgement:
 
 
 def judge(
-    reference: Reference, reported: Mechanism, depth_km: float, catalogue_magnitude: float | None
+    reference: Reference,
+    reported: Mechanism,
+    depth_km: float,
+    catalogue_magnitude: float | None,
+    plausible_size: bool = True,
 ) -> Judgement:
     """Give the verdict, and grade the solution that is reported at `depth_km`.
 
@@ -97,6 +101,7 @@ def judge(
         "depth was not searched": len(depths_km) < 3,
         "the depth may lie below the search": len(depths_km) > 2
         and robust.depth_km == depths_km[-1],
+        "Mw is implausible": not plausible_size,
         "Mw is far from the catalogue's magnitude": is_far_from_catalogue(
             decompose(as_tensor(robust.tensor)), catalogue_magnitude
         ),

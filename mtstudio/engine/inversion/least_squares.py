@@ -8,13 +8,13 @@ from mtstudio.engine.earth.geometry import azimuthal_gap_deg
 from mtstudio.engine.errors import require
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.grid import solve_grid
+from mtstudio.engine.inversion.magnitude_checks import magnitude_problems
 from mtstudio.engine.inversion.normal_equations import weighted_sum
 from mtstudio.engine.inversion.preparation import PreparedStation
 from mtstudio.engine.inversion.quality import (
     amplitude_factors,
     amplitude_problems,
     grid_problems,
-    magnitude_problems,
     station_problems,
 )
 from mtstudio.engine.inversion.result import Inversion, Solution
@@ -33,7 +33,7 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Inversion
     if settings.needs_isotropic_term:
         require_isotropic_term(stations)
     odd = amplitude_factors(stations)
-    uses = station_uses(stations, settings.min_snr, odd)
+    uses = station_uses(stations, settings, odd)
     used = [use.components for use in uses]
     weights = np.array([row_weight(station, settings) for station in stations])
     equations = weighted_sum([s.sums for s in stations], weights * np.array(used))
@@ -58,7 +58,7 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Inversion
     )
     problems = (
         *amplitude_problems(fits, odd),
-        *magnitude_problems(best, settings.magnitude),
+        *magnitude_problems(best, settings.magnitude, defining),
         *station_problems(settings, fits, best, odd),
         *grid_problems(settings, grid, cell, defining),
     )

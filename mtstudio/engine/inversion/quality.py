@@ -18,12 +18,10 @@ from mtstudio.engine.problems import (
 )
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.signal.components import COMPONENTS
-from mtstudio.engine.source.decomposition import Mechanism
 
 # Radiation patterns and site effects seldom reach the first factor, and never the second.
 _ODD_FACTOR, _WILD_FACTOR = 6.0, 30.0
 _SURFACE_WAVES_KM_S = 3.0  # a usual group velocity
-_MAGNITUDE_DOUBT = 0.65  # about a factor of ten in moment
 _POORLY_CONDITIONED = 100.0  # a condition number
 _POOR_FIT_PERCENT = 25.0
 
@@ -75,17 +73,6 @@ def amplitude_problems(fits: Sequence[StationFit], odd: Mapping[int, float]) -> 
             yield amplitude_problem(factor).at_station(fits[position].id)
 
 
-def is_far_from_catalogue(source: Mechanism, magnitude: float | None) -> bool:
-    """Whether Mw differs from the catalogue's magnitude by a factor of ten in moment.
-
-    A blast may lie twice as far below it, since short-period magnitudes overrate blasts.
-    """
-    if magnitude is None:
-        return False
-    lowest = magnitude - _MAGNITUDE_DOUBT * (2 if source.k > 0.4 else 1)
-    return not lowest <= source.mw <= magnitude + _MAGNITUDE_DOUBT
-
-
 def _fit_problems(fit: StationFit, event_fit_percent: float) -> Iterator[Problem]:
     """What is doubtful about the window and the traces of a station in use."""
     choice, motion = fit.prepared.settings, fit.prepared.motion
@@ -122,18 +109,6 @@ def _fit_problems(fit: StationFit, event_fit_percent: float) -> Iterator[Problem
                 Code.REVERSED_POLARITY, "is the mirror image of its synthetic", "check the polarity"
             )
             yield mirrored.in_channel(COMPONENTS[c])
-
-
-def magnitude_problems(best: Solution, magnitude: float | None) -> Iterator[Problem]:
-    """A warning if Mw is far from the catalogue's magnitude, which usually means a wrong unit."""
-    if magnitude is not None and is_far_from_catalogue(best, magnitude):
-        factor = float(f"{10 ** min(1.5 * abs(best.mw - magnitude), 30):.1g}")
-        yield warning(
-            Code.MAGNITUDE_MISMATCH,
-            f"Mw {best.mw:.1f} is far from the catalogue's magnitude of {magnitude:.1f}, by a "
-            f"factor of about {factor:,.0f} in amplitude",
-            "check the records' units and responses",
-        )
 
 
 def station_problems(

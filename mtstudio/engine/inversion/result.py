@@ -43,6 +43,11 @@ class Inversion:
         return [fit for fit in self.stations if fit.used]
 
     @property
+    def station_count(self) -> int:
+        """How many stations are in use. Several sensors or par lines of one site count once."""
+        return len({fit.prepared.settings.station.site for fit in self.in_use})
+
+    @property
     def shifted_origin_time(self) -> datetime:
         """The catalogue's origin time, plus the solution's origin shift."""
         return self.settings.origin.time + timedelta(seconds=self.best.origin_shift_s)

@@ -1,6 +1,6 @@
 """Which traces go into an inversion, and with what weights."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,25 +25,56 @@ class Use(NamedTuple):
 
 
 def station_uses(
-    stations: Sequence[PreparedStation], min_snr: float | None, odd: Mapping[int, float]
+    stations: Sequence[PreparedStation], settings: Settings, odd: Mapping[int, float]
 ) -> list[Use]:
     """Leave out the stations that are switched off, too noisy, or wildly out of scale.
 
-    `odd` is from `amplitude_factors`. Raises `UnderdeterminedError` if no station remains.
+    So are those that are shifted off their records, or repeat an earlier line. `odd` is from
+    `amplitude_factors`. Raises `UnderdeterminedError` if no station remains.
     """
-    uses, any_noisy = [], False
+    uses, fitted = [], set[Hashable]()
     for position, station in enumerate(stations):
-        veto = _snr_veto(station, min_snr)
-        any_noisy = any_noisy or veto is not None
-        if position in odd and is_wild(odd[position]):
+        components = _components_used(station)
+        traces = [_trace_key(station, c) for c in range(3) if components[c]]
+        veto = _off_record_veto(station, settings.shifts_s)
+        if not veto and position in odd and is_wild(odd[position]):
             veto = amplitude_problem(odd[position])
-        uses.append(Use((False, False, False) if veto else _components_used(station), veto))
+        if not veto and traces and fitted.issuperset(traces):
+            veto = warning(Code.DUPLICATE_STATION, "an earlier line already fits the same traces")
+        veto = veto or _snr_veto(station, settings.min_snr)
+        fitted.update(() if veto else traces)
+        uses.append(Use((False, False, False) if veto else components, veto))
     if not any(any(use.components) for use in uses):
-        remedy = "lower the SNR threshold" if any_noisy else "switch a station on"
+        codes = {use.veto.code for use in uses if use.veto}
+        remedy = "switch a station on"
+        if Code.LOW_SNR in codes:
+            remedy = "lower the SNR threshold"
+        elif Code.SHIFTED_OFF_RECORD in codes:
+            remedy = "reduce the shifts, which move the windows off the records"
         raise UnderdeterminedError(
             f"the problem is under-determined: no station is in use; {remedy}"
         )
     return uses
+
+
+def _trace_key(station: PreparedStation, component: int) -> Hashable:
+    """What two lines must share for one trace of theirs to say the same thing twice."""
+    choice = station.settings
+    processed = choice.band, choice.motion, choice.rotational, station.processing.window_s
+    return choice.station.site, station.recording.location, choice.model_name, processed, component
+
+
+def _off_record_veto(station: PreparedStation, origin_shifts_s: Sequence[float]) -> Problem | None:
+    """Why a station is only predicted, if no origin shift leaves half its window on the record."""
+    (start_s, end_s), (first_s, last_s) = station.processing.needed_s, station.motion.intact_s
+    middle_s, choice = (start_s + end_s) / 2, station.settings
+    for shift_s, on in zip(choice.component_shifts_s, choice.components, strict=True):
+        earliest_s, latest_s = (middle_s + at(origin_shifts_s) - shift_s for at in (min, max))
+        if on and (earliest_s > last_s or latest_s < first_s):
+            return warning(
+                Code.SHIFTED_OFF_RECORD, "the time shift moves most of its window off the record"
+            )
+    return None
 
 
 def _components_used(station: PreparedStation) -> Flags:

@@ -71,7 +71,7 @@ def obspy_event(result: Result) -> Any:
         mag=best.mw,
         magnitude_type="Mw",
         origin_id=centroid.resource_id,
-        station_count=len(result.in_use),
+        station_count=result.station_count,
         azimuthal_gap=best.azimuthal_gap_deg,
         creation_info=made,
     )

@@ -132,7 +132,7 @@ class ComparePanel(QWidget):
         session, present = self._session, None
         if session.result is not None and not session.stale:
             result = session.result
-            present = Kept("", "", result.settings, result.best, len(result.in_use))
+            present = Kept("", "", result.settings, result.best, result.station_count)
         kept = session.analysis.kept if session.analysis else ()
         self.table.setColumnCount(1 + len(kept))
         self.table.setHorizontalHeaderLabels(["Present", *(k.name for k in kept)])
