@@ -11,6 +11,7 @@ from mtstudio.engine.errors import (
     unreadable,
 )
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
+from mtstudio.engine.inversion.preparation import processing_of
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,
@@ -19,6 +20,7 @@ from mtstudio.engine.problems import (
 )
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Settings
+from mtstudio.engine.signal.ground_motion import require_a_record
 from mtstudio.engine.signal.recording import Recording
 from mtstudio.workspace.greens import cache
 from mtstudio.workspace.greens.libraries import (
@@ -108,7 +110,8 @@ class GreensSupply:
                     "add them to its SAC header or rdseed.stations",
                 )
             )
-        distance_km = ray_path(epicentre, place).distance_km
+        path = ray_path(epicentre, place)
+        distance_km = path.distance_km
         start_s = window_start_s(settings, station, distance_km) if start_s is None else start_s
         if problem := why_no_signal(recording, distance_km, start_s, start_s + station.length_s):
             raise InputError(problem)
@@ -117,6 +120,7 @@ class GreensSupply:
         if (model := settings.model(station.model_name)) is None:
             cause = f"there is no model {station.model_name} to compute with"
             raise InputError(warning(Code.NO_MODEL, cause))
+        require_a_record(recording, processing_of(settings, station, path, start_s, 0.0))
         return request_for(station, place, model, settings, start_s), start_s
 
     def _compute(
