@@ -11,10 +11,10 @@ from pathlib import Path, PureWindowsPath
 from typing import IO
 
 from mtstudio.engine.errors import InputError, require
+from mtstudio.io.compression import is_compressed
 from mtstudio.io.text import located
 
 MOST_BYTES, MOST_MEMBERS = 8e9, 20000
-_COMPRESSED = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
 _DAMAGED = (tarfile.TarError, zipfile.BadZipFile, EOFError, zlib.error, lzma.LZMAError)
 
 Member = tuple[str, int, Callable[[], IO[bytes] | None]]
@@ -22,14 +22,19 @@ Member = tuple[str, int, Callable[[], IO[bytes] | None]]
 
 
 def is_archive(path: Path, head: bytes) -> bool:
+    """`head` is the start of the file's content, decompressed."""
     if head.startswith(b"PK\x03\x04"):
         return path.suffix.lower() not in (".npz", ".docx", ".xlsx", ".pptx", ".odt", ".kmz")
     try:
-        return head[257:262] == b"ustar" or (
-            head.startswith(_COMPRESSED) and tarfile.is_tarfile(path)
-        )
+        # The oldest tar files have no mark.
+        return head[257:262] == b"ustar" or (is_compressed(path) and _has_members(path))
     except (*_DAMAGED, OSError):
         return False
+
+
+def _has_members(path: Path) -> bool:
+    with tarfile.open(path) as tar:
+        return tar.next() is not None
 
 
 def unpack(path: Path, folder: Path) -> None:

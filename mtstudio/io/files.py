@@ -1,5 +1,6 @@
 """Reading and writing bytes, with messages for the analyst when that fails."""
 
+import io
 import os
 import re
 import secrets
@@ -10,18 +11,36 @@ from typing import BinaryIO, SupportsFloat
 
 import numpy as np
 
-from mtstudio.engine.errors import InputError
+from mtstudio.engine.errors import InputError, require
+from mtstudio.io.compression import DAMAGED, open_plain
+
+_MOST_DECOMPRESSED_BYTES = 2e9
 
 
 def read_bytes(path: Path, limit: int = -1) -> bytes:
+    """A file's content, or its first `limit` bytes. A compressed file is decompressed."""
     try:
-        with path.open("rb") as file:
-            return file.read(limit)
+        with open_plain(path) as file:
+            if limit >= 0 or isinstance(file, io.BufferedReader):
+                return file.read(limit)
+            return _decompressed(file, path)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
-    except OSError as error:
-        cause = "this is a folder, not a file" if path.is_dir() else error.strerror
+    except (OSError, *DAMAGED) as error:
+        cause = getattr(error, "strerror", None) or f"it cannot be decompressed: {error}"
+        cause = "this is a folder, not a file" if path.is_dir() else cause
         raise InputError(f"{path}: {cause}") from None
+
+
+def _decompressed(file: BinaryIO, path: Path) -> bytes:
+    content = io.BytesIO()
+    while block := file.read(1 << 24):
+        content.write(block)
+        require(
+            content.tell() <= _MOST_DECOMPRESSED_BYTES,
+            f"{path}: it decompresses to more than {_MOST_DECOMPRESSED_BYTES / 1e9:g} GB",
+        )
+    return content.getvalue()
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from pathlib import Path
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import InputError, require
 from mtstudio.io import fk_model, isola
+from mtstudio.io.compression import plain_name
 from mtstudio.io.layer_rows import LayerRow, model_of_rows
 from mtstudio.io.model96 import is_model96, parse_model96
 from mtstudio.io.text import is_number, located, number, one_word, read_text, table_lines
@@ -29,7 +30,7 @@ def is_model(text: str) -> bool:
 
 
 def read_model(path: Path) -> VelocityModel:
-    return parse_model(read_text(path), one_word(path.stem), path)
+    return parse_model(read_text(path), one_word(plain_name(path).stem), path)
 
 
 def parse_model(text: str, name: str, source: Path | str) -> VelocityModel:
