@@ -2,13 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+
+import numpy as np
 
 from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.problems import (
     Problem,
 )
 from mtstudio.engine.settings import Origin
+from mtstudio.engine.signal.digitised import is_digitised
 from mtstudio.engine.signal.recording import Orientation
 from mtstudio.engine.signal.response import Response
 from mtstudio.engine.signal.waveform import Waveform
@@ -24,11 +28,22 @@ class Segment:
     counts: Waveform
     place: Place | None = None
     orientation: Orientation | None = None
-    stated_unit: str | None = None  # where the header claims ground motion, not counts
+    # SAC's idep tells the kind of motion. It implies nanometres, but few writers hold to that.
+    implied_unit: str | None = None
+    named_unit: str | None = None  # that the header spells out: counts, or ground motion
+    any_location: bool = False  # its format has no location code
+    flagged_bad: bool = False  # by an analyst, in MTINV's way
     origin: Origin | None = None
     magnitude: float | None = None
     origin_assumed: bool = False  # its time is not marked, and is taken to be the reference time
+    evdp: float | None = None  # the depth as its header has it, in km or in metres
     problem: Problem | None = None  # a doubt that reading it raised
+
+    @cached_property
+    def is_digitised(self) -> bool:
+        """Whether the samples are still a digitiser's whole counts."""
+        samples = self.counts.samples
+        return is_digitised(samples if samples.dtype.kind != "f" else samples[np.isfinite(samples)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,3 +60,5 @@ class Instrument:
     orientation: Orientation | None = None
     rated: Response | None = None  # the analogue stages at the stated sensitivity
     loosely_named: bool = False  # its format has no location, and its sensor code is nominal
+    rate_hz: float | None = None  # of sampling
+    problems: tuple[Problem, ...] = ()  # what was mended in its response, or is in doubt

@@ -5,9 +5,13 @@ from pathlib import Path
 
 from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.errors import require
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import warning
 from mtstudio.engine.settings import Origin
 from mtstudio.engine.signal.response import PolesZeros
+from mtstudio.engine.signal.sensor_shape import from_hertz, must_be_hertz, shape_doubts, with_zeros
 from mtstudio.io.channels import Instrument
+from mtstudio.io.compression import plain_name
 from mtstudio.io.layer_rows import LayerRow
 from mtstudio.io.text import (
     content_lines,
@@ -72,7 +76,7 @@ def is_response(text: str) -> bool:
 def parse_response(text: str, path: Path) -> Instrument:
     """Read a `.pz` file: A0, the m/s per count, and the zeros and poles of the velocity response.
 
-    The roots are taken to be in rad/s, whatever the labels say.
+    The labels often say Hz for roots in rad/s, so only the roots themselves are believed.
     """
     rows = [
         (line_number, line.split())
@@ -98,13 +102,22 @@ def parse_response(text: str, path: Path) -> Instrument:
     (a0,), (m_s_per_count,) = take("A0"), take("the m/s per count")
     require(a0 and m_s_per_count, f"{path}: neither A0 nor the m/s per count can be zero")
     zeros, poles = roots("zeros"), roots("poles")
-    response = PolesZeros(tuple(poles), (*zeros, 0j), a0 / m_s_per_count)
-    return Instrument(path, *_codes(path), response, loosely_named=True)
+    station, channel = _codes(path)
+    listed = PolesZeros(tuple(poles), tuple(zeros), a0 / m_s_per_count)
+    response, problems = with_zeros(listed, 1), []
+    if must_be_hertz(response):
+        response = with_zeros(from_hertz(listed), 1)
+        cause = "its poles and zeros are in hertz, and are converted to rad/s"
+        problems.append(warning(Code.RESPONSE_IN_HERTZ, cause))
+    problems += shape_doubts(response, channel[1:-1])
+    return Instrument(
+        path, station, channel, response, loosely_named=True, problems=tuple(problems)
+    )
 
 
 def _codes(path: Path) -> tuple[StationId, str]:
     """The station and channel, which only the file's name gives: DAVAHHZ.pz, NET.STA.LOC.CHA.pz."""
-    name = path.stem.upper()
+    name = plain_name(path).stem.upper()
     if len(parts := name.split(".")) == 4:
         return StationId(parts[0], parts[1], location_code(parts[2])), parts[3]
     require(

@@ -2,19 +2,20 @@
 
 import math
 import re
-from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime, timedelta
+from dataclasses import dataclass, field
+from datetime import MAXYEAR, UTC, datetime, timedelta
 from pathlib import Path
-
-import numpy as np
 
 from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.signal.pole_zero_review import Rating, Reviewed, review
 from mtstudio.engine.signal.recording import Orientation
 from mtstudio.engine.signal.response import PolesZeros
+from mtstudio.engine.signal.sensor_shape import plateau
 from mtstudio.engine.signal.units import ground_unit
 from mtstudio.io import isola
 from mtstudio.io.channels import Instrument
+from mtstudio.io.compression import plain_name
 from mtstudio.io.text import (
     is_number,
     located,
@@ -27,19 +28,20 @@ from mtstudio.io.text import (
 
 _KEYWORDS = ("ZEROS", "POLES", "CONSTANT")
 _COMMENT = re.compile(r"\*\s*([A-Za-z][A-Za-z0-9 ]*?)\s*(?:\(([^)]*)\))?\s*:(.*)")
-_DAY_OF_YEAR = r"\d{4}[.,]\d{3}[\d.,:]*"
+_DAY_OF_YEAR = r"\d{4,5}[.,]\d{3}[\d.,:]*"  # rdseed ends an open epoch in the year 99999
 _CODES = {
-    "NETWORK": r"(?P<NETWORK>[^_.]*)",
+    "NETWORK": r"(?P<NETWORK>[^_.]{0,8}?)",
     "STATION": r"(?P<STATION>[^_.]+)",
     "LOCATION": r"(?P<LOCATION>[^_.]{0,2})",
-    "CHANNEL": r"(?P<CHANNEL>[^_.]{3})",
+    "CHANNEL": r"(?P<CHANNEL>[A-Z]{2}[A-Z\d])",
 }
 _FILE_NAMES = [
     re.compile(pattern.format(**_CODES, day=_DAY_OF_YEAR), re.I)
     for pattern in (
-        r"SAC_PZs_{NETWORK}_{STATION}_{CHANNEL}(_{LOCATION})?_?(_(?P<START>{day}))?"
-        r"(_(?P<END>{day}))?",
-        r"(SAC_?PZs?\.)?{NETWORK}\.{STATION}\.{LOCATION}\.{CHANNEL}(\..*)?",
+        r"SAC_PZs_{NETWORK}_{STATION}_{CHANNEL}(_{LOCATION})?_*(_(?P<START>{day}))?"
+        r"(_(?P<END>{day})?)?",
+        r"(SAC_?PZs?[._])?{NETWORK}[._]{STATION}[._]{LOCATION}[._]{CHANNEL}([._].*)?",
+        r"(SAC_?PZs?[._])?({NETWORK}[._])?{STATION}[._]{CHANNEL}(\.(sac_?)?pzs?|\.txt)?",
     )
 ]
 
@@ -64,7 +66,9 @@ def read_pole_zero(path: Path) -> list[Instrument]:
     text = read_text(path)
     if isola.is_response(text):
         return [isola.parse_response(text, path)]
-    named = next((m.groupdict("") for p in _FILE_NAMES if (m := p.fullmatch(path.name))), {})
+    named = next(
+        (m.groupdict("") for p in _FILE_NAMES if (m := p.fullmatch(plain_name(path).name))), {}
+    )
     instruments = []
     for block in _blocks(text, path):
         with located(path, block.line):
@@ -125,7 +129,7 @@ def _instrument(path: Path, block: _Block, about: dict[str, str]) -> Instrument:
     if all(map(is_number, coordinates)):
         values = [*coordinates, elevation if is_number(elevation) else "0"]
         place = Place(*(number(value, "a coordinate") for value in values))
-    response = _response(block, about.get("INPUT UNIT") or ("RAD" if channel[1:2] == "J" else "M"))
+    reviewed = _reviewed(block, channel[1:-1], about)
     return Instrument(
         file=path,
         station=StationId(
@@ -134,16 +138,42 @@ def _instrument(path: Path, block: _Block, about: dict[str, str]) -> Instrument:
             location_code(about.get("LOCATION", "")),
         ),
         channel=channel,
-        response=response,
+        response=reviewed.response,
         start_s=_posix_s(about.get("START", ""), -math.inf),
         end_s=_posix_s(about.get("END", ""), math.inf),
         place=place,
         orientation=_orientation(channel, about),
-        rated=_rated(response, about),
+        rated=reviewed.rated,
+        loosely_named="LOCATION" not in about and "NETWORK" not in block.comments,
+        problems=reviewed.problems,
     )
 
 
-def _response(block: _Block, input_unit: str) -> PolesZeros:
+def _reviewed(block: _Block, instrument_code: str, about: dict[str, str]) -> Reviewed:
+    name = about.get("INPUT UNIT") or ("RAD" if instrument_code == "J" else "M")
+    unit = ground_unit(name) or ground_unit(name.split()[0])
+    if unit is None:
+        raise InputError(f"its input unit is {name}, which is not ground motion")
+    listed = _listed(block, unit.metres)
+    if instrument_code == "J":  # what is known of sensors holds for translation only
+        reviewed = Reviewed(listed, None, ())
+    else:
+        reviewed = review(listed, instrument_code, _rating(about))
+    # A file that states a velocity may or may not have been given its extra zero.
+    has_shape = instrument_code != "J" and listed.poles and _is_flat(reviewed.response)
+    require(
+        unit.time_order == 0 or has_shape or reviewed.response != listed,
+        f"the input unit is {name}, but a SAC pole-zero file must give counts per metre; convert "
+        "it, or correct its INPUT UNIT comment",
+    )
+    return reviewed
+
+
+def _is_flat(response: PolesZeros) -> bool:
+    return any(plateau(response, order) for order in (1, 2))
+
+
+def _listed(block: _Block, metres_per_unit: float) -> PolesZeros:
     require(block.declared.get("CONSTANT"), "the response has no CONSTANT, or it is zero")
     poles, zeros = block.roots["POLES"], block.roots["ZEROS"]
     declared_poles, declared_zeros = (int(block.declared.get(k, 0)) for k in ("POLES", "ZEROS"))
@@ -151,39 +181,23 @@ def _response(block: _Block, input_unit: str) -> PolesZeros:
         len(poles) == declared_poles, f"{declared_poles} poles are declared, {len(poles)} listed"
     )
     require(0 <= declared_zeros <= 100, f"there cannot be {declared_zeros} zeros")
-    unit = ground_unit(input_unit.split()[0])
-    # A file that states a velocity may or may not have been given its extra zero.
-    metres_per_unit, time_order = unit or (None, None)
-    if metres_per_unit is None or time_order != 0:
-        raise InputError(
-            f"the input unit is {input_unit}, but a SAC pole-zero file must give counts per "
-            "metre; convert it, or correct its INPUT UNIT comment"
-        )
     implied = [0j] * (declared_zeros - len(zeros))
     return PolesZeros(
         tuple(poles), (*zeros, *implied), block.declared["CONSTANT"] / metres_per_unit
     )
 
 
-def _rated(response: PolesZeros, about: dict[str, str]) -> PolesZeros | None:
-    """The same roots with the constant that the comments give: A0 times SENSITIVITY."""
+def _rating(about: dict[str, str]) -> Rating | None:
+    """What the comments say of the gain. A sensitivity of 0 or 1 stands for an unknown one."""
     stated, _, unit_name = about.get("SENSITIVITY", "").partition(" ")
-    a0_text, unit = about.get("A0", ""), ground_unit(unit_name)
-    if unit is None or not is_number(a0_text) or not is_number(stated):
+    a0, unit = about.get("A0", ""), ground_unit(unit_name)
+    if unit is None or not is_number(stated) or number(stated, "the sensitivity") in (0, 1):
         return None
-    metres_per_unit, time_order = unit
-    a0, sensitivity = number(a0_text, "A0"), number(stated, "the sensitivity")
-    # Some writers repeat the constant there, which then says nothing new.
-    if sensitivity in (0, 1) or math.isclose(sensitivity, response.constant, rel_tol=1e-3):
-        return None
-    frequencies_hz = np.geomspace(0.01, 20, 100)
-    with np.errstate(all="ignore"):
-        normalised = np.abs(replace(response, constant=a0).counts_per_metre(frequencies_hz))
-    # Unless A0 brings these roots to 1 somewhere, the comments describe other ones.
-    if not (np.abs(normalised / (2 * np.pi * frequencies_hz) ** time_order - 1) < 0.05).any():
-        return None
-    constant = math.copysign(a0 * sensitivity / metres_per_unit, response.constant)
-    return replace(response, constant=constant)
+    return Rating(
+        number(stated, "the sensitivity") / unit.metres,
+        unit.time_order,
+        number(a0, "A0") if is_number(a0) else None,
+    )
 
 
 def _orientation(channel: str, about: dict[str, str]) -> Orientation | None:
@@ -209,6 +223,8 @@ def _posix_s(text: str, unknown: float) -> float:
     if re.fullmatch(_DAY_OF_YEAR, text):
         year, day, hour, minute, second = [*map(int, re.findall(r"\d+", text)), 0, 0, 0][:5]
         since_new_year = timedelta(days=day - 1, hours=hour, minutes=minute, seconds=second)
+        if year > MAXYEAR:
+            return math.inf
         new_year = datetime(max(year, 1), 1, 1, tzinfo=UTC)
         return new_year.timestamp() + since_new_year.total_seconds()
     return utc_time(text).timestamp()
