@@ -11,6 +11,7 @@ from typing import Any
 
 from mtstudio.engine.errors import require
 from mtstudio.engine.settings import Rank, Settings, SourceType
+from mtstudio.engine.signal.units import COUNTS, units_word
 from mtstudio.io.text import number, number_list, number_list_text, number_text
 
 VERSION = 2
@@ -65,7 +66,9 @@ OPTIONS = {
     "fix_shift": _number("fixed_shift_s", optional=True),
     "second_source": _number("second_source_s", optional=True),
     "units": Option(
-        "units", lambda word: None if word in ("none", "") else word, lambda unit: unit or "none"
+        "units",
+        lambda word: None if word == "none" else units_word(word),
+        lambda unit: unit or "none",
     ),
     "forward": _switch("forward"),
     "damping": Option(
@@ -100,7 +103,7 @@ def comment_items(line: str) -> dict[str, str]:
 
 def comment_text(items: Mapping[str, str]) -> str:
     pairs = " ".join(f"{key}={value}" for key, value in items.items())
-    version = VERSION if _SINCE_VERSION_2 & set(items) else 1
+    version = VERSION if _SINCE_VERSION_2 & set(items) or items.get("units") == COUNTS else 1
     return f"# mtstudio/{version}: {pairs}" if items else ""
 
 

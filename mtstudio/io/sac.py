@@ -1,4 +1,4 @@
-"""SAC binary waveforms."""
+"""SAC waveforms: binary, and the ASCII form that SAC calls alphanumeric."""
 
 import io
 from datetime import datetime
@@ -11,16 +11,20 @@ from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.settings import Origin
 from mtstudio.engine.signal.recording import Orientation
+from mtstudio.engine.signal.units import COUNTS, ground_unit, units_word
 from mtstudio.engine.signal.waveform import Waveform
-from mtstudio.io import sac_names
+from mtstudio.io import sac_ascii, sac_names
 from mtstudio.io.channels import Segment
+from mtstudio.io.compression import plain_name
 from mtstudio.io.files import as_typed, read_bytes, replacing
 from mtstudio.io.quiet import hushed
-from mtstudio.io.text import from_posix, located
+from mtstudio.io.text import decode, from_posix, located
 
 _HEADER_BYTES, _VERSION_AT, _SAMPLES_AT, _STRINGS_AT, _KUSER0_AT = 632, 304, 316, 440, 576
 _LCALDA_AT, _CHANNEL_AT = 432, 600
+_ASCII_HEADER_BYTES = 8192  # at most, in any encoding
 OWN_MARK = "mtstudio"  # in kuser0 of exported traces, which are never taken for recordings
+DEEPEST_EVDP_KM = 800.0  # a larger evdp is in metres, as older files have it
 _UNITS = {"idisp": "nm", "ivel": "nm/s", "iacc": "nm/s2"}
 
 
@@ -41,15 +45,24 @@ def channel_of(head: bytes) -> str:
     return head[_CHANNEL_AT : _CHANNEL_AT + 8].partition(b"\0")[0].decode("ascii", "ignore").strip()
 
 
+def binary_of(path: Path) -> bytes:
+    """The bytes of a binary SAC file, or those that an ASCII one stands for."""
+    raw = read_bytes(path)
+    if byte_order(raw) or not sac_ascii.is_ascii_sac(decode(raw[:_ASCII_HEADER_BYTES])):
+        return raw
+    with located(path):
+        return sac_ascii.as_binary(decode(raw))
+
+
 def read_trace(path: Path) -> Any:
     """An ObsPy SACTrace that is a whole time series, with or without a date or names."""
     from obspy.io.sac import SACTrace
     from obspy.io.sac.util import SacError
 
-    raw = read_bytes(path)
+    raw = binary_of(path)
     with located(path), hushed():
         order = byte_order(raw)
-        require(order, "this is not a binary SAC file")
+        require(order, "this is not a SAC file")
         count = int(np.frombuffer(raw, f"{order}i4", 1, _SAMPLES_AT)[0])
         held = (len(raw) - _HEADER_BYTES) // 4
         require(count > 1, "it holds no samples")
@@ -78,12 +91,11 @@ def read_sac(path: Path) -> Segment:
             reference = sac.reftime
         except (SacError, ValueError, OverflowError, TypeError):
             raise InputError("its header has no reference date and time") from None
-        station = sac_names.station_of(
-            sac.knetwk or "", sac.kstnm or "", sac.khole or "", path.name
-        )
-        channel, problem = sac_names.channel_of(sac.kcmpnm or "", path.name)
+        name = plain_name(path).name
+        station = sac_names.station_of(sac.knetwk or "", sac.kstnm or "", sac.khole or "", name)
+        channel, problem = sac_names.channel_of(sac.kcmpnm or "", name)
         dt_s, begin_s, origin_s = as_typed(sac.delta), sac.b, sac.o
-        raw = read_bytes(path) if sac.nvhdr == 7 else b""
+        raw = binary_of(path) if sac.nvhdr == 7 else b""
         if len(footer := raw[_HEADER_BYTES + 4 * sac.npts :]) >= 32:
             dt_s, begin_s, _, exact_origin_s = np.frombuffer(
                 footer, f"{byte_order(raw)}f8", 4
@@ -106,12 +118,27 @@ def read_sac(path: Path) -> Segment:
             if located_at
             else None,
             orientation=_orientation(sac, channel[-1]),
-            stated_unit=_UNITS.get(sac.idep),
+            implied_unit=_UNITS.get(sac.idep),
+            named_unit=_named_unit(sac),
+            flagged_bad=sac.user2 == 999 and (sac.kuser2 or "").upper() == "SACQC",
             origin=_origin(sac, 0.0 if origin_assumed else origin_s),
             magnitude=None if sac.mag is None else as_typed(sac.mag),
             origin_assumed=origin_assumed,
+            evdp=None if sac.evdp is None else as_typed(sac.evdp),
             problem=problem,
         )
+
+
+def _named_unit(sac: Any) -> str | None:
+    """SAC has no field for a unit, so programs put it in kuser0."""
+    word = units_word(sac.kuser0)
+    if word is None or word == COUNTS:
+        return word
+    if (unit := ground_unit(word)) is None:
+        return None
+    # Beside an idep that says velocity, a bare length is the unit of that velocity.
+    implied = _UNITS.get(sac.idep, "nm")
+    return word if unit.time_order else word + implied.removeprefix("nm")
 
 
 def _orientation(sac: Any, letter: str) -> Orientation | None:
@@ -137,7 +164,7 @@ def _origin(sac: Any, origin_s: float | None) -> Origin | None:
         return Origin(
             from_posix(round(sac.reftime.timestamp + offset_s, 3)),
             Place(as_typed(sac.evla), as_typed(sac.evlo)),
-            depth / 1000 if depth > 800 else depth,  # older files have it in metres
+            depth / 1000 if depth > DEEPEST_EVDP_KM else depth,
             sac.kevnm or "",
         )
     except (InputError, ValueError, OverflowError, OSError):

@@ -1,6 +1,7 @@
 """The codes of a SAC file, from a header that may be sloppy and a file name that may say more."""
 
 import re
+from dataclasses import replace
 
 from mtstudio.engine.earth.geometry import StationId
 from mtstudio.engine.errors import require
@@ -16,8 +17,8 @@ _WORDS = {"VERT": "Z", "UP": "Z", "NORTH": "N", "EAST": "E", "RAD": "R"}
 _WORDS |= dict.fromkeys(("TRANS", "TRNS", "TANG"), "T")
 _COMPONENT = "[ZNERT123]"
 _FULL_NAME = re.compile(
-    rf"(?:^|\.)(?P<network>\w{{1,2}})\.(?P<station>\w{{1,6}})\.(?:[\w-]{{0,2}})\."
-    rf"\w\w\.?{_COMPONENT}(?:\.|$)"
+    rf"(?:^|\.)(?P<network>\w{{1,2}})\.(?P<station>\w{{1,6}})\.(?P<location>[\w-]{{0,2}})\."
+    rf"\w\w\.?{_COMPONENT}(?:[._]|$)"
 )
 _SHORT_NAME = re.compile(
     rf"(?P<station>[A-Z][A-Z\d]{{1,5}})(?:_(?P<network>\w\w))?\.(?:\w\w)?{_COMPONENT}"
@@ -35,6 +36,14 @@ def station_of(network: str, station: str, location: str, file_name: str) -> Sta
         network = network or (short["network"] or "" if short["station"] == station else "")
     require(station, "neither its header (kstnm) nor its name says which station it is from")
     return StationId(network, station, location_code(location))
+
+
+def with_named_location(station: StationId, file_name: str) -> StationId:
+    """For a format that has no location code: the one in a name like NET.STA.LOC.CHA."""
+    named = _FULL_NAME.search(_stem(file_name))
+    if station.location or not named or named["station"] != station.station:
+        return station
+    return replace(station, location=location_code(named["location"]))
 
 
 def channel_of(stated: str, file_name: str) -> tuple[str, Problem | None]:
