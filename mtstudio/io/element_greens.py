@@ -20,6 +20,7 @@ from mtstudio.engine.problems import (
     Problem,
 )
 from mtstudio.io.files import as_typed, safe_name
+from mtstudio.io.foreign_greens import motion_doubts
 from mtstudio.io.glib import LibraryFile, library_name
 from mtstudio.io.greens_traces import write_greens_trace
 from mtstudio.io.sac import read_trace, waveform_of
@@ -49,7 +50,7 @@ def write_element_set(folder: Path, library: GreensLibrary, deviatoric: bool) ->
 def peek_element_sets(paths: Iterable[Path]) -> tuple[list[LibraryFile], list[Problem]]:
     """The sets that the files belong to, and the faults of those that cannot be read."""
     sets: dict[tuple[StationId, str, Place, Place], dict[Path, float]] = defaultdict(dict)
-    faults = []
+    faults: list[Problem] = []
     for path in paths:
         try:
             sac = read_trace(path)
@@ -73,6 +74,7 @@ def peek_element_sets(paths: Iterable[Path]) -> tuple[list[LibraryFile], list[Pr
                 sets[station, words[3] if named else _UNNAMED_MODEL, place, epicentre][path] = (
                     as_typed(sac.evdp)
                 )
+                faults += (d.at_station(station) for d in motion_doubts([sac.idep], False))
         except InputError as error:
             faults.append(unreadable(path, error))
     return [
@@ -87,7 +89,7 @@ def peek_element_sets(paths: Iterable[Path]) -> tuple[list[LibraryFile], list[Pr
             tuple(depths),
         )
         for (station, model, place, epicentre), depths in sets.items()
-    ], faults
+    ], list(dict.fromkeys(faults))
 
 
 def read_element_set(file: LibraryFile) -> GreensLibrary:

@@ -1,7 +1,7 @@
 """Green's functions from other programs: CPS's hspec96 and its trees, and SW4."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -22,6 +22,12 @@ from mtstudio.io.sac import read_trace, waveform_of
 from mtstudio.io.text import content_lines, located, number, read_text
 
 FROM_1E20 = BASE_MOMENT_DYNE_CM / 1e20
+
+_MOTIONS: dict[str | None, str] = {
+    "idisp": "displacement",
+    "ivel": "velocity",
+    "iacc": "acceleration",
+}
 
 Terms = dict[str, Waveform]
 
@@ -66,10 +72,22 @@ def _scaled(signal: Waveform, factor: float, integrate: bool) -> Waveform:
     return Waveform(signal.start_s, signal.dt_s, samples)
 
 
+def motion_doubts(ideps: Collection[str | None], integrated: bool) -> tuple[Problem, ...]:
+    """A warning if the traces' SAC headers name another motion than the one they are taken for."""
+    taken = "velocity" if integrated else "displacement"
+    others = sorted({_MOTIONS[idep] for idep in ideps if idep in _MOTIONS} - {taken})
+    if not others:
+        return ()
+    cause = (
+        f"the Green's functions are taken as {taken}, but their SAC headers (idep) say {others[0]}"
+    )
+    return (warning(Code.GREENS_MOTION, cause),)
+
+
 def read_hspec96(paths: Sequence[Path], velocity: bool = False) -> Foreign:
     """SAC files for one distance, per 1e20 dyne-cm. The headers give each one's term and depth."""
     terms: dict[float, Terms] = {}
-    distances = set()
+    distances, kinds = set(), set()
     for path in paths:
         sac = read_trace(path)
         named = (
@@ -84,9 +102,10 @@ def read_hspec96(paths: Sequence[Path], velocity: bool = False) -> Foreign:
             waveform_of(sac), FROM_1E20, velocity
         )
         distances.add(as_typed(sac.dist) if sac.dist else sac.dist)
+        kinds.add(sac.idep)
     require(terms, "none of the files is one of ZSS, ZDS, ZDD, ZEX, RSS, RDS, RDD, REX, TSS, TDS")
     require(len(distances) == 1, "the files are for several distances; give one station's")
-    return Foreign(terms, distances.pop())
+    return Foreign(terms, distances.pop(), motion_doubts(kinds, velocity))
 
 
 def read_cps_tree(
@@ -100,7 +119,7 @@ def read_cps_tree(
     }
     require(folders, f"{root}: there are no depth folders with a W.CTL in it")
     terms: dict[float, Terms] = {}
-    distances = set()
+    distances, kinds = set(), set[str | None]()
     for depth_km in depths_km or sorted(folders):
         require(depth_km in folders, f"{root}: the tree has no depth of {depth_km:g} km")
         index = _tree_index(folders[depth_km])
@@ -109,10 +128,12 @@ def read_cps_tree(
             folders[depth_km].with_name(f"{index[nearest]}.{term.upper().replace('EP', 'EX')}")
             for term in TERMS
         )
-        signals = (_scaled(waveform_of(read_trace(path)), FROM_1E20, velocity) for path in files)
+        traces = [read_trace(path) for path in files]
+        kinds.update(trace.idep for trace in traces)
+        signals = (_scaled(waveform_of(trace), FROM_1E20, velocity) for trace in traces)
         terms[depth_km] = dict(zip(TERMS, signals, strict=True))
     require(len(distances) == 1, f"{root}: its depths do not have the same distances")
-    return Foreign(terms, distances.pop())
+    return Foreign(terms, distances.pop(), motion_doubts(kinds, velocity))
 
 
 def _tree_index(path: Path) -> Mapping[float, str]:
@@ -158,6 +179,7 @@ def read_sw4(keys: KeyValues, station: str, back_azimuth_deg: float) -> Foreign:
             ]
             require(east.npts == north.npts == up.npts, "its three files differ in length")
         term = _term(words[0])
+        problems += motion_doubts({trace.idep for trace in traces}, keys.flag("integrate"))
         if term[0] == "z" and up.cmpinc == 180 and factors[2] > 0:
             cause = "SW4's vertical files say that they point down, but their factor is positive"
             problems.append(warning(Code.GREENS_POLARITY, cause, "check the polarity"))

@@ -1,11 +1,16 @@
 """From the rows of any model file to a model."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.io.text import located
+
+_CRUSTAL_VP_KM_S = 7.3  # the mantle is faster
+_HIGHEST_KM = 9.0  # above sea level, where a table of depths may start
+_USUAL_CRUST_KM = 50.0  # at most
 
 
 class LayerRow(NamedTuple):
@@ -29,6 +34,7 @@ def model_of_rows(
     rows: Sequence[LayerRow], name: str, source: Path | str, spherical: bool = False
 ) -> VelocityModel:
     """Make a model of the rows. Water on top is left out, as the f-k code has solid layers only."""
+    rows, doubt = _with_thicknesses(rows)
     first_solid = next((i for i, row in enumerate(rows) if not row.is_water), 0)
     layers = []
     for row in rows[first_solid:]:
@@ -39,4 +45,29 @@ def model_of_rows(
         water_km = sum(row.thickness_km for row in rows[:first_solid])
         remark = f"its {water_km:g} km of water are left out, and depths count from the sea floor"
     with located(source):
-        return VelocityModel(name, tuple(layers), spherical, remark)
+        return VelocityModel(name, tuple(layers), spherical, remark, doubt)
+
+
+def _with_thicknesses(rows: Sequence[LayerRow]) -> tuple[Sequence[LayerRow], str]:
+    """The rows with thicknesses in place of any depths; and what was done, or is in doubt."""
+    column = [row.thickness_km for row in rows]
+    if len(column) > 2 and column[-1] == 0:  # a half-space, which says nothing either way
+        column.pop()
+    if len(column) < 2 or column != sorted(column) or column[0] == column[-1]:
+        return rows, ""
+    if -_HIGHEST_KM <= column[0] <= 0 and len(column) == len(rows):
+        thicknesses_km = [round(below - top, 9) for top, below in pairwise(column)]
+        layers = [
+            r._replace(thickness_km=h) for r, h in zip(rows, [*thicknesses_km, 0], strict=True)
+        ]
+        return layers, (
+            f"its first column rises from {column[0]:g}, so it is taken as the depths of the "
+            "layers' tops"
+        )
+    crust = [row.thickness_km for row in rows[:-1] if row.vp_km_s < _CRUSTAL_VP_KM_S]
+    if len(set(column)) == len(column) and len(crust) > 1 and sum(crust) > _USUAL_CRUST_KM:
+        return rows, (
+            f"its first column is taken as thicknesses, which make a crust of {sum(crust):g} km; "
+            "but it only rises, as the depths of the layers would"
+        )
+    return rows, ""

@@ -9,6 +9,7 @@ from obspy.io.sac import SACTrace
 
 import mtstudio
 from mtstudio.engine.earth.geometry import Place, place_at
+from mtstudio.io.element_greens import peek_element_sets
 from mtstudio.io.glib import read_library
 from tests.helpers import misfit, scipy_bandpass
 
@@ -87,6 +88,24 @@ def test_a_cps_tree_gives_its_nearest_distance(shared, ok, own_gil7):
 
     Path("list").write_text("QRDG BK 0 1.0 0\n")
     assert "are for 123 km" in ok("cpstree_to_grnlib", *GIL7, "sta=QRDG", "tree=tree")[1]
+
+
+def test_traces_whose_headers_say_velocity_are_questioned(shared, ok, own_gil7):
+    files = [Path(path.name) for path in shared.glob("greens/cps/BK.QRDG*")]
+    for path in files:
+        sac = SACTrace.read(shared / "greens/cps" / path)
+        sac.idep = "ivel"
+        sac.write(path)
+    doubt = "are taken as displacement, but their SAC headers (idep) say velocity"
+    assert doubt in ok("hspec96_to_grnlib", *GIL7, "sta=QRDG", *files)[1]
+    assert "idep" not in ok("hspec96_to_grnlib", *GIL7, "sta=QRDG", "velocity", *files)[1]
+
+    for path in shared.glob("greens/toolkit/CHM/*.grn"):
+        sac = SACTrace.read(path)
+        sac.idep = "ivel"
+        sac.write(path.name)
+    sets, (problem,) = peek_element_sets(Path().glob("*.grn"))
+    assert len(sets) == 1 and doubt in problem.text
 
 
 def test_an_incomplete_set_is_named(shared, command, own_gil7):

@@ -9,6 +9,7 @@ from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,
     note,
+    warning,
 )
 from mtstudio.engine.settings import Settings
 from mtstudio.io import litho1
@@ -33,7 +34,7 @@ def with_path_models(settings: Settings, places: Mapping[int, Place | None]) -> 
 
 
 def model_notes(settings: Settings, places: Mapping[int, Place | None]) -> list[Problem]:
-    """Notes that credit the models in use, and say what was left out of them."""
+    """Notes that credit the models in use, say what was left out of them, or doubt them."""
     in_use = {station.model_name for station in settings.stations if not station.removed}
     concerned: dict[str, list[str]] = defaultdict(list)
     for model in settings.models:
@@ -47,6 +48,9 @@ def model_notes(settings: Settings, places: Mapping[int, Place | None]) -> list[
     notes = []
     if any(map(litho1.is_path_model, in_use)):
         notes.append(note(Code.MODEL_SOURCE, litho1.CREDIT, subject=f"Models {litho1.NAME}_*"))
+    for model in settings.models:
+        if model.doubt and model.name in in_use:
+            notes.append(warning(Code.MODEL_DEPTHS, model.doubt, subject=f"Model {model.name}"))
     for remark, names in concerned.items():
         more = f", and {len(names) - 1} more" if len(names) > 1 else ""
         stations = [s.station for s in settings.stations if s.model_name in names]
