@@ -1,17 +1,21 @@
-"""StationXML, SEED and RESP: places, orientations and full responses."""
+"""StationXML, SEED, RESP and their like: places, orientations and full responses."""
 
 import io
 import math
+import re
 from pathlib import Path
 from typing import Any
 
 from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.signal.recording import Orientation
+from mtstudio.engine.signal.response import PolesZeros
+from mtstudio.engine.signal.units import ground_unit
+from mtstudio.io import obspy_formats
 from mtstudio.io.channels import Instrument
 from mtstudio.io.files import read_bytes
 from mtstudio.io.quiet import hushed
-from mtstudio.io.stages import rated_response, staged_response
+from mtstudio.io.stages import mend_unstated_delays, rated_response, staged_doubts, staged_response
 from mtstudio.io.text import location_code, read_text
 
 
@@ -25,12 +29,49 @@ def read_inventory(path: Path, kind: str) -> list[Instrument]:
             inventory = obspy.read_inventory(io.BytesIO(raw), format=kind.upper())
     except Exception as error:  # from lxml, or from ObsPy meeting a missing element
         raise InputError(f"{path}: it cannot be read as {kind}: {error}") from None
-    return [
-        _instrument(path, network.code, station.code, channel, kind != "RESP")
-        for network in inventory
-        for station in network
-        for channel in station
-    ]
+    return _instruments(path, inventory, has_geometry=kind != "RESP")
+
+
+def read_other_inventory(path: Path) -> list[Instrument]:
+    """The same from SeisComP XML, XSEED, or any other format that ObsPy reads."""
+    _, inventory = obspy_formats.read(path, "inventory")
+    return _instruments(path, inventory, has_geometry=True)
+
+
+def read_station_text(path: Path) -> list[Instrument]:
+    """The same from an FDSN station service's text, which has no poles and zeros."""
+    import obspy
+
+    # A spreadsheet or an editor may have changed the encoding, or left blank lines.
+    lines = [line for line in read_text(path).split("\n") if "|" in line.strip("| \t")]
+    try:
+        with hushed():
+            raw = io.BytesIO("\n".join(lines).encode())
+            inventory = obspy.read_inventory(raw, format="STATIONTXT")
+    except Exception as error:  # from a missing column, or one that is no number or date
+        raise InputError(f"{path}: it cannot be read as FDSN station text: {error}") from None
+    return _instruments(path, inventory, has_geometry=True)
+
+
+def is_station_text(text: str) -> bool:
+    return re.search(r"^#\s*Network\s*\|\s*Station\s*\|", text, re.I | re.M) is not None
+
+
+def _instruments(path: Path, inventory: Any, has_geometry: bool) -> list[Instrument]:
+    """A station that lists no channels still tells its place, as an instrument without a code."""
+    found = []
+    for network in inventory:
+        for station in network:
+            for channel in station:
+                found.append(_instrument(path, network.code, station.code, channel, has_geometry))
+            if has_geometry and not station.channels:
+                site = StationId(network.code.upper(), station.code.upper())
+                found.append(Instrument(path, site, "", None, place=_place(station)))
+    return found
+
+
+def _place(node: Any) -> Place:
+    return Place(float(node.latitude), float(node.longitude), float(node.elevation or 0))
 
 
 def _instrument(
@@ -39,18 +80,33 @@ def _instrument(
     staged = channel.response is not None and bool(channel.response.response_stages)
     azimuth, dip = channel.azimuth, channel.dip
     oriented = has_geometry and dip is not None and (azimuth is not None or abs(dip) == 90)
+    rated = rated_response(channel.response) if staged else None
+    problems = mend_unstated_delays(channel.response) if staged else []
+    problems += staged_doubts(rated, channel.code[1:-1].upper()) if rated else []
     return Instrument(
         file=path,
         station=StationId(
             network.upper(), station.upper(), location_code(channel.location_code.replace("?", ""))
         ),
         channel=channel.code.upper(),
-        response=staged_response(channel.response) if staged else None,
+        response=staged_response(channel.response) if staged else _flat_response(channel),
         start_s=channel.start_date.timestamp if channel.start_date else -math.inf,
         end_s=channel.end_date.timestamp if channel.end_date else math.inf,
-        place=Place(float(channel.latitude), float(channel.longitude), float(channel.elevation))
-        if has_geometry
-        else None,
+        place=_place(channel) if has_geometry else None,
         orientation=Orientation(float(azimuth or 0), float(dip)) if oriented else None,
-        rated=rated_response(channel.response) if staged else None,
+        rated=rated,
+        rate_hz=float(channel.sample_rate) if channel.sample_rate else None,
+        problems=tuple(problems),
     )
+
+
+def _flat_response(channel: Any) -> PolesZeros | None:
+    """An accelerometer is flat down to zero frequency, so its sensitivity alone is a response.
+
+    A seismometer's is not: near its corner the phase would be far off.
+    """
+    stated = channel.response.instrument_sensitivity if channel.response else None
+    unit = ground_unit(stated.input_units or "") if stated and stated.value else None
+    if stated is None or unit is None or unit.time_order != 2 or channel.code[1:2] not in "NGL":
+        return None
+    return PolesZeros((), (0j, 0j), float(stated.value) / unit.metres)

@@ -5,8 +5,20 @@ from enum import StrEnum
 from pathlib import Path
 
 from mtstudio.engine.greens.library import ELEMENT_TERMS, TERMS
-from mtstudio.io import archive, glib, isola, miniseed, model_file, pole_zero, sac
+from mtstudio.io import (
+    archive,
+    glib,
+    isola,
+    miniseed,
+    model_file,
+    obspy_formats,
+    pole_zero,
+    sac,
+    sac_ascii,
+)
+from mtstudio.io.compression import plain_name
 from mtstudio.io.files import read_bytes
+from mtstudio.io.inventory import is_station_text
 from mtstudio.io.text import decode, is_number, table_lines
 
 _HEAD_BYTES = 16384
@@ -16,11 +28,14 @@ class Kind(StrEnum):
     SAC = "SAC"
     EXPORTED_TRACE = "exported trace"
     MINISEED = "miniSEED"
+    OTHER_WAVEFORMS = "waveform"
     POLE_ZERO = "pole-zero"
     STATION_XML = "StationXML"
     FULL_SEED = "full SEED"
     DATALESS = "dataless SEED"
     RESP = "RESP"
+    STATION_TEXT = "FDSN station text"
+    OTHER_INVENTORY = "inventory"
     LIBRARY = "Green's function library"
     ELEMENT_GREENS = "Mij Green's function"
     GREENS_TRACE = "Green's function trace"
@@ -29,6 +44,7 @@ class Kind(StrEnum):
     MODEL = "velocity model"
     STATION_LIST = "station list"
     QUAKEML = "QuakeML"
+    OTHER_EVENTS = "event"
     ISOLA_EVENT = "ISOLA event"
     ARCHIVE = "archive"
     ANALYSIS = "analysis"
@@ -49,10 +65,32 @@ _BY_NAME = (
 )
 
 
-def recognise(path: Path) -> Kind | None:
-    name = path.name.lower()
-    by_name = (kind for pattern, kind in _BY_NAME if re.fullmatch(pattern, name))
-    return _by_content(path) or next(by_name, None)
+_OBSPY_KINDS: dict[obspy_formats.Content, Kind] = {
+    "waveform": Kind.OTHER_WAVEFORMS,
+    "inventory": Kind.OTHER_INVENTORY,
+    "event": Kind.OTHER_EVENTS,
+}
+# Documents, pictures, scripts, and what MTINV and MT Studio write.
+_NEVER_DATA = frozenset(
+    "csh docx eps gif ginv html ipynb jpeg jpg json kml kmz log md odt out par pdf png pptx ps py "
+    "sh sql sqlite svg xlsx xy".split()
+)
+
+
+def recognise(path: Path, rare: bool = True) -> Kind | None:
+    """The kind of a file, which may be compressed. `rare` tries ObsPy's other formats too."""
+    names = path.name.lower(), plain_name(path).name.lower()
+    by_name = (kind for pattern, kind in _BY_NAME if any(re.fullmatch(pattern, n) for n in names))
+    kind = _by_content(path) or next(by_name, None)
+    if kind or not rare or is_never_data(path) or not path.stat().st_size:
+        return kind
+    known = (k for content, k in _OBSPY_KINDS.items() if obspy_formats.format_of(path, content))
+    return next(known, None)
+
+
+def is_never_data(path: Path) -> bool:
+    """Whether its name marks it as a document, a picture, a script or a program's output."""
+    return plain_name(path).suffix.lower().lstrip(".") in _NEVER_DATA
 
 
 def _by_content(path: Path) -> Kind | None:
@@ -76,10 +114,17 @@ def _by_content(path: Path) -> Kind | None:
     text = decode(head)
     if "\0" in text or text.startswith("#!"):  # scripts quote whole par files
         return None
+    if sac_ascii.is_ascii_sac(text):
+        return Kind.SAC
+    if is_station_text(text):
+        return Kind.STATION_TEXT
     if "FDSNStationXML" in text:
         return Kind.STATION_XML
     if re.search(r"<(\w+:)?quakeml\b", text):
         return Kind.QUAKEML
+    if re.search(r"<(\w+:)?seiscomp\b", text):  # which may hold either
+        has_stations = re.search(rb"<(\w+:)?Inventory\b", read_bytes(path))
+        return Kind.OTHER_INVENTORY if has_stations else Kind.OTHER_EVENTS
     if '"mtstudio-analysis"' in text[:200]:
         return Kind.ANALYSIS
     if re.search(r"^B050F03\s", text, re.M):

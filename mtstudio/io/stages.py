@@ -9,10 +9,14 @@ from typing import Any
 import numpy as np
 
 from mtstudio.engine.errors import InputError
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import Problem, warning
 from mtstudio.engine.signal.response import PolesZeros
+from mtstudio.engine.signal.sensor_shape import shape_doubts, with_zeros
 from mtstudio.engine.signal.units import ground_unit
 from mtstudio.io.quiet import hushed
 
+_LEAST_UNSTATED_DELAY_S = 0.5
 _EVALRESP = threading.Lock()  # it keeps its state in globals
 
 
@@ -69,6 +73,33 @@ def staged_response(response: Any) -> StagedResponse:
     return StagedResponse(response)
 
 
+def mend_unstated_delays(response: Any) -> list[Problem]:
+    """Take out, in place, the delay of FIR filters that state neither it nor a correction.
+
+    Digitisers correct their time stamps for it. Evalresp assumes so for a symmetric filter, but
+    would delay the response by all that the coefficients of any other imply.
+    """
+    delays_s = []
+    for stage in response.response_stages:
+        name = "coefficients" if getattr(stage, "symmetry", "") == "NONE" else "numerator"
+        taps = np.array(getattr(stage, name, None) or (), float)
+        is_fir = len(taps) > 1 and taps.sum() and not getattr(stage, "denominator", None)
+        stated = stage.decimation_delay or stage.decimation_correction
+        rate_hz = stage.decimation_input_sample_rate
+        if is_fir and rate_hz and not stated and not np.array_equal(taps, taps[::-1]):
+            delays_s.append((stage, float(np.arange(len(taps)) @ taps / taps.sum() / rate_hz)))
+    total_s = sum(delay_s for _, delay_s in delays_s)
+    if total_s < _LEAST_UNSTATED_DELAY_S:
+        return []
+    for stage, delay_s in delays_s:
+        stage.decimation_delay = stage.decimation_correction = delay_s
+    cause = (
+        f"its response's FIR stages delay the record by {total_s:.1f} s, but state no delay; the "
+        "digitiser is taken to have corrected that"
+    )
+    return [warning(Code.UNSTATED_DELAY, cause)]
+
+
 def rated_response(response: Any) -> RatedResponse | None:
     """The response scaled to its stated sensitivity, or None where none is stated.
 
@@ -98,14 +129,18 @@ def rated_response(response: Any) -> RatedResponse | None:
     return RatedResponse(response, float(value) / metres_per_unit / size)
 
 
-def as_poles_and_zeros(staged: StagedResponse | RatedResponse) -> PolesZeros:
-    """The poles and zeros of the analogue stages, with the gain of the whole response at 20 s."""
-    at_hz = np.array([0.05])
-    whole = staged.counts_per_metre(at_hz)[0]
-    shape = _analogue(staged.response)
-    shape = replace(shape, zeros=(*shape.zeros, *[0j] * _time_order(staged.response)))
-    ratio = whole / shape.counts_per_metre(at_hz)[0]
-    return replace(shape, constant=math.copysign(abs(ratio), ratio.real))
+def staged_doubts(rated: RatedResponse, instrument_code: str) -> list[Problem]:
+    """Warnings on analogue stages that suit no sensor, as when the input unit is misstated."""
+    stages = rated.response.response_stages
+    if instrument_code == "J" or any(hasattr(s, "response_list_elements") for s in stages):
+        return []
+    shape = analogue_roots(rated)
+    return shape_doubts(replace(shape, constant=rated.gain), instrument_code)
+
+
+def analogue_roots(staged: StagedResponse | RatedResponse) -> PolesZeros:
+    """The poles and zeros of the analogue stages, for displacement, with a constant of 1."""
+    return with_zeros(_analogue(staged.response), _time_order(staged.response))
 
 
 def _time_order(response: Any) -> int:
