@@ -21,6 +21,7 @@ from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Origin, Rank, Settings, SourceType
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.filters import Band
+from mtstudio.engine.signal.units import units_word
 from mtstudio.engine.source.tensor import as_tensor
 from mtstudio.io.text import number, number_list
 from mtstudio.report.export import FORMATS, plan_export
@@ -101,7 +102,7 @@ def invert(
         else reference_distance_km,
         second_source_s=settings.second_source_s if second_source_s is None else second_source_s,
         damping=settings.damping if damping is None else damping,
-        units=units.lower() if units else settings.units,
+        units=units_word(units) or settings.units,
         min_snr=settings.min_snr if min_snr is None else min_snr,
         forward=forward or (settings.forward and source is None),
     )
@@ -147,7 +148,7 @@ def solve_event(
         origin=None if origin is None else _origin(origin),
         magnitude=None if magnitude is None else number(str(magnitude), "the magnitude"),
         model=None if model is None else fspath(model),
-        units=units.lower() if units else None,
+        units=units_word(units),
         band=None if band is None else Band(*band),
         depths_km=None if depths_km is None else _ascending(depths_km),
         shifts_s=None if shifts_s is None else _ascending(shifts_s),

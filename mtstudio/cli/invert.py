@@ -25,7 +25,7 @@ from mtstudio.workspace.saved_event import input_folders, is_saved_analysis
 def parser() -> Parser:
     p = Parser("invert", "Invert raw seismograms for a moment tensor over depth and origin time.")
     p.add_argument("par", metavar="PAR", help="mtinv.par, its folder, or a .mtstudio analysis")
-    p.add_argument("--data", metavar="DIR", help="SAC, miniSEED or SEED (default: near PAR)")
+    p.add_argument("--data", metavar="DIR", help="the waveforms (default: near PAR)")
     p.add_argument("--resp", metavar="DIR", help="instrument responses (default: near PAR)")
     p.add_argument("--model", metavar="FILE|NAME", help="one velocity model for all stations")
     p.add_argument("--greens", metavar="DIR", help="more .glib files, or Mij Green's functions")
@@ -62,7 +62,7 @@ def parser() -> Parser:
     )
     p.add_argument("--min-snr", type=float, metavar="SNR", help="only predict noisier stations")
     p.add_argument(
-        "--units", metavar="m|nm/s|...", help="of records that are already ground motion"
+        "--units", metavar="counts|m|nm/s|...", help="of the records; default: from the files"
     )
     p.add_argument("--forward", action="store_true", help="predict with the EV or MT line")
     p.add_argument("--out", type=Path, metavar="DIR", help="write the report and all exports here")

@@ -29,10 +29,12 @@ from mtstudio.workspace.analysis_file import load_analysis
 from mtstudio.workspace.hands_off import choose, is_solvable
 from mtstudio.workspace.inputs import origins
 from mtstudio.workspace.inputs.download import Download, gather
-from mtstudio.workspace.inputs.files import INPUTS, WAVEFORMS, Files, scan
+from mtstudio.workspace.inputs.files import EVENTS, INPUTS, WAVEFORMS, Files, scan
+from mtstudio.workspace.inputs.holdings import Holdings, read_holdings
 from mtstudio.workspace.inputs.path_models import with_path_models
-from mtstudio.workspace.inputs.recordings import Holdings, read_holdings, recording_of
+from mtstudio.workspace.inputs.recordings import recording_of
 from mtstudio.workspace.inputs.stations import new_stations
+from mtstudio.workspace.inputs.units import units_for
 from mtstudio.workspace.inputs.velocity_models import FoundModel
 from mtstudio.workspace.new_event import Start, start_event, with_window_starts
 from mtstudio.workspace.par_event import event_among
@@ -138,13 +140,14 @@ def _added(current: Analysis, given: Files, progress: Progress) -> Opening:
         fresh = replace(holdings, segments=tuple(s for s in holdings.segments if s.file in dropped))
         like, known = settings.stations[0], {s.station.site for s in settings.stations}
         model = litho1.NAME if litho1.is_path_model(like.model_name) else like.model_name
+        units = units_for(holdings, settings.origin, settings.units, settings.magnitude)
         added = new_stations(
-            fresh, settings.origin, like.band, model, like.source_time, settings.units, known
+            fresh, settings.origin, like.band, model, like.source_time, units, known
         )
         settings = replace(settings, stations=settings.stations + added)
         joined = note(Code.STATION_ADDED, "its waveforms are new")
         notes += [joined.at_station(s.station, "is added to the stations") for s in added]
-    if given.of(Kind.QUAKEML) and (stated := origins.stated_origin(given, holdings)):
+    if given.of(*EVENTS) and (stated := origins.stated_origin(given, holdings)):
         require(
             origins.is_recorded(stated[0], holdings),
             "the QuakeML is of another time than the open event's waveforms",
@@ -185,7 +188,7 @@ def _from_recordings(given: Files, progress: Progress) -> Opening:
     if stated is None or not holdings.segments:
         lacking = {
             "an origin (a par file, QuakeML, or type it under File > New event)": stated is None,
-            "waveforms (SAC or miniSEED)": not holdings.segments,
+            "waveforms (such as SAC or miniSEED)": not holdings.segments,
             "responses (pole-zero or StationXML)": not holdings.instruments,
         }
         missing = tuple(what for what, lacks in lacking.items() if lacks)
@@ -229,7 +232,7 @@ def _checked(opening: Opening, progress: Progress) -> Opening:
     holdings = opening.holdings or read_holdings(opening.analysis.files, progress)
     settings = opening.analysis.settings
     lacking: dict[str, list[str]] = {"waveforms": [], "responses": []}
-    places = {}
+    places, units = {}, units_for(holdings, settings.origin, settings.units, settings.magnitude)
     for index, choice in enumerate(settings.stations):
         try:
             places[index] = recording_of(
@@ -237,7 +240,7 @@ def _checked(opening: Opening, progress: Progress) -> Opening:
                 choice.station,
                 choice.any_location,
                 settings.origin.time.timestamp(),
-                settings.units,
+                units,
                 choice.rotational,
             ).place
         except MissingError as error:

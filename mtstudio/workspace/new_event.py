@@ -20,6 +20,7 @@ from mtstudio.engine.problems import (
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Origin, Settings, SourceType
 from mtstudio.engine.signal.filters import Band
+from mtstudio.engine.signal.units import require_units
 from mtstudio.io import litho1
 from mtstudio.io.key_values import KeyValues, read_key_values
 from mtstudio.io.model_file import read_model
@@ -37,9 +38,10 @@ from mtstudio.workspace.event_folder import (
 from mtstudio.workspace.hands_off import choose, is_solvable
 from mtstudio.workspace.inputs import origins
 from mtstudio.workspace.inputs.download import gather
-from mtstudio.workspace.inputs.files import INPUTS, WAVEFORMS, Files
-from mtstudio.workspace.inputs.recordings import Holdings
+from mtstudio.workspace.inputs.files import EVENTS, INPUTS, WAVEFORMS, Files
+from mtstudio.workspace.inputs.holdings import Holdings
 from mtstudio.workspace.inputs.stations import new_stations
+from mtstudio.workspace.inputs.units import units_for
 from mtstudio.workspace.inputs.velocity_models import FoundModel, asks_for_paths, stated_model
 from mtstudio.workspace.result import Result
 from mtstudio.workspace.solver import Solver
@@ -52,7 +54,7 @@ class Start:
     origin: Origin | None = None
     magnitude: float | None = None
     model: str | None = None  # a file or a name
-    units: str | None = None  # of records that are already ground motion
+    units: str | None = None  # of the records: counts, or ground motion
     comment: str = ""
     band: Band | None = None
     depths_km: tuple[float, ...] | None = None
@@ -71,8 +73,8 @@ def start_event(
     given: Files, holdings: Holdings, start: Start, progress: Progress = quietly
 ) -> Started:
     """Set up a new event, with the hands-off choices made for all that `start` leaves open."""
-    nothing = "there are no SAC, miniSEED or SEED waveforms"
-    require(holdings.segments, holdings.problems[0] if holdings.problems else nothing)
+    holdings.require_waveforms()
+    require_units(start.units)
     given = _without_earlier_output(given)
     origin, magnitude, problems = _origin(given, holdings, start)
     model = _model(given, start.model, problems)
@@ -82,7 +84,7 @@ def start_event(
         start.band or bands_for(magnitude)[0],
         model.name if model else litho1.NAME,
         source_time_for(magnitude),
-        start.units,
+        units_for(holdings, origin, start.units, magnitude),
     )
     require(stations, "there are no waveforms to start an event from")
     settings = Settings(
@@ -106,7 +108,7 @@ def _without_earlier_output(given: Files) -> Files:
         if not any(path.is_relative_to(par.parent) for path in waveforms)
         and RECORDINGS_COMMENT.search(read_text(par))
     }
-    steering = (Kind.MODEL, Kind.KEY_VALUES, Kind.QUAKEML)
+    steering = (Kind.MODEL, Kind.KEY_VALUES, *EVENTS)
     found = (
         (k, path) for k, path in given.found if k not in steering or path.parent not in written
     )

@@ -33,6 +33,7 @@ from mtstudio.workspace.greens.libraries import (
 )
 from mtstudio.workspace.inputs.files import (
     RESPONSES,
+    STATION_TABLES,
     WAVEFORMS,
     Files,
     first_file,
@@ -77,7 +78,7 @@ def open_event(
     """
     notes: list[Problem] = []
     if par.is_dir():
-        par, notes = _choose_par(scan([par]), str(par))
+        par, notes = _choose_par(scan([par], rare=False), str(par))
     read_par(par)  # its faults come before any about the recordings
     files = recordings_near(par, data, responses)
     if greens is not None:
@@ -87,7 +88,7 @@ def open_event(
 
 def event_par(path: Path) -> Path:
     """The par file that `open_event` takes."""
-    return _choose_par(scan([path]), str(path))[0] if path.is_dir() else path
+    return _choose_par(scan([path], rare=False), str(path))[0] if path.is_dir() else path
 
 
 def event_among(given: Files, paths: Sequence[Path]) -> Event:
@@ -105,7 +106,7 @@ def event_among(given: Files, paths: Sequence[Path]) -> Event:
         files += (near if near.of(*kinds) else given).only(*kinds)
     return _event(
         par,
-        files + near.only(Kind.ELEMENT_GREENS) + (near + given).only(Kind.STATION_LIST),
+        files + near.only(Kind.ELEMENT_GREENS) + (near + given).only(*STATION_TABLES),
         None,
         notes,
     )
@@ -129,8 +130,8 @@ def _event(par: Path, files: Files, model: str | None, notes: list[Problem]) -> 
     if not par_file.origin.comment.isascii() and code_page_was_guessed(read_bytes(par)):
         cause = f"{par} is not UTF-8, so its comment may be misspelled"
         notes.append(note(Code.PAR_ENCODING, cause, "save it as UTF-8", files=[par]))
-    beside = scan([par.parent], depth=0)
-    files += Files(beside.only(Kind.LIBRARY, Kind.STATION_LIST).found)
+    beside = scan([par.parent], depth=0, rare=False)
+    files += Files(beside.only(Kind.LIBRARY, *STATION_TABLES).found)
     libraries, _ = library_files(files)  # the solver reports those that cannot be read
 
     stations = par_file.stations
@@ -196,7 +197,11 @@ def _greens_par(par: Path, files: Files, model_name: str) -> KeyValues:
     name = f"{model_name}.par"
     given = [path for path in files.of(Kind.KEY_VALUES) if path.name == name]
     path = first_file([*given, par.parent / name])
-    return read_key_values(path) if path and recognise(path) is not Kind.PAR else KeyValues()
+    return (
+        read_key_values(path)
+        if path and recognise(path, rare=False) is not Kind.PAR
+        else KeyValues()
+    )
 
 
 def _station_models(

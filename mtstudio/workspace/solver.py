@@ -39,8 +39,12 @@ from mtstudio.io.recognise import Kind
 from mtstudio.workspace.greens.explosion_terms import explosion_problems
 from mtstudio.workspace.greens.supply import GreensSupply
 from mtstudio.workspace.inputs.files import RESPONSES, WAVEFORMS, Files
+from mtstudio.workspace.inputs.holdings import Holdings, read_holdings
+from mtstudio.workspace.inputs.passed_over import passed_over
 from mtstudio.workspace.inputs.path_models import model_notes, with_path_models
-from mtstudio.workspace.inputs.recordings import Holdings, read_holdings, recording_of
+from mtstudio.workspace.inputs.recordings import recording_of
+from mtstudio.workspace.inputs.stations import unlisted_stations
+from mtstudio.workspace.inputs.units import Units, units_for, units_note
 from mtstudio.workspace.memo import Memo
 from mtstudio.workspace.result import Result
 
@@ -69,6 +73,7 @@ class Solver:
             str(p.absolute()) for p in dict.fromkeys(map(files.source_of, recorded))
         )
         self._supply = GreensSupply(files)
+        self._units = Memo(units_for)
         self._recording = Memo(recording_of)
         self._motion = Memo(ground_motion)
         self._window = Memo(window_greens)
@@ -81,7 +86,7 @@ class Solver:
         In the result's settings, stations that asked for path models have them.
         """
         ready = self.prepare(settings, progress)
-        for memo in (self._recording, self._motion, self._window, self._sums):
+        for memo in (self._units, self._recording, self._motion, self._window, self._sums):
             memo.trim(len(settings.stations) + 24)
         with _timed(ready.timings_s, "inversion"):
             try:
@@ -126,10 +131,12 @@ class Solver:
                     failed[index] = set_aside(settings.stations[index].station, error)
         failed = dict(sorted(failed.items()))
         problems = [*holdings.problems, *model_notes(settings, places), *greens.problems]
-        problems += failed.values()
+        problems += [*self._units_of(settings).problems, *failed.values()]
         causes = [problem for problem in problems if problem.severity is Severity.WARNING]
         require(stations or causes, "every station is commented out or removed")
         require_a_station(stations, causes)
+        problems += unlisted_stations(holdings, settings)
+        problems.append(units_note((s.settings.station, s.recording) for s in stations))
         for station in stations:
             problems += _station_problems(station)
         return Preparation(
@@ -162,7 +169,9 @@ class Solver:
         return replace(align(settings, solve, only), timings_s=totals_s)
 
     def holdings(self, progress: Progress = quietly) -> Holdings:
-        require(self.files.of(*WAVEFORMS), "no SAC, miniSEED or SEED waveforms were found")
+        if not self.files.of(*WAVEFORMS):
+            unread = [*self.files.unreadable, *passed_over(self.files)]
+            raise InputError(listing("no waveforms were found", unread))
         if self._holdings is None:
             self._holdings = read_holdings(self.files, progress)
         return self._holdings
@@ -170,7 +179,7 @@ class Solver:
     def recordings(self, settings: Settings) -> tuple[dict[int, Recording], dict[int, Problem]]:
         """Each station's recording by its index; and why the other stations have none."""
         holdings, origin_s = self.holdings(), settings.origin.time.timestamp()
-        recordings, failed = {}, {}
+        recordings, failed, units = {}, {}, self._units_of(settings)
         for index, choice in enumerate(settings.stations):
             try:
                 recordings[index] = self._recording(
@@ -178,13 +187,16 @@ class Solver:
                     choice.station,
                     choice.any_location,
                     origin_s,
-                    settings.units,
+                    units,
                     choice.rotational,
                 )
             except InputError as error:
                 if not choice.removed:
                     failed[index] = set_aside(choice.station, error)
         return recordings, failed
+
+    def _units_of(self, settings: Settings) -> Units:
+        return self._units(self.holdings(), settings.origin, settings.units, settings.magnitude)
 
 
 @contextmanager

@@ -27,6 +27,7 @@ from mtstudio.engine.progress import quietly
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.ground_motion import GroundMotion, ground_motion
+from mtstudio.engine.signal.units import units_word
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.files import safe_name, write_file
 from mtstudio.io.glib import LibraryFile, library_name
@@ -46,7 +47,9 @@ from mtstudio.workspace.greens.libraries import (
     window_start_s,
 )
 from mtstudio.workspace.inputs.files import recordings_near, scan
-from mtstudio.workspace.inputs.recordings import read_holdings, recording_of
+from mtstudio.workspace.inputs.holdings import read_holdings
+from mtstudio.workspace.inputs.recordings import recording_of
+from mtstudio.workspace.inputs.units import units_for
 
 _LONGEST_LAG_S = 100.0
 
@@ -159,7 +162,7 @@ def _dump_synthetics(
 )
 def sacdata2inv(arguments: KeyValues, _: list[Path]) -> None:
     settings = par_settings(arguments)
-    settings = replace(settings, units=arguments.text("units", "").lower() or settings.units)
+    settings = replace(settings, units=units_word(arguments.text("units", "")) or settings.units)
     data, responses = (
         arguments.path(key) if arguments.find(key) else None for key in ("path", "respdir")
     )
@@ -167,13 +170,16 @@ def sacdata2inv(arguments: KeyValues, _: list[Path]) -> None:
     tell_problems(holdings.problems)
     files, origin, snr_lines = _libraries_here(False), settings.origin, list[str]()
 
+    units = units_for(holdings, origin, settings.units, settings.magnitude)
+    tell_problems(units.problems)
+
     def process(number: int, s: StationSettings) -> list[Problem]:
         recording = recording_of(
             holdings,
             s.station,
             s.any_location,
             origin.time.timestamp(),
-            settings.units,
+            units,
             s.rotational,
         )
         if own := libraries_for(s, files):

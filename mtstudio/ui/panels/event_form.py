@@ -84,7 +84,7 @@ _INVERSION = {
         "Least SNR", "A station whose components are all below this is only predicted"
     ),
     "units": _OptionField(
-        "Units", "Of records that are already ground motion: m, nm/s, cm/s2 and so on"
+        "Units", "Of the records: counts, or ground motion in m, nm/s, cm/s2 and so on"
     ),
     "norm": _OptionField(
         "Distance R0 (km)", "Multiply each station's rows by its distance over this"
@@ -93,7 +93,7 @@ _INVERSION = {
         "Damping", "Of the elements that a shallow source hardly radiates; Auto uses 0.02"
     ),
 }
-_WHEN_EMPTY = {"units": "counts", "magnitude": "unknown"}
+_WHEN_EMPTY = {"units": "from the files", "magnitude": "unknown"}
 _RANKS = {Rank.VR: "Highest VR", Rank.TOOLKIT: "As MTINV does"}
 
 

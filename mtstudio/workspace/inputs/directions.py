@@ -33,7 +33,7 @@ def stated_directions(
     described = {
         code: instrument.orientation
         for code, instrument in instruments.items()
-        if instrument and instrument.orientation and instrument.channel == code
+        if instrument and instrument.orientation and instrument.channel[-1] == code[-1]
     }
     own_is_blank, described_is_blank = _is_blank(own), _is_blank(described)
     if own_is_blank:

@@ -14,10 +14,19 @@ from mtstudio.io.recognise import Kind, recognise
 from mtstudio.io.text import read_text
 from mtstudio.workspace.inputs.archives import unpacked
 
-WAVEFORMS = (Kind.SAC, Kind.MINISEED, Kind.FULL_SEED)
-RESPONSES = (Kind.POLE_ZERO, Kind.STATION_XML, Kind.FULL_SEED, Kind.DATALESS, Kind.RESP)
+WAVEFORMS = (Kind.SAC, Kind.MINISEED, Kind.FULL_SEED, Kind.OTHER_WAVEFORMS)
+RESPONSES = (
+    Kind.POLE_ZERO,
+    Kind.STATION_XML,
+    Kind.FULL_SEED,
+    Kind.DATALESS,
+    Kind.RESP,
+    Kind.OTHER_INVENTORY,
+)
+STATION_TABLES = (Kind.STATION_LIST, Kind.STATION_TEXT)  # places, but no responses
+EVENTS = (Kind.QUAKEML, Kind.OTHER_EVENTS)
 GREENS = (Kind.LIBRARY, Kind.ELEMENT_GREENS)
-INPUTS = (*WAVEFORMS, *RESPONSES, *GREENS, Kind.STATION_LIST)
+INPUTS = (*WAVEFORMS, *RESPONSES, *GREENS, *STATION_TABLES)
 _DATA_FOLDERS = ("data", "waveforms")
 _RESPONSE_FOLDERS = ("resp", "responses", "stations")
 _DEEPEST_FOLDER = 5
@@ -32,6 +41,8 @@ class Files:
     unreadable: tuple[Problem, ...] = ()
     ignored: tuple[Path, ...] = ()  # of no kind that is known
     archives: tuple[tuple[Path, Path], ...] = ()  # each with the folder that it is unpacked in
+    named: tuple[Path, ...] = ()  # those of the ignored that the analyst named one by one
+    left_packed: tuple[Path, ...] = ()  # archives that were not opened
 
     def of(self, *kinds: Kind) -> list[Path]:
         return [path for kind, path in self.found if kind in kinds]
@@ -55,34 +66,45 @@ class Files:
             tuple(dict.fromkeys(self.unreadable + other.unreadable)),
             tuple(dict.fromkeys(self.ignored + other.ignored)),
             tuple(dict.fromkeys(self.archives + other.archives)),
+            tuple(dict.fromkeys(self.named + other.named)),
+            tuple(dict.fromkeys(self.left_packed + other.left_packed)),
         )
 
 
-def scan(paths: Iterable[Path], depth: int = _DEEPEST_FOLDER) -> Files:
+def scan(paths: Iterable[Path], depth: int = _DEEPEST_FOLDER, rare: bool = True) -> Files:
     """Recognise these files, and all in these folders down to `depth` levels of subfolders.
 
     An archive is unpacked where it is named itself, or lies in a folder without loose recordings.
+    Without `rare`, the slow search through ObsPy's other formats is spared.
     """
     paths = list(paths)
     for path in paths:
         require(os.path.exists(path), f"{path}: no such file or folder")  # noqa: PTH110
-    files = _recognised(
-        f for path in paths for f in (_walk(path, depth) if path.is_dir() else [path])
-    )
+    files = survey(paths, depth, rare)
+    files = replace(files, named=tuple(path for path in paths if path in files.ignored))
     for archive in files.of(Kind.ARCHIVE):
         if archive in paths or (depth and not files.of(*WAVEFORMS, *RESPONSES)):
             folder = unpacked(archive)
             files += replace(
-                _recognised(_walk(folder, 2 * _DEEPEST_FOLDER)), archives=((archive, folder),)
+                _recognised(_walk(folder, 2 * _DEEPEST_FOLDER), rare), archives=((archive, folder),)
             )
+        else:
+            files += Files(left_packed=(archive,))
     return files
 
 
-def _recognised(files: Iterable[Path]) -> Files:
+def survey(paths: Iterable[Path], depth: int = _DEEPEST_FOLDER, rare: bool = True) -> Files:
+    """As `scan`, but no archive is unpacked."""
+    return _recognised(
+        (f for path in paths for f in (_walk(path, depth) if path.is_dir() else [path])), rare
+    )
+
+
+def _recognised(files: Iterable[Path], rare: bool) -> Files:
     found, problems, ignored = [], [], []
     for file in files:
         try:
-            if kind := recognise(file):
+            if kind := recognise(file, rare):
                 found.append((kind, file))
             else:
                 ignored.append(file)
@@ -126,9 +148,8 @@ def recordings_near(par: Path, data: Path | None, responses: Path | None) -> Fil
         instruments = _usual(par, _RESPONSE_FOLDERS, RESPONSES)
         if data is not None and not instruments.found:
             instruments = scan(_named(data.resolve().parent, _RESPONSE_FOLDERS))
-    lists = (waveforms + instruments + recalled).only(Kind.STATION_LIST) + recalled.only(
-        Kind.ELEMENT_GREENS
-    )
+    lists = (waveforms + instruments + recalled).only(*STATION_TABLES)
+    lists += recalled.only(Kind.ELEMENT_GREENS)
     return waveforms.only(*WAVEFORMS) + instruments.only(*RESPONSES) + lists
 
 
@@ -136,14 +157,14 @@ def stated_waveforms(path: Path) -> Files:
     """All that lies where the analyst says the waveforms are, which must include some."""
     files = scan([path])
     own = ", other than MT Studio's own output" if files.of(Kind.EXPORTED_TRACE) else ""
-    require(files.of(*WAVEFORMS), f"{path}: there are no SAC, miniSEED or SEED files in it{own}")
+    require(files.of(*WAVEFORMS), f"{path}: there are no waveform files in it{own}")
     return files
 
 
 def stated_responses(path: Path) -> Files:
     """All that lies where the analyst says the responses are, which must include some."""
     files = scan([path])
-    require(files.of(*RESPONSES), f"{path}: no instrument responses in it")
+    require(files.of(*RESPONSES, Kind.STATION_TEXT), f"{path}: no instrument responses in it")
     return files
 
 
@@ -157,10 +178,13 @@ def stated_greens(path: Path) -> Files:
 def _usual(par: Path, names: tuple[str, ...], kinds: tuple[Kind, ...]) -> Files:
     """A folder of a usual name beside or above the par file, else anywhere in its own folder."""
     above = par.parent.resolve().parent
+    unused = Files()
     for folders in (_named(par.parent, names), _named(above, names), [par.parent]):
         if (files := scan(folders)).of(*kinds):
-            return files
-    return Files()
+            return unused + files
+        if folders != [par.parent]:  # what lies in a folder of that name was meant to be used
+            unused += files.only(*STATION_TABLES)
+    return unused
 
 
 def _named(parent: Path, names: tuple[str, ...]) -> list[Path]:

@@ -1,6 +1,9 @@
 """The catalogue origin: as typed, or as the event's files state it."""
 
 from collections import Counter
+from dataclasses import replace
+
+import numpy as np
 
 from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.engine.errors import require
@@ -15,11 +18,14 @@ from mtstudio.engine.settings import (
 from mtstudio.io import isola
 from mtstudio.io.quakeml import read_origins
 from mtstudio.io.recognise import Kind
+from mtstudio.io.sac import DEEPEST_EVDP_KM
 from mtstudio.io.text import number, utc_time
-from mtstudio.workspace.inputs.files import Files
-from mtstudio.workspace.inputs.recordings import Holdings
+from mtstudio.workspace.inputs.files import EVENTS, Files
+from mtstudio.workspace.inputs.holdings import Holdings
 
 _HIGHEST_KM = 9.0
+_USUAL_DEEPEST_KM = 50.0  # below this a SAC header's depth is as likely to be in metres
+_FASTEST_P_KM_S = 10.0  # on average, from the deepest earthquakes
 
 
 def typed_origin(time: str, latitude: str, longitude: str, depth_km: str) -> Origin:
@@ -34,7 +40,7 @@ def stated_origin(
     files: Files, holdings: Holdings
 ) -> tuple[Origin, float | None, list[Problem]] | None:
     """The origin, its magnitude and any doubts: from an event file, else most SAC headers."""
-    listed = [event for path in files.of(Kind.QUAKEML) for event in read_origins(path)]
+    listed = [event for path in files.of(*EVENTS) for event in read_origins(path)]
     listed += [isola.read_event(path) for path in files.of(Kind.ISOLA_EVENT)]
     recorded = [event for event in listed if is_recorded(event[0], holdings)] or listed
     if recorded:
@@ -60,8 +66,41 @@ def stated_origin(
             "The SAC headers do not mark the origin (o), so their reference time is taken for it"
         )
         problems.append(warning(Code.ORIGIN_ASSUMED, cause))
+    origin, doubt = _with_likely_depth(origin, source.evdp or 0, holdings)
+    problems += filter(None, [doubt])
     # A header that was never filled in may hold a zero.
     return origin, source.magnitude or None, problems
+
+
+def _with_likely_depth(
+    origin: Origin, evdp: float, holdings: Holdings
+) -> tuple[Origin, Problem | None]:
+    """SAC's evdp is in km now and was in metres once, and no header says which."""
+    if evdp < _USUAL_DEEPEST_KM:
+        return origin, None
+    cause = f"The SAC headers' depth (evdp) of {evdp:g} is taken as metres"
+    if evdp > DEEPEST_EVDP_KM:
+        return origin, warning(Code.DEPTH_IN_METRES, cause)
+    if _waves_come_too_soon(origin, holdings):
+        cause += f", since the waves come sooner than they could from {evdp:g} km"
+        return replace(origin, depth_km=evdp / 1000), warning(Code.DEPTH_IN_METRES, cause)
+    cause = f"The SAC headers' depth (evdp) of {evdp:g} is taken as km, but may be in metres"
+    return origin, warning(Code.DEPTH_IN_METRES, cause)
+
+
+def _waves_come_too_soon(origin: Origin, holdings: Holdings) -> bool:
+    """Whether most of the nearest records shake hard before any wave from this depth could come."""
+    early = []
+    for distance_km, segment in holdings.nearest(origin, holdings.segments)[:9]:
+        record = replace(segment.counts, start_s=segment.counts.start_s - origin.time.timestamp())
+        soonest_s = distance_km / _FASTEST_P_KM_S
+        spans_s = (-60, 0), (0, soonest_s), (soonest_s, distance_km / 2 + 60)
+        noise, before, after = (
+            np.abs(np.diff(record.between(*span_s).samples.astype(float))).max(initial=0)
+            for span_s in spans_s
+        )
+        early.append(before > max(5 * noise, 0.3 * after))
+    return 2 * sum(early) > len(early)
 
 
 def is_recorded(origin: Origin, holdings: Holdings) -> bool:

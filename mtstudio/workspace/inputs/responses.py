@@ -1,6 +1,8 @@
 """Which response a channel had on the day of the event."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,68 +12,18 @@ from mtstudio.engine.problems import (
     Problem,
     warning,
 )
-from mtstudio.engine.signal.response import Response, unit_response
-from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.channels import Instrument, Segment
 
 _DAY_S = 86400.0
 
 
-def described_response(
-    instruments: Sequence[Instrument],
-    own: list[Segment],
-    pieces: tuple[Waveform, ...],
-    origin_s: float,
-    units: str | None,
-    problems: list[Problem],
-) -> tuple[Instrument | None, Response]:
-    """The channel's epoch, and the response to divide out of its record.
-
-    Ground motion in stated units needs no epoch. What is doubtful is added to `problems`.
-    """
-    samples = max(pieces, key=lambda piece: len(piece.samples)).samples
-    corrected = units is not None and not np.array_equal(samples, np.rint(samples))
-    try:
-        instrument = _instrument(instruments, own[0], origin_s, [] if corrected else problems)
-    except InputError:
-        if not corrected:
-            raise
-        instrument = None
-    return instrument, _response(own, samples, instrument, units, problems)
-
-
-def _response(
-    own: list[Segment],
-    samples: np.ndarray,
-    instrument: Instrument | None,
-    units: str | None,
-    problems: list[Problem],
-) -> Response:
-    """The instrument's response for counts, or a unit's for a record of ground motion."""
-    whole, swing = np.array_equal(samples, np.rint(samples)), float(np.ptp(samples.astype(float)))
-    response, marked = instrument.response if instrument else None, own[0].stated_unit
-    if response and (whole or not (units or marked or swing < 1)):
-        return response
-    if units:
-        return unit_response(units)
-    remedy = "state its units (--units, or Units in the Event panel)"
-    if swing < 1 and not whole:
-        cause = "is too small to be counts or nanometres"
-        raise InputError(
-            warning(Code.UNKNOWN_UNITS, cause, f"if it is already ground motion, {remedy}")
-        )
-    if whole or not marked:
-        remedy = f"add one or, if it is already ground motion, {remedy}"
-        raise InputError(warning(Code.NO_RESPONSE, "has no instrument response", remedy))
-    cause = f"its records are taken as ground motion in {marked}, as their SAC headers say"
-    problems.append(warning(Code.UNITS_FROM_HEADER, cause, channels=[own[0].channel]))
-    return unit_response(marked)
-
-
-def _instrument(
+def instrument_of(
     instruments: Sequence[Instrument], segment: Segment, origin_s: float, problems: list[Problem]
 ) -> Instrument | None:
-    """The epoch of the channel that holds the origin; `origin_s` is POSIX time."""
+    """The epoch of the channel that holds the origin; `origin_s` is POSIX time.
+
+    What is doubtful is added to `problems`.
+    """
     sensor = _sensor(instruments, segment)
     epochs = [i for i in sensor if i.channel[-1:] == segment.channel[-1]]
     # Counts that were rotated take the horizontals' response, if those agree.
@@ -91,7 +43,7 @@ def _instrument(
         raise InputError(warning(Code.NO_RESPONSE_EPOCH, cause, files=[epochs[0].file]))
     if not (responding := [epoch for epoch in current if epoch.response is not None]):
         return next(iter(current), None)
-    current = responding
+    described, current = current, responding
     if rotated and any(_differ(current[0], other) for other in current[1:]):
         cause = "was rotated as counts, but the horizontals' responses differ"
         raise InputError(warning(Code.ROTATED_COUNTS, cause, "use the unrotated records"))
@@ -104,12 +56,19 @@ def _instrument(
             files=[taken.file, rivals[0].file],
         )
         problems.append(disagreement.in_channel(segment.channel))
-    return taken
+    if rotated:
+        return taken
+    # A RESP or pole-zero file may have the response, and a station table the place and direction.
+    return replace(
+        taken,
+        place=next(filter(None, (epoch.place for epoch in (taken, *described))), None),
+        orientation=next(filter(None, (epoch.orientation for epoch in (taken, *described))), None),
+    )
 
 
 def _sensor(instruments: Sequence[Instrument], segment: Segment) -> list[Instrument]:
     """Every channel and epoch of the sensor that made the record."""
-    at_site = [i for i in instruments if i.station.same_site(segment.station)]
+    at_site = [i for i in instruments if i.channel and i.station.same_site(segment.station)]
     here = [i for i in at_site if i.station.location == segment.station.location]
     if exact := [i for i in here if i.channel[:-1] == segment.channel[:-1]]:
         return exact
@@ -117,6 +76,10 @@ def _sensor(instruments: Sequence[Instrument], segment: Segment) -> list[Instrum
     loose = [i for i in at_site if i.loosely_named] or ([] if segment.channel[:-1] else here)
     if named := [i for i in loose if i.channel[:-1] == segment.channel[:-1]]:
         return named
+    if not segment.channel[:-1] and len({i.channel[:-1] for i in loose}) > 1:
+        # A record that does not name its sensor is that one's which is sampled like it.
+        rate_hz = 1 / segment.counts.dt_s
+        loose = [i for i in loose if math.isclose(i.rate_hz or 0, rate_hz, rel_tol=1e-3)]
     is_accelerometer = segment.channel[1:-1] in ("N", "L", "G")
     return loose if len({i.channel[:-1] for i in loose}) == 1 and not is_accelerometer else []
 

@@ -12,6 +12,7 @@ from mtstudio.engine.problems import (
     warning,
 )
 from mtstudio.engine.signal.clipping import clipped_codes
+from mtstudio.engine.signal.digitised import is_whole
 from mtstudio.engine.signal.recording import Recording
 from mtstudio.io.channels import Segment
 
@@ -61,7 +62,7 @@ def copies(segments: Sequence[Segment], corrected_first: bool) -> list[list[Segm
 def _form(segment: Segment) -> int:
     """0 for whole counts, 1 for other large numbers, and 2 for ground motion in metres or so."""
     samples = segment.counts.samples
-    if np.array_equal(samples, np.rint(samples)):
+    if is_whole(samples):
         return 0
     return 1 if samples.max() - samples.min() >= 1 else 2
 

@@ -9,9 +9,12 @@ from mtstudio.engine.automatic.layout import UNKNOWN_DISTANCE_KM
 from mtstudio.engine.automatic.scales import with_window
 from mtstudio.engine.earth.geometry import StationId, ray_path
 from mtstudio.engine.errors import InputError
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import Problem, warning
 from mtstudio.engine.settings import (
     DEFAULT_REDUCTION_KM_S,
     Origin,
+    Settings,
     StationSettings,
 )
 from mtstudio.engine.signal.filters import Band
@@ -19,9 +22,14 @@ from mtstudio.engine.signal.recording import Recording
 from mtstudio.engine.source.source_time import SourceTime
 from mtstudio.io.channels import Segment
 from mtstudio.io.key_values import KeyValues
+from mtstudio.io.text import counted
 from mtstudio.workspace.inputs.files import first_file
-from mtstudio.workspace.inputs.recordings import Holdings, recording_of
+from mtstudio.workspace.inputs.holdings import Holdings
+from mtstudio.workspace.inputs.recordings import recording_of
 from mtstudio.workspace.inputs.sensors import sensor_merit
+from mtstudio.workspace.inputs.units import Units
+
+_EVENT_S = 600.0  # after the origin, within which a record of the event must start
 
 
 def new_stations(
@@ -30,7 +38,7 @@ def new_stations(
     band: Band,
     model_name: str,
     source_time: SourceTime,
-    units: str | None,
+    units: Units,
     known: Collection[tuple[str, str]] = (),
 ) -> tuple[StationSettings, ...]:
     """One sensor for each site that is not among the known ones, the nearest first."""
@@ -58,7 +66,7 @@ def new_stations(
 
 
 def _best_location(
-    holdings: Holdings, stations: list[StationId], origin: Origin, units: str | None
+    holdings: Holdings, stations: list[StationId], origin: Origin, units: Units
 ) -> tuple[StationId, Recording | None]:
     usable = []
     for station in stations:
@@ -78,3 +86,22 @@ def stated_station_list(arguments: KeyValues) -> Path | None:
     near = [*arguments.folders, Path()]
     places = (folder / sub / name for sub in ("", "Data", "../Data") for folder in near)
     return first_file([stated, *places])
+
+
+def unlisted_stations(holdings: Holdings, settings: Settings) -> list[Problem]:
+    """A warning on the stations that recorded the event, but have no line in the par file."""
+    origin_s, listed = settings.origin.time.timestamp(), defaultdict(list)
+    for choice in settings.stations:
+        listed[choice.station.station].append(choice.station)
+    unlisted = {
+        StationId(*s.station.site): None
+        for s in holdings.segments
+        if s.counts.end_s > origin_s
+        and s.counts.start_s < origin_s + _EVENT_S
+        and not any(map(s.station.same_site, listed[s.station.station]))
+    }
+    if not unlisted:
+        return []
+    names = ", ".join(station.label for station in unlisted)
+    cause = f"The par file lacks {counted(len(unlisted), 'station')} with recordings: {names}"
+    return [warning(Code.UNLISTED_STATIONS, cause, stations=unlisted)]
