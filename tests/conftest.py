@@ -73,6 +73,7 @@ def command(capsys):
 @pytest.fixture
 def fdsn(demo_folder, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr("mtstudio.io.fdsn.web._BACK_OFF_S", (0.05, 0.1, 0.2))
     server = FdsnServer(demo_folder)
     yield server
     server.stop()

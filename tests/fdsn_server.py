@@ -3,7 +3,9 @@
 import fnmatch
 import io
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import NamedTuple
 from urllib.parse import parse_qsl, urlparse
 
 import obspy
@@ -13,20 +15,34 @@ from mtstudio.workspace import demo
 from tests.workspace.messy import stream_and_inventory
 
 
+class Request(NamedTuple):
+    time_s: float
+    service: str
+    query: dict
+    at_once: int  # requests that the server then had in hand
+
+
 class FdsnServer(ThreadingHTTPServer):
-    """`faults` maps a station or a service to a status, to bytes, or to "hang"."""
+    """`faults` maps a station or a service to a fault, and `fault_of` may be replaced.
+
+    A fault is a status, a body, a tuple of status, body and headers, "hang" or "reset".
+    """
 
     def __init__(self, demo_folder):
         super().__init__(("127.0.0.1", 0), _Handler)
         traces, self.inventory = stream_and_inventory(demo_folder)
         self.stream, self.faults, self.released = obspy.Stream(traces), {}, threading.Event()
         self.url = f"http://127.0.0.1:{self.server_port}"
+        self.requests, self.in_hand, self.delay_s = [], set(), 0.0
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
 
     def stop(self):
         self.released.set()
         self.shutdown()
         self.server_close()
+
+    def fault_of(self, service, query):
+        return self.faults.get(query.get("station") if service == "dataselect" else service)
 
     def reply(self, service, query):
         if service == "event":
@@ -44,26 +60,40 @@ class FdsnServer(ThreadingHTTPServer):
         near = {
             key: float(query[key]) for key in ("latitude", "longitude", "maxradius") if key in query
         }
-        found = self.inventory.select(station=query.get("station"), **near)
+        channel = query["channel"] if "station" in query else None
+        found = self.inventory.select(station=query.get("station"), channel=channel, **near)
         return found if fnmatch.fnmatch("XX", query["network"]) else [], "STATIONXML"
 
 
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         url = urlparse(self.path)
-        service, query = url.path.split("/")[2], dict(parse_qsl(url.query))
-        fault = self.server.faults.get(query.get("station") if service == "dataselect" else service)
-        if fault == "hang":
-            self.server.released.wait(20)
-            return
-        status, body = (fault, b"trouble") if isinstance(fault, int) else (200, fault)
+        self._answer(url.path.split("/")[2], dict(parse_qsl(url.query)))
+
+    def do_POST(self):
+        self._answer("routing", {"body": self.rfile.read(int(self.headers["Content-Length"]))})
+
+    def _answer(self, service, query):
+        server = self.server
+        server.in_hand.add(self)
+        server.requests.append(Request(time.monotonic(), service, query, len(server.in_hand)))
+        fault = server.fault_of(service, query)
+        server.released.wait(20 if fault == "hang" else server.delay_s)
+        status, body, headers = (200, fault, {})
+        if isinstance(fault, int | tuple):
+            status, body, headers = fault if isinstance(fault, tuple) else (fault, b"trouble", {})
         if body is None:
-            found, kind = self.server.reply(service, query)
+            found, kind = server.reply(service, query)
             status, buffer = 200 if len(found) else 204, io.BytesIO()
             if len(found):
                 found.write(buffer, format=kind)
             body = buffer.getvalue()
+        server.in_hand.remove(self)
+        if fault in ("hang", "reset"):
+            return
         self.send_response(status)
+        for name, value in headers.items():
+            self.send_header(name, value.replace("PATH", self.path))
         self.end_headers()
         self.wfile.write(body if status != 204 else b"")
 

@@ -14,7 +14,8 @@ from mtstudio.console import (
 from mtstudio.engine.errors import require
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.signal.filters import Band
-from mtstudio.io.fdsn import Query
+from mtstudio.engine.signal.units import units_word
+from mtstudio.io.fdsn.query import Query
 from mtstudio.io.text import corners_hz, is_number, located
 from mtstudio.report.formats.json_result import json_text
 from mtstudio.report.formats.summary import summary
@@ -41,7 +42,7 @@ def parser() -> Parser:
         "--model", metavar="FILE|NAME", help="default: a model among the files, or litho1"
     )
     p.add_argument(
-        "--units", metavar="m|nm/s|...", help="of records that are already ground motion"
+        "--units", metavar="counts|m|nm/s|...", help="of the records; default: from the files"
     )
     p.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="default: this folder")
     p.add_argument("--json", action="store_true", help="print JSON in place of the summary")
@@ -53,7 +54,11 @@ def parser() -> Parser:
     )
     chosen.add_argument("--source", choices=[*map(str, SourceType)], help="default: the verdict's")
     web = p.add_argument_group("downloading into --out")
-    web.add_argument("--fdsn", metavar="NAME|URL", help="the data centre")
+    web.add_argument(
+        "--fdsn",
+        metavar="NAME|URL",
+        help="a data centre, or eida-routing or earthscope-federator to ask many",
+    )
     web.add_argument("--event", default="", metavar="ID", help="take the origin from the service")
     web.add_argument(
         "--event-fdsn", default="", metavar="NAME|URL", help="if another has the event"
@@ -108,7 +113,7 @@ def _start(options: argparse.Namespace) -> Start:
         origin=origin,
         magnitude=options.magnitude,
         model=options.model,
-        units=options.units.lower() if options.units else None,
+        units=units_word(options.units),
         comment=options.comment,
         band=band,
         depths_km=values(options.depths, "--depths"),

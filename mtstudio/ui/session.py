@@ -17,7 +17,7 @@ from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.hands_off import choose
-from mtstudio.workspace.inputs.recordings import Holdings
+from mtstudio.workspace.inputs.holdings import Holdings
 from mtstudio.workspace.result import Result
 from mtstudio.workspace.solver import Solver
 

@@ -108,7 +108,7 @@ def test_a_download_goes_on_past_failures(fdsn, tmp_path, command):
     )
     result = json.loads(out)
     assert [s["id"] for s in result["stations"]] == ["XX.SYN1.", "XX.SYN6.", "XX.SYN7."]
-    causes = ("no waveforms", "Internal server", "no answer within 2 s", "empty reply")
+    causes = ("no waveforms", "500 Internal Server Error", "no answer within 2 s", "empty reply")
     assert all(cause in warning for cause, warning in zip(causes, result["warnings"], strict=False))
     assert (status, result["best"]["mw"]) == pytest.approx((0, 4.4), abs=0.05)
     assert mtstudio.invert(tmp_path).best.mw == pytest.approx(result["best"]["mw"], abs=1e-3)

@@ -25,7 +25,8 @@ from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Origin
 from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES
-from mtstudio.io.fdsn import Query
+from mtstudio.io.fdsn.clients import ROUTERS
+from mtstudio.io.fdsn.query import Query
 from mtstudio.io.recognise import Kind
 from mtstudio.io.text import number, number_text
 from mtstudio.ui import preferences
@@ -34,8 +35,8 @@ from mtstudio.ui.theme import theme
 from mtstudio.ui.widgets import button, plain_label, row
 from mtstudio.workspace.inputs.download import Download
 from mtstudio.workspace.inputs.files import Files, scan
+from mtstudio.workspace.inputs.holdings import read_holdings
 from mtstudio.workspace.inputs.origins import stated_origin, typed_origin
-from mtstudio.workspace.inputs.recordings import read_holdings
 from mtstudio.workspace.new_event import Start
 
 _CENTRES = ("EARTHSCOPE", "GEOFON", "ORFEUS", "NCEDC", "SCEDC", "INGV", "GEONET")
@@ -100,7 +101,17 @@ class NewEventDialog(QDialog):
         self.path.editingFinished.connect(self._take_typed_path)
         self.units = QComboBox()
         self.units.addItems(
-            ["counts, or as their headers say", "m", "m/s", "m/s2", "cm", "cm/s", "nm", "nm/s"]
+            [
+                "the units that their files show",
+                "counts",
+                "m",
+                "m/s",
+                "m/s2",
+                "cm",
+                "cm/s",
+                "nm",
+                "nm/s",
+            ]
         )
         form = QFormLayout(page)
         folder = button(
@@ -118,7 +129,7 @@ class NewEventDialog(QDialog):
             QComboBox(editable=True),
             QLineEdit(placeholderText="the same"),
         )
-        self.service.addItems(_CENTRES)
+        self.service.addItems([*_CENTRES, *ROUTERS])
         self.service.setEditText(preferences.preference("service", _CENTRES[0]))
         self.event_id, self.networks = (
             QLineEdit(placeholderText="or type the origin below"),

@@ -5,23 +5,23 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mtstudio.engine.errors import require
-from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,
-    warning,
 )
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Origin
-from mtstudio.io import fdsn
+from mtstudio.io.fdsn.download import download_event, download_recordings
+from mtstudio.io.fdsn.query import Query
+from mtstudio.io.fdsn.web import Web
 from mtstudio.io.quakeml import read_origins
 from mtstudio.io.recognise import Kind
-from mtstudio.workspace.inputs.files import Files, scan
-from mtstudio.workspace.inputs.recordings import Holdings, read_holdings
+from mtstudio.workspace.inputs.files import EVENTS, Files, scan
+from mtstudio.workspace.inputs.holdings import Holdings, read_holdings
 
 
 @dataclass(frozen=True)
 class Download:
-    query: fdsn.Query
+    query: Query
     folder: Path
     event_id: str = ""
     event_service: str = ""  # where that is another than the stations'
@@ -34,35 +34,28 @@ def gather(
     progress: Progress = quietly,
 ) -> tuple[Files, Holdings, list[Problem]]:
     """The files and what they hold, after any download; and the stations that it failed for."""
-    given, failures = scan(paths), []
+    given, failures = scan(paths), list[Problem]()
     if download is not None:
-        if download.event_id:
-            query = replace(
-                download.query, service=download.event_service or download.query.service
-            )
-            fdsn.download_event(query, download.event_id, download.folder / "event.xml", progress)
-            given = scan([download.folder / "event.xml"]) + given
-        listed = [origin for path in given.of(Kind.QUAKEML) for origin, _ in read_origins(path)]
-        require(
-            origin or len(listed) == 1,
-            "a download needs one origin: typed, in QuakeML, or by the event's id",
-        )
-        failures = fdsn.download_recordings(
-            download.query, origin or listed[0], download.folder, progress
-        )
-        given += scan([download.folder / "waveforms", download.folder / "stations"])
-    holdings = read_holdings(given, progress)
-    unknown = (
-        warning(
-            Code.UNKNOWN_FILE,
-            f"{path} is of no kind that is known, and is passed over",
-            files=[path],
-        )
-        for path in given.ignored
-        if path in paths
+        web = Web(download.query.timeout_s)
+        try:
+            given, failures = _with_download(given, origin, download, web, progress)
+        finally:
+            web.stop()  # after a cancel, the abandoned threads must ask for nothing more
+    return given, read_holdings(given, progress), failures
+
+
+def _with_download(
+    given: Files, origin: Origin | None, download: Download, web: Web, progress: Progress
+) -> tuple[Files, list[Problem]]:
+    query, folder = download.query, download.folder
+    if download.event_id:
+        of_event = replace(query, service=download.event_service or query.service)
+        download_event(of_event, download.event_id, folder / "event.xml", web, progress)
+        given = Files(((Kind.QUAKEML, folder / "event.xml"),)) + given
+    listed = [origin for path in given.of(*EVENTS) for origin, _ in read_origins(path)]
+    require(
+        origin or len(listed) == 1,
+        "a download needs one origin: typed, in QuakeML, or by the event's id",
     )
-    return (
-        given,
-        replace(holdings, problems=(*holdings.problems, *unknown)),
-        failures,
-    )
+    failures = download_recordings(query, origin or listed[0], folder, web, progress)
+    return given + scan([folder / "waveforms", folder / "stations"]), failures

@@ -1,0 +1,1 @@
+"""Fetching an event and its recordings from FDSN web services."""
