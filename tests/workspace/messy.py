@@ -1,11 +1,15 @@
 """Ways to rewrite the demo's files as the world delivers them."""
 
+import shutil
+
 import numpy as np
 from obspy import Inventory, UTCDateTime
 from obspy.core.inventory import Channel, Network, Response, Station
 from obspy.io.sac import SACTrace
 
+import mtstudio
 from mtstudio.workspace import demo
+from tests.helpers import misfit
 
 
 def rewrite(folder, pattern, change, **options):
@@ -80,5 +84,55 @@ def stream_and_inventory(folder):
             response=response,
             start_date=UTCDateTime(2010, 1, 1),
         )
-        stations.setdefault(sac.kstnm, Station(sac.kstnm, *place)).channels.append(channel)
+        stations.setdefault(
+            sac.kstnm, Station(sac.kstnm, *place, start_date=channel.start_date)
+        ).channels.append(channel)
     return traces, Inventory([Network("XX", list(stations.values()))])
+
+
+def as_miniseed_and_xml(folder, change=lambda channel: None):
+    """Replace the demo's SAC and pole-zero files. `change` edits each channel's metadata."""
+    traces, inventory = stream_and_inventory(folder)
+    for name in ("Data", "Resp"):
+        shutil.rmtree(folder / name)
+        (folder / name).mkdir()
+    for trace in traces:
+        trace.write(folder / f"Data/{trace.id}.mseed", format="MSEED")
+    for station in inventory[0]:
+        for channel in station:
+            change(channel)
+    inventory.write(folder / "Resp/XX.xml", format="STATIONXML")
+    return inventory
+
+
+def to_ground_velocity(folder, per_metre, **header):
+    """Remove the response with ObsPy, and leave velocity in this many units to the metre."""
+
+    def correct(sac):
+        trace = sac.to_obspy_trace().detrend("linear")
+        paz = {
+            "zeros": [0j, 0j],
+            "poles": list(demo.SENSOR.poles),
+            "gain": demo.SENSOR.constant,
+            "sensitivity": 1,
+        }
+        trace.simulate(paz, pre_filt=(0.002, 0.004, 1.5, 2), pitsasim=False)
+        setting(data=(trace.data * per_metre).astype("f4"), **header)(sac)
+
+    rewrite(folder, "", correct)
+
+
+def solve_at_the_truth(folder, **options):
+    return mtstudio.invert(folder, depths_km=[9], shifts_s=[0], **options)
+
+
+def require_answer(result, plain, *codes, tolerance=2e-3):
+    """Every trace is that of the plain files, and the warnings have just these codes."""
+    assert [fit.components_used for fit in result.stations] == [(True, True, True)] * 8
+    for got, want in zip(result.stations, plain.stations, strict=True):
+        assert misfit(got.data, want.data) < tolerance
+    assert warning_codes(result) == list(codes)
+
+
+def warning_codes(result):
+    return [problem.code for problem in result.problems if problem.severity == "warning"]

@@ -16,8 +16,8 @@ from mtstudio.io.sac_names import channel_of, station_of
 from mtstudio.io.stages import rated_response, staged_response
 from mtstudio.workspace import demo as source
 from mtstudio.workspace.inputs.files import scan
+from mtstudio.workspace.inputs.holdings import read_holdings
 from mtstudio.workspace.inputs.origins import stated_origin
-from mtstudio.workspace.inputs.recordings import read_holdings
 from tests.helpers import edit, misfit
 from tests.workspace.messy import rewrite, setting, stream_and_inventory
 
@@ -85,7 +85,7 @@ def test_an_unmarked_origin_is_the_reference_time_unless_the_record_starts_there
 
     rewrite(demo, "", setting(o=None, iztype="iunkn"))
     found, _, (remark,) = origin()
-    assert found.time == source.ORIGIN_TIME and "do not mark the origin" in remark
+    assert found.time == source.ORIGIN_TIME and "do not mark the origin" in remark.text
     rewrite(demo, "", setting(reftime=lambda s: s.reftime + s.b))
     assert origin() is None
 

@@ -17,9 +17,18 @@ from mtstudio.io.model_file import read_model
 from mtstudio.workspace import demo as source
 from mtstudio.workspace.dropped_files import open_paths
 from mtstudio.workspace.inputs.files import scan
-from mtstudio.workspace.inputs.recordings import read_holdings, recording_of
+from mtstudio.workspace.inputs.holdings import read_holdings
+from mtstudio.workspace.inputs.recordings import recording_of
 from tests.helpers import edit, misfit
-from tests.workspace.messy import overwrite, part, parts, rewrite, setting, stream_and_inventory
+from tests.workspace.messy import (
+    overwrite,
+    part,
+    parts,
+    rewrite,
+    setting,
+    stream_and_inventory,
+    to_ground_velocity,
+)
 
 OBSPY_DATA = Path(obspy.__file__).parent / "io/xseed/tests/data"
 
@@ -82,7 +91,7 @@ def as_accelerometer(folder):
     def differentiate(sac):
         f = np.fft.rfftfreq(2 * sac.npts, sac.delta)
         mirrored = np.concatenate([sac.data, sac.data[::-1]]).astype(float)
-        sac.data = np.rint(100 * np.fft.irfft(np.fft.rfft(mirrored) * 2j * np.pi * f))[: sac.npts]
+        sac.data = np.rint(10 * np.fft.irfft(np.fft.rfft(mirrored) * 2j * np.pi * f))[: sac.npts]
         sac.kcmpnm = sac.kcmpnm.replace("BH", "BN")
 
     rewrite(folder, "SYN1", differentiate)
@@ -91,7 +100,7 @@ def as_accelerometer(folder):
             path.read_text()
             .replace(": BH", ": BN")
             .replace("ZEROS 3", "ZEROS 4")
-            .replace("e+11", "e+13")
+            .replace("e+11", "e+12")
         )
 
 
@@ -108,21 +117,6 @@ def rotate(folder, oriented):
             *((azimuth, 90) if oriented else (None, None)),
         )
         turned.write(str(folder / f"Data/XX.SYN1..BH{target}.SAC"))
-
-
-def to_ground_velocity(folder, per_metre, idep):
-    def correct(sac):
-        trace = sac.to_obspy_trace().detrend("linear")
-        paz = {
-            "zeros": [0j, 0j],
-            "poles": list(source.SENSOR.poles),
-            "gain": source.SENSOR.constant,
-            "sensitivity": 1,
-        }
-        trace.simulate(paz, pre_filt=(0.002, 0.004, 1.5, 2), pitsasim=False)
-        sac.data, sac.idep = (trace.data * per_metre).astype("f4"), idep
-
-    rewrite(folder, "", correct)
 
 
 def as_miniseed(folder):
@@ -236,7 +230,7 @@ def test_mislabelled_channels_go_by_their_stated_azimuths(demo, clean):
 
 
 def test_records_that_are_already_ground_motion(demo, clean):
-    to_ground_velocity(demo, 1e9, "ivel")
+    to_ground_velocity(demo, 1e9, idep="ivel")
     result = solve(demo)
     require_same(result, clean, 0.01)
     assert "taken as ground motion in nm/s" in result.warnings[0]
@@ -244,7 +238,7 @@ def test_records_that_are_already_ground_motion(demo, clean):
 
 @pytest.mark.parametrize("idep", ["ivel", None])
 def test_ground_motion_in_metres_must_be_declared(demo, clean, idep):
-    to_ground_velocity(demo, 1, idep)
+    to_ground_velocity(demo, 1, idep=idep, mag=None)
     with pytest.raises(mtstudio.InputError, match=r"too small to be counts.*--units"):
         solve(demo)
     shutil.rmtree(demo / "Resp")
@@ -332,7 +326,9 @@ def test_a_tenfold_gain_is_flagged(demo):
 
 
 def test_the_recorded_events_own_faults(shared, kyrgyzstan):
-    *responses, glitch = mtstudio.invert(shared / "cases/byron", depths_km=10, shifts_s=0).warnings
+    byron = mtstudio.invert(shared / "cases/byron", depths_km=10, shifts_s=0)
+    unlisted, *responses, glitch = byron.warnings
+    assert unlisted.endswith("BK.BUCR, BK.MCCM, BK.SCZ, BK.WELL")
     assert glitch.startswith("BK.OAKV.00: a long-period glitch at about 189 s")
     assert {warning.split(".")[1] for warning in responses} == {"QRDG", "RUSS", "OAKV"}
     assert all("times what its stated sensitivity gives" in warning for warning in responses)
