@@ -3,33 +3,30 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from mtstudio.console import tell_problems
-from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.errors import InputError
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,
     warning,
 )
 from mtstudio.engine.progress import quietly
-from mtstudio.engine.signal.sensitivity import sensitivity_problem
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io import sac
-from mtstudio.io.channels import Instrument
+from mtstudio.io.channels import Instrument, Segment
 from mtstudio.io.files import read_bytes, safe_name, write_file
 from mtstudio.io.key_values import KeyValues
-from mtstudio.io.pole_zero import pole_zero_text
+from mtstudio.io.pole_zero import is_pole_zero, pole_zero_text
 from mtstudio.io.recognise import Kind
-from mtstudio.io.stages import RatedResponse, StagedResponse, as_poles_and_zeros
 from mtstudio.io.station_list import station_list_text
-from mtstudio.io.text import from_posix
+from mtstudio.io.text import decode, from_posix
 from mtstudio.toolkit.arguments import command
 from mtstudio.toolkit.commands.sac_tools import rdseed_name
+from mtstudio.toolkit.pole_zero_fit import poles_and_zeros_of
 from mtstudio.workspace.inputs.files import scan
-from mtstudio.workspace.inputs.recordings import read_holdings
-
-_REGIONAL_BAND_HZ = np.geomspace(0.02, 0.1, 7)
+from mtstudio.workspace.inputs.holdings import Holdings, read_holdings
+from mtstudio.workspace.inputs.recordings import located_segment
+from mtstudio.workspace.inputs.responses import instrument_of
 
 
 def _write_new(path: Path, content: bytes | str) -> list[Problem]:
@@ -49,24 +46,17 @@ def _write_new(path: Path, content: bytes | str) -> list[Problem]:
 def unpack(arguments: KeyValues, paths: list[Path]) -> None:
     files = scan(paths)
     holdings = read_holdings(files, quietly)
-    require(
-        holdings.segments,
-        holdings.problems[0] if holdings.problems else "there are no waveforms to unpack",
-    )
+    holdings.require_waveforms()
     problems = list(holdings.problems)
     places, as_sac = {}, set(files.of(Kind.SAC))
-    for segment in holdings.segments:
+    for stored in holdings.segments:
+        segment = located_segment(stored, stored.station, holdings)
         time_s, path = segment.counts.start_s, Path("Data", rdseed_name(segment))
-        epochs = (
-            i
-            for i in holdings.instruments
-            if (i.station, i.channel) == (segment.station, segment.channel)
-        )
-        instrument = next((i for i in epochs if i.start_s <= time_s < i.end_s), None)
+        instrument = _instrument(holdings, segment, problems)
         if place := segment.place or (instrument.place if instrument else None):
             places[segment.station] = place
         if segment.file in as_sac:
-            problems += _write_new(path, read_bytes(segment.file))
+            problems += _write_new(path, sac.binary_of(segment.file))
         elif not path.exists():
             header = (
                 {"stla": place.latitude, "stlo": place.longitude, "stel": place.elevation_m}
@@ -86,7 +76,9 @@ def unpack(arguments: KeyValues, paths: list[Path]) -> None:
                 **header,
             )
         if instrument is not None and instrument.response is not None:
-            problems += _write_response(instrument)
+            problems += _write_response(
+                replace(instrument, station=segment.station, channel=segment.channel)
+            )
     problems += _write_new(Path("Data/rdseed.stations"), station_list_text(places))
     tell_problems(problems)
     print(
@@ -96,29 +88,37 @@ def unpack(arguments: KeyValues, paths: list[Path]) -> None:
     )
 
 
+def _instrument(holdings: Holdings, segment: Segment, problems: list[Problem]) -> Instrument | None:
+    """The record's instrument, under the record's own codes. Doubts are added to `problems`."""
+    doubts: list[Problem] = []
+    try:
+        found = instrument_of(holdings.instruments, segment, segment.counts.start_s, doubts)
+    except InputError as error:
+        found, doubts = None, [error.as_warning().in_channel(segment.channel)]
+    problems += (doubt.at_station(segment.station) for doubt in doubts)
+    # Rotated counts borrow a horizontal's response, but not its direction.
+    return found if found and found.channel[-1] == segment.channel[-1] else None
+
+
 def _write_response(instrument: Instrument) -> list[Problem]:
-    station, response = instrument.station, instrument.response
-    name = safe_name(
-        f"SAC_PZs_{station.network}_{station.station}_{instrument.channel}_{station.location}_"
-    )
-    if not isinstance(response, StagedResponse):
-        return _write_new(Path("Resp", name), read_bytes(instrument.file))
+    station = instrument.station
     codes = {
         "NETWORK": station.network,
         "STATION": station.station,
         "LOCATION": station.location,
         "CHANNEL": instrument.channel,
     }
-    problems = []
+    path = Path(
+        "Resp", safe_name("SAC_PZs_{NETWORK}_{STATION}_{CHANNEL}_{LOCATION}_".format(**codes))
+    )
     try:
-        if isinstance(rated := instrument.rated, RatedResponse):
-            gains = (each.counts_per_metre(_REGIONAL_BAND_HZ) for each in (response, rated))
-            if mismatch := sensitivity_problem(*gains):
-                problems.append(replace(mismatch, channels=(instrument.channel,)))
-                response = rated
-        text = pole_zero_text(as_poles_and_zeros(response), codes)
+        written, problems = poles_and_zeros_of(instrument)
     except InputError as error:
         problem = error.as_warning(Code.UNUSABLE_RESPONSE).in_channel(instrument.channel)
         return [problem.at_station(station)]
-    problems = [problem.at_station(station) for problem in problems]
-    return problems + _write_new(Path("Resp", name), text)
+    # A sound pole-zero file is copied, so that it keeps its comments and its other epochs.
+    is_sound = written is instrument.response and not problems
+    if is_sound and is_pole_zero(decode(raw := read_bytes(instrument.file))):
+        return _write_new(path, raw)
+    said = [replace(p, channels=(instrument.channel,)).at_station(station) for p in problems]
+    return said + _write_new(path, pole_zero_text(written, codes))
