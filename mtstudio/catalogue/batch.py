@@ -8,8 +8,14 @@ import json
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from mtstudio.catalogue.entry import AUTOMATIC, Entry, Filing, filing_of
+from mtstudio.catalogue.fingerprints import (
+    has_recordings_newer_than,
+    recordings_digest,
+    settings_digest,
+)
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
@@ -40,7 +46,7 @@ class Recipe:
     model: str | None = None  # a name, or an absolute path
     align: bool = False
     formats: tuple[str, ...] = DEFAULT_FORMATS
-    units: str | None = None  # of records that are already ground motion
+    units: str | None = None  # of the records: counts, or ground motion
 
 
 @dataclass(frozen=True)
@@ -71,7 +77,7 @@ def earlier_outcome(job: Job) -> Outcome | None:
     try:
         stored = json.loads((job.report / _OUTCOME).read_bytes())
         require(stored["version"] <= _VERSION, f"{job.report} was made by a newer MT Studio")
-        if stored["inputs"] != _inputs_digest(job):
+        if _has_changed(job, stored):
             return None
         if stored["failure"]:
             return str(stored["failure"]) if stored["recipe"] == _plain(job.recipe) else None
@@ -84,15 +90,12 @@ def earlier_outcome(job: Job) -> Outcome | None:
         return None
 
 
-def _inputs_digest(job: Job) -> str:
-    """A digest of the par files and models, which are what an analyst edits between runs."""
-    patterns = (f"{'*/' * depth}*.{suffix}" for depth in range(3) for suffix in ("par", "mod"))
-    paths = [path for pattern in patterns for path in sorted(job.event.glob(pattern))]
-    digest = hashlib.sha256()
-    for path in (*paths, Path(job.recipe.model or "")):
-        with suppress(OSError):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
+def _has_changed(job: Job, stored: dict[str, Any]) -> bool:
+    if stored["inputs"] != settings_digest(job.event, job.recipe.model):
+        return True
+    if "recordings" not in stored:
+        return has_recordings_newer_than(job.event, job.report / _OUTCOME)
+    return stored["recordings"] != recordings_digest(job.event)
 
 
 def _plain(recipe: Recipe) -> object:
@@ -105,14 +108,17 @@ def process(job: Job) -> Outcome:
     if isinstance(done := earlier_outcome(job), Filing):
         return done  # by a worker that died before it could say so
     outcome: Outcome
-    inputs = _inputs_digest(job)
+    digests = {
+        "inputs": settings_digest(job.event, job.recipe.model),
+        "recordings": recordings_digest(job.event),
+    }
     try:
         outcome = _solve(job)
     except InputError as error:
         outcome = str(error)
     except Exception as error:  # a fault of ours in one event must not cost the others
         outcome = f"a fault in MT Studio: {type(error).__name__}: {error}"
-    stored = {"version": _VERSION, "recipe": _plain(job.recipe), "inputs": inputs, "failure": None}
+    stored = {"version": _VERSION, "recipe": _plain(job.recipe), **digests, "failure": None}
     if isinstance(outcome, str):
         stored["failure"] = outcome
     else:

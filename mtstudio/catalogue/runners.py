@@ -4,14 +4,17 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from typing import Any
 
 from mtstudio.catalogue.batch import Job, Outcome, process
 from mtstudio.engine.errors import InputError
 
+_POLL_S = 0.2
 _DIED = "its process died more than once; it may need more memory"
 
 
@@ -64,10 +67,12 @@ def _end_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def run_on_dask(jobs: Sequence[Job], scheduler: str) -> Iterator[tuple[Job, Outcome]]:
+def run_on_dask(
+    jobs: Sequence[Job], scheduler: str, tell: Callable[[str], None]
+) -> Iterator[tuple[Job, Outcome]]:
     """Do the jobs on a cluster. Dask hands the events of a worker that dies to the others."""
     try:
-        from distributed import Client, KilledWorker, as_completed
+        from distributed import Client, KilledWorker
     except ImportError:
         raise InputError(
             "--scheduler needs Dask; install MT Studio with its `dask` extra"
@@ -78,7 +83,7 @@ def run_on_dask(jobs: Sequence[Job], scheduler: str) -> Iterator[tuple[Job, Outc
         raise InputError(f"the scheduler {scheduler} cannot be reached: {error}") from None
     with client:
         futures = dict(zip(client.map(process, jobs, pure=False), jobs, strict=True))
-        for future in as_completed(futures, loop=client.loop):
+        for future in _as_finished(client, list(futures), tell):
             job = futures.pop(future)
             try:
                 outcome = future.result()
@@ -91,3 +96,24 @@ def run_on_dask(jobs: Sequence[Job], scheduler: str) -> Iterator[tuple[Job, Outc
                     f"the cluster failed at {job.event}: {error!r}; run this again to resume"
                 ) from None
             yield job, outcome
+
+
+def _as_finished(client: Any, futures: list[Any], tell: Callable[[str], None]) -> Iterator[Any]:
+    """Yield each future when it is done, and say so whenever the last worker has gone.
+
+    That is no error, since a cluster may start its workers only when there is work.
+    """
+    had_workers = True
+    while futures:
+        try:
+            has_workers = bool(client.nthreads())
+        except Exception as error:  # from any layer between here and a scheduler that has gone
+            raise InputError(f"the cluster failed: {error!r}; run this again to resume") from None
+        if had_workers and not has_workers:
+            address = client.scheduler.address
+            tell(f"The cluster has no workers; waiting. Start one with: dask worker {address}")
+        had_workers = has_workers
+        time.sleep(_POLL_S)
+        finished = {future for future in futures if future.done()}
+        yield from (future for future in futures if future in finished)
+        futures = [future for future in futures if future not in finished]

@@ -10,7 +10,7 @@ from mtstudio.console import Parser, tell
 from mtstudio.engine.errors import require
 from mtstudio.engine.machine import usable_cores
 from mtstudio.engine.settings import SourceType
-from mtstudio.engine.signal.response import unit_response
+from mtstudio.engine.signal.units import require_units, units_word
 from mtstudio.io.text import counted
 from mtstudio.report.export import require_formats
 from mtstudio.workspace.inputs.velocity_models import asks_for_paths, stated_model
@@ -24,7 +24,7 @@ def parser() -> Parser:
     p.add_argument("--source", choices=[*map(str, SourceType)], help="default: each event's own")
     p.add_argument("--model", metavar="FILE|NAME", help="one velocity model for all events")
     p.add_argument(
-        "--units", metavar="m|nm/s|...", help="of records that are already ground motion"
+        "--units", metavar="counts|m|nm/s|...", help="of the records; default: from the files"
     )
     p.add_argument("--align", action="store_true", help="shift stations by cross-correlation")
     p.add_argument("--formats", default=",".join(DEFAULT_FORMATS), help="default: %(default)s")
@@ -42,9 +42,7 @@ def run(arguments: list[str]) -> int:
         stated_model(model, [Path()])
         own = (path for path in (Path(model), Path(f"{model}.mod")) if path.is_file())
         model = next((str(path.resolve()) for path in own), model)
-    units = options.units.lower() if options.units else None
-    if units:
-        unit_response(units)
+    require_units(units := units_word(options.units))
     recipe = Recipe(options.source, model, options.align, tuple(formats), units)
     catalogue = options.catalogue or options.out / "catalogue.sqlite"
     # A wildcard may match what an earlier run wrote.
@@ -60,9 +58,9 @@ def run(arguments: list[str]) -> int:
     }
     store.create(catalogue)
     left = [job for job in jobs if job not in done]
-    tell(f"{counted(len(jobs), 'event')}, {len(done)} done before")
+    tell(f"{counted(len(jobs), 'event')}, of which {len(done)} done before")
     if options.scheduler and left:
-        fresh = run_on_dask(left, options.scheduler)
+        fresh = run_on_dask(left, options.scheduler, tell)
     else:
         fresh = run_locally(left, options.jobs or usable_cores())
     failed = 0

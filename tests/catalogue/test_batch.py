@@ -1,15 +1,21 @@
+import json
+import os
 import re
 import shutil
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import psutil
 import pytest
 from distributed import LocalCluster
 
 from mtstudio.catalogue import store
+from mtstudio.catalogue.batch import Recipe, earlier_outcome, job_for
+from mtstudio.catalogue.fingerprints import settings_digest
+from mtstudio.catalogue.runners import run_on_dask
 from mtstudio.cli.main import main
 from tests.helpers import edit
 
@@ -132,3 +138,42 @@ def test_mistakes_are_named_before_any_work(demo, tmp_path, command):
         status, _, err = command("batch", demo, *options)
         assert status == 2 and cause in err
     assert not (tmp_path / "out").exists()
+
+
+def test_changed_recordings_are_noticed_and_copied_ones_are_not(demo, tmp_path, command):
+    (demo / "dev").mkdir()
+    shutil.move(demo / "mtinv.par", demo / "dev")  # so that the recordings lie outside the event
+    line = "batch", demo / "dev", "--out", tmp_path / "out", *QUICK
+    assert "Mw 4.40" in command(*line)[2]
+    for path in demo.glob("Resp/*"):
+        path.write_text(path.read_text())
+    assert "of which 1 done" in command(*line)[2]
+    for path in demo.glob("Resp/*"):
+        edit(path, "e+11", "e+12")
+    assert "Mw 3.73" in command(*line)[2]
+    assert [round(e.mw, 2) for e in store.entries(tmp_path / "out/catalogue.sqlite")] == [3.73]
+
+
+def test_an_outcome_of_version_1_holds_until_a_recording_is_newer(demo, tmp_path):
+    saved = Path(__file__).parents[1] / "saved/version-1.outcome.json"
+    job = job_for(demo, tmp_path / "out", Recipe(formats=("json",)))
+    stored = json.loads(saved.read_text()) | {"inputs": settings_digest(demo, None)}
+    job.report.mkdir(parents=True)
+    (job.report / "outcome.json").write_text(json.dumps(stored))
+    assert earlier_outcome(job).entry.mw == pytest.approx(4.4, abs=0.01)
+    os.utime(next(demo.glob("Data/*")), (time.time() + 60,) * 2)
+    assert earlier_outcome(job) is None
+
+
+def test_a_cluster_without_workers_is_named_and_waited_for(demo, tmp_path):
+    how = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    job, said = job_for(demo, tmp_path / "out", Recipe(formats=("json",))), []
+    with LocalCluster(n_workers=0, **how) as cluster:
+
+        def tell(text):
+            said.append(text)
+            cluster.scale(1)
+
+        ((_, outcome),) = run_on_dask([job], cluster.scheduler_address, tell)
+    assert len(said) == 1 and "has no workers" in said[0]
+    assert outcome.entry.mw == pytest.approx(4.4, abs=0.01)
