@@ -30,6 +30,7 @@ accept: install
 	$(BIN)/python ../shared/tools/greens_check.py
 	$(BIN)/python ../shared/tools/events_check.py
 	$(BIN)/python ../shared/tools/field_check.py
+	$(BIN)/python ../shared/tools/awkward_check.py
 
 bench: install
 	$(BIN)/python -m benchmarks.greens_speed
