@@ -25,7 +25,7 @@ MOST_CELLS = 200_000  # depths times origin shifts
 MOST_BYTES = 8e9  # of the arrays that an inversion needs
 DEEPEST_KM = 1000  # of a source
 _LONGEST_SHIFT_S = 3600.0
-_LARGEST_FACTOR = 1e20  # of a gain or a weight, whose square must neither overflow nor vanish
+_LARGEST_FACTOR = 1e20  # of a gain or a weight, whose square must not overflow
 _LARGEST_MOMENT_DYNE_CM = 1e35  # Mw 12.6
 
 
@@ -108,13 +108,13 @@ class StationSettings:
             f"dt = {self.dt_s:g} s ({0.5 / self.dt_s:g} Hz)",
         )
         for weight in (self.weight, *self.component_weights):
-            require(weight == 0 or _is_factor(weight), f"the weight cannot be {weight:g}")
+            require(0 <= weight <= _LARGEST_FACTOR, f"the weight cannot be {weight:g}")
         require(
             self.gain != 0 and all(map(math.isfinite, (self.gain, *self.component_gains))),
             "the gain factor must be a number other than 0",
         )
-        for gain in filter(None, (self.gain, *self.component_gains)):
-            require(_is_factor(abs(gain)), f"the gain factor cannot be {gain:g}")
+        for gain in (self.gain, *self.component_gains):
+            require(abs(gain) <= _LARGEST_FACTOR, f"the gain factor cannot be {gain:g}")
         require(
             all(abs(shift_s) <= _LONGEST_SHIFT_S for shift_s in self.component_shifts_s),
             "a time shift cannot exceed an hour",
@@ -225,7 +225,7 @@ class Settings:
             "the reference distance must be positive",
         )
         require(
-            _is_factor(self.reference_distance_km or 1),
+            1 / _LARGEST_FACTOR <= (self.reference_distance_km or 1) <= _LARGEST_FACTOR,
             f"the reference distance cannot be {self.reference_distance_km} km",
         )
         require(
@@ -307,10 +307,6 @@ class Settings:
             if axis in changes and held not in changes[axis] and changes.get(pin, held) == held:
                 changes[pin] = None
         return replace(self, **changes)
-
-
-def _is_factor(value: float) -> bool:
-    return 1 / _LARGEST_FACTOR <= value <= _LARGEST_FACTOR
 
 
 def default_depths_km(catalogue_depth_km: float) -> tuple[float, ...]:

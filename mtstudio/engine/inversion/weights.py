@@ -81,7 +81,7 @@ def _components_used(station: PreparedStation) -> Flags:
     """Which of Z, R and T are switched on, were recorded, and have a weight and a gain."""
     choice = station.settings
     return tuple(
-        on and available and choice.weight * weight > 0 and gain != 0
+        on and available and (choice.weight * weight) ** 2 > 0 and gain != 0
         for on, available, weight, gain in zip(
             choice.switched_on,
             station.motion.available,
