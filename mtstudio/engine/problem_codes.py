@@ -41,6 +41,8 @@ class Code(StrEnum):
     RESPONSE_NOT_DISPLACEMENT = auto()
     RESPONSE_IN_HERTZ = auto()
     IMPOSSIBLE_GAIN = auto()
+    IMPOSSIBLE_POLES = auto()
+    REVERSED_RESPONSE = auto()
     UNSTATED_DELAY = auto()
     ROTATED_COUNTS = auto()
     UNKNOWN_UNITS = auto()
@@ -82,6 +84,7 @@ class Code(StrEnum):
     WINDOW_BEFORE_SURFACE_WAVES = auto()
     WINDOW_IN_TAPER = auto()
     REVERSED_POLARITY = auto()
+    DOMINANT_MISFIT = auto()
 
     # Green's functions
     UNFIT_LIBRARY = auto()
@@ -149,7 +152,7 @@ USUAL_REMEDIES = {
     Code.ORIGINS_DISAGREE: "check the origin, or state it",
     Code.ORIGIN_ASSUMED: "check the origin time, or state it",
     Code.DEPTH_IN_METRES: "check the depth, or state the origin",
-    Code.MODEL_DEPTHS: "give each layer's thickness in the first column",
+    Code.MODEL_DEPTHS: "give each layer's thickness, in km, in the first column",
     Code.UNLISTED_STATIONS: "add their lines, commented out if you do not want to use them",
     Code.NO_WAVEFORMS: "add its waveforms, or remove the station",
     Code.OTHER_LOCATION: "correct its location code in the par file",
@@ -166,6 +169,8 @@ USUAL_REMEDIES = {
     Code.RESPONSE_NOT_DISPLACEMENT: "check the response against the sensor's data sheet",
     Code.RESPONSE_IN_HERTZ: "check its poles and zeros against the sensor's data sheet",
     Code.IMPOSSIBLE_GAIN: "check the response's units, and that it includes the digitiser",
+    Code.IMPOSSIBLE_POLES: "check its poles against the sensor's data sheet",
+    Code.REVERSED_RESPONSE: "check its polarity, and the sign of the file's CONSTANT",
     Code.UNSTATED_DELAY: "check that its waves do not come late by that much",
     Code.ROTATED_COUNTS: "use the unrotated records",
     Code.UNKNOWN_UNITS: "if it is already ground motion, state its units",
@@ -194,6 +199,7 @@ USUAL_REMEDIES = {
     Code.SHIFTED_OFF_RECORD: "reduce the shift, or fetch a longer record",
     Code.NO_SNR: "fetch a record that starts earlier, or judge its noise by eye",
     Code.WINDOW_IN_TAPER: "shorten the window, or fetch a longer record",
+    Code.DOMINANT_MISFIT: "look at its record, and try the solution without it",
     Code.UNFIT_LIBRARY: "make it again with mtstudio mkgrnlib, or remove it",
     Code.NOT_IMPORTED: "check that the other program's output has this station",
     Code.OWN_GREENS_KEPT: "import theirs too, or switch them off",

@@ -15,7 +15,8 @@ from mtstudio.io import obspy_formats
 from mtstudio.io.channels import Instrument
 from mtstudio.io.files import read_bytes
 from mtstudio.io.quiet import hushed
-from mtstudio.io.stages import mend_unstated_delays, rated_response, staged_doubts, staged_response
+from mtstudio.io.stage_faults import mend_stages
+from mtstudio.io.stages import rated_response, staged_doubts, staged_response
 from mtstudio.io.text import location_code, read_text
 
 
@@ -80,8 +81,8 @@ def _instrument(
     staged = channel.response is not None and bool(channel.response.response_stages)
     azimuth, dip = channel.azimuth, channel.dip
     oriented = has_geometry and dip is not None and (azimuth is not None or abs(dip) == 90)
+    problems = mend_stages(channel.response) if staged else []
     rated = rated_response(channel.response) if staged else None
-    problems = mend_unstated_delays(channel.response) if staged else []
     problems += staged_doubts(rated, channel.code[1:-1].upper()) if rated else []
     return Instrument(
         file=path,

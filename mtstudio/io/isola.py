@@ -9,7 +9,13 @@ from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import warning
 from mtstudio.engine.settings import Origin
 from mtstudio.engine.signal.response import PolesZeros
-from mtstudio.engine.signal.sensor_shape import from_hertz, must_be_hertz, shape_doubts, with_zeros
+from mtstudio.engine.signal.sensor_shape import (
+    from_hertz,
+    must_be_hertz,
+    physical_poles,
+    shape_doubts,
+    with_zeros,
+)
 from mtstudio.io.channels import Instrument
 from mtstudio.io.compression import plain_name
 from mtstudio.io.layer_rows import LayerRow
@@ -103,8 +109,9 @@ def parse_response(text: str, path: Path) -> Instrument:
     require(a0 and m_s_per_count, f"{path}: neither A0 nor the m/s per count can be zero")
     zeros, poles = roots("zeros"), roots("poles")
     station, channel = _codes(path)
-    listed = PolesZeros(tuple(poles), tuple(zeros), a0 / m_s_per_count)
-    response, problems = with_zeros(listed, 1), []
+    sound_poles, problems = physical_poles(poles)
+    listed = PolesZeros(sound_poles, tuple(zeros), a0 / m_s_per_count)
+    response = with_zeros(listed, 1)
     if must_be_hertz(response):
         response = with_zeros(from_hertz(listed), 1)
         cause = "its poles and zeros are in hertz, and are converted to rad/s"

@@ -9,14 +9,12 @@ from typing import Any
 import numpy as np
 
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.problem_codes import Code
-from mtstudio.engine.problems import Problem, warning
+from mtstudio.engine.problems import Problem
 from mtstudio.engine.signal.response import PolesZeros
 from mtstudio.engine.signal.sensor_shape import shape_doubts, with_zeros
 from mtstudio.engine.signal.units import ground_unit
 from mtstudio.io.quiet import hushed
 
-_LEAST_UNSTATED_DELAY_S = 0.5
 _EVALRESP = threading.Lock()  # it keeps its state in globals
 
 
@@ -71,33 +69,6 @@ def staged_response(response: Any) -> StagedResponse:
         ):
             setattr(stage, name, [float(tap) / total for tap in taps])
     return StagedResponse(response)
-
-
-def mend_unstated_delays(response: Any) -> list[Problem]:
-    """Take out, in place, the delay of FIR filters that state neither it nor a correction.
-
-    Digitisers correct their time stamps for it. Evalresp assumes so for a symmetric filter, but
-    would delay the response by all that the coefficients of any other imply.
-    """
-    delays_s = []
-    for stage in response.response_stages:
-        name = "coefficients" if getattr(stage, "symmetry", "") == "NONE" else "numerator"
-        taps = np.array(getattr(stage, name, None) or (), float)
-        is_fir = len(taps) > 1 and taps.sum() and not getattr(stage, "denominator", None)
-        stated = stage.decimation_delay or stage.decimation_correction
-        rate_hz = stage.decimation_input_sample_rate
-        if is_fir and rate_hz and not stated and not np.array_equal(taps, taps[::-1]):
-            delays_s.append((stage, float(np.arange(len(taps)) @ taps / taps.sum() / rate_hz)))
-    total_s = sum(delay_s for _, delay_s in delays_s)
-    if total_s < _LEAST_UNSTATED_DELAY_S:
-        return []
-    for stage, delay_s in delays_s:
-        stage.decimation_delay = stage.decimation_correction = delay_s
-    cause = (
-        f"its response's FIR stages delay the record by {total_s:.1f} s, but state no delay; the "
-        "digitiser is taken to have corrected that"
-    )
-    return [warning(Code.UNSTATED_DELAY, cause)]
 
 
 def rated_response(response: Any) -> RatedResponse | None:

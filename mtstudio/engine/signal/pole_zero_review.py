@@ -14,8 +14,10 @@ from mtstudio.engine.signal.response import PolesZeros
 from mtstudio.engine.signal.sensor_gain import has_possible_gain
 from mtstudio.engine.signal.sensor_shape import (
     from_hertz,
+    is_reversed,
     may_be_hertz,
     must_be_hertz,
+    physical_poles,
     plateau,
     with_zeros,
     zeros_lacking,
@@ -55,7 +57,9 @@ def review(listed: PolesZeros, instrument_code: str, rating: Rating | None) -> R
 
     `instrument_code` is the middle letter of the SEED channel.
     """
-    lacking, problems = zeros_lacking(listed, instrument_code), []
+    poles, problems = physical_poles(listed.poles)
+    listed = replace(listed, poles=poles)
+    lacking = zeros_lacking(listed, instrument_code)
     response = with_zeros(listed, lacking)
     if lacking:
         cause = f"its pole-zero file {_ZEROS_SAID[lacking]}"
@@ -71,6 +75,9 @@ def review(listed: PolesZeros, instrument_code: str, rating: Rating | None) -> R
     elif may_be_hertz(response):
         cause = "its poles may be in hertz, as they would then be those of a usual seismometer"
         problems.append(warning(Code.RESPONSE_IN_HERTZ, f"{cause}; they are taken as rad/s"))
+    if is_reversed(response) and not _states_its_sign(response, rating):
+        cause = "its pole-zero file reverses the sign of the record, and no comment bears that out"
+        problems.append(warning(Code.REVERSED_RESPONSE, cause))
     rated = _rated(response, rating)
     if rated and rating and _a0_is_for_other_roots(response, rating):
         # Either may be wrong. Rescaling would mend the size, and could hide a wrong phase.
@@ -80,6 +87,14 @@ def review(listed: PolesZeros, instrument_code: str, rating: Rating | None) -> R
         )
         return Reviewed(response, None, (*problems, warning(Code.SENSITIVITY_MISMATCH, cause)))
     return Reviewed(response, rated, tuple(problems))
+
+
+def _states_its_sign(response: PolesZeros, rating: Rating | None) -> bool:
+    """Tell whether A0 times the sensitivity has the constant's sign, and either is negative."""
+    if rating is None:
+        return False
+    factors = rating.sensitivity, rating.a0 or 1
+    return min(factors) < 0 and math.prod(factors) * response.constant > 0
 
 
 def _a0_is_for_other_roots(response: PolesZeros, rating: Rating) -> bool:

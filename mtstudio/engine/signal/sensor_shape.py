@@ -5,6 +5,7 @@ response to displacement rises there as frequency to the power 1 or 2, which is 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -53,7 +54,9 @@ def zeros_lacking(response: PolesZeros, instrument_code: str) -> int:
     """
     displacement, velocity, acceleration = (plateau(response, order) for order in range(3))
     at_origin = sum(abs(zero) < 1e-6 for zero in response.zeros)
-    flat = displacement or velocity
+    flat, falling = displacement or velocity, plateau(response, -1)
+    if at_origin == 1 and not flat and falling and falling.decades >= 1:
+        return 2  # a seismometer's response to acceleration
     # Accelerometers come under L, and sometimes H, as well as under their own letters.
     unlike_a_seismometer = at_origin < 2 and (bool(response.poles) or instrument_code == "L")
     if instrument_code in ("N", "G") or unlike_a_seismometer:
@@ -113,6 +116,37 @@ def may_be_hertz(response: PolesZeros) -> bool:
         for pole in response.poles
         for corner_s in _DISGUISED_CORNERS_S
     )
+
+
+def is_reversed(response: PolesZeros) -> bool:
+    """Tell whether upward motion in the passband gives negative counts."""
+    order = next((order for order in (1, 2) if plateau(response, order)), None)
+    if order is None:
+        return False
+    at_hz = np.array([min(8 / (corner_period_s(response) or 30), 20)])
+    return bool((response.counts_per_metre(at_hz) / 1j**order).real[0] < 0)
+
+
+def physical_poles(poles: Sequence[complex]) -> tuple[tuple[complex, ...], list[Problem]]:
+    """Return the poles with any slipped signs restored, and warnings on those that no sensor has.
+
+    A real sensor's poles lie left of the imaginary axis, in complex-conjugate pairs. A wrong sign
+    leaves the amplitude as it is, and spoils the phase.
+    """
+    mended = [complex(-abs(pole.real), pole.imag) for pole in poles]
+    problems = []
+    for i, pole in enumerate(mended):
+        if any(abs(other - pole.conjugate()) <= 0.2 * abs(pole) for other in mended):
+            continue
+        if mended.count(pole) > 1:
+            mended[i] = pole.conjugate()
+        else:
+            cause = "its response has a complex pole without its conjugate, so its phase is wrong"
+            problems = [warning(Code.IMPOSSIBLE_POLES, cause)]
+    if mended != list(poles):
+        cause = "its response has poles with a wrong sign, which no sensor has; they are mended"
+        problems.append(warning(Code.IMPOSSIBLE_POLES, cause))
+    return tuple(mended), problems
 
 
 def shape_doubts(response: PolesZeros, instrument_code: str) -> list[Problem]:

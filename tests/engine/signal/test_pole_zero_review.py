@@ -94,6 +94,20 @@ def test_hertz_with_a_zero_added_and_its_own_a0(name):
     require_recovered(listed, code, rating, true, "response_in_hertz", tolerance=0.02)
 
 
+@pytest.mark.parametrize("name", BROADBAND)
+def test_slips_that_turn_the_phase(name):
+    code, true, rating = sensor(name)
+    unstable = replace(true, poles=tuple(-pole.conjugate() for pole in true.poles))
+    twice = replace(true, poles=(true.poles[0], true.poles[0], *true.poles[2:]))
+    for listed in (unstable, twice):
+        require_recovered(listed, code, rating, true, "impossible_poles")
+    to_acceleration = replace(true, zeros=true.zeros[2:])
+    require_recovered(to_acceleration, code, None, true, "response_not_displacement")
+    negative = replace(true, constant=-true.constant)
+    require_recovered(negative, code, rating, negative, "reversed_response")
+    require_recovered(negative, code, replace(rating, sensitivity=-6e8), negative)
+
+
 def test_a_zero_too_many_and_a_forgotten_a0():
     code, true, rating = sensor("STS-2")
     extra = replace(true, zeros=(0j, *true.zeros))

@@ -102,6 +102,24 @@ def test_stationxml_that_calls_a_seismometer_a_displacement_sensor(demo):
     assert warning_codes(solve_at_the_truth(demo))[0] == "response_not_displacement"
 
 
+def test_stationxml_with_slipped_signs_and_a_slipped_label(demo, plain):
+    def change(channel):
+        stage = channel.response.response_stages[0]
+        stage.poles = [-complex(pole) for pole in stage.poles]
+        channel.response.instrument_sensitivity.input_units = "M/S**2"
+
+    as_miniseed_and_xml(demo, change)
+    require_answer(solve_at_the_truth(demo), plain, "impossible_poles", "sensitivity_mismatch")
+
+
+def test_stationxml_that_calls_radians_hertz(demo):
+    def change(channel):
+        channel.response.response_stages[0].pz_transfer_function_type = "LAPLACE (HERTZ)"
+
+    as_miniseed_and_xml(demo, change)
+    assert "response_in_hertz" in warning_codes(solve_at_the_truth(demo))
+
+
 def test_a_filter_whose_delay_is_not_stated(demo, plain):
     taps = np.zeros(41)
     taps[[19, 20, 21]] = 0.001, 0.9989, 0.0001  # 4 s at 5 Hz
