@@ -1,4 +1,4 @@
-"""Finding the gaps that a program has filled: with NaN, zeros, a held value or a straight line."""
+"""Finding the gaps that a program has filled: with NaN, a constant value or a straight line."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,14 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from mtstudio.engine.signal.clipping import LOWEST_CEILING_COUNTS, clipped_codes
-from mtstudio.engine.signal.digitised import is_digitised, is_whole
+from mtstudio.engine.signal.digitised import is_digitised
 from mtstudio.engine.signal.waveform import Waveform, runs
 
 _LAG_S = 0.5  # over which even a quiet record bends by more than its rounding
-_FEWEST_SAMPLES = 6  # that lie on a line by more than chance
 _ROUNDING_COUNTS = 2.0  # how far a line bends when it is cut to whole numbers
-_ROUGHER = 5.0  # a record bends this many times more than rounding, on each side of a fill
-_BESIDE_S = 4.0
+_FEWEST_HELD = 5  # equal samples that are no chance, after a jump
+_FEWEST_STRAIGHT = 10
+_BESIDE = 20  # samples on each side of a fill, which show how the record behaves there
+_JUMP = 8.0  # times the usual step between samples: onto a long fill,
+_LONE_JUMP = 30.0  # and onto one of a few samples
+
+Span = tuple[int, int]
+"""The indices of a first sample, and of the one after the last."""
 
 
 @dataclass(frozen=True)
@@ -26,26 +31,27 @@ class Fill:
 
 
 def without_fills(segment: Waveform) -> tuple[list[Waveform], list[Fill]]:
-    """Split a segment into the parts that were recorded, and the fills between them."""
+    """Split a segment into the parts that were recorded, and the fills between them.
+
+    Its times count from the origin.
+    """
     samples, dt_s = segment.samples, segment.dt_s
+
+    def time_s(index: int) -> float:
+        return segment.start_s + index * dt_s
+
     recorded = np.isfinite(samples)
-    found = [(first, end, "NaN") for first, end in runs(~recorded).tolist()]
-    for start, stop in runs(recorded).tolist():
-        part = Waveform(segment.start_s + start * dt_s, dt_s, samples[start:stop].astype(float))
-        for first, end in (*_dropouts(part), *_straight_stretches(part)):
-            found.append((start + first, start + end, _filler(part.samples[first:end])))
-    for first, end, _ in found:
-        recorded[first:end] = False
-    parts = [
-        Waveform(segment.start_s + first * dt_s, dt_s, samples[first:end])
-        for first, end in runs(recorded).tolist()
-        if end - first > 1
-    ]
-    fills = [
-        Fill(segment.start_s + first * dt_s, segment.start_s + end * dt_s, filler)
-        for first, end, filler in found
-    ]
-    return parts, fills
+    fills = [Fill(time_s(first), time_s(end), "NaN") for first, end in runs(~recorded).tolist()]
+    # A fill with a huge value must go first, or it would set the scale for finding the others.
+    for find in (_held_stretches, _straight_stretches):
+        for start, stop in runs(recorded).tolist():
+            part = Waveform(time_s(start), dt_s, samples[start:stop].astype(float))
+            for first, end in find(part) if stop - start > 2 * _BESIDE else ():
+                filler = _filler(part.samples[first:end])
+                fills.append(Fill(time_s(start + first), time_s(start + end), filler))
+                recorded[start + first : start + end] = False
+    spans = runs(recorded).tolist()
+    return [Waveform(time_s(a), dt_s, samples[a:b]) for a, b in spans if b - a > 1], fills
 
 
 def _filler(samples: np.ndarray) -> str:
@@ -55,80 +61,110 @@ def _filler(samples: np.ndarray) -> str:
     return "a constant value" if inner.min() == inner.max() else "a straight line"
 
 
-def _dropouts(record: Waveform) -> Iterator[tuple[int, int]]:
-    """Yield the runs of zeros, however short, to which the record jumps from far away."""
+def _held_stretches(record: Waveform) -> Iterator[Span]:
+    """Yield the runs of equal samples that the record jumps onto, or stops dead at."""
     x = record.samples
-    zeros = runs(x == 0)
-    if not len(zeros) or len(x) < 10:
+    steps = np.abs(np.diff(x))
+    finest = 1.0 if is_digitised(x) else 1e-6 * np.percentile(np.abs(x), 99)
+    finest = max(finest, steps[steps > 0].min(initial=np.abs(x).max()), 1e-300)
+    edges = np.concatenate([[0], np.flatnonzero(steps) + 1, [len(x)]])
+    firsts, ends = edges[:-1], edges[1:]
+    total = np.concatenate([[0], steps.cumsum()])
+
+    def usual_step(first: np.ndarray, last: np.ndarray) -> np.ndarray:
+        first, last = np.clip(first, 0, len(x) - 1), np.clip(last, 0, len(x) - 1)
+        return np.maximum((total[last] - total[first]) / np.maximum(last - first, 1), finest)
+
+    # Each is [before or after, run]. A run at an end of the record has no step on that side.
+    padded = np.concatenate([[0], steps, [0]])
+    onto = np.array([padded[firsts], padded[ends]])
+    usual = np.array(
+        [usual_step(firsts - 1 - _BESIDE, firsts - 1), usual_step(ends, ends + _BESIDE)]
+    )
+    nearest = np.array([usual_step(firsts - 4, firsts - 1), usual_step(ends, ends + 3)])
+    inner, long = (firsts > 5) & (ends < len(x) - 5), ends - firsts >= _FEWEST_HELD
+    jumps = (onto > _LONE_JUMP * usual).all(axis=0) & inner
+    jumps &= (x[firsts] - x[firsts - 1]) * (x[firsts] - x[ends % len(x)]) > 0
+    jumps |= long & (onto > _JUMP * usual).any(axis=0)
+    stops = (ends - firsts >= _FEWEST_STRAIGHT - 2) & inner
+    stops &= (nearest.max(axis=0) > 10 * finest) & (usual.min(axis=0) > 3 * finest)
+    # A record that was resampled by repeating its samples stops dead all the time.
+    if (ends - firsts)[long & inner].sum() > 0.5 * len(x) and (long & inner).sum() > 50:
         return
-    least_step = 1.0 if is_whole(x) else 1e-6 * np.abs(x).max()
-    # A quiet record passes through zero all the time, so most runs are ruled out at once.
-    neighbours = np.abs(x[np.clip(zeros - [1, 0], 0, len(x) - 1)]).max(axis=1)
-    for first, end in zeros[
-        neighbours > 8 * max(np.median(np.abs(np.diff(x))), least_step)
-    ].tolist():
-        sides = [s for s in (x[max(first - 20, 0) : first][::-1], x[end : end + 20]) if len(s) > 5]
-        jumps = [abs(s[0]) / max(np.abs(np.diff(s)).mean(), least_step) for s in sides]
-        if end - first >= max(1 / record.dt_s, 3):
-            is_fill = any(jump > 8 for jump in jumps)
-        else:
-            is_fill = len(jumps) == 2 and min(jumps) > 20 and sides[0][0] * sides[1][0] > 0
-        if is_fill:
-            yield first, end
+    yield from zip(firsts[jumps].tolist(), ends[jumps].tolist(), strict=True)
+    stopped = list(zip(firsts[stops & ~jumps].tolist(), ends[stops & ~jumps].tolist(), strict=True))
+    yield from _off_the_rails(stopped, x, 0.0)
 
 
-def _straight_stretches(record: Waveform) -> Iterator[tuple[int, int]]:
-    """Yield the stretches that are straight to within rounding, in a record that is not."""
-    x, lag = record.samples, max(round(_LAG_S / record.dt_s), 1)
-    least = max(lag, _FEWEST_SAMPLES)
-    if len(x) < 2 * lag + 3 * least:
-        return
-    rounding = 4 * float(np.finfo(np.float32).eps) * np.abs(x).max()
+def _straight_stretches(record: Waveform) -> Iterator[Span]:
+    """Yield the stretches that are straight to within rounding, in a record that is not.
+
+    A short one shows from sample to sample. In a smooth record only a longer lag shows any.
+    """
+    x = record.samples
+    rounding, digitised = 4 * float(np.finfo(np.float32).eps) * np.abs(x).max(), is_digitised(x)
+    if digitised:
+        rounding += _ROUNDING_COUNTS
+    taken = np.zeros(len(x), bool)
+    for lag in {1, max(round(_LAG_S / record.dt_s), 1)}:
+        if len(x) > 4 * lag:
+            for first, end in _straight_at(record, lag, rounding, digitised):
+                taken[first:end] = True
+    yield from _off_the_rails(runs(taken).tolist(), x, 2 * rounding)
+
+
+def _straight_at(record: Waveform, lag: int, rounding: float, digitised: bool) -> Iterator[Span]:
+    x = record.samples
     bends = np.abs(
         x[: -2 * lag] - 2 * x[lag:-lag] + x[2 * lag :]
-    )  # bends[i] spans x[i : i + 2 lag]
-    if is_digitised(x):
-        rounding += _ROUNDING_COUNTS
-        rough = _ROUGHER * rounding
-    else:  # a synthetic may die away to nothing, and be padded from there
-        rough = max(_ROUGHER * rounding, 1e-3 * bends.max())
+    )  # each spans 2 lags from its index
+    # A synthetic may die away to nothing, and be padded from there.
+    rough = max(5 * rounding, 0 if digitised else 1e-3 * bends.max())
     straight = runs(bends <= rounding)
-    beside = max(round(_BESIDE_S / record.dt_s), 12)
-    for first, end in straight[straight[:, 1] - straight[:, 0] >= least].tolist():
+    for first, end in straight[
+        np.diff(straight)[:, 0] >= max(2 * lag, _FEWEST_STRAIGHT - 2)
+    ].tolist():
+        # About a point of inflection, a smooth record is only twice as bent over as long again.
+        beside = max(min(end - first, 8 * lag), 12)
         before = bends[max(first - 2 * lag - beside, 0) : max(first - 2 * lag, 0)]
         after = bends[end + 2 * lag : end + 2 * lag + beside]
         sides = [side for side in (before, after) if side.size]
-        length = end + 2 * lag - first
-        stretch = x[first + length // 10 : first + length - length // 10]  # without its ragged ends
-        if not sides or min(map(np.median, sides)) < rough or not _is_line(stretch, rounding):
+        if not sides or min(map(np.median, sides)) < rough:
             continue
-        if not before.size and not _is_padding(record, first + length):
-            continue
-        if not _is_at_a_rail(stretch, x, rounding):
+        # A slow swing is straight over each short part too, but not as a whole.
+        stretch = _inner(x[first : end + 2 * lag])
+        line = np.linspace(stretch[0], stretch[-1], len(stretch))
+        if np.abs(stretch - line).max() <= rounding and (
+            before.size or _is_padding(record, end + 2 * lag)
+        ):
             yield first, end + 2 * lag
 
 
-def _is_line(stretch: np.ndarray, rounding: float) -> bool:
-    """Tell a line from a slow swing, which is straight only over each short part."""
-    line = np.linspace(stretch[0], stretch[-1], len(stretch))
-    return bool(np.abs(stretch - line).max() <= rounding)
+def _inner(stretch: np.ndarray) -> np.ndarray:
+    """Return a stretch without its ends, where recorded samples may lie on its line by chance."""
+    return stretch[len(stretch) // 10 : len(stretch) - len(stretch) // 10]
 
 
 def _is_padding(record: Waveform, end: int) -> bool:
     """Tell whether a level start is padding, and not the quiet before a synthetic's first wave.
 
-    It is if it ends before the origin, from which the record's times count, or in a jump.
+    It is if it ends before the origin, or if the record then sets in at its full strength.
     """
-    steps = np.abs(np.diff(record.samples[max(end - 3, 0) : end + 20]))
-    return record.start_s + end * record.dt_s < 0 or steps[:5].max() > 8 * steps[5:].mean()
+    steps = np.abs(np.diff(record.samples[max(end - 1, 0) : end + 10 * _BESIDE]))
+    return record.start_s + end * record.dt_s < 0 or steps[:3].mean() > 0.3 * steps.mean()
 
 
-def _is_at_a_rail(stretch: np.ndarray, record: np.ndarray, rounding: float) -> bool:
-    """Tell whether the stretch is a flat top, which is clipping and is named as that."""
-    if np.ptp(stretch) > 2 * rounding:
-        return False
-    if min(abs(stretch[0]), np.ptp(record)) > LOWEST_CEILING_COUNTS and is_digitised(record):
-        return True
-    centre = np.median(record)
-    is_high = abs(stretch[0] - centre) > 0.5 * np.abs(record - centre).max()
-    return bool(is_high and clipped_codes({"": record}))
+def _off_the_rails(spans: list[Span], x: np.ndarray, rounding: float) -> Iterator[Span]:
+    """Yield the spans that are not flat tops, which are clipping and are named as that."""
+    if not spans:
+        return
+    centre = np.median(x)
+    reach = np.abs(x - centre).max()
+    is_clipped = bool(clipped_codes({"": x}))
+    is_full_scale = np.ptp(x) > LOWEST_CEILING_COUNTS and is_digitised(x)
+    for first, end in spans:
+        stretch = _inner(x[first:end])
+        at_full_scale = is_full_scale and abs(stretch[0]) > LOWEST_CEILING_COUNTS
+        at_the_top = is_clipped and abs(stretch[0] - centre) > 0.5 * reach
+        if np.ptp(stretch) > rounding or not (at_full_scale or at_the_top):
+            yield first, end
