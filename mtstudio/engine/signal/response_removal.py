@@ -17,12 +17,11 @@ from mtstudio.engine.signal.processing import Processing
 from mtstudio.engine.signal.recording import Channel
 from mtstudio.engine.signal.sensitivity import sensitivity_problem
 from mtstudio.engine.signal.sensor_shape import corner_period_s
-from mtstudio.engine.signal.tilt import TiltStep, tilt_step
+from mtstudio.engine.signal.tilt import TiltStep, is_believed, tilt_step
 from mtstudio.engine.signal.units import COUNTS
 from mtstudio.engine.signal.waveform import Spectrum, Waveform, raised_cosine, spectrum
 
 CM_PER_METRE = 100.0
-_HARMFUL_TILT = 0.3  # of the filtered motion's amplitude
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +59,8 @@ def remove_response(channel: Channel, processing: Processing) -> CorrectedChanne
     if step := _tilt_step(channel, piece, processing):
         alone = replace(piece, samples=step.counts(piece.times_s))
         false_waves = _tapered_spectrum(alone, intact_s, band).filtered(to_motion)
-        false_size, size = (w.between(start_s, end_s).samples.std() for w in (false_waves, motion))
-        tilt = step if false_size > _HARMFUL_TILT * size else None
+        in_window = (waves.between(start_s, end_s).samples for waves in (false_waves, motion))
+        tilt = step if is_believed(step, *in_window) else None
     return CorrectedChannel(
         channel,
         motion,

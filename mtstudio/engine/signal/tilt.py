@@ -13,11 +13,14 @@ from mtstudio.engine.signal.filters import Band
 from mtstudio.engine.signal.waveform import Waveform
 
 _DAMPING = math.sqrt(0.5)
-# Faults in a sensor's electronics make such pulses with other periods than its own.
-_OTHER_PERIODS_S = (60.0, 120.0, 240.0)
-_SAMPLES_PER_PERIOD = 8  # of the band's longest
-_LEAST_EXPLAINED = 0.9  # of the record's energy at longer periods than the band's
-_MOST_UNREST = 0.2  # of the pulse's height: the swing that it leaves unexplained before its onset
+# Faults in a sensor's electronics make such pulses with other periods than its own, or a jump.
+_OTHER_PERIODS_S = (30.0, 60.0, 120.0, 240.0, math.inf)
+# These count in the band's longest period.
+_SMOOTHING, _SPACING = 0.15, 1 / 8
+_TELLING_LENGTH = 5.0  # in a shorter record, any swing of the noise is soon fitted by some pulse
+# A step is believed if it fits closely and does some harm, or fits roughly and fills the window.
+_CLOSE_MISFIT, _ROUGH_MISFIT = 0.05, 0.3
+_SOME_HARM, _MOST_OF_IT = 0.3, 0.8
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class TiltStep:
     onset_s: float
     period_s: float  # of its pulse; infinite for an accelerometer's step
     size_counts: float
+    misfit: float  # the share of the long-period energy that it leaves; raised for a short record
 
     def counts(self, times_s: np.ndarray) -> np.ndarray:
         """Return the counts that the step adds at these times."""
@@ -41,14 +45,15 @@ def tilt_step(
     `corner_s` is the sensor's long-period corner, and infinite for an accelerometer. An event's own
     waves have no such one-sided pulse, as the ground's velocity returns to rest after them.
     """
-    step_s = 1 / (_SAMPLES_PER_PERIOD * band.low_hz)
+    longest_s = 1 / band.low_hz
+    width_s, step_s = _SMOOTHING * longest_s, _SPACING * longest_s
     fine = _averaged(counts, step_s / 4)
-    times_s = fine.times_s
-    width_s = 0.25 / band.low_hz
-    centres_s = np.arange(fine.start_s + 2 * width_s, fine.end_s - 2 * width_s, step_s)
-    trials_s = np.arange(max(onsets_s[0], fine.start_s + 4 * width_s), onsets_s[1], step_s / 2)
-    trials_s = trials_s[trials_s < fine.end_s - 4 * width_s]
-    if len(centres_s) < 2 * _SAMPLES_PER_PERIOD or not len(trials_s):
+    first_s, last_s, times_s = fine.start_s, fine.end_s, fine.times_s
+    centres_s = np.arange(first_s + 1.5 * width_s, last_s - 1.5 * width_s, step_s)
+    earliest_s = max(onsets_s[0], first_s + 2.5 * width_s)
+    trials_s = np.arange(earliest_s, min(onsets_s[1], last_s - 3 * width_s), step_s / 4)
+    length = len(centres_s) * _SPACING
+    if length < 1 or not len(trials_s):
         return None
     # Each row is a Gaussian low-pass about one centre. Any level and trend are taken out of it.
     smoothing = np.exp(-0.5 * ((times_s - centres_s[:, None]) / width_s) ** 2)
@@ -56,21 +61,32 @@ def tilt_step(
     line = np.linalg.qr(np.vander(centres_s, 2))[0]
     smoothing -= line @ (line.T @ smoothing)
     data = smoothing @ fine.samples
+    energy = max(float(data @ data), 1e-300)
+    shortness = max(_TELLING_LENGTH / length, 1) ** 3
 
-    best, least_left = None, (1 - _LEAST_EXPLAINED) * float(data @ data)
+    steps = []
     own_s = max(corner_s, 4 * fine.dt_s)  # a briefer pulse would fall between the samples
-    for period_s in (own_s, *(p for p in _OTHER_PERIODS_S if p * band.low_hz >= 1)):
+    for period_s in (own_s, *(p for p in _OTHER_PERIODS_S if p >= 0.9 * longest_s)):
         shapes = smoothing @ _pulses(times_s[:, None] - trials_s, period_s)
-        sizes = data @ shapes / np.maximum((shapes * shapes).sum(axis=0), 1e-300)
-        left = ((data[:, None] - sizes * shapes) ** 2).sum(axis=0)
-        at = int(left.argmin())
-        pulse = sizes[at] * shapes[:, at]
-        # Long-period noise may swing like a pulse too, but does not start from rest.
-        restless = np.ptp((data - pulse)[centres_s < trials_s[at]])
-        if left[at] < least_left and restless < _MOST_UNREST * np.ptp(pulse):
-            best = TiltStep(float(trials_s[at]), period_s, float(sizes[at]))
-            least_left = float(left[at])
-    return best
+        along = data @ shapes
+        sizes = along / np.maximum((shapes * shapes).sum(axis=0), 1e-300)
+        at = int((sizes * along).argmax())
+        misfit = (1 - float(sizes[at] * along[at]) / energy) * shortness
+        steps.append(TiltStep(float(trials_s[at]), period_s, float(sizes[at]), misfit))
+    best = min(steps, key=lambda step: step.misfit)
+    return best if best.misfit < _ROUGH_MISFIT else None
+
+
+def is_believed(step: TiltStep, false_waves: np.ndarray, motion: np.ndarray) -> bool:
+    """Tell whether a step is real and harmful, given its own filtered motion and the window's.
+
+    A rough fit at long periods needs the band as a second opinion. A swing of long-period noise
+    lacks the sharp onset that puts a step's energy there.
+    """
+    energy, total = false_waves @ false_waves, motion @ motion
+    if step.misfit < _CLOSE_MISFIT:
+        return bool(energy > _SOME_HARM**2 * total)
+    return bool(energy > _MOST_OF_IT**2 * total and false_waves @ motion > _MOST_OF_IT * energy)
 
 
 def _pulses(since_s: np.ndarray, period_s: float) -> np.ndarray:

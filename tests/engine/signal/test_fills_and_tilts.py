@@ -45,6 +45,30 @@ def test_a_fill_is_found_where_it_is(filler, form, dt_s, length_s):
     assert (before.end_s, after.start_s) == pytest.approx((30, 30 + length_s), abs=0.3 + dt_s)
 
 
+@pytest.mark.parametrize("count", [1, 8, 40])
+@pytest.mark.parametrize("value", [-(2**31), -123456])
+def test_a_few_samples_of_a_marker_value(count, value):
+    samples = np.rint(noise(0.025, 3000).samples)
+    samples[9000 : 9000 + count] = value
+    _, (fill,) = without_fills(Waveform(-200.0, 0.025, samples))
+    assert (fill.start_s, fill.end_s) == pytest.approx((25, 25 + 0.025 * count))
+
+
+@pytest.mark.parametrize("filler", ["a constant value", "a straight line"])
+def test_half_a_second_of_fill_in_strong_motion(filler):
+    samples = np.rint(noise(0.025, 30_000).samples)
+    samples[9000:9020] = np.rint(FILLERS[filler](samples[9000:9020]))
+    _, (fill,) = without_fills(Waveform(-200.0, 0.025, samples))
+    assert (fill.start_s, fill.end_s) == pytest.approx((25, 25.5), abs=0.06)
+
+
+def test_zeros_from_the_start_into_the_waves():
+    samples = np.rint(noise(0.025, 3000).samples)
+    samples[:9000] = 0
+    (part,), _ = without_fills(Waveform(-200.0, 0.025, samples))
+    assert part.start_s == pytest.approx(25, abs=0.06)
+
+
 def test_padding_at_the_ends_and_a_single_lost_sample():
     samples = np.rint(noise(0.05, 300).samples + 9000)
     samples[:400], samples[6000], samples[-2000:] = samples[400], 0, samples[-2001]
@@ -96,8 +120,10 @@ def test_a_tilt_step_under_larger_waves(corner_s, pulse_s, size):
     assert np.abs(found.counts(times_s)).max() == pytest.approx(abs(size), rel=0.15)
 
 
-def test_long_period_noise_is_no_tilt_step():
+def test_no_step_fits_long_period_noise_closely():
     for seed in range(100):
         white = np.random.default_rng(seed).normal(size=3000)
         swell = Waveform(-200.0, 1.0, scipy_bandpass(white, 1.0, 0.003, 0.02)[1000:1550])
-        assert tilt_step(swell, 120, BAND, (0, 150)) is None
+        for record in (swell, swell.between(-20, 160)):
+            found = tilt_step(record, 120, BAND, (0, 150))
+            assert found is None or found.misfit > 0.05
