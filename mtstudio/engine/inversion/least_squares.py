@@ -15,6 +15,7 @@ from mtstudio.engine.inversion.quality import (
     amplitude_factors,
     amplitude_problems,
     grid_problems,
+    misfit_problems,
     station_problems,
 )
 from mtstudio.engine.inversion.result import Inversion, Solution
@@ -35,8 +36,8 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Inversion
     odd = amplitude_factors(stations)
     uses = station_uses(stations, settings, odd)
     used = [use.components for use in uses]
-    weights = np.array([row_weight(station, settings) for station in stations])
-    equations = weighted_sum([s.sums for s in stations], weights * np.array(used))
+    weights = np.array([row_weight(station, settings) for station in stations]) * np.array(used)
+    equations = weighted_sum([s.sums for s in stations], weights)
     grid = solve_grid(equations, settings)
     cell = grid.best_cell(settings.rank, settings.fixed_depth_km, settings.fixed_shift_s)
 
@@ -60,6 +61,7 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Inversion
         *amplitude_problems(fits, odd),
         *magnitude_problems(best, settings.magnitude, defining),
         *station_problems(settings, fits, best, odd),
+        *(() if settings.forward else misfit_problems(fits, weights)),
         *grid_problems(settings, grid, cell, defining),
     )
     return Inversion(settings, best, fits, grid, cell, equations, problems)

@@ -23,6 +23,8 @@ from mtstudio.engine.signal.components import COMPONENTS
 _ODD_FACTOR, _WILD_FACTOR = 6.0, 30.0
 _SURFACE_WAVES_KM_S = 3.0  # a usual group velocity
 _POORLY_CONDITIONED = 100.0  # a condition number
+_FEWEST_TO_COMPARE = 4  # stations
+_LARGE_MISFIT = 0.15  # of the energy of all the data
 _POOR_FIT_PERCENT = 25.0
 
 
@@ -109,6 +111,25 @@ def _fit_problems(fit: StationFit, event_fit_percent: float) -> Iterator[Problem
                 Code.REVERSED_POLARITY, "is the mirror image of its synthetic", "check the polarity"
             )
             yield mirrored.in_channel(COMPONENTS[c])
+
+
+def misfit_problems(fits: Sequence[StationFit], weights: np.ndarray) -> Iterator[Problem]:
+    """A warning if one station holds most of a large misfit, whatever its fault may be.
+
+    `weights` [station, component] are those of the rows, and 0 for a trace that is not in use.
+    """
+    squares = {i: row**2 for i, row in enumerate(weights) if row.any()}
+    if len(squares) < _FEWEST_TO_COMPARE:
+        return
+    data = {i: (fits[i].data, fits[i].synthetics) for i in squares}
+    energies = {i: squares[i] @ (d * d).sum(axis=1) for i, (d, _) in data.items()}
+    residuals = {i: squares[i] @ ((d - s) ** 2).sum(axis=1) for i, (d, s) in data.items()}
+    worst, left = max(residuals, key=residuals.__getitem__), sum(residuals.values())
+    share = residuals[worst] / max(left, 1e-300)
+    is_large = residuals[worst] > _LARGE_MISFIT * sum(energies.values())
+    if share > 0.5 and is_large and residuals[worst] > 0.4 * energies[worst]:
+        cause = f"it alone holds {100 * share:.0f} % of the misfit, and may be bending the solution"
+        yield warning(Code.DOMINANT_MISFIT, cause).at_station(fits[worst].id)
 
 
 def station_problems(
