@@ -10,8 +10,9 @@ from mtstudio.engine.signal.response import Response, unit_response
 from mtstudio.engine.signal.sensor_gain import with_possible_gain
 from mtstudio.engine.signal.units import COUNTS
 from mtstudio.io.channels import Instrument, Segment
+from mtstudio.workspace.inputs.channel_units import STATE_THEM, channel_units
 from mtstudio.workspace.inputs.responses import instrument_of
-from mtstudio.workspace.inputs.units import STATE_THEM, Units, channel_units
+from mtstudio.workspace.inputs.units import Units
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,7 @@ def calibration(
     except InputError as error:  # which matters only for counts
         instrument, lack = None, error
     response = instrument.response if instrument else None
-    beside_counts = any(s.is_digitised and s.counts.samples.any() for s in sensor)
-    taken, doubt = channel_units(record, bool(response or lack), beside_counts, units)
+    taken, doubt = channel_units(record, sensor, bool(response or lack), units)
     said = [replace(doubt, channels=(code,))] if doubt else []
     if taken != COUNTS:
         return Calibration(instrument, taken, unit_response(taken), None, tuple(said))

@@ -1,6 +1,6 @@
-"""Whether records are counts or ground motion, and in which unit, from all the evidence.
+"""The evidence on units that only an event's records together can give.
 
-What one channel cannot tell is settled once for the event, so that its stations agree.
+It is weighed once, so that the stations agree. `channel_units` then decides for each channel.
 """
 
 import math
@@ -18,7 +18,7 @@ from mtstudio.engine.errors import InputError
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import Problem, note, warning
 from mtstudio.engine.settings import Origin
-from mtstudio.engine.signal.digitised import has_offset
+from mtstudio.engine.signal.digitised import has_offset, is_whole
 from mtstudio.engine.signal.recording import Recording
 from mtstudio.engine.signal.response import unit_response
 from mtstudio.engine.signal.units import COUNTS, ground_unit
@@ -27,8 +27,8 @@ from mtstudio.io.text import counted
 from mtstudio.workspace.inputs.holdings import Holdings
 from mtstudio.workspace.inputs.responses import instrument_of
 
-STATE_THEM = "state its units (--units, or Units in the Event panel)"
 _LENGTHS = ("m", "um", "cm")  # that stand under SAC's idep in place of nm, the commonest first
+_FINE_METRES = 1e-6
 _MOST_DECADES_OFF = 1.0
 _MOST_MEASURED = 18  # of the nearest records
 
@@ -51,16 +51,22 @@ class Units:
 def units_for(
     holdings: Holdings, origin: Origin, stated: str | None, magnitude: float | None
 ) -> Units:
-    """Weigh the evidence that only the event's records together can give."""
+    """`stated` is by the analyst, and `magnitude` is the catalogue's."""
     if stated is None:
-        return Units(by_magnitude=_by_magnitude(holdings, origin, magnitude))
+        by_magnitude = _by_magnitude(holdings, origin, magnitude)
+        return Units(by_magnitude=by_magnitude, problems=_rounding_doubts(holdings))
     unit, segments = ground_unit(stated), holdings.segments
     responding = any(instrument.response for instrument in holdings.instruments)
     if unit is None or not responding or not all(s.is_digitised for s in segments):
         return Units(stated)
-    # Only so fine a unit leaves anything after rounding.
-    if unit.metres <= 1e-6 and np.mean([has_offset(s.counts.samples) for s in segments]) < 0.2:
-        return Units(stated, rounded=True)
+    if is_fine(stated) and _are_centred(segments):
+        heeded = warning(
+            Code.UNITS_IN_DOUBT,
+            f"The records are taken as {stated}, as stated, although they have responses and are "
+            "whole numbers, as counts are",
+            "if they are counts, state that",
+        )
+        return Units(stated, rounded=True, problems=(heeded,))
     unheeded = warning(
         Code.UNITS_IN_DOUBT,
         f"The units are stated as {stated}, but every record is whole counts, so those with a "
@@ -70,42 +76,35 @@ def units_for(
     return Units(stated, problems=(unheeded,))
 
 
-def channel_units(
-    segment: Segment, has_response: bool, beside_counts: bool, units: Units
-) -> tuple[str, Problem | None]:
-    """The units that a channel's record is taken to be in, and a warning if that needs a check.
+def _are_centred(segments: Sequence[Segment]) -> bool:
+    return 2 * sum(has_offset(segment.counts.samples) for segment in segments) < len(segments)
 
-    `beside_counts` says that another channel of the sensor is whole counts, as Z still is after
-    the horizontals have been rotated. Raises `InputError` if nothing tells the units.
+
+def _rounding_doubts(holdings: Holdings) -> tuple[Problem, ...]:
+    """A warning if what is taken as counts may be ground motion in whole nanometres.
+
+    Converters often mark raw counts as velocity or acceleration, but hardly ever as displacement.
     """
-    if units.stated == COUNTS or (has_response and segment.is_digitised and not units.rounded):
-        return COUNTS, None
-    if units.stated:
-        return units.stated, None
-    if segment.named_unit:
-        return _from_header(segment.named_unit, "as their SAC headers say in kuser0")
-    if segment.is_digitised:
-        return COUNTS, None
-    samples = segment.counts.samples
-    too_small = np.fmax.reduce(samples) - np.fmin.reduce(samples) < 1
-    if has_response and beside_counts and not too_small:
-        return COUNTS, None
-    if suiting := dict(units.by_magnitude).get(segment.implied_unit or ""):
-        implied = f"although their SAC headers' idep implies {segment.implied_unit}"
-        cause = f"its records are taken as {_named(suiting)}, to suit the catalogue's magnitude"
-        return suiting, warning(Code.UNITS_FROM_MAGNITUDE, f"{cause}, {implied}")
-    if too_small:
-        cause = "is too small to be counts or nanometres"
-        remedy = f"if it is already ground motion, {STATE_THEM}"
-        raise InputError(warning(Code.UNKNOWN_UNITS, cause, remedy))
-    if segment.implied_unit:
-        return _from_header(segment.implied_unit, "as their SAC headers say")
-    return COUNTS, warning(
-        Code.UNITS_IN_DOUBT,
-        "its records are not a digitiser's whole numbers, so they have been processed, but "
-        "nothing says how; they are taken as counts",
-        "if their response has been removed, state their units; if not, state counts",
+    marked = [s for s in holdings.segments if s.implied_unit and not s.named_unit]
+    marked = [s for s in marked if is_whole(s.counts.samples) and s.counts.samples.any()]
+    if not marked or not holdings.instruments:
+        return ()
+    if marked[0].implied_unit != "nm" and not _are_centred(marked):
+        return ()
+    cause = (
+        "Records of whole numbers are taken as counts, although their SAC headers (idep) say "
+        f"{marked[0].implied_unit}"
     )
+    remedy = (
+        "state counts or, if they are ground motion, leave out the responses and state the unit"
+    )
+    return (warning(Code.UNITS_IN_DOUBT, cause, remedy),)
+
+
+def is_fine(units: str | None) -> bool:
+    """Whether ground motion in these units has numbers as large as counts are."""
+    unit = ground_unit(units or "")
+    return unit is not None and unit.metres <= _FINE_METRES
 
 
 def units_note(recordings: Iterable[tuple[StationId, Recording]]) -> Problem:
@@ -114,19 +113,12 @@ def units_note(recordings: Iterable[tuple[StationId, Recording]]) -> Problem:
     for station, recording in recordings:
         for channel in recording.channels:
             stations[channel.units][station] = None
-    kinds = (f"{_named(u)} at {counted(len(own), 'station')}" for u, own in stations.items())
+    kinds = (f"{units_text(u)} at {counted(len(own), 'station')}" for u, own in stations.items())
     return note(Code.UNITS_TAKEN, f"taken as {', and as '.join(kinds)}", subject="Records")
 
 
-def _named(units: str) -> str:
+def units_text(units: str) -> str:
     return units if units == COUNTS else f"ground motion in {units}"
-
-
-def _from_header(units: str, source: str) -> tuple[str, Problem | None]:
-    if units == COUNTS:
-        return COUNTS, None
-    cause = f"its records are taken as {_named(units)}, {source}"
-    return units, warning(Code.UNITS_FROM_HEADER, cause)
 
 
 def _by_magnitude(

@@ -46,7 +46,7 @@ def test_processed_counts_are_doubted_until_the_analyst_states_counts(demo, plai
     assert "mtstudio/2:" in (tmp_path / "out/mtinv.par").read_text()
     assert open_event(tmp_path / "out/mtinv.par").settings.units == "counts"
 
-    rewrite(demo, "", setting(kuser0="COUNTS"))
+    rewrite(demo, "", setting(kuser0="COUNTS", idep=None))
     require_answer(solve_at_the_truth(demo), plain)
 
 
@@ -70,7 +70,9 @@ def test_the_magnitude_tells_the_length_that_idep_does_not(demo, plain, per_metr
 def test_ground_motion_that_was_rounded_to_whole_nanometres(demo, plain):
     to_ground_velocity(demo, 1e9)
     rewrite(demo, "", setting(data=lambda s: np.rint(s.data - s.data.mean())))
-    require_answer(solve_at_the_truth(demo, units="nm/s"), plain, tolerance=0.01)
+    require_answer(solve_at_the_truth(demo, units="nm/s"), plain, "units_in_doubt", tolerance=0.01)
+    rewrite(demo, "", setting(kuser0="nm/s"))
+    require_answer(solve_at_the_truth(demo), plain, "units_from_header", tolerance=0.01)
 
 
 @pytest.mark.parametrize("units", ["m", "nm/s"])
@@ -94,3 +96,25 @@ def test_stated_counts_need_a_response(demo):
     assert warning_codes(solve_at_the_truth(demo, units="counts")) == ["no_response"]
     with pytest.raises(mtstudio.InputError, match="'volts' is no unit"):
         solve_at_the_truth(demo, units="volts")
+
+
+@pytest.mark.parametrize("header", [{"idep": "ivel"}, {"kuser0": "m/s"}])
+def test_a_stated_motion_that_the_headers_contradict(demo, header):
+    to_ground_velocity(demo, 1, **header)
+    assert "as ground motion in m, but their SAC headers say velocity" in " ".join(
+        solve_at_the_truth(demo, units="m").warnings
+    )
+
+
+def test_a_corrected_vertical_beside_raw_horizontals(demo, plain, tmp_path):
+    raw = [shutil.move(path, tmp_path) for path in list(demo.glob("Data/*BH[NE12]*"))]
+    to_ground_velocity(demo, 1e9, idep="ivel")
+    for path in raw:
+        shutil.move(path, demo / "Data")
+    require_answer(solve_at_the_truth(demo), plain, "units_from_header", tolerance=0.01)
+
+
+@pytest.mark.parametrize(("idep", "codes"), [("ivel", []), ("idisp", ["units_in_doubt"])])
+def test_raw_counts_that_a_converter_marked(demo, plain, idep, codes):
+    rewrite(demo, "", setting(idep=idep))
+    require_answer(solve_at_the_truth(demo), plain, *codes)
