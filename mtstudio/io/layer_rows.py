@@ -10,6 +10,7 @@ from mtstudio.io.text import located
 
 _CRUSTAL_VP_KM_S = 7.3  # the mantle is faster
 _HIGHEST_KM = 9.0  # above sea level, where a table of depths may start
+_IMPOSSIBLE_CRUST_KM = 1500.0  # some test models have slow layers of hundreds of km
 _USUAL_CRUST_KM = 50.0  # at most
 
 
@@ -35,6 +36,8 @@ def model_of_rows(
 ) -> VelocityModel:
     """Make a model of the rows. Water on top is left out, as the f-k code has solid layers only."""
     rows, doubt = _with_thicknesses(rows)
+    if (crust_km := _crust_km(rows)) > _IMPOSSIBLE_CRUST_KM:
+        doubt = f"its crust is {crust_km:,.0f} km thick, so its first column may be in metres"
     first_solid = next((i for i, row in enumerate(rows) if not row.is_water), 0)
     layers = []
     for row in rows[first_solid:]:
@@ -64,10 +67,13 @@ def _with_thicknesses(rows: Sequence[LayerRow]) -> tuple[Sequence[LayerRow], str
             f"its first column rises from {column[0]:g}, so it is taken as the depths of the "
             "layers' tops"
         )
-    crust = [row.thickness_km for row in rows[:-1] if row.vp_km_s < _CRUSTAL_VP_KM_S]
-    if len(set(column)) == len(column) and len(crust) > 1 and sum(crust) > _USUAL_CRUST_KM:
+    if len(set(column)) == len(column) > 2 and _crust_km(rows) > _USUAL_CRUST_KM:
         return rows, (
-            f"its first column is taken as thicknesses, which make a crust of {sum(crust):g} km; "
-            "but it only rises, as the depths of the layers would"
+            "its first column is taken as thicknesses, which make a crust of "
+            f"{_crust_km(rows):g} km; but it only rises, as the depths of the layers would"
         )
     return rows, ""
+
+
+def _crust_km(rows: Sequence[LayerRow]) -> float:
+    return sum(row.thickness_km for row in rows[:-1] if row.vp_km_s < _CRUSTAL_VP_KM_S)

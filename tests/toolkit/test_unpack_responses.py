@@ -9,7 +9,7 @@ from obspy.core.inventory.response import ResponseListElement, ResponseListRespo
 from mtstudio.io.pole_zero import read_pole_zero
 from mtstudio.workspace.demo import SENSOR
 from tests.helpers import edit
-from tests.workspace.messy import as_miniseed_and_xml
+from tests.workspace.messy import as_miniseed_and_xml, rewrite, setting
 
 FREQUENCIES_HZ = np.geomspace(0.01, 0.2, 9)
 WRITTEN = Path("Resp/SAC_PZs_XX_SYN1_BHZ__")
@@ -55,3 +55,12 @@ def test_a_mended_pole_zero_file_is_written_mended(demo, command):
     _, _, err = command("unpack", demo / "Data", demo / "Resp")
     assert "response to velocity" in err and "per nanometre" in err
     assert "ZEROS 3" in WRITTEN.read_text() and written_over_true() == pytest.approx(1, abs=1e-4)
+
+
+def test_places_from_a_station_list_are_kept(demo, command):
+    rewrite(demo, "SYN1", setting(stla=None, stlo=None))
+    (demo / "Data/rdseed.stations").write_text("SYN1 XX 38.9 -118.1 0\n")
+    command("unpack", demo / "Data", demo / "Resp")
+    assert "38.9" in next(
+        x for x in Path("Data/rdseed.stations").read_text().split("\n") if "SYN1" in x
+    )

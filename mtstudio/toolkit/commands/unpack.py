@@ -53,7 +53,8 @@ def unpack(arguments: KeyValues, paths: list[Path]) -> None:
         segment = located_segment(stored, stored.station, holdings)
         time_s, path = segment.counts.start_s, Path("Data", rdseed_name(segment))
         instrument = _instrument(holdings, segment, problems)
-        if place := segment.place or (instrument.place if instrument else None):
+        described = instrument.place if instrument else None
+        if place := segment.place or described or holdings.listed_place(segment.station):
             places[segment.station] = place
         if segment.file in as_sac:
             problems += _write_new(path, sac.binary_of(segment.file))

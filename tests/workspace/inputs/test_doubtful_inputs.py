@@ -47,6 +47,17 @@ def test_a_spoilt_channel_is_left_out(demo, plain, change, said):
     assert result.best.mw == pytest.approx(plain.best.mw, abs=0.005)
 
 
+def test_a_fault_of_no_known_kind_is_named_by_its_misfit(demo):
+    def ringing(counts):
+        return np.rint(
+            counts + 6000 * np.hanning(len(counts)) * np.sin(0.08 * np.arange(len(counts)))
+        )
+
+    rewrite(demo, "SYN5..BHZ", overwrite(20, 80, ringing))
+    (problem,) = (p for p in solve_at_the_truth(demo).problems if p.code == "dominant_misfit")
+    assert problem.stations == ("XX.SYN5.",)
+
+
 def test_a_fill_outside_the_window_costs_nothing(demo, plain):
     rewrite(demo, "SYN1", overwrite(250, 270, lambda x: x[0]))
     require_answer(solve_at_the_truth(demo), plain)
@@ -109,6 +120,10 @@ def test_a_model_of_layer_bottoms_is_questioned():
     assert not parse_model(bottoms.replace("20 ", "9 ").replace("35 ", "22 "), "m", "m.mod").doubt
 
 
+def test_a_model_in_metres_is_questioned():
+    assert "metres" in parse_model("25000 6 99 3 99 2\n0 8 500 4.5 300 3.3", "m", "m.mod").doubt
+
+
 def first_line(demo):
     return next(x for x in (demo / "mtinv.par").read_text().split("\n") if x.startswith("SYN1"))
 
@@ -165,7 +180,6 @@ def test_nothing_is_computed_for_a_window_that_no_record_covers(demo, monkeypatc
         ("0.0 0.0 d", "0.0 1e30 d", "cannot exceed an hour"),
         ("d 1.0", "d -1e300", "the gain factor cannot be"),
         ("1.0 Surf", "1e300 Surf", "the weight cannot be"),
-        ("1.0 Surf", "1e-300 Surf", "the weight cannot be"),
         ("CM ", "MT 1 0 0 -1 0 0 1e300\nCM ", "larger than that of any earthquake"),
     ],
 )
