@@ -68,7 +68,11 @@ def _held_stretches(record: Waveform) -> Iterator[Span]:
     finest = 1.0 if is_digitised(x) else 1e-6 * np.percentile(np.abs(x), 99)
     finest = max(finest, steps[steps > 0].min(initial=np.abs(x).max()), 1e-300)
     edges = np.concatenate([[0], np.flatnonzero(steps) + 1, [len(x)]])
-    firsts, ends = edges[:-1], edges[1:]
+    # Most runs are single samples that the record reaches by ordinary steps.
+    least_jump = _LONE_JUMP * max(float(np.median(steps[::7])), finest)
+    telling = np.diff(edges) >= _FEWEST_HELD
+    telling[1:] |= steps[edges[1:-1] - 1] > least_jump
+    firsts, ends = edges[:-1][telling], edges[1:][telling]
     total = np.concatenate([[0], steps.cumsum()])
 
     def usual_step(first: np.ndarray, last: np.ndarray) -> np.ndarray:

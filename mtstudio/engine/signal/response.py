@@ -1,5 +1,6 @@
 """Instrument responses: how many counts a metre of ground displacement gives at each frequency."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -9,7 +10,7 @@ from mtstudio.engine.errors import InputError
 from mtstudio.engine.signal.units import ground_unit
 
 
-class Response(Protocol):
+class Response(Hashable, Protocol):
     """A response is anything that can say how many counts a metre of ground displacement gives."""
 
     def counts_per_metre(self, frequencies_hz: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ response to displacement rises there as frequency to the power 1 or 2, which is 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ class Plateau(NamedTuple):
     gain: float  # in counts per m, m/s or m/s2
 
 
+@lru_cache(maxsize=256)  # a network has few kinds of sensor
 def plateau(response: Response, order: int) -> Plateau | None:
     """Return the widest stretch that is flat at this order, or None if there is none."""
     with np.errstate(all="ignore"):
@@ -88,6 +90,7 @@ def from_hertz(response: PolesZeros) -> PolesZeros:
     )
 
 
+@lru_cache(maxsize=256)
 def corner_period_s(response: Response) -> float | None:
     """Return the period at which a seismometer's gain is 3 dB down; None for other sensors."""
     flat = plateau(response, 1)

@@ -51,9 +51,11 @@ def tilt_step(
     first_s, last_s, times_s = fine.start_s, fine.end_s, fine.times_s
     centres_s = np.arange(first_s + 1.5 * width_s, last_s - 1.5 * width_s, step_s)
     earliest_s = max(onsets_s[0], first_s + 2.5 * width_s)
-    trials_s = np.arange(earliest_s, min(onsets_s[1], last_s - 3 * width_s), step_s / 4)
+    trials = np.flatnonzero(
+        (times_s >= earliest_s) & (times_s < min(onsets_s[1], last_s - 3 * width_s))
+    )
     length = len(centres_s) * _SPACING
-    if length < 1 or not len(trials_s):
+    if length < 1 or not len(trials):
         return None
     # Each row is a Gaussian low-pass about one centre. Any level and trend are taken out of it.
     smoothing = np.exp(-0.5 * ((times_s - centres_s[:, None]) / width_s) ** 2)
@@ -64,15 +66,15 @@ def tilt_step(
     energy = max(float(data @ data), 1e-300)
     shortness = max(_TELLING_LENGTH / length, 1) ** 3
 
-    steps = []
+    steps, since_onset = [], np.maximum(np.arange(len(times_s))[:, None] - trials, 0)
     own_s = max(corner_s, 4 * fine.dt_s)  # a briefer pulse would fall between the samples
     for period_s in (own_s, *(p for p in _OTHER_PERIODS_S if p >= 0.9 * longest_s)):
-        shapes = smoothing @ _pulses(times_s[:, None] - trials_s, period_s)
+        shapes = smoothing @ _pulses(times_s - first_s, period_s)[since_onset]
         along = data @ shapes
         sizes = along / np.maximum((shapes * shapes).sum(axis=0), 1e-300)
         at = int((sizes * along).argmax())
         misfit = (1 - float(sizes[at] * along[at]) / energy) * shortness
-        steps.append(TiltStep(float(trials_s[at]), period_s, float(sizes[at]), misfit))
+        steps.append(TiltStep(float(times_s[trials[at]]), period_s, float(sizes[at]), misfit))
     best = min(steps, key=lambda step: step.misfit)
     return best if best.misfit < _ROUGH_MISFIT else None
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from mtstudio.engine.errors import require
@@ -37,6 +38,7 @@ _ABBREVIATIONS = {
 _TIME_ORDERS = {"": 0, "/s": 1, "s-1": 1, "/s2": 2, "/s/s": 2, "/ss": 2, "s-2": 2}
 
 
+@lru_cache(maxsize=256)
 def ground_unit(name: str) -> GroundUnit | None:
     """Read a unit like "nm/s", "M/SEC**2" or "m s-1". A name that is no such unit gives None."""
     plain = unicodedata.normalize("NFKC", name).lower()
