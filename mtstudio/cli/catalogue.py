@@ -5,6 +5,7 @@ from pathlib import Path
 from mtstudio.catalogue import store
 from mtstudio.catalogue.entry import COLUMNS, matching
 from mtstudio.console import Parser, tell
+from mtstudio.io.text import counted
 from mtstudio.report.formats.summary import table_text
 from mtstudio.report.tables import Table
 
@@ -19,7 +20,7 @@ def run(arguments: list[str]) -> int:
     found = matching(store.entries(options.file, options.superseded), options.search)
     if options.out:
         store.export(options.file, found, options.out)
-        tell(f"Wrote {len(found)} solutions into {options.out}")
+        tell(f"Wrote {counted(len(found), 'solution')} into {options.out}")
     else:
         rows = tuple(
             tuple(format(value(e), style) for value, style in COLUMNS.values()) for e in found

@@ -12,6 +12,7 @@ from mtstudio.engine.signal.waveform import Waveform, runs
 _LAG_S = 0.5  # over which even a quiet record bends by more than its rounding
 _ROUNDING_COUNTS = 2.0  # how far a line bends when it is cut to whole numbers
 _FEWEST_HELD = 5  # equal samples that are no chance, after a jump
+_FEWEST_STOPPED = 8  # and without one
 _FEWEST_STRAIGHT = 10
 _BESIDE = 20  # samples on each side of a fill, which show how the record behaves there
 _JUMP = 8.0  # times the usual step between samples: onto a long fill,
@@ -90,7 +91,7 @@ def _held_stretches(record: Waveform) -> Iterator[Span]:
     jumps = (onto > _LONE_JUMP * usual).all(axis=0) & inner
     jumps &= (x[firsts] - x[firsts - 1]) * (x[firsts] - x[ends % len(x)]) > 0
     jumps |= long & (onto > _JUMP * usual).any(axis=0)
-    stops = (ends - firsts >= _FEWEST_STRAIGHT - 2) & inner
+    stops = (ends - firsts >= _FEWEST_STOPPED) & inner
     stops &= (nearest.max(axis=0) > 10 * finest) & (usual.min(axis=0) > 3 * finest)
     # A record that was resampled by repeating its samples stops dead all the time.
     if (ends - firsts)[long & inner].sum() > 0.5 * len(x) and (long & inner).sum() > 50:
@@ -119,15 +120,13 @@ def _straight_stretches(record: Waveform) -> Iterator[Span]:
 
 def _straight_at(record: Waveform, lag: int, rounding: float, digitised: bool) -> Iterator[Span]:
     x = record.samples
-    bends = np.abs(
-        x[: -2 * lag] - 2 * x[lag:-lag] + x[2 * lag :]
-    )  # each spans 2 lags from its index
+    # Each bend spans two lags from its index.
+    bends = np.abs(x[: -2 * lag] - 2 * x[lag:-lag] + x[2 * lag :])
     # A synthetic may die away to nothing, and be padded from there.
     rough = max(5 * rounding, 0 if digitised else 1e-3 * bends.max())
     straight = runs(bends <= rounding)
-    for first, end in straight[
-        np.diff(straight)[:, 0] >= max(2 * lag, _FEWEST_STRAIGHT - 2)
-    ].tolist():
+    long = np.diff(straight)[:, 0] >= max(2 * lag, _FEWEST_STRAIGHT - 2)
+    for first, end in straight[long].tolist():
         # About a point of inflection, a smooth record is only twice as bent over as long again.
         beside = max(min(end - first, 8 * lag), 12)
         before = bends[max(first - 2 * lag - beside, 0) : max(first - 2 * lag, 0)]
@@ -138,9 +137,8 @@ def _straight_at(record: Waveform, lag: int, rounding: float, digitised: bool) -
         # A slow swing is straight over each short part too, but not as a whole.
         stretch = _inner(x[first : end + 2 * lag])
         line = np.linspace(stretch[0], stretch[-1], len(stretch))
-        if np.abs(stretch - line).max() <= rounding and (
-            before.size or _is_padding(record, end + 2 * lag)
-        ):
+        is_line = np.abs(stretch - line).max() <= rounding
+        if is_line and (before.size or _is_padding(record, end + 2 * lag)):
             yield first, end + 2 * lag
 
 
