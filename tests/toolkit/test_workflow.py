@@ -204,3 +204,13 @@ def test_mteig_writes_the_toolkits_table(mtinv, command, shared):
     for columns, within in (([0, 1, 2, -3, -2], 2.5), ([3, 4, *range(21, 27), -6, -5, -4], 0.12)):
         got, want = ([float(row[i]) for i in columns] for row in (ours, theirs))
         assert got == pytest.approx(want, abs=within)
+
+
+def test_setup_takes_a_depth_above_sea_level(demo, csh, command, monkeypatch):
+    (demo / "dev").mkdir()
+    monkeypatch.chdir(demo / "dev")
+    origin = "-ev 38.6 -118.4 -ot 2020-01-01T12:00:00 -z -1.5".split()
+    assert command("setupMT", *origin, *demo.glob("Data/*SYN[12]*Z.SAC"))[0] == 0
+    csh("makeglib.csh", ".")
+    (event,) = (line for line in Path("run.csh").read_text().split("\n") if line.startswith("EV "))
+    assert float(event.split()[-1]) == 0

@@ -87,6 +87,7 @@ def test_the_form(app):
         0.5,
         1,
     )
+    assert app.type_into(fields["Depth (km)"], "-1.5").settings.origin.depth_km == 0
     assert app.type_into(fields["Reduction (km/s)"], "0").stations[0].times_s[0] == 0
     assert app.type_into(fields["Latitude (°N)"], "38.7").stations[0].distance_km == pytest.approx(
         61.7, abs=0.2

@@ -17,6 +17,7 @@ from mtstudio.engine.settings import (
     Origin,
     Settings,
     StationSettings,
+    below_the_surface_km,
     default_depths_km,
 )
 from mtstudio.engine.signal.filters import Band
@@ -75,7 +76,7 @@ def makepar(arguments: KeyValues, paths: list[Path]) -> None:
     origin = Origin(
         time,
         libraries[0].epicentre,
-        arguments.number("evdp", 0.0) or depths_km[len(depths_km) // 2],
+        below_the_surface_km(arguments.number("evdp", 0.0) or depths_km[len(depths_km) // 2]),
         printable(arguments.text("com", "")),
     )
     limits = {
@@ -111,7 +112,8 @@ def setup_mt(arguments: list[str]) -> int:
     strays = [a for a in arguments if re.match(r"--?[A-Za-z]", a) and a not in known]
     tell_problems(unknown_argument(stray, known) for stray in strays)
     options = p.parse_intermixed_args([a for a in arguments if a not in strays])
-    origin, band = Origin(utc_time(options.ot), Place(*options.ev), options.z), Band(*options.fil)
+    origin = Origin(utc_time(options.ot), Place(*options.ev), below_the_surface_km(options.z))
+    band = Band(*options.fil)
     by_path = asks_for_paths(options.mod) and not options.hspec96
     model = None if by_path else stated_model(options.mod, [Path()]).model
     name = model.name if model else options.mod

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mtstudio.engine.settings import Origin, Rank, Settings
+from mtstudio.engine.settings import Origin, Rank, Settings, below_the_surface_km
 from mtstudio.io.options import OPTIONS
 from mtstudio.io.text import number, number_text, utc_time
 from mtstudio.ui.session import Session
@@ -59,9 +59,9 @@ _ORIGIN = {
         ),
     ),
     "Depth (km)": _OriginField(
-        tip="From the catalogue",
+        tip="From the catalogue; one above sea level is taken as 0",
         read=lambda o: number_text(o.depth_km),
-        change=lambda o, t: replace(o, depth_km=number(t, "the depth")),
+        change=lambda o, t: replace(o, depth_km=below_the_surface_km(number(t, "the depth"))),
     ),
 }
 _GREENS = {

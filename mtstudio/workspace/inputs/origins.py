@@ -14,6 +14,7 @@ from mtstudio.engine.problems import (
 )
 from mtstudio.engine.settings import (
     Origin,
+    below_the_surface_km,
 )
 from mtstudio.io import isola
 from mtstudio.io.quakeml import read_origins
@@ -23,7 +24,6 @@ from mtstudio.io.text import number, utc_time
 from mtstudio.workspace.inputs.files import EVENTS, Files
 from mtstudio.workspace.inputs.holdings import Holdings
 
-_HIGHEST_KM = 9.0
 _USUAL_DEEPEST_KM = 50.0  # below this a SAC header's depth is as likely to be in metres
 _FASTEST_P_KM_S = 10.0  # on average, from the deepest earthquakes
 
@@ -32,8 +32,7 @@ def typed_origin(time: str, latitude: str, longitude: str, depth_km: str) -> Ori
     require(":" in time, f"the origin '{time}' needs a date and a time of day")
     place = Place(number(latitude, "the latitude"), number(longitude, "the longitude"))
     depth = number(depth_km, "the depth")
-    # Catalogues count from sea level, and our depths from the surface.
-    return Origin(utc_time(time), place, 0.0 if -_HIGHEST_KM <= depth < 0 else depth)
+    return Origin(utc_time(time), place, below_the_surface_km(depth))
 
 
 def stated_origin(
