@@ -24,7 +24,7 @@ MOST_DEPTHS = 2000
 MOST_CELLS = 200_000  # depths times origin shifts
 MOST_BYTES = 8e9  # of the arrays that an inversion needs
 DEEPEST_KM = 1000  # of a source
-_HIGHEST_KM = 9.0  # of any ground above sea level
+HIGHEST_KM = 9.0  # of any ground above sea level
 _LONGEST_SHIFT_S = 3600.0
 _LARGEST_FACTOR = 1e20  # of a gain or a weight, whose square must not overflow
 _LARGEST_MOMENT_DYNE_CM = 1e35  # Mw 12.6
@@ -312,7 +312,7 @@ class Settings:
 
 def below_the_surface_km(catalogue_depth_km: float) -> float:
     """Return 0 for a depth above sea level, from which catalogues count; and any other as it is."""
-    return 0.0 if -_HIGHEST_KM <= catalogue_depth_km < 0 else catalogue_depth_km
+    return 0.0 if -HIGHEST_KM <= catalogue_depth_km < 0 else catalogue_depth_km
 
 
 def default_depths_km(catalogue_depth_km: float) -> tuple[float, ...]:

@@ -1,21 +1,19 @@
 """tar and zip files, as data centres deliver them."""
 
-import lzma
 import shutil
 import tarfile
 import zipfile
-import zlib
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path, PureWindowsPath
 from typing import IO
 
 from mtstudio.engine.errors import InputError, require
-from mtstudio.io.compression import is_compressed
+from mtstudio.io.compression import DAMAGED, is_compressed
 from mtstudio.io.text import located
 
 MOST_BYTES, MOST_MEMBERS = 8e9, 20000
-_DAMAGED = (tarfile.TarError, zipfile.BadZipFile, EOFError, zlib.error, lzma.LZMAError)
+_DAMAGED = (tarfile.TarError, zipfile.BadZipFile, *DAMAGED)
 
 Member = tuple[str, int, Callable[[], IO[bytes] | None]]
 """A file in an archive: its name, its size in bytes, and a function that opens it."""

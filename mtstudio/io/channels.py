@@ -1,7 +1,7 @@
 """What waveform and response files say about a channel, before they are matched up."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -38,6 +38,14 @@ class Segment:
     origin_assumed: bool = False  # its time is not marked, and is taken to be the reference time
     evdp: float | None = None  # the depth as its header has it, in km or in metres
     problem: Problem | None = None  # a doubt that reading it raised
+
+    def timed_from(self, origin_s: float) -> Waveform:
+        """The samples, with their times counted from an origin in POSIX seconds."""
+        return replace(self.counts, start_s=self.counts.start_s - origin_s)
+
+    def may_hold_event(self, origin_s: float) -> bool:
+        """Whether it reaches into the ten minutes after an origin in POSIX seconds."""
+        return self.counts.start_s < origin_s + 600 and self.counts.end_s > origin_s
 
     @cached_property
     def is_digitised(self) -> bool:

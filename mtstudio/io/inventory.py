@@ -22,15 +22,8 @@ from mtstudio.io.text import location_code, read_text
 
 def read_inventory(path: Path, kind: str) -> list[Instrument]:
     """Read every channel's instrument from a file whose `kind` is StationXML, SEED or RESP."""
-    import obspy
-
     raw = read_text(path).encode("ascii", "replace") if kind == "RESP" else read_bytes(path)
-    try:
-        with hushed():
-            inventory = obspy.read_inventory(io.BytesIO(raw), format=kind.upper())
-    except Exception as error:  # from lxml, or from ObsPy meeting a missing element
-        raise InputError(f"{path}: it cannot be read as {kind}: {error}") from None
-    return _instruments(path, inventory, has_geometry=kind != "RESP")
+    return _instruments(path, _parsed(path, raw, kind.upper(), kind), has_geometry=kind != "RESP")
 
 
 def read_other_inventory(path: Path) -> list[Instrument]:
@@ -41,17 +34,20 @@ def read_other_inventory(path: Path) -> list[Instrument]:
 
 def read_station_text(path: Path) -> list[Instrument]:
     """The same from an FDSN station service's text, which has no poles and zeros."""
-    import obspy
-
     # A spreadsheet or an editor may have changed the encoding, or left blank lines.
     lines = [line for line in read_text(path).split("\n") if "|" in line.strip("| \t")]
+    inventory = _parsed(path, "\n".join(lines).encode(), "STATIONTXT", "FDSN station text")
+    return _instruments(path, inventory, has_geometry=True)
+
+
+def _parsed(path: Path, raw: bytes, obspy_format: str, format_name: str) -> Any:
+    import obspy
+
     try:
         with hushed():
-            raw = io.BytesIO("\n".join(lines).encode())
-            inventory = obspy.read_inventory(raw, format="STATIONTXT")
-    except Exception as error:  # from a missing column, or one that is no number or date
-        raise InputError(f"{path}: it cannot be read as FDSN station text: {error}") from None
-    return _instruments(path, inventory, has_geometry=True)
+            return obspy.read_inventory(io.BytesIO(raw), format=obspy_format)
+    except Exception as error:  # from lxml, or from ObsPy meeting a missing or faulty field
+        raise InputError(f"{path}: it cannot be read as {format_name}: {error}") from None
 
 
 def is_station_text(text: str) -> bool:

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mtstudio.engine.earth.model import Layer, VelocityModel
+from mtstudio.engine.settings import HIGHEST_KM
 from mtstudio.io.text import located
 
 _CRUSTAL_VP_KM_S = 7.3  # the mantle is faster
-_HIGHEST_KM = 9.0  # above sea level, where a table of depths may start
 _IMPOSSIBLE_CRUST_KM = 1500.0  # some test models have slow layers of hundreds of km
 _USUAL_CRUST_KM = 50.0  # at most
 
@@ -58,7 +58,7 @@ def _with_thicknesses(rows: Sequence[LayerRow]) -> tuple[Sequence[LayerRow], str
         column.pop()
     if len(column) < 2 or column != sorted(column) or column[0] == column[-1]:
         return rows, ""
-    if -_HIGHEST_KM <= column[0] <= 0 and len(column) == len(rows):
+    if -HIGHEST_KM <= column[0] <= 0 and len(column) == len(rows):
         thicknesses_km = [round(below - top, 9) for top, below in pairwise(column)]
         layers = [
             r._replace(thickness_km=h) for r, h in zip(rows, [*thicknesses_km, 0], strict=True)

@@ -17,6 +17,10 @@ from mtstudio.io.text import decode, located
 _HEAD_BYTES = 16384
 
 
+def is_quakeml(text: str) -> bool:
+    return re.search(r"<(\w+:)?quakeml\b", text) is not None
+
+
 def read_origins(path: Path) -> list[tuple[Origin, float | None]]:
     """Each event's preferred origin, with its magnitude."""
     catalogue, found = _catalogue(path), []
@@ -45,7 +49,7 @@ def _catalogue(path: Path) -> Any:
     from lxml import etree
 
     raw = read_bytes(path)
-    if not re.search(r"<(\w+:)?quakeml\b", decode(raw[:_HEAD_BYTES])):
+    if not is_quakeml(decode(raw[:_HEAD_BYTES])):
         return obspy_formats.read(path, "event")[1]
     try:
         root = etree.fromstring(raw, etree.XMLParser(resolve_entities=False, no_network=True))

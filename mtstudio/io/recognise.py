@@ -19,6 +19,7 @@ from mtstudio.io import (
 from mtstudio.io.compression import plain_name
 from mtstudio.io.files import read_bytes
 from mtstudio.io.inventory import is_station_text
+from mtstudio.io.quakeml import is_quakeml
 from mtstudio.io.text import decode, is_number, table_lines
 
 _HEAD_BYTES = 16384
@@ -120,7 +121,7 @@ def _by_content(path: Path) -> Kind | None:
         return Kind.STATION_TEXT
     if "FDSNStationXML" in text:
         return Kind.STATION_XML
-    if re.search(r"<(\w+:)?quakeml\b", text):
+    if is_quakeml(text):
         return Kind.QUAKEML
     if re.search(r"<(\w+:)?seiscomp\b", text):  # which may hold either
         has_stations = re.search(rb"<(\w+:)?Inventory\b", read_bytes(path))

@@ -7,10 +7,9 @@ import numpy as np
 from mtstudio.engine.automatic.scales import bands_for
 from mtstudio.engine.signal.response import Response
 from mtstudio.engine.signal.waveform import Waveform, raised_cosine, spectrum
-from mtstudio.engine.source.tensor import moment_of_magnitude
+from mtstudio.engine.source.tensor import NEWTON_METRES_PER_DYNE_CM, moment_of_magnitude
 
 _DENSITY_KG_M3, _VS_M_S = 2700.0, 3500.0
-_N_M_PER_DYNE_CM = 1e-7
 _MEAN_RADIATION = 0.5
 
 
@@ -35,7 +34,7 @@ def decades_too_large(
     f = raw.frequencies_hz
     with np.errstate(all="ignore"):
         peak_m = np.abs(raw.filtered(band.transfer(f) / response.counts_per_metre(f)).samples).max()
-    moment_rate = moment_of_magnitude(magnitude) * _N_M_PER_DYNE_CM * band.high_hz
+    moment_rate = moment_of_magnitude(magnitude) * NEWTON_METRES_PER_DYNE_CM * band.high_hz
     spreading = 4 * math.pi * _DENSITY_KG_M3 * _VS_M_S**3 * 1000 * max(distance_km, 0.1)
     if not 0 < peak_m < math.inf:
         return None

@@ -9,13 +9,13 @@ from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import Problem, warning
 from mtstudio.engine.signal.filters import Motion
+from mtstudio.engine.signal.response_removal import CM_PER_METRE
 from mtstudio.engine.source.decomposition import Mechanism
 
 _MAGNITUDE_DOUBT = 0.65  # about a factor of ten in moment
 _LARGEST_MW = 9.6  # just above that of Chile in 1960
 _GREAT_MW = 7.5  # which a few earthquakes reach in a year, and every catalogue then lists
 _QUIETEST_DB = -187.5  # the lowest point of Peterson's (1993) low-noise model, in (m/s2)^2/Hz
-_CM_PER_METRE = 100.0
 _CHECK_UNITS = "check the records' units and responses"
 
 
@@ -61,5 +61,5 @@ def _is_below_any_noise(fit: StationFit) -> bool:
     band = choice.band
     acceleration = math.sqrt(10 ** (_QUIETEST_DB / 10) * (band.high_hz - band.low_hz))
     integrations = 1 if choice.motion is Motion.VELOCITY else 2
-    quietest = _CM_PER_METRE * acceleration / (math.tau * band.centre_hz) ** integrations
+    quietest = CM_PER_METRE * acceleration / (math.tau * band.centre_hz) ** integrations
     return not choice.rotational and bool(np.abs(fit.data).max() < quietest)

@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+NEWTON_METRES_PER_DYNE_CM = 1e-7
+
 # Which element of the vector stands at each place of the matrix, and the other way round.
 _AS_MATRIX = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
 _ROWS, _COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]

@@ -7,7 +7,7 @@ from typing import Any
 
 from mtstudio.engine.appraisal.verdict import Kind
 from mtstudio.engine.settings import SourceType
-from mtstudio.engine.source.tensor import up_south_east
+from mtstudio.engine.source.tensor import NEWTON_METRES_PER_DYNE_CM, up_south_east
 from mtstudio.io.text import printable
 from mtstudio.report.numbers import (
     epicentre_longitude,
@@ -18,7 +18,6 @@ from mtstudio.report.verdict import judgement_in
 from mtstudio.version import __version__
 from mtstudio.workspace.result import Result
 
-NEWTON_METRES_PER_DYNE_CM = 1e-7
 _INVERSION_TYPES = {
     SourceType.FULL: "general",
     SourceType.DEVIATORIC: "zero trace",

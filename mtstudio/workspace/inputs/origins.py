@@ -91,7 +91,7 @@ def _waves_come_too_soon(origin: Origin, holdings: Holdings) -> bool:
     """Whether most of the nearest records shake hard before any wave from this depth could come."""
     early = []
     for distance_km, segment in holdings.nearest(origin, holdings.segments)[:9]:
-        record = replace(segment.counts, start_s=segment.counts.start_s - origin.time.timestamp())
+        record = segment.timed_from(origin.time.timestamp())
         soonest_s = distance_km / _FASTEST_P_KM_S
         spans_s = (-60, 0), (0, soonest_s), (soonest_s, distance_km / 2 + 60)
         noise, before, after = (
@@ -105,9 +105,7 @@ def _waves_come_too_soon(origin: Origin, holdings: Holdings) -> bool:
 def is_recorded(origin: Origin, holdings: Holdings) -> bool:
     """Whether any waveform reaches into the ten minutes after the origin."""
     time_s = origin.time.timestamp()
-    return any(
-        s.counts.start_s < time_s + 600 and s.counts.end_s > time_s for s in holdings.segments
-    )
+    return any(segment.may_hold_event(time_s) for segment in holdings.segments)
 
 
 def _same_event(a: Origin, b: Origin) -> bool:

@@ -99,7 +99,6 @@ def _recording(
     channels: list[Channel] = []
     problems = [replace(s.problem, files=(str(s.file),)) for s in segments if s.problem]
     firsts: dict[str, Segment] = {}
-    instruments: dict[str, Instrument | None] = {}
     records: dict[str, tuple[Calibration, tuple[Waveform, ...], tuple[Fill, ...]]] = {}
     for code in sorted({segment.channel for segment in segments}):
         own = [segment for segment in segments if segment.channel == code]
@@ -111,11 +110,8 @@ def _recording(
             problems.append(error.as_warning().in_channel(code))
             continue
         problems += found.problems
-        firsts[code], instruments[code], records[code] = (
-            own[0],
-            found.instrument,
-            (found, pieces, fills),
-        )
+        firsts[code], records[code] = own[0], (found, pieces, fills)
+    instruments = {code: found.instrument for code, (found, _, _) in records.items()}
     ways = stated_directions(firsts, instruments, problems)
     for code, (found, pieces, fills) in records.items():
         if way := ways.get(code) or LETTERED.get(code[-1]):
@@ -143,8 +139,7 @@ def _recorded(
     """A channel's unbroken pieces and the fills between them, timed from the origin."""
     pieces, fills = [], []
     for segment in segments:
-        timed = replace(segment.counts, start_s=segment.counts.start_s - origin_s)
-        parts, filled = without_fills(timed)
+        parts, filled = without_fills(segment.timed_from(origin_s))
         pieces += parts
         fills += filled
     return join_segments(pieces), tuple(fills)

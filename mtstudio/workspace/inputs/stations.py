@@ -29,8 +29,6 @@ from mtstudio.workspace.inputs.recordings import recording_of
 from mtstudio.workspace.inputs.sensors import sensor_merit
 from mtstudio.workspace.inputs.units import Units
 
-_EVENT_S = 600.0  # after the origin, within which a record of the event must start
-
 
 def new_stations(
     holdings: Holdings,
@@ -96,8 +94,7 @@ def unlisted_stations(holdings: Holdings, settings: Settings) -> list[Problem]:
     unlisted = {
         StationId(*s.station.site): None
         for s in holdings.segments
-        if s.counts.end_s > origin_s
-        and s.counts.start_s < origin_s + _EVENT_S
+        if s.may_hold_event(origin_s)
         and not any(map(s.station.same_site, listed[s.station.station]))
     }
     if not unlisted:

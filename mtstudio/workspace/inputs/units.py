@@ -8,7 +8,7 @@ import statistics
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -160,7 +160,7 @@ def _decades_off(
                 response = instrument.response if instrument else None
             else:
                 response = unit_response(units)
-            record = replace(segment.counts, start_s=segment.counts.start_s - origin_s)
+            record = segment.timed_from(origin_s)
             if response and np.isfinite(record.samples).all():
                 decades.append(decades_too_large(record, response, magnitude, distance_km))
     return statistics.median([d for d in decades if d is not None] or [math.inf])
