@@ -60,7 +60,7 @@ class LeftOut(StrEnum):
 
 @dataclass(frozen=True)
 class Origin:
-    """An origin is the event's time and place as the catalogue gives them."""
+    """An origin is an event's time and place, with its name."""
 
     time: datetime  # UTC
     epicentre: Place
@@ -69,6 +69,24 @@ class Origin:
 
     def __post_init__(self) -> None:
         require(0 <= self.depth_km <= DEEPEST_KM, f"{self.depth_km:g} is no source depth in km")
+
+
+@dataclass(frozen=True)
+class Hypocentre:
+    """This is the catalogue's time and epicentre, kept while the inversion starts from others."""
+
+    time: datetime  # UTC
+    epicentre: Place
+
+
+@dataclass(frozen=True)
+class ListedEvent:
+    """A listed event is what a catalogue, or a file's header, says of an event."""
+
+    origin: Origin
+    magnitude: float | None = None
+    magnitude_type: str | None = None  # such as ML or mb
+    event_id: str | None = None
 
 
 @dataclass(frozen=True)
@@ -166,6 +184,9 @@ class Settings:
 
     The inversion tries each of `depths_km` with each origin shift of `shifts_s`. A *pin*,
     `fixed_depth_km` or `fixed_shift_s`, says which of them to report in place of the best.
+
+    Times and distances count from `origin`. That is the catalogue's, until the analyst adopts a
+    centroid's time or place; `hypocentre` then keeps what the catalogue said.
     """
 
     origin: Origin
@@ -191,6 +212,9 @@ class Settings:
     # Added to G'G for Mxz and Myz, as a fraction of what the other elements have there.
     damping: float = 0.0
     magnitude: float | None = None  # the catalogue's
+    magnitude_type: str | None = None
+    event_id: str | None = None  # the catalogue's
+    hypocentre: Hypocentre | None = None
 
     def __post_init__(self) -> None:
         self._require_room()
@@ -280,6 +304,25 @@ class Settings:
         if self.forward and self.trial_tensor is not None:
             return abs(sum(self.trial_tensor[:3])) > 1e-3 * max(map(abs, self.trial_tensor))
         return self.source in (SourceType.FULL, SourceType.ISOTROPIC)
+
+    @property
+    def listed(self) -> ListedEvent:
+        """Return the event as its catalogue lists it, whatever has been adopted since."""
+        origin = replace(self.origin, **vars(self.hypocentre)) if self.hypocentre else self.origin
+        return ListedEvent(origin, self.magnitude, self.magnitude_type, self.event_id)
+
+    def with_listed(self, event: ListedEvent) -> "Settings":
+        """Return the settings with this as the catalogue's event, and no centroid adopted."""
+        return replace(self, **vars(event), hypocentre=None)
+
+    def adopting(self, time: datetime, epicentre: Place) -> "Settings":
+        """Return the settings that count from this time and place, and keep the catalogue's."""
+        stated = Hypocentre(self.listed.origin.time, self.listed.origin.epicentre)
+        return replace(
+            self,
+            origin=replace(self.origin, time=time, epicentre=epicentre),
+            hypocentre=None if stated == Hypocentre(time, epicentre) else stated,
+        )
 
     def model(self, name: str) -> VelocityModel | None:
         """Return the velocity model of this name, or None if there is none."""

@@ -7,7 +7,7 @@ from mtstudio.engine.earth.geometry import Place, StationId
 from mtstudio.engine.errors import require
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import warning
-from mtstudio.engine.settings import Origin
+from mtstudio.engine.settings import ListedEvent, Origin
 from mtstudio.engine.signal.response import PolesZeros
 from mtstudio.engine.signal.sensor_shape import (
     from_hertz,
@@ -40,8 +40,7 @@ def is_event(text: str) -> bool:
     return _EVENT.match("\n".join(line for _, line in table_lines(text))) is not None
 
 
-def read_event(path: Path) -> tuple[Origin, float | None]:
-    """The origin and its magnitude."""
+def read_event(path: Path) -> ListedEvent:
     rows = [line.split() for _, line in table_lines(read_text(path))]
     with located(path):
         require(
@@ -52,7 +51,7 @@ def read_event(path: Path) -> tuple[Origin, float | None]:
         time = utc_time(f"{date[:4]}-{date[4:6]}-{date[6:]}T{hour}:{minute}:{seconds}")
         place = Place(number(rows[0][1], "the latitude"), number(rows[0][0], "the longitude"))
         origin = Origin(time, place, max(number(depth, "the depth"), 0.0))
-        return origin, number(magnitude, "the magnitude")
+        return ListedEvent(origin, number(magnitude, "the magnitude"))
 
 
 def is_station_list(text: str) -> bool:

@@ -8,15 +8,20 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
+from urllib.parse import quote, unquote
 
+from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.errors import require
-from mtstudio.engine.settings import Rank, Settings, SourceType
+from mtstudio.engine.settings import Hypocentre, Rank, Settings, SourceType
 from mtstudio.engine.signal.units import COUNTS, units_word
-from mtstudio.io.text import number, number_list, number_list_text, number_text
+from mtstudio.io.text import number, number_list, number_list_text, number_text, utc_time
 
-VERSION = 2
-# A comment without any of these is still written as version 1, which every release reads.
-_SINCE_VERSION_2 = {"damping", "magnitude", "t_offset", "weights", "start", "why"}
+VERSION = 3
+# A comment is written as the lowest version that has its keys, so that more releases read it.
+_KEYS_SINCE = {
+    2: {"damping", "magnitude", "t_offset", "weights", "start", "why"},
+    3: {"magnitude_type", "event_id", "hypocentre"},
+}
 RECORDINGS_COMMENT = re.compile(r"^#\s*mtstudio/\d+ recordings: (.+?)\s*$", re.M)
 OPTIONS_COMMENT = re.compile(r"#\s*mtstudio/(\d+):([^#]*)")
 
@@ -26,6 +31,7 @@ class Option:
     field: str  # of Settings
     parse: Callable[[str], Any]
     text: Callable[[Any], str]
+    cased: bool = False  # its capitals matter
 
 
 def _choice(field: str, choices: type[StrEnum]) -> Option:
@@ -50,6 +56,32 @@ def _switch(field: str) -> Option:
         return word == "yes"
 
     return Option(field, parse, lambda value: "yes" if value else "no")
+
+
+def _name(field: str) -> Option:
+    """Any text, with spaces and # escaped as in a URL."""
+    return Option(
+        field,
+        lambda word: None if word in ("none", "") else unquote(word),
+        lambda name: quote(name, safe=":/?=&+,;@") if name else "none",
+        cased=True,
+    )
+
+
+def _hypocentre(word: str) -> Hypocentre | None:
+    if word == "none":
+        return None
+    require(word.count(",") == 2, "the hypocentre is its time, latitude and longitude, with commas")
+    time, latitude, longitude = word.split(",")
+    place = Place(number(latitude, "the latitude"), number(longitude, "the longitude"))
+    return Hypocentre(utc_time(time), place)
+
+
+def _hypocentre_text(stated: Hypocentre | None) -> str:
+    if stated is None:
+        return "none"
+    place = map(number_text, (stated.epicentre.latitude, stated.epicentre.longitude))
+    return ",".join([f"{stated.time:%Y-%m-%dT%H:%M:%S.%f}", *place])
 
 
 OPTIONS = {
@@ -77,6 +109,9 @@ OPTIONS = {
         lambda value: number_text(value) if value else "none",
     ),
     "magnitude": _number("magnitude", optional=True),
+    "magnitude_type": _name("magnitude_type"),
+    "event_id": _name("event_id"),
+    "hypocentre": Option("hypocentre", _hypocentre, _hypocentre_text, cased=True),
 }
 
 
@@ -84,7 +119,8 @@ def parse_options(items: Mapping[str, str]) -> dict[str, Any]:
     """Turn the `key=value` items of a comment into fields of Settings and their values."""
     for key in items:
         require(key in OPTIONS, f"'{key}' is none of the options {', '.join(OPTIONS)}")
-    return {OPTIONS[key].field: OPTIONS[key].parse(word.lower()) for key, word in items.items()}
+    named = ((OPTIONS[key], word) for key, word in items.items())
+    return {each.field: each.parse(word if each.cased else word.lower()) for each, word in named}
 
 
 def option_texts(settings: Settings) -> dict[str, str]:
@@ -103,7 +139,8 @@ def comment_items(line: str) -> dict[str, str]:
 
 def comment_text(items: Mapping[str, str]) -> str:
     pairs = " ".join(f"{key}={value}" for key, value in items.items())
-    version = VERSION if _SINCE_VERSION_2 & set(items) or items.get("units") == COUNTS else 1
+    needed = [version for version, keys in _KEYS_SINCE.items() if keys & set(items)]
+    version = max(needed, default=2 if items.get("units") == COUNTS else 1)
     return f"# mtstudio/{version}: {pairs}" if items else ""
 
 

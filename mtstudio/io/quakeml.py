@@ -8,49 +8,67 @@ from typing import Any
 
 from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.settings import Origin
+from mtstudio.engine.settings import ListedEvent, Origin
 from mtstudio.io import obspy_formats
 from mtstudio.io.files import read_bytes
 from mtstudio.io.quiet import hushed
 from mtstudio.io.text import decode, located
 
 _HEAD_BYTES = 16384
+_MADE_UP_ID = re.compile(r"smi:local/[0-9a-f-]{36}")  # by ObsPy, for an event that had none
 
 
 def is_quakeml(text: str) -> bool:
     return re.search(r"<(\w+:)?quakeml\b", text) is not None
 
 
-def read_origins(path: Path) -> list[tuple[Origin, float | None]]:
-    """Each event's preferred origin, with its magnitude."""
-    catalogue, found = _catalogue(path), []
+def read_events(path: Path) -> list[ListedEvent]:
+    """The file's events that have an origin."""
+    catalogue = _catalogue(path)
     with located(path):
-        for event in catalogue:
-            origin = event.preferred_origin() or next(iter(event.origins), None)
-            magnitude = event.preferred_magnitude() or next(iter(event.magnitudes), None)
-            if origin is None or any(
-                origin[key] is None for key in ("time", "latitude", "longitude")
-            ):
-                continue
-            name = next((d.text for d in event.event_descriptions if d.text), "")
-            hypocentre = Origin(
-                origin.time.datetime.replace(tzinfo=UTC),
-                Place(float(origin.latitude), float(origin.longitude)),
-                max(float(origin.depth or 0) / 1000, 0.0),
-                " ".join(name.split()),
-            )
-            found.append((hypocentre, None if magnitude is None else magnitude.mag))
+        found = [listed for event in catalogue if (listed := listed_event(event))]
         require(found, "it has no origin with a time and a place")
     return found
 
 
-def _catalogue(path: Path) -> Any:
-    import obspy
-    from lxml import etree
+def listed_event(event: Any) -> ListedEvent | None:
+    """An ObsPy event's hypocentre, magnitude and id; None if it has no time or place."""
+    origins = [
+        origin
+        for origin in (event.preferred_origin(), *event.origins)
+        if origin is not None and None not in (origin.latitude, origin.longitude)
+        if origin.time is not None
+    ]
+    if not origins:
+        return None
+    # A moment tensor's file prefers its centroid, which is later than the rupture's start.
+    origin = next((each for each in origins if each.origin_type != "centroid"), origins[0])
+    name = next((d.text for d in event.event_descriptions if d.text), "")
+    hypocentre = Origin(
+        origin.time.datetime.replace(tzinfo=UTC),
+        Place(float(origin.latitude), float(origin.longitude)),
+        max(float(origin.depth or 0) / 1000, 0.0),
+        " ".join(name.split()),
+    )
+    magnitude = event.preferred_magnitude() or next(iter(event.magnitudes), None)
+    size, kind = (None, None) if magnitude is None else (magnitude.mag, magnitude.magnitude_type)
+    event_id = str(event.resource_id)
+    return ListedEvent(hypocentre, size, kind, None if _MADE_UP_ID.match(event_id) else event_id)
 
+
+def _catalogue(path: Path) -> Any:
     raw = read_bytes(path)
     if not is_quakeml(decode(raw[:_HEAD_BYTES])):
         return obspy_formats.read(path, "event")[1]
+    with located(path):
+        return parse_quakeml(raw)
+
+
+def parse_quakeml(raw: bytes) -> Any:
+    """The document as an ObsPy Catalog."""
+    import obspy
+    from lxml import etree
+
     try:
         root = etree.fromstring(raw, etree.XMLParser(resolve_entities=False, no_network=True))
         # ObsPy drops an event whose type is not the standard's, such as "mining induced".
@@ -59,4 +77,4 @@ def _catalogue(path: Path) -> Any:
         with hushed():
             return obspy.read_events(io.BytesIO(etree.tostring(root)), format="QUAKEML")
     except Exception as error:  # from lxml, or ObsPy's bare Exceptions
-        raise InputError(f"{path}: it cannot be read as QuakeML: {error}") from None
+        raise InputError(f"it cannot be read as QuakeML: {error}") from None

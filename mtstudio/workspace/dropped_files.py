@@ -147,12 +147,16 @@ def _added(current: Analysis, given: Files, progress: Progress) -> Opening:
         settings = replace(settings, stations=settings.stations + added)
         joined = note(Code.STATION_ADDED, "its waveforms are new")
         notes += [joined.at_station(s.station, "is added to the stations") for s in added]
-    if given.of(*EVENTS) and (stated := origins.stated_origin(given, holdings)):
+    if given.of(*EVENTS) and (stated := origins.stated_event(given, holdings)):
+        event = origins.with_usable_magnitude(stated[0])
         require(
-            origins.is_recorded(stated[0], holdings),
+            origins.is_recorded(event.origin, holdings),
             "the QuakeML is of another time than the open event's waveforms",
         )
-        settings = replace(settings, origin=replace(stated[0], comment=settings.origin.comment))
+        if event.magnitude is None:
+            event = replace(event, magnitude=settings.magnitude)
+        named = replace(event.origin, comment=settings.origin.comment)
+        settings = settings.with_listed(replace(event, origin=named))
         notes.append(note(Code.ORIGIN_REPLACED, "The origin is now that of the QuakeML file"))
     analysis = replace(current, files=files).with_settings(settings)
     if analysis.unchosen:
@@ -184,7 +188,7 @@ def _with_models_and_depths(settings: Settings, given: Files) -> tuple[Settings,
 
 def _from_recordings(given: Files, progress: Progress) -> Opening:
     holdings = read_holdings(given, progress)
-    stated = origins.stated_origin(given, holdings)
+    stated = origins.stated_event(given, holdings)
     if stated is None or not holdings.segments:
         lacking = {
             "an origin (a par file, QuakeML, or type it under File > New event)": stated is None,

@@ -18,7 +18,7 @@ from mtstudio.engine.problems import (
     warning,
 )
 from mtstudio.engine.progress import Progress, quietly
-from mtstudio.engine.settings import Origin, Settings, SourceType
+from mtstudio.engine.settings import ListedEvent, Origin, Settings, SourceType
 from mtstudio.engine.signal.filters import Band
 from mtstudio.engine.signal.units import require_units
 from mtstudio.io import litho1
@@ -76,7 +76,8 @@ def start_event(
     holdings.require_waveforms()
     require_units(start.units)
     given = _without_earlier_output(given)
-    origin, magnitude, problems = _origin(given, holdings, start)
+    event, problems = _event(given, holdings, start)
+    origin, magnitude = event.origin, event.magnitude
     model = _model(given, start.model, problems)
     stations = new_stations(
         holdings,
@@ -87,9 +88,8 @@ def start_event(
         units_for(holdings, origin, start.units, magnitude),
     )
     require(stations, "there are no waveforms to start an event from")
-    settings = Settings(
-        origin, stations, (model,) if model else (), (1.0,), units=start.units, magnitude=magnitude
-    )
+    models = (model,) if model else ()
+    settings = Settings(origin, stations, models, (1.0,), units=start.units).with_listed(event)
     settings, by_hand = _with_stated(settings, given, start, problems)
     solver = Solver(given.only(*INPUTS), holdings)
     settings = choose(solver, settings, by_hand, progress)
@@ -115,23 +115,22 @@ def _without_earlier_output(given: Files) -> Files:
     return replace(given, found=tuple(found))
 
 
-def _origin(
-    given: Files, holdings: Holdings, start: Start
-) -> tuple[Origin, float | None, list[Problem]]:
-    stated = origins.stated_origin(given, holdings)
+def _event(given: Files, holdings: Holdings, start: Start) -> tuple[ListedEvent, list[Problem]]:
+    """The event as the files state it, but for what the analyst states."""
+    event, problems = origins.stated_event(given, holdings) or (None, [])
     if start.origin is not None:
-        # The files' magnitude is no guide if they are about another event.
-        same = stated and abs((stated[0].time - start.origin.time).total_seconds()) < 60
-        stated = start.origin, stated[1] if stated and same else None, []
-    if stated is None:
+        # The files' magnitude and id are no guide if they are about another event.
+        if event is None or abs((event.origin.time - start.origin.time).total_seconds()) >= 60:
+            event = ListedEvent(start.origin)
+        event, problems = replace(event, origin=start.origin), []
+    if event is None:
         raise InputError("no QuakeML file, event.isl or SAC header gives the origin; state it")
-    origin, magnitude, problems = stated
-    if magnitude is not None and not -5 <= magnitude <= 10:
-        magnitude = None
-    magnitude = magnitude if start.magnitude is None else start.magnitude
-    require(magnitude is None or -5 <= magnitude <= 10, f"the magnitude cannot be {magnitude}")
-    origin = replace(origin, comment=" ".join(start.comment.split()) or origin.comment)
-    return origin, None if magnitude is None else round(magnitude, 2), problems
+    event = origins.with_usable_magnitude(event)
+    if start.magnitude is not None and round(start.magnitude, 2) != event.magnitude:
+        require(-5 <= start.magnitude <= 10, f"the magnitude cannot be {start.magnitude}")
+        event = replace(event, magnitude=round(start.magnitude, 2), magnitude_type=None)
+    comment = " ".join(start.comment.split()) or event.origin.comment
+    return replace(event, origin=replace(event.origin, comment=comment)), problems
 
 
 def _model(given: Files, stated: str | None, problems: list[Problem]) -> VelocityModel | None:

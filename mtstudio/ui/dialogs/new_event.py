@@ -22,7 +22,7 @@ from mtstudio.engine.problems import (
     Problem,
 )
 from mtstudio.engine.progress import Progress
-from mtstudio.engine.settings import Origin
+from mtstudio.engine.settings import ListedEvent, Origin
 from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES
 from mtstudio.io.fdsn.clients import ROUTERS
@@ -36,7 +36,7 @@ from mtstudio.ui.widgets import button, plain_label, row
 from mtstudio.workspace.inputs.download import Download
 from mtstudio.workspace.inputs.files import Files, scan
 from mtstudio.workspace.inputs.holdings import read_holdings
-from mtstudio.workspace.inputs.origins import stated_origin, typed_origin
+from mtstudio.workspace.inputs.origins import stated_event, typed_origin
 from mtstudio.workspace.new_event import Start
 
 _CENTRES = ("EARTHSCOPE", "GEOFON", "ORFEUS", "NCEDC", "SCEDC", "INGV", "GEONET")
@@ -48,6 +48,7 @@ _ORIGIN = {
     "Magnitude": "optional; it sets the band",
     "Comment": "optional",
 }
+_Stated = tuple[ListedEvent, list[Problem]]
 
 
 class NewEventDialog(QDialog):
@@ -160,26 +161,22 @@ class NewEventDialog(QDialog):
     def _look_at(self, name: str) -> None:
         """Offer the origin and the model that the files state."""
 
-        def look(
-            progress: Progress,
-        ) -> tuple[tuple[Origin, float | None, list[Problem]] | None, list[Path]]:
+        def look(progress: Progress) -> tuple[_Stated | None, list[Path]]:
             files = scan([Path(name).expanduser()])
-            return stated_origin(files, read_holdings(files.only(Kind.SAC), progress)), files.of(
-                Kind.MODEL
-            )
+            headers = read_holdings(files.only(Kind.SAC), progress)
+            return stated_event(files, headers), files.of(Kind.MODEL)
 
         self._tell("Looking at the files…", theme().muted)
         self.worker.start(look, lambda found: self._offer(*found), self._refuse)
 
-    def _offer(
-        self, stated: tuple[Origin, float | None, list[Problem]] | None, models: list[Path]
-    ) -> None:
+    def _offer(self, stated: _Stated | None, models: list[Path]) -> None:
         if models:
             self.model.setEditText(str(models[0]))
         if stated is None:
             self._tell("These files do not give the origin; type it.", theme().text)
             return
-        origin, magnitude, problems = stated
+        event, problems = stated
+        origin, magnitude = event.origin, event.magnitude
         place = (origin.epicentre.latitude, origin.epicentre.longitude, origin.depth_km)
         texts = (
             f"{origin.time:%Y-%m-%d %H:%M:%S.%f}"[:-3],

@@ -13,7 +13,7 @@ from mtstudio.engine.settings import Origin
 from mtstudio.io.fdsn.download import download_event, download_recordings
 from mtstudio.io.fdsn.query import Query
 from mtstudio.io.fdsn.web import Web
-from mtstudio.io.quakeml import read_origins
+from mtstudio.io.quakeml import read_events
 from mtstudio.io.recognise import Kind
 from mtstudio.workspace.inputs.files import EVENTS, Files, scan
 from mtstudio.workspace.inputs.holdings import Holdings, read_holdings
@@ -52,7 +52,7 @@ def _with_download(
         of_event = replace(query, service=download.event_service or query.service)
         download_event(of_event, download.event_id, folder / "event.xml", web, progress)
         given = Files(((Kind.QUAKEML, folder / "event.xml"),)) + given
-    listed = [origin for path in given.of(*EVENTS) for origin, _ in read_origins(path)]
+    listed = [event.origin for path in given.of(*EVENTS) for event in read_events(path)]
     require(
         origin or len(listed) == 1,
         "a download needs one origin: typed, in QuakeML, or by the event's id",

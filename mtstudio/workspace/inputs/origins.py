@@ -13,11 +13,12 @@ from mtstudio.engine.problems import (
     warning,
 )
 from mtstudio.engine.settings import (
+    ListedEvent,
     Origin,
     below_the_surface_km,
 )
 from mtstudio.io import isola
-from mtstudio.io.quakeml import read_origins
+from mtstudio.io.quakeml import read_events
 from mtstudio.io.recognise import Kind
 from mtstudio.io.sac import DEEPEST_EVDP_KM
 from mtstudio.io.text import number, utc_time
@@ -35,18 +36,16 @@ def typed_origin(time: str, latitude: str, longitude: str, depth_km: str) -> Ori
     return Origin(utc_time(time), place, below_the_surface_km(depth))
 
 
-def stated_origin(
-    files: Files, holdings: Holdings
-) -> tuple[Origin, float | None, list[Problem]] | None:
-    """The origin, its magnitude and any doubts: from an event file, else most SAC headers."""
-    listed = [event for path in files.of(*EVENTS) for event in read_origins(path)]
+def stated_event(files: Files, holdings: Holdings) -> tuple[ListedEvent, list[Problem]] | None:
+    """The event, and any doubts on it: from an event file, else most SAC headers."""
+    listed = [event for path in files.of(*EVENTS) for event in read_events(path)]
     listed += [isola.read_event(path) for path in files.of(Kind.ISOLA_EVENT)]
-    recorded = [event for event in listed if is_recorded(event[0], holdings)] or listed
+    recorded = [event for event in listed if is_recorded(event.origin, holdings)] or listed
     if recorded:
-        origin, magnitude = max(recorded, key=lambda event: event[1] or 0)
+        largest = max(recorded, key=lambda event: event.magnitude or 0)
         cause = f"Of {len(recorded)} events in the files, the largest is used"
         several = [warning(Code.SEVERAL_EVENTS, cause)]
-        return origin, magnitude, several if len(recorded) > 1 else []
+        return largest, several if len(recorded) > 1 else []
     stated = [(segment.origin, segment) for segment in holdings.segments if segment.origin]
     if not stated:
         return None
@@ -68,7 +67,14 @@ def stated_origin(
     origin, doubt = _with_likely_depth(origin, source.evdp or 0, holdings)
     problems += filter(None, [doubt])
     # A header that was never filled in may hold a zero.
-    return origin, source.magnitude or None, problems
+    return ListedEvent(origin, source.magnitude or None), problems
+
+
+def with_usable_magnitude(event: ListedEvent) -> ListedEvent:
+    """The event with its magnitude rounded, or without one that only stands for "unknown"."""
+    if event.magnitude is None or not -5 <= event.magnitude <= 10:
+        return replace(event, magnitude=None, magnitude_type=None)
+    return replace(event, magnitude=round(event.magnitude, 2))
 
 
 def _with_likely_depth(

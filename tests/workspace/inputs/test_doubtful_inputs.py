@@ -12,7 +12,7 @@ from mtstudio.io.model_file import parse_model
 from mtstudio.workspace.greens import cache
 from mtstudio.workspace.inputs.files import scan
 from mtstudio.workspace.inputs.holdings import read_holdings
-from mtstudio.workspace.inputs.origins import stated_origin, typed_origin
+from mtstudio.workspace.inputs.origins import stated_event, typed_origin
 from tests.helpers import edit
 from tests.workspace.messy import (
     overwrite,
@@ -86,8 +86,8 @@ def test_one_file_flagged_by_mtinv_sets_its_station_aside(demo):
 def test_the_depth_in_sac_headers(demo, evdp, depth_km, said):
     rewrite(demo, "", setting(evdp=evdp))
     files = scan([demo / "Data"])
-    origin, _, problems = stated_origin(files, read_holdings(files, lambda *_: None))
-    assert origin.depth_km == depth_km
+    event, problems = stated_event(files, read_holdings(files, lambda *_: None))
+    assert event.origin.depth_km == depth_km
     assert [said in problem.text for problem in problems] == ([True] if said else [])
 
 

@@ -15,7 +15,7 @@ import pytest
 from obspy.core.event import Catalog, Event, Magnitude, Origin
 
 import mtstudio
-from mtstudio.io.quakeml import read_origins
+from mtstudio.io.quakeml import read_events
 from mtstudio.workspace import demo as source
 from mtstudio.workspace.inputs.files import EVENTS, scan
 from mtstudio.workspace.inputs.holdings import read_holdings
@@ -172,7 +172,8 @@ def test_origins(tmp_path, kind):
         edit(path, ">explosion<", ">mining induced<")
     compress([path], gzip, ".gz")
     (found,) = scan([tmp_path]).of(*EVENTS)
-    ((origin, magnitude),) = read_origins(found)
+    (listed,) = read_events(found)
+    origin, magnitude = listed.origin, listed.magnitude
     assert (origin.time, origin.epicentre.longitude) == (source.ORIGIN_TIME, -118.4)
     assert (origin.depth_km, magnitude) == (0, 4.4)
 

@@ -17,7 +17,7 @@ from mtstudio.io.stages import rated_response, staged_response
 from mtstudio.workspace import demo as source
 from mtstudio.workspace.inputs.files import scan
 from mtstudio.workspace.inputs.holdings import read_holdings
-from mtstudio.workspace.inputs.origins import stated_origin
+from mtstudio.workspace.inputs.origins import stated_event
 from tests.helpers import edit, misfit
 from tests.workspace.messy import rewrite, setting, stream_and_inventory
 
@@ -81,11 +81,11 @@ def test_dips_in_every_header_are_one_warning_and_may_point_down(demo, clean):
 def test_an_unmarked_origin_is_the_reference_time_unless_the_record_starts_there(demo):
     def origin():
         files = scan([demo / "Data"])
-        return stated_origin(files, read_holdings(files, lambda *_: None))
+        return stated_event(files, read_holdings(files, lambda *_: None))
 
     rewrite(demo, "", setting(o=None, iztype="iunkn"))
-    found, _, (remark,) = origin()
-    assert found.time == source.ORIGIN_TIME and "do not mark the origin" in remark.text
+    found, (remark,) = origin()
+    assert found.origin.time == source.ORIGIN_TIME and "do not mark the origin" in remark.text
     rewrite(demo, "", setting(reftime=lambda s: s.reftime + s.b))
     assert origin() is None
 
@@ -226,7 +226,8 @@ def test_isolas_files(demo, clean):
     (demo / "Data/event.isl").write_text("-118.4  38.6\n9\n4.4\n20200101\n12\n00\n00.00\nXX\n")
     require_same(solve(demo), clean)
     files = scan([demo / "Data"])
-    origin, magnitude, _ = stated_origin(files, read_holdings(files, lambda *_: None))
+    event, _ = stated_event(files, read_holdings(files, lambda *_: None))
+    origin, magnitude = event.origin, event.magnitude
     assert (origin.time, origin.epicentre, magnitude) == (source.ORIGIN_TIME, source.EPICENTRE, 4.4)
 
 
