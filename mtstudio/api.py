@@ -26,7 +26,6 @@ from mtstudio.engine.source.tensor import as_tensor
 from mtstudio.io.text import number, number_list
 from mtstudio.report.export import FORMATS, plan_export
 from mtstudio.report.formats.json_result import as_dict as as_dict
-from mtstudio.report.formats.quakeml import obspy_event
 from mtstudio.workspace import appraisals, new_event
 from mtstudio.workspace.hands_off import choose
 from mtstudio.workspace.inputs.origins import typed_origin
@@ -160,6 +159,8 @@ def solve_event(
 
 def as_obspy_event(result: Result) -> Any:
     """The result as an `obspy.core.event.Event`, with what its QuakeML export holds."""
+    from mtstudio.report.formats.quakeml import obspy_event  # which loads ObsPy
+
     return obspy_event(result)
 
 

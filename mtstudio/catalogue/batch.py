@@ -7,10 +7,11 @@ import hashlib
 import json
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from mtstudio.catalogue.entry import AUTOMATIC, Entry, Filing, filing_of
+from mtstudio.catalogue.entry import Entry, Filing, filing_of
 from mtstudio.catalogue.fingerprints import (
     has_recordings_newer_than,
     recordings_digest,
@@ -34,6 +35,7 @@ from mtstudio.workspace.dropped_files import Opening, open_new, open_paths
 from mtstudio.workspace.inputs.files import INPUTS, Files, scan
 from mtstudio.workspace.new_event import Start
 from mtstudio.workspace.par_event import open_event
+from mtstudio.workspace.publication import Publication, Stage
 from mtstudio.workspace.solver import Solver
 
 DEFAULT_FORMATS = ("pdf", "bulletin", "summary", "quakeml", "json")
@@ -148,9 +150,9 @@ def _solve(job: Job) -> Filing:
     result = replace(
         result.after([unreviewed, *opening.problems]),
         par_text=analysis.par_text,
-        review_status=AUTOMATIC,
+        publication=Publication(Stage.AUTOMATIC, time=datetime.now(UTC)),
     )
-    filing = filing_of(analysis, result, AUTOMATIC, job.report)
+    filing = filing_of(analysis, result, job.report)
     plan_export(result, job.report, recipe.formats).write()
     write_file(job.report / f"analysis{SUFFIX}", filing.analysis)
     return filing

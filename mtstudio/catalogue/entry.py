@@ -4,7 +4,7 @@ import io
 import operator
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,8 +13,8 @@ from mtstudio.engine.earth.geometry import Place, wrapped_longitude
 from mtstudio.engine.errors import require
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.io.text import iso_time, number, printable
-from mtstudio.report.formats.bulletin import author
-from mtstudio.report.formats.quakeml import quakeml
+from mtstudio.report.event_text import seconds_after_catalogue
+from mtstudio.report.export import quakeml_bytes
 from mtstudio.report.formats.spreadsheets import csv_text
 from mtstudio.report.verdict import judgement_in
 from mtstudio.workspace.analysis import Analysis
@@ -22,6 +22,10 @@ from mtstudio.workspace.analysis_file import analysis_text
 from mtstudio.workspace.result import Result
 
 REVIEWED, AUTOMATIC = "reviewed", "automatic"
+NOT_FITTED = (
+    "a mechanism that was set by hand is no fitted solution, and cannot be published; switch off "
+    "Try a mechanism (F) first"
+)
 _COMPARISONS = {
     ">=": operator.ge,
     "<=": operator.le,
@@ -29,7 +33,7 @@ _COMPARISONS = {
     "<": operator.lt,
     "=": operator.eq,
 }
-_WORDS = ("grade", "status", "source", "author")
+_WORDS = ("grade", "status", "stage", "source", "author", "agency")
 _NUMBERS = {
     "lat": "latitude",
     "lon": "longitude",
@@ -45,9 +49,9 @@ _NUMBERS = {
 class Entry:
     """One solution in the catalogue. The tensor's axes are north, east and down."""
 
-    origin_time: str  # as stated, before the shift; ISO 8601, UTC
+    origin_time: str  # the catalogue's, before the shift; ISO 8601, UTC
     name: str
-    latitude: float
+    latitude: float  # the solution's, which may be an adopted centroid's
     longitude: float
     depth_km: float
     origin_shift_s: float
@@ -71,10 +75,19 @@ class Entry:
     saved_at: str
     superseded: bool = False
     id: int | None = None
+    stage: str = ""  # of a reviewed one: preliminary or final; empty where that was not said
+    agency: str = ""
+    remark: str = ""
+    event_id: str = ""
 
     @property
     def tensor(self) -> Tensor:
         return Tensor(*(getattr(self, f"{name}_dyne_cm") for name in Tensor._fields))
+
+    @property
+    def standing(self) -> str:
+        """Automatic, preliminary or final; or reviewed, where no more was said."""
+        return self.stage or self.status
 
     @property
     def epicentre(self) -> Place:
@@ -95,12 +108,13 @@ COLUMNS = {
     "DC %": Column(lambda e: e.percent_dc, style=".0f"),
     "ISO %": Column(lambda e: e.signed_percent_iso, style="z.0f"),
     "Grade": Column(lambda e: e.grade),
-    "Status": Column(lambda e: f"{e.status}, superseded" if e.superseded else e.status),
+    "Status": Column(lambda e: f"{e.standing}, superseded" if e.superseded else e.standing),
     "Name": Column(lambda e: e.name),
     "Source": Column(lambda e: e.source),
     "Lat °": Column(lambda e: e.latitude, style=".3f"),
     "Lon °": Column(lambda e: e.longitude, style=".3f"),
     "Author": Column(lambda e: e.author),
+    "Agency": Column(lambda e: e.agency),
 }
 
 
@@ -114,17 +128,24 @@ class Filing:
     home: Path  # that the analysis's paths are relative to
 
 
-def filing_of(analysis: Analysis, result: Result, status: str, home: Path) -> Filing:
+def filing_of(analysis: Analysis, result: Result, home: Path) -> Filing:
+    document = quakeml_bytes(result).decode()
+    return Filing(entry_of(result), document, analysis_text(analysis, home), home)
+
+
+def entry_of(result: Result) -> Entry:
+    """The result's entry, which is reviewed or automatic as its publication says."""
     best, settings, origin = result.best, result.settings, result.settings.origin
-    found = judgement_in(result)
+    found, publication = judgement_in(result), result.publication
+    require(not (publication.reviewed and settings.forward), NOT_FITTED)
     mxx, myy, mzz, mxy, mxz, myz = best.tensor_ned_dyne_cm
-    entry = Entry(
-        origin_time=iso_time(origin.time),
+    return Entry(
+        origin_time=iso_time(settings.listed.origin.time),
         name=printable(origin.comment),
         latitude=origin.epicentre.latitude,
         longitude=wrapped_longitude(origin.epicentre.longitude),
         depth_km=best.depth_km,
-        origin_shift_s=best.origin_shift_s,
+        origin_shift_s=seconds_after_catalogue(result, result.shifted_origin_time),
         mw=best.mw,
         moment_dyne_cm=best.moment_dyne_cm,
         variance_reduction=best.variance_reduction,
@@ -140,12 +161,14 @@ def filing_of(analysis: Analysis, result: Result, status: str, home: Path) -> Fi
         source=settings.source_word,
         stations=result.station_count,
         grade=found.grade if found else "",
-        status=status,
-        author=author(),
-        saved_at=iso_time(datetime.now(UTC)),
+        status=REVIEWED if publication.reviewed else AUTOMATIC,
+        author=printable(publication.analyst),
+        saved_at=iso_time(publication.time or datetime.now(UTC)),
+        stage=str(publication.stage) if publication.reviewed else "",
+        agency=printable(publication.agency),
+        remark=printable(publication.remark),
+        event_id=printable(settings.event_id or ""),
     )
-    document = quakeml(replace(result, review_status=status)).decode()
-    return Filing(entry, document, analysis_text(analysis, home), home)
 
 
 def matching(entries: Iterable[Entry], query: str) -> list[Entry]:
@@ -185,7 +208,8 @@ def _fields(time: str) -> list[int]:
 
 
 def _text(e: Entry) -> str:
-    return f"{e.origin_time} {e.name} {e.source} {e.status} {e.author}".casefold()
+    event = e.origin_time, e.name, e.event_id, e.source
+    return " ".join([*event, e.status, e.stage, e.author, e.agency, e.remark]).casefold()
 
 
 def entries_csv(entries: Sequence[Entry]) -> str:
@@ -195,7 +219,15 @@ def entries_csv(entries: Sequence[Entry]) -> str:
 def joined_quakeml(documents: Sequence[str]) -> bytes:
     from obspy import Catalog, read_events
 
-    events = [read_events(io.BytesIO(text.encode()), "QUAKEML")[0] for text in documents]
+    events, ids = (
+        [read_events(io.BytesIO(text.encode()), "QUAKEML")[0] for text in documents],
+        set(),
+    )
+    for event in events:
+        # Several solutions of one event share its id, which a document may have only once.
+        if str(event.resource_id) in ids:
+            event.resource_id = f"{event.preferred_focal_mechanism_id}/event"
+        ids.add(str(event.resource_id))
     Catalog(events, resource_id="smi:local/mtstudio/catalogue").write(
         out := io.BytesIO(), "QUAKEML"
     )

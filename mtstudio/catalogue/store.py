@@ -16,8 +16,9 @@ from mtstudio.io.text import iso_time
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import parse_analysis
 
-VERSION, _APPLICATION_ID = 1, int.from_bytes(b"MTSc")
+VERSION, _APPLICATION_ID = 2, int.from_bytes(b"MTSc")
 _SAME_EVENT_S, _SAME_EVENT_KM = 15.0, 50.0
+_SAME_ID_S = 600.0  # an id that comes again after longer is another catalogue's
 _SCHEMA = """CREATE TABLE solutions (
   id INTEGER PRIMARY KEY AUTOINCREMENT,
   origin_time TEXT, name TEXT, latitude REAL, longitude REAL, depth_km REAL, origin_shift_s REAL,
@@ -28,7 +29,8 @@ _SCHEMA = """CREATE TABLE solutions (
   source TEXT, stations INTEGER, grade TEXT, status TEXT, author TEXT, saved_at TEXT,
   superseded INTEGER, digest TEXT UNIQUE, home TEXT, quakeml TEXT, analysis TEXT
 )"""
-_COLUMNS = ", ".join(field.name for field in fields(Entry))
+# A catalogue is made as version 1, and gets these text columns when it is first written to.
+_SINCE_VERSION_2 = ("stage", "agency", "remark", "event_id")
 
 
 def is_catalogue(path: Path) -> bool:
@@ -53,13 +55,17 @@ def _transaction(path: Path, writing: bool = False) -> Iterator[sqlite3.Connecti
                 database.execute(_SCHEMA)
                 database.execute("CREATE INDEX by_time ON solutions (origin_time)")
                 database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-                database.execute(f"PRAGMA user_version = {VERSION}")
+                database.execute("PRAGMA user_version = 1")
             kind, version = (
                 database.execute(f"PRAGMA {name}").fetchone()[0]
                 for name in ("application_id", "user_version")
             )
             require(kind == _APPLICATION_ID, f"{path}: this is not an MT Studio catalogue")
             require(version <= VERSION, f"{path}: it is of a newer MT Studio; update to open it")
+            if writing and version == 1:
+                for name in _SINCE_VERSION_2:
+                    database.execute(f"ALTER TABLE solutions ADD {name} TEXT DEFAULT ''")
+                database.execute(f"PRAGMA user_version = {VERSION}")
             yield database
             database.execute("COMMIT")
     except (OSError, sqlite3.Error) as error:
@@ -73,7 +79,9 @@ def create(path: Path) -> None:
 
 
 def _entries(database: sqlite3.Connection, where: str, *values: str) -> list[Entry]:
-    query = f"SELECT {_COLUMNS} FROM solutions WHERE {where} ORDER BY origin_time DESC, id DESC"
+    lacking = _SINCE_VERSION_2 if database.execute("PRAGMA user_version").fetchone()[0] == 1 else ()
+    columns = ", ".join("''" if each.name in lacking else each.name for each in fields(Entry))
+    query = f"SELECT {columns} FROM solutions WHERE {where} ORDER BY origin_time DESC, id DESC"
     read = (Entry(*row) for row in database.execute(query, values))
     return [replace(entry, superseded=bool(entry.superseded)) for entry in read]
 
@@ -84,38 +92,55 @@ def entries(path: Path, superseded: bool = False) -> list[Entry]:
         return _entries(database, "1" if superseded else "NOT superseded")
 
 
-def add(path: Path, filing: Filing) -> None:
-    """Save a solution, which supersedes the earlier ones of its event.
+def rivals_of(path: Path, entry: Entry) -> list[Entry]:
+    """The current solutions of the entry's event, which adding it would supersede."""
+    if not path.exists():
+        return []
+    with _transaction(path) as database:
+        return _rivals(database, entry)
+
+
+def _rivals(database: sqlite3.Connection, entry: Entry) -> list[Entry]:
+    """Those with the event's id; or else the nearest in time of those near in time and place."""
+    time = datetime.fromisoformat(entry.origin_time)
+    span = (iso_time(time + timedelta(seconds=s)) for s in (-_SAME_ID_S, _SAME_ID_S))
+    current = _entries(database, "NOT superseded AND origin_time BETWEEN ? AND ?", *span)
+    if named := [other for other in current if entry.event_id and other.event_id == entry.event_id]:
+        return named
+
+    def seconds_apart(other: Entry) -> float:
+        return abs((datetime.fromisoformat(other.origin_time) - time).total_seconds())
+
+    near = [
+        other
+        for other in current
+        if seconds_apart(other) <= _SAME_EVENT_S
+        and ray_path(other.epicentre, entry.epicentre).distance_km <= _SAME_EVENT_KM
+        # Automatic solutions are of one event only if they have one origin time.
+        and (REVIEWED in (other.status, entry.status) or not seconds_apart(other))
+    ]
+    return sorted(near, key=seconds_apart)[:1]
+
+
+def add(path: Path, filing: Filing, superseding: Sequence[Entry] | None = None) -> None:
+    """Save a solution, which supersedes the earlier ones of its event, or else only those named.
 
     Adding the same filing again does nothing. An automatic one never supersedes a review.
     """
-    entry, time = filing.entry, datetime.fromisoformat(filing.entry.origin_time)
-    digest = hashlib.sha256(repr((entry, filing.analysis)).encode()).hexdigest()
-    home = relative_path(filing.home, path.resolve().parent)
-    span = (iso_time(time + timedelta(seconds=s)) for s in (-_SAME_EVENT_S, _SAME_EVENT_S))
+    entry, home = filing.entry, relative_path(filing.home, path.resolve().parent)
     with _transaction(path, writing=True) as database:
-        if database.execute("SELECT 1 FROM solutions WHERE digest = ?", [digest]).fetchone():
+        if database.execute(
+            "SELECT 1 FROM solutions WHERE digest = ?", [_digest(filing)]
+        ).fetchone():
             return
-        earlier = [
-            other
-            for other in _entries(database, "NOT superseded AND origin_time BETWEEN ? AND ?", *span)
-            if ray_path(other.epicentre, entry.epicentre).distance_km <= _SAME_EVENT_KM
-        ]
-        # Automatic solutions are of one event if they have one origin time, or one report folder.
-        redone = _entries(database, "NOT superseded AND status = ? AND home = ?", AUTOMATIC, home)
-        rivals = [
-            e
-            for e in earlier
-            if REVIEWED in (e.status, entry.status) or e.origin_time == entry.origin_time
-        ]
-        rival = min(
-            rivals, key=lambda e: abs(datetime.fromisoformat(e.origin_time) - time), default=None
-        )
-        loses = rival is not None and rival.status == REVIEWED != entry.status
-        _supersede(database, redone if entry.status == AUTOMATIC else [])
-        _supersede(database, [] if rival is None or loses else [rival])
+        rivals = _rivals(database, entry) if superseding is None else superseding
+        loses = entry.status != REVIEWED and any(rival.status == REVIEWED for rival in rivals)
+        if entry.status == AUTOMATIC:  # those of one report folder are of one event as well
+            where = "NOT superseded AND status = ? AND home = ?"
+            _supersede(database, _entries(database, where, AUTOMATIC, home))
+        _supersede(database, [] if loses else rivals)
         row = asdict(replace(entry, superseded=loses, id=None)) | {
-            "digest": digest,
+            "digest": _digest(filing),
             "home": home,
             "quakeml": filing.quakeml,
             "analysis": filing.analysis,
@@ -124,6 +149,13 @@ def add(path: Path, filing: Filing) -> None:
         database.execute(
             f"INSERT INTO solutions ({', '.join(row)}) VALUES ({marks})", [*row.values()]
         )
+
+
+def _digest(filing: Filing) -> str:
+    """It covers version 1's fields alone, so that a batch that is resumed adds nothing twice."""
+    items = (item for item in vars(filing.entry).items() if item[0] not in _SINCE_VERSION_2)
+    entry = ", ".join(f"{name}={value!r}" for name, value in items)
+    return hashlib.sha256(f"(Entry({entry}), {filing.analysis!r})".encode()).hexdigest()
 
 
 def withdraw(path: Path, chosen: Sequence[Entry]) -> None:

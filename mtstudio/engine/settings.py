@@ -315,6 +315,13 @@ class Settings:
         """Return the settings with this as the catalogue's event, and no centroid adopted."""
         return replace(self, **vars(event), hypocentre=None)
 
+    def with_catalogue_origin(self, origin: Origin) -> "Settings":
+        """Return the settings with the catalogue's origin corrected. An adopted one stays."""
+        corrected = replace(self, origin=origin, hypocentre=None)
+        if self.hypocentre is None:
+            return corrected
+        return corrected.adopting(self.origin.time, self.origin.epicentre)
+
     def adopting(self, time: datetime, epicentre: Place) -> "Settings":
         """Return the settings that count from this time and place, and keep the catalogue's."""
         stated = Hypocentre(self.listed.origin.time, self.listed.origin.epicentre)

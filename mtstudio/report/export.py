@@ -17,7 +17,6 @@ from mtstudio.report.formats.bulletin import bulletin, solution_tag
 from mtstudio.report.formats.cmtsolution import cmtsolution
 from mtstudio.report.formats.json_result import json_text
 from mtstudio.report.formats.meca import meca_line
-from mtstudio.report.formats.quakeml import quakeml
 from mtstudio.report.formats.summary import summary
 from mtstudio.workspace.result import Result
 
@@ -99,7 +98,7 @@ def _small_files(result: Result, folder: Path, dialect: int) -> Iterator[tuple[s
     yield "json", "solution.json", _of(json_text, result)
     yield "summary", "summary.txt", _of(summary, result)
     yield "bulletin", f"email_{solution_tag(result)}.txt", _of(bulletin, result)
-    yield "quakeml", "solution.xml", _of(quakeml, result)
+    yield "quakeml", "solution.xml", _of(quakeml_bytes, result)
     yield "cmtsolution", "CMTSOLUTION", _of(cmtsolution, result)
     yield "meca", "solution.meca", _of(meca_line, result)
     yield "csv", "grid.csv", _of(spreadsheets.grid_csv, result)
@@ -110,6 +109,12 @@ def _small_files(result: Result, folder: Path, dialect: int) -> Iterator[tuple[s
     for trace in traces.fitted_traces(result):
         yield "sac", f"traces/{trace.name}.sac", partial(_write_sac, result, trace)
         yield "xy", f"traces/{trace.name}.xy", _of(traces.trace_text, trace)
+
+
+def quakeml_bytes(result: Result) -> bytes:
+    from mtstudio.report.formats.quakeml import quakeml  # which loads ObsPy
+
+    return quakeml(result)
 
 
 def _write_sac(result: Result, trace: traces.FittedTrace, path: Path, progress: Progress) -> None:

@@ -3,7 +3,6 @@
 import math
 
 from mtstudio.engine.appraisal.lune import LuneMap, screening_angle_deg
-from mtstudio.engine.earth.geometry import wrapped_longitude
 from mtstudio.engine.settings import Settings, SourceType, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS, Flags
 from mtstudio.engine.signal.filters import Band, Motion
@@ -13,6 +12,7 @@ from mtstudio.engine.source.tensor import (
     explosion_angle_deg,
 )
 from mtstudio.io.text import time_text
+from mtstudio.report.event_text import moved_text, place_text, seconds_after_catalogue
 from mtstudio.report.verdict import judgement_in
 from mtstudio.workspace.result import Result
 
@@ -94,7 +94,7 @@ def weight_text(station: StationSettings) -> str:
 
 def solution_rows(result: Result) -> dict[str, list[Row]]:
     """The solution's numbers as rows under headings, in plain ASCII for any terminal."""
-    best = result.best
+    best, settings = result.best, result.settings
     exponent = moment_exponent(best.moment_dyne_cm)
     unit = f"1e{exponent} dyne-cm"
 
@@ -116,7 +116,12 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
             ("Depth", f"{best.depth_km:g} km"),
             (
                 "Origin",
-                f"{time_text(time, '%H:%M:%S')} UTC ({best.origin_shift_s:+g} s)",
+                f"{time_text(time, '%H:%M:%S')} UTC ({seconds_after_catalogue(result, time):+g} s)",
+            ),
+            *(
+                [("Centroid", place_text(settings.origin.epicentre))]
+                if moved_text(settings)
+                else []
             ),
             ("VR", f"{fixed(best.variance_reduction, 1)} %"),
             ("Stations", f"{used}, nearest {best.nearest_station_km:.0f} km"),
@@ -160,14 +165,6 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
     return {heading: rows for heading, rows in sections.items() if rows}
 
 
-def event_line(settings: Settings) -> str:
-    time, place = settings.origin.time, settings.origin.epicentre
-    return (
-        f"{time_text(time, '%Y-%m-%d %H:%M:%S')} UTC, "
-        f"latitude {place.latitude:.4f} deg, longitude {place.longitude:.4f} deg"
-    )
-
-
 def moment_exponent(moment_dyne_cm: float) -> int:
     return math.floor(math.log10(moment_dyne_cm)) if moment_dyne_cm else 0
 
@@ -190,15 +187,3 @@ def percent_text(value: float | None) -> str:
     A wild misfit has no room in a table, and its digits say nothing.
     """
     return "<-999" if value is not None and value < -999 else fixed(value)
-
-
-def event_code(result: Result) -> str:
-    return f"{result.settings.origin.time:%Y%m%d%H%M%S}"
-
-
-def source_duration_s(result: Result) -> float:
-    return max(fit.prepared.settings.source_time.duration_s for fit in result.in_use)
-
-
-def epicentre_longitude(result: Result) -> float:
-    return wrapped_longitude(result.settings.origin.epicentre.longitude)

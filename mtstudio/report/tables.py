@@ -16,11 +16,11 @@ from mtstudio.io.litho1 import is_path_model
 from mtstudio.io.options import option_texts
 from mtstudio.io.par_edit import options_comment
 from mtstudio.io.text import number_list_text
+from mtstudio.report.event_text import adoption_text, catalogue_magnitude_text, event_line
 from mtstudio.report.left_out import left_out_rows
 from mtstudio.report.numbers import (
     band_text,
     components_text,
-    event_line,
     fixed,
     percent_text,
     shift_text,
@@ -116,11 +116,16 @@ def _settings_rows(result: Result) -> tuple[tuple[str, str], ...]:
     ]
     ranking = "highest VR" if settings.rank is Rank.VR else "as MTINV ranks"
     reference_km = settings.reference_distance_km
+    adopted = adoption_text(settings)
     removed = ", ".join(s.station.label for s in settings.stations if s.removed)
     rows = {
         "Software": f"MT Studio {__version__}",
         "Catalogue origin": f"{event_line(settings)}, depth {origin.depth_km:g} km",
-        "Catalogue magnitude": "" if settings.magnitude is None else f"{settings.magnitude:g}",
+        "Catalogue magnitude": catalogue_magnitude_text(settings),
+        "Event ID": settings.event_id or "",
+        "Adopted origin": f"{adopted}; origin shifts and distances count from it"
+        if adopted
+        else "",
         "Source": source_name(settings),
         "Depths": f"{number_list_text(settings.depths_km)} km (a range is first:last:step)",
         "Origin shifts": f"{number_list_text(settings.shifts_s)} s (positive is later)",

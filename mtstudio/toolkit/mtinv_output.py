@@ -13,7 +13,7 @@ from mtstudio.io.files import safe_name, write_file
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.sac import OWN_MARK, write_sac
 from mtstudio.io.text import read_text
-from mtstudio.report.formats.bulletin import author, bulletin, solution_tag
+from mtstudio.report.formats.bulletin import bulletin, solution_tag
 from mtstudio.report.formats.summary import summary
 from mtstudio.report.formats.traces import fitted_traces
 from mtstudio.report.numbers import MICRONS_PER_CM
@@ -21,6 +21,7 @@ from mtstudio.toolkit import plots, tables
 from mtstudio.toolkit.scripts import own_command, write_script
 from mtstudio.toolkit.sketch import Sketch
 from mtstudio.toolkit.sql import DIALECTS, sql_scripts
+from mtstudio.workspace.publication import login_name
 from mtstudio.workspace.result import Result
 
 
@@ -70,7 +71,7 @@ def _add(path: Path, text: str) -> None:
 
 
 def write_all(result: Result, arguments: KeyValues) -> None:
-    tag, who = solution_tag(result), "AutoAuth" if arguments.flag("autoauth") else author()
+    tag, who = solution_tag(result), "AutoAuth" if arguments.flag("autoauth") else login_name()
     if arguments.flag("write_emails", True):
         write_file(Path(f"email_{tag}.txt"), bulletin(result))
     pages = {

@@ -4,14 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mtstudio.report.numbers import (
-    amplitude_text,
-    event_line,
-    fixed,
-    solution_rows,
-    source_name,
-    vr_text,
-)
+from mtstudio.report.event_text import event_line
+from mtstudio.report.numbers import amplitude_text, fixed, solution_rows, source_name, vr_text
 from mtstudio.report.scales import fit_merits, round_ticks
 from mtstudio.toolkit.sketch import BLUE, GREY, HEIGHT, RED, Sketch
 from mtstudio.toolkit.tables import LagRule

@@ -256,7 +256,7 @@ def _review_commands(window: QWidget, session: Session) -> dict[str, Command]:
         "adopt": Command(
             "Adopt origin time",
             "",
-            "Move the origin time by the shift of the reported cell",
+            "Count times from the reported cell. The catalogue's origin time is kept",
             lambda: commands.adopt_origin_time(session),
             lambda: solved() and session.result and session.result.best.origin_shift_s,
         ),

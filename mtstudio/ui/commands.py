@@ -92,7 +92,7 @@ def step_cell(session: Session, depths: int, shifts: int) -> None:
 
 
 def adopt_origin_time(session: Session) -> None:
-    """Move the origin time by the shift of the cell under review, so that it has no shift."""
+    """Count times from the cell under review, so that it has no shift."""
     if not session.current or session.result is None:
         return
     shift_s = session.result.best.origin_shift_s
@@ -103,8 +103,8 @@ def adopt_origin_time(session: Session) -> None:
         if 0 not in shifts_s:
             shifts_s = tuple(round(value - shift_s, 9) + 0.0 for value in shifts_s)
         pinned = None if settings.fixed_shift_s is None else 0.0
-        origin = replace(settings.origin, time=time)
-        return replace(settings, origin=origin, shifts_s=shifts_s, fixed_shift_s=pinned)
+        moved = settings.adopting(time, settings.origin.epicentre)
+        return replace(moved, shifts_s=shifts_s, fixed_shift_s=pinned)
 
     session.edit("Adopt origin time", adopted)
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QToolBar
 
+from mtstudio.report.event_text import event_title
 from mtstudio.report.numbers import SOURCE_NAMES, band_text
 from mtstudio.ui import commands
 from mtstudio.ui.panels.station_columns import with_band
@@ -61,6 +62,4 @@ class Toolbar(QToolBar):
         self.source.setCurrentText(SOURCE_NAMES[settings.source])
         bands = {band_text(s.band) for s in settings.stations if not s.removed}
         self.band.show_text(bands.pop() if len(bands) == 1 else "")
-        self.title.setText(
-            f"  {settings.origin.comment}   {settings.origin.time:%Y-%m-%d %H:%M:%S} UTC"
-        )
+        self.title.setText(f"  {event_title(settings.listed.origin)}")

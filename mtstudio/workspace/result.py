@@ -13,6 +13,7 @@ from mtstudio.engine.problems import (
     texts,
 )
 from mtstudio.engine.signal.recording import Recording
+from mtstudio.workspace.publication import Publication
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Result(Inversion):
     places: Mapping[int, Place] = field(default_factory=dict)  # of removed stations too
     recording_folders: tuple[str, ...] = ()  # or archives
     par_text: str = ""
-    review_status: str = ""  # "reviewed" or "automatic", where that is known
+    publication: Publication = field(default_factory=Publication)
     timings_s: Mapping[str, float] = field(default_factory=dict)
 
     @property

@@ -10,8 +10,9 @@ from obspy.io.quakeml.core import _validate
 
 from mtstudio import InputError
 from mtstudio.catalogue import store
-from mtstudio.catalogue.entry import AUTOMATIC, REVIEWED, filing_of, matching
+from mtstudio.catalogue.entry import AUTOMATIC, REVIEWED, Filing, filing_of, matching
 from mtstudio.workspace.dropped_files import open_paths
+from mtstudio.workspace.publication import Publication, Stage
 from mtstudio.workspace.solver import Solver
 
 
@@ -21,7 +22,8 @@ def filing(demo):
     analysis = analysis.with_settings(
         analysis.settings.with_station(2, components=(True, False, True))
     )
-    return filing_of(analysis, Solver(analysis.files).solve(analysis.settings), AUTOMATIC, demo)
+    result = Solver(analysis.files).solve(analysis.settings)
+    return filing_of(analysis, replace(result, publication=Publication(Stage.AUTOMATIC)), demo)
 
 
 def variant(filing, **changes):
@@ -103,7 +105,7 @@ def test_a_selection_is_exported(filing, tmp_path, command):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        ("PRAGMA user_version = 2", "newer MT Studio"),
+        ("PRAGMA user_version = 3", "newer MT Studio"),
         ("PRAGMA application_id = 0", "not an MT Studio catalogue"),
         (None, "not a database"),
     ],
@@ -127,3 +129,29 @@ def test_a_catalogue_of_version_1_opens_whole(demo):
     assert solved(path, entry).best.mw == pytest.approx(entry.mw, abs=0.005)
     store.export(path, [entry], demo / "all.xml")
     assert obspy.read_events(demo / "all.xml")[0].magnitudes[0].mag == entry.mw
+
+
+def test_version_1_is_read_untouched_and_migrated_by_the_first_writing(filing, demo):
+    path = Path(shutil.copy(Path(__file__).parents[1] / "saved/version-1.sqlite", demo.parent))
+    before, (old,) = path.read_bytes(), store.entries(path)
+    final = variant(filing, status=REVIEWED, stage="final", agency="XX", event_id="ev1")
+    assert store.rivals_of(path, final.entry) == [old] and path.read_bytes() == before
+
+    (text,) = sqlite3.connect(path).execute("SELECT analysis FROM solutions").fetchone()
+    store.add(path, Filing(replace(old, id=None), "", text, demo))  # as a resumed batch does
+    assert store.entries(path, superseded=True) == [old]
+    store.add(path, final)
+    assert [(e.standing, e.agency, e.superseded) for e in store.entries(path, True)] == [
+        ("final", "XX", False),
+        ("automatic", "", True),
+    ]
+
+
+def test_an_events_id_tells_its_solutions_however_far_the_centroid_has_moved(filing, tmp_path):
+    path, reviewed = tmp_path / "c.sqlite", {"status": REVIEWED, "event_id": "ev1"}
+    store.add(path, variant(filing, name="first", **reviewed))
+    store.add(path, variant(filing, name="moved", latitude=40.0, **reviewed))
+    store.add(
+        path, variant(filing, name="its twin", status=REVIEWED, latitude=40.0), superseding=[]
+    )
+    assert [entry.name for entry in store.entries(path)] == ["its twin", "moved"]

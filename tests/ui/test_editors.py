@@ -88,12 +88,12 @@ def test_the_form(app):
         1,
     )
     assert app.type_into(fields["Depth (km)"], "-1.5").settings.origin.depth_km == 0
-    assert app.type_into(fields["Reduction (km/s)"], "0").stations[0].times_s[0] == 0
+    assert app.type_into(fields["Reduction velocity (km/s)"], "0").stations[0].times_s[0] == 0
     assert app.type_into(fields["Latitude (°N)"], "38.7").stations[0].distance_km == pytest.approx(
         61.7, abs=0.2
     )
-    assert sum(fit.used for fit in app.type_into(fields["Least SNR"], "10").stations) < 8
-    assert all(fit.used for fit in app.type_into(fields["Least SNR"], "").stations)
+    assert sum(fit.used for fit in app.type_into(fields["Minimum SNR"], "10").stations) < 8
+    assert all(fit.used for fit in app.type_into(fields["Minimum SNR"], "").stations)
     assert app.choose(form.rank, "As MTINV").settings.rank is Rank.TOOLKIT
     app.type_into(fields["Latitude (°N)"], "138")
     assert "latitude 138" in app.window.banner.label.text()

@@ -3,6 +3,7 @@
 from functools import partial
 
 from mtstudio.engine.source.radiation import project
+from mtstudio.report.event_text import event_line
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.sheet import (
     COMPRESSION,
@@ -14,7 +15,7 @@ from mtstudio.report.figures.sheet import (
     Sheet,
     wrapped,
 )
-from mtstudio.report.numbers import event_line, solution_rows, source_name
+from mtstudio.report.numbers import solution_rows, source_name
 from mtstudio.report.verdict import judgement_in, verdict_headline, verdict_sentences
 from mtstudio.workspace.result import Result
 

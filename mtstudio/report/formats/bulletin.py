@@ -1,6 +1,5 @@
 """MTINV's text bulletin, to the character, so that scripts that parse it keep working."""
 
-import getpass
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
@@ -59,7 +58,7 @@ def bulletin(result: Result) -> str:
         "",
         " (V)-velocity (D)-Displacement",
         "",
-        f"Author: {author()}",
+        f"Author: {printable(result.publication.analyst)}",
         f"Date: {now:%Y/%m/%d %H:%M:%S} UTC",
         "",
         f"Date: {now.astimezone():%Y/%m/%d %H:%M:%S %Z}",
@@ -67,13 +66,6 @@ def bulletin(result: Result) -> str:
         f"mtinv Version MT-Studio-{__version__}",
     ]
     return "\n".join([*lines, ""])
-
-
-def author() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
-        return "unknown"
 
 
 def _solution(result: Result) -> Iterator[str]:

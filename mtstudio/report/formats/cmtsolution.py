@@ -1,30 +1,41 @@
 """CMTSOLUTION, the format of the Global CMT project, which SPECFEM reads too."""
 
+from mtstudio.engine.earth.geometry import wrapped_longitude
+from mtstudio.engine.settings import ListedEvent
 from mtstudio.engine.source.tensor import up_south_east
 from mtstudio.io.text import printable
-from mtstudio.report.numbers import epicentre_longitude, event_code, source_duration_s
+from mtstudio.report.event_text import (
+    centroid_time,
+    epicentre_longitude,
+    event_code,
+    seconds_after_catalogue,
+    source_duration_s,
+)
 from mtstudio.workspace.result import Result
 
 
 def cmtsolution(result: Result) -> str:
     """The solution as the text of a CMTSOLUTION file.
 
-    Its time shift runs to the middle of the source time function, as the format has it.
-    The first line's mb and Ms are not known, and are zero.
+    The first line is the catalogue's hypocentre, with its magnitude if that is mb or Ms; the rest
+    is the centroid. The time shift runs from the one to the middle of the source time function.
     """
-    best, origin, half_s = result.best, result.settings.origin, source_duration_s(result) / 2
-    time, latitude, longitude = origin.time, origin.epicentre.latitude, epicentre_longitude(result)
+    best, listed = result.best, result.settings.listed
+    time, place = listed.origin.time, listed.origin.epicentre
     seconds = time.second + time.microsecond // 10000 / 100
-    shift_s = best.origin_shift_s + half_s + time.microsecond % 10000 / 1e6
+    shift_s = (
+        seconds_after_catalogue(result, centroid_time(result)) + time.microsecond % 10000 / 1e6
+    )
     lines = [
         f" PDE {time.year:4}{time.month:3}{time.day:3}{time.hour:3}{time.minute:3}{seconds:6.2f}"
-        f"{latitude:9.4f}{longitude:10.4f}{origin.depth_km:6.1f} 0.0 0.0 "
-        + (printable(origin.comment).encode("ascii", "replace").decode() or "UNNAMED"),
+        f"{place.latitude:9.4f}{wrapped_longitude(place.longitude):10.4f}"
+        f"{listed.origin.depth_km:6.1f}{_magnitude(listed, 'mb')}{_magnitude(listed, 'ms')} "
+        + (printable(listed.origin.comment).encode("ascii", "replace").decode() or "UNNAMED"),
         f"event name:  {event_code(result):>14}",
         f"time shift:   {shift_s:13.4f}",
-        f"half duration:{half_s:13.4f}",
-        f"latitude:     {latitude:13.4f}",
-        f"longitude:    {longitude:13.4f}",
+        f"half duration:{source_duration_s(result) / 2:13.4f}",
+        f"latitude:     {result.settings.origin.epicentre.latitude:13.4f}",
+        f"longitude:    {epicentre_longitude(result):13.4f}",
         f"depth:        {best.depth_km:13.4f}",
         *(
             f"{name.capitalize()}:{value:z23.6e}"
@@ -32,3 +43,9 @@ def cmtsolution(result: Result) -> str:
         ),
     ]
     return "\n".join([*lines, ""])
+
+
+def _magnitude(listed: ListedEvent, kind: str) -> str:
+    """A field of the first line, which is zero for a magnitude that is not known."""
+    known = (listed.magnitude_type or "").lower() == kind
+    return f"{max(listed.magnitude or 0, 0) if known else 0:4.1f}"

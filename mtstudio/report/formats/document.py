@@ -2,6 +2,7 @@
 
 import base64
 import io
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.io.text import printable
 from mtstudio.report.appraisal_tables import appraisal_tables
+from mtstudio.report.event_text import event_line, event_title
 from mtstudio.report.figures.appraisal import appraisal_pictures, trust_blocks
 from mtstudio.report.figures.fits import fit_blocks
 from mtstudio.report.figures.grid import curves_block, grid_block
@@ -27,7 +29,7 @@ from mtstudio.report.figures.sheet import (
 from mtstudio.report.figures.solution import solution_block
 from mtstudio.report.figures.station_map import map_block
 from mtstudio.report.figures.tables import table_blocks
-from mtstudio.report.numbers import event_line, solution_rows, source_name
+from mtstudio.report.numbers import solution_rows, source_name
 from mtstudio.report.tables import Table, report_tables
 from mtstudio.version import __version__
 from mtstudio.workspace.result import Result
@@ -141,8 +143,8 @@ def html_report(result: Result, progress: Progress = quietly) -> str:
 
 
 def _title(result: Result) -> str:
-    origin = result.settings.origin
-    return printable(f"{origin.comment or 'Moment tensor'}, {origin.time:%Y-%m-%d %H:%M:%S} UTC")
+    origin = result.settings.listed.origin
+    return event_title(replace(origin, comment=origin.comment or "Moment tensor"))
 
 
 def _html_image(block: Block) -> str:

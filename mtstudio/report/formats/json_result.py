@@ -18,10 +18,12 @@ from mtstudio.engine.source.tensor import (
     up_south_east,
 )
 from mtstudio.io.text import iso_time
+from mtstudio.report.event_text import centroid_time
 from mtstudio.report.formats.json_appraisal import appraisal_dict, verdict_dict
 from mtstudio.report.formats.json_problem import problem_dict
 from mtstudio.report.left_out import EXPLANATIONS
 from mtstudio.version import __version__
+from mtstudio.workspace.publication import Publication
 from mtstudio.workspace.result import Result
 
 FORMAT_VERSION = 1
@@ -34,7 +36,11 @@ _SOLUTION_NUMBERS = (
 
 def as_dict(result: Result) -> dict[str, Any]:
     """What `mtstudio invert --json` prints. A number that does not exist is None."""
-    settings, origin = result.settings, result.settings.origin
+    settings, origin, listed = (
+        result.settings,
+        result.settings.origin,
+        result.settings.listed.origin,
+    )
     stations = {fit.prepared.index: _station(fit) for fit in result.stations}
     for index, problem in result.set_aside.items():
         choice = settings.stations[index]
@@ -50,13 +56,23 @@ def as_dict(result: Result) -> dict[str, Any]:
             "latitude": origin.epicentre.latitude,
             "longitude": origin.epicentre.longitude,
             "magnitude": settings.magnitude,
+            "magnitude_type": settings.magnitude_type,
+            "id": settings.event_id,
+            "hypocentre": {
+                "origin_time": iso_time(listed.time),
+                "latitude": listed.epicentre.latitude,
+                "longitude": listed.epicentre.longitude,
+                "depth_km": listed.depth_km,
+            },
         },
         **verdict_dict(result),
+        "publication": _publication(result.publication),
         "source": settings.source_word,
         "rank": str(settings.rank),
         "best": {
             **_solution(result.best, screening_angle_deg(result)),
             "origin_time": iso_time(result.shifted_origin_time),
+            "centroid_time": iso_time(centroid_time(result)),
         },
         "stations": [stations[index] for index in sorted(stations)],
         "left_out": [
@@ -72,6 +88,12 @@ def as_dict(result: Result) -> dict[str, Any]:
         "notes": list(result.notes),
         "timings_s": dict(result.timings_s),
     }
+
+
+def _publication(publication: Publication) -> dict[str, Any] | None:
+    if publication.time is None:
+        return None
+    return vars(publication) | {"stage": str(publication.stage), "time": iso_time(publication.time)}
 
 
 def _solution(best: Solution, apart_deg: float | None) -> dict[str, Any]:

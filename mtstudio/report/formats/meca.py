@@ -1,7 +1,8 @@
 """A line for GMT's `meca`."""
 
 from mtstudio.engine.source.tensor import up_south_east
-from mtstudio.report.numbers import epicentre_longitude, event_code, moment_exponent
+from mtstudio.report.event_text import epicentre_longitude, event_code
+from mtstudio.report.numbers import moment_exponent
 from mtstudio.workspace.result import Result
 
 

@@ -5,15 +5,9 @@ import textwrap
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.report.appraisal_tables import appraisal_tables
+from mtstudio.report.event_text import event_line
 from mtstudio.report.left_out import left_out_rows
-from mtstudio.report.numbers import (
-    components_text,
-    event_line,
-    fixed,
-    percent_text,
-    solution_rows,
-    source_name,
-)
+from mtstudio.report.numbers import components_text, fixed, percent_text, solution_rows, source_name
 from mtstudio.report.tables import Table
 from mtstudio.report.verdict import judgement_in, verdict_headline, verdict_sentences
 from mtstudio.workspace.result import Result

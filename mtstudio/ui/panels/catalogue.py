@@ -1,6 +1,7 @@
 """The catalogue of solutions: its list, search and map, and saving to it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from mtstudio.catalogue import store
-from mtstudio.catalogue.entry import COLUMNS, REVIEWED, Entry, filing_of, matching
+from mtstudio.catalogue.entry import COLUMNS, Entry, filing_of, matching
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.progress import Progress
 from mtstudio.ui import preferences
@@ -28,6 +29,7 @@ from mtstudio.ui.panels.catalogue_map import CatalogueMap
 from mtstudio.ui.session import Session
 from mtstudio.ui.widgets import LEFT, RIGHT, button, plain_label, plain_tip, row
 from mtstudio.workspace.appraisals import appraised
+from mtstudio.workspace.publication import Publication, Stage
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT, _ROLE = QModelIndex(), Qt.ItemDataRole
@@ -137,8 +139,9 @@ class CataloguePanel(QWidget):
             return
 
         def save(progress: Progress) -> None:
+            reviewed = replace(appraised(result), publication=Publication(Stage.PRELIMINARY))
             # Not stopped by closing the window: the analyst counts it as saved.
-            store.add(path, filing_of(analysis, appraised(result), REVIEWED, path.resolve().parent))
+            store.add(path, filing_of(analysis, reviewed, path.resolve().parent))
 
         self._write(save, f"Saved as reviewed in {path.name}")
 

@@ -16,10 +16,11 @@ from PySide6.QtWidgets import (
 )
 
 from mtstudio.engine.settings import Origin, Rank, Settings, below_the_surface_km
-from mtstudio.io.options import OPTIONS
+from mtstudio.io.options import OPTIONS, parse_options
 from mtstudio.io.text import number, number_text, utc_time
+from mtstudio.report.event_text import adoption_text
 from mtstudio.ui.session import Session
-from mtstudio.ui.widgets import Field, Follower, plain_label
+from mtstudio.ui.widgets import Field, Follower, button, plain_label
 
 
 class _OriginField(NamedTuple):
@@ -64,15 +65,22 @@ _ORIGIN = {
         change=lambda o, t: replace(o, depth_km=below_the_surface_km(number(t, "the depth"))),
     ),
 }
+_CATALOGUE = {
+    "magnitude": _OptionField("Magnitude", "The catalogue's; it guides Auto"),
+    "magnitude_type": _OptionField("Magnitude type", "Such as ML or mb"),
+    "event_id": _OptionField("Event ID", "The catalogue's; a published solution carries it"),
+}
 _GREENS = {
     "depths": _OptionField("Depths (km)", "first:last:step, or a list with commas"),
     "redv": _OptionField(
-        "Reduction (km/s)",
+        "Reduction velocity (km/s)",
         "Windows start at distance over this; 0 starts them at the time below",
     ),
-    "t0": _OptionField("Else start (s)", "Where windows start without a reduction velocity"),
+    "t0": _OptionField(
+        "Fixed window start (s)", "After the origin; holds where the reduction velocity is 0"
+    ),
     "second_source": _OptionField(
-        "Second source (s)",
+        "Second source delay (s)",
         "A composite source: the same tensor again, this much later",
     ),
 }
@@ -81,19 +89,19 @@ _INVERSION = {
         "Origin shifts (s)", "first:last:step, or a list with commas; positive is later"
     ),
     "min_snr": _OptionField(
-        "Least SNR", "A station whose components are all below this is only predicted"
+        "Minimum SNR", "A station whose components are all below this is only predicted"
     ),
     "units": _OptionField(
-        "Units", "Of the records: counts, or ground motion in m, nm/s, cm/s2 and so on"
+        "Units of the records", "Either counts, or ground motion in m, nm/s, cm/s2 and so on"
     ),
     "norm": _OptionField(
-        "Distance R0 (km)", "Multiply each station's rows by its distance over this"
+        "Weight by distance, R0 (km)", "Multiply each station's rows by its distance over this"
     ),
     "damping": _OptionField(
         "Damping", "Of the elements that a shallow source hardly radiates; Auto uses 0.02"
     ),
 }
-_WHEN_EMPTY = {"units": "from the files", "magnitude": "unknown"}
+_WHEN_EMPTY = {"units": "from the files", **dict.fromkeys(_CATALOGUE, "unknown")}
 _RANKS = {Rank.VR: "Highest VR", Rank.TOOLKIT: "As MTINV does"}
 
 
@@ -107,11 +115,20 @@ class EventForm(QScrollArea):
         body = QWidget()
         self._columns = QHBoxLayout(body)
         self._columns.setContentsMargins(4, 2, 4, 2)
-        event, greens, inversion = map(self._group, ("Event", "Green's functions", "Inversion"))
+        titles = ("Catalogue hypocentre", "Catalogue event", "Green's functions", "Inversion")
+        hypocentre, event, greens, inversion = map(self._group, titles)
         for label in _ORIGIN:
-            self._add_origin(event, label)
-        self._add_option(event, "magnitude", "Magnitude", "The catalogue's; it guides Auto")
-        for form, options in ((greens, _GREENS), (inversion, _INVERSION)):
+            self._add_origin(event if label == "Comment" else hypocentre, label)
+        self.adopted = plain_label()
+        self.adopted.setWordWrap(True)
+        self.revert = button(
+            "Back to the hypocentre",
+            "Drop the adopted time and place, and solve from the catalogue's again",
+            lambda: session.edit("Back to the hypocentre", lambda s: s.with_listed(s.listed)),
+        )
+        hypocentre.addRow(self.adopted)
+        hypocentre.addRow(self.revert)
+        for form, options in ((event, _CATALOGUE), (greens, _GREENS), (inversion, _INVERSION)):
             for key, (label, tip) in options.items():
                 self._add_option(form, key, label, tip)
         self.follow, self.rank, self.fmax = (
@@ -127,7 +144,7 @@ class EventForm(QScrollArea):
         self.rank.activated.connect(lambda i: session.set("Ranking", rank=list(_RANKS)[i]))
         greens.addRow(self.follow)
         greens.addRow("Computed up to", self.fmax)
-        inversion.addRow("Best cell", self.rank)
+        inversion.addRow("Rank solutions by", self.rank)
         self.setWidget(body)
         Follower(self, self._refresh, session.edited, session.solved)
 
@@ -158,8 +175,8 @@ class EventForm(QScrollArea):
             form,
             label,
             tip,
-            lambda s: read(s.origin),
-            lambda s, text: replace(s, origin=change(s.origin, text)),
+            lambda s: read(s.listed.origin),
+            lambda s, text: s.with_catalogue_origin(change(s.listed.origin, text)),
         )
 
     def _add_option(self, form: QFormLayout, key: str, label: str, tip: str) -> None:
@@ -168,8 +185,8 @@ class EventForm(QScrollArea):
             form,
             label,
             tip,
-            lambda s: option.text(getattr(s, option.field)).replace("none", ""),
-            lambda s, text: s.with_changes(**{option.field: option.parse(text.lower())}),
+            lambda s: "" if (text := option.text(getattr(s, option.field))) == "none" else text,
+            lambda s, text: s.with_changes(**parse_options({key: text})),
         )
         self.fields[label].setPlaceholderText(_WHEN_EMPTY.get(key, "off"))
 
@@ -179,6 +196,9 @@ class EventForm(QScrollArea):
             return
         for label, field in self.fields.items():
             field.show_text(self._readers[label](settings))
+        self.adopted.setText(f"Adopted: {adoption_text(settings)}")
+        for widget in (self.adopted, self.revert):
+            widget.setVisible(settings.hypocentre is not None)
         self.follow.setChecked(settings.follow_libraries)
         self.rank.setCurrentText(_RANKS[settings.rank])
         limits = sorted({fit.prepared.library.fmax_hz for fit in result.stations}) if result else []

@@ -288,7 +288,9 @@ class CentroidPage(_Page):
         self.map, self.ball = CentroidMap(), BallRow()
         self.radius = _number_box(least=1, most=200, step=5, value=RADIUS_KM, unit="km")
         self.run = button("Search", "Try 13 by 13 epicentres", self._run)
-        self.adopt = button("Adopt", "Move the event's epicentre there", self._adopt)
+        self.adopt = button(
+            "Adopt", "Solve at that place. The catalogue's hypocentre is kept", self._adopt
+        )
         self._controls.addLayout(row("Within", self.radius, self.run, None, self.adopt))
         self._pictures.addWidget(self.map, 3)
         self._pictures.addWidget(self.ball, 1)
@@ -309,10 +311,7 @@ class CentroidPage(_Page):
                 latitude=round(found.place.latitude, 4),
                 longitude=round(found.place.longitude, 4),
             )
-            self._session.edit(
-                "Move the epicentre",
-                lambda s: replace(s, origin=replace(s.origin, epicentre=place)),
-            )
+            self._session.edit("Adopt centroid", lambda s: s.adopting(s.origin.time, place))
 
     def _show(self, result: Result, value: Centroid) -> Iterable[Table]:
         self.map.centroid = value
