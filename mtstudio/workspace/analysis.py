@@ -1,7 +1,6 @@
 """An analyst's work on one event, as one immutable value: what is undone, and what is saved."""
 
 import dataclasses
-import difflib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from mtstudio.engine.settings import Settings, default_depths_km
 from mtstudio.io.litho1 import is_path_model
 from mtstudio.io.mtinv_par import OPTIONS_TAG, parse_par
 from mtstudio.io.par_edit import edited_par_text
+from mtstudio.io.par_merge import carried_over
 from mtstudio.io.text import located
 from mtstudio.workspace.inputs.files import GREENS, Files
 from mtstudio.workspace.inputs.velocity_models import model_by_name, model_in, no_such_model
@@ -68,8 +68,10 @@ class Analysis:
             return replace(self, settings=settings)
         # The text has the last word, down to how it rounds.
         edited = replace(self, par_text=text, settings=settings)._following(text)
-        draft = _carried_over(self.par_text, text, self.draft) if self.draft else self.draft
-        return replace(edited, draft=draft)
+        if not self.draft:
+            return replace(edited, draft=self.draft)
+        # The edit may have replaced the faulty word, and then the rest of the draft takes effect.
+        return edited.with_typed(carried_over(self.par_text, text, self.draft))
 
     def with_par_text(self, text: str) -> "Analysis":
         """The analysis with the settings of this text. A fault raises InputError, with its line."""
@@ -109,22 +111,3 @@ class Analysis:
         if optional or in_libraries or is_path_model(name):
             return settings
         raise no_such_model(name, "among this event's models")
-
-
-def _carried_over(before: str, after: str, draft: str) -> str:
-    """The draft with an edit of the good text applied, to those lines that it still shares."""
-    old, new, lines = (text.split("\n") for text in (before, after, draft))
-    blocks = difflib.SequenceMatcher(None, old, lines, autojunk=False).get_matching_blocks()
-    place = {i + n: j + n for i, j, size in blocks for n in range(size)}
-    edits = difflib.SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
-    for kind, i, i_end, j, j_end in reversed(edits):
-        if kind == "equal":
-            continue
-        shared = min(i_end - i, j_end - j)
-        anchor = max((place[n] for n in place if n < i + shared), default=-1) + 1
-        for n in reversed([n for n in range(i + shared, i_end) if n in place]):
-            del lines[place[n]]
-        lines[anchor:anchor] = new[j + shared : j_end]
-        for n in (n for n in range(shared) if i + n in place):
-            lines[place[i + n]] = new[j + n]
-    return "\n".join(lines)

@@ -159,3 +159,16 @@ def test_a_mechanism_that_was_only_looked_at_is_not_kept(app):
     assert app.press("F").settings.forward
     app.press("F")
     assert app.session.settings == before.settings
+
+
+def test_an_edit_in_the_table_outlives_a_typo_on_that_stations_line(app):
+    app.press("Alt+1")
+    retype(app, "0.080", "fast")
+    app.type_in_cell(app.window.stations, app.cell(0, "Shift s"), "1.5")
+    assert app.session.analysis.draft is not None
+    station = retype(app, "fast", "0.07").settings.stations[0]
+    assert (station.shift_s, station.band.high_hz, app.session.analysis.draft) == (1.5, 0.07, None)
+
+    retype(app, "0.07", "slow")
+    app.type_in_cell(app.window.stations, app.cell(0, "Band Hz"), "0.025-0.06")
+    assert app.session.analysis.draft is None and not app.window.par.faults

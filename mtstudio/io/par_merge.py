@@ -1,0 +1,75 @@
+"""Carrying an edit of a par file's good text over to a draft of it that has a typing fault."""
+
+from difflib import SequenceMatcher
+
+from mtstudio.io.mtinv_par import WORD
+
+_ALIKE = 0.5  # a retyped line shares at least this much with the line that it was
+
+
+def carried_over(before: str, after: str, draft: str) -> str:
+    """The draft of `before`, with the edit that led to `after`. Where they clash, the edit wins."""
+    old, new, lines = (text.split("\n") for text in (before, after, draft))
+    place = _places(old, lines)
+    edits = SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
+    for kind, i, i_end, j, j_end in reversed(edits):
+        if kind == "equal":
+            continue
+        shared = min(i_end - i, j_end - j)
+        anchor = max((place[n] for n in place if n < i + shared), default=-1) + 1
+        for n in reversed([n for n in range(i + shared, i_end) if n in place]):
+            del lines[place[n]]
+        lines[anchor:anchor] = new[j + shared : j_end]
+        for n in (n for n in range(shared) if i + n in place):
+            lines[place[i + n]] = _merged(old[i + n], new[j + n], lines[place[i + n]])
+    return "\n".join(lines)
+
+
+def _places(old: list[str], typed: list[str]) -> dict[int, int]:
+    """Where each old line stands in the draft, unchanged or retyped. A deleted one has no place."""
+    place = {}
+    for kind, i, i_end, j, j_end in SequenceMatcher(None, old, typed, autojunk=False).get_opcodes():
+        if kind == "equal" or i_end - i == j_end - j:
+            place |= dict(zip(range(i, i_end), range(j, j_end), strict=True))
+        elif kind == "replace":
+            place |= {i + a: j + b for a, b in _pairs(old[i:i_end], typed[j:j_end])}
+    return place
+
+
+def _pairs(old: list[str], typed: list[str]) -> list[tuple[int, int]]:
+    """Pair old lines with typed ones, the most alike first."""
+    likeness = {
+        (a, b): SequenceMatcher(None, was, now, autojunk=False).ratio()
+        for a, was in enumerate(old)
+        for b, now in enumerate(typed)
+    }
+    pairs: list[tuple[int, int]] = []
+    for a, b in sorted(likeness, key=likeness.__getitem__, reverse=True):
+        in_order = all((a - c) * (b - d) > 0 for c, d in pairs)
+        if likeness[a, b] >= _ALIKE and in_order:
+            pairs.append((a, b))
+    return pairs
+
+
+def _merged(old: str, new: str, typed: str) -> str:
+    """The new line, with what was typed over those of its words that the edit left alone."""
+    if typed == old:
+        return new
+    were, mine, spans = WORD.findall(old), WORD.findall(typed), list(WORD.finditer(new))
+    for start, end, words in reversed(_retyped(were, mine)):
+        if [span[0] for span in spans[start:end]] != were[start:end] or start > len(spans):
+            continue
+        if start < end:
+            new = new[: spans[start].start()] + " ".join(words) + new[spans[end - 1].end() :]
+        else:
+            at = spans[start - 1].end() if start else 0
+            new = " ".join(filter(None, [new[:at], *words, new[at:].lstrip()]))
+    return new
+
+
+def _retyped(were: list[str], are: list[str]) -> list[tuple[int, int, list[str]]]:
+    """Each run of old words that differs, by its start and end, with the words in its place."""
+    if len(were) == len(are):  # columns repeat their values, which would mislead a search
+        return [(i, i + 1, [now]) for i, now in enumerate(are) if now != were[i]]
+    runs = SequenceMatcher(None, were, are, autojunk=False).get_opcodes()
+    return [(i, i_end, are[j:j_end]) for kind, i, i_end, j, j_end in runs if kind != "equal"]
