@@ -111,11 +111,14 @@ def invert(
     if auto:
         stated = {"source": source, "depths": depths_km, "shifts": shifts_s}
         marks = {Mark(aspect) for aspect, value in stated.items() if value is not None}
-        by_hand = event.by_hand | changes(event.settings, settings) | marks
+        earlier = event.saved.by_hand if event.saved else frozenset()
+        by_hand = earlier | changes(event.settings, settings) | marks
         settings = choose(solver, settings, by_hand, progress or quietly)
     result = (solver.align if align else solver.solve)(settings, progress or quietly)
     if auto:
         result = appraisals.judged(result, progress or quietly)
+    if event.saved and not (data or resp or greens):
+        result = appraisals.recalled(result, event.saved)
     return replace(result.after(event.problems), par_text=event.par_text)
 
 

@@ -14,6 +14,7 @@ from mtstudio.engine.appraisal.uncertainty import FEWEST_SITES, Uncertainty
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.decomposition import Mechanism
 from mtstudio.engine.source.tensor import Plane, Tensor, angle_between_deg, kagan_angle_deg
+from mtstudio.report.event_text import offset_text, place_text
 from mtstudio.report.numbers import SOURCE_NAMES, fixed, plane_text, screening_text
 from mtstudio.report.tables import Table
 from mtstudio.report.verdict import grade_text
@@ -52,7 +53,7 @@ def appraisal_tables(result: Result) -> Iterator[Table]:
     if parts.resolution:
         yield from resolution_tables(parts.resolution)
     if parts.centroid:
-        yield from centroid_tables(result, parts.centroid)
+        yield from centroid_tables(parts.centroid)
 
 
 def verdict_table(judgement: Judgement) -> Table:
@@ -235,7 +236,7 @@ def resolution_tables(test: Resolution) -> list[Table]:
         ),
         _sentences(
             "resolution-terms",
-            "Terms of the test",
+            "Test conditions",
             [
                 ("Error", error),
                 ("Inverted as", SOURCE_NAMES[test.found.settings.source].lower()),
@@ -246,7 +247,7 @@ def resolution_tables(test: Resolution) -> list[Table]:
     ]
 
 
-def centroid_tables(result: Result, centroid: Centroid) -> list[Table]:
+def centroid_tables(centroid: Centroid) -> list[Table]:
     fit, place, middle = centroid.variance_reduction, centroid.place, len(centroid.offsets_km) // 2
     row = (
         "Best",
@@ -255,20 +256,19 @@ def centroid_tables(result: Result, centroid: Centroid) -> list[Table]:
         fixed(np.nanmax(fit), 1),
         *_numbers(centroid.mechanism),
     )
-    moved = f"{centroid.east_km:+.3g} km east and {centroid.north_km:+.3g} km north"
+    offset = offset_text(centroid.east_km, centroid.north_km)
+    start = f"the start of the search, {place_text(centroid.centre)}"
+    moved = f"{offset} of {start}, where VR is {fit[middle, middle]:.1f} %"
     return [
         Table(
             "centroid", "Centroid", ("Trial", "Depth\nkm", "Shift\ns", "VR\n%", *_NUMBERS), (row,)
         ),
         _sentences(
             "centroid-place",
-            "Its place",
+            "Centroid location",
             [
-                (
-                    "Epicentre",
-                    f"latitude {place.latitude:.4f}, longitude {place.longitude:.4f} deg",
-                ),
-                ("Moved", f"{moved}, from a VR of {fit[middle, middle]:.1f} %"),
+                ("Position", place_text(place)),
+                ("Offset", moved if offset else "none: no trial epicentre fits better"),
                 *(("Warning", problem.text) for problem in centroid.problems),
             ],
         ),

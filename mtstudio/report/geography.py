@@ -12,7 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mtstudio.engine.earth.geometry import KM_PER_DEGREE, Place, RayPath, wrapped_longitude
+from mtstudio.engine.appraisal.centroid import Centroid
+from mtstudio.engine.earth.geometry import (
+    KM_PER_DEGREE,
+    Place,
+    RayPath,
+    ray_path,
+    wrapped_longitude,
+)
 from mtstudio.io.basemap import outlines
 
 _GRATICULE_STEPS = (0.1, 0.2, 0.5, 1, 2, 5, 10)
@@ -45,6 +52,11 @@ class Geography:
 def map_point_km(path: RayPath) -> tuple[float, float]:
     azimuth = math.radians(path.azimuth_deg)
     return path.distance_km * math.sin(azimuth), path.distance_km * math.cos(azimuth)
+
+
+def centre_of_search_km(epicentre: Place, found: Centroid) -> tuple[float, float]:
+    """Where a centroid search started, which is off the map's centre once its result is adopted."""
+    return map_point_km(ray_path(epicentre, found.centre))
 
 
 def degrees_text(value: float, positive: str, negative: str) -> str:

@@ -1,17 +1,19 @@
 """The appraisals of the session's result, each worked out in the background when it is wanted."""
 
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from mtstudio.engine.appraisal.centroid import Centroid
 from mtstudio.engine.appraisal.findings import Appraisal
 from mtstudio.engine.appraisal.uncertainty import uncertainty
 from mtstudio.engine.progress import Progress
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.session import Session
-from mtstudio.workspace.appraisals import with_parts
+from mtstudio.workspace.analysis import CentroidSearch
+from mtstudio.workspace.appraisals import centroid_of, with_parts
 from mtstudio.workspace.result import Result
 from mtstudio.workspace.verdict import judgement_of
 
@@ -32,6 +34,7 @@ class Appraiser(QObject):
         self._rest.timeout.connect(lambda: self.need("judgement", judgement_of))
         self._rest.timeout.connect(self.need_uncertainty)
         session.solved.connect(self._follow)
+        session.edited.connect(self._recall)
 
     @property
     def parts(self) -> Appraisal:
@@ -46,7 +49,34 @@ class Appraiser(QObject):
             for worker in self.workers.values():
                 worker.cancel()
             self._rest.start()
+            self._recall()
             self.changed.emit()
+
+    def _recall(self) -> None:
+        """The centroid search is part of the analysis, so that it is saved and can be undone."""
+        analysis = self._session.analysis
+        if self.result is not None and analysis is not None:
+            search = analysis.centroid_search
+            found = search.found if search and search.holds_for(self.result.settings) else None
+            if found is not self.parts.centroid:
+                self.result = with_parts(self.result, centroid=found)
+                self.changed.emit()
+
+    def search_centroid(self, radius_km: float) -> None:
+        def keep(found: Centroid) -> None:
+            assert asked is not None and self._session.analysis is not None
+            search = CentroidSearch(asked.par_text, asked.settings, found.offsets_km[-1], found)
+            analysis = replace(self._session.analysis, centroid_search=search)
+            self._session.commit(analysis, "Centroid search")
+
+        asked, result = self._session.analysis, self._of
+        if result is not None and self._session.current:
+            self.failures.pop("centroid", None)
+            self.workers["centroid"].start(
+                lambda progress: centroid_of(result, radius_km, None, progress),
+                keep,
+                lambda why: self._settle("centroid", self.parts.centroid, why),
+            )
 
     def need_uncertainty(self) -> None:
         self.need("uncertainty", lambda result, progress: uncertainty(result, progress=progress))
@@ -57,15 +87,17 @@ class Appraiser(QObject):
             self.start(part, work)
 
     def start(self, part: str, work: Callable[[Result, Progress], Any]) -> None:
-        def settle(value: Any, failure: str | None = None) -> None:
-            assert self.result is not None
-            self.result = with_parts(self.result, **{part: value})
-            self.failures.pop(part, None)
-            if failure is not None:
-                self.failures[part] = failure
-            self.changed.emit()
-
         if (result := self._of) is not None:
             self.workers[part].start(
-                lambda progress: work(result, progress), settle, lambda why: settle(None, why)
+                lambda progress: work(result, progress),
+                lambda value: self._settle(part, value),
+                lambda why: self._settle(part, None, why),
             )
+
+    def _settle(self, part: str, value: Any, failure: str | None = None) -> None:
+        assert self.result is not None
+        self.result = with_parts(self.result, **{part: value})
+        self.failures.pop(part, None)
+        if failure is not None:
+            self.failures[part] = failure
+        self.changed.emit()

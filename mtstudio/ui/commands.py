@@ -7,7 +7,6 @@ from datetime import timedelta
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.ui.session import Session
-from mtstudio.workspace.analysis import Kept
 
 
 def toggle_stations(session: Session, indices: Collection[int]) -> None:
@@ -112,9 +111,7 @@ def adopt_origin_time(session: Session) -> None:
 def keep_solution(session: Session, name: str) -> None:
     analysis, result = session.analysis, session.result
     if analysis is not None and result is not None and session.current:
-        used = result.station_count
-        kept = Kept(name, analysis.par_text, analysis.settings, result.best, used)
-        session.commit(replace(analysis, kept=(*analysis.kept, kept)), "Keep solution")
+        session.commit(analysis.keeping(name, result), "Keep solution")
 
 
 def _stations(session: Session, indices: Collection[int]) -> list[StationSettings]:

@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from mtstudio.catalogue.store import is_catalogue
@@ -17,6 +17,7 @@ from mtstudio.engine.problems import (
     note,
 )
 from mtstudio.engine.progress import Progress
+from mtstudio.report.event_text import event_title
 from mtstudio.ui import preferences
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.dialogs.export import ExportDialog
@@ -26,7 +27,7 @@ from mtstudio.ui.jobs import Worker
 from mtstudio.ui.safety import Autosave, abandoned_work
 from mtstudio.ui.session import Session
 from mtstudio.workspace.analysis import Analysis
-from mtstudio.workspace.analysis_file import SUFFIX, save_analysis
+from mtstudio.workspace.analysis_file import SUFFIX, autosaved_event, save_analysis
 from mtstudio.workspace.cache_folder import cache_folder
 from mtstudio.workspace.demo import write_demo
 from mtstudio.workspace.dropped_files import Opening, open_new, open_paths, open_saved
@@ -123,13 +124,18 @@ class Documents(QObject):
         """What a crash left. It is kept until it is restored or discarded."""
         for path in abandoned_work():
             when = datetime.fromtimestamp(path.stat().st_mtime)
-            text = (
-                "MT Studio was not closed properly. It has your unsaved work of "
-                f"{when:%Y-%m-%d %H:%M}."
-            )
+            origin, saved_as = autosaved_event(path)
+            lines = [
+                "MT Studio was not closed properly.",
+                f"It has your unsaved work of {when:%Y-%m-%d %H:%M}.\n",
+                f"Event: {event_title(origin) if origin else 'unknown'}",
+                f"File: {saved_as or 'never saved'}",
+            ]
+            text = "\n".join(lines)
             question = QMessageBox(
                 QMessageBox.Icon.Question, "Unsaved work", text, _BUTTON.Discard, self._window
             )
+            question.setTextFormat(Qt.TextFormat.PlainText)
             restore = question.addButton("Restore", QMessageBox.ButtonRole.AcceptRole)
             question.setEscapeButton(question.addButton("Later", QMessageBox.ButtonRole.RejectRole))
             question.setDefaultButton(restore)
@@ -137,7 +143,7 @@ class Documents(QObject):
                 path.unlink(missing_ok=True)
             elif question.clickedButton() is restore:
                 self._restoring = path
-                self._open(partial(_restored, path), as_work=True)
+                self._open(partial(_restored, path, saved_as), as_work=True)
                 return
 
     def choose_files(self) -> None:
@@ -237,7 +243,7 @@ class Documents(QObject):
         )
 
     def _keep_safe(self) -> None:
-        self.autosave.follow(self._session.analysis if self.unsaved else None)
+        self.autosave.follow(self._session.analysis if self.unsaved else None, self.path)
 
     def _adopt(self, opening: Opening, recent: Path | None, as_work: bool) -> None:
         self._waiting = opening.waiting
@@ -258,5 +264,7 @@ class Documents(QObject):
         self.opened.emit(opening)
 
 
-def _restored(path: Path, current: Analysis | None, waiting: Files, progress: Progress) -> Opening:
-    return replace(open_paths([path], progress=progress), saved_as=None)
+def _restored(
+    path: Path, saved_as: Path | None, current: Analysis | None, waiting: Files, progress: Progress
+) -> Opening:
+    return replace(open_paths([path], progress=progress), saved_as=saved_as)

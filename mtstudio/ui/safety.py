@@ -86,12 +86,13 @@ class Autosave(QObject):
         self.path = _autosave_folder() / f"{secrets.token_hex(6)}{SUFFIX}"
         self._lock = _lock_of(self.path)
         self._analysis: Analysis | None = None
+        self._saved_as: Path | None = None
         self._complained = False
         self._timer = QTimer(self, singleShot=True, interval=_AUTOSAVE_MS)
         self._timer.timeout.connect(self.write)
 
-    def follow(self, unsaved: Analysis | None) -> None:
-        self._analysis = unsaved
+    def follow(self, unsaved: Analysis | None, saved_as: Path | None = None) -> None:
+        self._analysis, self._saved_as = unsaved, saved_as
         if unsaved is None:
             self._timer.stop()
             with suppress(OSError):
@@ -106,7 +107,7 @@ class Autosave(QObject):
                 self.path.parent.mkdir(parents=True, exist_ok=True)
                 if not self._lock.isLocked():
                     self._lock.tryLock(0)
-                save_analysis(self.path, self._analysis)
+                save_analysis(self.path, self._analysis, self._saved_as)
         except (InputError, OSError) as error:
             if not self._complained:
                 self.failed.emit(f"Your work is not being autosaved: {error}")

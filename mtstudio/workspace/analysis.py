@@ -4,9 +4,11 @@ import dataclasses
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from mtstudio.engine.appraisal.centroid import Centroid
 from mtstudio.engine.automatic.by_hand import ByHand, changes
+from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.inversion.result import Solution
+from mtstudio.engine.inversion.result import Inversion, Solution
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     warning,
@@ -19,6 +21,7 @@ from mtstudio.io.par_merge import carried_over
 from mtstudio.io.text import located
 from mtstudio.workspace.inputs.files import GREENS, Files
 from mtstudio.workspace.inputs.velocity_models import model_by_name, model_in, no_such_model
+from mtstudio.workspace.publication import Publication
 
 PAR_SOURCE = "the par file"
 UNFINISHED_PAR = warning(
@@ -35,6 +38,35 @@ class Kept:
     settings: Settings
     solution: Solution
     stations_used: int
+    publication: Publication | None = None  # if it was kept because it was published
+
+
+@dataclass(frozen=True)
+class CentroidSearch:
+    """A centroid search, with the settings that it was made with."""
+
+    par_text: str
+    settings: Settings
+    reach_km: float
+    found: Centroid = field(compare=False)
+
+    def holds_for(self, settings: Settings) -> bool:
+        """Whether these settings would find the same, or have only adopted what it found."""
+        epicentre, origin = settings.origin.epicentre, self.settings.origin
+        if epicentre not in (origin.epicentre, rounded_place(self.found.place)):
+            return False
+        unread = ("hypocentre", "event_id", "magnitude_type", "fixed_depth_km", "fixed_shift_s")
+        alike = replace(
+            settings,
+            origin=replace(settings.origin, epicentre=origin.epicentre, comment=origin.comment),
+            **{name: getattr(self.settings, name) for name in unread},
+        )
+        return alike == self.settings
+
+
+def rounded_place(place: Place) -> Place:
+    """The place to about 10 m, as it is adopted."""
+    return Place(round(place.latitude, 4), round(place.longitude, 4))
 
 
 @dataclass(frozen=True)
@@ -47,9 +79,31 @@ class Analysis:
     folder: Path | None = None  # where the par file was, and so where models are looked for
     draft: str | None = None  # par text that has a fault, and so is not in effect
     kept: tuple[Kept, ...] = ()
+    centroid_search: CentroidSearch | None = None  # the latest
     by_hand: ByHand = field(default=frozenset(), compare=False)  # which Auto leaves alone
     # A new event that lacked what the hands-off choices need, and gets them once that comes.
     unchosen: bool = field(default=False, compare=False)
+
+    @property
+    def publication(self) -> Publication | None:
+        """How the solution of the present settings was last published, if it has been."""
+        same = (kept.publication for kept in self.kept[::-1] if kept.settings == self.settings)
+        return next(filter(None, same), None)
+
+    def keeping(
+        self, name: str, result: Inversion, publication: Publication | None = None
+    ) -> "Analysis":
+        """The analysis with the result of its present settings among the kept solutions."""
+        used = result.station_count
+        kept = Kept(name, self.par_text, self.settings, result.best, used, publication)
+        return replace(self, kept=(*self.kept, kept))
+
+    def restoring(self, kept: Kept) -> "Analysis":
+        """The analysis with a kept solution's settings. The event stays as it is now described."""
+        origin = kept.settings.origin
+        settings = kept.settings.with_listed(self.settings.listed)
+        restored = replace(self, par_text=kept.par_text, settings=kept.settings, draft=None)
+        return restored.with_chosen(settings.adopting(origin.time, origin.epicentre))
 
     def with_settings(self, settings: Settings) -> "Analysis":
         """The analysis after an edit by the analyst, which Auto will then leave alone."""

@@ -4,14 +4,21 @@ import json
 import os
 import re
 from dataclasses import astuple
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from mtstudio.engine.appraisal.centroid import Centroid
 from mtstudio.engine.automatic.by_hand import Mark
+from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.inversion.result import Solution
-from mtstudio.engine.settings import Settings
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import warning
+from mtstudio.engine.settings import Origin, Settings
 from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.io.files import relative_path, write_file
@@ -20,26 +27,31 @@ from mtstudio.io.options import option_texts, parse_options
 from mtstudio.io.recognise import Kind
 from mtstudio.io.text import LocatedError, located, read_text
 from mtstudio.version import __version__
-from mtstudio.workspace.analysis import Analysis, Kept
+from mtstudio.workspace.analysis import Analysis, CentroidSearch, Kept
 from mtstudio.workspace.inputs.archives import unpacked
 from mtstudio.workspace.inputs.files import Files
+from mtstudio.workspace.publication import Publication, Stage
 
 SUFFIX = ".mtstudio"
-FORMAT, VERSION = "mtstudio-analysis", 2
+FORMAT, VERSION = "mtstudio-analysis", 3
 _FIGURES = (
     "depth_km origin_shift_s variance_reduction total_fit azimuthal_gap_deg nearest_station_km"
 ).split()
 
-
-def save_analysis(path: Path, analysis: Analysis) -> None:
-    write_file(path, analysis_text(analysis, path.resolve().parent), durable=True)
+_CENTROID_FIGURES = ("east_km", "north_km", "depth_km", "origin_shift_s")
 
 
-def analysis_text(analysis: Analysis, home: Path) -> str:
+def save_analysis(path: Path, analysis: Analysis, copy_of: Path | None = None) -> None:
+    """`copy_of` is the file that an autosaved copy would have been saved as."""
+    write_file(path, analysis_text(analysis, path.resolve().parent, copy_of), durable=True)
+
+
+def analysis_text(analysis: Analysis, home: Path, copy_of: Path | None = None) -> str:
     document = {
         "format": FORMAT,
         "version": VERSION,
         "written_by": f"MT Studio {__version__}",
+        **({"copy_of": str(copy_of.absolute())} if copy_of else {}),
         **_choices(analysis.par_text, analysis.settings),
         "unfinished_par": None if analysis.draft is None else analysis.draft.split("\n"),
         "kept": [
@@ -48,10 +60,12 @@ def analysis_text(analysis: Analysis, home: Path) -> str:
                 "stations_used": kept.stations_used,
                 **{name: getattr(kept.solution, name) for name in _FIGURES},
                 "tensor_ned_dyne_cm": kept.solution.tensor_ned_dyne_cm._asdict(),
+                "publication": _publication_entry(kept.publication),
                 **_choices(kept.par_text, kept.settings),
             }
             for kept in analysis.kept
         ],
+        "centroid_search": _search_entry(analysis.centroid_search),
         "by_hand": [" ".join(filter(None, mark)) for mark in sorted(analysis.by_hand)],
         "folder": relative_path(analysis.folder, home) if analysis.folder else None,
         "files": [
@@ -71,6 +85,16 @@ def analysis_text(analysis: Analysis, home: Path) -> str:
 def load_analysis(path: Path) -> Analysis:
     """Read a saved analysis. A recording that has moved shows only later, as a warning."""
     return parse_analysis(read_text(path), path, path.resolve().parent)
+
+
+def autosaved_event(path: Path) -> tuple[Origin | None, Path | None]:
+    """The event of an autosaved copy, and the file that it is a copy of, as far as it says."""
+    try:
+        document = json.loads(read_text(path))
+        origin = _read_choices(document, path)[1].listed.origin
+        return origin, Path(document["copy_of"]) if "copy_of" in document else None
+    except (InputError, KeyError, TypeError, ValueError, AttributeError):
+        return None, None  # opening it names the damage
 
 
 def parse_analysis(text: str, path: Path, home: Path) -> Analysis:
@@ -101,6 +125,7 @@ def parse_analysis(text: str, path: Path, home: Path) -> Analysis:
                 folder=_absolute(document["folder"], home) if document["folder"] else None,
                 draft=None if draft is None else "\n".join(draft),
                 kept=tuple(_kept(entry, path) for entry in document["kept"]),
+                centroid_search=_search(document.get("centroid_search"), path),
                 by_hand=frozenset(
                     Mark(*mark.split(" ", 1)) for mark in document.get("by_hand", ())
                 ),
@@ -137,8 +162,60 @@ def _kept(entry: dict[str, Any], path: Path) -> Kept:
     figures: dict[str, Any] = {name: float(entry[name]) for name in _FIGURES}
     solution = Solution(**vars(mechanism), **figures)
     return Kept(
-        str(entry["name"]), *_read_choices(entry, path), solution, int(entry["stations_used"])
+        str(entry["name"]),
+        *_read_choices(entry, path),
+        solution,
+        int(entry["stations_used"]),
+        _publication(entry.get("publication")),
     )
+
+
+def _publication_entry(publication: Publication | None) -> dict[str, str] | None:
+    if publication is None or publication.time is None:
+        return None
+    return vars(publication) | {"time": publication.time.isoformat()}
+
+
+def _publication(entry: dict[str, str] | None) -> Publication | None:
+    if entry is None:
+        return None
+    who = str(entry["analyst"]), str(entry["agency"]), str(entry["remark"])
+    return Publication(Stage(entry["stage"]), *who, datetime.fromisoformat(entry["time"]))
+
+
+def _search_entry(search: CentroidSearch | None) -> dict[str, Any] | None:
+    if search is None:
+        return None
+    found = search.found
+    fits = found.variance_reduction.round(4)
+    return {
+        **{name: getattr(found, name) for name in _CENTROID_FIGURES},
+        "place": [found.place.latitude, found.place.longitude],
+        "tensor_ned_dyne_cm": found.mechanism.tensor_ned_dyne_cm._asdict(),
+        "offsets_km": found.offsets_km.tolist(),
+        "variance_reduction": np.where(np.isfinite(fits), fits.astype(object), None).tolist(),
+        "warnings": [[problem.code, problem.cause] for problem in found.problems],
+        **_choices(search.par_text, search.settings),
+    }
+
+
+def _search(entry: dict[str, Any] | None, path: Path) -> CentroidSearch | None:
+    if entry is None:
+        return None
+    text, settings = _read_choices(entry, path)
+    offsets_km = np.array(entry["offsets_km"], float)
+    found = Centroid(
+        centre=settings.origin.epicentre,
+        offsets_km=offsets_km,
+        variance_reduction=np.array(entry["variance_reduction"], float).reshape(
+            len(offsets_km), len(offsets_km)
+        ),
+        place=Place(*entry["place"]),
+        mechanism=decompose(Tensor(**entry["tensor_ned_dyne_cm"])),
+        problems=tuple(warning(Code(code), str(cause)) for code, cause in entry["warnings"]),
+        **{name: float(entry[name]) for name in _CENTROID_FIGURES},
+    )
+    return CentroidSearch(text, settings, float(offsets_km[-1]), found)
 
 
 def _file_entry(kind: Kind, file: Path, files: Files, home: Path) -> dict[str, str]:

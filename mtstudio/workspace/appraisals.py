@@ -20,6 +20,7 @@ from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings
 from mtstudio.io.litho1 import path_model
+from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.greens.libraries import request_for
 from mtstudio.workspace.result import Result
 from mtstudio.workspace.verdict import judgement_of
@@ -27,6 +28,16 @@ from mtstudio.workspace.verdict import judgement_of
 
 def with_parts(result: Result, **parts: Any) -> Result:
     return replace(result, appraisal=replace(result.appraisal or Appraisal(), **parts))
+
+
+def recalled(result: Result, analysis: Analysis) -> Result:
+    """The result with what the analysis holds of it: its centroid search and its publication."""
+    search = analysis.centroid_search
+    if search is not None and search.holds_for(result.settings):
+        result = with_parts(result, centroid=search.found)
+    if result.settings == analysis.settings and analysis.publication:
+        result = replace(result, publication=analysis.publication)
+    return result
 
 
 def judged(result: Result, progress: Progress = quietly) -> Result:

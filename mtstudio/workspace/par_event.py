@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from mtstudio.engine.automatic.by_hand import ByHand
 from mtstudio.engine.earth.flattening import same_medium
 from mtstudio.engine.errors import require
 from mtstudio.engine.problem_codes import Code
@@ -25,6 +24,7 @@ from mtstudio.io.key_values import KeyValues, read_key_values
 from mtstudio.io.mtinv_par import OPTIONS_TAG, ParFile, parse_par, read_par
 from mtstudio.io.recognise import Kind, recognise
 from mtstudio.io.text import code_page_was_guessed, located, read_text
+from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.greens.libraries import (
     libraries_for,
     library_files,
@@ -62,7 +62,7 @@ class Event:
     files: Files
     settings: Settings
     problems: tuple[Problem, ...]  # mostly notes on which files were chosen
-    by_hand: ByHand = frozenset()  # what the hands-off choices must leave alone
+    saved: Analysis | None = None  # the analysis that it comes from
 
 
 def open_event(

@@ -49,7 +49,7 @@ def open_saved_event(
     problems += source_notes(files)
     if analysis.draft is not None:
         problems.append(replace(UNFINISHED_PAR, files=(str(path),)))
-    return Event(path, analysis.par_text, files, settings, tuple(problems), analysis.by_hand)
+    return Event(path, analysis.par_text, files, settings, tuple(problems), analysis)
 
 
 def input_folders(path: Path) -> list[Path]:

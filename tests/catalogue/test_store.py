@@ -155,3 +155,11 @@ def test_an_events_id_tells_its_solutions_however_far_the_centroid_has_moved(fil
         path, variant(filing, name="its twin", status=REVIEWED, latitude=40.0), superseding=[]
     )
     assert [entry.name for entry in store.entries(path)] == ["its twin", "moved"]
+
+
+def test_a_catalogue_of_version_2_opens_whole(demo):
+    path = Path(shutil.copy(Path(__file__).parents[1] / "saved/version-2.sqlite", demo.parent))
+    (entry,) = store.entries(path)
+    assert (entry.stage, entry.agency, entry.remark) == ("final", "XX", "a remark")
+    assert (entry.origin_time, entry.event_id) == ("2020-01-01T12:00:00.000Z", "smi:XX/Event#1")
+    assert solved(path, entry).best.mw == pytest.approx(entry.mw, abs=0.005)

@@ -9,6 +9,8 @@ from PySide6.QtTest import QTest
 from mtstudio.ui import preferences
 from mtstudio.ui.dialogs.new_event import NewEventDialog
 from mtstudio.ui.safety import abandoned_work
+from mtstudio.workspace.analysis_file import save_analysis
+from mtstudio.workspace.dropped_files import open_paths
 from mtstudio.workspace.solver import Solver
 
 CRASH = """
@@ -86,15 +88,21 @@ def test_a_download_runs_in_the_background(empty, fdsn, tmp_path, qtbot, cancel)
         assert any("XX.SYN2 was not downloaded" in line for line in empty.window.problems.lines())
 
 
-def test_work_is_offered_back_after_a_crash(empty, demo):
-    assert subprocess.run([sys.executable, "-c", CRASH, demo], timeout=120).returncode == 9
-    empty.answer("Later")
+@pytest.mark.parametrize("name", [None, "mine.mtstudio"])
+def test_work_is_offered_back_after_a_crash(empty, demo, name):
+    saved, asked = demo / name if name else None, []
+    if saved:
+        save_analysis(saved, open_paths([demo]).analysis)
+    assert subprocess.run([sys.executable, "-c", CRASH, saved or demo], timeout=120).returncode == 9
+    empty.answer(lambda box: (asked.append(box.text()), empty.click(empty.button("Later", box))))
     empty.window.documents.offer_abandoned_work()
     assert empty.settle() is None
+    assert "demo event" in asked[0] and "2020-01-01 12:00:00" in asked[0]
+    assert f"File: {saved or 'never saved'}" in asked[0]
     empty.answer("Restore")
     empty.window.documents.offer_abandoned_work()
     assert empty.settle().stations[2].shift_s == 1.25
-    assert empty.window.isWindowModified() and empty.window.documents.path is None
+    assert empty.window.isWindowModified() and empty.window.documents.path == saved
     # This window now holds it, so that another running copy is not offered it.
     assert empty.window.documents.autosave.path.exists() and abandoned_work() == []
     empty.answer("Discard")

@@ -89,6 +89,8 @@ def test_adopting_the_origin_time_keeps_the_solution(app, demo):
     assert (best.origin_shift_s, best.mw) == pytest.approx((0, late.mw), abs=1e-3)
     assert "OT 2020-01-01T12:00:00.00" in app.session.analysis.par_text
     assert "edge" not in app.window.grid.remark.text()
+    assert app.window.form.fields["Origin (UTC)"].text() == "2020-01-01 12:00:08.000"
+    assert "12:00:00.00 UTC (-8 s)" in app.window.solution.numbers.text()
 
 
 def test_a_mechanism_by_hand(app):
@@ -112,7 +114,9 @@ def test_kept_solutions_side_by_side(app):
     first = app.press("Ctrl+K").best
     app.activate()
     app.choose(app.window.toolbar.source, "Isotropic")
-    app.press("Ctrl+6")
+    app.press("Alt+2")
+    app.type_into(app.window.form.fields["Comment"], "named later")
+    app.press("Alt+2", "Ctrl+6")
     panel, table = app.window.compare, app.window.compare.table
     rows = {
         table.verticalHeaderItem(r).text(): [table.item(r, c).text() for c in (0, 1)]
@@ -125,6 +129,7 @@ def test_kept_solutions_side_by_side(app):
     app.click(table.viewport(), table.visualItemRect(table.item(2, 1)).center())
     assert app.click(panel.restore).best == first
     assert app.session.settings.source is SourceType.DEVIATORIC
+    assert "CM named later" in app.session.analysis.par_text
     app.answer(app.typing("renamed"))
     app.click(panel.rename)
     assert app.session.analysis.kept[0].name == "renamed"

@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import QPointF
 
+import mtstudio
 from mtstudio.report.source_plots import HUDSON
 from mtstudio.ui.dialogs.export import ExportDialog
 
@@ -48,7 +49,7 @@ def test_resolution_and_centroid_run_on_request_are_exported_and_go_stale(app, t
     trust.setCurrentWidget(trust.centroid)
     plain = app.window.map.grab().toImage()
     app.click(trust.centroid.run)
-    assert "+0 km east and +0 km north" in trust.centroid.tables.toPlainText()
+    assert "no trial epicentre fits better" in trust.centroid.tables.toPlainText()
     assert app.window.map.grab().toImage() != plain
 
     app.press("Ctrl+E")
@@ -65,3 +66,36 @@ def test_resolution_and_centroid_run_on_request_are_exported_and_go_stale(app, t
     app.answer("Discard")
     app.drop(demo)
     assert not trust.centroid.tables.isVisible()
+
+
+def test_an_adopted_centroid_leaves_the_hypocentre_and_its_search_is_saved(app, launch, demo):
+    app.press("Alt+2")
+    form, page = app.window.form, app.window.trust.centroid
+    app.type_into(form.fields["Longitude (°E)"], "-118.314")  # 7.5 km east of the truth
+    stated = app.session.settings.origin
+    app.press("Alt+2", "Ctrl+4")
+    app.window.trust.setCurrentWidget(page)
+    app.click(page.run)
+    assert "7.5 km west of the start" in page.tables.toPlainText()
+    settings = app.click(page.adopt).settings
+    assert settings.origin.epicentre.longitude == pytest.approx(-118.4, abs=0.001)
+    assert settings.listed.origin == stated and page.tables.isEnabled()
+
+    app.answer(app.typing(demo / "a.mtstudio"))
+    app.press("Ctrl+S")
+    again = launch()
+    assert again.drop(demo / "a.mtstudio").settings == settings
+    again.press("Ctrl+4", "Alt+2")
+    again.window.trust.setCurrentWidget(reopened := again.window.trust.centroid)
+    assert reopened.tables.toPlainText() == page.tables.toPlainText()
+    assert reopened.tables.isEnabled() and not again.window.isWindowModified()
+    saved = mtstudio.as_dict(mtstudio.invert(demo / "a.mtstudio"))
+    assert saved["appraisal"]["centroid"]["best"]["east_km"] == -7.5
+
+    form = again.window.form
+    assert form.fields["Longitude (°E)"].text() == "-118.314"
+    assert form.adopted.text() == "Adopted: 7.5 km west"
+    corrected = again.type_into(form.fields["Longitude (°E)"], "-118.3").settings
+    assert (corrected.origin, corrected.hypocentre.epicentre.longitude) == (settings.origin, -118.3)
+    assert again.click(form.revert).settings.origin.epicentre.longitude == -118.3
+    assert reopened.tables.isVisible() and "other settings" in reopened.message.text()

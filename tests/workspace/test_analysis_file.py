@@ -92,3 +92,14 @@ def test_a_cut_archive_is_named(demo, tmp_path):
     archive.write_bytes(archive.read_bytes()[:30000])
     with pytest.raises(InputError, match=r"event\.tar\.gz: this archive cannot be unpacked"):
         open_paths([archive])
+
+
+def test_what_version_3_adds():
+    old, new = (load_analysis(SAVED / f"version-{version}.mtstudio") for version in (2, 3))
+    assert old.settings.listed.origin == old.settings.origin
+    assert (old.centroid_search, old.publication) == (None, None)
+    settings, found = new.settings, new.centroid_search.found
+    assert (settings.origin.time - settings.listed.origin.time).total_seconds() == 1
+    assert (settings.event_id, settings.magnitude_type) == ("smi:XX/Event#1", "ML")
+    assert (new.publication.stage, new.publication.agency) == ("final", "XX")
+    assert new.centroid_search.holds_for(settings) and found.variance_reduction.shape == (5, 5)

@@ -47,7 +47,8 @@ _STAGE = "Searching for the centroid"
 class Centroid:
     """The centroid is the trial source that fits best, with the map of fits that it came from."""
 
-    offsets_km: np.ndarray  # of the trials from the epicentre, both east and north
+    centre: Place  # the epicentre that the search started from
+    offsets_km: np.ndarray  # of the trials from there, both east and north
     variance_reduction: np.ndarray  # [north, east], at each trial's best depth and time
     east_km: float
     north_km: float
@@ -115,6 +116,7 @@ def search_centroid(
         cause = "With a gap over 180 deg, the place trades off against the origin time"
         problems.append(warning(Code.CENTROID_ONE_SIDED, cause))
     return Centroid(
+        settings.origin.epicentre,
         offsets_km,
         fit_map.reshape(len(offsets_km), -1),
         float(offsets_km[east]),

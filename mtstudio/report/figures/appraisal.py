@@ -169,6 +169,6 @@ def _draw_centroid(centroid: Centroid, sheet: Sheet) -> None:
     axes.plot(
         centroid.east_km, centroid.north_km, "*", mfc="white", mec=INK, markersize=11, mew=0.6
     )
-    axes.set(xlabel="East of the epicentre (km)", ylabel="North (km)")
+    axes.set(xlabel="East of the start of the search (km)", ylabel="North (km)")
     bar = sheet.figure.colorbar(cells, sheet.axes(124, 8, 2.5, 70), extend="min")
     bar.set_label("Best VR over depth and time (%)")

@@ -27,6 +27,7 @@ from mtstudio.report.figures.sheet import (
 )
 from mtstudio.report.geography import (
     Geography,
+    centre_of_search_km,
     crossing,
     degrees_text,
     geography,
@@ -63,10 +64,11 @@ def _draw(result: Result, sheet: Sheet) -> None:
 
     found = result.appraisal.centroid if result.appraisal else None
     if found:
-        east, south = np.multiply.outer(scale, found.offsets_km) + offset[:, None]
+        start = centre_of_search_km(result.settings.origin.epicentre, found) * scale + offset
+        east, south = np.multiply.outer(scale, found.offsets_km) + start[:, None]
         merits = fit_merits(found.variance_reduction)[0]
         axes.pcolormesh(east, south, merits, cmap=FIT_MAP, alpha=0.6, vmin=0, vmax=1, zorder=2)
-        best = np.array([found.east_km, found.north_km]) * scale + offset
+        best = np.array([found.east_km, found.north_km]) * scale + start
         axes.plot(*best, "*", mfc="white", mec=INK, markersize=8, mew=0.6, zorder=5)
 
     centre, *points = points_km * scale + offset

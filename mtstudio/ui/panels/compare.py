@@ -61,7 +61,7 @@ def ask_to_keep(session: Session, parent: QWidget) -> None:
     offered = (
         f"{number}: {source_name(session.result.settings)}, {session.result.best.depth_km:g} km"
     )
-    name, accepted = QInputDialog.getText(parent, "Keep this solution", "Its name:", text=offered)
+    name, accepted = QInputDialog.getText(parent, "Keep this solution", "Name:", text=offered)
     if accepted:
         commands.keep_solution(session, name.strip() or offered)
 
@@ -111,13 +111,12 @@ class ComparePanel(QWidget):
     def _restore(self) -> None:
         if selected := self._selected():
             analysis, kept = selected
-            restored = replace(analysis, par_text=kept.par_text, settings=kept.settings, draft=None)
-            self._session.commit(restored, "Restore solution")
+            self._session.commit(analysis.restoring(kept), "Restore solution")
 
     def _rename(self) -> None:
         if selected := self._selected():
             analysis, kept = selected
-            name, accepted = QInputDialog.getText(self, "Rename", "Its name:", text=kept.name)
+            name, accepted = QInputDialog.getText(self, "Rename", "Name:", text=kept.name)
             if accepted and name.strip():
                 renamed = (replace(k, name=name.strip()) if k is kept else k for k in analysis.kept)
                 self._session.commit(replace(analysis, kept=tuple(renamed)), "Rename solution")

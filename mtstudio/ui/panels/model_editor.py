@@ -176,7 +176,7 @@ class ModelEditor(QWidget):
         if model is None:
             return
         name, accepted = QInputDialog.getText(
-            self, "Copy the model", "Its name:", text=f"{model.name}2"
+            self, "Copy the model", "Name:", text=f"{model.name}2"
         )
 
         def with_copy(settings: Settings) -> Settings:

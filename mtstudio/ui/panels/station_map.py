@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QToolTip
 
 from mtstudio.engine.earth.geometry import Place
-from mtstudio.report.geography import geography, map_point_km, map_reach_km
+from mtstudio.report.geography import centre_of_search_km, geography, map_point_km, map_reach_km
 from mtstudio.report.numbers import fixed
 from mtstudio.ui import commands
 from mtstudio.ui.appraiser import Appraiser
@@ -179,7 +179,8 @@ class StationMap(MapView):
                 )
                 painter.drawLine(centre, points[index])
         if centroid := self._appraiser.parts.centroid:
-            draw_centroid(painter, to_pixels, centroid)
+            start_km = centre_of_search_km(result.settings.origin.epicentre, centroid)
+            draw_centroid(painter, QTransform(to_pixels).translate(*start_km), centroid)
         draw_beachball(painter, centre, 5 if centroid else 13, result.best.tensor_ned_dyne_cm)
         taken.append(QRectF(-13, -13, 26, 26).translated(centre))
         self._draw_stations(painter, box, points, taken)

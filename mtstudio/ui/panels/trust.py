@@ -36,7 +36,8 @@ from mtstudio.ui.plots.previews import BallRow, CentroidMap, FuzzyBall, SmallFit
 from mtstudio.ui.plots.source_type import SourceTypePlot
 from mtstudio.ui.session import Session
 from mtstudio.ui.widgets import Follower, button, plain_label, row, scrolling
-from mtstudio.workspace.appraisals import centroid_of, resolution_of
+from mtstudio.workspace.analysis import rounded_place
+from mtstudio.workspace.appraisals import resolution_of
 from mtstudio.workspace.result import Result
 
 # The kinds of source that the resolution test offers, with the isotropic share of each.
@@ -232,7 +233,7 @@ class ResolutionPage(_Page):
             row(self.kind, *self.plane, "Mw", self.mw, "at", self.true_depth, None)
         )
         self._controls.addLayout(
-            row("Through", self.model, "Noise", self.noise, "Seed", self.seed, None, self.run)
+            row("True model", self.model, "Noise", self.noise, "Seed", self.seed, None, self.run)
         )
         self._pictures.addWidget(self.balls, 2)
         self._pictures.addWidget(scrolling(self.fits), 3)
@@ -281,7 +282,8 @@ class ResolutionPage(_Page):
 
 class CentroidPage(_Page):
     part = "centroid"
-    idle = "Search tries other epicentres, each over all depths and origin shifts."
+    _UNTRIED = "Search tries other epicentres, each over all depths and origin shifts."
+    _OUTDATED = "This search was made with other settings."
 
     def __init__(self, session: Session, appraiser: Appraiser) -> None:
         super().__init__(session, appraiser)
@@ -296,28 +298,37 @@ class CentroidPage(_Page):
         self._pictures.addWidget(self.ball, 1)
 
     def _ask(self) -> None:
-        self.adopt.setEnabled(self._appraiser.parts.centroid is not None)
+        found, settings = self._appraiser.parts.centroid, self._session.settings
+        self.adopt.setEnabled(
+            bool(found and settings and rounded_place(found.place) != settings.origin.epicentre)
+        )
 
     def _run(self) -> None:
-        radius_km = self.radius.value()
-        self._appraiser.start(
-            self.part, lambda result, progress: centroid_of(result, radius_km, None, progress)
-        )
+        self._appraiser.search_centroid(self.radius.value())
 
     def _adopt(self) -> None:
         if found := self._appraiser.parts.centroid:
-            place = replace(
-                found.place,
-                latitude=round(found.place.latitude, 4),
-                longitude=round(found.place.longitude, 4),
-            )
+            place = rounded_place(found.place)
             self._session.edit("Adopt centroid", lambda s: s.adopting(s.origin.time, place))
 
+    def _refresh(self) -> None:
+        """The analysis has the latest search, which is shown dimmed once the settings differ."""
+        analysis = self._session.analysis
+        search = analysis.centroid_search if analysis else None
+        self.idle = self._OUTDATED if search else self._UNTRIED
+        self._event = self._session.history if search else None
+        if search is not None and self._appraiser.parts.centroid is None:
+            self.tables.show_tables(self._show_search(search.found))
+        super()._refresh()
+
     def _show(self, result: Result, value: Centroid) -> Iterable[Table]:
+        return self._show_search(value)
+
+    def _show_search(self, value: Centroid) -> Iterable[Table]:
         self.map.centroid = value
         self.map.update()
         self.ball.show_balls([("At the centroid", value.mechanism.tensor_ned_dyne_cm)])
-        return appraisal_tables.centroid_tables(result, value)
+        return appraisal_tables.centroid_tables(value)
 
 
 class TrustPanel(QTabWidget):

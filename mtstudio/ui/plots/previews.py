@@ -124,7 +124,7 @@ class CentroidMap(_Picture):
             return
         (_, low, high), reach_km = fit_merits(found.variance_reduction), found.offsets_km[-1]
         caption = (
-            f"North up, ±{reach_km:g} km; VR {low:.0f} to {high:.0f} %; + the epicentre, ☆ the best"
+            f"North up, ±{reach_km:g} km; VR {low:.0f} to {high:.0f} %; + the start, ☆ the best"
         )
         square = self._square_over(painter, box, caption)
         scale, centre = square.width() / (3 * reach_km - found.offsets_km[-2]), square.center()
