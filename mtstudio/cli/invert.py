@@ -107,7 +107,11 @@ def run(arguments: list[str]) -> int:
         )
         result = appraisal_options.apply(options, result, progress)
     tell_problems(result.problems)
-    print(json_text(result) if options.json else summary(result), end="", flush=True)
+    print(
+        json_text(result) if options.json else summary(result, with_warnings=False),
+        end="",
+        flush=True,
+    )
     if options.out:
         with progress_bar() as progress:
             written = plan_export(result, options.out, formats, options.dialect).write(progress)

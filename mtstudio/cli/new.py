@@ -88,7 +88,7 @@ def run(arguments: list[str]) -> int:
     par = write_event(started.analysis, options.out)
     tell_problems(result.problems)
     tell(f"Wrote {par}")
-    print(json_text(result) if options.json else summary(result), end="")
+    print(json_text(result) if options.json else summary(result, with_warnings=False), end="")
     return 0
 
 

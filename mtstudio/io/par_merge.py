@@ -27,7 +27,7 @@ def carried_over(before: str, after: str, draft: str) -> str:
 
 def _places(old: list[str], typed: list[str]) -> dict[int, int]:
     """Where each old line stands in the draft, unchanged or retyped. A deleted one has no place."""
-    place = {}
+    place: dict[int, int] = {}
     for kind, i, i_end, j, j_end in SequenceMatcher(None, old, typed, autojunk=False).get_opcodes():
         if kind == "equal" or i_end - i == j_end - j:
             place |= dict(zip(range(i, i_end), range(j, j_end), strict=True))

@@ -187,13 +187,13 @@ def _search_entry(search: CentroidSearch | None) -> dict[str, Any] | None:
     if search is None:
         return None
     found = search.found
-    fits = found.variance_reduction.round(4)
+    fits = found.variance_reduction.round(4).tolist()
     return {
         **{name: getattr(found, name) for name in _CENTROID_FIGURES},
         "place": [found.place.latitude, found.place.longitude],
         "tensor_ned_dyne_cm": found.mechanism.tensor_ned_dyne_cm._asdict(),
         "offsets_km": found.offsets_km.tolist(),
-        "variance_reduction": np.where(np.isfinite(fits), fits.astype(object), None).tolist(),
+        "variance_reduction": [[x if np.isfinite(x) else None for x in row] for row in fits],
         "warnings": [[problem.code, problem.cause] for problem in found.problems],
         **_choices(search.par_text, search.settings),
     }

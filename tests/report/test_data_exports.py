@@ -267,3 +267,8 @@ def test_the_command_writes_what_is_asked(demo, tmp_path, command):
     assert (status, out) == (0, (tmp_path / "o/solution.json").read_text())
     assert "\nSYN1 XX wus 3 " in (tmp_path / "o/mtinv.par").read_text()
     assert command("invert", demo, "--out", tmp_path, "--formats", "doc")[0] == 2
+
+
+def test_the_summary_has_the_warnings(blast, exported):
+    text = " ".join((exported / "summary.txt").read_text().split())
+    assert blast.warnings and all(warning in text for warning in blast.warnings)

@@ -114,7 +114,9 @@ def greens_par_texts(result: Result, dialect: int) -> Iterator[tuple[str, str]]:
         {(r.station, r.model.name): r for r in library_requests(result).values()}.values()
     )
     settings = result.settings
-    for name, model in {model_file_name(m.name): m for m in settings.models}.items():
+    named = {station.model_name for station in settings.stations}
+    models = {model_file_name(m.name): m for m in settings.models if m.name in named}
+    for name, model in models.items():
         if own := [request for request in requests if request.model.name == name]:
             text = _model_par(name, settings, max(request.fmax_hz for request in own))
             if own[0].rotations:

@@ -26,7 +26,8 @@ _STATION_HEADINGS = (
 )
 
 
-def summary(result: Result) -> str:
+def summary(result: Result, with_warnings: bool = True) -> str:
+    """The commands leave the warnings out here, as they print those to standard error."""
     settings, origin = result.settings, result.settings.origin
     lines = [
         *filter(None, [origin.comment]),
@@ -35,6 +36,8 @@ def summary(result: Result) -> str:
         f"{source_name(settings)}; depths {_span(settings.depths_km)} km; "
         f"origin shifts {_span(settings.shifts_s)} s",
     ]
+    if with_warnings and result.warnings:
+        lines += ["", "Warnings", *map(_wrapped, result.warnings)]
     for heading, rows in solution_rows(result).items():
         lines += ["", heading, *(f"  {label:<15}{value}" for label, value in rows)]
     lines += ["", _STATION_ROW.format(*_STATION_HEADINGS), *map(_station_line, result.stations)]
