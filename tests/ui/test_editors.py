@@ -172,3 +172,15 @@ def test_an_edit_in_the_table_outlives_a_typo_on_that_stations_line(app):
     retype(app, "0.07", "slow")
     app.type_in_cell(app.window.stations, app.cell(0, "Band Hz"), "0.025-0.06")
     assert app.session.analysis.draft is None and not app.window.par.faults
+
+
+def test_an_edited_model_loses_the_name_of_the_one_that_it_came_from(app):
+    app.press("Alt+3")
+    editor, table, wus = app.window.model, app.window.model.table, app.session.settings.model("wus")
+    for text in ("3.4", "3.3"):
+        result = app.type_in_cell(table, table.visualItemRect(table.item(1, 3)).center(), text)
+    assert set(app.column("Model")) == {"wus_edited"} == {editor.names.currentData()}
+    assert result.stations[0].prepared.library.model.layers[1].vs_km_s == 3.3
+    assert result.settings.model("wus") == wus
+    app.press("Ctrl+Z", "Ctrl+Z")
+    assert set(app.column("Model")) == {"wus"} == {editor.names.currentData()}

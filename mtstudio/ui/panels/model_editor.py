@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection
 from dataclasses import astuple, fields, replace
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -37,11 +38,21 @@ _HEADINGS = ("Thick km", "Vp km/s", "Qp", "Vs km/s", "Qs", "ρ g/cm³")
 _LITHOSPHERE_KM = 80.0
 
 
+def _edited_name(name: str, settings: Settings) -> str:
+    """A report must not pass a changed model off as the well-known one that it came from."""
+    if re.search(r"_edited\d*$", name):
+        return name
+    names = (f"{name}_edited{number if number > 1 else ''}" for number in count(1))
+    return next(each for each in names if settings.model(each) is None)
+
+
 class ModelEditor(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
         self._drawn: object = None
+        self._copies: set[str] = set()  # the names that the analyst gave
+        self._wanted: str | None = None  # the model to show after the edit that is under way
         self._history: object = None  # to tell one event from the next
         self._selection, self._in_use = session.selection, list[str]()
         self.names, self.table, self._canvas = (
@@ -136,19 +147,31 @@ class ModelEditor(QWidget):
         )
 
     def _set_spherical(self, spherical: bool) -> None:
-        if model := self._model():
-            changed = replace(model, spherical=spherical)
-            self._session.edit("Edit model", lambda settings: settings.with_model(changed))
+        self._edit("Edit model", lambda model: replace(model, spherical=spherical))
 
     def _change_layers(self, label: str, change: Callable[[list[Layer], int], list[Layer]]) -> None:
-        if model := self._model():
-            at = max(self.table.currentRow(), 0)
-            self._session.edit(
-                label,
-                lambda s: s.with_model(
-                    replace(model, layers=tuple(change(list(model.layers), at)))
-                ),
-            )
+        at = max(self.table.currentRow(), 0)
+        self._edit(
+            label, lambda model: replace(model, layers=tuple(change(list(model.layers), at)))
+        )
+
+    def _edit(self, label: str, change: Callable[[VelocityModel], VelocityModel]) -> None:
+        """Change the model on show. Unless it is the analyst's own, that gives it a new name."""
+        model, settings = self._model(), self._session.settings
+        if model is None or settings is None:
+            return
+        name = model.name if model.name in self._copies else _edited_name(model.name, settings)
+
+        def edited(settings: Settings) -> Settings:
+            if (changed := change(model)) == model:
+                return settings
+            users = [i for i, s in enumerate(settings.stations) if s.model_name == model.name]
+            settings = settings.with_model(replace(changed, name=name))
+            return settings.with_stations(users, lambda each: replace(each, model_name=name))
+
+        self._wanted = name
+        self._session.edit(label, edited)
+        self._wanted = None
 
     @staticmethod
     def _split(layers: list[Layer], at: int) -> list[Layer]:
@@ -188,6 +211,7 @@ class ModelEditor(QWidget):
             return settings.with_model(replace(model, name=name))
 
         if accepted and self._session.edit("Copy model", with_copy):
+            self._copies.add(name)
             self.names.setCurrentIndex(self.names.findData(name))
             self._refresh()
 
@@ -216,7 +240,7 @@ class ModelEditor(QWidget):
             # With a model for each path, picking a station is the way to find its own.
             own = settings.stations[min(selection)].model_name
             chosen = own if litho1.is_path_model(own) else chosen
-        self._selection = selection
+        self._selection, chosen = selection, self._wanted or chosen
         if litho1.NAME not in in_use:  # or else the paths' models are still being made
             self._in_use = in_use
         with QSignalBlocker(self.names):
@@ -224,8 +248,7 @@ class ModelEditor(QWidget):
             for name in dict.fromkeys(
                 [*filter(settings.model, in_use), *(m.name for m in settings.models), *NAMES]
             ):
-                count = in_use.count(name)
-                users = counted(count, "station") if count else "no stations"
+                users = counted(in_use.count(name), "station") if name in in_use else "no stations"
                 self.names.addItem(f"{name} ({users})", name)
             self.names.setCurrentIndex(max(self.names.findData(chosen), 0))
         self.for_selected.setEnabled(bool(self._session.selection))
