@@ -90,7 +90,7 @@ def test_the_tutorials_steps_in_the_window_give_what_it_says(launch, demo):
         f"falls from {first.stations[0].variance_reduction:.0f} % to about zero",
     )
 
-    app.click(window.stations.viewport(), app.cell(0, "km"))
+    app.click(window.stations.viewport(), app.cell(0, "Dist km"))
     without = app.press("Ctrl+1", "Space").best
     assert (without.mw, without.depth_km) == pytest.approx((old.mw, old.depth_km), abs=0.01)
     assert without.nodal_planes[1] == pytest.approx(old.nodal_planes[1], abs=2)

@@ -177,6 +177,11 @@ class StationSettings:
         """Return the length of the station's window."""
         return self.samples * self.dt_s
 
+    def switched(self, on: bool = True) -> "StationSettings":
+        """Return the station on or off. On brings back a removed one, or one without components."""
+        components = (True,) * 3 if on and not any(self.components) else self.components
+        return replace(self, used=on, removed=self.removed and not on, components=components)
+
 
 @dataclass(frozen=True)
 class Settings:

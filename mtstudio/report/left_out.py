@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from mtstudio.engine.automatic import scales, screening
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.settings import LeftOut, Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
 
@@ -25,6 +27,20 @@ EXPLANATIONS = {
     LeftOut.NEAR: "within the length of the rupture, where it is no point source",
     LeftOut.FAR: f"over {scales.MOST_WAVELENGTHS:g} wavelengths away, too far for any model",
 }
+_VETO_WORDS = {
+    Code.LOW_SNR: "low SNR",
+    Code.STATION_AMPLITUDE: "out of scale",
+    Code.DUPLICATE_STATION: "duplicate",
+    Code.SHIFTED_OFF_RECORD: "off its record",
+}
+
+
+def why_unused(fit: StationFit) -> str:
+    """In a word or two, why a station is not used although it is switched on."""
+    if fit.veto:
+        return _VETO_WORDS[fit.veto.code]
+    pairs = zip(fit.prepared.settings.components, fit.prepared.motion.available, strict=True)
+    return "zero weight" if any(on and recorded for on, recorded in pairs) else "no record"
 
 
 def by_reason(station: StationSettings) -> dict[LeftOut, str]:

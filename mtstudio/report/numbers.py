@@ -177,6 +177,13 @@ def components_text(flags: Flags) -> str:
     return "".join(c if on else "-" for c, on in zip(COMPONENTS, flags, strict=True))
 
 
+def snr_text(snr: float | None) -> str:
+    """An SNR in at most four characters."""
+    if snr is not None and snr >= 999.5:
+        return ">999"
+    return fixed(snr, 1 if snr is not None and snr < 9.95 else 0)
+
+
 def vr_text(value: float | None) -> str:
     return f"VR {percent_text(value)} %"
 

@@ -144,8 +144,8 @@ def _review_commands(window: QWidget, session: Session) -> dict[str, Command]:
         return session.result is not None and not session.stale
 
     def choose() -> None:
-        if session.result is not None:
-            dialog = ChooseDialog(session, session.result.stations, window)
+        if session.shown is not None:
+            dialog = ChooseDialog(session, session.shown, window)
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             dialog.open()
 
@@ -201,7 +201,7 @@ def _review_commands(window: QWidget, session: Session) -> dict[str, Command]:
             "C",
             "Choose stations by distance, SNR and azimuth",
             choose,
-            lambda: session.result,
+            lambda: session.shown and not session.shown_is_stale,
             "Choose stations",
         ),
         "align": Command(

@@ -12,15 +12,11 @@ from mtstudio.ui.session import Session
 def toggle_stations(session: Session, indices: Collection[int]) -> None:
     """Switch the stations on, or off if all of them are on. A removed station comes back."""
     stations = _stations(session, indices)
-    use_stations(session, indices, not all(s.used and not s.removed for s in stations))
+    use_stations(session, indices, not all(any(s.switched_on) for s in stations))
 
 
 def use_stations(session: Session, indices: Collection[int], on: bool) -> None:
-    def switched(station: StationSettings) -> StationSettings:
-        components = (True,) * 3 if on and not any(station.components) else station.components
-        return replace(station, used=on, removed=station.removed and not on, components=components)
-
-    session.edit_stations("Switch on" if on else "Switch off", indices, switched)
+    session.edit_stations("Switch on" if on else "Switch off", indices, lambda s: s.switched(on))
 
 
 def toggle_component(session: Session, indices: Collection[int], component: int) -> None:

@@ -18,7 +18,7 @@ from mtstudio.ui.jobs import Worker
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.hands_off import choose
 from mtstudio.workspace.inputs.holdings import Holdings
-from mtstudio.workspace.result import Result
+from mtstudio.workspace.result import Records, Result
 from mtstudio.workspace.solver import Solver
 
 # A result that lags its settings by less than this is in motion, not stale: dimming it would
@@ -39,6 +39,7 @@ class Session(QObject):
         self.worker = Worker(self)
         self.history: History[Analysis] | None = None
         self.result: Result | None = None  # the latest, which may be for earlier settings
+        self.records: Records | None = None  # where later settings than the result's had none
         self.failure: str | None = None  # why the settings have no result
         self.stale = False
         self.selection: frozenset[int] = frozenset()  # indices among the settings' stations
@@ -65,6 +66,15 @@ class Session(QObject):
         fresh = self.result is not None and self.result.settings == self.settings
         return fresh and self._solved_by is self._solver and self.failure is None
 
+    @property
+    def shown(self) -> Result | Records | None:
+        """What the views of the stations show: without a solution, still their records."""
+        return self.records or self.result
+
+    @property
+    def shown_is_stale(self) -> bool:
+        return self.stale and (self.records is None or self.records.settings != self.settings)
+
     def choice_of(self, fit: StationFit) -> StationSettings | None:
         """The present settings of a fit's station, unless it has since lost its place."""
         index, stations = fit.prepared.index, self.settings.stations if self.settings else ()
@@ -76,7 +86,7 @@ class Session(QObject):
     ) -> None:
         """A solver that has already worked on the analysis's files spares doing that again."""
         self.history, self.result, self._solver = History(analysis), None, solver
-        self.failure, self.stale, self._overtaken = None, False, ""
+        self.failure, self.stale, self._overtaken, self.records = None, False, "", None
         self._waiting.clear()
         self._follow(None, holdings)
         self.solved.emit()
@@ -227,16 +237,27 @@ class Session(QObject):
     def _run(self, work: Callable[[Progress], Result], done: Callable[[Result], None]) -> None:
         assert self._solver is not None and self.settings is not None
         self._solving = self._solver, self.settings
-        solver = self._solver
+        solver, settings = self._solving
 
-        def finish(result: Result) -> None:
-            self._solved_by = solver
-            done(result)
+        def attempt(progress: Progress) -> Result | tuple[str, Records]:
+            try:
+                return _ready(work(progress))
+            except InputError as error:
+                return str(error), solver.records(settings, progress)
 
-        self.worker.start(lambda progress: _ready(work(progress)), finish, self._failed)
+        def finish(outcome: Result | tuple[str, Records]) -> None:
+            if isinstance(outcome, Result):
+                self._solved_by = solver
+                done(outcome)
+            else:
+                message, self.records = outcome
+                self._failed(message)
+
+        self.worker.start(attempt, finish, self._failed)
 
     def _show(self, result: Result) -> None:
         self.result, self.failure, self.stale, self._solving = result, None, False, None
+        self.records = None
         if self.current:
             self._patience.stop()
             self.worker.cancel()

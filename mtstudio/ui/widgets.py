@@ -4,19 +4,22 @@ from collections.abc import Callable, Iterable
 from html import escape
 
 from PySide6.QtCore import QEvent, QObject, QRectF, Qt, SignalInstance
-from PySide6.QtGui import QAction, QKeyEvent, QPainter
+from PySide6.QtGui import QAction, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
+    QCheckBox,
     QFrame,
     QHBoxLayout,
     QLabel,
     QLineEdit,
     QScrollArea,
+    QStyle,
+    QStyleOptionButton,
     QToolButton,
     QWidget,
 )
 
-from mtstudio.ui.theme import scaled_font
+from mtstudio.ui.theme import pen, scaled_font, theme
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -82,6 +85,18 @@ class Field(QLineEdit):
         ):
             return False
         return super().event(event)
+
+
+class CheckBox(QCheckBox):
+    """A check box whose outline shows on a dark ground too, where the style's own vanishes."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        self.initStyleOption(option := QStyleOptionButton())
+        box = self.style().subElementRect(QStyle.SubElement.SE_CheckBoxIndicator, option, self)
+        with QPainter(self) as painter:
+            painter.setPen(pen(theme().muted if self.isEnabled() else theme().rule))
+            painter.drawRect(box.adjusted(0, 0, -1, -1))
 
 
 def is_undo_or_redo(event: QEvent) -> bool:

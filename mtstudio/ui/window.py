@@ -65,7 +65,7 @@ class MainWindow(QMainWindow):
                 "D",
                 "Show the selected station's whole record",
                 lambda: self.show_tab(self.record),
-                lambda: session.result,
+                lambda: session.shown,
             ),
         )
         self._actions.add(

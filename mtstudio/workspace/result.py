@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from mtstudio.engine.appraisal.findings import Appraisal
 from mtstudio.engine.earth.geometry import Place
+from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.problems import (
     Problem,
@@ -12,6 +13,7 @@ from mtstudio.engine.problems import (
     grouped,
     texts,
 )
+from mtstudio.engine.settings import Settings
 from mtstudio.engine.signal.recording import Recording
 from mtstudio.workspace.publication import Publication
 
@@ -45,3 +47,13 @@ class Result(Inversion):
     def after(self, earlier: Iterable[Problem]) -> "Result":
         """With the problems that were met before the solving, such as in opening the files."""
         return replace(self, problems=grouped([*earlier, *self.problems]))
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """What can be shown of an event that has no solution: its stations, as a result has them."""
+
+    settings: Settings
+    stations: tuple[StationFit, ...]
+    set_aside: Mapping[int, Problem]
+    places: Mapping[int, Place]

@@ -15,7 +15,7 @@ from mtstudio.engine.errors import (
 )
 from mtstudio.engine.greens.synthetics import window_greens
 from mtstudio.engine.inversion.alignment import align
-from mtstudio.engine.inversion.least_squares import invert
+from mtstudio.engine.inversion.least_squares import invert, records_alone
 from mtstudio.engine.inversion.normal_equations import station_sums
 from mtstudio.engine.inversion.preparation import (
     PreparedStation,
@@ -46,7 +46,7 @@ from mtstudio.workspace.inputs.recordings import recording_of
 from mtstudio.workspace.inputs.stations import unlisted_stations
 from mtstudio.workspace.inputs.units import Units, units_for, units_note
 from mtstudio.workspace.memo import Memo
-from mtstudio.workspace.result import Result
+from mtstudio.workspace.result import Records, Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,6 +148,12 @@ class Solver:
             tuple(problems),
             timings_s,
         )
+
+    def records(self, settings: Settings, progress: Progress = quietly) -> Records:
+        """The processed records, for settings that have no solution."""
+        ready = self.prepare(settings, progress)
+        fits = tuple(records_alone(ready.settings, ready.stations))
+        return Records(settings, fits, ready.set_aside, ready.places)
 
     def motion(self, recording: Recording, processing: Processing) -> GroundMotion:
         """A station's ground motion, for a look at it before its Green's functions are computed."""

@@ -120,7 +120,7 @@ def test_editing_layers_and_giving_stations_another_model(app, tmp_path):
     ]
 
     for row in (6, 7):
-        app.click(app.window.stations.viewport(), app.cell(row, "km"), CONTROL)
+        app.click(app.window.stations.viewport(), app.cell(row, "Dist km"), CONTROL)
     result = app.click(editor.for_selected)
     assert app.column("Model") == ["wus"] * 6 + ["slow"] * 2
     assert result.stations[7].variance_reduction < 30 < true.stations[7].variance_reduction

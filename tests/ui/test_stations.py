@@ -4,13 +4,17 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.report.geography import geography, map_point_km
+from mtstudio.report.numbers import snr_text
 from mtstudio.ui.dialogs.choose_stations import ChooseDialog
+from mtstudio.ui.ticks import Tick
 from mtstudio.workspace.demo import write_demo
 from tests.ui.driver import CONTROL, PLAIN, SHIFT
+from tests.workspace.messy import rewrite, setting
 
 
 def name_in_fits(app, row):
@@ -26,14 +30,14 @@ def order(app):
 
 
 def test_the_table_shows_the_numbers_and_sorts(app):
-    assert app.column("km")[:3] == ["72", "96", "118"]
+    assert app.column("Dist km")[:3] == ["72", "96", "118"]
     assert app.column("VR %") == [
         f"{fit.variance_reduction:.0f}" for fit in app.session.result.stations
     ]
     header = app.window.stations.horizontalHeader()
     heading = QPoint(header.sectionViewportPosition(2) + 12, 8)
     app.click(header.viewport(), heading)
-    assert app.column("Az°") == ["20", "75", "105", "130", "190", "245", "310", "345"]
+    assert app.column("Az °") == ["20", "75", "105", "130", "190", "245", "310", "345"]
     app.click(header.viewport(), heading)
     result = app.type_in_cell(app.window.stations, app.cell(0, "Shift s"), "1,5")
     assert (
@@ -45,8 +49,8 @@ def test_the_table_shows_the_numbers_and_sorts(app):
 
 def test_many_rows_are_edited_at_once(app):
     table = app.window.stations
-    app.click(table.viewport(), app.cell(1, "km"))
-    app.click(table.viewport(), app.cell(3, "km"), SHIFT)
+    app.click(table.viewport(), app.cell(1, "Dist km"))
+    app.click(table.viewport(), app.cell(3, "Dist km"), SHIFT)
     app.type_in_cell(table, app.cell(2, "Weight"), "0.25")
     app.type_in_cell(table, app.cell(2, "Band Hz"), "0.03-0.06")
     result = app.type_in_cell(table, app.cell(1, "Use"), "zt")
@@ -103,7 +107,7 @@ def test_one_selection_for_all_three(app):
     assert app.session.selection == {4}
     assert [index.row() for index in window.stations.selectionModel().selectedRows()] == [4]
     app.click(window.fits.view.viewport(), name_in_fits(app, 1), CONTROL)
-    app.click(window.stations.viewport(), app.cell(6, "km"), CONTROL)
+    app.click(window.stations.viewport(), app.cell(6, "Dist km"), CONTROL)
     assert app.session.selection == {1, 4, 6}
     app.click(window.map.viewport(), QPoint(3, 30))
     assert not window.stations.selectionModel().selectedRows()
@@ -237,6 +241,79 @@ def test_a_hundred_stations_scroll_to_the_one_picked(empty, tmp_path):
     write_demo(tmp_path / "many", sites=tuple((60 + 2 * n, 137.5 * n, 0) for n in range(100)))
     assert empty.drop(tmp_path / "many").best.depth_km == 9
     view = empty.window.fits.view
-    empty.click(empty.window.stations.viewport(), empty.cell(87, "km"))
+    empty.click(empty.window.stations.viewport(), empty.cell(87, "Dist km"))
     assert view.viewport().rect().contains(view.row_layout(87).box.toRect())
     assert not empty.click(view.viewport(), view.row_layout(87).check.center()).stations[87].used
+
+
+def test_letters_typed_in_a_cell_are_no_shortcuts(app):
+    table = app.window.stations
+    for title, text in (("Use", "zt"), ("Model", "cus")):
+        table.setFocus()
+        app.click(table.viewport(), app.cell(1, title))
+        for letter in text:
+            QTest.keyClick(app.window.windowHandle(), letter)
+        app.press("Return")
+    assert (app.column("Use")[1], app.column("Model")[1]) == ("Z-T", "cus")
+    assert not app.window.findChild(ChooseDialog) and app.session.history.undo_label == "Set model"
+    app.click(table.viewport(), app.cell(1, "Dist km"))
+    assert app.press("R").stations[1].components_used == (True, True, True)
+
+
+@pytest.fixture
+def flawed(empty, demo):
+    """SYN1 is wildly out of scale, SYN2 has no record, and SYN3 has no weight."""
+    rewrite(demo, "SYN1", setting(data=lambda s: 1000 * s.data))
+    for path in demo.glob("Data/*SYN2*"):
+        path.unlink()
+    empty.drop(demo)
+    empty.type_in_cell(empty.window.stations, empty.cell(2, "Weight"), "0")
+    return empty
+
+
+def test_only_a_station_that_is_used_has_a_tick(flawed):
+    table, names = flawed.window.stations, flawed.column("Station")
+    ticks = {name[3:]: table.tick_at(row) for row, name in enumerate(names)}
+    used = {fit.id[3:-1] for fit in flawed.session.result.in_use}
+    assert {name for name, tick in ticks.items() if tick is Tick.USED} == used and len(used) == 5
+    assert {tick for name, tick in ticks.items() if name not in used} == {Tick.UNUSABLE}
+    assert set(flawed.column("Left out")) == {"", "out of scale", "set aside", "zero weight"}
+    assert flawed.column("Use").count("---") == 3
+    flawed.click(table.viewport(), QPoint(10, flawed.cell(0, "Station").y()))
+    assert table.tick_at(0) is Tick.OFF
+
+
+def test_choosing_stations_delivers_what_it_promises(flawed):
+    flawed.press("C")
+    dialog = flawed.window.findChild(ChooseDialog)
+    assert dialog.outcome.text().startswith("5 of 7 stations will be used")
+    assert "XX.SYN1 (out of scale)" in dialog.outcome.text()
+    dialog.sectors.setValue(1)
+    dialog.per_sector.setValue(4)
+    promised = dialog.outcome.text()
+    result = flawed.click(flawed.button("OK", dialog))
+    assert (
+        f"4 of 7 stations will be used, with a gap of {result.best.azimuthal_gap_deg:.0f}°"
+        in promised
+    )
+    assert result.station_count == 4
+
+
+def test_records_and_snr_stay_in_view_with_every_station_off(app):
+    fits, window = app.session.result.stations, app.window
+    assert [app.column(f"SNR {c}")[7] for c in "ZRT"] == [snr_text(snr) for snr in fits[7].snr]
+    before = app.column("SNR T")
+    window.stations.setFocus()
+    app.press("Ctrl+A", "Space")
+    assert "no station is in use" in app.session.failure
+    assert app.column("SNR T") == before and set(app.column("VR %")) == {""}
+    app.type_into(window.toolbar.band, "0.04-0.1")
+    assert app.column("SNR T") != before and "…" not in app.column("SNR T")
+    assert all(fit.data.any() and not fit.solved for fit in window.fits.view.fits)
+    assert (
+        not app.session.shown_is_stale and len(window.fits.view.fits) == len(window.map.rows) == 8
+    )
+    app.press("D")
+    assert len(window.record.traces[0].listDataItems()) == 1
+    app.press("C")
+    assert app.click(app.button("OK", window.findChild(ChooseDialog))).station_count == 8

@@ -2,11 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.settings import Settings
+from mtstudio.engine.inversion.quality import amplitude_factors
+from mtstudio.engine.inversion.weights import station_uses
+from mtstudio.engine.settings import Settings, StationSettings
 
 
 @dataclass(frozen=True)
@@ -18,9 +20,47 @@ class Criteria:
     min_snr: float = 0.0  # of the best component; a station without an SNR passes
     sectors: int = 8  # equal ones of azimuth, the first starting at north
     per_sector: int | None = None  # the best by SNR, so that no direction outweighs the rest
+    with_left_out: bool = False  # take stations that the automatic choice left out as well
 
 
-def chosen(fits: Sequence[StationFit], criteria: Criteria) -> set[int]:
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """A selection is new settings, with the stations that an inversion of them will use."""
+
+    settings: Settings
+    used: tuple[StationFit, ...]
+    unusable: tuple[StationFit, ...]  # they meet the criteria; each has its veto, if any
+
+
+def select(settings: Settings, fits: Sequence[StationFit], criteria: Criteria) -> Selection:
+    """Switch on the stations that meet the criteria, and the rest of `fits` off.
+
+    A station that the inversion would not use, as for a wild amplitude, gives its place to another.
+    """
+    unusable: dict[int, StationFit] = {}
+    while True:
+        indices = _meeting((f for f in fits if f.prepared.index not in unusable), criteria)
+        trial = settings.with_stations(
+            {fit.prepared.index for fit in fits} - indices, lambda s: replace(s, used=False)
+        ).with_stations(indices, StationSettings.switched)
+        stations = [replace(f.prepared, settings=trial.stations[f.prepared.index]) for f in fits]
+        uses = station_uses(stations, trial, amplitude_factors(stations))
+        taken = [
+            replace(fit, components_used=use.components, veto=use.veto)
+            for fit, use in zip(fits, uses, strict=True)
+            if fit.prepared.index in indices
+        ]
+        if all(fit.used for fit in taken):
+            return Selection(trial, tuple(taken), tuple(unusable.values()))
+        unusable |= {fit.prepared.index: fit for fit in taken if not fit.used}
+
+
+def is_left_out(station: StationSettings) -> bool:
+    """Tell whether the automatic choice has switched the whole station off."""
+    return not any(station.switched_on) and any(station.why_off)
+
+
+def _meeting(fits: Iterable[StationFit], criteria: Criteria) -> set[int]:
     """Return the indices, among the settings' stations, of those that meet the criteria.
 
     A sector takes those of highest SNR first, and of equals the nearest.
@@ -33,15 +73,9 @@ def chosen(fits: Sequence[StationFit], criteria: Criteria) -> set[int]:
         if (
             criteria.nearest_km <= fit.distance_km <= criteria.farthest_km
             and (fit.best_snr is None or fit.best_snr >= criteria.min_snr)
+            and (criteria.with_left_out or not is_left_out(fit.prepared.settings))
             and not sector_full
         ):
             taken[sector] += 1
             indices.add(fit.prepared.index)
     return indices
-
-
-def with_choice(settings: Settings, fits: Sequence[StationFit], criteria: Criteria) -> Settings:
-    """Return the settings with the chosen stations in use, and the rest of `fits` predicted."""
-    every = {fit.prepared.index for fit in fits}
-    off = settings.with_stations(every, lambda station: replace(station, used=False))
-    return off.with_stations(chosen(fits, criteria), lambda station: replace(station, used=True))

@@ -39,6 +39,7 @@ class StationFit:
     origin_shift_s: float
     depth_km: float
     synthetics: np.ndarray
+    solved: bool = True  # without a solution the synthetics are zeros, and nothing has a fit
 
     @property
     def id(self) -> str:
@@ -113,12 +114,20 @@ class StationFit:
     def variance_reduction(self) -> float | None:
         """100 (1 - sum (d - s)^2 / sum d^2) over the counted components, unweighted."""
         rows = list(self.counted)
-        return _variance_reduction(self.data[rows], self.synthetics[rows])
+        return _variance_reduction(self.data[rows], self.synthetics[rows]) if self.solved else None
 
     @cached_property
     def component_variance_reductions(self) -> tuple[float | None, ...]:
         """The variance reductions of Z, R and T in per cent; None for a trace without data."""
+        if not self.solved:
+            return None, None, None
         return tuple(map(_variance_reduction, self.data, self.synthetics))
+
+    @cached_property
+    def amplitude_ratios(self) -> tuple[float | None, ...]:
+        """The RMS of the data over that of the synthetic, for Z, R and T; None if either is 0."""
+        sizes = (np.linalg.norm(x, axis=1).tolist() for x in (self.data, self.synthetics))
+        return tuple(d / s if d and s else None for d, s in zip(*sizes, strict=True))
 
     @property
     def lag_limit_s(self) -> float:

@@ -19,7 +19,7 @@ from mtstudio.engine.inversion.quality import (
     station_problems,
 )
 from mtstudio.engine.inversion.result import Inversion, Solution
-from mtstudio.engine.inversion.weights import row_weight, station_uses
+from mtstudio.engine.inversion.weights import require_a_use, row_weight, station_uses
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import as_tensor
@@ -35,6 +35,7 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Inversion
         require_isotropic_term(stations)
     odd = amplitude_factors(stations)
     uses = station_uses(stations, settings, odd)
+    require_a_use(uses)
     used = [use.components for use in uses]
     weights = np.array([row_weight(station, settings) for station in stations]) * np.array(used)
     equations = weighted_sum([s.sums for s in stations], weights)
@@ -65,6 +66,17 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Inversion
         *grid_problems(settings, grid, cell, defining),
     )
     return Inversion(settings, best, fits, grid, cell, equations, problems)
+
+
+def records_alone(settings: Settings, stations: Sequence[PreparedStation]) -> list[StationFit]:
+    """Return the stations' windows without synthetics, to look at while there is no solution."""
+    uses = station_uses(stations, settings, amplitude_factors(stations))
+    shift_s = settings.fixed_shift_s or min(settings.shifts_s, key=abs)
+    depth_km = min(settings.depths_km, key=lambda km: abs(km - settings.origin.depth_km))
+    return [
+        StationFit(s, flags, veto, shift_s, depth_km, np.zeros((3, s.settings.samples)), False)
+        for s, (flags, veto) in zip(stations, uses, strict=True)
+    ]
 
 
 def require_isotropic_term(stations: Iterable[PreparedStation]) -> None:

@@ -13,7 +13,7 @@ from mtstudio.engine.problems import (
     Problem,
     warning,
 )
-from mtstudio.engine.settings import Settings
+from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import Flags
 
 
@@ -30,11 +30,11 @@ def station_uses(
     """Leave out the stations that are switched off, too noisy, or wildly out of scale.
 
     So are those that are shifted off their records, or repeat an earlier line. `odd` is from
-    `amplitude_factors`. Raises `UnderdeterminedError` if no station remains.
+    `amplitude_factors`.
     """
     uses, fitted = [], set[Hashable]()
     for position, station in enumerate(stations):
-        components = _components_used(station)
+        components = usable_components(station.settings, station.motion.available)
         traces = [_trace_key(station, c) for c in range(3) if components[c]]
         veto = _off_record_veto(station, settings.shifts_s)
         if not veto and position in odd and is_wild(odd[position]):
@@ -44,6 +44,11 @@ def station_uses(
         veto = veto or _snr_veto(station, settings.min_snr)
         fitted.update(() if veto else traces)
         uses.append(Use((False, False, False) if veto else components, veto))
+    return uses
+
+
+def require_a_use(uses: Sequence[Use]) -> None:
+    """Raise `UnderdeterminedError`, with the remedy, if no station is in use."""
     if not any(any(use.components) for use in uses):
         codes = {use.veto.code for use in uses if use.veto}
         remedy = "switch a station on"
@@ -54,7 +59,6 @@ def station_uses(
         raise UnderdeterminedError(
             f"the problem is under-determined: no station is in use; {remedy}"
         )
-    return uses
 
 
 def _trace_key(station: PreparedStation, component: int) -> Hashable:
@@ -77,14 +81,13 @@ def _off_record_veto(station: PreparedStation, origin_shifts_s: Sequence[float])
     return None
 
 
-def _components_used(station: PreparedStation) -> Flags:
+def usable_components(choice: StationSettings, recorded: Flags) -> Flags:
     """Which of Z, R and T are switched on, were recorded, and have a weight and a gain."""
-    choice = station.settings
     return tuple(
         on and available and (choice.weight * weight) ** 2 > 0 and gain != 0
         for on, available, weight, gain in zip(
             choice.switched_on,
-            station.motion.available,
+            recorded,
             choice.component_weights,
             choice.component_gains,
             strict=True,

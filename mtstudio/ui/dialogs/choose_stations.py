@@ -1,47 +1,46 @@
 """Choosing stations by distance, SNR and azimuth coverage."""
 
 import math
-from collections.abc import Sequence
 
-from PySide6.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
-    QDoubleSpinBox,
-    QFormLayout,
-    QLabel,
-    QWidget,
-)
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QWidget
 
-from mtstudio.engine.automatic.station_selection import Criteria, chosen, with_choice
+from mtstudio.engine.automatic.station_selection import Criteria, Selection, is_left_out, select
 from mtstudio.engine.earth.geometry import azimuthal_gap_deg
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.settings import Settings
+from mtstudio.io.text import counted
+from mtstudio.report.left_out import why_unused
 from mtstudio.ui.session import Session
+from mtstudio.ui.widgets import CheckBox, plain_label
+from mtstudio.workspace.result import Records, Result
 
 
 class ChooseDialog(QDialog):
-    def __init__(self, session: Session, fits: Sequence[StationFit], parent: QWidget) -> None:
+    def __init__(self, session: Session, shown: Result | Records, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Choose stations")
-        self._fits, self.outcome, self._form = fits, QLabel(), QFormLayout(self)
-        self.nearest = self._number("No nearer than", 0, 0, 20000, " km")
-        self.farthest = self._number(
-            "No farther than", math.ceil(max(f.distance_km for f in fits)), 0, 20000, " km"
-        )
-        self.snr = self._number("SNR at least", 3, 0, 1e4, decimals=1)
-        self.sectors = self._number("Sectors of azimuth", 8, 1, 72)
-        self.per_sector = self._number("Stations in each, best SNR first", 0, 0, 100)
+        self._shown, self.outcome, self._form = shown, plain_label(), QFormLayout(self)
+        self.outcome.setWordWrap(True)
+        self.outcome.setMinimumHeight(5 * self.fontMetrics().height())
+        farthest_km = math.ceil(max(fit.distance_km for fit in shown.stations))
+        self.nearest = self._number("Minimum distance", 0, 0, 20000, " km")
+        self.farthest = self._number("Maximum distance", farthest_km, 0, 20000, " km")
+        self.snr = self._number("Minimum SNR of the best component", 3, 0, 1e4, decimals=1)
+        self.sectors = self._number("Azimuth sectors", 8, 1, 72)
+        self.per_sector = self._number("Stations per sector, best SNR first", 0, 0, 100)
         self.per_sector.setSpecialValueText("all")
+        left_out = sum(is_left_out(fit.prepared.settings) for fit in shown.stations)
+        self.left_out = CheckBox(f"Include the {counted(left_out, 'station')} that Auto left out")
+        self.left_out.toggled.connect(self._preview)
         self.buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
         )
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        self._form.addRow(self.outcome)
-        self._form.addRow(self.buttons)
+        for widget in (self.left_out, self.outcome, self.buttons):
+            self._form.addRow(widget)
+        self._form.setRowVisible(self.left_out, bool(left_out))
         self.accepted.connect(
-            lambda: session.edit(
-                "Choose stations", lambda s: with_choice(s, fits, self._criteria())
-            )
+            lambda: session.edit("Choose stations", lambda s: self._selection(s).settings)
         )
         self._preview()
 
@@ -55,22 +54,33 @@ class ChooseDialog(QDialog):
         self._form.addRow(label, box)
         return box
 
-    def _criteria(self) -> Criteria:
-        limits = (box.value() for box in (self.nearest, self.farthest, self.snr))
-        nearest_km, farthest_km, snr = limits
-        return Criteria(
-            nearest_km,
-            farthest_km,
-            snr,
+    def _selection(self, settings: Settings) -> Selection:
+        criteria = Criteria(
+            self.nearest.value(),
+            self.farthest.value(),
+            self.snr.value(),
             int(self.sectors.value()),
             int(self.per_sector.value()) or None,
+            self.left_out.isChecked(),
         )
+        return select(settings, self._shown.stations, criteria)
 
     def _preview(self) -> None:
-        indices = chosen(self._fits, self._criteria())
-        gap = azimuthal_gap_deg(f.azimuth_deg for f in self._fits if f.prepared.index in indices)
-        self.outcome.setText(
-            f"{len(indices)} of {len(self._fits)} stations, with a gap of {gap:.0f}°. "
-            "The others are only predicted."
+        found = self._selection(self._shown.settings)
+        sites, every = (
+            {fit.prepared.settings.station.site for fit in fits}
+            for fits in (found.used, self._shown.stations)
         )
-        self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(bool(indices))
+        gap_deg = azimuthal_gap_deg(fit.azimuth_deg for fit in found.used)
+        lines = [
+            f"{len(sites)} of {len(every)} stations will be used, with a gap of {gap_deg:.0f}°."
+        ]
+        if found.unusable:
+            names = (
+                f"{f.prepared.settings.station.label} ({why_unused(f)})" for f in found.unusable
+            )
+            lines.append(f"These qualify, but cannot be used: {', '.join(names)}.")
+        if aside := len(self._shown.set_aside):
+            lines.append(f"Not counted: {counted(aside, 'station')} without a usable record.")
+        self.outcome.setText("\n".join(lines))
+        self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(bool(found.used))

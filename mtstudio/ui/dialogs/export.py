@@ -6,7 +6,6 @@ from PySide6.QtCore import QMimeData, Qt, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import (
     QApplication,
-    QCheckBox,
     QComboBox,
     QDialog,
     QDialogButtonBox,
@@ -26,7 +25,7 @@ from mtstudio.report.export import FORMATS, GROUPS, Export, plan_export
 from mtstudio.ui import preferences
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.theme import theme
-from mtstudio.ui.widgets import button, plain_label, row
+from mtstudio.ui.widgets import CheckBox, button, plain_label, row
 from mtstudio.workspace.appraisals import appraised
 from mtstudio.workspace.result import Result
 
@@ -44,7 +43,7 @@ class ExportDialog(QDialog):
         self._result, self.worker = result, Worker(self)
         self.folder, self.dialect, self.figure = QLineEdit(str(folder)), QComboBox(), QComboBox()
         self.dialect.addItems(list(_DIALECTS))
-        self.boxes = {name: QCheckBox(each.title) for name, each in FORMATS.items()}
+        self.boxes = {name: CheckBox(each.title) for name, each in FORMATS.items()}
         self.message, self._bar = plain_label(), QProgressBar(textVisible=False, maximum=1000)
         self.message.setWordWrap(True)
         self._bar.setFixedHeight(10)

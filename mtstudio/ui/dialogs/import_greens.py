@@ -4,7 +4,6 @@ from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
-    QCheckBox,
     QComboBox,
     QDialog,
     QDialogButtonBox,
@@ -14,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mtstudio.ui.widgets import button, row
+from mtstudio.ui.widgets import CheckBox, button, row
 from mtstudio.workspace.greens.foreign import Import, Program
 
 
@@ -27,7 +26,7 @@ class ImportDialog(QDialog):
         self.setMinimumWidth(520)
         self.program, self.path = QComboBox(), QLineEdit()
         self.name, self.into = QLineEdit("imported"), QLineEdit(str(folder))
-        self.velocity = QCheckBox("The traces are velocity, not displacement")
+        self.velocity = CheckBox("The traces are velocity, not displacement")
         self.program.addItems(list(Program))
         self.buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel

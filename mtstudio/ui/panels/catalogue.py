@@ -8,7 +8,6 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtWidgets import (
-    QCheckBox,
     QFileDialog,
     QLineEdit,
     QSplitter,
@@ -27,7 +26,7 @@ from mtstudio.ui.documents import Documents
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.catalogue_map import CatalogueMap
 from mtstudio.ui.session import Session
-from mtstudio.ui.widgets import LEFT, RIGHT, button, plain_label, plain_tip, row
+from mtstudio.ui.widgets import LEFT, RIGHT, CheckBox, button, plain_label, plain_tip, row
 from mtstudio.workspace.appraisals import appraised
 from mtstudio.workspace.publication import Publication, Stage
 
@@ -88,7 +87,7 @@ class CataloguePanel(QWidget):
         self.search.setToolTip(
             "Words, grade=A, and limits on time, lat, lon, depth, mw, vr, dc, iso"
         )
-        self.earlier, self.status = QCheckBox("Superseded too"), plain_label()
+        self.earlier, self.status = CheckBox("Superseded too"), plain_label()
         self.status.setMinimumWidth(1)
         self.reopen = button("Open", "Open the selected solution's analysis", self._reopen)
         self.withdraw = button("Withdraw", "Put the selected among the superseded", self._withdraw)

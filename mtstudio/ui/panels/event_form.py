@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from PySide6.QtWidgets import (
-    QCheckBox,
     QComboBox,
     QFormLayout,
     QFrame,
@@ -20,7 +19,7 @@ from mtstudio.io.options import OPTIONS, parse_options
 from mtstudio.io.text import number, number_text, utc_time
 from mtstudio.report.event_text import adoption_text
 from mtstudio.ui.session import Session
-from mtstudio.ui.widgets import Field, Follower, button, plain_label
+from mtstudio.ui.widgets import CheckBox, Field, Follower, button, plain_label
 
 
 class _OriginField(NamedTuple):
@@ -132,7 +131,7 @@ class EventForm(QScrollArea):
             for key, (label, tip) in options.items():
                 self._add_option(form, key, label, tip)
         self.follow, self.rank, self.fmax = (
-            QCheckBox("A .glib file keeps its own start"),
+            CheckBox("A .glib file keeps its own start"),
             QComboBox(),
             plain_label(),
         )

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QFont, QFontMetrics, QPainter
 
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.report.left_out import EXPLANATIONS, WORDS
 from mtstudio.report.numbers import amplitude_text, fixed, shift_text, vr_text
 from mtstudio.ui.plots.traces import draw_time_axis, draw_trace
 from mtstudio.ui.theme import pen, scaled_font, theme
+from mtstudio.ui.ticks import Tick, draw_tick
 from mtstudio.ui.widgets import LEFT, RIGHT, draw_first_that_fits
 
 
@@ -40,13 +41,13 @@ def peak_of(fit: StationFit) -> float:
 
 
 def draw_row(
-    painter: QPainter, at: RowLayout, fit: StationFit, on: bool, peak: float, stale: bool
+    painter: QPainter, at: RowLayout, fit: StationFit, tick: Tick, peak: float, stale: bool
 ) -> None:
     colours, check = theme(), at.check
-    _draw_check(painter, check.adjusted(1, 1, -1, -1), on)
+    draw_tick(painter, check.adjusted(1, 1, -1, -1), tick)
     label = QRectF(check.right() + 4, check.top(), at.cell(0).left() - check.right() - 6, at.line)
     painter.setFont(scaled_font(at.font, 1, bold=True))
-    painter.setPen(pen(colours.text if on else colours.predicted))
+    painter.setPen(pen(colours.text if tick is Tick.USED else colours.predicted))
     station = fit.prepared.settings.station
     names = (station.label, ".".join(station.site), station.station)
     draw_first_that_fits(painter, label, LEFT, names)
@@ -87,18 +88,6 @@ def trace_tip(fit: StationFit, c: int) -> str:
         "Click to switch it; drag to shift the station.",
     ]
     return "\n".join(lines)
-
-
-def _draw_check(painter: QPainter, box: QRectF, on: bool) -> None:
-    colours = theme()
-    painter.setPen(pen(colours.accent if on else colours.muted))
-    painter.setBrush(QColor(colours.accent if on else colours.paper))
-    painter.drawRoundedRect(box, 2, 2)
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    if on:
-        tick = ((0.22, 0.52), (0.43, 0.73), (0.79, 0.28))
-        painter.setPen(pen(colours.paper, 1.8))
-        painter.drawPolyline([box.topLeft() + QPointF(x, y) * box.width() for x, y in tick])
 
 
 def _draw_cell(painter: QPainter, box: QRectF, fit: StationFit, c: int, peak: float) -> None:

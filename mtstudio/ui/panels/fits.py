@@ -23,6 +23,7 @@ from mtstudio.ui import commands
 from mtstudio.ui.panels.fit_rows import RowLayout, draw_row, peak_of, trace_tip
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, scaled_font, theme
+from mtstudio.ui.ticks import components_in_use, tick_of
 from mtstudio.ui.widgets import CENTRE, LEFT, Follower, action_button, plain_tip, row
 
 _HEADINGS = ("Z  vertical", "R  radial", "T  transverse")
@@ -63,7 +64,7 @@ class FitsView(QAbstractScrollArea):
         session.selected.connect(self._reveal_selection)
 
     def refresh(self) -> None:
-        result = self._session.result
+        result = self._session.shown
         # Rows must not change places under a trace that is being dragged.
         places = {fit.prepared.index: i for i, fit in enumerate(self.fits)}
         key = (
@@ -225,7 +226,8 @@ class FitsView(QAbstractScrollArea):
                 if not self.common_scale or unit not in shared:
                     shared[unit] = self.peak_for(fit)
                 painter.setClipRect(layout.box.intersected(QRectF(event.rect())))
-                draw_row(painter, layout, fit, choice.used, shared[unit], session.stale)
+                tick = tick_of(choice, components_in_use(choice, fit))
+                draw_row(painter, layout, fit, tick, shared[unit], session.shown_is_stale)
                 painter.setClipping(False)
             painter.fillRect(QRect(0, 0, self.width(), self._top), QColor(colours.paper))
             if not self.fits:

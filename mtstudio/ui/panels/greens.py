@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QCheckBox, QComboBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, GreensLibrary
 from mtstudio.engine.greens.synthetics import Windowing, window_greens
@@ -15,7 +15,7 @@ from mtstudio.ui.jobs import Worker
 from mtstudio.ui.plots.axes import dress, new_canvas, new_plot
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, theme
-from mtstudio.ui.widgets import Follower, plain_label, row
+from mtstudio.ui.widgets import CheckBox, Follower, plain_label, row
 
 _SHOWN_MOMENT_DYNE_CM = 1e22
 _PLAIN_BAND = Band(0.02, 0.1)
@@ -35,7 +35,7 @@ class GreensPanel(QWidget):
         self._libraries: dict[str, GreensLibrary] = {}
         self._subject: object = None
         self.first, self.second, self.depths = QComboBox(), QComboBox(), QComboBox()
-        self.filtered, self.about = QCheckBox("Filter"), plain_label()
+        self.filtered, self.about = CheckBox("Filter"), plain_label()
         self.about.setWordWrap(True)
         for box in (self.first, self.second):
             box.setSizeAdjustPolicy(

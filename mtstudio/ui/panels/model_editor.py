@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import (
-    QCheckBox,
     QComboBox,
     QFileDialog,
     QHeaderView,
@@ -32,7 +31,7 @@ from mtstudio.ui import commands
 from mtstudio.ui.plots.axes import dress, new_canvas, new_plot
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, theme
-from mtstudio.ui.widgets import RIGHT, Follower, button, commit_open_cell, row
+from mtstudio.ui.widgets import RIGHT, CheckBox, Follower, button, commit_open_cell, row
 
 _HEADINGS = ("Thick km", "Vp km/s", "Qp", "Vs km/s", "Qs", "ρ g/cm³")
 _LITHOSPHERE_KM = 80.0
@@ -99,7 +98,7 @@ class ModelEditor(QWidget):
             "Give the selected stations, or else all, the average along their own paths",
             self._give_paths,
         )
-        self.spherical = QCheckBox("Spherical")
+        self.spherical = CheckBox("Spherical")
         self.spherical.setToolTip("Take the layers as shells of the Earth, and flatten them")
         self.spherical.clicked.connect(self._set_spherical)
         save = button("Save…", "Write this model as a .mod file", self._save)

@@ -48,15 +48,15 @@ class RecordPanel(QWidget):
         Follower(self, self._refresh, session.solved, session.selected)
 
     def _fit(self) -> StationFit | None:
-        fits = self._session.result.stations if self._session.result else ()
+        fits = self._session.shown.stations if self._session.shown else ()
         wanted = [fit for fit in fits if fit.prepared.index in self._session.selection]
         return next(iter(wanted if self._session.selection else fits), None)
 
     def _refresh(self) -> None:
         fit, colours = self._fit(), theme()
         self._canvas.setBackground(colours.paper)
-        self._canvas.ci.setOpacity(0.3 if self._session.stale else 1.0)
-        self.title.setEnabled(not self._session.stale)
+        self._canvas.ci.setOpacity(0.3 if self._session.shown_is_stale else 1.0)
+        self.title.setEnabled(not self._session.shown_is_stale)
         self.key.setText(
             f"<span style='color:{colours.accent}'>■</span> window (solid spectrum) &nbsp; "
             f"<span style='color:{colours.warning}'>■</span> noise (dashed spectrum) &nbsp; "
@@ -65,7 +65,7 @@ class RecordPanel(QWidget):
         for plot in (*self.traces, *self.spectra):
             plot.clear()
         if fit is None:
-            self.title.setText("Select a station that has a fit")
+            self.title.setText("This station has no usable record; Problems says why")
             return
         station = fit.prepared
         snrs = ", ".join(f"{c} {fixed(snr, 1)}" for c, snr in zip(COMPONENTS, fit.snr, strict=True))
@@ -117,7 +117,8 @@ class RecordPanel(QWidget):
                     colours.synthetic if fit.components_used[c] else colours.predicted,
                     dashed=not fit.components_used[c],
                 )
-                plot.plot(fit.times_s + lag_s, to_unit * fit.synthetics[c], pen=line)
+                if fit.solved:
+                    plot.plot(fit.times_s + lag_s, to_unit * fit.synthetics[c], pen=line)
             _shade(plot, (fit.times_s[0] + lag_s, fit.times_s[-1] + lag_s), colours.accent)
             _shade(plot, station.motion.noise_s, colours.warning)
             dress(plot, "Time after the catalogue origin (s)" if c == 2 else None, name)

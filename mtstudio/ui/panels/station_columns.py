@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from string import ascii_lowercase
 from typing import Any
 
 from mtstudio.engine.earth.geometry import RayPath, ray_path
 from mtstudio.engine.errors import require
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.settings import Settings, StationSettings
-from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.engine.signal.components import COMPONENTS, Flags
 from mtstudio.io.text import corners_hz, number, number_text, whole_number
-from mtstudio.report.left_out import station_text
-from mtstudio.report.numbers import components_text, fixed, percent_text
-from mtstudio.workspace.result import Result
+from mtstudio.report.left_out import station_text, why_unused
+from mtstudio.report.numbers import components_text, fixed, snr_text
+from mtstudio.ui.ticks import Tick, components_in_use, tick_of
+from mtstudio.workspace.result import Records, Result
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,15 @@ class Row:
     path: RayPath | None
     remark: str  # why it has no fit, or no say
 
+    @property
+    def in_use(self) -> Flags:
+        set_aside = self.fit is None and bool(self.remark)
+        return (False, False, False) if set_aside else components_in_use(self.choice, self.fit)
+
+    @property
+    def tick(self) -> Tick:
+        return tick_of(self.choice, self.in_use)
+
 
 @dataclass(frozen=True)
 class Column:
@@ -30,6 +41,13 @@ class Column:
     value: Callable[[Row], Any]  # to sort by
     text: Callable[[Any], str] = number_text
     edit: Callable[[StationSettings, str], StationSettings] | None = None
+    letters: str = ""  # that are typed into its cells, and so are no shortcuts there
+    measured: bool = False  # it comes from the result, and so may be out of date
+
+    @property
+    def heading(self) -> str:
+        """The title on two lines, which keeps the column narrow."""
+        return "\n".join(self.title.rsplit(" ", 1))
 
 
 def _set(field: str, name: str) -> Callable[[StationSettings, str], StationSettings]:
@@ -43,7 +61,8 @@ def with_band(station: StationSettings, text: str) -> StationSettings:
 
 def _set_components(station: StationSettings, text: str) -> StationSettings:
     require(set(text.upper()) <= set("ZRT- "), "the components are Z, R and T")
-    return replace(station, components=tuple(c in text.upper() for c in COMPONENTS))
+    flags = tuple(c in text.upper() for c in COMPONENTS)
+    return replace(station, components=flags).switched() if any(flags) else station.switched(False)
 
 
 def _set_t_shift(station: StationSettings, text: str) -> StationSettings:
@@ -71,31 +90,56 @@ def _left_out(row: Row) -> str:
     flags = zip(COMPONENTS, row.fit.prepared.motion.available, row.choice.why_off, strict=True)
     lacking = "".join(component for component, has, why in flags if not has and not why)
     unusable = f"{lacking}: unusable" if lacking else ""
-    return "; ".join(filter(None, [station_text(row.choice), unusable]))
+    vetoed = why_unused(row.fit) if row.tick is Tick.UNUSABLE else ""
+    return "; ".join(filter(None, [vetoed, station_text(row.choice), unusable]))
+
+
+def _snr_column(c: int) -> Column:
+    return Column(
+        f"SNR {COMPONENTS[c]}",
+        f"The signal-to-noise ratio of {COMPONENTS[c]}, in the passband",
+        lambda r: r.fit.snr[c] if r.fit else None,
+        snr_text,
+        measured=True,
+    )
 
 
 COLUMNS = (
     Column(
-        "Station", "Ticked: in use. Otherwise only predicted", lambda r: r.choice.station.label, str
+        "Station",
+        "Ticked: in use. Empty: only predicted. ! means switched on, but unusable",
+        lambda r: r.choice.station.label,
+        str,
     ),
-    Column("km", "Distance", lambda r: r.path.distance_km if r.path else None, fixed),
+    Column("Dist km", "Distance", lambda r: r.path.distance_km if r.path else None, fixed),
     Column(
-        "Az°",
+        "Az °",
         "Azimuth from the source",
         lambda r: round(r.path.azimuth_deg) % 360 if r.path else None,
         fixed,
     ),
-    Column(
-        "SNR",
-        "Of the best component, in the passband",
-        lambda r: r.fit.best_snr if r.fit else None,
-        lambda v: fixed(v, 1 if v < 9.95 else 0),
-    ),
+    *map(_snr_column, range(3)),
     Column(
         "VR %",
         "Variance reduction",
         lambda r: r.fit.variance_reduction if r.fit else None,
-        percent_text,
+        lambda v: "<-99" if v < -99 else fixed(v),
+        measured=True,
+    ),
+    Column(
+        "Use",
+        "The components in use",
+        lambda r: r.in_use,
+        components_text,
+        _set_components,
+        letters="zrt",
+    ),
+    Column(
+        "Band Hz",
+        "The filter's corners",
+        lambda r: (r.choice.band.low_hz, r.choice.band.high_hz),
+        lambda v: f"{v[0]:g}-{v[1]:g}",
+        with_band,
     ),
     Column(
         "Left out",
@@ -117,25 +161,12 @@ COLUMNS = (
         edit=_set("weight", "the weight"),
     ),
     Column(
-        "Band Hz",
-        "The filter's corners",
-        lambda r: (r.choice.band.low_hz, r.choice.band.high_hz),
-        lambda v: f"{v[0]:g}-{v[1]:g}",
-        with_band,
-    ),
-    Column(
         "Model",
         "Velocity model",
         lambda r: r.choice.model_name,
         str,
         lambda s, text: replace(s, model_name=text),
-    ),
-    Column(
-        "Use",
-        "The components in use",
-        lambda r: r.choice.components,
-        components_text,
-        _set_components,
+        letters=ascii_lowercase,
     ),
     Column(
         "T shift s",
@@ -164,7 +195,7 @@ COLUMNS = (
 MODEL_COLUMN = [column.title for column in COLUMNS].index("Model")
 
 
-def station_rows(settings: Settings, result: Result | None) -> list[Row]:
+def station_rows(settings: Settings, result: Result | Records | None) -> list[Row]:
     """The result may be for earlier settings; it speaks only for stations still in their place."""
     rows = [Row(choice, None, None, "") for choice in settings.stations]
     if result is None:

@@ -32,9 +32,11 @@ from mtstudio.ui.plots.map_background import (
     text_box,
 )
 from mtstudio.ui.plots.previews import draw_centroid
+from mtstudio.ui.plots.source_type import draw_star
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
 from mtstudio.ui.widgets import RIGHT, Follower, plain_tip
+from mtstudio.workspace.result import Result
 
 _HELP = (
     "Drag to pan, scroll to zoom, double-click empty space to see all.\n"
@@ -59,7 +61,7 @@ class StationMap(MapView):
         Follower(self, self._refresh, session.solved, session.selected)
 
     def _refresh(self) -> None:
-        settings, result = self._session.settings, self._session.result
+        settings, result = self._session.settings, self._session.shown
         rows = station_rows(result.settings, result) if result else []
         self.rows = {index: row for index, row in enumerate(rows) if row.path}
         if settings is not None and result is not None:
@@ -154,7 +156,7 @@ class StationMap(MapView):
         box, to_pixels, result = (
             QRectF(self.viewport().rect()),
             self.to_pixels(),
-            self._session.result,
+            self._session.shown,
         )
         painter.resetTransform()
         if result is None:
@@ -163,7 +165,7 @@ class StationMap(MapView):
         painter.setFont(scaled_font(self.font(), 0.8))
         taken = self._draw_backdrop(painter, box, to_pixels)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setOpacity(0.35 if self._session.stale else 1.0)
+        painter.setOpacity(0.35 if self._session.shown_is_stale else 1.0)
         taken.append(_draw_key(painter, box))
         centre, points = (
             to_pixels.map(QPointF()),
@@ -181,7 +183,10 @@ class StationMap(MapView):
         if centroid := self._appraiser.parts.centroid:
             start_km = centre_of_search_km(result.settings.origin.epicentre, centroid)
             draw_centroid(painter, QTransform(to_pixels).translate(*start_km), centroid)
-        draw_beachball(painter, centre, 5 if centroid else 13, result.best.tensor_ned_dyne_cm)
+        if isinstance(result, Result):
+            draw_beachball(painter, centre, 5 if centroid else 13, result.best.tensor_ned_dyne_cm)
+        else:
+            draw_star(painter, centre)
         taken.append(QRectF(-13, -13, 26, 26).translated(centre))
         self._draw_stations(painter, box, points, taken)
 
@@ -203,6 +208,8 @@ class StationMap(MapView):
 
     def _draw_gap(self, painter: QPainter, centre: QPointF, points: dict[int, QPointF]) -> None:
         used = {i: row.fit for i, row in self.rows.items() if row.fit and row.fit.used}
+        if not used:
+            return
         azimuths = sorted(fit.azimuth_deg for fit in used.values())
         start, end = max(
             pairwise([*azimuths, azimuths[0] + 360]), key=lambda pair: pair[1] - pair[0]

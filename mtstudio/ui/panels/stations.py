@@ -5,13 +5,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import (
+    QEvent,
     QItemSelection,
     QItemSelectionModel,
     QModelIndex,
+    QObject,
     QPersistentModelIndex,
+    QRectF,
     Qt,
 )
-from PySide6.QtGui import QAction, QColor, QPainter
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QPainter
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QComboBox,
@@ -31,10 +34,24 @@ from mtstudio.report.left_out import EXPLANATIONS, station_text
 from mtstudio.ui import commands
 from mtstudio.ui.panels.station_columns import COLUMNS, MODEL_COLUMN, Row, station_rows
 from mtstudio.ui.session import Session
-from mtstudio.ui.theme import pen, theme
+from mtstudio.ui.theme import scaled_font, theme
+from mtstudio.ui.ticks import Tick, draw_tick
 from mtstudio.ui.widgets import LEFT, RIGHT, Follower, commit_open_cell, plain_tip
 
 Index = QModelIndex | QPersistentModelIndex
+_PADDING = 8  # pixels beside the text of a cell
+_TICK_ROLE = Qt.ItemDataRole.UserRole
+
+
+def _claims_letter(event: QEvent, column: int) -> bool:
+    """Keep a key from the window's shortcuts if it is a letter that this column's cells take."""
+    if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
+        return False
+    plain = not event.modifiers() & ~Qt.KeyboardModifier.ShiftModifier
+    claimed = plain and column >= 0 and event.text().lower() in list(COLUMNS[column].letters)
+    if claimed:
+        event.accept()
+    return claimed
 
 
 class _Editors(QStyledItemDelegate):
@@ -46,15 +63,16 @@ class _Editors(QStyledItemDelegate):
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
-        if index.column() == 0:  # the style's own outline vanishes on a dark ground
+        if index.column() == 0:  # over the style's own box, which has no third state
             self.initStyleOption(option, index)
             indicator = QStyle.SubElement.SE_ItemViewItemCheckIndicator
-            painter.setPen(pen(theme().muted))
-            painter.drawRect(
-                self._table.style()
-                .subElementRect(indicator, option, self._table)
-                .adjusted(0, 0, -1, -1)
-            )
+            box = QRectF(self._table.style().subElementRect(indicator, option, self._table))
+            draw_tick(painter, box.adjusted(0.5, 0.5, -0.5, -0.5), self._table.tick_at(index.row()))
+
+    def eventFilter(self, editor: QObject, event: QEvent) -> bool:
+        if isinstance(editor, QComboBox) and _claims_letter(event, MODEL_COLUMN):
+            return True
+        return super().eventFilter(editor, event)
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         if index.column() != MODEL_COLUMN:
@@ -89,12 +107,13 @@ class StationTable(QTableWidget):
         self._cells: dict[tuple[int, int], tuple[object, ...]] = {}
         self._filling = False
         for position, column in enumerate(COLUMNS):
-            self.setHorizontalHeaderItem(position, heading := QTableWidgetItem(column.title))
+            self.setHorizontalHeaderItem(position, heading := QTableWidgetItem(column.heading))
             if column.title == "Left out":  # which is often wider than the panel
                 heading.setTextAlignment(LEFT)
             heading.setToolTip(
                 column.tip + (". Type to edit the selected rows" if column.edit else "")
             )
+        self.setFont(scaled_font(self.font(), 0.92))
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = self.horizontalHeader()
@@ -102,7 +121,6 @@ class StationTable(QTableWidget):
         header.setHighlightSections(False)
         header.setMinimumSectionSize(20)
         header.setSortIndicator(1, Qt.SortOrder.AscendingOrder)
-        header.setSortIndicatorShown(True)
         header.sortIndicatorChanged.connect(self.refresh)
         self.setShowGrid(False)
         self.setWordWrap(False)
@@ -118,6 +136,15 @@ class StationTable(QTableWidget):
         self.itemChanged.connect(self._ticked)
         self.itemSelectionChanged.connect(self._picked)
         Follower(self, self.refresh, session.edited, session.solved, session.selected)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and _claims_letter(event, self.currentColumn()):
+            return True
+        return super().event(event)
+
+    def tick_at(self, row: int) -> Tick:
+        item = self.item(row, 0)
+        return item.data(_TICK_ROLE) if item else Tick.OFF
 
     def model_names(self) -> list[str]:
         models = self._session.settings.models if self._session.settings else ()
@@ -163,7 +190,7 @@ class StationTable(QTableWidget):
 
     def refresh(self) -> None:
         session, header = self._session, self.horizontalHeader()
-        rows = station_rows(session.settings, session.result) if session.settings else []
+        rows = station_rows(session.settings, session.shown) if session.settings else []
         value = COLUMNS[header.sortIndicatorSection()].value
         descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
         if self.state() != QAbstractItemView.State.EditingState or len(rows) != len(self.indices):
@@ -171,15 +198,14 @@ class StationTable(QTableWidget):
             known.sort(key=lambda i: value(rows[i]), reverse=descending)
             self.indices = list(dict.fromkeys([*known, *range(len(rows))]))
         self._filling = True
+        self._mark_sorted(header.sortIndicatorSection(), descending)
         if len(rows) != self.rowCount():
             self.setRowCount(len(rows))
             self._cells.clear()
         widths = [self._fill(position, rows[index]) for position, index in enumerate(self.indices)]
         for column, needed in enumerate(zip(*widths, strict=True)):
-            title = self.fontMetrics().horizontalAdvance(COLUMNS[column].title) + 10
-            if column == header.sortIndicatorSection():
-                title += 12  # for the arrow
-            least = max(*needed, title)
+            lines = self.model().headerData(column, Qt.Orientation.Horizontal).split("\n")
+            least = max(*needed, max(map(self.fontMetrics().horizontalAdvance, lines)) + _PADDING)
             if (
                 least > self.columnWidth(column)
                 or self.columnWidth(column) == header.defaultSectionSize()
@@ -187,6 +213,13 @@ class StationTable(QTableWidget):
                 self.setColumnWidth(column, math.ceil(least))
         self._show_selection()
         self._filling = False
+
+    def _mark_sorted(self, column: int, descending: bool) -> None:
+        """The style's own arrow would take a third of a narrow column."""
+        for position, each in enumerate(COLUMNS):
+            mark = (" ↓" if descending else " ↑") if position == column else ""
+            if heading := self.horizontalHeaderItem(position):
+                heading.setText(each.heading + mark)
 
     def _fill(self, position: int, row: Row) -> list[int]:
         """Returns the width that each changed cell needs."""
@@ -201,16 +234,16 @@ class StationTable(QTableWidget):
             tip = "\n".join(filter(None, [tip, *(problem.reason for problem in problems)]))
         # Most edits change nothing in most rows but their VR.
         snr = row.fit.snr if row.fit else None
-        rest = choice, row.path, snr, colour, tip, self._session.stale
+        rest = choice, row.path, snr, colour, tip, row.in_use, self._session.shown_is_stale
         same, self._cells[position, -1] = self._cells.get((position, -1)) == rest, rest
         for c, column in enumerate(COLUMNS):
             widths.append(0)
             if same and column.title != "VR %":
                 continue
             value = column.value(row)
-            stale = self._session.stale and column.title in ("SNR", "VR %")
+            stale = self._session.shown_is_stale and column.measured
             text = "" if value is None else "…" if stale else column.text(value)
-            state = text, colour, tip, (choice.used, choice.removed) if c == 0 else None
+            state = text, colour, tip, (row.tick, choice.removed) if c == 0 else None
             if self._cells.get((position, c)) == state:
                 continue
             self._cells[position, c] = state
@@ -218,9 +251,12 @@ class StationTable(QTableWidget):
             item.setText(text)
             item.setForeground(QColor(state[1]))
             item.setToolTip(plain_tip(tip) if tip else "")
-            widths[c] = self.fontMetrics().horizontalAdvance(text) + (30 if c == 0 else 10)
+            widths[c] = (
+                self.fontMetrics().horizontalAdvance(text) + _PADDING + (20 if c == 0 else 0)
+            )
             if c == 0:
-                on = choice.used and not choice.removed
+                on = row.tick is not Tick.OFF  # so that a click switches an unusable one off
+                item.setData(_TICK_ROLE, row.tick)
                 item.setCheckState(Qt.CheckState.Checked if on else Qt.CheckState.Unchecked)
                 font = self.font()
                 font.setStrikeOut(choice.removed)

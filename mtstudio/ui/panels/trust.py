@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtWidgets import (
-    QCheckBox,
     QComboBox,
     QDoubleSpinBox,
     QHBoxLayout,
@@ -35,7 +34,7 @@ from mtstudio.ui.panels.table_view import TableView
 from mtstudio.ui.plots.previews import BallRow, CentroidMap, FuzzyBall, SmallFits
 from mtstudio.ui.plots.source_type import SourceTypePlot
 from mtstudio.ui.session import Session
-from mtstudio.ui.widgets import Follower, button, plain_label, row, scrolling
+from mtstudio.ui.widgets import CheckBox, Follower, button, plain_label, row, scrolling
 from mtstudio.workspace.analysis import rounded_place
 from mtstudio.workspace.appraisals import resolution_of
 from mtstudio.workspace.result import Result
@@ -147,7 +146,7 @@ class SourcesPage(_Page):
 
     def __init__(self, session: Session, appraiser: Appraiser) -> None:
         super().__init__(session, appraiser)
-        self.balls, self.split = BallRow(), QCheckBox("T apart from Z and R")
+        self.balls, self.split = BallRow(), CheckBox("T apart from Z and R")
         self.limit = _number_box(least=-0.5, most=LONGEST_SHIFT_S, step=0.5, value=-0.5, unit="s")
         self.limit.setSpecialValueText("¼ period")
         self.source = QComboBox()
