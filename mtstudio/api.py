@@ -22,6 +22,7 @@ from mtstudio.engine.settings import Origin, Rank, Settings, SourceType
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.filters import Band
 from mtstudio.engine.signal.units import units_word
+from mtstudio.engine.source.notation import Basis, MomentUnit, Notation
 from mtstudio.engine.source.tensor import as_tensor
 from mtstudio.io.text import number, number_list
 from mtstudio.report.export import FORMATS, plan_export
@@ -233,13 +234,18 @@ def export(
     *,
     dialect: int = 4,
     overwrite: bool = False,
+    moment_unit: str = "dyne-cm",
+    axes: str = "ned",
     progress: Progress | None = None,
 ) -> list[Path]:
     """Write the report and the other files, or only some formats; returns their paths."""
     chosen = (
         FORMATS if formats is None else [formats] if isinstance(formats, str) else list(formats)
     )
-    plan = plan_export(result, Path(folder), chosen, dialect)
+    notation = Notation(
+        _one_of(MomentUnit, moment_unit, "moment_unit"), _one_of(Basis, axes, "axes")
+    )
+    plan = plan_export(replace(result, notation=notation), Path(folder), chosen, dialect)
     if not overwrite and (existing := plan.existing):
         raise InputError(f"{existing[0]} exists; pass overwrite=True to replace it")
     return plan.write(progress or quietly)

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from mtstudio import api
-from mtstudio.cli import appraisal_options
+from mtstudio.cli import appraisal_options, notation_options
 from mtstudio.console import (
     Parser,
     progress_bar,
@@ -70,6 +70,7 @@ def parser() -> Parser:
     p.add_argument("--dialect", type=int, choices=(4, 3), default=4, help="of exported par files")
     p.add_argument("--json", action="store_true", help="print JSON in place of the summary")
     appraisal_options.add_to(p)
+    notation_options.add_to(p)
     return p
 
 
@@ -105,7 +106,7 @@ def run(arguments: list[str]) -> int:
             forward=options.forward,
             progress=progress,
         )
-        result = appraisal_options.apply(options, result, progress)
+        result = notation_options.apply(options, appraisal_options.apply(options, result, progress))
     tell_problems(result.problems)
     print(
         json_text(result) if options.json else summary(result, with_warnings=False),

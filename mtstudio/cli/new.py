@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from mtstudio.cli import notation_options
 from mtstudio.console import (
     Parser,
     progress_bar,
@@ -47,7 +48,9 @@ def parser() -> Parser:
     p.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="default: this folder")
     p.add_argument("--json", action="store_true", help="print JSON in place of the summary")
     chosen = p.add_argument_group("in place of the hands-off choice")
-    chosen.add_argument("--band", metavar="LOW-HIGH", help="the filter's corners in Hz")
+    chosen.add_argument(
+        "--band", metavar="LOW-HIGH", help="the filter's corners in Hz; or periods, as 20-50s"
+    )
     chosen.add_argument("--depths", metavar="1:25:1|10,20", help="source depths in km")
     chosen.add_argument(
         "--shifts", metavar="-8:8:1|3", help="origin shifts in s; positive is later"
@@ -67,6 +70,7 @@ def parser() -> Parser:
     web.add_argument("--networks", default=Query.networks, metavar="BK,NC")
     web.add_argument("--max-stations", type=int, default=Query.most_stations, metavar="N")
     web.add_argument("--timeout", type=float, default=Query.timeout_s, metavar="S")
+    notation_options.add_to(p)
     return p
 
 
@@ -83,7 +87,7 @@ def run(arguments: list[str]) -> int:
         )
         started = start_event(files, holdings, start, progress)
         result = first_result(started, progress)
-    result = result.after(failures)
+    result = notation_options.apply(options, result.after(failures))
     # Last, so that a run that fails leaves no par file in the way of the next.
     par = write_event(started.analysis, options.out)
     tell_problems(result.problems)

@@ -26,6 +26,7 @@ MOST_BYTES = 8e9  # of the arrays that an inversion needs
 DEEPEST_KM = 1000  # of a source
 HIGHEST_KM = 9.0  # of any ground above sea level
 _LONGEST_SHIFT_S = 3600.0
+_MOST_RESAMPLED = 4096  # samples; a band that needs more is likelier a slip, and is refused
 _LARGEST_FACTOR = 1e20  # of a gain or a weight, whose square must not overflow
 _LARGEST_MOMENT_DYNE_CM = 1e35  # Mw 12.6
 
@@ -176,6 +177,19 @@ class StationSettings:
     def length_s(self) -> float:
         """Return the length of the station's window."""
         return self.samples * self.dt_s
+
+    def with_corners(self, low_hz: float, high_hz: float) -> "StationSettings":
+        """Return the station in another band. Its window gets more samples if that needs them."""
+        band = replace(self.band, low_hz=low_hz, high_hz=high_hz)
+        samples, dt_s = _resampled(self.samples, self.dt_s, high_hz)
+        return replace(self, band=band, samples=samples, dt_s=dt_s)
+
+    def with_length(self, length_s: float) -> "StationSettings":
+        """Return the station with a window of this length, in as many samples if they suffice."""
+        require(0 < length_s < math.inf, "a window must end after it starts")
+        dt_s = float(f"{length_s / self.samples:.4g}")
+        samples, dt_s = _resampled(self.samples, dt_s, self.band.high_hz)
+        return replace(self, samples=samples, dt_s=dt_s)
 
     def switched(self, on: bool = True) -> "StationSettings":
         """Return the station on or off. On brings back a removed one, or one without components."""
@@ -363,6 +377,14 @@ class Settings:
             if axis in changes and held not in changes[axis] and changes.get(pin, held) == held:
                 changes[pin] = None
         return replace(self, **changes)
+
+
+def _resampled(samples: int, dt_s: float, high_hz: float) -> tuple[int, float]:
+    """Return a window's samples and interval, made finer if they cannot carry this frequency."""
+    if high_hz * dt_s >= 0.5:
+        while high_hz * dt_s > 1 / 8 and 2 * samples <= _MOST_RESAMPLED:
+            samples, dt_s = 2 * samples, dt_s / 2
+    return samples, dt_s
 
 
 def below_the_surface_km(catalogue_depth_km: float) -> float:

@@ -138,13 +138,22 @@ def number_list(text: str) -> tuple[float, ...]:
     return tuple(sorted(found))
 
 
-def corners_hz(text: str) -> tuple[float, float]:
-    """A band's two frequencies, parted by a dash, a colon, a comma or a space."""
-    words = re.split(r"(?<![eE])[-–:\s]+", text.strip())
+def corners_hz(text: str, periods: bool = False) -> tuple[float, float]:
+    """A band's corners, typed in Hz or as periods, parted by a dash, a colon, a comma or a space.
+
+    A unit after them, s or Hz, says which they are. Without one, `periods` does.
+    """
+    if unit := re.search(r"(hz|s|sec)$", text := text.strip(), re.I):
+        text, periods = text[: unit.start()].strip(), unit[0].lower() != "hz"
+    words = re.split(r"(?<![eE])[-–:\s]+", text)
     words = text.split(",") if len(words) == 1 else [word.rstrip(",") for word in words]
-    require(len(words) == 2, "a band is two frequencies in Hz, like 0.02-0.05")
+    require(len(words) == 2, "a band is two frequencies, like 0.02-0.05, or periods, like 20-50 s")
     low, high = (number(word.strip(), "a corner") for word in words)
-    return low, high
+    if not periods:
+        return low, high
+    require(min(low, high) > 0, "a period must be positive")
+    # Four digits read back as the period that was typed, and keep the par file short.
+    return float(f"{1 / max(low, high):.4g}"), float(f"{1 / min(low, high):.4g}")
 
 
 def number_list_text(values: tuple[float, ...]) -> str:

@@ -13,7 +13,12 @@ from mtstudio.engine.appraisal.resolution import Resolution
 from mtstudio.engine.appraisal.uncertainty import FEWEST_SITES, Uncertainty
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.decomposition import Mechanism
-from mtstudio.engine.source.tensor import Plane, Tensor, angle_between_deg, kagan_angle_deg
+from mtstudio.engine.source.tensor import (
+    Plane,
+    angle_between_deg,
+    as_tensor,
+    kagan_angle_deg,
+)
 from mtstudio.report.event_text import offset_text, place_text
 from mtstudio.report.numbers import SOURCE_NAMES, fixed, plane_text, screening_text
 from mtstudio.report.tables import Table
@@ -170,7 +175,8 @@ def uncertainty_tables(result: Result, found: Uncertainty) -> list[Table]:
         for key, (label, value, decimals) in named.items()
         if key in found.intervals and found.intervals[key].high - found.intervals[key].low > 1e-6
     )
-    errors = zip(Tensor._fields, np.sqrt(np.diag(found.covariance)), strict=True)
+    errors = result.notation.elements(as_tensor(np.sqrt(np.diag(found.covariance))))
+    standard = ", ".join(f"{name} {abs(error):.1e}" for name, error in errors.items())
     spread = f"none: the bootstrap needs {FEWEST_SITES} stations"
     if found.angle_deg is not None:
         spread = (
@@ -180,7 +186,7 @@ def uncertainty_tables(result: Result, found: Uncertainty) -> list[Table]:
     rows = [
         ("Spread", spread),
         ("Condition number", f"{found.condition_number:.1f}"),
-        ("Standard errors", ", ".join(f"{n.title()} {e:.1e}" for n, e in errors) + " dyne-cm"),
+        ("Standard errors", f"{standard} {result.notation.unit_name}"),
     ]
     if flipped := sum(draw.angle_deg > 120 for draw in found.draws):
         share = f"{100 * flipped / len(found.draws):.1f} % of the draws"

@@ -1,18 +1,26 @@
 """A solution's numbers as labelled text, worded once for the terminal, the window and reports."""
 
 import math
+from collections.abc import Iterable
 
 from mtstudio.engine.appraisal.lune import LuneMap, screening_angle_deg
 from mtstudio.engine.settings import Settings, SourceType, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS, Flags
 from mtstudio.engine.signal.filters import Band, Motion
+from mtstudio.engine.source.notation import BASIS_NAMES
 from mtstudio.engine.source.tensor import (
     EXPLOSION_LIMIT_DEG,
     Plane,
     explosion_angle_deg,
 )
+from mtstudio.io.litho1 import path_model_name
 from mtstudio.io.text import time_text
-from mtstudio.report.event_text import moved_text, place_text, seconds_after_catalogue
+from mtstudio.report.event_text import (
+    catalogue_magnitude_text,
+    moved_text,
+    place_text,
+    seconds_after_catalogue,
+)
 from mtstudio.report.verdict import judgement_in
 from mtstudio.workspace.result import Result
 
@@ -76,8 +84,8 @@ def _screened(angle_deg: float | None) -> list[Row]:
     """
     if angle_deg is None:
         return []
-    likeness = "like" if angle_deg <= EXPLOSION_LIMIT_DEG else "unlike"
-    return [("Explosion?", f"{likeness} ({angle_deg:.1f} deg)")]
+    finding = "explosion-like" if angle_deg <= EXPLOSION_LIMIT_DEG else "not explosion-like"
+    return [("Screening", f"{finding} ({angle_deg:.1f} deg)")]
 
 
 def shift_text(station: StationSettings) -> str:
@@ -94,83 +102,98 @@ def weight_text(station: StationSettings) -> str:
 
 def solution_rows(result: Result) -> dict[str, list[Row]]:
     """The solution's numbers as rows under headings, in plain ASCII for any terminal."""
-    best, settings = result.best, result.settings
-    exponent = moment_exponent(best.moment_dyne_cm)
-    unit = f"1e{exponent} dyne-cm"
-
-    def scaled(*moments_dyne_cm: float) -> str:
-        return "  ".join(fixed(moment / 10.0**exponent, 3, "+") for moment in moments_dyne_cm)
-
-    time = result.shifted_origin_time
-    sense = ""
-    if round(best.percent_iso):
-        sense = " (expansion)" if best.k > 0 else " (contraction)"
-    later_s = result.settings.second_source_s
-    used = result.station_count
-    found = judgement_in(result)
     sections = {
-        "Solution": [
-            ("Mw", fixed(best.mw, 2)),
-            ("Mo", f"{best.moment_dyne_cm:.3e} dyne-cm".replace("e+", "e")),
-            *([] if later_s is None else [("Each of two", f"{later_s:g} s apart")]),
-            ("Depth", f"{best.depth_km:g} km"),
-            (
-                "Origin",
-                f"{time_text(time, '%H:%M:%S')} UTC ({seconds_after_catalogue(result, time):+g} s)",
-            ),
-            *(
-                [("Centroid", place_text(settings.origin.epicentre))]
-                if moved_text(settings)
-                else []
-            ),
-            ("VR", f"{fixed(best.variance_reduction, 1)} %"),
-            ("Stations", f"{used}, nearest {best.nearest_station_km:.0f} km"),
-            ("Gap", f"{best.azimuthal_gap_deg:.0f} deg"),
-            *([("Grade", found.grade)] if found else []),
-        ],
-        "Source type": [
-            ("DC", f"{best.percent_dc:.0f} %"),
-            ("CLVD", f"{best.percent_clvd:.0f} %"),
-            ("ISO", f"{best.percent_iso:.0f} %{sense}"),
-            (
-                "epsilon, k, F",
-                ", ".join(fixed(x, 2) for x in (best.epsilon, best.k, best.f_factor)),
-            ),
-            (
-                "Lune lat, lon",
-                f"{fixed(best.lune_latitude_deg, 1)}, {fixed(best.lune_longitude_deg, 1)} deg",
-            ),
-            *_screened(screening_angle_deg(result)),
-        ],
+        "Solution": _size_and_fit_rows(result),
+        "Source type": _source_type_rows(result),
         "Planes (strike / dip / rake, deg)": [
-            (f"Plane {i}", plane_text(plane)) for i, plane in enumerate(best.nodal_planes, 1)
+            (f"Plane {i}", plane_text(plane)) for i, plane in enumerate(result.best.nodal_planes, 1)
         ],
-        f"Axes (trend / plunge, deg; {unit})": [
-            (name, f"{round(trend) % 360} / {plunge:.0f};  {scaled(value)}")
-            for name, (value, trend, plunge) in zip("TNP", best.axes, strict=False)
-        ],
-        f"Double couples ({unit})": [
-            (name, f"{couple.moment_dyne_cm / 10.0**exponent:.3f};  {plane_text(couple.planes[0])}")
-            for name, couple in (
-                ("Major", best.major_double_couple),
-                ("Minor", best.minor_double_couple),
-            )
-            if couple
-        ],
-        f"Tensor (north, east, down; {unit})": [
-            ("Mxx Myy Mzz", scaled(*best.tensor_ned_dyne_cm[:3])),
-            ("Mxy Mxz Myz", scaled(*best.tensor_ned_dyne_cm[3:])),
-        ],
+        **_moment_sections(result),
     }
     return {heading: rows for heading, rows in sections.items() if rows}
 
 
-def moment_exponent(moment_dyne_cm: float) -> int:
-    return math.floor(math.log10(moment_dyne_cm)) if moment_dyne_cm else 0
+def _size_and_fit_rows(result: Result) -> list[Row]:
+    best, settings, notation = result.best, result.settings, result.notation
+    time, later_s = result.shifted_origin_time, settings.second_source_s
+    moment = f"{notation.moment(best.moment_dyne_cm):.3e}".replace("e+", "e")
+    catalogue, after_s = catalogue_magnitude_text(settings), seconds_after_catalogue(result, time)
+    rows = {
+        "Mw": fixed(best.mw, 2) + (f" (catalogue {catalogue})" if catalogue else ""),
+        "Mo": f"{moment} {notation.unit_name}",
+        "Two sources": "" if later_s is None else f"each this size, {later_s:g} s apart",
+        "Depth": f"{best.depth_km:g} km",
+        "Origin": f"{time_text(time, '%H:%M:%S')} UTC ({after_s:+g} s)",
+        "Centroid": place_text(settings.origin.epicentre) if moved_text(settings) else "",
+        "VR": f"{percent_text(best.variance_reduction, 1)} %",
+        "Stations": f"{result.station_count}, nearest {best.nearest_station_km:.0f} km",
+        "Gap": f"{best.azimuthal_gap_deg:.0f} deg",
+        "Grade": found.grade if (found := judgement_in(result)) else "",
+    }
+    return [(label, value) for label, value in rows.items() if value]
 
 
-def band_text(band: Band) -> str:
+def _source_type_rows(result: Result) -> list[Row]:
+    best, sense = result.best, ""
+    if round(best.percent_iso):
+        sense = " (expansion)" if best.k > 0 else " (contraction)"
+    lune = f"{fixed(best.lune_latitude_deg, 1)}, {fixed(best.lune_longitude_deg, 1)} deg"
+    return [
+        ("DC", f"{best.percent_dc:.0f} %"),
+        ("CLVD", f"{best.percent_clvd:.0f} %"),
+        ("ISO", f"{best.percent_iso:.0f} %{sense}"),
+        ("epsilon, k, F", ", ".join(fixed(x, 2) for x in (best.epsilon, best.k, best.f_factor))),
+        ("Lune lat, lon", lune),
+        *_screened(screening_angle_deg(result)),
+    ]
+
+
+def _moment_sections(result: Result) -> dict[str, list[Row]]:
+    """The axes, the double couples and the elements, all in one power of ten of the unit."""
+    best, notation = result.best, result.notation
+    exponent = moment_exponent(notation.moment(best.moment_dyne_cm))
+    unit, size = f"1e{exponent} {notation.unit_name}", 10.0**exponent
+    couples = {"Major": best.major_double_couple, "Minor": best.minor_double_couple}
+    elements = notation.elements(best.tensor_ned_dyne_cm)
+    return {
+        f"Axes (trend / plunge, deg; {unit})": [
+            (name, f"{round(trend) % 360} / {plunge:.0f};  {notation.moment(value) / size:+z.3f}")
+            for name, (value, trend, plunge) in zip("TNP", best.axes, strict=False)
+        ],
+        f"Double couples ({unit})": [
+            (name, f"{notation.moment(dc.moment_dyne_cm) / size:.3f};  {plane_text(dc.planes[0])}")
+            for name, dc in couples.items()
+            if dc
+        ],
+        f"Tensor ({BASIS_NAMES[notation.basis]}; {unit})": [
+            (" ".join(names), "  ".join(f"{elements[name] / size:+z.3f}" for name in names))
+            for names in (list(elements)[:3], list(elements)[3:])
+        ],
+    }
+
+
+def moment_exponent(moment: float) -> int:
+    return math.floor(math.log10(moment)) if moment else 0
+
+
+def band_text(band: Band, periods: bool = False) -> str:
+    """The corners without their unit: in Hz, or else as periods in s."""
+    if periods:
+        return f"{float(f'{1 / band.high_hz:.3g}'):g}-{float(f'{1 / band.low_hz:.3g}'):g}"
     return f"{band.low_hz:g}-{band.high_hz:g}"
+
+
+def band_in_both_units(band: Band) -> str:
+    return f"{band_text(band, periods=True)} s ({band_text(band)} Hz)"
+
+
+def models_text(stations: Iterable[StationSettings]) -> str:
+    """The models of these stations by name, with all of LITHO1.0's paths as one."""
+    names = (
+        "LITHO1.0 along each path" if s.model_name == path_model_name(s.station) else s.model_name
+        for s in stations
+    )
+    return ", ".join(dict.fromkeys(names))
 
 
 def components_text(flags: Flags) -> str:
@@ -188,9 +211,9 @@ def vr_text(value: float | None) -> str:
     return f"VR {percent_text(value)} %"
 
 
-def percent_text(value: float | None) -> str:
-    """A variance reduction in whole per cent, cut off at -999.
+def percent_text(value: float | None, decimals: int = 0) -> str:
+    """A variance reduction in per cent, cut off at -999.
 
     A wild misfit has no room in a table, and its digits say nothing.
     """
-    return "<-999" if value is not None and value < -999 else fixed(value)
+    return "<-999" if value is not None and value < -999 else fixed(value, decimals)

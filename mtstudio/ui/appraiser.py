@@ -35,6 +35,7 @@ class Appraiser(QObject):
         self._rest.timeout.connect(self.need_uncertainty)
         session.solved.connect(self._follow)
         session.edited.connect(self._recall)
+        session.display.changed.connect(self._reword)
 
     @property
     def parts(self) -> Appraisal:
@@ -45,11 +46,17 @@ class Appraiser(QObject):
     def _follow(self) -> None:
         result = None if self._session.stale else self._session.result
         if result is not self._of:
-            self._of, self.result, self.failures = result, result, {}
+            self._of, self.failures = result, {}
+            self.result = result and replace(result, notation=self._session.display.notation)
             for worker in self.workers.values():
                 worker.cancel()
             self._rest.start()
             self._recall()
+            self.changed.emit()
+
+    def _reword(self) -> None:
+        if self.result is not None:
+            self.result = replace(self.result, notation=self._session.display.notation)
             self.changed.emit()
 
     def _recall(self) -> None:

@@ -4,8 +4,11 @@ from collections.abc import Collection, Hashable
 from dataclasses import replace
 from datetime import timedelta
 
+from mtstudio.engine.errors import InputError
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.engine.signal.filters import Band
+from mtstudio.io.text import corners_hz
 from mtstudio.ui.session import Session
 
 
@@ -57,6 +60,22 @@ def remove_stations(session: Session, indices: Collection[int]) -> None:
     removed = not all(station.removed for station in _stations(session, indices))
     label = "Remove" if removed else "Take back"
     session.edit_stations(label, indices, lambda station: replace(station, removed=removed))
+
+
+def with_typed_band(station: StationSettings, text: str, periods: bool) -> StationSettings:
+    low_hz, high_hz = corners_hz(text, periods)
+    try:
+        return station.with_corners(low_hz, high_hz)
+    except InputError as error:
+        if low_hz < 1:
+            raise
+        meant = f"{text} Hz" if periods else f"{text} s"  # the likely slip is the unit
+        raise InputError(f"{error}; did you mean {meant}?") from None
+
+
+def set_band(session: Session, band: Band) -> None:
+    corners = band.low_hz, band.high_hz
+    session.edit_stations("Set band", every_station(session), lambda s: s.with_corners(*corners))
 
 
 def every_station(session: Session) -> range:

@@ -13,6 +13,7 @@ from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.source.tensor import Tensor
+from mtstudio.ui.display import Display
 from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
 from mtstudio.workspace.analysis import Analysis
@@ -36,7 +37,7 @@ class Session(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.worker = Worker(self)
+        self.worker, self.display = Worker(self), Display(self)
         self.history: History[Analysis] | None = None
         self.result: Result | None = None  # the latest, which may be for earlier settings
         self.records: Records | None = None  # where later settings than the result's had none
@@ -74,6 +75,10 @@ class Session(QObject):
     @property
     def shown_is_stale(self) -> bool:
         return self.stale and (self.records is None or self.records.settings != self.settings)
+
+    def spare_solver(self) -> Solver | None:
+        """A solver for work that runs beside the session's own."""
+        return self._solver.twin() if self._solver else None
 
     def choice_of(self, fit: StationFit) -> StationSettings | None:
         """The present settings of a fit's station, unless it has since lost its place."""

@@ -1,14 +1,16 @@
 """The toolbar: the choices that an analyst changes most."""
 
+import math
 from collections.abc import Mapping
+from functools import partial
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QToolBar
+from PySide6.QtWidgets import QComboBox, QLabel, QMenu, QSizePolicy, QToolBar, QToolButton
 
+from mtstudio.engine.automatic.scales import LADDER
 from mtstudio.report.event_text import event_title
-from mtstudio.report.numbers import SOURCE_NAMES, band_text
+from mtstudio.report.numbers import SOURCE_NAMES, band_in_both_units, band_text
 from mtstudio.ui import commands
-from mtstudio.ui.panels.station_columns import with_band
 from mtstudio.ui.session import Session
 from mtstudio.ui.widgets import Field, plain_label
 
@@ -26,7 +28,12 @@ class Toolbar(QToolBar):
         self.source.activated.connect(
             lambda i: session.set("Set source", source=list(SOURCE_NAMES)[i], forward=False)
         )
-        self.band = Field("The filter's corners, for all stations", self._set_band, 12)
+        tip = "The filter's corners for all stations, like 0.02-0.05 Hz or 20-50 s"
+        self.band, self.unit = Field(tip, self._set_band, 13), QComboBox()
+        self.unit.addItems(["Hz", "s"])
+        self.unit.setToolTip("Show and type bands as frequencies, or as periods")
+        self.unit.activated.connect(lambda i: session.display.set_periods(i == 1))
+        self.presets = _presets(session, actions["scan"])
         self.title.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.title.setMinimumWidth(1)
         self.addActions([actions[name] for name in ("open", "save", "undo", "redo")])
@@ -36,7 +43,8 @@ class Toolbar(QToolBar):
             self.source,
             QLabel("   Band "),
             self.band,
-            QLabel(" Hz "),
+            self.unit,
+            self.presets,
         ):
             self.addWidget(widget)
         self.addSeparator()
@@ -46,20 +54,37 @@ class Toolbar(QToolBar):
         self.band.setPlaceholderText("mixed")
         session.flush_asked.connect(self.band.flush)
         session.edited.connect(self._refresh)
+        session.display.changed.connect(self._refresh)
         self._refresh()
 
     def _set_band(self, text: str) -> None:
-        every = commands.every_station(self._session)
-        self._session.edit_stations("Set band", every, lambda station: with_band(station, text))
+        every, periods = commands.every_station(self._session), self._session.display.periods
+        self._session.edit_stations(
+            "Set band", every, lambda station: commands.with_typed_band(station, text, periods)
+        )
 
     def _refresh(self) -> None:
-        settings = self._session.settings
-        for widget in (self.source, self.band):
+        settings, periods = self._session.settings, self._session.display.periods
+        self.unit.setCurrentIndex(int(periods))
+        for widget in (self.source, self.band, self.presets):
             widget.setEnabled(settings is not None)
         if settings is None:
             self.band.show_text(" ")
             return
         self.source.setCurrentText(SOURCE_NAMES[settings.source])
-        bands = {band_text(s.band) for s in settings.stations if not s.removed}
+        bands = {band_text(s.band, periods) for s in settings.stations if not s.removed}
         self.band.show_text(bands.pop() if len(bands) == 1 else "")
         self.title.setText(f"  {event_title(settings.listed.origin)}")
+
+
+def _presets(session: Session, scan: QAction) -> QToolButton:
+    """A button whose menu has the bands that Auto chooses from."""
+    button = QToolButton(text="Presets", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    button.setToolTip("The usual bands, with the magnitude from which each is above the noise")
+    button.setMenu(menu := QMenu(button))
+    menu.addAction(scan)
+    menu.addSeparator()
+    for band, least in LADDER:
+        size = f"\tfrom M {least:.1f}" if math.isfinite(least) else ""
+        menu.addAction(band_in_both_units(band) + size, partial(commands.set_band, session, band))
+    return button

@@ -21,6 +21,7 @@ from mtstudio.ui.documents import Documents
 from mtstudio.ui.help import HelpDialog
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.menus import fill_menu_bar
+from mtstudio.ui.panels.band_scan import BandScanPanel
 from mtstudio.ui.panels.catalogue import CataloguePanel
 from mtstudio.ui.panels.compare import ComparePanel
 from mtstudio.ui.panels.event_form import EventForm
@@ -90,12 +91,26 @@ class MainWindow(QMainWindow):
             ),
         )
 
+        self._actions.add(
+            "scan",
+            Command(
+                "Scan &bands",
+                "Ctrl+B",
+                "Solve in several bands, side by side",
+                self._scan_bands,
+                lambda: session.history,
+            ),
+        )
+
         self.toolbar, self.banner = Toolbar(session, named), Banner(session, documents)
         self.welcome = Welcome(
             documents, [named[name] for name in ("open", "folder", "new", "demo")]
         )
         self.fits, self.grid = FitsPanel(session, named), GridPanel(session, named)
         self.record, self.compare = RecordPanel(session), ComparePanel(session, named)
+        self.band_scan, self._comparisons = BandScanPanel(session), QTabWidget(documentMode=True)
+        self._comparisons.addTab(self.compare, "Kept solutions")
+        self._comparisons.addTab(self.band_scan, "Bands")
         self.greens, self.map = GreensPanel(session), StationMap(session, appraiser)
         self.source_type, self.trust = (
             SourceTypePanel(session, appraiser),
@@ -124,7 +139,7 @@ class MainWindow(QMainWindow):
         self.faults.caught.connect(documents.failed)
         self.addToolBar(self.toolbar)
         groups = {"tabs": self._make_centre(), "panels": self._make_docks()}
-        fill_menu_bar(self.menuBar(), named, groups, documents)
+        fill_menu_bar(self.menuBar(), named, groups, documents, session.display)
         self.setAcceptDrops(True)
         for child in self.findChildren(QWidget):
             child.setAcceptDrops(False)  # or text fields would take a dropped file for its name
@@ -155,6 +170,11 @@ class MainWindow(QMainWindow):
         self.documents.catalogue_given.connect(panel.use)
         self.documents.catalogue_given.connect(self._show_catalogue)
 
+    def _scan_bands(self) -> None:
+        self.show_tab(self._comparisons)
+        self._comparisons.setCurrentWidget(self.band_scan)
+        self.band_scan.scan()
+
     def _show_catalogue(self) -> None:
         self._offer_tabs()
         self.show_tab(self.catalogue)
@@ -172,7 +192,7 @@ class MainWindow(QMainWindow):
             "Source type": self.source_type,
             "Trust": self.trust,
             "Record": self.record,
-            "Compare": self.compare,
+            "Compare": self._comparisons,
             "Green's functions": self.greens,
         }
         actions = []

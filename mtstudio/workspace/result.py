@@ -15,6 +15,7 @@ from mtstudio.engine.problems import (
 )
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.signal.recording import Recording
+from mtstudio.engine.source.notation import Notation
 from mtstudio.workspace.publication import Publication
 
 
@@ -32,6 +33,7 @@ class Result(Inversion):
     recording_folders: tuple[str, ...] = ()  # or archives
     par_text: str = ""
     publication: Publication = field(default_factory=Publication)
+    notation: Notation = Notation()  # of the texts that are written for a reader
     timings_s: Mapping[str, float] = field(default_factory=dict)
 
     @property

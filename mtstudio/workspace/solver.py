@@ -79,6 +79,10 @@ class Solver:
         self._window = Memo(window_greens)
         self._sums = Memo(station_sums)
 
+    def twin(self) -> "Solver":
+        """A solver of the same files for another thread, which need not read them again."""
+        return Solver(self.files, self._holdings)
+
     def solve(self, settings: Settings, progress: Progress = quietly) -> Result:
         """Invert the event with these settings.
 

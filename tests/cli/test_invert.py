@@ -121,3 +121,14 @@ def test_the_help_lists_our_own_commands_before_mtinvs(command):
     )
     assert own == ["demo", "new", "invert", "batch", "catalogue", "toolkit"]
     assert {"mkgrnlib", "mtinv"} <= set(mtinv)
+
+
+def test_the_summary_in_newton_metres_and_spherical_axes(command, demo, tmp_path):
+    chosen = ("--moment-unit", "Nm", "--axes", "rtp", "--formats", "summary,json")
+    status, printed, _ = command("invert", demo, *chosen, "--out", tmp_path / "out")
+    assert status == 0 and "dyne-cm" not in printed + (tmp_path / "out/summary.txt").read_text()
+    best = json.loads((tmp_path / "out/solution.json").read_text())["best"]
+    (line,) = (line for line in printed.splitlines() if "Mrt Mrp Mtp" in line)
+    wanted = [best["tensor_use_dyne_cm"][name] / 1e7 for name in ("mrt", "mrp", "mtp")]
+    assert "1e15 N m" in printed
+    assert [1e15 * float(word) for word in line.split()[3:]] == pytest.approx(wanted, abs=1e12)

@@ -6,7 +6,6 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QToolTip
 
 from mtstudio.ui.jobs import Worker
-from mtstudio.ui.panels.station_columns import COLUMNS
 from mtstudio.ui.window import MainWindow
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -98,6 +97,19 @@ class Driver:
             b for b in buttons if b.isVisible() and b.text().replace("&", "").startswith(text)
         )
 
+    def menu(self, title, text):
+        """Picks an entry of the menu bar with the mouse."""
+        bar = self.window.menuBar()
+        menu = next(a for a in bar.actions() if a.text().replace("&", "") == title).menu()
+        return self.pick(menu, text)
+
+    def pick(self, menu, text):
+        action = next(a for a in menu.actions() if a.text().replace("&", "").startswith(text))
+        menu.popup(self.window.mapToGlobal(QPoint(50, 50)))
+        QTest.mouseClick(menu, LEFT, PLAIN, menu.actionGeometry(action).center())
+        self.activate()
+        return self.settle()
+
     def answer(self, *replies):
         """Each coming dialog gets a button's name, or a function of the dialog."""
 
@@ -137,12 +149,13 @@ class Driver:
     def cell(self, row, title):
         """The middle of a cell of the station table, scrolled into view."""
         table = self.window.stations
-        item = table.item(row, [column.title for column in COLUMNS].index(title))
+        item = table.item(row, [column.title for column in table.columns].index(title))
         table.scrollToItem(item)
         return table.visualItemRect(item).center()
 
     def column(self, title):
-        table, column = self.window.stations, [c.title for c in COLUMNS].index(title)
+        table = self.window.stations
+        column = [c.title for c in table.columns].index(title)
         return [table.item(row, column).text() for row in range(table.rowCount())]
 
     def type_in_cell(self, table, at, text):

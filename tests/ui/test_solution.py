@@ -135,3 +135,18 @@ def test_kept_solutions_side_by_side(app):
     assert app.session.analysis.kept[0].name == "renamed"
     app.click(panel.delete)
     assert table.columnCount() == 1
+
+
+def test_the_unit_and_the_axes_are_chosen_and_remembered(app, launch, demo):
+    best, numbers = app.session.result.best, app.window.solution.numbers
+    _, _, mzz, mxy, mxz, myz = np.divide(best.tensor_ned_dyne_cm, 1e22)
+    assert f"Mxy Mxz Myz: {mxy:+.3f}  {mxz:+.3f}  {myz:+.3f}" in numbers.text()
+    app.menu("View", "Moments in N m")
+    app.menu("View", "Tensor axes r up")
+    assert "theta south, phi east; 1e15 N m" in numbers.text() and "dyne" not in numbers.text()
+    assert f"Mrt Mrp Mtp: {mxz:+.3f}  {-myz:+.3f}  {-mxy:+.3f}" in numbers.text()
+    assert f"Mrr Mtt Mpp: {mzz:+.3f}" in numbers.text()
+    assert f"Mo: {best.moment_dyne_cm / 1e22:.3f}e15 N m" in numbers.text()
+    again = launch()
+    again.drop(demo)
+    assert "Mrt Mrp Mtp" in again.window.solution.numbers.text()

@@ -14,7 +14,7 @@ from mtstudio.engine.source.source_time import SourceTime
 from mtstudio.engine.source.tensor import moment_of_magnitude
 
 
-class _Rung(NamedTuple):
+class Rung(NamedTuple):
     """A rung is a band, and the magnitude from which it is worth trying.
 
     A smaller event seldom lifts those periods above the noise.
@@ -26,22 +26,22 @@ class _Rung(NamedTuple):
 
 USUAL_MAGNITUDE = 4.3  # where nothing gives one
 # From the longest periods to the shortest.
-_LADDER = (
-    _Rung(Band(low_hz=0.003, high_hz=0.008), least_magnitude=7.7),
-    _Rung(Band(low_hz=0.005, high_hz=0.0125), least_magnitude=6.8),
-    _Rung(Band(low_hz=0.007, high_hz=0.02), least_magnitude=6.1),
-    _Rung(Band(low_hz=0.01, high_hz=0.03), least_magnitude=5.0),
-    _Rung(Band(low_hz=0.015, high_hz=0.04), least_magnitude=4.4),
-    _Rung(Band(low_hz=0.02, high_hz=0.05), least_magnitude=3.6),
-    _Rung(Band(low_hz=0.03, high_hz=0.07), least_magnitude=3.0),
-    _Rung(Band(low_hz=0.04, high_hz=0.1), least_magnitude=2.6),
-    _Rung(Band(low_hz=0.06, high_hz=0.15), least_magnitude=2.2),
-    _Rung(Band(low_hz=0.1, high_hz=0.25)),
-    _Rung(Band(low_hz=0.2, high_hz=0.5)),
-    _Rung(Band(low_hz=0.4, high_hz=1.0)),
-    _Rung(Band(low_hz=0.7, high_hz=2.0)),
-    _Rung(Band(low_hz=1.0, high_hz=3.0)),
-    _Rung(Band(low_hz=2.0, high_hz=5.0)),
+LADDER = (
+    Rung(Band(low_hz=0.003, high_hz=0.008), least_magnitude=7.7),
+    Rung(Band(low_hz=0.005, high_hz=0.0125), least_magnitude=6.8),
+    Rung(Band(low_hz=0.007, high_hz=0.02), least_magnitude=6.1),
+    Rung(Band(low_hz=0.01, high_hz=0.03), least_magnitude=5.0),
+    Rung(Band(low_hz=0.015, high_hz=0.04), least_magnitude=4.4),
+    Rung(Band(low_hz=0.02, high_hz=0.05), least_magnitude=3.6),
+    Rung(Band(low_hz=0.03, high_hz=0.07), least_magnitude=3.0),
+    Rung(Band(low_hz=0.04, high_hz=0.1), least_magnitude=2.6),
+    Rung(Band(low_hz=0.06, high_hz=0.15), least_magnitude=2.2),
+    Rung(Band(low_hz=0.1, high_hz=0.25)),
+    Rung(Band(low_hz=0.2, high_hz=0.5)),
+    Rung(Band(low_hz=0.4, high_hz=1.0)),
+    Rung(Band(low_hz=0.7, high_hz=2.0)),
+    Rung(Band(low_hz=1.0, high_hz=3.0)),
+    Rung(Band(low_hz=2.0, high_hz=5.0)),
 )
 _POINT_SOURCE_PERIODS = 0.65  # a source is a point if it lasts at most this many shortest periods
 _HALF_DURATION_S = 1.05e-8  # times the cube root of Mo in dyne-cm (Ekström and others 2012)
@@ -73,8 +73,8 @@ def bands_for(magnitude: float | None) -> list[Band]:
     is still a point.
     """
     size = USUAL_MAGNITUDE if magnitude is None else magnitude
-    first = next(i for i, rung in enumerate(_LADDER) if size >= rung.least_magnitude)
-    longest, *shorter = (rung.band for rung in _LADDER[first:])
+    first = next(i for i, rung in enumerate(LADDER) if size >= rung.least_magnitude)
+    longest, *shorter = (rung.band for rung in LADDER[first:])
     duration_s = source_time_for(magnitude).duration_s
     usable = (band for band in shorter if band.high_hz * duration_s <= _POINT_SOURCE_PERIODS)
     return [longest, *usable]
@@ -189,3 +189,10 @@ def _recorded_s(
     if not spans_s:
         return -math.inf, math.inf
     return max(start_s for start_s, _ in spans_s), min(end_s for _, end_s in spans_s)
+
+
+def bands_around(band: Band) -> list[Band]:
+    """Return the band between two of the usual ones on each side, the longest periods first."""
+    longer = [rung.band for rung in LADDER if rung.band.centre_hz < band.centre_hz / 1.15]
+    shorter = [rung.band for rung in LADDER if rung.band.centre_hz > band.centre_hz * 1.15]
+    return [*longer[-2:], band, *shorter[:2]]

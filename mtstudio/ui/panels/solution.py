@@ -122,8 +122,7 @@ class SolutionPanel(QWidget):
         appraiser.changed.connect(self._graded)
 
     def _graded(self) -> None:
-        if self._appraiser.parts.judgement:
-            self._refresh()
+        self._refresh()
 
     def _refresh(self) -> None:
         session = self._session

@@ -10,9 +10,11 @@ from mtstudio.engine.errors import require
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS, Flags
-from mtstudio.io.text import corners_hz, number, number_text, whole_number
+from mtstudio.engine.signal.filters import Band
+from mtstudio.io.text import number, number_text, whole_number
 from mtstudio.report.left_out import station_text, why_unused
-from mtstudio.report.numbers import components_text, fixed, snr_text
+from mtstudio.report.numbers import band_text, components_text, fixed, snr_text
+from mtstudio.ui.commands import with_typed_band
 from mtstudio.ui.ticks import Tick, components_in_use, tick_of
 from mtstudio.workspace.result import Records, Result
 
@@ -54,11 +56,6 @@ def _set(field: str, name: str) -> Callable[[StationSettings, str], StationSetti
     return lambda station, text: replace(station, **{field: number(text, name)})  # type: ignore[arg-type]
 
 
-def with_band(station: StationSettings, text: str) -> StationSettings:
-    low, high = corners_hz(text)
-    return replace(station, band=replace(station.band, low_hz=low, high_hz=high))
-
-
 def _set_components(station: StationSettings, text: str) -> StationSettings:
     require(set(text.upper()) <= set("ZRT- "), "the components are Z, R and T")
     flags = tuple(c in text.upper() for c in COMPONENTS)
@@ -75,9 +72,18 @@ def _set_component_weights(station: StationSettings, text: str) -> StationSettin
     return replace(station, component_weights=weights * (3 // len(weights)))
 
 
-def _set_window(station: StationSettings, text: str) -> StationSettings:
-    dt_s = number(text, "the window") / station.samples
-    return replace(station, dt_s=float(f"{dt_s:.4g}"))
+def _set_start(station: StationSettings, text: str) -> StationSettings:
+    return replace(station, start_s=number(text, "the window's start") if text else None)
+
+
+def _band_column(periods: bool) -> Column:
+    return Column(
+        "Band s" if periods else "Band Hz",
+        "The filter's corners. Add s or Hz to type them in the other unit",
+        lambda r: (r.choice.band.low_hz, r.choice.band.high_hz),
+        lambda corners: band_text(Band(*corners), periods),
+        lambda station, text: with_typed_band(station, text, periods),
+    )
 
 
 def _set_poles(station: StationSettings, text: str) -> StationSettings:
@@ -134,13 +140,7 @@ COLUMNS = (
         _set_components,
         letters="zrt",
     ),
-    Column(
-        "Band Hz",
-        "The filter's corners",
-        lambda r: (r.choice.band.low_hz, r.choice.band.high_hz),
-        lambda v: f"{v[0]:g}-{v[1]:g}",
-        with_band,
-    ),
+    _band_column(periods=False),
     Column(
         "Left out",
         "Why traces are not used. A row's tooltip says more",
@@ -183,15 +183,24 @@ COLUMNS = (
         _set_component_weights,
     ),
     Column(
+        "Start s",
+        "Of the window, after the origin. Clear it to follow the event's rule",
+        lambda r: float(r.fit.times_s[0]) if r.fit else r.choice.start_s,
+        lambda v: f"{v:.4g}",
+        _set_start,
+    ),
+    Column(
         "Window s",
-        "Its length; the number of samples stays",
+        "Its length",
         lambda r: r.choice.length_s,
         lambda v: f"{v:.4g}",
-        _set_window,
+        lambda station, text: station.with_length(number(text, "the window")),
     ),
     Column("Poles", "Of the Butterworth filter", lambda r: r.choice.band.poles, edit=_set_poles),
     Column("Gain", "Multiplies the data", lambda r: r.choice.gain, edit=_set("gain", "the gain")),
 )
+COLUMNS_IN_PERIODS = tuple(_band_column(True) if c.title == "Band Hz" else c for c in COLUMNS)
+BAND_COLUMN = [column.title for column in COLUMNS].index("Band Hz")
 MODEL_COLUMN = [column.title for column in COLUMNS].index("Model")
 
 

@@ -32,7 +32,15 @@ from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES
 from mtstudio.report.left_out import EXPLANATIONS, station_text
 from mtstudio.ui import commands
-from mtstudio.ui.panels.station_columns import COLUMNS, MODEL_COLUMN, Row, station_rows
+from mtstudio.ui.panels.station_columns import (
+    BAND_COLUMN,
+    COLUMNS,
+    COLUMNS_IN_PERIODS,
+    MODEL_COLUMN,
+    Column,
+    Row,
+    station_rows,
+)
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import scaled_font, theme
 from mtstudio.ui.ticks import Tick, draw_tick
@@ -110,9 +118,6 @@ class StationTable(QTableWidget):
             self.setHorizontalHeaderItem(position, heading := QTableWidgetItem(column.heading))
             if column.title == "Left out":  # which is often wider than the panel
                 heading.setTextAlignment(LEFT)
-            heading.setToolTip(
-                column.tip + (". Type to edit the selected rows" if column.edit else "")
-            )
         self.setFont(scaled_font(self.font(), 0.92))
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
@@ -135,7 +140,18 @@ class StationTable(QTableWidget):
         session.flush_asked.connect(lambda: commit_open_cell(self))
         self.itemChanged.connect(self._ticked)
         self.itemSelectionChanged.connect(self._picked)
-        Follower(self, self.refresh, session.edited, session.solved, session.selected)
+        signals = session.edited, session.solved, session.selected, session.display.changed
+        Follower(self, self.refresh, *signals)
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        return COLUMNS_IN_PERIODS if self._session.display.periods else COLUMNS
+
+    def review_width(self) -> int:
+        """The width at which all columns up to the band show without scrolling."""
+        self.refresh()
+        needed = sum(map(self.columnWidth, range(BAND_COLUMN + 1)))
+        return needed + self.verticalScrollBar().sizeHint().width() + 2 * self.frameWidth()
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and _claims_letter(event, self.currentColumn()):
@@ -151,7 +167,7 @@ class StationTable(QTableWidget):
         return list(dict.fromkeys([*(model.name for model in models), *NAMES, litho1.NAME]))
 
     def apply(self, row: int, column: int, text: str) -> None:
-        edit, title = COLUMNS[column].edit, COLUMNS[column].title.split()[0].lower()
+        edit, title = self.columns[column].edit, COLUMNS[column].title.split()[0].lower()
         assert edit is not None
         self._session.edit_stations(f"Set {title}", self._targets(row), lambda s: edit(s, text))
 
@@ -198,7 +214,7 @@ class StationTable(QTableWidget):
             known.sort(key=lambda i: value(rows[i]), reverse=descending)
             self.indices = list(dict.fromkeys([*known, *range(len(rows))]))
         self._filling = True
-        self._mark_sorted(header.sortIndicatorSection(), descending)
+        self._write_headings(header.sortIndicatorSection(), descending)
         if len(rows) != self.rowCount():
             self.setRowCount(len(rows))
             self._cells.clear()
@@ -214,12 +230,13 @@ class StationTable(QTableWidget):
         self._show_selection()
         self._filling = False
 
-    def _mark_sorted(self, column: int, descending: bool) -> None:
-        """The style's own arrow would take a third of a narrow column."""
-        for position, each in enumerate(COLUMNS):
+    def _write_headings(self, column: int, descending: bool) -> None:
+        """The sorted one has an arrow, as the style's own would take much of a narrow column."""
+        for position, each in enumerate(self.columns):
             mark = (" ↓" if descending else " ↑") if position == column else ""
             if heading := self.horizontalHeaderItem(position):
                 heading.setText(each.heading + mark)
+                heading.setToolTip(each.tip + (". Type to edit" if each.edit else ""))
 
     def _fill(self, position: int, row: Row) -> list[int]:
         """Returns the width that each changed cell needs."""
@@ -234,9 +251,11 @@ class StationTable(QTableWidget):
             tip = "\n".join(filter(None, [tip, *(problem.reason for problem in problems)]))
         # Most edits change nothing in most rows but their VR.
         snr = row.fit.snr if row.fit else None
-        rest = choice, row.path, snr, colour, tip, row.in_use, self._session.shown_is_stale
+        start_s = row.fit.times_s[0] if row.fit else None
+        looks = colour, tip, self._session.shown_is_stale, self._session.display.periods
+        rest = choice, row.path, snr, start_s, row.in_use, looks
         same, self._cells[position, -1] = self._cells.get((position, -1)) == rest, rest
-        for c, column in enumerate(COLUMNS):
+        for c, column in enumerate(self.columns):
             widths.append(0)
             if same and column.title != "VR %":
                 continue

@@ -1,0 +1,50 @@
+"""The solution in each of several bands, with all else as the analyst has it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mtstudio.engine.errors import InputError
+from mtstudio.engine.inversion.result import Solution
+from mtstudio.engine.progress import Progress, quietly
+from mtstudio.engine.settings import Settings
+from mtstudio.engine.signal.filters import Band
+from mtstudio.workspace.solver import Solver
+
+
+@dataclass(frozen=True, eq=False)
+class BandTrial:
+    """One band's solution. It keeps no Green's functions, which would fill the memory."""
+
+    band: Band
+    solution: Solution | None = None
+    failure: str = ""  # why there is none
+    stations_used: int = 0
+    median_snr: float | None = None  # of the traces in use
+    traces: dict[int, np.ndarray] | None = None  # by station: [data synthetics, Z R T, time]
+
+
+def solve_in_band(
+    solver: Solver, settings: Settings, band: Band, progress: Progress = quietly
+) -> BandTrial:
+    """Solve as if this band had been typed for all stations."""
+    try:
+        every, corners = range(len(settings.stations)), (band.low_hz, band.high_hz)
+        result = solver.solve(
+            settings.with_stations(every, lambda station: station.with_corners(*corners)), progress
+        )
+    except InputError as error:
+        return BandTrial(band, failure=str(error))
+    ratios = [
+        snr
+        for fit in result.in_use
+        for snr, used in zip(fit.snr, fit.components_used, strict=True)
+        if used and snr is not None
+    ]
+    return BandTrial(
+        band,
+        result.best,
+        stations_used=result.station_count,
+        median_snr=float(np.median(ratios)) if ratios else None,
+        traces={f.prepared.index: np.array([f.data, f.synthetics]) for f in result.stations},
+    )
