@@ -207,6 +207,13 @@ def snr_text(snr: float | None) -> str:
     return fixed(snr, 1 if snr is not None and snr < 9.95 else 0)
 
 
+def ratio_text(ratio: float | None) -> str:
+    """An amplitude ratio of data to synthetic, as a factor."""
+    if ratio is None:
+        return "-"
+    return f"×{ratio:.2f}" if 0.1 <= ratio < 10 else f"×{float(f'{ratio:.2g}'):g}"
+
+
 def vr_text(value: float | None) -> str:
     return f"VR {percent_text(value)} %"
 

@@ -52,6 +52,16 @@ def shift_to(
     session.edit_stations("Shift", indices, lambda s: replace(s, shift_s=shift_s + 0.0), gesture)
 
 
+def set_window(session: Session, index: int, start_s: float | None, length_s: float) -> None:
+    """Give a station's window this length, and this start unless that is None."""
+
+    def changed(station: StationSettings) -> StationSettings:
+        moved = station if start_s is None else replace(station, start_s=start_s)
+        return moved.with_length(length_s)
+
+    session.edit_stations("Set window", [index], changed)
+
+
 def reset_shifts(session: Session, indices: Collection[int]) -> None:
     session.edit_stations("Shift", indices, lambda s: replace(s, shift_s=0.0, t_offset_s=0.0))
 

@@ -79,7 +79,8 @@ class Toolbar(QToolBar):
 
 def _presets(session: Session, scan: QAction) -> QToolButton:
     """A button whose menu has the bands that Auto chooses from."""
-    button = QToolButton(text="Presets", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    button = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    button.setText("Presets")
     button.setToolTip("The usual bands, with the magnitude from which each is above the noise")
     button.setMenu(menu := QMenu(button))
     menu.addAction(scan)

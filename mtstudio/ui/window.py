@@ -278,9 +278,14 @@ class MainWindow(QMainWindow):
             dock.setVisible(dock not in self._drawer)
             dock.toggleViewAction().setEnabled(True)
         left, below, right = (self.docks[title] for title in ("Map", "Stations", "Solution"))
-        widths = [max(round(0.37 * self.width()) - 165, 240), 100 + self.width() // 8]
+        table = min(self.stations.review_width(), self.width() // 3)
+        widths = [max(round(0.3 * self.width()) - 60, table), 100 + self.width() // 8]
         self.resizeDocks([left, right], widths, Qt.Orientation.Horizontal)
-        self.resizeDocks([left, below], [self.height() // 2] * 2, Qt.Orientation.Vertical)
+        self.resizeDocks(
+            [left, below],
+            [round(share * self.height()) for share in (0.42, 0.58)],
+            Qt.Orientation.Vertical,
+        )
 
     def show_tab(self, panel: QWidget) -> None:
         self._pages.setCurrentWidget(self.tabs)

@@ -1,7 +1,7 @@
 """Working the window with real mouse, key and drop events."""
 
 from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QHelpEvent, QKeySequence
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QHelpEvent, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QToolTip
 
@@ -68,6 +68,14 @@ class Driver:
             QTest.mouseMove(widget, start + QPoint(pixels * step // 4, 0))
             each_step()
         QTest.mouseRelease(widget, LEFT, PLAIN, start + QPoint(pixels, 0))
+        return self.settle()
+
+    def wheel(self, widget, at, notches, modifier=PLAIN):
+        at, turn = QPointF(at), QPoint(0, 120 * notches)
+        rest = Qt.MouseButton.NoButton, modifier, Qt.ScrollPhase.NoScrollPhase, False
+        QApplication.sendEvent(
+            widget, QWheelEvent(at, widget.mapToGlobal(at), QPoint(), turn, *rest)
+        )
         return self.settle()
 
     def press(self, *keys):

@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QPoint, QPointF
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -13,7 +12,7 @@ from mtstudio.report.numbers import snr_text
 from mtstudio.ui.dialogs.choose_stations import ChooseDialog
 from mtstudio.ui.ticks import Tick
 from mtstudio.workspace.demo import write_demo
-from tests.ui.driver import CONTROL, PLAIN, SHIFT
+from tests.ui.driver import CONTROL, SHIFT
 from tests.workspace.messy import rewrite, setting
 
 
@@ -123,20 +122,7 @@ def test_the_map_is_true_to_direction_and_answers_the_mouse(app, qtbot):
 
     app.drag(surface, QPoint(20, 40), 40)
     assert (view.pixel_of(7) - east).toTuple() == pytest.approx((40, 0), abs=2)
-    at = QPointF(100, 100)
-    QApplication.sendEvent(
-        surface,
-        QWheelEvent(
-            at,
-            surface.mapToGlobal(at),
-            QPoint(),
-            QPoint(0, 240),
-            Qt.MouseButton.NoButton,
-            PLAIN,
-            Qt.ScrollPhase.NoScrollPhase,
-            False,
-        ),
-    )
+    app.wheel(surface, QPoint(100, 100), 2)
     assert view.pixel_of(7).x() - view.pixel_of(6).x() > 1.3 * (east.x() - north.x())
     app.double_click(surface, QPoint(3, 30))
     assert view.pixel_of(7).toTuple() == pytest.approx(east.toTuple(), abs=12)

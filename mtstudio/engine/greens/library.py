@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from mtstudio.engine.earth.geometry import Place, RayPath, StationId
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import require
-from mtstudio.engine.greens.rays import PArrival
+from mtstudio.engine.greens.rays import PArrival, first_s_times_s
 
 # A term is a component (r, z or t) and an elementary source: a vertical strike-slip fault (ss), a
 # vertical dip-slip fault (ds), a dip-slip fault that dips at 45 degrees (dd) or an explosion (ep).
@@ -94,6 +95,14 @@ class GreensLibrary:
     def end_s(self) -> float:
         """Return the end of the traces, one sampling interval after their last sample."""
         return self.start_s + self.traces.shape[-1] * self.dt_s
+
+    @cached_property
+    def s_times_s(self) -> tuple[float, ...] | None:
+        """Return the first S wave's time from each depth, or None without a layered model."""
+        # Another program's traces may come with a model that only fills the header.
+        if self.model is None or not self.fmax_hz:
+            return None
+        return first_s_times_s(self.model, self.depths_km, self.path.distance_km)
 
     def depth_index(self, depth_km: float) -> int | None:
         """Return the index of a source depth, or None if the library lacks it."""

@@ -76,6 +76,16 @@ class StationFit:
         return library.p_arrivals[index].takeoff_deg
 
     @property
+    def arrivals_s(self) -> dict[str, float]:
+        """The times of the model's first "P" and first "S", as far as the library knows them."""
+        library = self.prepared.library
+        if (index := library.depth_index(self.depth_km)) is None:
+            return {}
+        s_s = library.s_times_s[index] if library.s_times_s else 0.0
+        times_s = {"P": library.p_arrivals[index].time_s, "S": s_s}
+        return {phase: time_s for phase, time_s in times_s.items() if time_s > 0}
+
+    @property
     def snr(self) -> tuple[float | None, ...]:
         """The signal-to-noise ratios of Z, R and T; None where no noise was recorded."""
         return self.prepared.motion.snr

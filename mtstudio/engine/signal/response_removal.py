@@ -52,7 +52,7 @@ def remove_response(channel: Channel, processing: Processing) -> CorrectedChanne
 
     raw = _tapered_spectrum(piece, intact_s, band)
     f = raw.frequencies_hz
-    gain, problem = _trusted_gain(channel, f, band, piece.dt_s)
+    gain, problem = trusted_gain(channel, f, band, piece.dt_s)
     to_ground = _cm_per_count(gain, f, band) * from_displacement(processing.motion, f)
     to_motion = to_ground * band.transfer(f)
     motion, tilt = raw.filtered(to_motion), None
@@ -122,7 +122,7 @@ def _detrended(samples: np.ndarray) -> np.ndarray:
     return level - x * (x * level).sum() / max((x * x).sum(), 1.0)
 
 
-def _trusted_gain(
+def trusted_gain(
     channel: Channel, frequencies_hz: np.ndarray, band: Band, dt_s: float
 ) -> tuple[np.ndarray, Problem | None]:
     """Counts per metre; and a problem, where the listed response is not believed."""

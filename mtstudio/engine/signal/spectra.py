@@ -1,16 +1,29 @@
 """A station's whole record and its spectra, for judging its quality."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mtstudio.engine.errors import InputError
 from mtstudio.engine.signal.filters import Band
 from mtstudio.engine.signal.ground_motion import GroundMotion, ground_motion
 from mtstudio.engine.signal.processing import Processing
 from mtstudio.engine.signal.recording import Recording
+from mtstudio.engine.signal.response_removal import trusted_gain
 from mtstudio.engine.signal.waveform import Waveform, raised_cosine
 
 _WHOLE_S = 1800.0  # on either side of the event; more than that says nothing about it
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseCurve:
+    """A response curve is a channel's complex response to ground velocity, in counts per m/s."""
+
+    code: str
+    frequencies_hz: np.ndarray
+    removed: np.ndarray  # the response that is taken out of the record
+    listed: np.ndarray | None  # the file's own, where that is not believed
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +34,24 @@ class RecordDetail:
     frequencies_hz: np.ndarray
     signal: np.ndarray  # amplitude density [Z R T, frequency], per square root of a hertz
     noise: np.ndarray | None  # likewise; None where there is too little noise for an SNR
+    responses: list[ResponseCurve]
+
+
+def response_curves(recording: Recording, band: Band) -> list[ResponseCurve]:
+    """Evaluate each channel's response, from far below the band up to the Nyquist frequency.
+
+    A channel whose response cannot be evaluated has no curve.
+    """
+    curves = []
+    for channel in recording.channels:
+        dt_s = max(piece.dt_s for piece in channel.pieces)
+        f = np.geomspace(min(band.low_hz / 10, 1e-3), 0.49 / dt_s, 400)
+        with suppress(InputError):
+            removed, doubt = trusted_gain(channel, f, band, dt_s)
+            to_velocity = 1 / (2j * np.pi * f)
+            listed = channel.response.counts_per_metre(f) * to_velocity if doubt else None
+            curves.append(ResponseCurve(channel.code, f, removed * to_velocity, listed))
+    return curves
 
 
 def record_detail(recording: Recording, processing: Processing) -> RecordDetail:
@@ -42,6 +73,7 @@ def record_detail(recording: Recording, processing: Processing) -> RecordDetail:
         frequencies_hz,
         _density(broad.between(*processing.window_s), frequencies_hz),
         _density(quiet, frequencies_hz) if any(filtered.snr) else None,
+        response_curves(recording, band),
     )
 
 

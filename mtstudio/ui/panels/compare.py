@@ -104,5 +104,6 @@ class ComparePanel(QWidget):
         self.table.setHorizontalHeaderLabels(["Present", *(k.name for k in kept)])
         for column, each in enumerate((present, *kept)):
             texts = _own_texts(each, session.display.periods) if each else []
-            self.table.fill(column, each and each.solution, present and present.solution, texts)
+            solution, now = (one.solution if one else None for one in (each, present))
+            self.table.fill(column, solution, now, texts)
         self._enable()

@@ -1,32 +1,55 @@
 """Drawing one station's row of the fits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QFont, QFontMetrics, QPainter
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 
 from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.report.left_out import EXPLANATIONS, WORDS
-from mtstudio.report.numbers import amplitude_text, fixed, shift_text, vr_text
+from mtstudio.engine.signal.waveform import Waveform
+from mtstudio.report.left_out import EXPLANATIONS, WORDS, why_unused
+from mtstudio.report.numbers import (
+    amplitude_text,
+    fixed,
+    ratio_text,
+    shift_text,
+    snr_text,
+    vr_text,
+)
 from mtstudio.ui.plots.traces import draw_time_axis, draw_trace
+from mtstudio.ui.plots.zoom import Zoom
 from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.ticks import Tick, draw_tick
 from mtstudio.ui.widgets import LEFT, RIGHT, draw_first_that_fits
+
+_SMALL = 0.8  # the size of the figures over a trace, against the window's font
+_ONE_LINE = "0000 µm   SNR 000   amp ×0.00     VR 000 %   r 0.00 at +00.0 s"
 
 
 @dataclass(frozen=True)
 class RowLayout:
     box: QRectF
     font: QFont
+    zoom: Zoom
 
     @property
     def line(self) -> int:
         return QFontMetrics(self.font).height()
 
     @property
+    def small(self) -> QFontMetrics:
+        return QFontMetrics(scaled_font(self.font, _SMALL))
+
+    @property
     def check(self) -> QRectF:
         return QRectF(5, self.box.center().y() - 1.9 * self.line, self.line, self.line)
+
+    @property
+    def heading_lines(self) -> int:
+        """How many lines the figures over a trace take."""
+        return 1 if self.small.horizontalAdvance(_ONE_LINE) <= self.cell(0).width() else 2
 
     def cell(self, component: int) -> QRectF:
         left = QFontMetrics(self.font).horizontalAdvance("0" * 15)
@@ -35,9 +58,20 @@ class RowLayout:
             left + component * width, self.box.top() + 2, width - 12, self.box.height() - 3
         )
 
+    def plot(self, component: int) -> QRectF:
+        """The part of a cell between its figures and its time axis."""
+        strip = self.small.height()
+        return self.cell(component).adjusted(0, self.heading_lines * strip, 0, -strip - 2)
 
-def peak_of(fit: StationFit) -> float:
-    return max(np.abs(fit.data).max(), np.abs(fit.synthetics).max())
+    def x_of(self, fit: StationFit, component: int, time_s: float) -> float:
+        cell, (from_s, to_s) = self.cell(component), self.zoom.span_s(fit)
+        return cell.left() + cell.width() * (time_s - from_s) / (to_s - from_s)
+
+    def edges(self, component: int) -> tuple[float, float]:
+        """Where the window starts and ends, which may be out of view."""
+        cell, zoom = self.cell(component), self.zoom
+        start = cell.left() - cell.width() * zoom.first / zoom.width
+        return start, start + cell.width() / zoom.width
 
 
 def draw_row(
@@ -45,7 +79,7 @@ def draw_row(
 ) -> None:
     colours, check = theme(), at.check
     draw_tick(painter, check.adjusted(1, 1, -1, -1), tick)
-    label = QRectF(check.right() + 4, check.top(), at.cell(0).left() - check.right() - 6, at.line)
+    label = QRectF(check.right() + 4, check.top(), at.cell(0).left() - check.right() - 8, at.line)
     painter.setFont(scaled_font(at.font, 1, bold=True))
     painter.setPen(pen(colours.text if tick is Tick.USED else colours.predicted))
     station = fit.prepared.settings.station
@@ -54,75 +88,134 @@ def draw_row(
 
     painter.setOpacity(0.3 if stale else 1.0)
     painter.setFont(scaled_font(at.font, 0.9))
-    painter.setPen(pen(colours.muted))
     label.setLeft(check.left())
-    facts = (
-        f"{fit.distance_km:.0f} km  az {round(fit.azimuth_deg) % 360}°",
-        vr_text(fit.variance_reduction),
-    )
-    for number, fact in enumerate(facts):
-        painter.drawText(label.translated(0, at.line * (1.05 + 0.9 * number)), LEFT, fact)
-    shifts = shift_text(fit.prepared.settings)
-    forms = [f"shift {shifts} s", f"{shifts} s", f"{shifts.replace(', T ', ' T')}s"]
-    draw_first_that_fits(painter, label.translated(0, 2.85 * at.line), LEFT, forms)
-    painter.setFont(scaled_font(at.font, 0.8))
-    for component in range(3):
-        if at.cell(component).intersects(painter.clipBoundingRect()):
-            _draw_cell(painter, at.cell(component), fit, component, peak)
+    _draw_facts(painter, label, fit, tick)
+    painter.setFont(scaled_font(at.font, _SMALL))
+    wanted = [c for c in range(3) if at.cell(c).intersects(painter.clipBoundingRect())]
+    if wanted:
+        data, synthetics = at.zoom.traces(fit)
+        for component in wanted:
+            _draw_figures(painter, at, fit, component)
+            _draw_marks(painter, at, fit, component)
+            _draw_traces(painter, at, fit, component, (data, synthetics), peak)
     painter.setOpacity(1.0)
 
 
+def _draw_facts(painter: QPainter, first: QRectF, fit: StationFit, tick: Tick) -> None:
+    shifts, where = shift_text(fit.prepared.settings), f"{round(fit.azimuth_deg) % 360}°"
+    unusable = tick is Tick.UNUSABLE
+    facts = (
+        [f"{fit.distance_km:.0f} km  az {where}", f"{fit.distance_km:.0f} km {where}"],
+        [why_unused(fit) if unusable else vr_text(fit.variance_reduction) if fit.solved else ""],
+        [f"shift {shifts} s", f"{shifts} s", f"{shifts.replace(', T ', ' T')}s"],
+    )
+    for number, forms in enumerate(facts):
+        painter.setPen(pen(theme().warning if unusable and number == 1 else theme().muted))
+        box = first.translated(0, first.height() * (1.05 + 0.9 * number))
+        draw_first_that_fits(painter, box, LEFT, forms)
+
+
+def trace_figures(fit: StationFit, c: int) -> list[tuple[str, str]]:
+    """The two lines over a trace, each with its text on the left and on the right."""
+    if not fit.prepared.motion.available[c]:
+        return [("no usable record", ""), ("", "")]
+    choice, lag = fit.prepared.settings, fit.component_lags[c]
+    size, snr = amplitude_text(np.abs(fit.data[c]).max(), choice), f"SNR {snr_text(fit.snr[c])}"
+    if not fit.solved:
+        return [(f"{size}   {snr}", ""), ("", "")]
+    timing = f"r {fixed(lag.correlation, 2)} at {fixed(lag.seconds, 1, '+')} s" if lag else ""
+    if reason := choice.why_off[c]:
+        timing = f"left out: {WORDS[reason]}"
+    return [
+        (f"{size}   {snr}", vr_text(fit.component_variance_reductions[c])),
+        (f"amp {ratio_text(fit.amplitude_ratios[c])}", timing),
+    ]
+
+
 def trace_tip(fit: StationFit, c: int) -> str:
-    lag = fit.component_lags[c]
+    lag, ratio = fit.component_lags[c], fit.amplitude_ratios[c]
     use = "in use" if fit.components_used[c] else "only predicted"
     if reason := fit.prepared.settings.why_off[c]:
         use = f"left out: {EXPLANATIONS[reason]}"
+    arrivals = ", ".join(f"{phase} at {time_s:.1f} s" for phase, time_s in fit.arrivals_s.items())
     lines = [
         f"{fit.prepared.settings.station.label} {'ZRT'[c]}, {use}",
-        f"{vr_text(fit.component_variance_reductions[c])}, SNR {fixed(fit.snr[c], 1)}",
-        *(
-            [f"Correlation {lag.correlation:.2f} if shifted by a further {lag.seconds:+.2f} s"]
-            if lag
-            else []
-        ),
-        "Click to switch it; drag to shift the station.",
+        vr_text(fit.component_variance_reductions[c]),
+        f"SNR {fixed(fit.snr[c], 1)}" if fit.snr[c] else "No SNR: too little record before P",
+        f"The data's RMS amplitude is {ratio:.3g} times the synthetic's" if ratio else "",
+        f"Correlation {lag.correlation:.2f} if shifted by a further {lag.seconds:+.2f} s"
+        if lag
+        else "",
+        f"The model has {arrivals}" if arrivals else "",
+        "Click to switch it; drag to shift the station; drag a bracket to move the window's edge.",
     ]
-    return "\n".join(lines)
+    return "\n".join(filter(None, lines))
 
 
-def _draw_cell(painter: QPainter, box: QRectF, fit: StationFit, c: int, peak: float) -> None:
-    colours, strip = theme(), painter.fontMetrics().height()
-    heading = QRectF(box.left(), box.top(), box.width(), strip)
-    plot = box.adjusted(0, strip, 0, -strip - 2)
-    axis = heading.translated(0, box.height() - strip)
-    draw_time_axis(painter, axis, fit.times_s[0], fit.times_s[-1])
-    used, choice = fit.components_used[c], fit.prepared.settings
-    stride = choice.smooth_stride
-    if fit.prepared.motion.available[c]:
-        size = amplitude_text(np.abs(fit.data[c]).max(), choice)
-        heading.setLeft(heading.left() + 5 + draw_first_that_fits(painter, heading, LEFT, [size]))
-        vr, lag = vr_text(fit.component_variance_reductions[c]), fit.component_lags[c]
-        notes = [vr]
-        if lag is not None:
-            r, seconds = fixed(lag.correlation, 2), fixed(lag.seconds, 1, "+")
-            tight = f"{vr.replace(' %', '%')} r{r.replace('0.', ' .')} lag {seconds}s"
-            notes = [
-                f"{vr}   r {r}   lag {seconds} s",
-                f"{vr}  r {r}  lag {seconds} s",
-                tight,
-                tight.replace("lag ", ""),
-                vr,
-            ]
-        if reason := choice.why_off[c]:
-            notes = [
-                f"{vr}   left out: {WORDS[reason]}",
-                f"left out: {WORDS[reason]}",
-                WORDS[reason],
-            ]
-        painter.setPen(pen(colours.muted if used else colours.predicted))
-        draw_first_that_fits(painter, heading, RIGHT, notes)
-        draw_trace(painter, plot, fit.data[c], peak, colours.data, stride)
-    else:
-        painter.drawText(heading, LEFT, "no usable record")
-    colour = colours.synthetic if used else colours.predicted
-    draw_trace(painter, plot, fit.synthetics[c], peak, colour, stride, dashed=not used)
+def _draw_figures(painter: QPainter, at: RowLayout, fit: StationFit, c: int) -> None:
+    lines: Sequence[tuple[str, ...]] = trace_figures(fit, c)
+    if at.heading_lines == 1:
+        lines = [tuple("   ".join(filter(None, side)) for side in zip(*lines, strict=True))]
+    cell, strip = at.cell(c), painter.fontMetrics().height()
+    for number, (left, right) in enumerate(lines):
+        box = QRectF(cell.left(), cell.top() + number * strip, cell.width(), strip)
+        painter.setPen(pen(theme().muted))
+        box.setLeft(box.left() + 4 + draw_first_that_fits(painter, box, LEFT, [left]))
+        painter.setPen(pen(theme().muted if fit.components_used[c] else theme().predicted))
+        tight = right.replace(" %", "%").replace(" s", "s").replace("left out: ", "")
+        draw_first_that_fits(painter, box, RIGHT, [right, tight, tight.partition(" at")[0]])
+
+
+def _draw_marks(painter: QPainter, at: RowLayout, fit: StationFit, c: int) -> None:
+    """The time axis, the shade outside the window, the window's brackets, and P and S."""
+    colours, plot, strip = theme(), at.plot(c), painter.fontMetrics().height()
+    axis = QRectF(plot.left(), plot.bottom() + 2, plot.width(), strip)
+    draw_time_axis(painter, axis, *at.zoom.span_s(fit))
+    shade, (start, end) = QColor(colours.muted), at.edges(c)
+    shade.setAlpha(36)
+    for left, right in (
+        (plot.left(), min(start, plot.right())),
+        (max(end, plot.left()), plot.right()),
+    ):
+        if right - left > 1:
+            painter.fillRect(QRectF(left, plot.top(), right - left, plot.height()), shade)
+    painter.setPen(pen(colours.outline))
+    for x, inwards in ((start, 3), (end, -3)):
+        if plot.left() - 1 <= x <= plot.right() + 1:
+            top, bottom, x = plot.top() + 2, plot.bottom() - 1, round(x) + 0.5
+            corners = (x + inwards, top), (x, top), (x, bottom), (x + inwards, bottom)
+            painter.drawPolyline([QPointF(*corner) for corner in corners])
+    faint = QColor(colours.good)
+    faint.setAlpha(110)
+    for phase, time_s in fit.arrivals_s.items():
+        if plot.left() <= (x := at.x_of(fit, c, time_s)) <= plot.right() - 8:
+            painter.setPen(pen(faint))
+            painter.drawLine(QPointF(x, plot.top() + 2), QPointF(x, plot.bottom()))
+            painter.setPen(pen(colours.good))
+            # P's letter stands at the top and S's at the foot, so that they never meet.
+            top = plot.top() if phase == "P" else plot.bottom() - strip + 2
+            painter.drawText(QRectF(x + 2, top, strip, strip), LEFT, phase)
+
+
+def _draw_traces(
+    painter: QPainter,
+    at: RowLayout,
+    fit: StationFit,
+    c: int,
+    traces: tuple[Waveform, Waveform | None],
+    peak: float,
+) -> None:
+    colours, plot, used = theme(), at.plot(c), fit.components_used[c]
+    data = traces[0] if fit.prepared.motion.available[c] else None
+    synthetics = traces[1] if fit.solved else None
+    painter.save()
+    painter.setClipRect(plot.adjusted(0, -1, 0, 2), Qt.ClipOperation.IntersectClip)
+    for trace, colour, dashed in (
+        (data, colours.data, False),
+        (synthetics, colours.synthetic if used else colours.predicted, not used),
+    ):
+        if trace is not None:
+            left, right = (at.x_of(fit, c, time_s) for time_s in (trace.start_s, trace.end_s))
+            box = QRectF(left, plot.top(), right - left, plot.height())
+            draw_trace(painter, box, trace.samples[c], peak, colour, 1, dashed)
+    painter.restore()

@@ -1,275 +1,80 @@
-"""Data against synthetics: a row for each station, a column for each of Z, R and T."""
+"""The Fits tab: data against synthetics, in rows or as a record section."""
 
-import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import (
-    QAction,
-    QColor,
-    QHelpEvent,
-    QKeyEvent,
-    QMouseEvent,
-    QPainter,
-    QPaintEvent,
-    QResizeEvent,
-)
-from PySide6.QtWidgets import QAbstractScrollArea, QComboBox, QToolTip, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QComboBox, QStackedWidget, QToolButton, QVBoxLayout, QWidget
 
-from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.report.numbers import plot_unit
-from mtstudio.ui import commands
-from mtstudio.ui.panels.fit_rows import RowLayout, draw_row, peak_of, trace_tip
+from mtstudio.ui.panels.fits_view import ORDERS, FitsView
+from mtstudio.ui.panels.record_section import RecordSection
+from mtstudio.ui.plots.zoom import Zoom
 from mtstudio.ui.session import Session
-from mtstudio.ui.theme import pen, scaled_font, theme
-from mtstudio.ui.ticks import components_in_use, tick_of
-from mtstudio.ui.widgets import CENTRE, LEFT, Follower, action_button, plain_tip, row
-
-_HEADINGS = ("Z  vertical", "R  radial", "T  transverse")
-_ORDERS: dict[str, Callable[[StationFit], float]] = {
-    "distance": lambda fit: fit.distance_km,
-    "azimuth": lambda fit: fit.azimuth_deg,
-    "fit": lambda fit: math.inf if fit.variance_reduction is None else -fit.variance_reduction,
-}
-_STEP_S = 0.1
-_LARGE_STEP_S = 1.0
-
-
-@dataclass(eq=False)
-class _Press:
-    index: int
-    component: int
-    x: float
-    shift_s: float
-    seconds_per_pixel: float
-    dragging: bool = False
-
-
-class FitsView(QAbstractScrollArea):
-    """Only the rows in view are painted, so the number of stations does not matter."""
-
-    record_asked = Signal()
-
-    def __init__(self, session: Session) -> None:
-        super().__init__()
-        self._session = session
-        self.fits: list[StationFit] = []
-        self.order, self.common_scale = "distance", False
-        self._press: _Press | None = None
-        self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        Follower(self, self.refresh, session.solved)
-        session.edited.connect(self._update_ticks)
-        session.selected.connect(self._reveal_selection)
-
-    def refresh(self) -> None:
-        result = self._session.shown
-        # Rows must not change places under a trace that is being dragged.
-        places = {fit.prepared.index: i for i, fit in enumerate(self.fits)}
-        key = (
-            (lambda fit: places.get(fit.prepared.index, 0)) if self._press else _ORDERS[self.order]
-        )
-        self.fits = sorted(result.stations if result else (), key=key)
-        self._fit_scroll_bar()
-        self.viewport().update()
-
-    def _update_ticks(self) -> None:
-        """Repaint the check boxes, so a click shows at once. The traces follow with the result."""
-        self.viewport().update(0, 0, int(self.row_layout(0).cell(0).left()) - 4, self.height())
-
-    @property
-    def _top(self) -> int:
-        return self.fontMetrics().height() + 6
-
-    @property
-    def _row_height(self) -> int:
-        line = self.fontMetrics().height()
-        share = (self.viewport().height() - self._top) // max(len(self.fits), 1)
-        return min(max(share, 4 * line + 4), 10 * line)
-
-    def row_layout(self, position: int) -> RowLayout:
-        top = self._top + position * self._row_height - self.verticalScrollBar().value()
-        return RowLayout(QRectF(0, top, self.viewport().width(), self._row_height), self.font())
-
-    def peak_for(self, fit: StationFit) -> float:
-        """The amplitude that fills this station's row.
-
-        On a common scale it is the largest among the stations in use that have the same unit.
-        """
-        unit = plot_unit(fit.prepared.settings)
-        peers = [f for f in self.fits if f.used and plot_unit(f.prepared.settings) == unit]
-        return max(map(peak_of, peers)) if self.common_scale and peers else peak_of(fit)
-
-    def _position_at(self, y: float) -> int:
-        return int((y - self._top + self.verticalScrollBar().value()) // self._row_height)
-
-    def _hit(self, at: QPointF) -> tuple[StationFit, RowLayout, int | None] | None:
-        position = self._position_at(at.y())
-        if at.y() < self._top or not 0 <= position < len(self.fits):
-            return None
-        layout = self.row_layout(position)
-        return (
-            self.fits[position],
-            layout,
-            next((c for c in range(3) if layout.cell(c).contains(at)), None),
-        )
-
-    def _fit_scroll_bar(self) -> None:
-        bar, room = self.verticalScrollBar(), self.viewport().height() - self._top
-        bar.setRange(0, max(len(self.fits) * self._row_height - room, 0))
-        bar.setPageStep(room)
-        bar.setSingleStep(self._row_height // 3)
-
-    def _selected_positions(self) -> list[int]:
-        return [
-            i for i, fit in enumerate(self.fits) if fit.prepared.index in self._session.selection
-        ]
-
-    def _reveal_selection(self) -> None:
-        if len(positions := self._selected_positions()) == 1:
-            bar, top = self.verticalScrollBar(), positions[0] * self._row_height
-            bar.setValue(min(max(bar.value(), top + self._row_height - bar.pageStep()), top))
-        self.viewport().update()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit_scroll_bar()
-
-    def viewportEvent(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            fit, _, component = self._hit(QPointF(event.pos())) or (None, None, None)
-            if fit is None:
-                tip = ""
-            elif component is None:
-                tip = plain_tip("Click to select; double-click for the whole record.")
-            else:
-                tip = plain_tip(trace_tip(fit, component))
-            QToolTip.showText(event.globalPos(), tip, self)
-            return True
-        return super().viewportEvent(event)
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        session, hit = self._session, self._hit(event.position())
-        choice = session.choice_of(hit[0]) if hit else None
-        if hit is None or choice is None:
-            return
-        fit, layout, component = hit
-        index, left = fit.prepared.index, event.button() == Qt.MouseButton.LeftButton
-        if left and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            session.select(session.selection ^ {index})
-            return
-        if left or index not in session.selection:
-            session.select([index])
-        if left and layout.check.adjusted(-5, -5, 3, 3).contains(event.position()):
-            commands.toggle_stations(session, [index])
-        elif left and component is not None:
-            scale = choice.length_s / layout.cell(component).width()
-            self._press = _Press(index, component, event.position().x(), choice.shift_s, scale)
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if press := self._press:
-            moved = event.position().x() - press.x
-            if abs(moved) > 3:
-                press.dragging = True
-            if press.dragging:
-                self.viewport().setCursor(Qt.CursorShape.SizeHorCursor)
-                shift_s = round(press.shift_s + moved * press.seconds_per_pixel, 2)
-                commands.shift_to(self._session, [press.index], shift_s, press)
-
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        press, self._press = self._press, None
-        self.viewport().unsetCursor()
-        if press and not press.dragging:
-            commands.toggle_component(self._session, [press.index], press.component)
-        self.refresh()
-
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        _, layout, component = self._hit(event.position()) or (None, None, None)
-        if layout and component is None and event.position().x() > layout.check.right() + 3:
-            self.record_asked.emit()
-        else:
-            self.mousePressEvent(event)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        key, session = Qt.Key(event.key()), self._session
-        if key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
-            large = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-            by_s = (_LARGE_STEP_S if large else _STEP_S) * (1 if key == Qt.Key.Key_Right else -1)
-            commands.nudge(session, session.selection, by_s)
-        elif key in (Qt.Key.Key_Up, Qt.Key.Key_Down) and self.fits:
-            positions, step = self._selected_positions(), 1 if key == Qt.Key.Key_Down else -1
-            position = min(max(positions[0] + step, 0), len(self.fits) - 1) if positions else 0
-            session.select([self.fits[position].prepared.index])
-        else:
-            super().keyPressEvent(event)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        colours, session, height = theme(), self._session, self.viewport().height()
-        in_view = range(
-            self._position_at(self._top), min(self._position_at(height) + 1, len(self.fits))
-        )
-        with QPainter(self.viewport()) as painter:
-            painter.fillRect(event.rect(), QColor(colours.paper))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            shared: dict[str, float] = {}
-            for position in in_view:
-                fit, layout = self.fits[position], self.row_layout(position)
-                if fit.prepared.index in session.selection:
-                    painter.fillRect(layout.box, QColor(colours.selection))
-                    painter.fillRect(
-                        QRectF(0, layout.box.top(), 3, layout.box.height()), QColor(colours.accent)
-                    )
-                elif position % 2 == 0:
-                    painter.fillRect(layout.box, QColor(colours.stripe))
-                choice = session.choice_of(fit) or fit.prepared.settings
-                _, unit = plot_unit(choice)
-                if not self.common_scale or unit not in shared:
-                    shared[unit] = self.peak_for(fit)
-                painter.setClipRect(layout.box.intersected(QRectF(event.rect())))
-                tick = tick_of(choice, components_in_use(choice, fit))
-                draw_row(painter, layout, fit, tick, shared[unit], session.shown_is_stale)
-                painter.setClipping(False)
-            painter.fillRect(QRect(0, 0, self.width(), self._top), QColor(colours.paper))
-            if not self.fits:
-                return
-            painter.setFont(scaled_font(self.font(), 1, bold=True))
-            painter.setPen(pen(colours.text))
-            for component, heading in enumerate(_HEADINGS):
-                cell = self.row_layout(0).cell(component)
-                painter.drawText(QRectF(cell.left(), 0, cell.width(), self._top), CENTRE, heading)
-            painter.setFont(scaled_font(self.font(), 0.8))
-            left = 5.0
-            for text, colour in (("— data", colours.data), ("— synthetic", colours.synthetic)):
-                painter.setPen(pen(colour))
-                painter.drawText(QRectF(left, 0, 200, self._top), LEFT, text)
-                left += painter.fontMetrics().horizontalAdvance(text) + 6
+from mtstudio.ui.widgets import action_button, button, row
 
 
 class FitsPanel(QWidget):
     def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
         super().__init__()
-        self.view, self.order, self.scale = FitsView(session), QComboBox(), QComboBox()
-        self.order.addItems(list(_ORDERS))
+        self.view, self.section = FitsView(session), RecordSection(session)
+        self.mode, self.order, self.scale = QComboBox(), QComboBox(), QComboBox()
+        self.mode.addItems(["Rows", "Record section"])
+        self.order.addItems(list(ORDERS))
         self.scale.addItems(["each station", "common"])
         self.scale.setToolTip("The amplitude scale: each station's own, or one for all")
-        for box in (self.order, self.scale):
+        for box in (self.mode, self.order, self.scale):
             box.currentIndexChanged.connect(self._arrange)
-        offered = ("toggle", "Z", "R", "T", "align", "reset", "remove", "record")
-        self.view.addActions([actions[name] for name in offered])
-        self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        offered = ("toggle", "Z", "R", "T", "align", "reset", "reset_all", "remove", "record")
+        for each in (self.view, self.section):
+            each.addActions([actions[name] for name in offered])
+            each.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.view.record_asked.connect(actions["record"].trigger)
+        self.whole = self._zoom_button("Window", "0", "Show each station's whole window", 0)
+        self.view.zoomed.connect(lambda: self.whole.setEnabled(self.view.zoom != Zoom()))
+        zoom = (
+            self._zoom_button("+", "+; =", "Zoom in; or turn the wheel with Ctrl", 1),
+            self._zoom_button("−", "-", "Zoom out, to the record beyond the window", -1),
+            self.whole,
+        )
+        of_rows = QWidget()
+        reset = action_button(actions["reset_all"])
+        of_rows.setLayout(
+            row("Sort", self.order, "Scale", self.scale, "Zoom", *zoom, None, reset, margins=(0, 0))
+        )
+        self._controls, self._views = QStackedWidget(), QStackedWidget()
+        for controls, view in ((of_rows, self.view), (self.section.controls, self.section)):
+            self._controls.addWidget(controls)
+            self._views.addWidget(view)
+        self._controls.setMinimumWidth(1)
         self.setFocusProxy(self.view)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        buttons = (action_button(actions[name]) for name in ("align", "reset_all"))
-        layout.addLayout(row("Sort by", self.order, " Scale", self.scale, None, *buttons))
-        layout.addWidget(self.view)
+        layout.addLayout(top := row(self.mode, self._controls))
+        top.setStretch(1, 1)
+        layout.addWidget(self._views, 1)
+
+    def _zoom_button(self, text: str, keys: str, tip: str, steps: int) -> QToolButton:
+        """A button that zooms by so many steps, or back to the window for none."""
+
+        def zoom() -> None:
+            if steps:
+                self.view.magnify(steps)
+            else:
+                self.view.show_zoom(Zoom())
+
+        action = QAction(self.view, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
+        action.setShortcuts(QKeySequence.listFromString(keys))
+        action.setText(tip.partition(";")[0].partition(",")[0])
+        action.triggered.connect(zoom)
+        self.view.addAction(action)
+        return button(text, f"{tip} ({keys[0]})", zoom)
 
     def _arrange(self) -> None:
-        self.view.order, self.view.common_scale = (
-            self.order.currentText(),
-            self.scale.currentIndex() == 1,
-        )
+        self.view.order = self.order.currentText()
+        self.view.common_scale = self.scale.currentIndex() == 1
         self.view.refresh()
-        self.view.setFocus()
+        for stack in (self._controls, self._views):
+            stack.setCurrentIndex(self.mode.currentIndex())
+        self.setFocusProxy(self.section if self.mode.currentIndex() else self.view)
+        self.setFocus()

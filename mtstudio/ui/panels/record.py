@@ -1,17 +1,17 @@
-"""The selected station's whole record, with its window, its noise and their spectra."""
+"""The selected station's whole record, with its window and noise, its spectra and responses."""
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QLabel, QVBoxLayout, QWidget
 
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.preparation import gains_of
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.spectra import RecordDetail, record_detail
+from mtstudio.engine.signal.units import COUNTS
 from mtstudio.report.numbers import fixed, plot_unit
 from mtstudio.ui.jobs import Worker
-from mtstudio.ui.plots.axes import dress, new_canvas, new_plot
+from mtstudio.ui.plots.axes import dress, new_canvas, new_plot, shade
+from mtstudio.ui.plots.responses import ResponsePlots
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, theme
 from mtstudio.ui.widgets import Follower, plain_label, row
@@ -25,7 +25,7 @@ class RecordPanel(QWidget):
         self.detail: RecordDetail | None = None
         self._subject: object = None
         self.title, self.key, self.kind = plain_label(), QLabel(), QComboBox()
-        self.kind.addItems(["Filtered ground motion", "Raw counts"])
+        self.kind.addItems(["Filtered ground motion", "Raw counts", "Instrument response"])
         self.kind.currentIndexChanged.connect(self._refresh)
         self._canvas = new_canvas()
         self.traces = [new_plot(self._canvas, row=c, col=0) for c in range(3)]
@@ -43,7 +43,10 @@ class RecordPanel(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addLayout(row(self.title, None, self.kind))
-        layout.addWidget(self._canvas)
+        self.responses = ResponsePlots()
+        self.key.setWordWrap(True)
+        layout.addWidget(self._canvas, 1)
+        layout.addWidget(self.responses.canvas, 1)
         layout.addLayout(row(self.key))
         Follower(self, self._refresh, session.solved, session.selected)
 
@@ -62,8 +65,11 @@ class RecordPanel(QWidget):
             f"<span style='color:{colours.warning}'>■</span> noise (dashed spectrum) &nbsp; "
             f"<span style='color:{colours.muted}'>■</span> passband"
         )
-        for plot in (*self.traces, *self.spectra):
+        for plot in (*self.traces, *self.spectra, self.responses):
             plot.clear()
+        of_responses = self.kind.currentIndex() == 2
+        self._canvas.setVisible(not of_responses)
+        self.responses.canvas.setVisible(of_responses)
         if fit is None:
             self.title.setText("This station has no usable record; Problems says why")
             return
@@ -79,6 +85,11 @@ class RecordPanel(QWidget):
                 self._arrived,
                 self.title.setText,
             )
+        elif self.detail is not None and of_responses:
+            key = self.responses.show_curves(self.detail.responses, station.settings.band)
+            units = {channel.units for channel in station.recording.channels} - {COUNTS}
+            corrected = f"The record is already ground motion, in {', '.join(sorted(units))}. "
+            self.key.setText(corrected + key if units else key)
         elif self.detail is not None:
             self._draw_traces(fit, self.detail)
             self._draw_spectra(fit, self.detail)
@@ -119,8 +130,8 @@ class RecordPanel(QWidget):
                 )
                 if fit.solved:
                     plot.plot(fit.times_s + lag_s, to_unit * fit.synthetics[c], pen=line)
-            _shade(plot, (fit.times_s[0] + lag_s, fit.times_s[-1] + lag_s), colours.accent)
-            _shade(plot, station.motion.noise_s, colours.warning)
+            shade(plot, (fit.times_s[0] + lag_s, fit.times_s[-1] + lag_s), colours.accent)
+            shade(plot, station.motion.noise_s, colours.warning)
             dress(plot, "Time after the catalogue origin (s)" if c == 2 else None, name)
 
     def _draw_spectra(self, fit: StationFit, detail: RecordDetail) -> None:
@@ -135,7 +146,7 @@ class RecordPanel(QWidget):
             for values, line in lines:
                 if values is not None and scale and values[c].all():
                     plot.plot(detail.frequencies_hz, scale * values[c], pen=line)
-            _shade(plot, tuple(np.log10([choice.band.low_hz, choice.band.high_hz])), colours.muted)
+            shade(plot, tuple(np.log10([choice.band.low_hz, choice.band.high_hz])), colours.muted)
             dress(
                 plot,
                 "Frequency (Hz)" if c == 2 else None,
@@ -146,11 +157,3 @@ class RecordPanel(QWidget):
             decades = np.ptp(np.log10(detail.signal[c] + 1e-30))
             ticks = [(e, f"{10.0**e:g}") for e in range(-12, 13, 2 if decades > 3.5 else 1)]
             plot.getAxis("left").setTicks([ticks, []])
-
-
-def _shade(plot: pg.PlotItem, span: tuple[float, ...], colour: str) -> None:
-    fill = QColor(colour)
-    fill.setAlpha(40)
-    region = pg.LinearRegionItem(span, movable=False, brush=fill, pen=pg.mkPen(None))
-    region.setZValue(-10)
-    plot.addItem(region, ignoreBounds=True)

@@ -3,6 +3,7 @@
 from typing import Any
 
 import pyqtgraph as pg
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QApplication
 
 from mtstudio.ui.theme import scaled_font, theme
@@ -38,3 +39,12 @@ def new_canvas() -> Any:
     canvas.ci.setContentsMargins(2, 4, 8, 0)
     canvas.ci.setSpacing(2)
     return canvas
+
+
+def shade(plot: Any, span: tuple[float, ...], colour: str) -> None:
+    """Tint a span of the horizontal axis."""
+    fill = QColor(colour)
+    fill.setAlpha(40)
+    region = pg.LinearRegionItem(span, movable=False, brush=fill, pen=pg.mkPen(None))
+    region.setZValue(-10)
+    plot.addItem(region, ignoreBounds=True)

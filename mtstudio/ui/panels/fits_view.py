@@ -1,0 +1,310 @@
+"""Data against synthetics: a row for each station, a column for each of Z, R and T."""
+
+import math
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent, QMarginsF, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QAbstractScrollArea, QToolTip
+
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.report.numbers import plot_unit
+from mtstudio.ui import commands
+from mtstudio.ui.panels.fit_drags import Drag, EdgeDrag, PanDrag, TraceDrag
+from mtstudio.ui.panels.fit_rows import RowLayout, draw_row, trace_tip
+from mtstudio.ui.plots.zoom import Zoom
+from mtstudio.ui.session import Session
+from mtstudio.ui.theme import pen, scaled_font, theme
+from mtstudio.ui.ticks import components_in_use, tick_of
+from mtstudio.ui.widgets import CENTRE, LEFT, Follower, plain_tip
+
+_HEADINGS = ("Z  vertical", "R  radial", "T  transverse")
+ORDERS: dict[str, Callable[[StationFit], float]] = {
+    "distance": lambda fit: fit.distance_km,
+    "azimuth": lambda fit: fit.azimuth_deg,
+    "fit": lambda fit: math.inf if fit.variance_reduction is None else -fit.variance_reduction,
+}
+_GRIP = QMarginsF(5, 0, 5, 0)  # how near a window's edge a press takes hold of it
+_ZOOM_STEP = 1.4
+_WHEEL_NOTCH = 120
+_STEP_S = 0.1
+_LARGE_STEP_S = 1.0
+
+
+class FitsView(QAbstractScrollArea):
+    """Only the rows in view are painted, so the number of stations does not matter."""
+
+    record_asked = Signal()
+    zoomed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.fits: list[StationFit] = []
+        self.order, self.common_scale = "distance", False
+        self.zoom = Zoom()
+        self._drag: Drag | None = None
+        self._event: object = None  # whose zoom that is
+        self.viewport().setMouseTracking(True)
+        self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        Follower(self, self.refresh, session.solved)
+        session.edited.connect(self._update_ticks)
+        session.selected.connect(self._reveal_selection)
+
+    def refresh(self) -> None:
+        result = self._session.shown
+        # Rows must not change places under a trace that is being dragged.
+        places = {fit.prepared.index: i for i, fit in enumerate(self.fits)}
+        key = (lambda fit: places.get(fit.prepared.index, 0)) if self._drag else ORDERS[self.order]
+        self.fits = sorted(result.stations if result else (), key=key)
+        if self._event is not self._session.history:
+            self._event = self._session.history
+            self.show_zoom(Zoom())
+        self._fit_scroll_bar()
+        self.viewport().update()
+
+    def show_zoom(self, zoom: Zoom) -> None:
+        self.zoom = zoom
+        self.viewport().update()
+        self.zoomed.emit()
+
+    def magnify(self, steps: float, about: float = 0.5) -> None:
+        self.show_zoom(self.zoom.magnified(_ZOOM_STEP**steps, about))
+
+    def _update_ticks(self) -> None:
+        """Repaint the check boxes, so a click shows at once. The traces follow with the result."""
+        self.viewport().update(0, 0, int(self.row_layout(0).cell(0).left()) - 4, self.height())
+
+    @property
+    def _top(self) -> int:
+        return self.fontMetrics().height() + 6
+
+    @property
+    def _row_height(self) -> int:
+        line = self.fontMetrics().height()
+        share = (self.viewport().height() - self._top) // max(len(self.fits), 1)
+        at = RowLayout(QRectF(self.viewport().rect()), self.font(), self.zoom)
+        least = round(2.6 * line) + 6 + (1 + at.heading_lines) * at.small.height()
+        return min(max(share, least), 10 * line)
+
+    def row_layout(self, position: int) -> RowLayout:
+        top = self._top + position * self._row_height - self.verticalScrollBar().value()
+        box = QRectF(0, top, self.viewport().width(), self._row_height)
+        return RowLayout(box, self.font(), self.zoom)
+
+    def peak_for(self, fit: StationFit) -> float:
+        """The amplitude that fills this station's row.
+
+        On a common scale it is the largest among the stations in use that have the same unit.
+        """
+        unit = plot_unit(fit.prepared.settings)
+        peers = [f for f in self.fits if f.used and plot_unit(f.prepared.settings) == unit]
+        return max(map(self.zoom.peak, peers if self.common_scale and peers else [fit]))
+
+    def _position_at(self, y: float) -> int:
+        return int((y - self._top + self.verticalScrollBar().value()) // self._row_height)
+
+    def _hit(self, at: QPointF) -> tuple[StationFit, RowLayout, int | None] | None:
+        position = self._position_at(at.y())
+        if at.y() < self._top or not 0 <= position < len(self.fits):
+            return None
+        layout = self.row_layout(position)
+        return (
+            self.fits[position],
+            layout,
+            next((c for c in range(3) if layout.cell(c).marginsAdded(_GRIP).contains(at)), None),
+        )
+
+    def _fit_scroll_bar(self) -> None:
+        bar, room = self.verticalScrollBar(), self.viewport().height() - self._top
+        bar.setRange(0, max(len(self.fits) * self._row_height - room, 0))
+        bar.setPageStep(room)
+        bar.setSingleStep(self._row_height // 3)
+
+    def _selected_positions(self) -> list[int]:
+        return [
+            i for i, fit in enumerate(self.fits) if fit.prepared.index in self._session.selection
+        ]
+
+    def _reveal_selection(self) -> None:
+        if len(positions := self._selected_positions()) == 1:
+            bar, top = self.verticalScrollBar(), positions[0] * self._row_height
+            bar.setValue(min(max(bar.value(), top + self._row_height - bar.pageStep()), top))
+        self.viewport().update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_scroll_bar()
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            fit, _, component = self._hit(QPointF(event.pos())) or (None, None, None)
+            if fit is None:
+                tip = ""
+            elif component is None:
+                tip = plain_tip("Click to select; double-click for the whole record.")
+            else:
+                tip = plain_tip(trace_tip(fit, component))
+            QToolTip.showText(event.globalPos(), tip, self)
+            return True
+        return super().viewportEvent(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        session, hit = self._session, self._hit(event.position())
+        choice = session.choice_of(hit[0]) if hit else None
+        if hit is None or choice is None:
+            return
+        fit, layout, component = hit
+        index, left = fit.prepared.index, event.button() == Qt.MouseButton.LeftButton
+        on_axis = component is not None and event.position().y() > layout.plot(0).bottom()
+        if (left and on_axis) or event.button() == Qt.MouseButton.MiddleButton:
+            x, width = event.position().x(), layout.cell(0).width()
+            self._drag = PanDrag(x, zoom=self.zoom, cell_width=width, show=self.show_zoom)
+            return
+        if left and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            session.select(session.selection ^ {index})
+            return
+        if left or index not in session.selection:
+            session.select([index])
+        if left and layout.check.adjusted(-5, -5, 3, 3).contains(event.position()):
+            commands.toggle_stations(session, [index])
+        elif left and component is not None:
+            self._drag = self._drag_at(event.position(), fit, layout, component, choice.shift_s)
+
+    def _drag_at(
+        self, at: QPointF, fit: StationFit, layout: RowLayout, component: int, shift_s: float
+    ) -> Drag:
+        scale = self.zoom.width * fit.prepared.settings.length_s / layout.cell(component).width()
+        if (edge := _edge_at(at, layout, component)) is not None:
+            return EdgeDrag(
+                at.x(), session=self._session, fit=fit, is_start=edge == 0, seconds_per_pixel=scale
+            )
+        return TraceDrag(
+            at.x(),
+            session=self._session,
+            index=fit.prepared.index,
+            component=component,
+            shift_s=shift_s,
+            seconds_per_pixel=scale,
+        )
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        at, shape = event.position(), Qt.CursorShape.ArrowCursor
+        if drag := self._drag:
+            drag.move(at.x())
+            shape = Qt.CursorShape.SizeHorCursor if drag.started else shape
+            if isinstance(drag, EdgeDrag):
+                text = "Window {:.4g} to {:.4g} s".format(*drag.window_s)
+                QToolTip.showText(event.globalPosition().toPoint(), text, self)
+                self.viewport().update()
+        elif (hit := self._hit(at)) and hit[2] is not None:
+            if at.y() > hit[1].plot(0).bottom():
+                shape = Qt.CursorShape.OpenHandCursor
+            elif _edge_at(at, hit[1], hit[2]) is not None:
+                shape = Qt.CursorShape.SplitHCursor
+        self.viewport().setCursor(shape)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        drag, self._drag = self._drag, None
+        self.viewport().unsetCursor()
+        if drag:
+            drag.release()
+        self.refresh()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        _, layout, component = self._hit(event.position()) or (None, None, None)
+        if layout and component is None and event.position().x() > layout.check.right() + 3:
+            self.record_asked.emit()
+        else:
+            self.mousePressEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, session = Qt.Key(event.key()), self._session
+        if key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
+            large = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+            by_s = (_LARGE_STEP_S if large else _STEP_S) * (1 if key == Qt.Key.Key_Right else -1)
+            commands.nudge(session, session.selection, by_s)
+        elif key in (Qt.Key.Key_Up, Qt.Key.Key_Down) and self.fits:
+            positions, step = self._selected_positions(), 1 if key == Qt.Key.Key_Down else -1
+            position = min(max(positions[0] + step, 0), len(self.fits) - 1) if positions else 0
+            session.select([self.fits[position].prepared.index])
+        else:
+            super().keyPressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """With Ctrl the wheel zooms about the pointer; with Shift, or sideways, it pans."""
+        turn, keys = event.angleDelta(), event.modifiers()
+        if keys & Qt.KeyboardModifier.ControlModifier:
+            _, layout, component = self._hit(event.position()) or (None, None, None)
+            cell = layout.cell(component) if layout and component is not None else None
+            about = (event.position().x() - cell.left()) / cell.width() if cell else 0.5
+            self.magnify(turn.y() / _WHEEL_NOTCH, about)
+        elif keys & Qt.KeyboardModifier.ShiftModifier or abs(turn.x()) > abs(turn.y()):
+            self.show_zoom(self.zoom.panned(-0.1 * (turn.x() or turn.y()) / _WHEEL_NOTCH))
+        else:
+            super().wheelEvent(event)
+
+    def _draw_dragged_edge(self, painter: QPainter, layout: RowLayout, drag: EdgeDrag) -> None:
+        time_s = drag.window_s[0 if drag.is_start else 1]
+        painter.setPen(pen(theme().accent, 2))
+        for component in range(3):
+            x, plot = layout.x_of(drag.fit, component, time_s), layout.plot(component)
+            painter.drawLine(QPointF(x, plot.top()), QPointF(x, plot.bottom()))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours, session, height = theme(), self._session, self.viewport().height()
+        in_view = range(
+            self._position_at(self._top), min(self._position_at(height) + 1, len(self.fits))
+        )
+        with QPainter(self.viewport()) as painter:
+            painter.fillRect(event.rect(), QColor(colours.paper))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            shared: dict[str, float] = {}
+            for position in in_view:
+                fit, layout = self.fits[position], self.row_layout(position)
+                if fit.prepared.index in session.selection:
+                    painter.fillRect(layout.box, QColor(colours.selection))
+                    painter.fillRect(
+                        QRectF(0, layout.box.top(), 3, layout.box.height()), QColor(colours.accent)
+                    )
+                elif position % 2 == 0:
+                    painter.fillRect(layout.box, QColor(colours.stripe))
+                choice = session.choice_of(fit) or fit.prepared.settings
+                _, unit = plot_unit(choice)
+                if not self.common_scale or unit not in shared:
+                    shared[unit] = self.peak_for(fit)
+                painter.setClipRect(layout.box.intersected(QRectF(event.rect())))
+                tick = tick_of(choice, components_in_use(choice, fit))
+                draw_row(painter, layout, fit, tick, shared[unit], session.shown_is_stale)
+                painter.setClipping(False)
+                if isinstance(self._drag, EdgeDrag) and self._drag.fit is fit:
+                    self._draw_dragged_edge(painter, layout, self._drag)
+            painter.fillRect(QRect(0, 0, self.width(), self._top), QColor(colours.paper))
+            if not self.fits:
+                return
+            painter.setFont(scaled_font(self.font(), 1, bold=True))
+            painter.setPen(pen(colours.text))
+            for component, heading in enumerate(_HEADINGS):
+                cell = self.row_layout(0).cell(component)
+                painter.drawText(QRectF(cell.left(), 0, cell.width(), self._top), CENTRE, heading)
+            painter.setFont(scaled_font(self.font(), 0.8))
+            left = 5.0
+            for text, colour in (("— data", colours.data), ("— synthetic", colours.synthetic)):
+                painter.setPen(pen(colour))
+                painter.drawText(QRectF(left, 0, 200, self._top), LEFT, text)
+                left += painter.fontMetrics().horizontalAdvance(text) + 6
+
+
+def _edge_at(at: QPointF, layout: RowLayout, component: int) -> int | None:
+    """Which edge of the window is under the pointer: 0 for its start, 1 for its end."""
+    near = (abs(at.x() - x) <= _GRIP.left() for x in layout.edges(component))
+    return next((edge for edge, is_near in enumerate(near) if is_near), None)

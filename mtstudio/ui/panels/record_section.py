@@ -1,0 +1,157 @@
+"""One component of all stations on one time axis, against their distance or azimuth."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QVBoxLayout, QWidget
+
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.ui.plots.axes import dress, new_canvas, new_plot
+from mtstudio.ui.session import Session
+from mtstudio.ui.theme import pen, scaled_font, theme
+from mtstudio.ui.widgets import Follower, button, row
+
+_AXES = {"distance": "Distance (km)", "azimuth": "Azimuth (°)"}
+_LEAST_ROWS, _MOST_ROWS = 8, 22  # a trace's swing is the axis over so many
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """A station's trace in the section's coordinates."""
+
+    fit: StationFit
+    level: float  # its distance or azimuth
+    times_s: np.ndarray
+    data: np.ndarray
+    synthetic: np.ndarray
+
+
+class RecordSection(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.placed: list[Placed] = []
+        self._framed: object = None  # what the view was last fitted to
+        self.component, self.against = QComboBox(), QComboBox()
+        self.component.addItems(list(COMPONENTS))
+        self.against.addItems(list(_AXES))
+        self.reduction = QDoubleSpinBox(decimals=1, maximum=20, singleStep=0.5, suffix=" km/s")
+        self.reduction.setSpecialValueText("none")
+        self.reduction.setKeyboardTracking(False)
+        self.reduction.setToolTip("Waves of this speed line up")
+        self._canvas = new_canvas()
+        self.plot = new_plot(self._canvas)
+        self.plot.invertY(True)
+        self.plot.showAxis("right")
+        self.plot.getAxis("right").setWidth(self.fontMetrics().horizontalAdvance("XX.STATN.00"))
+        whole = button("Show all", "Drag to pan, and turn the wheel to zoom", self.plot.autoRange)
+        self.controls = QWidget()
+        parts = self.component, "against", self.against, "Reduction", self.reduction, whole
+        self.controls.setLayout(row(*parts, None, margins=(0, 0)))
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self._canvas)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self._canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._canvas.scene().sigMouseClicked.connect(self._clicked)
+        self.plot.sigYRangeChanged.connect(self._name_stations)
+        self.plot.getViewBox().sigResized.connect(self._name_stations)
+        Follower(
+            self,
+            self._refresh,
+            session.solved,
+            session.selected,
+            self.component.currentIndexChanged,
+            self.against.currentIndexChanged,
+            self.reduction.valueChanged,
+        )
+
+    def _delay_s(self, fit: StationFit) -> float:
+        return fit.distance_km / self.reduction.value() if self.reduction.value() else 0.0
+
+    def _place(self) -> list[Placed]:
+        """Each trace is scaled to its own peak, and its synthetic alike. Up is positive."""
+        c, shown = self.component.currentIndex(), self._session.shown
+        fits = [f for f in (shown.stations if shown else ()) if f.prepared.motion.available[c]]
+        by_azimuth = self.against.currentText() == "azimuth"
+        levels = [fit.azimuth_deg if by_azimuth else fit.distance_km for fit in fits]
+        span = 360 if by_azimuth else max(np.ptp(levels or [0]), 0.3 * max(levels, default=1))
+        swing, placed = span / min(max(len(fits), _LEAST_ROWS), _MOST_ROWS), []
+        for fit, level in zip(fits, levels, strict=True):
+            stride = fit.prepared.settings.smooth_stride
+            pair = np.array([fit.data[c], fit.synthetics[c]])[:, ::stride]
+            data, synthetic = level - 0.8 * swing * pair / (np.abs(pair).max() or 1.0)
+            times_s = fit.times_s[::stride] - self._delay_s(fit)
+            placed.append(Placed(fit, level, times_s, data, synthetic))
+        return sorted(placed, key=lambda each: each.level)
+
+    def _refresh(self) -> None:
+        colours, session, c = theme(), self._session, self.component.currentIndex()
+        self.placed = self._place()
+        self._canvas.setBackground(colours.paper)
+        self._canvas.ci.setOpacity(0.3 if session.shown_is_stale else 1.0)
+        self.plot.clear()
+        picked = [each for each in self.placed if each.fit.prepared.index in session.selection]
+        solved = [each for each in self.placed if each.fit.solved]
+        used = [each for each in solved if each.fit.components_used[c]]
+        self._draw(picked, "data", pen(colours.selection, 9))
+        self._draw(self.placed, "data", pen(colours.data))
+        self._draw(used, "synthetic", pen(colours.synthetic))
+        predicted = [each for each in solved if each not in used]
+        self._draw(predicted, "synthetic", pen(colours.predicted, dashed=True))
+        for phase in "PS":
+            self._mark(phase)
+        speed = self.reduction.value()
+        time = f"Time − distance / {speed:g} km/s (s)" if speed else "Time after the origin (s)"
+        dress(self.plot, f"{time}; each trace on its own scale", _AXES[self.against.currentText()])
+        if (subject := (session.history, self.against.currentText(), speed)) != self._framed:
+            self._framed = subject if self.placed else None
+            self.plot.autoRange()
+        self._name_stations()
+
+    def _draw(self, traces: list[Placed], which: str, line: Any) -> None:
+        """All as one curve with breaks, which is much quicker than a curve for each."""
+        if traces:
+            x = np.concatenate([np.append(each.times_s, np.nan) for each in traces])
+            y = np.concatenate([np.append(getattr(each, which), np.nan) for each in traces])
+            self.plot.plot(x, y, pen=line, connect="finite")
+
+    def _mark(self, phase: str) -> None:
+        points = [
+            (each.fit.arrivals_s[phase] - self._delay_s(each.fit), each.level)
+            for each in self.placed
+            if phase in each.fit.arrivals_s
+        ]
+        if points:
+            look = {"symbol": "|", "symbolSize": 12, "symbolPen": pen(theme().good)}
+            self.plot.plot(*np.transpose(points), pen=None, symbolBrush=theme().good, **look)
+            label = pg.TextItem(phase, theme().good, anchor=(0.5, 1.3))
+            label.setPos(*points[0])
+            self.plot.addItem(label, ignoreBounds=True)
+
+    def _name_stations(self) -> None:
+        """Name as many as there is room for, the selected ones first."""
+        axis, (low, high) = self.plot.getAxis("right"), self.plot.viewRange()[1]
+        room = 0.85 * self.fontMetrics().height() * (high - low) / max(axis.height(), 1)
+        ticks: list[tuple[float, str]] = []
+        selection = self._session.selection
+        for each in sorted(self.placed, key=lambda each: each.fit.prepared.index not in selection):
+            if all(abs(each.level - level) >= room for level, _ in ticks):
+                ticks.append((each.level, each.fit.prepared.settings.station.label))
+        axis.setPen(theme().rule)
+        axis.setTextPen(theme().text)
+        axis.setStyle(tickFont=scaled_font(self.font(), 0.85), tickLength=3)
+        axis.setTicks([ticks, []])
+
+    def _clicked(self, event: Any) -> None:
+        if self.placed and event.button() == Qt.MouseButton.LeftButton:
+            level = self.plot.getViewBox().mapSceneToView(event.scenePos()).y()
+            nearest = min(self.placed, key=lambda each: abs(each.level - level))
+            picked = {nearest.fit.prepared.index}
+            adding = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            self._session.select(self._session.selection ^ picked if adding else picked)
+            self.setFocus()
