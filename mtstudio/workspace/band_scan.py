@@ -1,14 +1,17 @@
-"""The solution in each of several bands, with all else as the analyst has it."""
+"""The solution in each of several bands."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from mtstudio.engine.automatic.by_hand import band_marks
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.inversion.result import Solution
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.signal.filters import Band
+from mtstudio.workspace.analysis import Analysis
+from mtstudio.workspace.hands_off import choose
 from mtstudio.workspace.solver import Solver
 
 
@@ -18,6 +21,7 @@ class BandTrial:
 
     band: Band
     solution: Solution | None = None
+    settings: Settings | None = None  # that give it
     failure: str = ""  # why there is none
     stations_used: int = 0
     median_snr: float | None = None  # of the traces in use
@@ -25,14 +29,16 @@ class BandTrial:
 
 
 def solve_in_band(
-    solver: Solver, settings: Settings, band: Band, progress: Progress = quietly
+    solver: Solver, analysis: Analysis, band: Band, auto: bool, progress: Progress = quietly
 ) -> BandTrial:
-    """Solve as if this band had been typed for all stations."""
+    """Solve as if this band had been typed for all stations, and with `auto` Auto pressed."""
+    settings = analysis.settings
     try:
         every, corners = range(len(settings.stations)), (band.low_hz, band.high_hz)
-        result = solver.solve(
-            settings.with_stations(every, lambda station: station.with_corners(*corners)), progress
-        )
+        settings = settings.with_stations(every, lambda station: station.with_corners(*corners))
+        if auto:
+            settings = choose(solver, settings, analysis.by_hand | band_marks(settings), progress)
+        result = solver.solve(settings, progress)
     except InputError as error:
         return BandTrial(band, failure=str(error))
     ratios = [
@@ -44,6 +50,7 @@ def solve_in_band(
     return BandTrial(
         band,
         result.best,
+        result.settings,
         stations_used=result.station_count,
         median_snr=float(np.median(ratios)) if ratios else None,
         traces={f.prepared.index: np.array([f.data, f.synthetics]) for f in result.stations},

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from mtstudio.engine.automatic.by_hand import ByHand, Mark
+from mtstudio.engine.automatic.by_hand import ByHand, Mark, band_marks
 from mtstudio.engine.automatic.scales import bands_for, source_time_for
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import InputError, require
@@ -174,7 +174,7 @@ def _with_stated(
     stated = {"depths": depths_km, "shifts": start.shifts_s, "source": start.source}
     marks = {Mark(aspect) for aspect, value in stated.items() if value is not None}
     if start.band is not None:
-        marks |= {Mark("band", str(station.station)) for station in settings.stations}
+        marks |= band_marks(settings)
     settings = replace(
         settings,
         depths_km=depths_km or settings.depths_km,

@@ -6,6 +6,7 @@ import pytest
 
 from mtstudio.engine.errors import InputError
 from mtstudio.io.text import corners_hz
+from tests.workspace.messy import rewrite, setting
 
 
 def corners(app):
@@ -43,6 +44,7 @@ def test_a_preset_resamples_a_window_that_is_too_coarse_for_it(app):
 
 def test_a_scan_shows_each_band_and_one_is_taken(app):
     before, panel = app.session.analysis, app.window.band_scan
+    panel.auto.setChecked(False)
     app.press("Ctrl+B")
     assert panel.isVisible() and app.session.analysis == before
     assert [trial.band.high_hz for trial in panel.trials] == [0.04, 0.05, 0.08, 0.1, 0.15]
@@ -58,3 +60,16 @@ def test_a_scan_shows_each_band_and_one_is_taken(app):
     assert "3-9 Hz:" in panel.message.text()
     app.choose(app.window.toolbar.source, "Full")
     assert "settings have changed" in panel.message.text()
+
+
+def test_a_scan_with_auto_leaves_a_bad_station_out_in_each_band(empty, demo):
+    rewrite(demo, "SYN1", setting(data=lambda s: 20 * s.data))
+    assert empty.drop(demo).best.mw > 4.6
+    panel = empty.window.band_scan
+    panel.bands.setText("0.02-0.05; 0.04-0.1")
+    empty.press("Ctrl+B")
+    assert [trial.solution.mw for trial in panel.trials] == pytest.approx([4.4, 4.4], abs=0.03)
+    empty.click(panel.table.viewport(), panel.table.visualItemRect(panel.table.item(2, 1)).center())
+    assert empty.click(panel.adopt).best.mw == pytest.approx(panel.trials[1].solution.mw)
+    assert corners(empty) == {(0.04, 0.1)} and not empty.stations[0].used
+    assert "changed" not in panel.message.text()

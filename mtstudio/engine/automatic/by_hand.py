@@ -56,6 +56,11 @@ def changes(before: Settings, after: Settings) -> ByHand:
     return frozenset(marks)
 
 
+def band_marks(settings: Settings) -> ByHand:
+    """Return the marks which say that every station's band was set by hand."""
+    return frozenset(Mark("band", str(station.station)) for station in settings.stations)
+
+
 def switched_off_without_reason(settings: Settings) -> ByHand:
     """Return a mark for each station with a trace that is off for no recorded reason.
 

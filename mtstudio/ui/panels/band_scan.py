@@ -1,5 +1,6 @@
 """The mechanism and the fit in several bands, side by side."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -7,6 +8,7 @@ from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QLabel, QLineEdit, QTableWidgetItem, QVBoxLayout, QWidget
 
+from mtstudio.engine.automatic.by_hand import band_marks
 from mtstudio.engine.automatic.scales import bands_around
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.settings import Settings
@@ -14,13 +16,14 @@ from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.filters import Band
 from mtstudio.io.text import corners_hz
 from mtstudio.report.numbers import band_text, snr_text
-from mtstudio.ui import commands
+from mtstudio.ui import commands, preferences
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.side_by_side import SideBySide
 from mtstudio.ui.plots.traces import draw_trace
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import theme
-from mtstudio.ui.widgets import Follower, button, plain_label, plain_tip, row
+from mtstudio.ui.widgets import CheckBox, Follower, button, plain_label, plain_tip, row
+from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.band_scan import BandTrial, solve_in_band
 from mtstudio.workspace.solver import Solver
 
@@ -45,6 +48,13 @@ class BandScanPanel(QWidget):
         self.run = button("Scan", "Solve in each of these bands", self.scan)
         self.stop = button("Stop", "Leave the remaining bands", self.worker.cancel)
         self.adopt = button("Use this band", "Give the selected band to all stations", self._adopt)
+        self.auto = CheckBox("Auto in each")
+        self.auto.setToolTip(
+            "Choose windows, traces, weights and shifts again in each band. Without this the "
+            "present ones hold, which is quicker, but favours the band that they were chosen in"
+        )
+        self.auto.setChecked(preferences.preference("scan_auto", True))
+        self.auto.toggled.connect(lambda on: preferences.remember(scan_auto=on))
         self.table = SideBySide(("Stations", "Median SNR", *COMPONENTS))
         for position in self._trace_rows:
             self.table.setRowHeight(position, _TRACE_SIZE.height() + 4)
@@ -53,7 +63,7 @@ class BandScanPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addLayout(row("Bands", self.bands, self.run, self.stop, self.adopt))
+        layout.addLayout(row("Bands", self.bands, self.auto, self.run, self.stop, self.adopt))
         layout.addWidget(self.table, 1)
         layout.addLayout(row(self.message))
         Follower(self, self._refresh, session.solved, session.selected, session.display.changed)
@@ -64,8 +74,8 @@ class BandScanPanel(QWidget):
 
     def scan(self) -> None:
         self._session.flush_asked.emit()
-        settings, solver = self._session.settings, self._session.spare_solver()
-        if settings is None or solver is None:
+        analysis, solver = self._session.analysis, self._session.spare_solver()
+        if analysis is None or solver is None:
             return
         try:
             texts = filter(str.strip, self.bands.text().split(";"))
@@ -74,18 +84,18 @@ class BandScanPanel(QWidget):
         except InputError as error:
             self.message.setText(f"Not scanned: {error}")
             return
-        self._bands, self.trials = bands or _usual_bands(settings), []
-        self._scanned, self._event = settings, self._session.history
-        self._solve_next(solver, settings)
+        self._bands, self.trials = bands or _usual_bands(analysis.settings), []
+        self._scanned, self._event = analysis.settings, self._session.history
+        self._solve_next(solver, analysis, self.auto.isChecked())
 
-    def _solve_next(self, solver: Solver, settings: Settings) -> None:
+    def _solve_next(self, solver: Solver, analysis: Analysis, auto: bool) -> None:
         def arrived(trial: BandTrial) -> None:
             self.trials.append(trial)
-            self._solve_next(solver, settings)
+            self._solve_next(solver, analysis, auto)
 
         if waiting := self._bands[len(self.trials) :]:
             self.worker.start(
-                partial(solve_in_band, solver, settings, waiting[0]),
+                partial(solve_in_band, solver, analysis, waiting[0], auto),
                 arrived,
                 lambda why: arrived(BandTrial(waiting[0], failure=why)),
             )
@@ -96,9 +106,22 @@ class BandScanPanel(QWidget):
         trial = self.trials[column] if column is not None and column < len(self.trials) else None
         return trial if trial and trial.solution else None
 
+    def _is_outdated(self) -> bool:
+        """Whether the settings are neither those that were scanned nor one of the results."""
+        known = self._scanned, *(trial.settings for trial in self.trials)
+        return self._session.settings not in known
+
     def _adopt(self) -> None:
-        if trial := self._chosen():
+        trial, analysis = self._chosen(), self._session.analysis
+        if trial is None or trial.settings is None or analysis is None:
+            return
+        if self._is_outdated():  # the later edits must not be lost
             commands.set_band(self._session, trial.band)
+        else:
+            by_hand = analysis.by_hand | band_marks(trial.settings)
+            self._session.commit(
+                replace(analysis.with_chosen(trial.settings), by_hand=by_hand), "Set band"
+            )
 
     def _enable(self) -> None:
         self.stop.setEnabled(self.worker.busy)
@@ -151,10 +174,8 @@ class BandScanPanel(QWidget):
 
     def _remark(self, settings: Settings, station: int | None) -> str:
         if self._scanned is None:
-            return (
-                "Scan solves in each band, with the present stations, weights, shifts and windows."
-            )
-        if _apart_from_bands(settings) != _apart_from_bands(self._scanned):
+            return "Scan solves the event in each of these bands, and changes nothing."
+        if self._is_outdated():
             return "⚠ The settings have changed since this scan. Scan again to see them."
         failures = (f"{band_text(t.band)} Hz: {t.failure}." for t in self.trials if t.failure)
         name = "" if station is None else settings.stations[station].station.label
@@ -166,13 +187,6 @@ class BandScanPanel(QWidget):
 def _usual_bands(settings: Settings) -> list[Band]:
     bands = [station.band for station in settings.stations if any(station.switched_on)]
     return bands_around(max(bands, key=bands.count, default=settings.stations[0].band))
-
-
-def _apart_from_bands(settings: Settings) -> object:
-    """All that a scan's results depend on. It sets the corners itself, and the sampling to suit."""
-    own = {"band": None, "samples": None, "dt_s": None}
-    stations = [(vars(s) | own, s.length_s, s.band.poles) for s in settings.stations]
-    return vars(settings) | {"stations": stations}
 
 
 def _draw_pair(traces: np.ndarray, peak: float, painter: QPainter) -> None:
