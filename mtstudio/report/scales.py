@@ -1,10 +1,12 @@
 """Scales of plots, in the window and on paper."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 _SHOWN_VR_RANGE = 30.0
+_LEAST_VR_RANGE = 1.0  # less than this is not worth making look like a peak
 
 
 def round_step(least: float) -> float:
@@ -30,3 +32,21 @@ def fit_merits(fits: np.ndarray) -> tuple[np.ndarray, float, float]:
     if high <= low:
         return np.ones_like(fits), low, high
     return np.clip((np.nan_to_num(fits, nan=low) - low) / (high - low), 0, 1), low, high
+
+
+def fit_axis(fits: np.ndarray) -> tuple[float, float]:
+    """The ends of an axis of VR that shows how a curve bends around its peak."""
+    _, low, high = fit_merits(fits)
+    span = max(high - low, _LEAST_VR_RANGE)
+    return high - 1.12 * span, high + 0.12 * span
+
+
+def spaced(places: Sequence[float], first: int, apart: float) -> list[int]:
+    """The indices of as many ascending places as stay this far apart, `first` among them."""
+    chosen = [first]
+    for way in (range(first + 1, len(places)), range(first - 1, -1, -1)):
+        last = first
+        for i in way:
+            if abs(places[i] - places[last]) >= apart:
+                chosen.append(last := i)
+    return sorted(chosen)

@@ -87,7 +87,9 @@ def _photograph(window: MainWindow, path: Path) -> int:
     window.close()
     require(saved, f"{path}: the picture cannot be written")
     require(solved, window.banner.label.text())
-    print(window.solution.headline.text())
+    assert window.session.result is not None
+    best = window.session.result.best
+    print(f"Mw {best.mw:.2f}  {best.depth_km:g} km  VR {best.variance_reduction:.0f} %")
     return 0
 
 

@@ -1,10 +1,10 @@
 """Small pieces that the panels share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from html import escape
 
 from PySide6.QtCore import QEvent, QObject, QRectF, Qt, SignalInstance
-from PySide6.QtGui import QAction, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QKeyEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QCheckBox,
@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QScrollArea,
     QStyle,
     QStyleOptionButton,
+    QTabWidget,
     QToolButton,
     QWidget,
 )
@@ -97,6 +98,27 @@ class CheckBox(QCheckBox):
         with QPainter(self) as painter:
             painter.setPen(pen(theme().muted if self.isEnabled() else theme().rule))
             painter.drawRect(box.adjusted(0, 0, -1, -1))
+
+
+class FittingTabs(QTabWidget):
+    """Tabs that take shorter names, the last given first, where the whole ones would be clipped."""
+
+    def __init__(self, short_names: Mapping[str, str]) -> None:
+        super().__init__(documentMode=True)
+        self._short_names = short_names
+        self._names: list[str] = []
+
+    def add(self, panel: QWidget, name: str) -> None:
+        self._names.append(name)
+        self.addTab(panel, name)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        for position, name in enumerate(self._names):
+            self.setTabText(position, name)
+        for name, short in reversed(list(self._short_names.items())):
+            if self.tabBar().sizeHint().width() > self.width():
+                self.setTabText(self._names.index(name), short)
+        super().resizeEvent(event)
 
 
 def is_undo_or_redo(event: QEvent) -> bool:

@@ -43,12 +43,13 @@ from mtstudio.ui.safety import FaultCatcher
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import theme
 from mtstudio.ui.toolbar import Toolbar
-from mtstudio.ui.widgets import action_button, row
+from mtstudio.ui.widgets import FittingTabs, action_button, row
 from mtstudio.workspace.dropped_files import Opening
 
 _AREA = Qt.DockWidgetArea
 _LAYOUT_VERSION = 1
-_DRAWER_LINES = {"Par file": 26, "Event": 14, "Model": 22, "Problems": 10}
+_SHORT_TABS = {"Source type": "Type", "Depth × time": "Depth", "Green's functions": "Green's"}
+_DRAWER_LINES = {"Par file": 26, "Event": 17, "Model": 22, "Problems": 10}
 
 
 class MainWindow(QMainWindow):
@@ -185,7 +186,7 @@ class MainWindow(QMainWindow):
             self.tabs.setTabVisible(position, alone or self.session.analysis is not None)
 
     def _make_centre(self) -> list[QAction]:
-        self.tabs, self._pages = QTabWidget(documentMode=True), QStackedWidget()
+        self.tabs, self._pages = FittingTabs(_SHORT_TABS), QStackedWidget()
         tabs = {
             "Fits": self.fits,
             "Depth × time": self.grid,
@@ -197,7 +198,7 @@ class MainWindow(QMainWindow):
         }
         actions = []
         for number, (title, panel) in enumerate(tabs.items(), 1):
-            self.tabs.addTab(panel, title)
+            self.tabs.add(panel, title)
             command = Command(
                 title,
                 f"Ctrl+{number}",
@@ -206,7 +207,8 @@ class MainWindow(QMainWindow):
                 lambda: self.session.history,
             )
             actions.append(self._actions.add(title, command))
-        self.tabs.addTab(self.catalogue, "Catalogue")
+        self.tabs.add(self.catalogue, "Catalogue")
+        self._pages.setMinimumWidth(480)  # less than some tabs ask for, to leave the table room
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.tabs)
         self.setCentralWidget(centre := QWidget())

@@ -22,6 +22,7 @@ def launch(qtbot, monkeypatch, tmp_path):
         driver.window.close()
         driver.window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    apply_theme(LIGHT)
     gc.collect(1)
     gc.enable()
 

@@ -61,8 +61,9 @@ def test_each_trace_has_its_snr_and_amplitude_ratio(app):
     fit = app.type_in_cell(app.window.stations, app.cell(0, "Gain"), "2").stations[0]
     assert before.amplitude_ratios[0] == pytest.approx(1, abs=0.05)
     assert fit.amplitude_ratios == pytest.approx(2 * np.array(before.amplitude_ratios))
-    (first, _), (second, _) = trace_figures(fit, 0)
-    assert f"SNR {fit.snr[0]:.0f}" in first and second == f"amp ×{fit.amplitude_ratios[0]:.2f}"
+    assert (
+        trace_figures(fit, 0)[1][0] == f"SNR {fit.snr[0]:.0f}   amp ×{fit.amplitude_ratios[0]:.2f}"
+    )
     tip = app.tip(view.viewport(), view.row_layout(0).cell(2).center())
     assert "times the synthetic" in tip and f"S at {fit.arrivals_s['S']:.1f} s" in tip
 

@@ -36,11 +36,39 @@ def test_beachballs_are_coloured_where_p_is_compressive(qapp, name):
         amplitude = ray @ as_matrix(SOURCES[name]) @ ray
         radius = 100 * np.sqrt(2) * np.sin(takeoff / 2)
         at = QPoint(int(100 + radius * np.sin(azimuth)), int(100 - radius * np.cos(azimuth)))
-        if abs(amplitude) > 0.08:
+        isotropic = sum(SOURCES[name][:3]) / 3
+        on_a_deviatoric_line = name == "collapse" and abs(amplitude - isotropic) < 0.08
+        if abs(amplitude) > 0.08 and not on_a_deviatoric_line:
             checked += 1
             for image in (large, small):
                 assert (image.pixelColor(at).lightness() < 150) == (amplitude > 0)
     assert checked > 150
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_source_of_one_polarity_shows_its_deviatoric_part(qapp, sign):
+    """Its deviatoric part is a strike-slip fault whose planes run north and east."""
+    tensor = Tensor(*(sign * np.array([2, 2, 2, 1, 0, 0])))
+    large = beachball_image(tensor, 201, LIGHT.compression, LIGHT.dilatation)
+    small = beachball_sheet(np.array([tensor]), np.array([201.0]), np.array([1.0]), 201)
+    for image in (large, small):
+        north_east, north_west = (image.pixelColor(x, 50).lightness() for x in (150, 50))
+        assert sign * (north_west - north_east) > 20
+        assert (north_east < 150) == (north_west < 150) == (sign > 0)
+    assert (large.pixelColor(100, 50).lightness() < 150) == (sign < 0)
+
+
+def test_the_depth_curve_is_scaled_to_its_data_and_carries_beachballs(app):
+    app.press("Alt+2")
+    app.type_into(app.window.form.fields["Depths (km)"], "7:11:1")
+    curves = app.window.solution.curves
+    assert np.ptp(curves.fit) < 15 and np.ptp(curves.fit) / np.ptp(curves.fit_range) > 0.7
+    balls = curves.balls()
+    assert list(balls) == [0, 1, 2, 3, 4] and min(balls, key=lambda i: balls[i].y()) == 2
+    picture, centre = curves.grab().toImage(), balls[2].toPoint()
+    around = {picture.pixelColor(centre + QPoint(x, 0)).name() for x in range(-7, 8)}
+    assert {LIGHT.compression, LIGHT.dilatation} <= around
+    assert app.click(curves, balls[4]).best.depth_km == 11
 
 
 def test_the_axes_stand_on_the_right_colour(app):
@@ -150,3 +178,38 @@ def test_the_unit_and_the_axes_are_chosen_and_remembered(app, launch, demo):
     again = launch()
     again.drop(demo)
     assert "Mrt Mrp Mtp" in again.window.solution.numbers.text()
+
+
+def test_the_leading_figures_have_intervals_and_nothing_moves_while_they_are_renewed(app, qtbot):
+    panel, appraiser = app.window.solution, app.window.appraiser
+
+    def appraised():
+        qtbot.waitUntil(lambda: bool(appraiser.parts.uncertainty and appraiser.parts.judgement))
+        return {figure.label: figure for figure in panel.figures.figures}
+
+    def places():
+        parts = panel.verdict, panel.ball, panel.figures, panel.curves, panel.more
+        return [part.geometry() for part in parts]
+
+    app.press("Alt+2")
+    app.type_into(app.window.form.fields["Magnitude"], "4.2")
+    app.type_into(app.window.form.fields["Magnitude type"], "ML")
+    app.press("Alt+2", "Ctrl+1")
+    first, before, found = appraised(), places(), appraiser.parts.uncertainty
+    assert first["Mw"].beside == "{:.2f} to {:.2f}".format(*found.intervals["mw"])
+    assert (first["Depth"].beside, first["Catalogue"].value) == ("8.5 to 9.5 km", "ML 4.2")
+    assert first["Plane 2"].beside.startswith("± ") and not panel.numbers.isVisible()
+
+    seen = []
+
+    def look():
+        figures = panel.figures.figures
+        seen.append((places(), panel.verdict.headline.text(), [bool(f.beside) for f in figures]))
+
+    for signal in (app.session.solved, appraiser.changed):
+        signal.connect(look)
+    app.press("Down", "Space")
+    assert appraised()["VR"].beside == "7 stations" and len(seen) > 3
+    assert all(each == (before, "Earthquake, grade A", [True] * 8) for each in seen)
+    app.click(panel.more)
+    assert panel.numbers.isVisible()

@@ -190,7 +190,7 @@ def test_arrows_align_and_reset(app):
     aligned = app.click(app.button("Align all"))
     assert max(abs(fit.shift_s) for fit in aligned.stations) < 0.3
     assert app.session.current and app.session.history.undo_label == "Align"
-    assert not any(fit.shift_s for fit in app.click(app.button("Reset all")).stations)
+    assert not any(fit.shift_s for fit in app.menu("Stations", "Reset all").stations)
 
 
 def test_sorting_and_scaling_the_fits(app):

@@ -28,7 +28,7 @@ def test_uncertainty_and_adopting_the_stations_own_shifts(app):
     trust = app.window.trust
     app.press("Ctrl+4")
     assert "90 % intervals" in trust.uncertainty.tables.toPlainText()
-    assert "Grade: A" in app.window.solution.numbers.text()
+    assert app.window.solution.verdict.headline.text() == "Earthquake, grade A"
 
     app.session.edit_stations("Shift", [1], lambda s: replace(s, shift_s=2.5))
     trust.setCurrentWidget(trust.sources)
@@ -94,7 +94,7 @@ def test_an_adopted_centroid_leaves_the_hypocentre_and_its_search_is_saved(app, 
 
     form = again.window.form
     assert form.fields["Longitude (°E)"].text() == "-118.314"
-    assert form.adopted.text() == "Adopted: 7.5 km west"
+    assert form.adopted.text() == "Adopted origin: 7.5 km west"
     corrected = again.type_into(form.fields["Longitude (°E)"], "-118.3").settings
     assert (corrected.origin, corrected.hypocentre.epicentre.longitude) == (settings.origin, -118.3)
     assert again.click(form.revert).settings.origin.epicentre.longitude == -118.3

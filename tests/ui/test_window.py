@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu
 
 from mtstudio.engine.settings import SourceType
 from mtstudio.ui.help import HelpDialog
-from mtstudio.ui.theme import DARK
+from mtstudio.ui.theme import DARK, scaled_font
 from mtstudio.workspace.solver import Solver
 from tests.helpers import misfit
 
@@ -23,7 +23,12 @@ def test_a_recorded_event_is_solved_in_the_background(empty, shared, monkeypatch
     empty.drop(shared / "cases/kyrgyzstan")
     empty.choose(empty.window.toolbar.source, "Full")
     assert threads and threading.main_thread() not in threads
-    assert empty.window.solution.headline.text() == "Mw 4.28  1 km  VR 75 %"
+    figures = {figure.label: figure.value for figure in empty.window.solution.figures.figures}
+    assert (figures["Mw"], figures["Depth"], round(float(figures["VR"][:-2]))) == (
+        "4.28",
+        "1 km",
+        75,
+    )
     assert "ISO: 55 % (expansion)" in empty.window.solution.numbers.text()
     assert "edge of the grid" in empty.window.problems.lines()[0]
     assert "(1)" in empty.window.drawer_buttons["Problems"].text()
@@ -46,10 +51,10 @@ def test_a_long_computation_shows_progress_dims_the_old_result_and_can_be_cancel
     window = app.window
     app.session.set("Depths", depths_km=MANY_DEPTHS)
     qtbot.waitUntil(lambda: window.progress.isVisible() and app.session.stale)
-    assert not window.solution.headline.isEnabled()
+    assert not window.solution.figures.isEnabled()
     app.click(window.progress.cancel)
     assert "cancelled" in window.banner.label.text()
-    assert window.solution.headline.text() == "No solution"
+    assert window.solution.verdict.headline.text() == "No solution"
     assert len(app.press("Ctrl+Z").grid.depths_km) == 25
     assert app.session.current and not window.banner.isVisible()
 
@@ -168,3 +173,37 @@ def test_every_panel_draws_in_the_dark_and_fits_a_small_screen(app):
         assert picture.pixelColor(picture.width() - 2, picture.height() // 2).lightness() < 70
         assert window.minimumSizeHint().width() <= 1280 and window.minimumSizeHint().height() <= 700
     assert window.palette().window().color().name() == DARK.window
+
+
+@pytest.mark.parametrize("points", [9, 10])
+def test_at_1366_by_768_no_tab_is_clipped_and_band_and_use_are_in_view(
+    launch, shared, qapp, points
+):
+    usual = qapp.font()
+    qapp.setFont(scaled_font(usual, points / usual.pointSizeF()))
+    try:
+        app = launch()
+        app.drop(shared / "cases/byron")
+        window, table = app.window, app.window.stations
+        assert window.size().toTuple() == (1366, 768)
+        assert window.tabs.tabBar().sizeHint().width() <= window.tabs.width()
+        for title in ("Use", "Band Hz"):
+            column = [each.title for each in table.columns].index(title)
+            assert table.visualItemRect(table.item(0, column)).right() < table.viewport().width()
+        assert not window.solution.verticalScrollBar().isVisible()
+    finally:
+        qapp.setFont(usual)
+
+
+def test_an_unticked_box_shows_in_the_dark(app):
+    app.menu("View", "Dark colours")
+    app.press("Down", "Space", "Ctrl+7")
+    table = app.window.stations
+    first_cell = table.visualItemRect(table.item(0, 0))
+    for widget, y in (
+        (app.window.greens.filtered, None),
+        (table.viewport(), first_cell.center().y()),
+    ):
+        picture = widget.grab().toImage()
+        line = [picture.pixelColor(x, y or picture.height() // 2).lightness() for x in range(18)]
+        assert max(line) - min(line) > 80

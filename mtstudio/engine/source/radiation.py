@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from mtstudio.engine.source.tensor import as_matrix
 
+_VOLUMETRIC = 0.3  # the isotropic part, against the largest eigenvalue
+
 
 def project(azimuth_deg: ArrayLike, takeoff_deg: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     """Return where rays pierce the lower focal hemisphere, as east and north on the unit disc.
@@ -38,3 +40,15 @@ def pixel_centres(pixels: int) -> tuple[np.ndarray, np.ndarray]:
     axis = (np.arange(pixels) + 0.5) * 2 / pixels - 1
     east, north = np.meshgrid(axis, -axis)
     return east, north
+
+
+def deviatoric_levels(tensors: ArrayLike) -> np.ndarray:
+    """Return the value of `p_radiation` on the nodal lines of each tensor's deviatoric part.
+
+    It is NaN where those lines are not worth drawing: without a large change of volume they lie
+    near the tensor's own, and without a deviatoric part there are none.
+    """
+    eigenvalues = np.linalg.eigvalsh(as_matrix(tensors))
+    largest = np.abs(eigenvalues).max(axis=-1)
+    level = eigenvalues.mean(axis=-1) / np.where(largest > 0, largest, 1)
+    return np.where((np.abs(level) >= _VOLUMETRIC) & (np.abs(level) < 0.99), level, np.nan)

@@ -94,7 +94,7 @@ _INVERSION = {
         "Units of the records", "Either counts, or ground motion in m, nm/s, cm/s2 and so on"
     ),
     "norm": _OptionField(
-        "Weight by distance, R0 (km)", "Multiply each station's rows by its distance over this"
+        "Distance weight R0 (km)", "Multiply each station's rows by its distance over this"
     ),
     "damping": _OptionField(
         "Damping", "Of the elements that a shallow source hardly radiates; Auto uses 0.02"
@@ -114,10 +114,10 @@ class EventForm(QScrollArea):
         body = QWidget()
         self._columns = QHBoxLayout(body)
         self._columns.setContentsMargins(4, 2, 4, 2)
-        titles = ("Catalogue hypocentre", "Catalogue event", "Green's functions", "Inversion")
-        hypocentre, event, greens, inversion = map(self._group, titles)
+        titles = ("The event, as its catalogue has it", "Green's functions", "Inversion")
+        event, greens, inversion = map(self._group, titles)
         for label in _ORIGIN:
-            self._add_origin(event if label == "Comment" else hypocentre, label)
+            self._add_origin(event, label)
         self.adopted = plain_label()
         self.adopted.setWordWrap(True)
         self.revert = button(
@@ -125,11 +125,10 @@ class EventForm(QScrollArea):
             "Drop the adopted time and place, and solve from the catalogue's again",
             lambda: session.edit("Back to the hypocentre", lambda s: s.with_listed(s.listed)),
         )
-        hypocentre.addRow(self.adopted)
-        hypocentre.addRow(self.revert)
         for form, options in ((event, _CATALOGUE), (greens, _GREENS), (inversion, _INVERSION)):
             for key, (label, tip) in options.items():
                 self._add_option(form, key, label, tip)
+        self.fields["Origin (UTC)"].setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 22))
         self.follow, self.rank, self.fmax = (
             CheckBox("A .glib file keeps its own start"),
             QComboBox(),
@@ -143,6 +142,8 @@ class EventForm(QScrollArea):
         self.rank.activated.connect(lambda i: session.set("Ranking", rank=list(_RANKS)[i]))
         greens.addRow(self.follow)
         greens.addRow("Computed up to", self.fmax)
+        greens.addRow(self.adopted)
+        greens.addRow(self.revert)
         inversion.addRow("Rank solutions by", self.rank)
         self.setWidget(body)
         Follower(self, self._refresh, session.edited, session.solved)
@@ -195,7 +196,7 @@ class EventForm(QScrollArea):
             return
         for label, field in self.fields.items():
             field.show_text(self._readers[label](settings))
-        self.adopted.setText(f"Adopted: {adoption_text(settings)}")
+        self.adopted.setText(f"Adopted origin: {adoption_text(settings)}")
         for widget in (self.adopted, self.revert):
             widget.setVisible(settings.hypocentre is not None)
         self.follow.setChecked(settings.follow_libraries)

@@ -1,6 +1,5 @@
 """Drawing one station's row of the fits."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -115,20 +114,25 @@ def _draw_facts(painter: QPainter, first: QRectF, fit: StationFit, tick: Tick) -
         draw_first_that_fits(painter, box, LEFT, forms)
 
 
-def trace_figures(fit: StationFit, c: int) -> list[tuple[str, str]]:
-    """The two lines over a trace, each with its text on the left and on the right."""
+def trace_figures(fit: StationFit, c: int) -> list[tuple[str, list[str]]]:
+    """The two lines over a trace: each has its left text, and ever shorter forms of its right."""
     if not fit.prepared.motion.available[c]:
-        return [("no usable record", ""), ("", "")]
-    choice, lag = fit.prepared.settings, fit.component_lags[c]
-    size, snr = amplitude_text(np.abs(fit.data[c]).max(), choice), f"SNR {snr_text(fit.snr[c])}"
+        return [("no usable record", []), ("", [])]
+    choice, snr = fit.prepared.settings, f"SNR {snr_text(fit.snr[c])}"
+    size = amplitude_text(np.abs(fit.data[c]).max(), choice)
     if not fit.solved:
-        return [(f"{size}   {snr}", ""), ("", "")]
-    timing = f"r {fixed(lag.correlation, 2)} at {fixed(lag.seconds, 1, '+')} s" if lag else ""
-    if reason := choice.why_off[c]:
-        timing = f"left out: {WORDS[reason]}"
+        return [(size, []), (snr, [])]
+    vr, lag = vr_text(fit.component_variance_reductions[c]), fit.component_lags[c]
+    fits, reason = [vr], choice.why_off[c]
+    if lag is not None:
+        r, seconds = fixed(lag.correlation, 2), fixed(lag.seconds, 1, "+")
+        fits = [f"{vr}   r {r} at {seconds} s", f"{vr}  r {r} {seconds}s", f"{vr}  r {r}", vr]
     return [
-        (f"{size}   {snr}", vr_text(fit.component_variance_reductions[c])),
-        (f"amp {ratio_text(fit.amplitude_ratios[c])}", timing),
+        (size, fits),
+        (
+            f"{snr}   amp {ratio_text(fit.amplitude_ratios[c])}",
+            [f"left out: {WORDS[reason]}", WORDS[reason]] if reason else [],
+        ),
     ]
 
 
@@ -153,17 +157,18 @@ def trace_tip(fit: StationFit, c: int) -> str:
 
 
 def _draw_figures(painter: QPainter, at: RowLayout, fit: StationFit, c: int) -> None:
-    lines: Sequence[tuple[str, ...]] = trace_figures(fit, c)
+    lines = trace_figures(fit, c)
     if at.heading_lines == 1:
-        lines = [tuple("   ".join(filter(None, side)) for side in zip(*lines, strict=True))]
+        (size, fits), (levels, reasons) = lines
+        left_out = [f"{vr}   {reason}" for vr in fits[-1:] for reason in reasons]
+        lines = [(f"{size}   {levels}", left_out or fits)]
     cell, strip = at.cell(c), painter.fontMetrics().height()
-    for number, (left, right) in enumerate(lines):
+    for number, (left, forms) in enumerate(lines):
         box = QRectF(cell.left(), cell.top() + number * strip, cell.width(), strip)
         painter.setPen(pen(theme().muted))
-        box.setLeft(box.left() + 4 + draw_first_that_fits(painter, box, LEFT, [left]))
+        box.setLeft(box.left() + 5 + draw_first_that_fits(painter, box, LEFT, [left]))
         painter.setPen(pen(theme().muted if fit.components_used[c] else theme().predicted))
-        tight = right.replace(" %", "%").replace(" s", "s").replace("left out: ", "")
-        draw_first_that_fits(painter, box, RIGHT, [right, tight, tight.partition(" at")[0]])
+        draw_first_that_fits(painter, box, RIGHT, forms)
 
 
 def _draw_marks(painter: QPainter, at: RowLayout, fit: StationFit, c: int) -> None:

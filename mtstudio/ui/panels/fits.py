@@ -10,7 +10,7 @@ from mtstudio.ui.panels.fits_view import ORDERS, FitsView
 from mtstudio.ui.panels.record_section import RecordSection
 from mtstudio.ui.plots.zoom import Zoom
 from mtstudio.ui.session import Session
-from mtstudio.ui.widgets import action_button, button, row
+from mtstudio.ui.widgets import button, row
 
 
 class FitsPanel(QWidget):
@@ -37,10 +37,7 @@ class FitsPanel(QWidget):
             self.whole,
         )
         of_rows = QWidget()
-        reset = action_button(actions["reset_all"])
-        of_rows.setLayout(
-            row("Sort", self.order, "Scale", self.scale, "Zoom", *zoom, None, reset, margins=(0, 0))
-        )
+        of_rows.setLayout(row("Sort", self.order, "Scale", self.scale, None, *zoom, margins=(0, 0)))
         self._controls, self._views = QStackedWidget(), QStackedWidget()
         for controls, view in ((of_rows, self.view), (self.section.controls, self.section)):
             self._controls.addWidget(controls)

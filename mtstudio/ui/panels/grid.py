@@ -211,7 +211,8 @@ class GridPanel(QWidget):
         self._session = session
         self.view, self.remark = GridView(session), QLabel()
         self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.by_depth, self.by_shift = FitCurves("Depth", "km"), FitCurves("Origin shift", "s")
+        self.by_depth = FitCurves("Depth", "km", with_double_couple=True)
+        self.by_shift = FitCurves("Origin shift", "s", with_double_couple=True)
         self.by_depth.picked.connect(lambda depth_km: pin_depth(session, depth_km))
         self.by_shift.picked.connect(self._pin_shift)
         self.setFocusProxy(self.view)
@@ -224,7 +225,7 @@ class GridPanel(QWidget):
             )
         )
         top.setStretch(0, 1)
-        layout.addWidget(self.view, 7)
+        layout.addWidget(self.view, 5)
         layout.addLayout(row(self.by_depth, self.by_shift, margins=(0, 0)), 2)
         Follower(self, self._refresh, session.solved)
 
@@ -242,9 +243,8 @@ class GridPanel(QWidget):
             return
         grid, best, depth = result.grid, result.best, result.cell[0]
         show_depth_curves(self.by_depth, result)
-        fit, dc = grid.variance_reduction[depth], grid.shares.percent_dc[depth]
-        self.by_shift.show_curves(
-            grid.shifts_s, fit, dc, best.origin_shift_s, f"at {best.depth_km:g} km"
+        self.by_shift.show_line(
+            grid.shifts_s, grid, (depth,), best.origin_shift_s, f"at {best.depth_km:g} km"
         )
         pinned = result.settings.pinned
         text = f"{'Pinned' if pinned else 'Best'}: {best.depth_km:g} km, {best.origin_shift_s:+g} s"

@@ -1,6 +1,5 @@
 """The station table."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -114,6 +113,7 @@ class StationTable(QTableWidget):
         self.indices: list[int] = []  # the station in each row
         self._cells: dict[tuple[int, int], tuple[object, ...]] = {}
         self._filling = False
+        self._subject: object = None
         for position, column in enumerate(COLUMNS):
             self.setHorizontalHeaderItem(position, heading := QTableWidgetItem(column.heading))
             if column.title == "Left out":  # which is often wider than the panel
@@ -215,18 +215,18 @@ class StationTable(QTableWidget):
             self.indices = list(dict.fromkeys([*known, *range(len(rows))]))
         self._filling = True
         self._write_headings(header.sortIndicatorSection(), descending)
-        if len(rows) != self.rowCount():
+        # Columns only grow, so that they stay still, until all cells are filled afresh.
+        subject = len(rows), session.history, session.display.periods
+        if fresh := subject != self._subject:
+            self._subject = subject
             self.setRowCount(len(rows))
             self._cells.clear()
         widths = [self._fill(position, rows[index]) for position, index in enumerate(self.indices)]
         for column, needed in enumerate(zip(*widths, strict=True)):
             lines = self.model().headerData(column, Qt.Orientation.Horizontal).split("\n")
             least = max(*needed, max(map(self.fontMetrics().horizontalAdvance, lines)) + _PADDING)
-            if (
-                least > self.columnWidth(column)
-                or self.columnWidth(column) == header.defaultSectionSize()
-            ):
-                self.setColumnWidth(column, math.ceil(least))
+            if fresh or least > self.columnWidth(column):
+                self.setColumnWidth(column, least)
         self._show_selection()
         self._filling = False
 

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from mtstudio.engine.source.decomposition import Mechanism
-from mtstudio.engine.source.radiation import p_radiation, pixel_centres, project
+from mtstudio.engine.source.radiation import deviatoric_levels, p_radiation, pixel_centres, project
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.ui.theme import LIGHT, fit_colour, pen, scaled_font, theme
 
+_TINT = 0.25
 _STEPS = 12  # of size and colour on a sheet
 
 
@@ -24,10 +25,10 @@ class Ray:
     used: bool
 
 
-def _cover(amplitude: np.ndarray) -> np.ndarray:
+def _cover(amplitude: np.ndarray, edge_pixels: float = 1.0) -> np.ndarray:
     """How much of each pixel is in compression. The distance to the nodal line smooths its edge."""
     down, across = np.gradient(amplitude, axis=(-2, -1))
-    return np.clip(0.5 + amplitude / np.sqrt(down**2 + across**2 + 1e-24), 0, 1)
+    return np.clip(0.5 + amplitude / edge_pixels / np.sqrt(down**2 + across**2 + 1e-24), 0, 1)
 
 
 def _rgb(colour: str | QColor) -> np.ndarray:
@@ -40,11 +41,23 @@ def _image(rgba: np.ndarray) -> QImage:
     return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)  # a copy, quick to draw
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def beachball_image(tensor: Tensor, pixels: int, compression: str, dilatation: str) -> QImage:
-    """A beachball as an image: lower hemisphere, equal area, north up."""
+    """A beachball as an image: lower hemisphere, equal area, north up.
+
+    A large change of volume would leave it one colour, so it shows the deviatoric part as well:
+    by its nodal lines, and by a tint where it works against the change.
+    """
     east, north = pixel_centres(pixels)
-    cover = _cover(p_radiation(tensor, east, north))[..., None]
+    amplitude = p_radiation(tensor, east, north)
+    cover = _cover(amplitude)
+    if np.isfinite(level := deviatoric_levels(tensor)):
+        side = _cover(amplitude - level)
+        cover += _TINT * (side - cover)
+        if pixels > 30:
+            line = 1 - np.abs(2 * _cover(amplitude - level, 2.2) - 1)
+            cover += line * ((level < 0) - cover)
+    cover = cover[..., None]
     rgba = np.empty((pixels, pixels, 4), np.uint8)
     rgba[..., :3] = _rgb(dilatation) + cover * (_rgb(compression) - _rgb(dilatation))
     rgba[..., 3] = 255 * np.clip(0.5 + (1 - np.hypot(east, north)) * pixels / 2, 0, 1)
@@ -67,9 +80,14 @@ def beachball_sheet(
         inside = (1 - zoom * np.hypot(east, north)) * diameter / 2  # pixels from the rim
         # At this size a typical slope smooths the nodal lines as well as each one's own.
         shade = p_radiation(tensors[members], zoom * east, zoom * north)
+        levels = deviatoric_levels(tensors[members])
+        volumetric = np.isfinite(levels)
+        sides = 63.0 * (shade[volumetric] > levels[volumetric, None, None])
         shade *= 64 * diameter / 4
         shade += 32
-        shade = shade.clip(0, 63, out=shade).astype(np.uint8)
+        shade.clip(0, 63, out=shade)
+        shade[volumetric] += _TINT * (sides - shade[volumetric])
+        shade = shade.astype(np.uint8)
         np.maximum(shade, (63 * np.clip(1.3 - inside, 0, 1)).astype(np.uint8), out=shade)  # the rim
         shades = np.full((64, 4), 255, np.uint8)
         shades[:, :3] = paper + np.linspace(0, 1, 64)[:, None] * (
@@ -107,15 +125,11 @@ class Beachball(QWidget):
         super().__init__()
         self.mechanism: Mechanism | None = None
         self._rays: Sequence[Ray] = ()
-        self.setMinimumSize(130, 130)
-        self.setMaximumHeight(260)
         self.setToolTip(
             "Lower hemisphere, equal area, north up. Coloured: compression.\n"
+            "With a large change of volume, thin lines and a tint show the deviatoric part.\n"
             "Triangles: the stations' first P waves (hollow where only predicted)."
         )
-
-    def sizeHint(self) -> QSize:
-        return QSize(150, 150)
 
     def show_mechanism(self, mechanism: Mechanism | None, rays: Sequence[Ray] = ()) -> None:
         self.mechanism, self._rays = mechanism, rays

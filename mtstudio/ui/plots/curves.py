@@ -1,52 +1,84 @@
-"""VR and %DC along one axis of the grid."""
+"""The fit along one axis of the grid, with the mechanisms along it."""
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from mtstudio.report.scales import round_ticks
+from mtstudio.engine.inversion.grid import Grid
+from mtstudio.engine.source.tensor import as_tensor
+from mtstudio.report.scales import fit_axis, round_ticks, spaced
+from mtstudio.ui.plots.beachball import draw_beachball
 from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE, LEFT, RIGHT
 from mtstudio.workspace.result import Result
 
+_DC_RANGE = (-5.0, 105.0)
+
 
 class FitCurves(QWidget):
-    """The curves of VR and %DC. They are painted directly, as a drag redraws them at every step."""
+    """VR on a scale that suits it. It is painted directly, as a drag redraws it at every step."""
 
     picked = Signal(float)
 
-    def __init__(self, name: str, unit: str) -> None:
+    def __init__(self, name: str, unit: str, with_double_couple: bool = False) -> None:
         super().__init__()
-        self._name, self._unit = name, unit
-        self.x_values = self.fit = self.double_couple = np.zeros(0)
+        self._name, self._unit, self._with_double_couple = name, unit, with_double_couple
+        self.x_values = self.fit = self.double_couple = self._tensors = np.zeros(0)
+        self.fit_range = 0.0, 100.0
         self._marked, self._remark = 0.0, ""
-        self.setMinimumHeight(7 * self.fontMetrics().height())
+        self.setMinimumHeight(8 * self.fontMetrics().height())
         self.setToolTip(
-            f"Variance reduction and per cent double couple. Click to pin that {name.lower()}."
+            f"The variance reduction and the mechanism. Click to pin that {name.lower()}."
         )
 
-    def show_curves(
-        self, x: tuple[float, ...], fit: np.ndarray, dc: np.ndarray, marked: float, remark: str
+    def show_line(
+        self, x: tuple[float, ...], grid: Grid, line: tuple, marked: float, remark: str
     ) -> None:
-        known = np.isfinite(fit)
-        self.x_values, self.fit, self.double_couple = np.array(x)[known], fit[known], dc[known]
-        self._marked, self._remark = marked, remark
+        """Show the cells of the grid that `line` picks out, which lie at `x`."""
+        known = np.isfinite(grid.variance_reduction[line])
+        self.x_values, self.fit = np.array(x)[known], grid.variance_reduction[line][known]
+        self.double_couple = grid.shares.percent_dc[line][known]
+        self._tensors, self._marked, self._remark = grid.tensors[line][known], marked, remark
+        low, high = fit_axis(self.fit)
+        self.fit_range = min(low, self.fit[self._at] - 0.1 * (high - low)), high
         self.update()
 
     def clear(self) -> None:
-        self.show_curves((), np.zeros(0), np.zeros(0), 0.0, "")
+        self.x_values = np.zeros(0)
+        self.update()
+
+    @property
+    def _at(self) -> int:
+        return int(np.abs(self.x_values - self._marked).argmin())
+
+    @property
+    def _radius(self) -> float:
+        return 0.62 * self.fontMetrics().height()
 
     def _box(self) -> QRectF:
         line = self.fontMetrics().height()
-        return QRectF(self.rect()).adjusted(3 * line, 1.4 * line, -10, -2 * line)
+        right = 2.4 * line if self._with_double_couple else 4
+        return QRectF(self.rect()).adjusted(2.4 * line, 1.2 * line, -right, -2 * line)
 
-    def point(self, x: float, percent: float) -> QPointF:
+    def point(self, x: float, percent: float, span: tuple[float, float] | None = None) -> QPointF:
         box, first, last = self._box(), self.x_values[0], self.x_values[-1]
-        across = (x - first) / (last - first) if last > first else 0.5
-        return QPointF(
-            box.left() + across * box.width(), box.bottom() - max(percent, 0) * box.height() / 100
+        across, (low, high) = (
+            (x - first) / (last - first) if last > first else 0.5,
+            span or self.fit_range,
         )
+        inset = self._radius + 2
+        return QPointF(
+            box.left() + inset + across * (box.width() - 2 * inset),
+            box.bottom() - box.height() * max(percent - low, low - high) / (high - low),
+        )
+
+    def balls(self) -> dict[int, QPointF]:
+        """Where beachballs stand, by index. One below the scale waits at its foot."""
+        points = list(map(self.point, self.x_values.tolist(), self.fit.tolist()))
+        foot = self._box().bottom() - self._radius
+        shown = spaced([point.x() for point in points], self._at, 2 * self._radius + 2)
+        return {i: QPointF(points[i].x(), min(points[i].y(), foot)) for i in shown}
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if len(self.x_values):
@@ -56,57 +88,64 @@ class FitCurves(QWidget):
             )
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, box, line = theme(), self._box(), self.fontMetrics().height()
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(colours.paper))
-            if not len(self.x_values):
-                return
-            painter.setFont(scaled_font(self.font(), 0.88))
-            for percent in (0, 50, 100):
-                y = round(self.point(self._marked, percent).y())
-                painter.setPen(pen(colours.rule))
-                painter.drawLine(QPointF(box.left(), y), QPointF(box.right(), y))
-                painter.setPen(pen(colours.muted))
-                painter.drawText(
-                    QRectF(0, y - line / 2, box.left() - 4, line), RIGHT, f"{percent} %"
-                )
-            for tick in round_ticks(self.x_values[0], self.x_values[-1], box.width() / 36):
-                painter.drawText(
-                    QRectF(self.point(tick, 0).x() - 30, box.bottom(), 60, line),
-                    CENTRE,
-                    f"{tick:zg}",
-                )
-            title = f"{self._name} ({self._unit}), {self._remark}"
-            painter.drawText(QRectF(0, box.bottom() + line - 2, self.width(), line), CENTRE, title)
+            painter.fillRect(self.rect(), QColor(theme().paper))
+            if len(self.x_values):
+                painter.setFont(scaled_font(self.font(), 0.88))
+                self._draw_axes(painter)
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                self._draw_curves(painter, 1.0 if self.isEnabled() else 0.3)
 
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setOpacity(1.0 if self.isEnabled() else 0.3)
-            painter.setPen(pen(colours.accent))
-            painter.drawLine(self.point(self._marked, 0), self.point(self._marked, 100))
-            curves = (
-                ("VR", self.fit, pen(colours.data, 1.6)),
-                ("DC", self.double_couple, pen(colours.good, dashed=True)),
-            )
-            for i, (name, values, line_pen) in enumerate(curves):
-                points = list(map(self.point, self.x_values.tolist(), values.tolist()))
-                key = QRectF(box.left() + 4 * line * i, 2, 1.3 * line, line)
-                painter.setPen(line_pen)
-                painter.drawPolyline(QPolygonF(points))
-                painter.drawLine(
-                    QPointF(key.left(), key.center().y()), QPointF(key.right(), key.center().y())
-                )
+    def _draw_axes(self, painter: QPainter) -> None:
+        colours, box, line = theme(), self._box(), self.fontMetrics().height()
+        low, high = self.fit_range
+        for percent in round_ticks(low, min(high, 100), box.height() / (1.2 * line)):
+            y = round(self.point(self._marked, percent).y())
+            painter.setPen(pen(colours.rule))
+            painter.drawLine(QPointF(box.left(), y), QPointF(box.right(), y))
+            painter.setPen(pen(colours.muted))
+            painter.drawText(QRectF(0, y - line / 2, box.left() - 3, line), RIGHT, f"{percent:zg}")
+        painter.setPen(pen(colours.muted))
+        for tick in round_ticks(self.x_values[0], self.x_values[-1], box.width() / 32):
+            place = QRectF(self.point(tick, 0).x() - 30, box.bottom(), 60, line)
+            painter.drawText(place, CENTRE, f"{tick:zg}")
+        title = f"{self._name} ({self._unit}), {self._remark}"
+        painter.drawText(QRectF(0, box.bottom() + line - 2, self.width(), line), CENTRE, title)
+        top = QRectF(4, 0, self.width() - 8, line)
+        painter.drawText(top, LEFT, "VR (%)")
+        if self._with_double_couple:
+            painter.setPen(pen(colours.good))
+            painter.drawText(top, RIGHT, "- - DC (%)")
+            for percent in (0, 50, 100):
+                y = round(self.point(self._marked, percent, _DC_RANGE).y())
                 painter.drawText(
-                    key.translated(key.width() + 3, 0), LEFT | Qt.TextFlag.TextDontClip, name
+                    QRectF(box.right() + 3, y - line / 2, 60, line), LEFT, str(percent)
                 )
-                painter.setBrush(line_pen.color())
-                painter.drawEllipse(
-                    points[int(np.abs(self.x_values - self._marked).argmin())], 2, 2
-                )
+
+    def _draw_curves(self, painter: QPainter, opacity: float) -> None:
+        colours, box, places = theme(), self._box(), self.x_values.tolist()
+        painter.setOpacity(opacity)
+        painter.setClipRect(box)
+        painter.setPen(pen(colours.accent))
+        x = self.point(self._marked, 0).x()
+        painter.drawLine(QPointF(x, box.top()), QPointF(x, box.bottom()))
+        if self._with_double_couple:
+            shares = zip(places, self.double_couple.tolist(), strict=True)
+            painter.setPen(pen(colours.good, dashed=True))
+            painter.drawPolyline(QPolygonF([self.point(*share, _DC_RANGE) for share in shares]))
+        painter.setPen(pen(colours.data, 1.6))
+        painter.drawPolyline(QPolygonF(list(map(self.point, places, self.fit.tolist()))))
+        painter.setClipping(False)
+        for i, centre in self.balls().items():
+            painter.setOpacity(opacity * (0.4 if self.fit[i] < self.fit_range[0] else 1))
+            draw_beachball(painter, centre, self._radius, as_tensor(self._tensors[i]))
+            if i == self._at:
+                painter.setPen(pen(colours.accent, 2))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawEllipse(centre, self._radius + 1, self._radius + 1)
 
 
 def show_depth_curves(curves: FitCurves, result: Result) -> None:
-    grid, shift = result.grid, result.cell[1]
-    fit, dc = grid.variance_reduction[:, shift], grid.shares.percent_dc[:, shift]
-    curves.show_curves(
-        grid.depths_km, fit, dc, result.best.depth_km, f"at {result.best.origin_shift_s:+g} s"
-    )
+    grid, best = result.grid, result.best
+    line = slice(None), result.cell[1]
+    curves.show_line(grid.depths_km, grid, line, best.depth_km, f"at {best.origin_shift_s:+g} s")
