@@ -35,6 +35,7 @@ from mtstudio.workspace.greens.foreign import Import, imported_files, with_green
 from mtstudio.workspace.inputs.download import Download
 from mtstudio.workspace.inputs.files import Files
 from mtstudio.workspace.new_event import Start
+from mtstudio.workspace.result import Result
 
 _BUTTON = QMessageBox.StandardButton
 
@@ -162,7 +163,7 @@ class Documents(QObject):
         settings = self._session.settings
         if settings is None:
             return False
-        name = f"{settings.origin.time:%Y-%m-%d_%H%M%S}{SUFFIX}"
+        name = f"{settings.listed.origin.time:%Y-%m-%d_%H%M%S}{SUFFIX}"
         dialog = QFileDialog(
             self._window,
             "Save the analysis",
@@ -176,13 +177,28 @@ class Documents(QObject):
     def export(self) -> None:
         self._session.when_current(self._offer_export)
 
-    def _offer_export(self) -> None:
+    def present_result(self) -> Result | None:
+        """The current result with all that a report says of it, such as who has published it."""
         analysis, result = self._session.analysis, self._appraiser.result
         if analysis is None or result is None or not self._session.current:
-            return
+            return None
+        draft = replace(
+            result.publication,
+            analyst=preferences.preference("analyst", result.publication.analyst),
+            agency=preferences.preference("agency", ""),
+        )
         result = replace(result.after(self.problems), par_text=analysis.par_text)
-        folder = Path(self._folder(), f"{result.settings.origin.time:%Y-%m-%d_%H%M%S}_solution")
-        dialog = ExportDialog(result, self._export_folder or folder, self._window)
+        return replace(result, publication=analysis.publication or draft)
+
+    def output_folder(self, result: Result, kind: str) -> Path:
+        """Where to offer to write a result's files."""
+        return Path(self._folder(), f"{result.settings.listed.origin.time:%Y-%m-%d_%H%M%S}_{kind}")
+
+    def _offer_export(self) -> None:
+        if (result := self.present_result()) is None:
+            return
+        folder = self._export_folder or self.output_folder(result, "solution")
+        dialog = ExportDialog(result, folder, self._window)
         dialog.exported.connect(self.exported)
         dialog.accepted.connect(lambda: setattr(self, "_export_folder", Path(dialog.folder.text())))
         dialog.open()

@@ -48,7 +48,9 @@ class Toolbar(QToolBar):
         ):
             self.addWidget(widget)
         self.addSeparator()
-        self.addActions([actions[name] for name in ("auto", "align_all", "choose", "export")])
+        self.addActions(
+            [actions[name] for name in ("auto", "align_all", "choose", "export", "publish")]
+        )
         self.addSeparator()
         self.addWidget(self.title)
         self.band.setPlaceholderText("mixed")

@@ -121,6 +121,21 @@ class FittingTabs(QTabWidget):
         super().resizeEvent(event)
 
 
+class Message(QLabel):
+    """A dialog's line for what went wrong, or for what is going on."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+
+    def tell(self, text: str, colour: str = "text") -> None:
+        """`colour` names one of the theme's."""
+        self.setText(text)
+        self.setStyleSheet(f"color: {getattr(theme(), colour)}")
+
+    def refuse(self, why: str) -> None:
+        self.tell(why, "error")
+
+
 def is_undo_or_redo(event: QEvent) -> bool:
     if not isinstance(event, QKeyEvent):
         return False

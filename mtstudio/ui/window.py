@@ -103,6 +103,9 @@ class MainWindow(QMainWindow):
             ),
         )
 
+        self.news = News(documents)
+        self._add_catalogue()
+
         self.toolbar, self.banner = Toolbar(session, named), Banner(session, documents)
         self.welcome = Welcome(
             documents, [named[name] for name in ("open", "folder", "new", "demo")]
@@ -131,9 +134,6 @@ class MainWindow(QMainWindow):
             ProgressStrip(session, documents),
         )
 
-        self.news = News(documents)
-        self._add_catalogue()
-
         self.map.addAction(named["remove"])
         self.toolbar.band.returnPressed.connect(lambda: self.show_tab(self.tabs.currentWidget()))
         self.faults = FaultCatcher(self)
@@ -156,18 +156,19 @@ class MainWindow(QMainWindow):
             self.resize(self.screen().availableSize().boundedTo(QSize(1920, 1080)) * 0.95)
 
     def _add_catalogue(self) -> None:
-        self.catalogue = panel = CataloguePanel(self.session, self.appraiser, self.documents)
+        self.catalogue = panel = CataloguePanel(self.session, self.documents)
         panel.told.connect(self.news.tell)
         show = Command("&Catalogue", "Ctrl+L", "List saved solutions", self._show_catalogue)
-        save = Command(
-            "Save to the catalogue",
-            "Ctrl+Shift+L",
-            "Save this solution to the catalogue, as reviewed",
-            panel.save_present,
+        publish = Command(
+            "&Publish…",
+            "Ctrl+P; Ctrl+Shift+L",
+            "Put this solution into the catalogue, and write its report",
+            panel.publish,
             lambda: self.session.current,
+            "Publish",
         )
         self._actions.add("catalogue", show)
-        self._actions.add("save_catalogue", save)
+        self._actions.add("publish", publish)
         self.documents.catalogue_given.connect(panel.use)
         self.documents.catalogue_given.connect(self._show_catalogue)
 

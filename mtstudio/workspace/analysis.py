@@ -8,7 +8,7 @@ from mtstudio.engine.appraisal.centroid import Centroid
 from mtstudio.engine.automatic.by_hand import ByHand, changes
 from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.inversion.result import Inversion, Solution
+from mtstudio.engine.inversion.result import Solution
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     warning,
@@ -22,6 +22,7 @@ from mtstudio.io.text import located
 from mtstudio.workspace.inputs.files import GREENS, Files
 from mtstudio.workspace.inputs.velocity_models import model_by_name, model_in, no_such_model
 from mtstudio.workspace.publication import Publication
+from mtstudio.workspace.result import Result
 
 PAR_SOURCE = "the par file"
 UNFINISHED_PAR = warning(
@@ -91,12 +92,18 @@ class Analysis:
         return next(filter(None, same), None)
 
     def keeping(
-        self, name: str, result: Inversion, publication: Publication | None = None
+        self, name: str, result: Result, publication: Publication | None = None
     ) -> "Analysis":
         """The analysis with the result of its present settings among the kept solutions."""
         used = result.station_count
         kept = Kept(name, self.par_text, self.settings, result.best, used, publication)
         return replace(self, kept=(*self.kept, kept))
+
+    def published(self, result: Result) -> "Analysis":
+        """The analysis with a result that has just been published among the kept solutions."""
+        publication = result.publication
+        name = f"{publication.stage.capitalize()}, {publication.time:%Y-%m-%d %H:%M}"
+        return self.keeping(name, result, publication)
 
     def restoring(self, kept: Kept) -> "Analysis":
         """The analysis with a kept solution's settings. The event stays as it is now described."""

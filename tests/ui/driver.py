@@ -34,9 +34,11 @@ class Driver:
 
     def settle(self):
         """Waits for all background work, and returns the result."""
-        workers = self.window.findChildren(Worker)
         QApplication.processEvents()
-        self.qtbot.waitUntil(lambda: not any(worker.busy for worker in workers), timeout=120_000)
+        self.qtbot.waitUntil(
+            lambda: not any(worker.busy for worker in self.window.findChildren(Worker)),
+            timeout=120_000,
+        )
         QApplication.processEvents()
         return self.session.result
 

@@ -24,14 +24,30 @@ from mtstudio.io.text import counted
 from mtstudio.report.export import FORMATS, GROUPS, Export, plan_export
 from mtstudio.ui import preferences
 from mtstudio.ui.jobs import Worker
-from mtstudio.ui.theme import theme
-from mtstudio.ui.widgets import CheckBox, button, plain_label, row
+from mtstudio.ui.widgets import CheckBox, Message, button, row
 from mtstudio.workspace.appraisals import appraised
 from mtstudio.workspace.result import Result
 
 _FIRST_TIME = ["pdf", "html", "bulletin", "quakeml", "json", "par"]
 _DIALECTS = {"MTINV 4": 4, "MTINV 3": 3}
 _BUTTON = QMessageBox.StandardButton
+
+
+def may_write(export: Export, parent: QWidget) -> bool:
+    """Asks where files would be replaced."""
+    if not (existing := [path.name for path in export.existing]):
+        return True
+    more = f" and {len(existing) - 6} more" if len(existing) > 6 else ""
+    question = QMessageBox(
+        QMessageBox.Icon.Warning,
+        "Replace files?",
+        f"The folder already has {', '.join(existing[:6])}{more}.\nReplace them?",
+        _BUTTON.Yes | _BUTTON.No,
+        parent,
+    )
+    question.setTextFormat(Qt.TextFormat.PlainText)
+    question.setDefaultButton(_BUTTON.No)
+    return question.exec() == _BUTTON.Yes
 
 
 class ExportDialog(QDialog):
@@ -44,8 +60,7 @@ class ExportDialog(QDialog):
         self.folder, self.dialect, self.figure = QLineEdit(str(folder)), QComboBox(), QComboBox()
         self.dialect.addItems(list(_DIALECTS))
         self.boxes = {name: CheckBox(each.title) for name, each in FORMATS.items()}
-        self.message, self._bar = plain_label(), QProgressBar(textVisible=False, maximum=1000)
-        self.message.setWordWrap(True)
+        self.message, self._bar = Message(), QProgressBar(textVisible=False, maximum=1000)
         self._bar.setFixedHeight(10)
         self._bar.hide()
         self.copy = button("Copy", "Put this figure on the clipboard", self._copy)
@@ -91,7 +106,7 @@ class ExportDialog(QDialog):
         self.finished.connect(self.worker.cancel)
         self._lister = Worker(self)
         self.finished.connect(self._lister.cancel)
-        self._lister.start(self._figures, self._offer_figures, self._failed)
+        self._lister.start(self._figures, self._offer_figures, self.message.refuse)
         self.copy.setEnabled(False)
 
     def _figures(self, progress: Progress) -> list:
@@ -113,13 +128,6 @@ class ExportDialog(QDialog):
         self.go.setEnabled(not busy)
         self.copy.setEnabled(not busy and self.figure.count() > 0)
 
-    def _tell(self, text: str, colour: str) -> None:
-        self.message.setText(text)
-        self.message.setStyleSheet(f"color: {colour}")
-
-    def _failed(self, message: str) -> None:
-        self._tell(message, theme().error)
-
     def _browse(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "Export into", self.folder.text()):
             self.folder.setText(name)
@@ -132,17 +140,19 @@ class ExportDialog(QDialog):
             data.setImageData(QImage.fromData(pictures[0]))
             data.setData("image/svg+xml", pictures[1])
             QApplication.clipboard().setMimeData(data)
-            self._tell(f"Copied: {block.title}", theme().text)
+            self.message.tell(f"Copied: {block.title}")
 
         block = self._blocks[self.figure.currentIndex()]
         self.worker.start(
-            lambda _: [figure_bytes(block, kind) for kind in ("png", "svg")], copied, self._failed
+            lambda _: [figure_bytes(block, kind) for kind in ("png", "svg")],
+            copied,
+            self.message.refuse,
         )
 
     def _plan(self) -> None:
         formats = [name for name, box in self.boxes.items() if box.isChecked()]
         if not formats or not self.folder.text().strip():
-            self._failed("Choose a folder and at least one format.")
+            self.message.refuse("Choose a folder and at least one format.")
             return
         preferences.remember(export=formats)
         folder = Path(self.folder.text().strip()).expanduser()
@@ -151,24 +161,12 @@ class ExportDialog(QDialog):
         self.worker.start(
             lambda progress: plan_export(self._appraised(progress), folder, formats, dialect),
             self._write,
-            self._failed,
+            self.message.refuse,
         )
 
     def _write(self, export: Export) -> None:
-        if existing := [path.name for path in export.existing]:
-            more = f" and {len(existing) - 6} more" if len(existing) > 6 else ""
-            question = QMessageBox(
-                QMessageBox.Icon.Warning,
-                "Replace files?",
-                f"The folder already has {', '.join(existing[:6])}{more}.\nReplace them?",
-                _BUTTON.Yes | _BUTTON.No,
-                self,
-            )
-            question.setTextFormat(Qt.TextFormat.PlainText)
-            question.setDefaultButton(_BUTTON.No)
-            if question.exec() != _BUTTON.Yes:
-                return
-        self.worker.start(export.write, self._done, self._failed)
+        if may_write(export, self):
+            self.worker.start(export.write, self._done, self.message.refuse)
 
     def _done(self, paths: list[Path]) -> None:
         self.exported.emit(f"Exported {counted(len(paths), 'file')} into {self.folder.text()}")

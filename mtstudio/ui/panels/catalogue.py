@@ -1,7 +1,6 @@
-"""The catalogue of solutions: its list, search and map, and saving to it."""
+"""The catalogue of solutions: its list, search and map, and publishing to it."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,18 +16,17 @@ from PySide6.QtWidgets import (
 )
 
 from mtstudio.catalogue import store
-from mtstudio.catalogue.entry import COLUMNS, Entry, filing_of, matching
+from mtstudio.catalogue.entry import COLUMNS, NOT_FITTED, Entry, matching
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.progress import Progress
 from mtstudio.ui import preferences
-from mtstudio.ui.appraiser import Appraiser
+from mtstudio.ui.dialogs.publish import PublishDialog
 from mtstudio.ui.documents import Documents
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.catalogue_map import CatalogueMap
 from mtstudio.ui.session import Session
 from mtstudio.ui.widgets import LEFT, RIGHT, CheckBox, button, plain_label, plain_tip, row
-from mtstudio.workspace.appraisals import appraised
-from mtstudio.workspace.publication import Publication, Stage
+from mtstudio.workspace.result import Result
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT, _ROLE = QModelIndex(), Qt.ItemDataRole
@@ -77,9 +75,9 @@ class _Rows(QAbstractTableModel):
 class CataloguePanel(QWidget):
     told = Signal(str)
 
-    def __init__(self, session: Session, appraiser: Appraiser, documents: Documents) -> None:
+    def __init__(self, session: Session, documents: Documents) -> None:
         super().__init__()
-        self._session, self._appraiser, self._documents = session, appraiser, documents
+        self._session, self._documents = session, documents
         self.path, self._all = preferences.catalogue_path(), list[Entry]()
         self._reader, self.writer = Worker(self), Worker(self)
         self.rows, self.table, self.map = _Rows(), QTableView(), CatalogueMap()
@@ -128,21 +126,27 @@ class CataloguePanel(QWidget):
         preferences.remember(catalogue=str(self.path))
         self._load()
 
-    def save_present(self) -> None:
-        self._session.when_current(self._save)
+    def publish(self) -> None:
+        self._session.when_current(self._offer_to_publish)
 
-    def _save(self) -> None:
-        session, path = self._session, self.path
-        analysis, result = session.analysis, self._appraiser.result
-        if analysis is None or result is None or not session.current:
+    def _offer_to_publish(self) -> None:
+        analysis, result = self._session.analysis, self._documents.present_result()
+        if analysis is None or result is None:
             return
+        if result.settings.forward:
+            self._documents.failed.emit(f"Not published: {NOT_FITTED}")
+            return
+        folder = self._documents.output_folder(result, "published")
+        dialog = PublishDialog(analysis, result, self.path, folder, self.window())
+        dialog.published.connect(self._published)
+        dialog.told.connect(self.told)
+        dialog.failed.connect(self._documents.failed)
+        dialog.open()
 
-        def save(progress: Progress) -> None:
-            reviewed = replace(appraised(result), publication=Publication(Stage.PRELIMINARY))
-            # Not stopped by closing the window: the analyst counts it as saved.
-            store.add(path, filing_of(analysis, reviewed, path.resolve().parent))
-
-        self._write(save, f"Saved as reviewed in {path.name}")
+    def _published(self, result: Result) -> None:
+        if analysis := self._session.analysis:
+            self._session.commit(analysis.published(result), "Keep the published solution")
+        self._load()
 
     def _write(self, work: Callable[[Progress], None], said: str) -> None:
         def done(_: None) -> None:
@@ -183,9 +187,7 @@ class CataloguePanel(QWidget):
         self.table.resizeColumnsToContents()
         self.map.show_entries(found)
         count = f"{len(found)} of {len(self._all)} in {self.path.name}"
-        self.status.setText(
-            count if self._all else "Empty. Add a solution with File > Save to the catalogue"
-        )
+        self.status.setText(count if self._all else "Empty. Add a solution with File > Publish")
 
     def _chosen(self) -> list[Entry]:
         return [self.rows.entries[i.row()] for i in self.table.selectionModel().selectedRows()]
