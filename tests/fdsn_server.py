@@ -9,10 +9,45 @@ from typing import NamedTuple
 from urllib.parse import parse_qsl, urlparse
 
 import obspy
-from obspy.core.event import Catalog, Event, Magnitude, Origin
+from obspy.core.event import Catalog, Event, EventDescription, Magnitude, Origin
+from obspy.geodetics import locations2degrees
 
 from mtstudio.workspace import demo
 from tests.workspace.messy import stream_and_inventory
+
+
+def _event(name, time, latitude, longitude, magnitude):
+    origin = Origin(time=obspy.UTCDateTime(time), latitude=latitude, longitude=longitude, depth=9e3)
+    return Event(
+        resource_id=f"smi:loopback/event/{name}",
+        event_descriptions=[EventDescription(name)],
+        origins=[origin],
+        magnitudes=[Magnitude(mag=magnitude, magnitude_type="ML")],
+    )
+
+
+EVENTS = [
+    _event("demo", demo.ORIGIN_TIME, demo.EPICENTRE.latitude, demo.EPICENTRE.longitude, 4.4),
+    _event("neighbour", "2020-01-02T23:00", 37.5, -117.0, 5.1),
+    _event("small", "2020-01-01T13:00", 38.7, -118.3, 2.0),
+    _event("distant", "2020-01-01T05:00", -20.0, 170.0, 6.5),
+    _event("earlier", "2019-12-01", 38.6, -118.4, 4.8),
+]
+
+
+def _is_wanted(event, query):
+    origin, limits = event.origins[0], {"minmagnitude": -9, "maxmagnitude": 11, **query}
+    start, end = (obspy.UTCDateTime(query[key]) for key in ("starttime", "endtime"))
+    if "maxradius" in query:
+        centre = float(query["latitude"]), float(query["longitude"])
+        if locations2degrees(*centre, origin.latitude, origin.longitude) > float(
+            query["maxradius"]
+        ):
+            return False
+    sized = (
+        float(limits["minmagnitude"]) <= event.magnitudes[0].mag <= float(limits["maxmagnitude"])
+    )
+    return sized and start <= origin.time <= end
 
 
 class Request(NamedTuple):
@@ -45,6 +80,8 @@ class FdsnServer(ThreadingHTTPServer):
         return self.faults.get(query.get("station") if service == "dataselect" else service)
 
     def reply(self, service, query):
+        if service == "event" and "eventid" not in query:
+            return Catalog([event for event in EVENTS if _is_wanted(event, query)]), "QUAKEML"
         if service == "event":
             time, place = obspy.UTCDateTime(demo.ORIGIN_TIME), demo.EPICENTRE
             origin = Origin(

@@ -95,7 +95,7 @@ class Entry:
 
 
 class Column(NamedTuple):
-    value: Callable[[Entry], Any]
+    value: Callable[[Any], Any]
     style: str = ""  # as `format` takes it
 
 

@@ -5,9 +5,9 @@ straight and distances and azimuths from the source are true.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,6 +72,30 @@ def degrees_text(value: float, positive: str, negative: str) -> str:
 def map_reach_km(farthest_km: float) -> float:
     """The farthest station, rounded up so that the background seldom has to be made again."""
     return 2.0 ** math.ceil(math.log2(max(farthest_km, 32)))
+
+
+@cache
+def world_geography() -> Geography:
+    """The whole Earth with degrees drawn as equal lengths, for events too far apart for a disc."""
+
+    def lines(name: str, levels: Container[int]) -> list[np.ndarray]:
+        found = outlines(name, -90, 90, least_km2=3000)
+        return [
+            KM_PER_DEGREE * points[::6]
+            for level, points in found
+            if level in levels and len(points) > 24
+        ]
+
+    def line(*ends_deg: tuple[float, float]) -> np.ndarray:
+        return KM_PER_DEGREE * np.array(ends_deg)
+
+    # Some outlines count longitude to 360 degrees, so each also stands one turn to the west.
+    land = [
+        part - (turn * KM_PER_DEGREE, 0) for part in lines("gshhs", (1, 5)) for turn in (0, 360)
+    ]
+    meridians = {float(x): line((x, -90), (x, 90)) for x in range(-180, 181, 60)}
+    parallels = {float(y): line((-360, y), (360, y)) for y in range(-60, 61, 30)}
+    return Geography(1e5, land, [], land, [], [], [], meridians, parallels)
 
 
 @lru_cache(maxsize=4)

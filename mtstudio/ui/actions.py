@@ -82,6 +82,12 @@ def _file_commands(window: QWidget, session: Session, documents: Documents) -> d
             "Start from an origin and recordings, or download them",
             documents.new_event,
         ),
+        "find": Command(
+            "Find an e&vent…",
+            "Ctrl+F",
+            "Search a data centre's catalogue, and solve one of its events",
+            documents.find_event,
+        ),
         "open": Command(
             "&Open files…",
             "Ctrl+O",

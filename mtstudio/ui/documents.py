@@ -21,6 +21,7 @@ from mtstudio.report.event_text import event_title
 from mtstudio.ui import preferences
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.dialogs.export import ExportDialog
+from mtstudio.ui.dialogs.find_event import FindEventDialog
 from mtstudio.ui.dialogs.import_greens import ImportDialog
 from mtstudio.ui.dialogs.new_event import NewEventDialog
 from mtstudio.ui.jobs import Worker
@@ -84,19 +85,23 @@ class Documents(QObject):
         self._open(demo)
 
     def new_event(self) -> None:
-        self._restoring = None
-
-        def start(paths: list[Path], stated: Start, download: Download | None) -> None:
-            self._open(
-                lambda current, waiting, progress: open_new(
-                    paths, waiting, stated, download, progress
-                ),
-                as_work=True,
-            )
-
         dialog = NewEventDialog(self._waiting, Path(self._folder()), self._window)
-        dialog.asked.connect(start)
+        dialog.asked.connect(self._start_event)
         dialog.open()
+
+    def find_event(self) -> None:
+        dialog = FindEventDialog(
+            Path(preferences.preference("downloads", "") or self._folder()), self._window
+        )
+        dialog.asked.connect(lambda download: self._start_event([], Start(), download))
+        dialog.open()
+
+    def _start_event(self, paths: list[Path], stated: Start, download: Download | None) -> None:
+        self._restoring = None
+        self._open(
+            lambda current, waiting, progress: open_new(paths, waiting, stated, download, progress),
+            as_work=True,
+        )
 
     def import_greens(self) -> None:
         def start(job: Import) -> None:

@@ -18,7 +18,7 @@ from mtstudio.ui.theme import THEMES, apply_named_theme
 # The names of each menu's actions, in order. A | stands for a separator.
 _MENUS = {
     "&File": (
-        "new open folder recent demo | import | save save_as export publish | catalogue | quit"
+        "new find open folder recent demo | import | save save_as export publish | catalogue | quit"
     ),
     "&Edit": "undo redo",
     "&Stations": "toggle Z R T remove choose | align align_all reset reset_all | record",

@@ -108,7 +108,7 @@ class MainWindow(QMainWindow):
 
         self.toolbar, self.banner = Toolbar(session, named), Banner(session, documents)
         self.welcome = Welcome(
-            documents, [named[name] for name in ("open", "folder", "new", "demo")]
+            documents, [named[name] for name in ("open", "folder", "new", "find", "demo")]
         )
         self.fits, self.grid = FitsPanel(session, named), GridPanel(session, named)
         self.record, self.compare = RecordPanel(session), ComparePanel(session, named)

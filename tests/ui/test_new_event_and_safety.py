@@ -70,9 +70,9 @@ def test_a_download_runs_in_the_background(empty, fdsn, tmp_path, qtbot, cancel)
     fdsn.faults = {"SYN2": "hang" if cancel else 500}
     dialog = new_dialog(empty)
     dialog.tabs.setCurrentIndex(1)
-    dialog.service.setEditText(fdsn.url)
+    dialog.web.service.setEditText(fdsn.url)
     dialog.event_id.setText("demo")
-    dialog.into.setText(str(tmp_path / "download"))
+    dialog.web.into.setText(str(tmp_path / "download"))
     QTest.mouseClick(empty.button("OK", dialog), Qt.MouseButton.LeftButton)
     if cancel:
         qtbot.waitUntil(

@@ -34,7 +34,7 @@ def download_event(query: Query, event_id: str, path: Path, web: Web, progress: 
     )
     client, reply = centre_client(query.service, web), io.BytesIO()
     get = partial(client.get_events, eventid=event_id, filename=reply)
-    _one(get, f"the event {event_id}", query.service, progress)
+    ask(get, f"the event {event_id}", query.service, progress)
     write_file(path, reply.getvalue())
 
 
@@ -101,10 +101,10 @@ def _listed_sites(
 
     if not is_router(query.service):
         centre_client(query.service, web)  # a wrong name is not the service's fault
-        sites = _one(partial(sites_at, query.service), what, query.service, progress)
+        sites = ask(partial(sites_at, query.service), what, query.service, progress)
         return _nearest_first(sites), []
-    ask = partial(routes, query.service, networks.split(","), span, region, web)
-    served = list(_one(ask, f"routes to {what}", query.service, progress).items())
+    get_routes = partial(routes, query.service, networks.split(","), span, region, web)
+    served = list(ask(get_routes, f"routes to {what}", query.service, progress).items())
     found, problems = {}, []
     jobs = [partial(sites_at, centre) for centre, _ in served]
     for position, outcome in _outcomes(jobs, f"Asking for {what}", progress):
@@ -130,7 +130,8 @@ def _nearest_first(sites: list[Site]) -> list[Site]:
     return sorted(once.values(), key=lambda site: (site.distance_km, site.station))
 
 
-def _one(get: Callable[[], Any], what: str, service: str, progress: Progress) -> Any:
+def ask(get: Callable[[], Any], what: str, service: str, progress: Progress) -> Any:
+    """Make one request that can be cancelled. Its fault names the service and what was asked."""
     ((_, outcome),) = _outcomes([get], f"Asking for {what}", progress)
     if isinstance(outcome, Exception):
         raise InputError(f"{service} did not give {what}: {_cause(outcome)}")

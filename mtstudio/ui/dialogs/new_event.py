@@ -1,6 +1,7 @@
 """The New event dialog: an origin, a model, and recordings on disk or at a data centre."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Signal
@@ -11,7 +12,6 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QFormLayout,
     QLineEdit,
-    QSpinBox,
     QTabWidget,
     QVBoxLayout,
     QWidget,
@@ -25,21 +25,17 @@ from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import ListedEvent, Origin
 from mtstudio.io import litho1
 from mtstudio.io.builtin_models import NAMES
-from mtstudio.io.fdsn.clients import ROUTERS
-from mtstudio.io.fdsn.query import Query
 from mtstudio.io.recognise import Kind
 from mtstudio.io.text import number, number_text
-from mtstudio.ui import preferences
+from mtstudio.ui.dialogs.download_form import DownloadForm
 from mtstudio.ui.jobs import Worker
-from mtstudio.ui.theme import theme
-from mtstudio.ui.widgets import button, plain_label, row
+from mtstudio.ui.widgets import Message, button, row
 from mtstudio.workspace.inputs.download import Download
 from mtstudio.workspace.inputs.files import Files, scan
 from mtstudio.workspace.inputs.holdings import read_holdings
 from mtstudio.workspace.inputs.origins import stated_event, typed_origin
 from mtstudio.workspace.new_event import Start
 
-_CENTRES = ("EARTHSCOPE", "GEOFON", "ORFEUS", "NCEDC", "SCEDC", "INGV", "GEONET")
 _ORIGIN = {
     "Origin (UTC)": "2009-12-22 05:54:35.0",
     "Latitude (°N)": "",
@@ -60,13 +56,12 @@ class NewEventDialog(QDialog):
         self.setMinimumWidth(520)
         self.worker, self._waiting = Worker(self), waiting
         self.fields = {label: QLineEdit(placeholderText=hint) for label, hint in _ORIGIN.items()}
-        self.model, self.message, self.tabs = QComboBox(editable=True), plain_label(), QTabWidget()
+        self.model, self.message, self.tabs = QComboBox(editable=True), Message(), QTabWidget()
         self.model.addItems([litho1.NAME, *NAMES])
         self.model.setCurrentIndex(-1)
         self.model.setEditText("")
         if field := self.model.lineEdit():
             field.setPlaceholderText("one among the files, or else LITHO1.0 along each path")
-        self.message.setWordWrap(True)
         self.tabs.addTab(self._on_disk(), "Recordings on disk")
         self.tabs.addTab(self._on_the_web(folder), "Download")
         self.buttons = QDialogButtonBox(
@@ -126,24 +121,12 @@ class NewEventDialog(QDialog):
         return page
 
     def _on_the_web(self, folder: Path) -> QWidget:
-        self.service, self.event_service = (
-            QComboBox(editable=True),
-            QLineEdit(placeholderText="the same"),
-        )
-        self.service.addItems([*_CENTRES, *ROUTERS])
-        self.service.setEditText(preferences.preference("service", _CENTRES[0]))
-        self.event_id, self.networks = (
-            QLineEdit(placeholderText="or type the origin below"),
-            QLineEdit("*"),
-        )
-        self.radius = QSpinBox(minimum=1, maximum=3000, value=int(Query.radius_km), suffix=" km")
-        self.into = QLineEdit(str(folder / "new_event"))
-        form = QFormLayout(page := QWidget())
-        form.addRow("Data centre, or its URL", self.service)
-        form.addRow("Event's id", row(self.event_id, "from", self.event_service, margins=(0, 0)))
-        form.addRow("Networks", row(self.networks, "within", self.radius, margins=(0, 0)))
-        form.addRow("Into the folder", self.into)
-        return page
+        self.web = DownloadForm(folder / "new_event")
+        self.event_id = QLineEdit(placeholderText="or type the origin below")
+        self.event_service = QLineEdit(placeholderText="the same")
+        ids = row(self.event_id, "from", self.event_service, margins=(0, 0))
+        self.web.form.insertRow(1, "Event ID", ids)
+        return self.web
 
     def _pick_file(self, use: Callable[[str], object]) -> None:
         if name := QFileDialog.getOpenFileName(self)[0]:
@@ -166,14 +149,14 @@ class NewEventDialog(QDialog):
             headers = read_holdings(files.only(Kind.SAC), progress)
             return stated_event(files, headers), files.of(Kind.MODEL)
 
-        self._tell("Looking at the files…", theme().muted)
-        self.worker.start(look, lambda found: self._offer(*found), self._refuse)
+        self.message.tell("Looking at the files…", "muted")
+        self.worker.start(look, lambda found: self._offer(*found), self.message.refuse)
 
     def _offer(self, stated: _Stated | None, models: list[Path]) -> None:
         if models:
             self.model.setEditText(str(models[0]))
         if stated is None:
-            self._tell("These files do not give the origin; type it.", theme().text)
+            self.message.tell("These files do not give the origin; type it.")
             return
         event, problems = stated
         origin, magnitude = event.origin, event.magnitude
@@ -187,14 +170,7 @@ class NewEventDialog(QDialog):
         for field, text in zip(self.fields.values(), texts, strict=True):
             field.setText(text)
         doubts = [problem.text for problem in problems]
-        self._tell(". ".join([*doubts, "Check the origin and the model."]), theme().text)
-
-    def _tell(self, text: str, colour: str) -> None:
-        self.message.setText(text)
-        self.message.setStyleSheet(f"color: {colour}")
-
-    def _refuse(self, message: str) -> None:
-        self._tell(message, theme().error)
+        self.message.tell(". ".join([*doubts, "Check the origin and the model."]))
 
     def _confirm(self) -> None:
         *hypocentre, magnitude, comment = (field.text().strip() for field in self.fields.values())
@@ -214,7 +190,7 @@ class NewEventDialog(QDialog):
             download = self._download(origin) if downloading else None
             require(downloading or path or self._waiting.found, "choose the recordings")
         except InputError as error:
-            self._refuse(str(error))
+            self.message.refuse(str(error))
             return
         self.accept()
         self.asked.emit(
@@ -222,13 +198,6 @@ class NewEventDialog(QDialog):
         )
 
     def _download(self, origin: Origin | None) -> Download:
-        service, event_id = self.service.currentText().strip(), self.event_id.text().strip()
-        require(origin or event_id, "give the event's id, or type its origin")
-        folder = Path(self.into.text().strip()).expanduser()
-        require(
-            not (folder / "waveforms").exists(),
-            f"{folder} already holds a download; name another folder",
-        )
-        preferences.remember(service=service)
-        query = Query(service, self.radius.value(), self.networks.text().strip() or "*")
-        return Download(query, folder, event_id, self.event_service.text().strip())
+        event_id, service = self.event_id.text().strip(), self.event_service.text().strip()
+        require(origin or event_id, "give the event's ID, or type its origin")
+        return replace(self.web.download(), event_id=event_id, event_service=service)

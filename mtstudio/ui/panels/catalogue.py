@@ -5,12 +5,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QFileDialog,
     QLineEdit,
     QSplitter,
-    QTableView,
     QVBoxLayout,
     QWidget,
 )
@@ -24,52 +23,10 @@ from mtstudio.ui.dialogs.publish import PublishDialog
 from mtstudio.ui.documents import Documents
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.catalogue_map import CatalogueMap
+from mtstudio.ui.rows import Rows
 from mtstudio.ui.session import Session
-from mtstudio.ui.widgets import LEFT, RIGHT, CheckBox, button, plain_label, plain_tip, row
+from mtstudio.ui.widgets import CheckBox, button, plain_label, plain_tip, row
 from mtstudio.workspace.result import Result
-
-Index = QModelIndex | QPersistentModelIndex
-_ROOT, _ROLE = QModelIndex(), Qt.ItemDataRole
-_CELLS = list(COLUMNS.values())
-
-
-class _Rows(QAbstractTableModel):
-    entries: list[Entry]
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.entries = []
-        self._sort_column = 0
-        self._descending = True
-
-    def show(self, entries: list[Entry]) -> None:
-        self.beginResetModel()
-        value, _ = _CELLS[self._sort_column]
-        self.entries = sorted(entries, key=value, reverse=self._descending)
-        self.endResetModel()
-
-    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        self._sort_column = column
-        self._descending = order == Qt.SortOrder.DescendingOrder
-        self.show(self.entries)
-
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return len(self.entries)
-
-    def columnCount(self, parent: Index = _ROOT) -> int:
-        return len(COLUMNS)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        wanted = role == _ROLE.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return list(COLUMNS)[section] if wanted else None
-
-    def data(self, index: Index, role: int = 0) -> Any:
-        value, style = _CELLS[index.column()]
-        if role == _ROLE.TextAlignmentRole:
-            return RIGHT if style else LEFT
-        return (
-            format(value(self.entries[index.row()]), style) if role == _ROLE.DisplayRole else None
-        )
 
 
 class CataloguePanel(QWidget):
@@ -80,7 +37,8 @@ class CataloguePanel(QWidget):
         self._session, self._documents = session, documents
         self.path, self._all = preferences.catalogue_path(), list[Entry]()
         self._reader, self.writer = Worker(self), Worker(self)
-        self.rows, self.table, self.map = _Rows(), QTableView(), CatalogueMap()
+        self.rows, self.map = Rows[Entry](COLUMNS), CatalogueMap()
+        self.table = self.rows.view()
         self.search = QLineEdit(placeholderText="Search: Byron mw>4 time>=2019 iso>30 automatic")
         self.search.setToolTip(
             "Words, grade=A, and limits on time, lat, lon, depth, mw, vr, dc, iso"
@@ -93,13 +51,6 @@ class CataloguePanel(QWidget):
             "Export…", "The selected, or all listed, as QuakeML or CSV", self._export
         )
         choose = button("Catalogue…", "Use another catalogue file, or start one", self._choose)
-        self.table.setModel(self.rows)
-        self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.table.setAlternatingRowColors(True)
-        self.table.setSortingEnabled(True)
-        self.table.sortByColumn(0, Qt.SortOrder.DescendingOrder)
-        self.table.verticalHeader().hide()
-        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         halves = QSplitter(Qt.Orientation.Vertical)
         for widget in (self.map, self.table):
             halves.addWidget(widget)
@@ -185,12 +136,12 @@ class CataloguePanel(QWidget):
             return
         self.rows.show(found)
         self.table.resizeColumnsToContents()
-        self.map.show_entries(found)
+        self.map.show_events({entry: entry.epicentre for entry in found})
         count = f"{len(found)} of {len(self._all)} in {self.path.name}"
         self.status.setText(count if self._all else "Empty. Add a solution with File > Publish")
 
     def _chosen(self) -> list[Entry]:
-        return [self.rows.entries[i.row()] for i in self.table.selectionModel().selectedRows()]
+        return self.rows.selected_in(self.table)
 
     def _selected(self) -> None:
         chosen = self._chosen()

@@ -71,6 +71,7 @@ def draw_background(
     to_pixels: QTransform,
     shapes: MapShapes | None,
     rings: bool = True,
+    scale_bar: bool = True,
 ) -> list[QRectF]:
     """Draw the ground, degrees, rings and scale bar.
 
@@ -98,7 +99,8 @@ def draw_background(
         ):
             painter.strokePath(shapes.paths[name], line)
         painter.restore()
-    taken.append(_draw_scale_bar(painter, box, to_pixels.m11()))
+    if scale_bar:
+        taken.append(_draw_scale_bar(painter, box, to_pixels.m11()))
     if shapes is not None:
         _draw_degrees(painter, box, to_pixels, shapes.geography, taken)
     if rings:

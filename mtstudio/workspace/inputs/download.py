@@ -11,8 +11,10 @@ from mtstudio.engine.problems import (
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Origin
 from mtstudio.io.fdsn.download import download_event, download_recordings
+from mtstudio.io.fdsn.events import FoundEvent
 from mtstudio.io.fdsn.query import Query
 from mtstudio.io.fdsn.web import Web
+from mtstudio.io.files import write_file
 from mtstudio.io.quakeml import read_events
 from mtstudio.io.recognise import Kind
 from mtstudio.workspace.inputs.files import EVENTS, Files, scan
@@ -25,6 +27,7 @@ class Download:
     folder: Path
     event_id: str = ""
     event_service: str = ""  # where that is another than the stations'
+    found: FoundEvent | None = None  # picked from a search, in place of an id
 
 
 def gather(
@@ -51,6 +54,9 @@ def _with_download(
     if download.event_id:
         of_event = replace(query, service=download.event_service or query.service)
         download_event(of_event, download.event_id, folder / "event.xml", web, progress)
+    elif download.found:
+        write_file(folder / "event.xml", download.found.quakeml())
+    if download.event_id or download.found:
         given = Files(((Kind.QUAKEML, folder / "event.xml"),)) + given
     listed = [event.origin for path in given.of(*EVENTS) for event in read_events(path)]
     require(
