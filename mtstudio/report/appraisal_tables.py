@@ -20,7 +20,7 @@ from mtstudio.engine.source.tensor import (
     kagan_angle_deg,
 )
 from mtstudio.report.event_text import offset_text, place_text
-from mtstudio.report.numbers import SOURCE_NAMES, fixed, plane_text, screening_text
+from mtstudio.report.numbers import SOURCE_NAMES, fixed, plane_text, screening_text, shift_text
 from mtstudio.report.tables import Table
 from mtstudio.report.verdict import grade_text
 from mtstudio.workspace.result import Result
@@ -115,6 +115,7 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
     shifts = tuple(
         (
             fit.prepared.settings.station.label,
+            shift_text(fit.prepared.settings),
             *(fixed(s, 1, "+") for c in candidates for s in c.shifts_s[i][: len(parts)]),
         )
         for i, fit in enumerate(result.in_use)
@@ -144,15 +145,19 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
     return [
         Table(
             "sources",
-            f"Each station with its own shift, within {comparison.limit_s:g} s",
+            f"Trial sources, each refitted with station shifts of up to {comparison.limit_s:g} s",
             ("Source", "Depth\nkm", "VR\n%", *_NUMBERS, "p"),
             rows,
         ),
         _sentences("significance", "Significance", findings),
         Table(
             "source-shifts",
-            "Their station shifts",
-            ("Station", *(f"{SOURCE_NAMES[c.source]}\n{p}" for c in candidates for p in parts)),
+            "Station shifts of these trial sources, which the solution does not use",
+            (
+                "Station",
+                "Solution's own\ns",
+                *(f"{SOURCE_NAMES[c.source]}\n{p}" for c in candidates for p in parts),
+            ),
             shifts,
         ),
     ]

@@ -17,6 +17,7 @@ from mtstudio.io.litho1 import path_model_name
 from mtstudio.io.text import time_text
 from mtstudio.report.event_text import (
     catalogue_magnitude_text,
+    centroid_time,
     moved_text,
     place_text,
     seconds_after_catalogue,
@@ -116,6 +117,7 @@ def solution_rows(result: Result) -> dict[str, list[Row]]:
 def _size_and_fit_rows(result: Result) -> list[Row]:
     best, settings, notation = result.best, result.settings, result.notation
     time, later_s = result.shifted_origin_time, settings.second_source_s
+    middle = centroid_time(result)
     moment = f"{notation.moment(best.moment_dyne_cm):.3e}".replace("e+", "e")
     catalogue, after_s = catalogue_magnitude_text(settings), seconds_after_catalogue(result, time)
     rows = {
@@ -124,7 +126,8 @@ def _size_and_fit_rows(result: Result) -> list[Row]:
         "Two sources": "" if later_s is None else f"each this size, {later_s:g} s apart",
         "Depth": f"{best.depth_km:g} km",
         "Origin": f"{time_text(time, '%H:%M:%S')} UTC ({after_s:+g} s)",
-        "Centroid": place_text(settings.origin.epicentre) if moved_text(settings) else "",
+        "Centroid time": f"{time_text(middle, '%H:%M:%S')} UTC" if middle != time else "",
+        "Centroid at": place_text(settings.origin.epicentre) if moved_text(settings) else "",
         "VR": f"{percent_text(best.variance_reduction, 1)} %",
         "Stations": f"{result.station_count}, nearest {best.nearest_station_km:.0f} km",
         "Gap": f"{best.azimuthal_gap_deg:.0f} deg",

@@ -56,7 +56,7 @@ def report_tables(result: Result) -> list[Table]:
     left_out = tuple(left_out_rows(result.settings))
     return [
         *([Table("left-out", "Traces left out", (), left_out)] if left_out else []),
-        *([Table("warnings", "Warnings", (), warnings)] if warnings else []),
+        *([Table("warnings", "All warnings", (), warnings)] if warnings else []),
         Table(
             "stations",
             "Stations and their fits",

@@ -1,5 +1,6 @@
 import base64
 import io
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -11,19 +12,31 @@ from matplotlib.text import Text
 from pypdf import PdfReader
 
 import mtstudio
+from mtstudio.engine.earth.geometry import place_at
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.problems import warning
+from mtstudio.engine.source.notation import Basis, MomentUnit, Notation
 from mtstudio.engine.source.radiation import project
 from mtstudio.engine.source.tensor import as_matrix
 from mtstudio.report.figures.beachball import draw_beachballs
-from mtstudio.report.figures.sheet import Block, house_style
-from mtstudio.report.formats.document import figure_bytes, pages
+from mtstudio.report.figures.pagination import BETWEEN_MM, filled_mm, paginate
+from mtstudio.report.figures.sheet import TALLEST_MM, Block, house_style
+from mtstudio.report.formats.document import figure_bytes, pages, pdf_report
+from mtstudio.report.tables import Table
 from mtstudio.workspace.demo import write_demo
+from mtstudio.workspace.publication import Publication, Stage
+
+
+def words_on(page):
+    return " ".join(page.extract_text().split())
 
 
 def test_the_pdf_holds_the_numbers(blast, exported):
-    text = " ".join(page.extract_text() for page in PdfReader(exported / "report.pdf").pages)
+    text = " ".join(map(words_on, PdfReader(exported / "report.pdf").pages))
     best = blast.best
     for wanted in (
-        f"Mw {best.mw:.2f} at 1 km",
+        f"Mw {best.mw:.2f}",
+        "Depth 1 km",
         f"{best.variance_reduction:.1f} %",
         "KN.USP",
         "predicted",
@@ -83,6 +96,72 @@ def test_printed_beachballs_show_the_sign_of_p(tensor):
         assert abs(amplitude) < 0.05 or (pixel < 0.5) == (amplitude > 0)
 
 
+@pytest.fixture(scope="module")
+def published(shared):
+    result = mtstudio.appraise(
+        mtstudio.solve_event(shared / "cases/kyrgyzstan/wilber-download.tar")
+    )
+    origin = result.settings.origin
+    settings = replace(
+        result.settings, event_id="smi:XX/event/1", magnitude=4.3, magnitude_type="mb"
+    )
+    doubts = [
+        warning(Code.POOR_FIT, "on the whole solution"),
+        warning(Code.GLITCH, "on a station that is off").at_station("KZ.KKAR."),
+        *(
+            warning(Code.GLITCH, f"glitch {n}" + ", and so on" * 40).at_station("KN.UCH.")
+            for n in range(5)
+        ),
+    ]
+    return replace(
+        result.after(doubts),
+        settings=settings.adopting(origin.time, place_at(origin.epicentre, 2, 90)),
+        publication=Publication(Stage.FINAL, "duty", "XX", "a long remark " * 40, origin.time),
+        notation=Notation(MomentUnit.NEWTON_METRE, Basis.RTP),
+    )
+
+
+def test_the_first_page_stands_alone(published):
+    first, *rest = map(words_on, PdfReader(io.BytesIO(pdf_report(published))).pages)
+    intervals, choice = (
+        published.appraisal.uncertainty.intervals,
+        published.in_use[0].prepared.settings,
+    )
+    for wanted in (
+        "Undecided, grade C",
+        "{:.2f} to {:.2f}".format(*intervals["mw"]),
+        "mb 4.3",
+        "smi:XX/event/1",
+        "2 km east",
+        "LITHO1.0 along each path",
+        f"s ({choice.band.low_hz:g}-{choice.band.high_hz:g} Hz)",
+        "Final solution",
+        "Analyst: duty, XX",
+        "1 on the whole solution",
+        "KN.UCH: glitch 0",
+        "Mrt Mrp Mtp",
+    ):
+        assert wanted in first
+    assert "that is off" not in first and "that is off" in " ".join(rest)
+    assert "which the solution does not use" in " ".join(rest)
+
+
+@pytest.mark.parametrize("stations", range(3, 130, 3))
+def test_no_page_holds_one_stray_table(stations):
+    def table(name, rows):
+        return Table(name, name, ("Station", "VR"), (("XX", "1"),) * rows)
+
+    figures = [Block("figure", "", height_mm, None) for height_mm in (240, 124, 104)]
+    tables = [table("a", stations), table("b", stations), table("c", 12), table("model", 5)]
+    laid = paginate([*figures, *tables])
+    assert all(filled_mm(page) - BETWEEN_MM <= TALLEST_MM for page in laid)
+    assert all(len(page) > 1 or page[0].height_mm > TALLEST_MM / 3 for page in laid)
+    assert (
+        sum(len(block.draw.args[1]) for page in laid for block in page if block.draw)
+        == 2 * stations + 17
+    )
+
+
 @pytest.fixture(params=["blast", "byron", "forty", "hands-off"])
 def result(request, shared, tmp_path):
     if request.param == "blast":
@@ -90,7 +169,7 @@ def result(request, shared, tmp_path):
     if request.param == "byron":
         return mtstudio.invert(shared / "cases/byron", align=True)
     if request.param == "hands-off":
-        return mtstudio.solve_event(shared / "cases/kyrgyzstan/wilber-download.tar")
+        return request.getfixturevalue("published")
     write_demo(tmp_path, sites=tuple((50 + 7 * n, 137.5 * n, 0) for n in range(40)))
     return mtstudio.invert(
         tmp_path, model="ak135", depths_km="0.5:40:0.5", shifts_s="-3:3:0.5", off=["SYN3"]

@@ -18,7 +18,6 @@ from mtstudio.report.appraisal_tables import appraisal_tables
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.grid import FIT_MAP
 from mtstudio.report.figures.sheet import COMPRESSION, INK, MUTED, PREDICTED, Block, Sheet
-from mtstudio.report.figures.tables import table_blocks
 from mtstudio.report.numbers import SOURCE_NAMES
 from mtstudio.report.scales import fit_merits
 from mtstudio.report.source_plots import (
@@ -31,6 +30,7 @@ from mtstudio.report.source_plots import (
     contour_levels,
     contour_shade,
 )
+from mtstudio.report.tables import Table
 from mtstudio.workspace.result import Result
 
 
@@ -61,7 +61,9 @@ def appraisal_pictures(result: Result) -> dict[str, Block]:
             (SOURCE_NAMES[c.source], c.mechanism.tensor_ned_dyne_cm)
             for c in parts.comparison.candidates
         ]
-        blocks["sources"] = _balls_block("source-comparison", "Three kinds of source", balls)
+        blocks["sources"] = _balls_block(
+            "source-comparison", "Trial sources, for comparison", balls
+        )
     if parts and parts.uncertainty and parts.uncertainty.draws:
         draw = partial(_draw_bootstrap, result, parts.uncertainty)
         blocks["uncertainty"] = Block("bootstrap", "Station bootstrap", 74, draw)
@@ -74,12 +76,13 @@ def appraisal_pictures(result: Result) -> dict[str, Block]:
     return blocks
 
 
-def trust_blocks(result: Result) -> Iterator[Block]:
+def trust_parts(result: Result) -> Iterator[Block | Table]:
+    """The appraisal's tables, each after its picture."""
     pictures = appraisal_pictures(result)
     for table in appraisal_tables(result):
         if table.name in pictures:
             yield pictures[table.name]
-        yield from table_blocks(table)
+        yield table
 
 
 def _balls_block(name: str, title: str, balls: Sequence[tuple[str, Tensor]]) -> Block:

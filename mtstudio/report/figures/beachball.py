@@ -1,15 +1,17 @@
 """Beachballs as vector shapes."""
 
+import math
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
-from mtstudio.report.figures.sheet import INK
-from mtstudio.report.outlines import compression_outlines
+from mtstudio.engine.source.radiation import deviatoric_levels
+from mtstudio.report.figures.sheet import INK, MUTED
+from mtstudio.report.outlines import compression_outlines, nodal_lines
 
 
 def compression_path(tensor: ArrayLike, rings: int) -> Path:
@@ -25,7 +27,10 @@ def draw_beachballs(
     rings: int = 10,
     zorder: float = 3,
 ) -> None:
-    """Draw a beachball for each tensor, on axes in millimetres whose y runs down the page."""
+    """Draw a beachball for each tensor, on axes in millimetres whose y runs down the page.
+
+    One with a large change of volume also has the nodal lines of its deviatoric part.
+    """
     places = [Affine2D().scale(r, -r).translate(*at) for at, r in zip(centres, radii, strict=True)]
     discs = [place.transform_path(Path.unit_circle()) for place in places]
     pairs = zip(places, tensors, strict=True)
@@ -46,3 +51,15 @@ def draw_beachballs(
         shapes = PathCollection(paths, transform=paper.transData, zorder=zorder, clip_on=False)
         shapes.set(**style)
         paper.add_collection(shapes, autolim=False)
+    lines, inks = [], []
+    for place, tensor, level in zip(places, tensors, deviatoric_levels(tensors), strict=True):
+        for points in nodal_lines(tensor, rings, level) if math.isfinite(level) else ():
+            lines.append(place.transform(points))
+            inks.append("white" if level > 0 else MUTED)
+    width = min(max(radii) / 8, 0.8)
+    paper.add_collection(
+        LineCollection(
+            lines, colors=inks, linewidths=max(width, 0.35), zorder=zorder, clip_on=False
+        ),
+        autolim=False,
+    )

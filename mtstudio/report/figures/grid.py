@@ -1,4 +1,4 @@
-"""The grid of mechanisms, and the curves through its reported cell."""
+"""The grid of mechanisms."""
 
 import math
 from functools import partial
@@ -14,15 +14,13 @@ from mtstudio.report.figures.sheet import (
     DOUBLE_COUPLE,
     FIT_COLOURS,
     INK,
-    MUTED,
     PREDICTED,
-    RULE,
     WIDTH_MM,
     Block,
     Sheet,
     width_mm,
 )
-from mtstudio.report.scales import fit_merits, round_ticks
+from mtstudio.report.scales import fit_merits
 from mtstudio.workspace.result import Result
 
 FIT_MAP = LinearSegmentedColormap.from_list("fit", FIT_COLOURS)
@@ -31,76 +29,6 @@ _TOP = 10.0
 # With more depths or shifts than these, the cells would be too small to read.
 _MOST_DEPTHS = 60
 _MOST_SHIFTS = 45
-
-
-def curves_block(result: Result) -> Block:
-    return Block("curves", "Fit against depth and origin shift", 70, partial(_draw_curves, result))
-
-
-def _draw_curves(result: Result, sheet: Sheet) -> None:
-    sheet.heading("Fit against depth and origin shift")
-    grid, best, (i, j) = result.grid, result.best, result.cell
-    fit = grid.variance_reduction
-    dc, envelope = (
-        np.where(np.isfinite(fit), grid.shares.percent_dc, np.nan),
-        np.nan_to_num(fit, nan=-np.inf),
-    )
-    panels = (
-        (
-            grid.depths_km,
-            fit[:, j],
-            dc[:, j],
-            envelope.max(axis=1),
-            best.depth_km,
-            f"Depth (km), at a shift of {best.origin_shift_s:+g} s",
-        ),
-        (
-            grid.shifts_s,
-            fit[i],
-            dc[i],
-            envelope.max(axis=0),
-            best.origin_shift_s,
-            f"Origin shift (s), at a depth of {best.depth_km:g} km",
-        ),
-    )
-    for number, (x, through, couple, highest, marked, label) in enumerate(panels):
-        axes = sheet.axes(_LEFT + 90 * number, 15, 75, 44)
-        axes.axvline(marked, color=PREDICTED, linewidth=0.7)
-        axes.plot(
-            x, highest, ":", color=MUTED, linewidth=1, label="highest VR along the other axis"
-        )
-        axes.plot(
-            x,
-            through,
-            "o-",
-            color=INK,
-            linewidth=1,
-            markersize=2.2,
-            label="variance reduction (VR)",
-            clip_on=bool((through < 0).any()),
-        )
-        axes.plot(
-            x,
-            couple,
-            "s--",
-            color=DOUBLE_COUPLE,
-            linewidth=0.8,
-            markersize=2,
-            label="double couple",
-            clip_on=False,
-        )
-        axes.set(xlabel=label, ylabel="Per cent", ylim=(0, 100))
-        axes.set_xticks(round_ticks(x[0], x[-1], 8))
-        axes.grid(axis="y", color=RULE, linewidth=0.4)
-        axes.spines[["top", "right"]].set_visible(False)
-    sheet.paper.legend(
-        *axes.get_legend_handles_labels(),
-        loc="upper right",
-        bbox_to_anchor=(1, 0.93),
-        ncols=3,
-        frameon=False,
-        fontsize=7.5,
-    )
 
 
 def grid_block(result: Result) -> Block:

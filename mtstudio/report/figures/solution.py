@@ -1,70 +1,118 @@
-"""The mechanism and its numbers."""
+"""The head of the report: the event, the verdict, the mechanism and its numbers."""
 
+import math
 from functools import partial
+from typing import NamedTuple
 
-from mtstudio.engine.source.radiation import project
-from mtstudio.report.event_text import event_line
+from mtstudio.engine.source.radiation import deviatoric_levels, project
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.sheet import (
     COMPRESSION,
     INK,
     MUTED,
     PREDICTED,
+    RULE,
     WIDTH_MM,
     Block,
     Sheet,
     wrapped,
 )
-from mtstudio.report.numbers import solution_rows, source_name
+from mtstudio.report.first_page import hypocentre_lines, publication_text
+from mtstudio.report.key_figures import key_figures
+from mtstudio.report.numbers import Row, solution_rows
 from mtstudio.report.verdict import judgement_in, verdict_headline, verdict_sentences
 from mtstudio.workspace.result import Result
 
-_RADIUS = 24.0
-_LINE = 3.9
+_RADIUS = 22.0
+_LINE = 3.7
+_KEY_LEFT, _KEY_RIGHT, _DETAILS_LEFT = 51.0, 116.0, 121.0
+_LEAST_NUMBERS_MM = 72.0
+_AMONG_KEY_FIGURES = ("Mw", "Depth", "VR", "Stations", "Gap", "Grade", "DC", "ISO")
+
+
+class _Line(NamedTuple):
+    text: str
+    size: float
+    weight: str
+    colour: str
+    drop_mm: float  # from the line above
 
 
 def solution_block(result: Result) -> Block:
-    title = wrapped(result.settings.origin.comment or "Moment tensor", 14, WIDTH_MM, "bold")
-    if len(title) > 3:
-        title = [*title[:2], f"{title[2][:-2]}…"]
-    verdict = []
+    head, details = _head(result), _details(result)
+    details_mm = sum(_LINE * (len(rows) + 0.4) + 3 * bool(name) for name, rows in details.items())
+    height_mm = sum(line.drop_mm for line in head) + max(details_mm + 6, _LEAST_NUMBERS_MM)
+    return Block("solution", "Solution", height_mm, partial(_draw, result, head, details))
+
+
+def _paragraph(
+    text: str, size: float, most: int, gap_mm: float = 0, weight: str = "normal", colour: str = INK
+) -> list[_Line]:
+    """At most so many lines, so that the first page has room for all that it must hold."""
+    lines = wrapped(text, size, WIDTH_MM, weight)
+    if len(lines) > most:
+        lines = [*lines[: most - 1], f"{lines[most - 1][:-2]}…"]
+    return [
+        _Line(line, size, weight, colour, 0.45 * size + (0 if number else gap_mm))
+        for number, line in enumerate(lines)
+    ]
+
+
+def _head(result: Result) -> list[_Line]:
+    lines = _paragraph(result.settings.origin.comment or "Moment tensor", 14, 2, -1, "bold")
+    for number, text in enumerate(hypocentre_lines(result)):
+        lines += _paragraph(text, 8.5, 1, 0 if number else 1.5, colour=MUTED)
+    lines += _paragraph(publication_text(result.publication), 8.5, 3)
     if judgement := judgement_in(result):
-        reasons = " ".join(verdict_sentences(judgement))
-        verdict = [verdict_headline(judgement), *wrapped(reasons, 8.5, WIDTH_MM)]
-    height_mm = 6 * len(title) + _verdict_mm(verdict) + 88
-    return Block("solution", "Solution", height_mm, partial(_draw, result, title, verdict))
+        lines += _paragraph(verdict_headline(judgement), 12, 1, 3, "bold")
+        lines += _paragraph(" ".join(verdict_sentences(judgement)), 8.5, 7, 0.8)
+    return lines
 
 
-def _verdict_mm(lines: list[str]) -> float:
-    return 4 + _LINE * len(lines) if lines else 0.0
+def _details(result: Result) -> dict[str, list[Row]]:
+    """The numbers that are not among the key figures. The first rows need no heading."""
+    sections = solution_rows(result)
+    plain = [*sections.pop("Solution"), *sections.pop("Source type")]
+    return {
+        "": [row for row in plain if row[0] not in _AMONG_KEY_FIGURES],
+        **{name: rows for name, rows in sections.items() if not name.startswith("Planes")},
+    }
 
 
-def _draw(result: Result, title: list[str], verdict: list[str], sheet: Sheet) -> None:
-    for number, line in enumerate(title):
-        sheet.text(0, 5 + 6 * number, line, 14, weight="bold")
-    top = 6.0 * len(title) + 5
-    sheet.text(0, top, event_line(result.settings), 9, color=MUTED)
-    for number, line in enumerate(verdict):
-        if number:
-            sheet.text(0, top + 8.5 + _LINE * number, line, 8.5)
-        else:
-            sheet.text(0, top + 7.5, line, 12, weight="bold")
-    top += _verdict_mm(verdict)
-    _draw_ball(result, sheet, _RADIUS + 2, top + _RADIUS + 10)
-    sections = list(solution_rows(result).items())
-    for left, part in ((58.0, sections[:2]), (118.0, sections[2:])):
-        y = top + 9.0
-        for heading, rows in part:
-            name, _, unit = heading.partition(" (")
-            sheet.text(
-                left, y, source_name(result.settings) if name == "Solution" else name, weight="bold"
-            )
-            if unit:
-                sheet.text(left, y := y + 3.2, unit.removesuffix(")"), 6.5, color=MUTED)
-            for label, value in rows:
-                sheet.text(left, y := y + _LINE, label, color=MUTED)
-                sheet.text(left + 22, y, value)
-            y += 1.5 * _LINE
+def _draw(result: Result, head: list[_Line], details: dict[str, list[Row]], sheet: Sheet) -> None:
+    top = 0.0
+    for text, size, weight, colour, drop_mm in head:
+        sheet.text(0, top := top + drop_mm, text, size, weight=weight, color=colour)
+    _draw_ball(result, sheet, _RADIUS + 1, top + _RADIUS + 9)
+    _draw_key_figures(result, sheet, top + 9)
+    y = top + 9 - _LINE
+    for heading, rows in details.items():
+        if heading:
+            sheet.text(_DETAILS_LEFT, y := y + 3, heading, 6, color=MUTED)
+        for label, value in rows:
+            sheet.text(_DETAILS_LEFT, y := y + _LINE, label, 7, color=MUTED)
+            sheet.text(_DETAILS_LEFT + 19, y, value, 7)
+        y += 0.4 * _LINE
+
+
+def _draw_key_figures(result: Result, sheet: Sheet, y: float) -> None:
+    figures = key_figures(result)
+    sheet.text(_KEY_RIGHT, y, "90 % interval", 7, ha="right", color=MUTED)
+    sheet.line([_KEY_LEFT, _KEY_RIGHT], [y + 1.3] * 2, RULE)
+    for label, value, beside in figures:
+        leading = label in ("Mw", "Depth")
+        y += 7.0 if leading else 5.4
+        sheet.text(_KEY_LEFT, y, label, 8, color=MUTED)
+        weight = "bold" if leading or label.startswith("Plane") else "normal"
+        sheet.text(_KEY_LEFT + 16.5, y, value, 12 if leading else 8.5, weight=weight)
+        sheet.text(_KEY_RIGHT, y, "-" if beside is None else beside, 8, ha="right")
+    caption = (
+        "Planes are strike / dip / rake in degrees; ± is each",
+        "interval's farther side. The intervals are from resampling",
+        "the stations, and leave out the velocity model's error.",
+    )
+    for number, line in enumerate(caption):
+        sheet.text(_KEY_LEFT, y + 6 + 2.8 * number, line, 6.3, color=MUTED)
 
 
 def _draw_ball(result: Result, sheet: Sheet, x: float, y: float) -> None:
@@ -85,12 +133,12 @@ def _draw_ball(result: Result, sheet: Sheet, x: float, y: float) -> None:
         at = point(axis.trend_deg, 90 - axis.plunge_deg)
         sheet.line(*at, marker="o", markersize=11, mfc="white", mew=0.5)
         sheet.text(at[0], at[1] + 0.95, name, 7.5, ha="center", weight="bold")
-    headline = f"Mw {best.mw:.2f} at {best.depth_km:g} km"
-    sheet.text(x, y + _RADIUS + 8, headline, 11, ha="center", weight="bold")
-    caption = (
+    caption = [
         "Lower hemisphere, equal area, north up.",
         "Red: compression. Triangles: first P to",
         "stations, hollow where only predicted.",
-    )
+    ]
+    if math.isfinite(deviatoric_levels(best.tensor_ned_dyne_cm)):
+        caption.append("Thin lines: the deviatoric nodal lines.")
     for number, line in enumerate(caption):
-        sheet.text(x, y + _RADIUS + 13 + 3 * number, line, 6.5, ha="center", color=MUTED)
+        sheet.text(0, y + _RADIUS + 7 + 2.8 * number, line, 6.3, color=MUTED)

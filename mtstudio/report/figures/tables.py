@@ -1,6 +1,6 @@
 """Tables on paper, split where they outgrow a page."""
 
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from matplotlib.patches import Rectangle
@@ -21,23 +21,21 @@ _SIZE = 7.0
 _LINE_MM = 3.9
 _HEAD_MM = 7.0
 _GAP_MM = 2.2
+_FEWEST_LINES = 6  # on either side of a break between pages
 
 Lines = list[tuple[int, tuple[str, ...]]]
 """Each line's cells, with the number of the row that it belongs to."""
 
 
-def table_blocks(table: Table) -> list[Block]:
-    lines: Lines = list(enumerate(table.rows))
-    if not table.headings:
-        room_mm = WIDTH_MM - _label_mm(table) - 2
-        lines = [
-            (number, ("" if i else label, part))
-            for number, (label, text) in lines
-            for i, part in enumerate(wrapped(text, _SIZE, room_mm))
-        ]
+def table_blocks(table: Table, room_mm: float = TALLEST_MM) -> list[Block]:
+    """The table in parts, of which the first fits this room if enough of it does."""
+    lines = _lines(table)
     head_mm = _HEAD_MM + 2 * _LINE_MM if table.headings else _HEAD_MM
-    most = int((TALLEST_MM - head_mm - 2) / _LINE_MM)
-    parts = [lines[first : first + most] for first in range(0, len(lines), most)]
+    first, most = (int((mm - head_mm - 1) / _LINE_MM) for mm in (room_mm, TALLEST_MM))
+    if first < len(lines):
+        first = min(first, len(lines) - _FEWEST_LINES)
+        first = first if first >= _FEWEST_LINES else most
+    parts = [lines[:first], *(lines[at : at + most] for at in range(first, len(lines), most))]
     return [
         Block(
             f"{table.name}-{number}" if len(parts) > 1 else table.name,
@@ -46,6 +44,18 @@ def table_blocks(table: Table) -> list[Block]:
             partial(_draw, table, part, f"{table.title}, continued" if number > 1 else table.title),
         )
         for number, part in enumerate(parts, 1)
+    ]
+
+
+@lru_cache(maxsize=32)  # measuring text is slow, and the pages are laid out several times
+def _lines(table: Table) -> Lines:
+    if table.headings:
+        return list(enumerate(table.rows))
+    room_mm = WIDTH_MM - _label_mm(table) - 2
+    return [
+        (number, ("" if i else label, part))
+        for number, (label, text) in enumerate(table.rows)
+        for i, part in enumerate(wrapped(text, _SIZE, room_mm))
     ]
 
 

@@ -11,14 +11,14 @@ from matplotlib.figure import Figure
 
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.io.text import printable
-from mtstudio.report.appraisal_tables import appraisal_tables
 from mtstudio.report.event_text import event_line, event_title
-from mtstudio.report.figures.appraisal import appraisal_pictures, trust_blocks
+from mtstudio.report.figures.appraisal import trust_parts
+from mtstudio.report.figures.curves import curves_block
 from mtstudio.report.figures.fits import fit_blocks
-from mtstudio.report.figures.grid import curves_block, grid_block
+from mtstudio.report.figures.grid import grid_block
+from mtstudio.report.figures.pagination import filled_mm, paginate
 from mtstudio.report.figures.sheet import (
     MUTED,
-    TALLEST_MM,
     WIDTH_MM,
     Block,
     Sheet,
@@ -29,6 +29,7 @@ from mtstudio.report.figures.sheet import (
 from mtstudio.report.figures.solution import solution_block
 from mtstudio.report.figures.station_map import map_block
 from mtstudio.report.figures.tables import table_blocks
+from mtstudio.report.first_page import first_page_tables
 from mtstudio.report.numbers import solution_rows, source_name
 from mtstudio.report.tables import Table, report_tables
 from mtstudio.version import __version__
@@ -37,7 +38,6 @@ from mtstudio.workspace.result import Result
 _A4_WIDTH_MM = 210.0
 _A4_HEIGHT_MM = 297.0
 _TOP_MM = 18.0
-_BETWEEN_MM = 7.0
 _CSS = """
 body { font: 15px/1.4 system-ui, sans-serif; color: #111; background: #fff }
 body { max-width: 60em; margin: 2em auto; padding: 0 1em }
@@ -53,26 +53,27 @@ tbody tr:nth-child(even) { background: #f3f5f7 }
 """
 
 
-def pictures(result: Result) -> list[Block]:
+def report_parts(result: Result) -> list[Block | Table]:
+    """The whole report in order. Its first page is made to stand alone."""
     with house_style():
         return [
             solution_block(result),
-            map_block(result),
-            *fit_blocks(result),
+            *first_page_tables(result),
             curves_block(result),
+            map_block(result),
             grid_block(result),
+            *fit_blocks(result),
+            *trust_parts(result),
+            *report_tables(result),
         ]
-
-
-def _tables(result: Result) -> list[Block]:
-    with house_style():
-        return [block for table in report_tables(result) for block in table_blocks(table)]
 
 
 def figures(result: Result) -> list[Block]:
     """The blocks that can be exported as figures of their own."""
-    stations = (block for block in _tables(result) if block.name.startswith("stations"))
-    return [*pictures(result), *appraisal_pictures(result).values(), *stations]
+    parts = report_parts(result)
+    stations = next(part for part in parts if isinstance(part, Table) and part.name == "stations")
+    with house_style():
+        return [*(part for part in parts if isinstance(part, Block)), *table_blocks(stations)]
 
 
 def figure_bytes(block: Block, kind: str) -> bytes:
@@ -84,19 +85,12 @@ def figure_bytes(block: Block, kind: str) -> bytes:
 
 def pages(result: Result) -> list[Figure]:
     """Lay the report out on A4 pages. Call this, and save its figures, inside `house_style`."""
-    stacks: list[list[tuple[float, Block]]] = []
-    used_mm = TALLEST_MM
-    for block in (*pictures(result), *trust_blocks(result), *_tables(result)):
-        if used_mm + block.height_mm > TALLEST_MM:
-            stacks.append([])
-            used_mm = 0.0
-        stacks[-1].append((used_mm, block))
-        used_mm += block.height_mm + _BETWEEN_MM
+    stacks = paginate(report_parts(result))
     left_mm, made = (_A4_WIDTH_MM - WIDTH_MM) / 2, []
     for number, stack in enumerate(stacks, 1):
         made.append(page := blank_figure(_A4_WIDTH_MM, _A4_HEIGHT_MM))
-        for top_mm, block in stack:
-            block.draw(Sheet(page, left_mm, _TOP_MM + top_mm, block.height_mm))
+        for position, block in enumerate(stack):
+            block.draw(Sheet(page, left_mm, _TOP_MM + filled_mm(stack[:position]), block.height_mm))
         foot = Sheet(page, left_mm, _A4_HEIGHT_MM - 16, 5)
         foot.text(0, 4, event_line(result.settings), 7, color=MUTED)
         foot.text(
@@ -121,25 +115,21 @@ def pdf_report(result: Result, progress: Progress = quietly) -> bytes:
 
 def html_report(result: Result, progress: Progress = quietly) -> str:
     """The report as one web page that needs no other file, as its figures are inside it."""
-    blocks, before, images = pictures(result), appraisal_pictures(result), []
-    for number, block in enumerate(blocks):
-        progress("Drawing the web page", number / len(blocks))
-        images.append(_html_image(block))
-    for table in appraisal_tables(result):
-        if table.name in before:
-            images.append(_html_image(before[table.name]))
-        images.append(_html_table(table))
+    parts, body = report_parts(result), []
+    for number, part in enumerate(parts):
+        progress("Drawing the web page", number / len(parts))
+        body.append(_html_table(part) if isinstance(part, Table) else _html_image(part))
     numbers = [("Source", source_name(result.settings))]
     for heading, rows in solution_rows(result).items():
         unit = heading.partition(" (")[2]
         numbers += [(label, f"{value} ({unit}" if unit else value) for label, value in rows]
-    tables = [*report_tables(result), Table("numbers", "The solution as text", (), tuple(numbers))]
+    body.append(_html_table(Table("numbers", "The solution as text", (), tuple(numbers))))
     head = (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{escape(_title(result))}</title>\n<style>{_CSS}</style>\n</head>\n<body>"
     )
-    return "\n".join([head, *images, *map(_html_table, tables), "</body>\n</html>\n"])
+    return "\n".join([head, *body, "</body>\n</html>\n"])
 
 
 def _title(result: Result) -> str:

@@ -6,6 +6,7 @@ from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.report.appraisal_tables import appraisal_tables
 from mtstudio.report.event_text import event_line
+from mtstudio.report.first_page import publication_text
 from mtstudio.report.left_out import left_out_rows
 from mtstudio.report.numbers import components_text, fixed, percent_text, solution_rows, source_name
 from mtstudio.report.tables import Table
@@ -32,6 +33,7 @@ def summary(result: Result, with_warnings: bool = True) -> str:
     lines = [
         *filter(None, [origin.comment]),
         event_line(settings),
+        *([publication_text(result.publication)] if result.publication.time else []),
         *_verdict_lines(result),
         f"{source_name(settings)}; depths {_span(settings.depths_km)} km; "
         f"origin shifts {_span(settings.shifts_s)} s",
