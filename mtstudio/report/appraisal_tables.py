@@ -11,6 +11,7 @@ from mtstudio.engine.appraisal.grade import Judgement
 from mtstudio.engine.appraisal.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
 from mtstudio.engine.appraisal.resolution import Resolution
 from mtstudio.engine.appraisal.uncertainty import FEWEST_SITES, Uncertainty
+from mtstudio.engine.appraisal.verdict import Kind
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.decomposition import Mechanism
 from mtstudio.engine.source.tensor import (
@@ -22,7 +23,7 @@ from mtstudio.engine.source.tensor import (
 from mtstudio.report.event_text import offset_text, place_text
 from mtstudio.report.numbers import SOURCE_NAMES, fixed, plane_text, screening_text, shift_text
 from mtstudio.report.tables import Table
-from mtstudio.report.verdict import grade_text
+from mtstudio.report.verdict import grade_text, judgement_in
 from mtstudio.workspace.result import Result
 
 _NUMBERS = ("Mw", "DC\n%", "CLVD\n%", "Signed ISO\n%", "Plane 1\ndeg", "Plane 2\ndeg")
@@ -140,6 +141,15 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
         )
     )
     findings = [("At 1 %", verdict), ("Test", test)]
+    judgement = judgement_in(result)
+    if (
+        judgement
+        and judgement.verdict.kind is Kind.EARTHQUAKE
+        and comparison.preferred is SourceType.FULL
+    ):
+        findings.append(
+            ("Verdict", "It allows for the model's errors, and still finds an earthquake")
+        )
     if held:
         findings.append(("Warning", "Some shifts are at the limit, so a wider one may change this"))
     return [

@@ -104,6 +104,8 @@ def _main_warnings(result: Result) -> Table:
         for number, problem in enumerate(main[:_MOST_WARNINGS], 1)
     ]
     if rest := len(warnings) - len(rows):
-        harmless = "" if len(main) > len(rows) else ", on data that are not used"
-        rows.append(("", f'"All warnings" lists {rest}{" more" if rows else ""}{harmless}'))
+        text = f'See "All warnings" for {rest} more.'
+        if len(main) == len(rows):
+            text = f'{counted(rest, "warning")} on data that are not used: see "All warnings".'
+        rows.append(("", text))
     return Table("main-warnings", "Warnings", (), tuple(rows))

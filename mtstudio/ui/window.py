@@ -47,9 +47,9 @@ from mtstudio.ui.widgets import FittingTabs, action_button, row
 from mtstudio.workspace.dropped_files import Opening
 
 _AREA = Qt.DockWidgetArea
-_LAYOUT_VERSION = 1
+_LAYOUT_VERSION = 2
 _SHORT_TABS = {"Source type": "Type", "Depth × time": "Depth", "Green's functions": "Green's"}
-_DRAWER_LINES = {"Par file": 26, "Event": 17, "Model": 22, "Problems": 10}
+_DRAWER_LINES = {"Par file": 26, "Event": 19, "Model": 22, "Problems": 10}
 
 
 class MainWindow(QMainWindow):
@@ -147,6 +147,7 @@ class MainWindow(QMainWindow):
         session.edited.connect(self._retitle)
         documents.saved.connect(self._retitle)
         documents.opened.connect(self._opened)
+        self.stations.outgrown.connect(self._widen_table, Qt.ConnectionType.QueuedConnection)
         self.problems.counted.connect(self._count_problems)
         self._retitle()
         self._actions.refresh()
@@ -281,14 +282,20 @@ class MainWindow(QMainWindow):
             dock.setVisible(dock not in self._drawer)
             dock.toggleViewAction().setEnabled(True)
         left, below, right = (self.docks[title] for title in ("Map", "Stations", "Solution"))
-        table = min(self.stations.review_width(), self.width() // 3)
-        widths = [max(round(0.3 * self.width()) - 60, table), 100 + self.width() // 8]
+        self.stations.refresh()
+        widths = [max(round(0.3 * self.width()) - 60, self._table_width()), 100 + self.width() // 8]
         self.resizeDocks([left, right], widths, Qt.Orientation.Horizontal)
         self.resizeDocks(
             [left, below],
             [round(share * self.height()) for share in (0.42, 0.58)],
             Qt.Orientation.Vertical,
         )
+
+    def _table_width(self) -> int:
+        return min(self.stations.review_width(), round(0.35 * self.width()))
+
+    def _widen_table(self) -> None:
+        self.resizeDocks([self.docks["Stations"]], [self._table_width()], Qt.Orientation.Horizontal)
 
     def show_tab(self, panel: QWidget) -> None:
         self._pages.setCurrentWidget(self.tabs)

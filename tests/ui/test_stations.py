@@ -265,6 +265,7 @@ def test_only_a_station_that_is_used_has_a_tick(flawed):
     assert {tick for name, tick in ticks.items() if name not in used} == {Tick.UNUSABLE}
     assert set(flawed.column("Left out")) == {"", "out of scale", "set aside", "zero weight"}
     assert flawed.column("Use").count("---") == 3
+    assert table.reasons == {names.index("XX.SYN2"): "no waveforms"}
     flawed.click(table.viewport(), QPoint(10, flawed.cell(0, "Station").y()))
     assert table.tick_at(0) is Tick.OFF
 

@@ -184,6 +184,7 @@ def test_at_1366_by_768_no_tab_is_clipped_and_band_and_use_are_in_view(
     try:
         app = launch()
         app.drop(shared / "cases/byron")
+        app.type_into(app.window.toolbar.band, "0.0225-0.055")
         window, table = app.window, app.window.stations
         assert window.size().toTuple() == (1366, 768)
         assert window.tabs.tabBar().sizeHint().width() <= window.tabs.width()

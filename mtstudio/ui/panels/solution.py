@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QToolButton, QVBoxLayout, QWidget
 
@@ -69,6 +69,10 @@ class SolutionPanel(QScrollArea):
         self.more.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
         if self.isVisible():
             preferences.remember(more_numbers=shown)
+            # Once the layout has made room for them.
+            QTimer.singleShot(
+                30, self, lambda: self.ensureWidgetVisible(self.numbers, 0, 0) if shown else None
+            )
 
     def _refresh(self) -> None:
         session, appraised = self._session, self._appraiser.result

@@ -25,6 +25,7 @@ class Row:
     fit: StationFit | None
     path: RayPath | None
     remark: str  # why it has no fit, or no say
+    fault: str = ""  # for which it was set aside, in a word or two
 
     @property
     def in_use(self) -> Flags:
@@ -221,6 +222,8 @@ def station_rows(settings: Settings, result: Result | Records | None) -> list[Ro
         else:
             place = result.places.get(i)
             path = ray_path(settings.origin.epicentre, place) if place else None
-            remark = f"Set aside: {result.set_aside[i].reason}" if i in result.set_aside else ""
-            rows[i] = Row(choice, None, path, remark)
+            rows[i] = Row(choice, None, path, "")
+            if problem := result.set_aside.get(i):
+                fault = problem.code.replace("_", " ")
+                rows[i] = Row(choice, None, path, f"Set aside: {problem.reason}", fault)
     return rows

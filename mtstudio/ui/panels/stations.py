@@ -12,8 +12,9 @@ from PySide6.QtCore import (
     QPersistentModelIndex,
     QRectF,
     Qt,
+    Signal,
 )
-from PySide6.QtGui import QAction, QColor, QKeyEvent, QPainter
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QComboBox,
@@ -41,7 +42,7 @@ from mtstudio.ui.panels.station_columns import (
     station_rows,
 )
 from mtstudio.ui.session import Session
-from mtstudio.ui.theme import scaled_font, theme
+from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.ticks import Tick, draw_tick
 from mtstudio.ui.widgets import LEFT, RIGHT, Follower, commit_open_cell, plain_tip
 
@@ -107,6 +108,8 @@ class _Editors(QStyledItemDelegate):
 class StationTable(QTableWidget):
     """An edit of a selected row applies to all selected rows."""
 
+    outgrown = Signal()  # the columns up to the band were all in view, and no longer are
+
     def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
         super().__init__(0, len(COLUMNS))
         self._session = session
@@ -114,6 +117,7 @@ class StationTable(QTableWidget):
         self._cells: dict[tuple[int, int], tuple[object, ...]] = {}
         self._filling = False
         self._subject: object = None
+        self.reasons: dict[int, str] = {}  # by row
         for position, column in enumerate(COLUMNS):
             self.setHorizontalHeaderItem(position, heading := QTableWidgetItem(column.heading))
             if column.title == "Left out":  # which is often wider than the panel
@@ -149,7 +153,6 @@ class StationTable(QTableWidget):
 
     def review_width(self) -> int:
         """The width at which all columns up to the band show without scrolling."""
-        self.refresh()
         needed = sum(map(self.columnWidth, range(BAND_COLUMN + 1)))
         return needed + self.verticalScrollBar().sizeHint().width() + 2 * self.frameWidth()
 
@@ -157,6 +160,24 @@ class StationTable(QTableWidget):
         if isinstance(event, QKeyEvent) and _claims_letter(event, self.currentColumn()):
             return True
         return super().event(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A station without a fit has its reason in the cells that its figures would fill."""
+        super().paintEvent(event)
+        measured = [position for position, column in enumerate(COLUMNS) if column.measured]
+        with QPainter(self.viewport()) as painter:
+            painter.setFont(self.font())
+            for row, reason in self.reasons.items():
+                first, last = (
+                    self.visualRect(self.model().index(row, measured[i])) for i in (0, -1)
+                )
+                box = first.united(last).adjusted(4, 0, 0, 0)
+                selected = self.indices[row] in self._session.selection
+                painter.setPen(pen(theme().paper if selected else theme().warning))
+                elided = self.fontMetrics().elidedText(
+                    reason, Qt.TextElideMode.ElideRight, box.width()
+                )
+                painter.drawText(box, LEFT, elided)
 
     def tick_at(self, row: int) -> Tick:
         item = self.item(row, 0)
@@ -221,6 +242,13 @@ class StationTable(QTableWidget):
             self._subject = subject
             self.setRowCount(len(rows))
             self._cells.clear()
+        self.reasons = {
+            position: rows[index].fault or station_text(rows[index].choice) or "removed"
+            for position, index in enumerate(self.indices)
+            if rows[index].fault or rows[index].choice.removed
+        }
+        self.viewport().update()
+        before = self.review_width()
         widths = [self._fill(position, rows[index]) for position, index in enumerate(self.indices)]
         for column, needed in enumerate(zip(*widths, strict=True)):
             lines = self.model().headerData(column, Qt.Orientation.Horizontal).split("\n")
@@ -229,6 +257,8 @@ class StationTable(QTableWidget):
                 self.setColumnWidth(column, least)
         self._show_selection()
         self._filling = False
+        if before <= self.width() < self.review_width():
+            self.outgrown.emit()
 
     def _write_headings(self, column: int, descending: bool) -> None:
         """The sorted one has an arrow, as the style's own would take much of a narrow column."""
@@ -261,7 +291,9 @@ class StationTable(QTableWidget):
                 continue
             value = column.value(row)
             stale = self._session.shown_is_stale and column.measured
-            text = "" if value is None else "…" if stale else column.text(value)
+            text = "…" if stale and row.fit else "" if value is None else column.text(value)
+            if not text and row.fit and column.title.startswith("SNR"):
+                text = "-"  # too little record before the first arrival
             state = text, colour, tip, (row.tick, choice.removed) if c == 0 else None
             if self._cells.get((position, c)) == state:
                 continue
