@@ -335,11 +335,15 @@ class Settings:
         return replace(self, **vars(event), hypocentre=None)
 
     def with_catalogue_origin(self, origin: Origin) -> "Settings":
-        """Return the settings with the catalogue's origin corrected. An adopted one stays."""
-        corrected = replace(self, origin=origin, hypocentre=None)
-        if self.hypocentre is None:
-            return corrected
-        return corrected.adopting(self.origin.time, self.origin.epicentre)
+        """Return the settings with the catalogue's origin corrected.
+
+        A time or an epicentre that has been adopted stays, and one that has not follows.
+        """
+        own, stated = self.origin, self.listed.origin
+        return replace(self, origin=origin, hypocentre=None).adopting(
+            origin.time if own.time == stated.time else own.time,
+            origin.epicentre if own.epicentre == stated.epicentre else own.epicentre,
+        )
 
     def adopting(self, time: datetime, epicentre: Place) -> "Settings":
         """Return the settings that count from this time and place, and keep the catalogue's."""

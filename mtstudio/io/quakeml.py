@@ -15,7 +15,8 @@ from mtstudio.io.quiet import hushed
 from mtstudio.io.text import decode, located
 
 _HEAD_BYTES = 16384
-_MADE_UP_ID = re.compile(r"smi:local/[0-9a-f-]{36}")  # by ObsPy, for an event that had none
+_MADE_UP_ID = re.compile(r"smi:local/([0-9a-f-]{36}|mtstudio/)")  # for an event that had none
+_OUR_MW = re.compile(r"smi:local/mtstudio/.*/magnitude")  # which is no catalogue's
 
 
 def is_quakeml(text: str) -> bool:
@@ -50,7 +51,8 @@ def listed_event(event: Any) -> ListedEvent | None:
         max(float(origin.depth or 0) / 1000, 0.0),
         " ".join(name.split()),
     )
-    magnitude = event.preferred_magnitude() or next(iter(event.magnitudes), None)
+    magnitudes = filter(None, [event.preferred_magnitude(), *event.magnitudes])
+    magnitude = next((m for m in magnitudes if not _OUR_MW.fullmatch(str(m.resource_id))), None)
     size, kind = (None, None) if magnitude is None else (magnitude.mag, magnitude.magnitude_type)
     event_id = str(event.resource_id)
     return ListedEvent(hypocentre, size, kind, None if _MADE_UP_ID.match(event_id) else event_id)

@@ -144,7 +144,7 @@ def corners_hz(text: str, periods: bool = False) -> tuple[float, float]:
     A unit after them, s or Hz, says which they are. Without one, `periods` does.
     """
     if unit := re.search(r"(hz|s|sec)$", text := text.strip(), re.I):
-        text, periods = text[: unit.start()].strip(), unit[0].lower() != "hz"
+        text, periods = re.sub(unit[0], "", text, flags=re.I).strip(), unit[0].lower() != "hz"
     words = re.split(r"(?<![eE])[-–:\s]+", text)
     words = text.split(",") if len(words) == 1 else [word.rstrip(",") for word in words]
     require(len(words) == 2, "a band is two frequencies, like 0.02-0.05, or periods, like 20-50 s")

@@ -15,7 +15,7 @@ from mtstudio.engine.settings import Rank
 from mtstudio.io.litho1 import is_path_model
 from mtstudio.io.options import option_texts
 from mtstudio.io.par_edit import options_comment
-from mtstudio.io.text import number_list_text
+from mtstudio.io.text import number_list_text, printable
 from mtstudio.report.event_text import adoption_text, catalogue_magnitude_text, event_line
 from mtstudio.report.left_out import left_out_rows
 from mtstudio.report.numbers import (
@@ -120,6 +120,7 @@ def _settings_rows(result: Result) -> tuple[tuple[str, str], ...]:
     removed = ", ".join(s.station.label for s in settings.stations if s.removed)
     rows = {
         "Software": f"MT Studio {__version__}",
+        "Analyst's remark": printable(result.publication.remark),
         "Catalogue origin": f"{event_line(settings)}, depth {origin.depth_km:g} km",
         "Catalogue magnitude": catalogue_magnitude_text(settings),
         "Event ID": settings.event_id or "",

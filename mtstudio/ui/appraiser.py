@@ -63,8 +63,7 @@ class Appraiser(QObject):
         """The centroid search is part of the analysis, so that it is saved and can be undone."""
         analysis = self._session.analysis
         if self.result is not None and analysis is not None:
-            search = analysis.centroid_search
-            found = search.found if search and search.holds_for(self.result.settings) else None
+            found = analysis.centroid_for(self.result.settings)
             if found is not self.parts.centroid:
                 self.result = with_parts(self.result, centroid=found)
                 self.changed.emit()
@@ -72,7 +71,9 @@ class Appraiser(QObject):
     def search_centroid(self, radius_km: float) -> None:
         def keep(found: Centroid) -> None:
             assert asked is not None and self._session.analysis is not None
-            search = CentroidSearch(asked.par_text, asked.settings, found.offsets_km[-1], found)
+            search = CentroidSearch(
+                asked.par_text, asked.settings, asked.files.digest, found.offsets_km[-1], found
+            )
             analysis = replace(self._session.analysis, centroid_search=search)
             self._session.commit(analysis, "Centroid search")
 

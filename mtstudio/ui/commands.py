@@ -77,7 +77,7 @@ def with_typed_band(station: StationSettings, text: str, periods: bool) -> Stati
     try:
         return station.with_corners(low_hz, high_hz)
     except InputError as error:
-        if low_hz < 1:
+        if low_hz < 1 or text[-1].isalpha():
             raise
         meant = f"{text} Hz" if periods else f"{text} s"  # the likely slip is the unit
         raise InputError(f"{error}; did you mean {meant}?") from None

@@ -40,6 +40,7 @@ class Kept:
     solution: Solution
     stations_used: int
     publication: Publication | None = None  # if it was kept because it was published
+    files_digest: str = ""  # of the files that it was solved from
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class CentroidSearch:
 
     par_text: str
     settings: Settings
+    files_digest: str
     reach_km: float
     found: Centroid = field(compare=False)
 
@@ -87,16 +89,26 @@ class Analysis:
 
     @property
     def publication(self) -> Publication | None:
-        """How the solution of the present settings was last published, if it has been."""
-        same = (kept.publication for kept in self.kept[::-1] if kept.settings == self.settings)
-        return next(filter(None, same), None)
+        """The latest publication, if it is of the present settings and files."""
+        last = next((kept for kept in self.kept[::-1] if kept.publication), None)
+        same = last and (last.settings, last.files_digest) == (self.settings, self.files.digest)
+        return last.publication if last and same else None
+
+    def centroid_for(self, settings: Settings) -> Centroid | None:
+        """What the latest centroid search found, if that holds for these settings and files."""
+        search = self.centroid_search
+        if search and search.holds_for(settings) and search.files_digest == self.files.digest:
+            return search.found
+        return None
 
     def keeping(
         self, name: str, result: Result, publication: Publication | None = None
     ) -> "Analysis":
         """The analysis with the result of its present settings among the kept solutions."""
         used = result.station_count
-        kept = Kept(name, self.par_text, self.settings, result.best, used, publication)
+        kept = Kept(
+            name, self.par_text, self.settings, result.best, used, publication, self.files.digest
+        )
         return replace(self, kept=(*self.kept, kept))
 
     def published(self, result: Result) -> "Analysis":
@@ -106,11 +118,14 @@ class Analysis:
         return self.keeping(name, result, publication)
 
     def restoring(self, kept: Kept) -> "Analysis":
-        """The analysis with a kept solution's settings. The event stays as it is now described."""
-        origin = kept.settings.origin
-        settings = kept.settings.with_listed(self.settings.listed)
+        """The analysis with a kept solution's settings, its origin among them.
+
+        The event keeps the name, the magnitude and the ID that it has now.
+        """
+        now, origin = self.settings.listed, kept.settings.origin
+        described = replace(now, origin=replace(origin, comment=now.origin.comment))
         restored = replace(self, par_text=kept.par_text, settings=kept.settings, draft=None)
-        return restored.with_chosen(settings.adopting(origin.time, origin.epicentre))
+        return restored.with_chosen(replace(kept.settings, **vars(described)))
 
     def with_settings(self, settings: Settings) -> "Analysis":
         """The analysis after an edit by the analyst, which Auto will then leave alone."""

@@ -60,6 +60,7 @@ def analysis_text(analysis: Analysis, home: Path, copy_of: Path | None = None) -
                 "stations_used": kept.stations_used,
                 **{name: getattr(kept.solution, name) for name in _FIGURES},
                 "tensor_ned_dyne_cm": kept.solution.tensor_ned_dyne_cm._asdict(),
+                "files_digest": kept.files_digest,
                 "publication": _publication_entry(kept.publication),
                 **_choices(kept.par_text, kept.settings),
             }
@@ -167,6 +168,7 @@ def _kept(entry: dict[str, Any], path: Path) -> Kept:
         solution,
         int(entry["stations_used"]),
         _publication(entry.get("publication")),
+        str(entry.get("files_digest", "")),
     )
 
 
@@ -195,6 +197,7 @@ def _search_entry(search: CentroidSearch | None) -> dict[str, Any] | None:
         "offsets_km": found.offsets_km.tolist(),
         "variance_reduction": [[x if np.isfinite(x) else None for x in row] for row in fits],
         "warnings": [[problem.code, problem.cause] for problem in found.problems],
+        "files_digest": search.files_digest,
         **_choices(search.par_text, search.settings),
     }
 
@@ -215,7 +218,7 @@ def _search(entry: dict[str, Any] | None, path: Path) -> CentroidSearch | None:
         problems=tuple(warning(Code(code), str(cause)) for code, cause in entry["warnings"]),
         **{name: float(entry[name]) for name in _CENTROID_FIGURES},
     )
-    return CentroidSearch(text, settings, float(offsets_km[-1]), found)
+    return CentroidSearch(text, settings, str(entry["files_digest"]), float(offsets_km[-1]), found)
 
 
 def _file_entry(kind: Kind, file: Path, files: Files, home: Path) -> dict[str, str]:

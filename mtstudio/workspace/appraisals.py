@@ -32,9 +32,8 @@ def with_parts(result: Result, **parts: Any) -> Result:
 
 def recalled(result: Result, analysis: Analysis) -> Result:
     """The result with what the analysis holds of it: its centroid search and its publication."""
-    search = analysis.centroid_search
-    if search is not None and search.holds_for(result.settings):
-        result = with_parts(result, centroid=search.found)
+    if found := analysis.centroid_for(result.settings):
+        result = with_parts(result, centroid=found)
     if result.settings == analysis.settings and analysis.publication:
         result = replace(result, publication=analysis.publication)
     return result

@@ -153,10 +153,13 @@ def _added(current: Analysis, given: Files, progress: Progress) -> Opening:
             origins.is_recorded(event.origin, holdings),
             "the QuakeML is of another time than the open event's waveforms",
         )
-        if event.magnitude is None:
-            event = replace(event, magnitude=settings.magnitude)
         named = replace(event.origin, comment=settings.origin.comment)
-        settings = settings.with_listed(replace(event, origin=named))
+        settings = settings.with_catalogue_origin(named)
+        settings = replace(settings, event_id=event.event_id or settings.event_id)
+        if event.magnitude is not None:
+            settings = replace(
+                settings, magnitude=event.magnitude, magnitude_type=event.magnitude_type
+            )
         notes.append(note(Code.ORIGIN_REPLACED, "The origin is now that of the QuakeML file"))
     analysis = replace(current, files=files).with_settings(settings)
     if analysis.unchosen:

@@ -47,10 +47,15 @@ def judgement_of(result: Result, progress: Progress = quietly) -> Judgement:
     plausible = all(problem.code is not Code.IMPLAUSIBLE_MAGNITUDE for problem in result.problems)
     best = result.best
     judgement = judge(reference, best, best.depth_km, result.settings.magnitude, plausible)
-    if not judgement.verdict.shallow:
-        return judgement
-    reasons = (*judgement.verdict.reasons, *_medium_remarks(result))
-    return replace(judgement, verdict=replace(judgement.verdict, reasons=reasons))
+    reasons = list(judgement.verdict.reasons)
+    if judgement.verdict.shallow:
+        reasons += _medium_remarks(result)
+    if judgement.support and result.station_count < judgement.support.stations:
+        reasons.append(
+            "The verdict and the grade rest on all stations, not only on the "
+            f"{result.station_count} in use."
+        )
+    return replace(judgement, verdict=replace(judgement.verdict, reasons=tuple(reasons)))
 
 
 def _medium_remarks(result: Result) -> list[str]:

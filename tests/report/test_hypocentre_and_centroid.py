@@ -100,3 +100,22 @@ def test_the_exported_files_give_the_hypocentre_back(adopted, folder):
     found = mtstudio.as_dict(again)
     assert found["event"]["hypocentre"]["origin_time"] == "2020-01-01T12:00:00.000Z"
     assert found["event"]["origin_time"] == "2020-01-01T11:59:57.000Z"
+
+
+def test_a_correction_of_the_catalogue_moves_only_what_was_not_adopted(synthetic):
+    settings, later = synthetic[1], ORIGIN_TIME + timedelta(seconds=2)
+    corrected = replace(
+        settings.origin, time=ORIGIN_TIME + timedelta(seconds=5), epicentre=CENTROID
+    )
+    origin = settings.adopting(later, EPICENTRE).with_catalogue_origin(corrected).origin
+    assert (origin.time, origin.epicentre) == (later, CENTROID)
+    assert settings.with_catalogue_origin(corrected).hypocentre is None
+
+
+def test_our_own_quakeml_gives_the_catalogues_magnitude_back(adopted, folder):
+    assert read_events(folder / "solution.xml") == [adopted.settings.listed]
+
+
+def test_a_grade_from_more_stations_than_are_in_use_says_so(demo_folder):
+    result = mtstudio.appraise(mtstudio.invert(demo_folder, off=["SYN1", "SYN2"]), draws=50)
+    assert "not only on the 6 in use" in mtstudio.as_dict(result)["verdict"]["reasons"][-1]

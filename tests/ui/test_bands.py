@@ -13,7 +13,9 @@ def corners(app):
     return {(station.band.low_hz, station.band.high_hz) for station in app.stations}
 
 
-@pytest.mark.parametrize("text", ["20-50 s", "50 20s", "20–50 sec", "0.02-0.05", "0.02 0.05 Hz"])
+@pytest.mark.parametrize(
+    "text", ["20-50 s", "50 20s", "20s-50s", "20–50 sec", "0.02-0.05", "0.02 0.05 Hz"]
+)
 def test_one_band_as_people_type_it(text):
     assert corners_hz(text) == (0.02, 0.05)
     with pytest.raises(InputError, match="must be positive"):

@@ -134,3 +134,29 @@ def test_files_that_cannot_be_written_do_not_hide_that_it_is_published(app, demo
     assert "Published as preliminary" in app.window.banner.label.text()
     assert "without its files" in app.window.banner.label.text()
     assert len(store.entries(app.window.catalogue.path)) == 1
+
+
+def test_a_publication_holds_only_for_its_own_files_and_until_it_is_superseded(
+    empty, demo, tmp_path
+):
+    app, late = empty, shutil.move(demo / "Data/XX.SYN2..BHZ.SAC", tmp_path)
+    app.drop(demo)
+    app.click(publishing(app).go)
+    first = app.session.analysis
+    assert first.publication is not None
+    app.drop(late)
+    assert app.session.settings == first.settings and app.session.analysis.publication is None
+    app.session.travel(-1)
+    app.session.set("Pin", fixed_depth_km=10.0)
+    app.settle()
+    app.click(publishing(app).go)
+    assert app.session.analysis.restoring(first.kept[0]).publication is None
+
+
+def test_an_event_that_opens_behind_the_dialog_is_not_marked_as_published(app, shared):
+    dialog = publishing(app)
+    app.window.documents.open([shared / "cases/byron"])
+    app.settle()
+    app.click(dialog.go)
+    assert not app.session.analysis.kept
+    assert "SYNTHETIC" in store.entries(app.window.catalogue.path)[0].name

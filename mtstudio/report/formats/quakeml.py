@@ -151,7 +151,7 @@ def _hypocentre(result: Result, prefix: str) -> Any:
 
 def _centroid(result: Result, prefix: str) -> Any:
     best, settings = result.best, result.settings
-    pinned = settings.fixed_depth_km is not None
+    pinned = settings.fixed_depth_km is not None or len(settings.depths_km) == 1
     return q.Origin(
         resource_id=f"{prefix}/centroid",
         origin_type="centroid",

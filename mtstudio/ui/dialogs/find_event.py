@@ -131,7 +131,7 @@ class FindEventDialog(QDialog):
         )
         end_text, end = self.end.text().strip(), datetime.now(UTC)
         if end_text:
-            end = utc_time(end_text) + timedelta(days=0 if ":" in end_text else 1)
+            end = min(utc_time(end_text), end) + timedelta(days=0 if ":" in end_text else 1)
         service, start = self.service.currentText().strip(), utc_time(self.start.text())
         query = EventQuery(service, start, end, least, most)
         if not (texts["latitude"] or texts["longitude"]):

@@ -39,7 +39,7 @@ class BandScanPanel(QWidget):
         self._session, self.worker = session, Worker(self)
         self._bands: list[Band] = []
         self.trials: list[BandTrial] = []
-        self._scanned: Settings | None = None
+        self._scanned: Analysis | None = None
         self._event: object = None  # whose bands are on show
         self.bands, self.message = QLineEdit(), plain_label()
         self.bands.setToolTip("The bands to try, parted by semicolons")
@@ -78,6 +78,7 @@ class BandScanPanel(QWidget):
         if analysis is None or solver is None:
             return
         try:
+            require(not analysis.settings.forward, "a mechanism is being tried by hand; press F")
             texts = filter(str.strip, self.bands.text().split(";"))
             bands = [Band(*corners_hz(text, self._session.display.periods)) for text in texts]
             require(len(bands) <= _MOST_BANDS, f"a scan takes at most {_MOST_BANDS} bands")
@@ -85,7 +86,7 @@ class BandScanPanel(QWidget):
             self.message.setText(f"Not scanned: {error}")
             return
         self._bands, self.trials = bands or _usual_bands(analysis.settings), []
-        self._scanned, self._event = analysis.settings, self._session.history
+        self._scanned, self._event = analysis, self._session.history
         self._solve_next(solver, analysis, self.auto.isChecked())
 
     def _solve_next(self, solver: Solver, analysis: Analysis, auto: bool) -> None:
@@ -107,9 +108,11 @@ class BandScanPanel(QWidget):
         return trial if trial and trial.solution else None
 
     def _is_outdated(self) -> bool:
-        """Whether the settings are neither those that were scanned nor one of the results."""
-        known = self._scanned, *(trial.settings for trial in self.trials)
-        return self._session.settings not in known
+        """Whether the analysis is neither the one that was scanned nor one of the results."""
+        then, now = self._scanned, self._session.analysis
+        if then is None or now is None or then.files != now.files:
+            return True
+        return now.settings not in (then.settings, *(trial.settings for trial in self.trials))
 
     def _adopt(self) -> None:
         trial, analysis = self._chosen(), self._session.analysis

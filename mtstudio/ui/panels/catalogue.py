@@ -89,13 +89,15 @@ class CataloguePanel(QWidget):
             return
         folder = self._documents.output_folder(result, "published")
         dialog = PublishDialog(analysis, result, self.path, folder, self.window())
-        dialog.published.connect(self._published)
+        dialog.published.connect(partial(self._published, self._session.history))
         dialog.told.connect(self.told)
         dialog.failed.connect(self._documents.failed)
         dialog.open()
 
-    def _published(self, result: Result) -> None:
-        if analysis := self._session.analysis:
+    def _published(self, event: object, result: Result) -> None:
+        """Another event may have opened behind the dialog."""
+        analysis = self._session.analysis
+        if analysis and event is self._session.history and analysis.settings == result.settings:
             self._session.commit(analysis.published(result), "Keep the published solution")
         self._load()
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from PySide6.QtWidgets import (
     QComboBox,
@@ -185,7 +186,9 @@ class EventForm(QScrollArea):
             form,
             label,
             tip,
-            lambda s: "" if (text := option.text(getattr(s, option.field))) == "none" else text,
+            lambda s: (
+                "" if (text := option.text(getattr(s, option.field))) == "none" else unquote(text)
+            ),
             lambda s, text: s.with_changes(**parse_options({key: text})),
         )
         self.fields[label].setPlaceholderText(_WHEN_EMPTY.get(key, "off"))

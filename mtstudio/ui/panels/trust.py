@@ -282,7 +282,7 @@ class ResolutionPage(_Page):
 class CentroidPage(_Page):
     part = "centroid"
     _UNTRIED = "Search tries other epicentres, each over all depths and origin shifts."
-    _OUTDATED = "This search was made with other settings."
+    _OUTDATED = "This search was made with other settings or files."
 
     def __init__(self, session: Session, appraiser: Appraiser) -> None:
         super().__init__(session, appraiser)

@@ -1,5 +1,6 @@
 """Finding an event's files."""
 
+import hashlib
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -43,6 +44,12 @@ class Files:
     archives: tuple[tuple[Path, Path], ...] = ()  # each with the folder that it is unpacked in
     named: tuple[Path, ...] = ()  # those of the ignored that the analyst named one by one
     left_packed: tuple[Path, ...] = ()  # archives that were not opened
+
+    @property
+    def digest(self) -> str:
+        """It changes when a file is added, but not when the event is moved as a whole."""
+        names = sorted(f"{kind.name} {path.name}" for kind, path in self.found)
+        return hashlib.sha256("\n".join(names).encode(errors="replace")).hexdigest()[:16]
 
     def of(self, *kinds: Kind) -> list[Path]:
         return [path for kind, path in self.found if kind in kinds]
