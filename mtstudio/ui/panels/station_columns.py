@@ -46,6 +46,7 @@ class Column:
     edit: Callable[[StationSettings, str], StationSettings] | None = None
     letters: str = ""  # that are typed into its cells, and so are no shortcuts there
     measured: bool = False  # it comes from the result, and so may be out of date
+    room_for: str = ""  # a text that it is always wide enough for, lest a drag move the panels
 
     @property
     def heading(self) -> str:
@@ -132,6 +133,7 @@ COLUMNS = (
         lambda r: r.fit.variance_reduction if r.fit else None,
         lambda v: "<-99" if v < -99 else fixed(v),
         measured=True,
+        room_for="<-99",
     ),
     Column(
         "Use",

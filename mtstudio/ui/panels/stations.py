@@ -252,7 +252,8 @@ class StationTable(QTableWidget):
         widths = [self._fill(position, rows[index]) for position, index in enumerate(self.indices)]
         for column, needed in enumerate(zip(*widths, strict=True)):
             lines = self.model().headerData(column, Qt.Orientation.Horizontal).split("\n")
-            least = max(*needed, max(map(self.fontMetrics().horizontalAdvance, lines)) + _PADDING)
+            texts = [*lines, self.columns[column].room_for]
+            least = max(*needed, max(map(self.fontMetrics().horizontalAdvance, texts)) + _PADDING)
             if fresh or least > self.columnWidth(column):
                 self.setColumnWidth(column, least)
         self._show_selection()
