@@ -1,5 +1,6 @@
 """The few numbers that a solution leads with, each with its 90 % interval."""
 
+import math
 from typing import NamedTuple
 
 from mtstudio.engine.appraisal.uncertainty import Interval, Uncertainty
@@ -62,7 +63,7 @@ def _reach(found: Uncertainty, number: int, planes: tuple[Plane, ...]) -> str:
     """How far the intervals of a plane's angles reach, each on its farther side."""
 
     def farther(angle: float, interval: Interval) -> str:
-        return fixed(max(angle - interval.low, interval.high - angle))
+        return str(math.ceil(max(angle - interval.low, interval.high - angle)))
 
     names = [f"{name}{number}_deg" for name in Plane._fields]
     if names[0] not in found.intervals:
