@@ -150,7 +150,9 @@ def test_a_batch_chooses_as_new_does(demo, tmp_path, command):
     )
     (written,) = Path(tmp_path).glob("b/*/summary.txt")
     printed = command("new", demo, "--out", tmp_path / "n")[1]
-    assert written.read_text().startswith(printed)
+    lines = written.read_text().splitlines(keepends=True)
+    assert lines.pop(2).startswith("Automatic solution, 20")  # only a file is dated
+    assert "".join(lines).startswith(printed)
 
 
 def test_a_wide_search_finds_an_origin_that_is_cycles_off(demo_folder):
