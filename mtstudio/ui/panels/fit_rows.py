@@ -1,6 +1,7 @@
 """Drawing one station's row of the fits."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -33,11 +34,11 @@ class RowLayout:
     font: QFont
     zoom: Zoom
 
-    @property
+    @cached_property
     def line(self) -> int:
         return QFontMetrics(self.font).height()
 
-    @property
+    @cached_property
     def small(self) -> QFontMetrics:
         return QFontMetrics(scaled_font(self.font, _SMALL))
 
@@ -45,13 +46,17 @@ class RowLayout:
     def check(self) -> QRectF:
         return QRectF(5, self.box.center().y() - 1.9 * self.line, self.line, self.line)
 
-    @property
+    @cached_property
     def heading_lines(self) -> int:
         """How many lines the figures over a trace take."""
         return 1 if self.small.horizontalAdvance(_ONE_LINE) <= self.cell(0).width() else 2
 
+    @cached_property
+    def _label_width(self) -> int:
+        return QFontMetrics(self.font).horizontalAdvance("0" * 15)
+
     def cell(self, component: int) -> QRectF:
-        left = QFontMetrics(self.font).horizontalAdvance("0" * 15)
+        left = self._label_width
         width = (self.box.width() - left) / 3
         return QRectF(
             left + component * width, self.box.top() + 2, width - 12, self.box.height() - 3

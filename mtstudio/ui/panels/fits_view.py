@@ -98,8 +98,9 @@ class FitsView(QAbstractScrollArea):
         return min(max(share, least), 10 * line)
 
     def row_layout(self, position: int) -> RowLayout:
-        top = self._top + position * self._row_height - self.verticalScrollBar().value()
-        box = QRectF(0, top, self.viewport().width(), self._row_height)
+        height = self._row_height
+        top = self._top + position * height - self.verticalScrollBar().value()
+        box = QRectF(0, top, self.viewport().width(), height)
         return RowLayout(box, self.font(), self.zoom)
 
     def peak_for(self, fit: StationFit) -> float:
