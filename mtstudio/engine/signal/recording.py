@@ -43,6 +43,14 @@ class Channel:
     fills: tuple[Fill, ...] = ()  # the filled gaps that were cut out from between the pieces
 
 
+@dataclass(frozen=True)
+class ListedPick:
+    """The first P arrival, as a file lists it."""
+
+    time_s: float  # after the origin
+    polarity: int | None  # 1 where the ground moved up, and -1 for down
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """One sensor's channels."""
@@ -51,3 +59,4 @@ class Recording:
     channels: tuple[Channel, ...]
     problems: tuple[Problem, ...] = ()  # met in matching up its files
     location: str = ""
+    pick: ListedPick | None = None
