@@ -32,7 +32,7 @@ from mtstudio.workspace.analysis import PAR_SOURCE, Analysis
 from mtstudio.workspace.analysis_file import SUFFIX
 from mtstudio.workspace.appraisals import appraised
 from mtstudio.workspace.dropped_files import Opening, open_new, open_paths
-from mtstudio.workspace.inputs.files import INPUTS, Files, scan
+from mtstudio.workspace.inputs.files import Files, scan
 from mtstudio.workspace.new_event import Start
 from mtstudio.workspace.par_event import open_event
 from mtstudio.workspace.publication import Publication, Stage
@@ -179,5 +179,5 @@ def _opened(path: Path, recipe: Recipe) -> Opening:
     event = open_event(path, model=model)
     as_written = replace(event.settings, stations=parse_par(event.par_text, PAR_SOURCE).stations)
     text = edited_par_text(event.par_text, as_written, event.settings)
-    analysis = Analysis(event.files.only(*INPUTS), text, event.settings, event.par.parent)
+    analysis = Analysis(event.files.inputs(), text, event.settings, event.par.parent)
     return Opening("", analysis, problems=event.problems)

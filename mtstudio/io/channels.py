@@ -16,6 +16,7 @@ from mtstudio.engine.signal.digitised import is_digitised
 from mtstudio.engine.signal.recording import Orientation
 from mtstudio.engine.signal.response import Response
 from mtstudio.engine.signal.waveform import Waveform
+from mtstudio.io.picks import Pick
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,7 @@ class Segment:
     origin_assumed: bool = False  # its time is not marked, and is taken to be the reference time
     evdp: float | None = None  # the depth as its header has it, in km or in metres
     problem: Problem | None = None  # a doubt that reading it raised
+    pick: Pick | None = None
 
     def timed_from(self, origin_s: float) -> Waveform:
         """The samples, with their times counted from an origin in POSIX seconds."""

@@ -11,6 +11,7 @@ from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.settings import ListedEvent, Origin
 from mtstudio.io import obspy_formats
 from mtstudio.io.files import read_bytes
+from mtstudio.io.picks import Pick, event_picks
 from mtstudio.io.quiet import hushed
 from mtstudio.io.text import decode, located
 
@@ -30,6 +31,19 @@ def read_events(path: Path) -> list[ListedEvent]:
         found = [listed for event in catalogue if (listed := listed_event(event))]
         require(found, "it has no origin with a time and a place")
     return found
+
+
+def has_picks(path: Path) -> bool:
+    """Whether a QuakeML file lists any. One that has gone missing may have."""
+    try:
+        return re.search(r"<(\w+:)?pick[\s>]", decode(read_bytes(path))) is not None
+    except InputError:
+        return True
+
+
+def read_picks(path: Path) -> list[Pick]:
+    """The P picks of all the file's events."""
+    return [pick for event in _catalogue(path) for pick in event_picks(event)]
 
 
 def listed_event(event: Any) -> ListedEvent | None:

@@ -17,6 +17,7 @@ from mtstudio.io import sac_ascii, sac_names
 from mtstudio.io.channels import Segment
 from mtstudio.io.compression import plain_name
 from mtstudio.io.files import as_typed, read_bytes, replacing
+from mtstudio.io.picks import sac_pick
 from mtstudio.io.quiet import hushed
 from mtstudio.io.text import decode, from_posix, located
 
@@ -126,6 +127,7 @@ def read_sac(path: Path) -> Segment:
             origin_assumed=origin_assumed,
             evdp=None if sac.evdp is None else as_typed(sac.evdp),
             problem=problem,
+            pick=None if channel[-1] in "NE12RT" else sac_pick(sac, station),
         )
 
 

@@ -29,7 +29,7 @@ from mtstudio.workspace.analysis_file import load_analysis
 from mtstudio.workspace.hands_off import choose, is_solvable
 from mtstudio.workspace.inputs import origins
 from mtstudio.workspace.inputs.download import Download, gather
-from mtstudio.workspace.inputs.files import EVENTS, INPUTS, WAVEFORMS, Files, scan
+from mtstudio.workspace.inputs.files import EVENTS, WAVEFORMS, Files, scan
 from mtstudio.workspace.inputs.holdings import Holdings, read_holdings
 from mtstudio.workspace.inputs.path_models import with_path_models
 from mtstudio.workspace.inputs.recordings import recording_of
@@ -91,7 +91,7 @@ def _from_par(
     given: Files, paths: Sequence[Path], current: Analysis | None, waiting: Files
 ) -> Opening:
     event = event_among(given + waiting, paths)
-    files = event.files.only(*INPUTS)
+    files = event.files.inputs()
     if current is not None and not files.of(*WAVEFORMS):
         files += current.files  # another par file for the recordings that are open
     analysis = Analysis(files, event.par_text, event.settings, event.par.parent)
@@ -133,7 +133,7 @@ def _belongs_to(current: Analysis, given: Files, progress: Progress) -> bool:
 
 def _added(current: Analysis, given: Files, progress: Progress) -> Opening:
     settings, notes = _with_models_and_depths(current.settings, given)
-    files = given.only(*INPUTS) + current.files
+    files = given.inputs() + current.files
     holdings = read_holdings(files, progress)
     if given.of(*WAVEFORMS):
         dropped = set(given.of(*WAVEFORMS))

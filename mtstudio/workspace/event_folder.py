@@ -26,9 +26,7 @@ def require_no_event(folder: Path) -> None:
 def write_event(analysis: Analysis, folder: Path) -> Path:
     """Write the models, and a par file that says where the recordings are. Returns its path."""
     files, par = analysis.files, folder / PAR_NAME
-    sources = dict.fromkeys(
-        map(files.source_of, files.of(*WAVEFORMS, *RESPONSES, Kind.STATION_LIST))
-    )
+    sources = files.sources(*WAVEFORMS, *RESPONSES, Kind.STATION_LIST)
     analysis = analysis.with_chosen(_with_models_written(analysis.settings, folder))
     write_file(
         par,

@@ -38,7 +38,7 @@ from mtstudio.workspace.event_folder import (
 from mtstudio.workspace.hands_off import choose, is_solvable
 from mtstudio.workspace.inputs import origins
 from mtstudio.workspace.inputs.download import gather
-from mtstudio.workspace.inputs.files import EVENTS, INPUTS, WAVEFORMS, Files
+from mtstudio.workspace.inputs.files import EVENTS, WAVEFORMS, Files
 from mtstudio.workspace.inputs.holdings import Holdings
 from mtstudio.workspace.inputs.stations import new_stations
 from mtstudio.workspace.inputs.units import units_for
@@ -91,7 +91,7 @@ def start_event(
     models = (model,) if model else ()
     settings = Settings(origin, stations, models, (1.0,), units=start.units).with_listed(event)
     settings, by_hand = _with_stated(settings, given, start, problems)
-    solver = Solver(given.only(*INPUTS), holdings)
+    solver = Solver(given.inputs(), holdings)
     settings = choose(solver, settings, by_hand, progress)
     text = with_all_options(new_par_text(settings), settings, ())
     unchosen = not is_solvable(solver, settings, progress)

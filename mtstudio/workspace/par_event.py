@@ -131,7 +131,7 @@ def _event(par: Path, files: Files, model: str | None, notes: list[Problem]) -> 
         cause = f"{par} is not UTF-8, so its comment may be misspelled"
         notes.append(note(Code.PAR_ENCODING, cause, "save it as UTF-8", files=[par]))
     beside = scan([par.parent], depth=0, rare=False)
-    files += Files(beside.only(Kind.LIBRARY, *STATION_TABLES).found)
+    files += Files(beside.only(Kind.LIBRARY, *STATION_TABLES).found) + beside.picks()
     libraries, _ = library_files(files)  # the solver reports those that cannot be read
 
     stations = par_file.stations

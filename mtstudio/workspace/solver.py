@@ -68,10 +68,8 @@ class Solver:
     def __init__(self, files: Files, holdings: Holdings | None = None) -> None:
         """`holdings` spares reading the files, if that has been done."""
         self.files, self._holdings = files, holdings
-        recorded = files.of(*WAVEFORMS, *RESPONSES, Kind.ELEMENT_GREENS)
-        self._sources = tuple(
-            str(p.absolute()) for p in dict.fromkeys(map(files.source_of, recorded))
-        )
+        recorded = files.sources(*WAVEFORMS, *RESPONSES, Kind.ELEMENT_GREENS)
+        self._sources = tuple(str(path.absolute()) for path in recorded)
         self._supply = GreensSupply(files)
         self._units = Memo(units_for)
         self._recording = Memo(recording_of)

@@ -11,6 +11,7 @@ from mtstudio.engine.problems import (
     Problem,
 )
 from mtstudio.io.options import RECORDINGS_COMMENT
+from mtstudio.io.quakeml import has_picks
 from mtstudio.io.recognise import Kind, recognise
 from mtstudio.io.text import read_text
 from mtstudio.workspace.inputs.archives import unpacked
@@ -60,6 +61,20 @@ class Files:
 
     def only(self, *kinds: Kind) -> "Files":
         return replace(self, found=tuple(item for item in self.found if item[0] in kinds))
+
+    def picks(self) -> "Files":
+        """The QuakeML files that list picks."""
+        found = (item for item in self.only(Kind.QUAKEML).found if has_picks(item[1]))
+        return Files(tuple(found), archives=self.archives)
+
+    def inputs(self) -> "Files":
+        """Those that an analysis is solved from."""
+        return self.only(*INPUTS) + self.picks()
+
+    def sources(self, *kinds: Kind) -> list[Path]:
+        """Where to find the files of these kinds again, and the picks."""
+        picks = (p if (s := self.source_of(p)) == p.parent else s for _, p in self.picks().found)
+        return list(dict.fromkeys([*map(self.source_of, self.of(*kinds)), *picks]))
 
     def without(self, *kinds: Kind) -> "Files":
         return replace(self, found=tuple(item for item in self.found if item[0] not in kinds))
@@ -156,7 +171,7 @@ def recordings_near(par: Path, data: Path | None, responses: Path | None) -> Fil
         if data is not None and not instruments.found:
             instruments = scan(_named(data.resolve().parent, _RESPONSE_FOLDERS))
     lists = (waveforms + instruments + recalled).only(*STATION_TABLES)
-    lists += recalled.only(Kind.ELEMENT_GREENS)
+    lists += recalled.only(Kind.ELEMENT_GREENS) + (waveforms + recalled).picks()
     return waveforms.only(*WAVEFORMS) + instruments.only(*RESPONSES) + lists
 
 

@@ -22,7 +22,9 @@ from mtstudio.io.channels import Instrument, Segment
 from mtstudio.io.inventory import read_inventory, read_other_inventory, read_station_text
 from mtstudio.io.miniseed import read_miniseed
 from mtstudio.io.other_waveforms import read_other_waveforms
+from mtstudio.io.picks import Pick
 from mtstudio.io.pole_zero import read_pole_zero
+from mtstudio.io.quakeml import read_picks
 from mtstudio.io.recognise import Kind
 from mtstudio.io.sac import read_sac
 from mtstudio.io.station_list import read_station_list
@@ -53,6 +55,7 @@ class Holdings:
     instruments: tuple[Instrument, ...]
     listed_places: dict[tuple[str, str], Place]
     problems: tuple[Problem, ...]  # the files that could not be read, or were passed over
+    picks: tuple[Pick, ...] = ()  # of the event files
 
     def require_waveforms(self) -> None:
         """Raise `InputError`, with the files that may be meant, if there are no waveforms."""
@@ -82,6 +85,7 @@ def read_holdings(files: Files, progress: Progress) -> Holdings:
     """Read all waveforms, responses and station lists. An unreadable file becomes a warning."""
     items: list[Segment | Instrument] = []
     places: dict[tuple[str, str], Place] = {}
+    picks: list[Pick] = []
     problems = [*files.unreadable, *passed_over(files)]
     for count, (kind, path) in enumerate(files.found):
         progress("Reading files", count / len(files.found))
@@ -96,9 +100,15 @@ def read_holdings(files: Files, progress: Progress) -> Holdings:
                 items += found
             except InputError as error:
                 problems.append(unreadable(path, error))
+    for _, path in files.picks().found:
+        try:
+            picks += read_picks(path)
+        except InputError as error:
+            problems.append(unreadable(path, error))
     return Holdings(
         tuple(item for item in items if isinstance(item, Segment)),
         tuple(item for item in items if isinstance(item, Instrument)),
         places,
         tuple(problems),
+        tuple(picks),
     )

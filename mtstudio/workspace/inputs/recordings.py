@@ -19,9 +19,10 @@ from mtstudio.engine.problems import (
 from mtstudio.engine.signal.continuity import join_segments
 from mtstudio.engine.signal.filled_gaps import Fill, without_fills
 from mtstudio.engine.signal.orientation import LETTERED
-from mtstudio.engine.signal.recording import Channel, Recording
+from mtstudio.engine.signal.recording import Channel, ListedPick, Recording
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.channels import Instrument, Segment
+from mtstudio.io.picks import foremost
 from mtstudio.workspace.inputs.calibration import Calibration, calibration
 from mtstudio.workspace.inputs.directions import stated_directions
 from mtstudio.workspace.inputs.holdings import Holdings
@@ -130,7 +131,16 @@ def _recording(
         tuple(channels),
         grouped(problems),
         segments[0].station.location,
+        _listed_pick(holdings, segments, origin_s),
     )
+
+
+def _listed_pick(holdings: Holdings, segments: list[Segment], origin_s: float) -> ListedPick | None:
+    """The site's first P after the origin, from the event files or the SAC headers."""
+    listed = [pick for pick in holdings.picks if pick.station.same_site(segments[0].station)]
+    picks = [*listed, *(segment.pick for segment in segments if segment.pick)]
+    pick = foremost(pick for pick in picks if pick.time_s > origin_s)
+    return ListedPick(pick.time_s - origin_s, pick.polarity) if pick else None
 
 
 def _recorded(
