@@ -82,6 +82,7 @@ class Code(StrEnum):
     NO_SNR = auto()
     WINDOW_BEFORE_WAVES = auto()
     WINDOW_BEFORE_SURFACE_WAVES = auto()
+    NO_PNL_WINDOW = auto()
     WINDOW_IN_TAPER = auto()
     REVERSED_POLARITY = auto()
     DOMINANT_MISFIT = auto()

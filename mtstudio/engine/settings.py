@@ -18,6 +18,7 @@ from mtstudio.engine.source.tensor import Tensor
 
 DEFAULT_REDUCTION_KM_S = 18.0  # windows start at distance over this, well before the first P wave
 DEFAULT_SHIFTS_S = inclusive_range(-8, 8, 1)
+PNL = "Pnl"  # the wave type of a window that ends before the S waves
 # Settings beyond these limits, which lie far above real use, are refused.
 MOST_STATIONS = 1000
 MOST_DEPTHS = 2000
@@ -118,6 +119,7 @@ class StationSettings:
     component_weights: tuple[float, ...] = (1.0, 1.0, 1.0)  # multiply the station's weight
     start_s: float | None = None  # of its window, where that is not the event's rule
     left_out: tuple[LeftOut | None, ...] = (None, None, None)
+    polarity: int | None = None  # the analyst's first motion: 1 up, -1 down, 0 none
 
     def __post_init__(self) -> None:
         require(2 <= self.samples <= 65536, f"nt must be 2 to 65536, not {self.samples}")
@@ -166,6 +168,21 @@ class StationSettings:
         return self.wave_type.lower().startswith("rot")
 
     @property
+    def body_waves(self) -> bool:
+        """Tell whether the wave type marks this as a Pnl window, which ends before the S waves."""
+        return self.wave_type.lower() == PNL.lower()
+
+    @property
+    def usual_components(self) -> Flags:
+        """Tell which of Z, R and T its window is for: no P wave reaches T."""
+        return True, True, not self.body_waves
+
+    @property
+    def label(self) -> str:
+        """Return the station's name, followed by Pnl for such a window."""
+        return f"{self.station.label} {PNL}" if self.body_waves else self.station.label
+
+    @property
     def smooth_stride(self) -> int:
         """Return the step, in samples, at which the filtered trace is still smooth.
 
@@ -193,7 +210,8 @@ class StationSettings:
 
     def switched(self, on: bool = True) -> "StationSettings":
         """Return the station on or off. On brings back a removed one, or one without components."""
-        components = (True,) * 3 if on and not any(self.components) else self.components
+        lacking = on and not any(self.components)
+        components = self.usual_components if lacking else self.components
         return replace(self, used=on, removed=self.removed and not on, components=components)
 
 
@@ -234,6 +252,7 @@ class Settings:
     magnitude_type: str | None = None
     event_id: str | None = None  # the catalogue's
     hypocentre: Hypocentre | None = None
+    polarities: bool = False  # the first motions constrain the solution
 
     def __post_init__(self) -> None:
         self._require_room()
@@ -353,6 +372,14 @@ class Settings:
             origin=replace(self.origin, time=time, epicentre=epicentre),
             hypocentre=None if stated == Hypocentre(time, epicentre) else stated,
         )
+
+    @property
+    def main_lines(self) -> list[int]:
+        """Return the indices of all lines but the Pnl windows of stations that have another."""
+        others = {station.station for station in self.stations if not station.body_waves}
+        return [
+            i for i, s in enumerate(self.stations) if not (s.body_waves and s.station in others)
+        ]
 
     def model(self, name: str) -> VelocityModel | None:
         """Return the velocity model of this name, or None if there is none."""

@@ -33,7 +33,8 @@ WORD = re.compile(r"""["'][^"']*["']|\S+""")
 _UNSET = -999.0
 _EV_FIELDS = ("strike", "dip", "rake", "Mw", "longitude", "latitude", "depth")
 _MT_FIELDS = ("Mxx", "Mxy", "Mxz", "Myy", "Myz", "Mzz", "Mo")
-_STATION_KEYS = "off, factors, weight, weights, t_offset, start, why and loc"
+_STATION_KEYS = "off, factors, weight, weights, t_offset, start, why, polarity and loc"
+POLARITY_WORDS = {"up": 1, "down": -1, "none": 0}
 _STATION_FIELDS = "sta net [loc] model np pas lf hf nt dt tr tt d/v mulfac y/n ts weight wavetype"
 
 
@@ -162,6 +163,9 @@ def _station(line: str) -> StationSettings:
             station = replace(station, start_s=number(value, "the window's start"))
         elif key == "why":
             station = replace(station, left_out=_reasons(value))
+        elif key == "polarity":
+            require(value.lower() in POLARITY_WORDS, f"polarity={value}: expected up, down or none")
+            station = replace(station, polarity=POLARITY_WORDS[value.lower()])
         elif key == "loc":
             located_at = replace(station.station, location=location_code(value))
             station = replace(station, station=located_at, any_location=False)

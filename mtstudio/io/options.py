@@ -20,7 +20,7 @@ VERSION = 3
 # A comment is written as the lowest version that has its keys, so that more releases read it.
 _KEYS_SINCE = {
     2: {"damping", "magnitude", "t_offset", "weights", "start", "why"},
-    3: {"magnitude_type", "event_id", "hypocentre"},
+    3: {"magnitude_type", "event_id", "hypocentre", "polarities", "polarity"},
 }
 RECORDINGS_COMMENT = re.compile(r"^#\s*mtstudio/\d+ recordings: (.+?)\s*$", re.M)
 OPTIONS_COMMENT = re.compile(r"#\s*mtstudio/(\d+):([^#]*)")
@@ -108,6 +108,7 @@ OPTIONS = {
         lambda word: 0.0 if word in ("none", "") else number(word, "the value"),
         lambda value: number_text(value) if value else "none",
     ),
+    "polarities": _switch("polarities"),
     "magnitude": _number("magnitude", optional=True),
     "magnitude_type": _name("magnitude_type"),
     "event_id": _name("event_id"),

@@ -10,7 +10,7 @@ from mtstudio.engine.settings import Origin, Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import Tensor
-from mtstudio.io.mtinv_par import OPTIONS_TAG, WORD, parse_par, station_of_columns
+from mtstudio.io.mtinv_par import OPTIONS_TAG, POLARITY_WORDS, WORD, parse_par, station_of_columns
 from mtstudio.io.options import (
     OPTIONS_COMMENT,
     RECORDINGS_COMMENT,
@@ -197,6 +197,10 @@ def _finished(body: str, remark: str, station: StationSettings) -> str:
         items["start"] = number_text(station.start_s)
     if any(station.why_off):
         items["why"] = ",".join(reason or "-" for reason in station.why_off)
+    if station.polarity is not None:
+        items["polarity"] = next(
+            w for w, sign in POLARITY_WORDS.items() if sign == station.polarity
+        )
     if said.any_location and not station.any_location:
         items["loc"] = station.station.location or "--"
     line = " ".join(filter(None, [(body + remark).rstrip(), comment_text(items)]))
