@@ -7,7 +7,8 @@ import numpy as np
 
 from mtstudio.engine.errors import UnderdeterminedError
 from mtstudio.engine.inversion.normal_equations import NormalEquations
-from mtstudio.engine.inversion.orientation_search import best_double_couples
+from mtstudio.engine.inversion.orientation_search import best_double_couples, turned_to_fit
+from mtstudio.engine.inversion.polarities import Solve, steered
 from mtstudio.engine.settings import Rank, Settings, SourceType
 from mtstudio.engine.source.decomposition import Shares, shares
 
@@ -48,6 +49,7 @@ class Grid:
     variance_reduction: np.ndarray  # [depth, shift]
     condition_numbers: np.ndarray  # [depth], of G
     source: SourceType
+    merit: np.ndarray  # [depth, shift]: the VR, lowered where first motions disagree
 
     @cached_property
     def shares(self) -> Shares:
@@ -79,15 +81,34 @@ class Grid:
 
         A `depth_km` or `shift_s` is taken in place of the best, and must be on the grid.
         """
-        score = self.total_fit if rank is Rank.TOOLKIT else self.variance_reduction
+        score = self.merit
+        if rank is Rank.TOOLKIT and self.source is SourceType.DEVIATORIC:
+            score = self.merit / (101 - self.shares.percent_dc)
         depths = np.nanargmax(score, axis=0)
         if depth_km is not None:
             depths[:] = self.depths_km.index(depth_km)
         if shift_s is None:
-            shift = int(self.variance_reduction[depths, np.arange(len(depths))].argmax())
+            shift = int(self.merit[depths, np.arange(len(depths))].argmax())
         else:
             shift = self.shifts_s.index(shift_s)
         return int(depths[shift]), shift
+
+    def peak_depth_km(self, cell: Cell) -> float:
+        """Return the depth near a cell at which the fit peaks, between the grid's depths."""
+        return peak_depth_km(self.depths_km, self.merit.max(axis=1), cell[0])
+
+
+def peak_depth_km(depths_km: tuple[float, ...], fits: np.ndarray, index: int) -> float:
+    """Return the top of the parabola through the fit at one depth and at its two neighbours.
+
+    It is that depth itself at an end of the grid, or where a neighbour fits better.
+    """
+    if not 0 < index < len(depths_km) - 1 or not fits[index] >= fits[index - 1 : index + 2].max():
+        return depths_km[index]
+    above, below = np.diff(depths_km[index - 1 : index + 2]).tolist()
+    rise, fall = (fits[index] - fits[index - 1]) / above, (fits[index] - fits[index + 1]) / below
+    offset_km = (rise * below - fall * above) / (2 * (rise + fall)) if rise + fall else 0.0
+    return depths_km[index] + float(offset_km)
 
 
 def solve_grid(equations: NormalEquations, settings: Settings) -> Grid:
@@ -104,9 +125,33 @@ def solve_grid(equations: NormalEquations, settings: Settings) -> Grid:
         conditions = np.ones(len(tensors))
     else:
         conditions = _least_squares(equations, settings, tensors)
-    fit = equations.variance_reduction(tensors)
-    fit[np.isinf(conditions)] = np.nan
-    return Grid(settings.depths_km, settings.shifts_s, tensors, fit, conditions, settings.source)
+        if equations.polarities:
+            solved = np.broadcast_to(np.isfinite(conditions)[:, None], tensors.shape[:2])
+            tensors[solved] = with_first_motions(equations, settings, tensors, solved)
+    fit, merit = equations.variance_reduction(tensors), equations.merit(tensors)
+    fit[np.isinf(conditions)] = merit[np.isinf(conditions)] = np.nan
+    axes = settings.depths_km, settings.shifts_s
+    return Grid(*axes, tensors, fit, conditions, settings.source, merit)
+
+
+def with_first_motions(
+    equations: NormalEquations, settings: Settings, tensors: np.ndarray, cells: np.ndarray
+) -> np.ndarray:
+    """Return the tensors of the cells in a mask [depth, shift], moved to suit the first motions."""
+    assert equations.polarities is not None
+    depths, shifts = cells.nonzero()
+    gg = damped(equations.gg, settings.damping, settings.source)[depths]
+    sums = gg, equations.gd[cells], equations.dd[shifts]
+    return steered(
+        equations.polarities.at(depths), tensors[cells], *sums, solver_of(settings.source)
+    )
+
+
+def solver_of(source: SourceType) -> Solve:
+    """Return the function that finds this source's tensors of least squares, from nearby ones."""
+    if source is SourceType.DC:
+        return turned_to_fit
+    return lambda near, gg, gd: (gd[:, None] @ constrained_inverse(gg, source))[:, 0]
 
 
 def damped(gg: np.ndarray, damping: float, source: SourceType) -> np.ndarray:

@@ -1,15 +1,18 @@
 """From prepared stations to the moment tensor that fits them best."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from mtstudio.engine.earth.geometry import azimuthal_gap_deg
 from mtstudio.engine.errors import require
+from mtstudio.engine.inversion.first_motions import polarities_of
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.grid import solve_grid
 from mtstudio.engine.inversion.magnitude_checks import magnitude_problems
 from mtstudio.engine.inversion.normal_equations import weighted_sum
+from mtstudio.engine.inversion.polarities import Polarities
 from mtstudio.engine.inversion.preparation import PreparedStation
 from mtstudio.engine.inversion.quality import (
     amplitude_factors,
@@ -25,11 +28,14 @@ from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import as_tensor
 
 
-def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Inversion:
+def invert(
+    settings: Settings, stations: Sequence[PreparedStation], polarities: Polarities | None = None
+) -> Inversion:
     """Find the moment tensor, in dyne-cm, at every depth and origin shift, and pick the best.
 
     This is the linear time-domain inversion (Jost and Herrmann 1989; Minson and Dreger 2008).
     Stations that are off, too noisy or wildly out of scale are predicted but not fitted.
+    `polarities` are taken in place of the stations' own first motions.
     """
     if settings.needs_isotropic_term:
         require_isotropic_term(stations)
@@ -39,6 +45,10 @@ def invert(settings: Settings, stations: Sequence[PreparedStation]) -> Inversion
     used = [use.components for use in uses]
     weights = np.array([row_weight(station, settings) for station in stations]) * np.array(used)
     equations = weighted_sum([s.sums for s in stations], weights)
+    if settings.polarities:
+        traces = int(np.count_nonzero(weights))
+        heard = polarities or polarities_of(stations, settings.depths_km, traces)
+        equations = replace(equations, polarities=heard)
     grid = solve_grid(equations, settings)
     cell = grid.best_cell(settings.rank, settings.fixed_depth_km, settings.fixed_shift_s)
 

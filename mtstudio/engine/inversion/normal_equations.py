@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mtstudio.engine.greens.synthetics import GreensWindow
+from mtstudio.engine.inversion.polarities import Polarities
 from mtstudio.engine.signal.ground_motion import GroundMotion
 
 
@@ -30,6 +31,7 @@ class NormalEquations:
     gg: np.ndarray  # [depth, element, element]
     gd: np.ndarray  # [depth, shift, element]
     dd: np.ndarray  # [shift]
+    polarities: Polarities | None = None  # where the first motions constrain the solution
 
     def variance_reduction(self, tensors: np.ndarray) -> np.ndarray:
         """Return the VR [depth, shift], in per cent, of tensors [depth, shift, element] in dyne-cm.
@@ -37,6 +39,11 @@ class NormalEquations:
         VR = 100 (1 - |d - G m|^2 / |d|^2), so a perfect fit has 100 and no source at all has 0.
         """
         return 100 * ((2 * self.gd - tensors @ self.gg) * tensors).sum(axis=-1) / self.dd
+
+    def merit(self, tensors: np.ndarray) -> np.ndarray:
+        """Return the VR [depth, shift] with its misfit raised by the first motions' penalty."""
+        fit = self.variance_reduction(tensors)
+        return 100 - (100 - fit) * self.polarities.penalty(tensors) if self.polarities else fit
 
 
 def station_sums(

@@ -110,6 +110,11 @@ def refined(starts: np.ndarray, gg: np.ndarray, gd: np.ndarray) -> np.ndarray:
     return tensors.reshape(count, tries, 6)[np.arange(count), best]
 
 
+def turned_to_fit(tensors: np.ndarray, gg: np.ndarray, gd: np.ndarray) -> np.ndarray:
+    """Refine one start [problem, element] for each problem."""
+    return refined(tensors[:, None], gg, gd)
+
+
 def _times(rows: np.ndarray, gg: np.ndarray) -> np.ndarray:
     """Return rows [problem, n, element] @ gg, as one product where all problems share gg."""
     return (rows.reshape(-1, 6) @ gg).reshape(rows.shape) if gg.ndim == 2 else rows @ gg

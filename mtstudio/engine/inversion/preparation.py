@@ -76,8 +76,9 @@ def processing_of(
     """
     slack_s = _SLACK_STEP_S * (1 + math.floor(lag_s / _SLACK_STEP_S))
     window_s = start_s, start_s + station.length_s
+    depth_km = settings.origin.depth_km
     return Processing(
-        path, station.band, station.motion, window_s, slack_s, settings.origin.depth_km
+        path, station.band, station.motion, window_s, slack_s, depth_km, station.body_waves
     )
 
 

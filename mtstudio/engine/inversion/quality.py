@@ -87,7 +87,7 @@ def _fit_problems(fit: StationFit, event_fit_percent: float) -> Iterator[Problem
             Code.WINDOW_IN_TAPER, "the shifted window reaches the tapered end of the record"
         )
     arrival_s = fit.distance_km / _SURFACE_WAVES_KM_S
-    if fit.times_s[-1] < arrival_s and choice.wave_type.lower() != "pnl":
+    if fit.times_s[-1] < arrival_s and not choice.body_waves:
         yield warning(
             Code.WINDOW_BEFORE_SURFACE_WAVES,
             f"its window ends at {fit.times_s[-1]:.0f} s, before the surface waves have come "

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 
+from mtstudio.engine.inversion.first_motions import FirstMotion, first_motions
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.grid import Cell, Grid
 from mtstudio.engine.inversion.normal_equations import NormalEquations
@@ -41,6 +43,23 @@ class Inversion:
     def in_use(self) -> list[StationFit]:
         """The stations that the solution was fitted to. The others are only predicted."""
         return [fit for fit in self.stations if fit.used]
+
+    @property
+    def main_stations(self) -> list[StationFit]:
+        """The stations, without the Pnl windows that stand beside their others."""
+        main = set(self.settings.main_lines)
+        return [fit for fit in self.stations if fit.prepared.index in main] or [*self.stations]
+
+    @cached_property
+    def first_motions(self) -> list[FirstMotion]:
+        """Each station's first motion, whether they constrain the solution or not."""
+        return first_motions([fit.prepared for fit in self.stations])
+
+    @property
+    def interpolated_depth_km(self) -> float:
+        """The depth at which the fit peaks between the grid's depths; or the pinned one."""
+        pin_km = self.settings.fixed_depth_km
+        return self.grid.peak_depth_km(self.cell) if pin_km is None else pin_km
 
     @property
     def station_count(self) -> int:

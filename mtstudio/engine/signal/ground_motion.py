@@ -89,7 +89,7 @@ def ground_motion(recording: Recording, processing: Processing) -> GroundMotion:
     noise_s = noise_window_s(processing, intact_s[0])
     # A zero-phase filter spreads the signal back into the noise; its causal twin does not.
     noise = rotated(_on_one_grid([c.causal for c in corrected])).between(*noise_s)
-    signal, band = zrt.between(*processing.signal_s), processing.band
+    signal, band = zrt.between(*processing.fitted_signal_s), processing.band
     recent = noise.between(noise_s[1] - LEAST_NOISE_PERIODS / band.low_hz, noise_s[1])
     return GroundMotion(
         zrt,

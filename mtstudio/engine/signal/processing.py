@@ -24,6 +24,7 @@ class Processing:
     window_s: tuple[float, float]  # before any shift
     slack_s: float  # how far the window may slide
     depth_km: float = 0.0  # only to time the signal for the SNR
+    body_waves: bool = False  # the window ends before the S waves
 
     @property
     def needed_s(self) -> tuple[float, float]:
@@ -40,3 +41,8 @@ class Processing:
         distance_km = math.hypot(self.path.distance_km, self.depth_km)
         start_s, end_s = distance_km / _FASTEST_SIGNAL_KM_S, distance_km / _SLOWEST_SIGNAL_KM_S
         return start_s, max(end_s, start_s + 1 / self.band.centre_hz)
+
+    @property
+    def fitted_signal_s(self) -> tuple[float, float]:
+        """Return the start and end of the waves that the SNR is of: in a Pnl window, only those."""
+        return self.needed_s if self.body_waves else self.signal_s

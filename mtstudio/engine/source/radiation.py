@@ -21,18 +21,26 @@ def project(azimuth_deg: ArrayLike, takeoff_deg: ArrayLike) -> tuple[np.ndarray,
     return radius * np.sin(azimuth), radius * np.cos(azimuth)
 
 
+def ray_patterns(azimuth_deg: float, takeoff_deg: float) -> np.ndarray:
+    """Return what a tensor is multiplied by to give its P amplitude along a ray."""
+    return _patterns(*project(azimuth_deg, takeoff_deg))
+
+
+def _patterns(east: ArrayLike, north: ArrayLike) -> np.ndarray:
+    squared = np.square(east) + np.square(north)
+    stretch = np.sqrt(np.maximum(2 - squared, 0))
+    x, y, z = north * stretch, east * stretch, 1 - squared
+    return np.array([x * x, y * y, z * z, 2 * x * y, 2 * x * z, 2 * y * z])
+
+
 def p_radiation(tensors: ArrayLike, east: ArrayLike, north: ArrayLike) -> np.ndarray:
     """Return the P amplitudes [tensor, point] of tensors [tensor, 6] at points of the unit disc.
 
     They are those of the far field (Aki and Richards 1980), positive for compression, and relative
     to each tensor's largest in any direction.
     """
-    squared = np.square(east) + np.square(north)
-    stretch = np.sqrt(np.maximum(2 - squared, 0))
-    x, y, z = north * stretch, east * stretch, 1 - squared
-    patterns = np.array([x * x, y * y, z * z, 2 * x * y, 2 * x * z, 2 * y * z])
     sizes = np.abs(np.linalg.eigvalsh(as_matrix(tensors))).max(axis=-1, keepdims=True)
-    return np.tensordot(tensors / np.where(sizes > 0, sizes, 1), patterns, 1)
+    return np.tensordot(tensors / np.where(sizes > 0, sizes, 1), _patterns(east, north), 1)
 
 
 def pixel_centres(pixels: int) -> tuple[np.ndarray, np.ndarray]:

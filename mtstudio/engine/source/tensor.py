@@ -163,3 +163,8 @@ def explosion_angle_deg(tensor: ArrayLike) -> float:
     This is the screening test of Ford, Kraft and Ichinose (2020); see `EXPLOSION_LIMIT_DEG`.
     """
     return angle_between_deg(tensor, _MEAN_EXPLOSION)
+
+
+def collapse_angle_deg(tensor: ArrayLike) -> float:
+    """Return the angle between a tensor and a horizontal crack that closes, in a Poisson solid."""
+    return angle_between_deg(tensor, (-1.0, -1.0, -3.0, 0.0, 0.0, 0.0))

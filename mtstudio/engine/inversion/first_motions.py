@@ -1,0 +1,117 @@
+"""Each station's first motion: as the analyst set it, as a file lists it, or as it was picked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mtstudio.engine.inversion.polarities import Polarities
+from mtstudio.engine.inversion.preparation import PreparedStation, gains_of
+from mtstudio.engine.signal.onset import Onset, onset_of
+from mtstudio.engine.signal.recording import Recording
+from mtstudio.engine.source.radiation import ray_patterns
+
+_onsets: WeakKeyDictionary[Recording, tuple[float, Onset | None]] = WeakKeyDictionary()
+
+
+class PickedBy(StrEnum):
+    """These are the sources of a first motion, each of which overrules those after it."""
+
+    ANALYST = "analyst"
+    FILE = "file"
+    AUTOMATIC = "automatic"
+
+
+@dataclass(frozen=True, eq=False)
+class FirstMotion:
+    """A first motion is 1 where the ground first moved up, -1 for down, and None if unknown."""
+
+    station: PreparedStation
+    onset: Onset | None
+    observed: int | None
+    picked_by: PickedBy
+
+    @property
+    def id(self) -> str:
+        """The station as NET.STA.LOC."""
+        return str(self.station.settings.station)
+
+    def takeoff_deg(self, depth_km: float) -> float | None:
+        """The angle of its ray from straight down, unless the Green's functions lack it."""
+        library = self.station.library
+        index = library.depth_index(depth_km)
+        if index is None or library.p_arrivals[index].time_s <= 0:
+            return None
+        return library.p_arrivals[index].takeoff_deg
+
+    def pattern(self, depth_km: float) -> np.ndarray:
+        """What a tensor is multiplied by to give the P amplitude; zeros if the ray is not known."""
+        if (takeoff_deg := self.takeoff_deg(depth_km)) is None:
+            return np.zeros(6)
+        return ray_patterns(self.station.library.path.azimuth_deg, takeoff_deg)
+
+    def predicted(self, tensor: ArrayLike, depth_km: float) -> int | None:
+        """The first motion that this source would give."""
+        return int(np.sign(self.pattern(depth_km) @ np.asarray(tensor))) or None
+
+
+def first_motions(stations: Sequence[PreparedStation]) -> list[FirstMotion]:
+    """Return one first motion for each sensor of translation, whether its waves are used or not."""
+    lines = {}
+    for station in stations:
+        choice = station.settings
+        if not choice.rotational and (choice.station not in lines or choice.polarity is not None):
+            lines[choice.station] = station
+    return [_first_motion(station) for station in lines.values()]
+
+
+def polarities_of(
+    stations: Sequence[PreparedStation], depths_km: Sequence[float], traces: float = 1.0
+) -> Polarities | None:
+    """Return the first motions that are known, or None if none is. Each site counts once."""
+    known = [motion for motion in first_motions(stations) if motion.observed]
+    if not known:
+        return None
+    rays = [[motion.pattern(km) * (motion.observed or 0) for motion in known] for km in depths_km]
+    sites = [motion.station.settings.station.site for motion in known]
+    counts = np.array([1 / sites.count(site) for site in sites])
+    return Polarities(np.array(rays), tuple(sites), counts, traces)
+
+
+def _first_motion(station: PreparedStation) -> FirstMotion:
+    model_s, listed = _model_time_s(station), station.recording.pick
+    if listed and model_s > 0 and abs(listed.time_s - model_s) > 3 * _doubt_s(model_s):
+        listed = None  # it is of another event
+    onset = _onset(station.recording, listed.time_s if listed else model_s)
+    if onset and gains_of(station.settings)[0] < 0:  # the analyst has reversed the vertical
+        trace = replace(onset.trace, samples=-onset.trace.samples)
+        onset = replace(onset, trace=trace, polarity=onset.polarity and -onset.polarity)
+    if station.settings.polarity is not None:
+        return FirstMotion(station, onset, station.settings.polarity or None, PickedBy.ANALYST)
+    if listed and listed.polarity:
+        return FirstMotion(station, onset, listed.polarity, PickedBy.FILE)
+    return FirstMotion(station, onset, onset.polarity if onset else None, PickedBy.AUTOMATIC)
+
+
+def _model_time_s(station: PreparedStation) -> float:
+    """Return the first P's time from the catalogue's depth, or 0 if the library lacks it."""
+    library = station.library
+    nearest = int(np.abs(np.subtract(library.depths_km, station.processing.depth_km)).argmin())
+    return library.p_arrivals[nearest].time_s
+
+
+def _doubt_s(travel_s: float) -> float:
+    """Return how far errors of the origin and of the model may move the P wave."""
+    return 1.5 + 0.04 * travel_s
+
+
+def _onset(recording: Recording, expected_s: float) -> Onset | None:
+    if expected_s <= 0:
+        return None
+    if (kept := _onsets.get(recording)) is None or kept[0] != expected_s:
+        onset = onset_of(recording, expected_s, _doubt_s(expected_s))
+        kept = _onsets[recording] = expected_s, onset
+    return kept[1]
