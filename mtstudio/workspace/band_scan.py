@@ -34,7 +34,7 @@ def solve_in_band(
     """Solve as if this band had been typed for all stations, and with `auto` Auto pressed."""
     settings = analysis.settings
     try:
-        every, corners = range(len(settings.stations)), (band.low_hz, band.high_hz)
+        every, corners = settings.main_lines, (band.low_hz, band.high_hz)
         settings = settings.with_stations(every, lambda station: station.with_corners(*corners))
         if auto:
             settings = choose(solver, settings, analysis.by_hand | band_marks(settings), progress)

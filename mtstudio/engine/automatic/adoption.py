@@ -66,13 +66,13 @@ def _outliers(sums: TraceSums, fit: RobustFit) -> np.ndarray:
 def _with_reasons(
     station: StationSettings, reasons: tuple[LeftOut | None, ...], available: tuple[bool, ...]
 ) -> StationSettings:
-    if any(has and reason is None for has, reason in zip(available, reasons, strict=True)):
-        return replace(
-            station, used=True, components=tuple(not why for why in reasons), left_out=reasons
-        )
+    usual = station.usual_components
+    on = tuple(wanted and not why for wanted, why in zip(usual, reasons, strict=True))
+    if any(np.logical_and(on, available)):
+        return replace(station, used=True, components=on, left_out=reasons)
     first = next(filter(None, reasons), None)
     every = tuple(reason or first for reason in reasons)
-    return replace(station, used=first is None, components=(True,) * 3, left_out=every)
+    return replace(station, used=first is None, components=usual, left_out=every)
 
 
 def _with_shifts(station: StationSettings, shifts_s: np.ndarray, on: np.ndarray) -> StationSettings:

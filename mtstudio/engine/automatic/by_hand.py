@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from mtstudio.engine.settings import Settings, StationSettings
+from mtstudio.engine.settings import PNL, Settings, StationSettings
 
 # Fields that are chosen, and so kept, together.
 EVENT_ASPECTS = {
@@ -13,6 +13,7 @@ EVENT_ASPECTS = {
     "shifts": ("shifts_s",),
     "norm": ("reference_distance_km",),
     "snr": ("min_snr",),
+    "polarities": ("polarities",),
     "cell": ("fixed_depth_km", "fixed_shift_s"),
 }
 STATION_ASPECTS = {
@@ -29,7 +30,9 @@ class Mark(NamedTuple):
     """A mark says that one aspect of the event, or of one station, was set by hand."""
 
     aspect: str
-    station: str = ""  # NET.STA.LOC; none for an aspect of the event
+    station: str = (
+        ""  # NET.STA.LOC, with Pnl after it for such a window; none for an aspect of the event
+    )
 
 
 ByHand = frozenset[Mark]
@@ -41,15 +44,13 @@ def changes(before: Settings, after: Settings) -> ByHand:
     marks = {
         Mark(aspect) for aspect, names in EVENT_ASPECTS.items() if _differ(before, after, names)
     }
-    earlier = {station.station: station for station in before.stations}
+    earlier = {_name(station): station for station in before.stations}
     for index, station in enumerate(after.stations):
-        in_place = (
-            index < len(before.stations) and before.stations[index].station == station.station
-        )
-        old = before.stations[index] if in_place else earlier.get(station.station)
+        in_place = index < len(before.stations) and _name(before.stations[index]) == _name(station)
+        old = before.stations[index] if in_place else earlier.get(_name(station))
         if old is not None and old != station:
             marks |= {
-                Mark(aspect, str(station.station))
+                Mark(aspect, _name(station))
                 for aspect, names in STATION_ASPECTS.items()
                 if _differ(old, station, names)
             }
@@ -58,7 +59,7 @@ def changes(before: Settings, after: Settings) -> ByHand:
 
 def band_marks(settings: Settings) -> ByHand:
     """Return the marks which say that every station's band was set by hand."""
-    return frozenset(Mark("band", str(station.station)) for station in settings.stations)
+    return frozenset(Mark("band", _name(station)) for station in settings.stations)
 
 
 def switched_off_without_reason(settings: Settings) -> ByHand:
@@ -67,10 +68,13 @@ def switched_off_without_reason(settings: Settings) -> ByHand:
     The automatic choice gives a reason for all that it leaves out, so the rest was done by hand.
     """
     return frozenset(
-        Mark("use", str(station.station))
+        Mark("use", _name(station))
         for station in settings.stations
         if any(
-            not on and not why for on, why in zip(station.switched_on, station.why_off, strict=True)
+            usual and not on and not why
+            for usual, on, why in zip(
+                station.usual_components, station.switched_on, station.why_off, strict=True
+            )
         )
     )
 
@@ -82,13 +86,13 @@ def all_switched_on(settings: Settings) -> Settings:
     """
     return settings.with_stations(
         range(len(settings.stations)),
-        lambda station: replace(station, used=True, components=(True,) * 3),
+        lambda station: replace(station, used=True, components=station.usual_components),
     )
 
 
 def is_kept(by_hand: ByHand, aspect: str, station: StationSettings | None = None) -> bool:
     """Tell whether an aspect of this station, or of the event if none is given, was set by hand."""
-    return Mark(aspect, str(station.station) if station else "") in by_hand
+    return Mark(aspect, _name(station) if station else "") in by_hand
 
 
 def station_keeping(
@@ -112,6 +116,10 @@ def event_keeping(by_hand: ByHand, own: Settings, **chosen: Any) -> Settings:
         if pin in kept and axis in free and (held := getattr(own, pin)) is not None:
             free[axis] = tuple(sorted({*free[axis], held}))
     return own.with_changes(**free)
+
+
+def _name(station: StationSettings) -> str:
+    return f"{station.station} {PNL}" if station.body_waves else str(station.station)
 
 
 def _differ(before: object, after: object, names: tuple[str, ...]) -> bool:

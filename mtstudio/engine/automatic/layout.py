@@ -1,13 +1,16 @@
 """An event's settings for one band, before anything is known of the fit."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from mtstudio.engine.automatic import scales
+from mtstudio.engine.automatic.body_waves import pnl_window
 from mtstudio.engine.automatic.by_hand import ByHand, event_keeping, is_kept, station_keeping
 from mtstudio.engine.automatic.robust_fit import DAMPING
 from mtstudio.engine.automatic.screening import out_of_reach
 from mtstudio.engine.earth.geometry import ray_path
+from mtstudio.engine.errors import InputError
 from mtstudio.engine.greens.library import first_sample_s
 from mtstudio.engine.settings import LeftOut, Settings, StationSettings
 from mtstudio.engine.signal.filters import Band
@@ -16,7 +19,7 @@ from mtstudio.engine.source.source_time import SourceTime
 
 UNKNOWN_DISTANCE_KM = 200.0  # assumed for a station whose place is not known
 # The fields of a station's settings that the automatic choice always keeps.
-_NEVER_CHOSEN = ("motion", "gain", "component_gains", "wave_type", "any_location")
+_NEVER_CHOSEN = ("motion", "gain", "component_gains", "wave_type", "any_location", "polarity")
 
 
 def laid_out(
@@ -50,6 +53,8 @@ def laid_out(
             station = scales.with_window(
                 station, distance_km, origin.depth_km, start_s, recordings.get(index)
             )
+        if own.body_waves:
+            station = _as_pnl(own, station, settings, distances_km.get(index), by_hand)
         stations.append(station)
         reach = out_of_reach(station, distance_km, origin.depth_km)
         if reach is LeftOut.FAR and index in distances_km and not is_kept(by_hand, "use", own):
@@ -69,6 +74,23 @@ def laid_out(
         reference_distance_km=None,
         min_snr=None,
     )
+
+
+def _as_pnl(
+    own: StationSettings,
+    laid: StationSettings,
+    settings: Settings,
+    distance_km: float | None,
+    by_hand: ByHand,
+) -> StationSettings:
+    """Return the Pnl window that goes with `laid`; or, failing that, the one that it had."""
+    model = settings.model(own.model_name)
+    if model is not None and distance_km is not None and not is_kept(by_hand, "band", own):
+        with suppress(InputError):
+            chosen = pnl_window(laid, settings, distance_km, model)
+            return station_keeping(by_hand, own, replace(chosen, polarity=own.polarity))
+    window = {name: getattr(own, name) for name in ("band", "samples", "dt_s", "start_s")}
+    return station_keeping(by_hand, own, replace(laid, components=own.usual_components, **window))
 
 
 def _reset(

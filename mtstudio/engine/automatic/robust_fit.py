@@ -35,10 +35,12 @@ class Trials(NamedTuple):
     origins_s: np.ndarray  # origin shifts
     lags: np.ndarray  # [..., station, component], indices into the sums' `lags_s`
     residuals: np.ndarray  # [..., station, component], energies, with the cost of the shifts
+    pick_costs: np.ndarray  # [..., pick], of the first motions
 
     def costs(self, counts: np.ndarray | float = 1.0) -> np.ndarray:
         """Return the robust misfits [depth, trial], each station counting `counts` times."""
-        return (np.log1p(self.residuals / SCALE).sum(axis=-1) * counts).sum(axis=-1)
+        waves = (np.log1p(self.residuals / SCALE).sum(axis=-1) * counts).sum(axis=-1)
+        return waves + self.pick_costs.sum(axis=-1)
 
     def picked(self, trial_of_depth: np.ndarray) -> "Trials":
         """Keep one trial at each depth, given by its index. The trial axis stays, of length 1."""
@@ -60,6 +62,12 @@ class RobustFit:
     shifts_s: np.ndarray  # [station, component]; positive delays the data
     residuals: np.ndarray  # [station, component], energies, with the cost of the shifts
     energies: np.ndarray  # [station, component], of the data
+    pick_costs: np.ndarray  # [pick], of the first motions
+
+    @property
+    def cost(self) -> float:
+        """Return the whole robust misfit, of the waves and the first motions."""
+        return float(self.station_costs.sum() + self.pick_costs.sum())
 
     @property
     def station_costs(self) -> np.ndarray:
@@ -113,7 +121,7 @@ def search(sums: TraceSums, source: SourceType, sign: int = 0) -> Trials:
 
 def fit_at(sums: TraceSums, source: SourceType, trials: Trials, depth: int) -> RobustFit:
     """Return the first trial at the depth with index `depth` as a fit, its tensor in dyne-cm."""
-    tensor, origin_s, lags, residuals = (values[depth, 0] for values in trials)
+    tensor, origin_s, lags, residuals, pick_costs = (values[depth, 0] for values in trials)
     return RobustFit(
         source,
         float(sums.depths_km[depth]),
@@ -122,6 +130,7 @@ def fit_at(sums: TraceSums, source: SourceType, trials: Trials, depth: int) -> R
         origin_s - sums.lags_s[lags],
         residuals,
         np.take_along_axis(sums.dd, lags[..., None], -1)[..., 0],
+        pick_costs,
     )
 
 
@@ -219,7 +228,8 @@ def _aligned(
     fitted = np.take_along_axis(cross, lags[..., None], -1)[..., 0]
     residuals = sums.dd[station, component, lags] - 2 * fitted + power
     residuals += price * np.take_along_axis(reach, lags, -1)
-    return Trials(tensors, origins_s, lags, np.maximum(residuals, 0))
+    pick_costs = sums.polarities.costs(tensors) if sums.polarities else tensors[..., :0]
+    return Trials(tensors, origins_s, lags, np.maximum(residuals, 0), pick_costs)
 
 
 def _solved(
@@ -229,7 +239,10 @@ def _solved(
     weights: np.ndarray,
     near: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Solve weighted least squares at the given lags. A double couple is sought from `near`."""
+    """Solve weighted least squares at the given lags. First motions need a start, `near`.
+
+    A double couple is sought from there too.
+    """
     depths, trials = lags.shape[:2]
     flat = weights.reshape(depths, trials, -1)
     gg = damped(
@@ -238,6 +251,9 @@ def _solved(
     station, component = np.indices(sums.heard.shape)
     rows = sums.gd[np.arange(depths)[:, None, None, None], station, component, lags]
     gd = (flat[:, :, None] @ rows.reshape(depths, trials, -1, 6))[:, :, 0]
+    if sums.polarities and near is not None:
+        bending, push = sums.polarities.pull(near)
+        gg, gd = gg + SCALE * bending, gd + SCALE * push
     if source is SourceType.DC:
         problems = gg.reshape(-1, 6, 6), gd.reshape(-1, 6)
         if near is None:

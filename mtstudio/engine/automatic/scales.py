@@ -50,6 +50,7 @@ _SLOWEST_KM_S = 2.5  # a whole window lasts until waves of this speed have passe
 _MAIN_WAVES_KM_S = 2.9  # a window on a short record must still last until these have
 _FIRST_S_KM_S = 4.8  # a window on a late record must still start before these come
 _WAVELENGTH_KM_S = 3.2  # the speed of surface waves, for turning a period into a wavelength
+_PNL_KM_S = 7.0  # and that of the waves in a Pnl window
 MOST_WAVELENGTHS = 25.0  # on a longer path, a layered model cannot predict the phase
 _LOCAL_KM = 15.0  # a station within this resolves depths to a fraction of a kilometre
 
@@ -80,12 +81,13 @@ def bands_for(magnitude: float | None) -> list[Band]:
     return [longest, *usable]
 
 
-def wavelengths(distance_km: float, band: Band) -> float:
-    """Return how many of the band's shortest wavelengths fit into a path.
+def wavelengths(distance_km: float, station: StationSettings) -> float:
+    """Return how many of a window's shortest wavelengths fit into a path.
 
     A model's error in phase grows with that number.
     """
-    return distance_km * band.high_hz / _WAVELENGTH_KM_S
+    speed_km_s = _PNL_KM_S if station.body_waves else _WAVELENGTH_KM_S
+    return distance_km * station.band.high_hz / speed_km_s
 
 
 def rupture_km(source_time: SourceTime) -> float:

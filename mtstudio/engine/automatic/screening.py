@@ -45,7 +45,7 @@ def out_of_reach(station: StationSettings, distance_km: float, depth_km: float) 
 
     The station is too far or too near, whatever it recorded.
     """
-    if scales.wavelengths(distance_km, station.band) > scales.MOST_WAVELENGTHS:
+    if scales.wavelengths(distance_km, station) > scales.MOST_WAVELENGTHS:
         return LeftOut.FAR
     if np.hypot(distance_km, depth_km) < scales.rupture_km(station.source_time):
         return LeftOut.NEAR
@@ -66,7 +66,7 @@ def noisy(motion: GroundMotion, processing: Processing) -> np.ndarray:
 
     A quiet trace beside loud ones is not noisy, however low its SNR: it shows where a node lies.
     """
-    snr, signal = best_snr(motion), motion.zrt.between(*processing.signal_s).samples
+    snr, signal = best_snr(motion), motion.zrt.between(*processing.fitted_signal_s).samples
     weak = (snr < CLEAR_SNR) & motion.available
     if not signal.size or not (clear := snr >= CLEAR_SNR).any():
         return weak
@@ -83,6 +83,7 @@ def screen(
     must be in, 0 for one that must be out, and else NaN.
     """
     available = np.array([s.motion.available for s in stations]) & (energies > 0)
+    available &= np.array([s.settings.usual_components for s in stations])
     forced = np.full(available.shape, np.nan) if forced is None else forced
     heard, reasons = available & (forced != 0), np.full(available.shape, None)
 
@@ -115,7 +116,7 @@ def screen(
         faint = (balanced * available).max(axis=1, keepdims=True) < FAINTEST_ENERGY / 3
         leave_out(faint, LeftOut.SMALL)
     capped = _CAPPED_ENERGY / np.maximum(balanced, _CAPPED_ENERGY)
-    cycles = [scales.wavelengths(s.processing.path.distance_km, s.settings.band) for s in stations]
+    cycles = [scales.wavelengths(s.processing.path.distance_km, s.settings) for s in stations]
     trust = 1 / (1 + (np.array(cycles)[:, None] / _HALF_WEIGHT_WAVELENGTHS) ** 2)
     trust /= np.median(trust[heard.any(axis=1)]) if heard.any() else 1.0
     squares = capped * trust / (typical * sizes.sum(axis=1, keepdims=True))

@@ -38,8 +38,17 @@ def select(settings: Settings, fits: Sequence[StationFit], criteria: Criteria) -
     A station that the inversion would not use, as for a wild amplitude, gives its place to another.
     """
     unusable: dict[int, StationFit] = {}
+    main = set(settings.main_lines)
     while True:
-        indices = _meeting((f for f in fits if f.prepared.index not in unusable), criteria)
+        left = [fit for fit in fits if fit.prepared.index not in unusable]
+        indices = _meeting((fit for fit in left if fit.prepared.index in main), criteria)
+        # A Pnl window that is on stays on with its station, and takes no place in a sector.
+        ids = {settings.stations[index].station for index in indices}
+        indices |= {
+            fit.prepared.index
+            for fit in left
+            if fit.prepared.index not in main and fit.used and fit.prepared.settings.station in ids
+        }
         trial = settings.with_stations(
             {fit.prepared.index for fit in fits} - indices, lambda s: replace(s, used=False)
         ).with_stations(indices, StationSettings.switched)

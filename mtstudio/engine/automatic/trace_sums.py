@@ -9,7 +9,9 @@ import numpy as np
 from mtstudio.engine.automatic import scales
 from mtstudio.engine.automatic.screening import Screening, screen
 from mtstudio.engine.errors import UnderdeterminedError
+from mtstudio.engine.inversion.first_motions import polarities_of
 from mtstudio.engine.inversion.normal_equations import station_sums
+from mtstudio.engine.inversion.polarities import Polarities
 from mtstudio.engine.inversion.preparation import PreparedStation
 
 _LAGS_PER_PERIOD = 30  # the fewest lags that are tried in the length of the shortest period
@@ -37,6 +39,7 @@ class TraceSums:
     dd: np.ndarray  # [station, component, lag]
     unit_dyne_cm: float
     screening: Screening
+    polarities: Polarities | None = None
 
     @property
     def heard(self) -> np.ndarray:
@@ -45,7 +48,9 @@ class TraceSums:
 
     def at_depths(self, rows: np.ndarray) -> "TraceSums":
         """Return the sums at only the depths with these indices."""
-        return replace(self, depths_km=self.depths_km[rows], gg=self.gg[rows], gd=self.gd[rows])
+        polarities = self.polarities.at(rows) if self.polarities else None
+        depths_km, gg, gd = self.depths_km[rows], self.gg[rows], self.gd[rows]
+        return replace(self, depths_km=depths_km, gg=gg, gd=gd, polarities=polarities)
 
 
 def trace_sums(
@@ -53,6 +58,7 @@ def trace_sums(
     depths_km: Sequence[float],
     origin_span_s: tuple[float, float],
     forced: np.ndarray | None = None,
+    with_polarities: bool = False,
 ) -> TraceSums:
     """Screen and balance the traces, and form their sums at every lag that they may take.
 
@@ -98,6 +104,7 @@ def trace_sums(
         np.array([sums.dd for sums in each]) * squares[..., None],
         unit,
         screening,
+        polarities_of(stations, depths_km) if with_polarities else None,
     )
 
 
