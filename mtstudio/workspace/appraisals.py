@@ -9,9 +9,9 @@ import numpy as np
 from mtstudio.engine.appraisal.centroid import RADIUS_KM, Centroid, search_centroid
 from mtstudio.engine.appraisal.comparison import compare_sources
 from mtstudio.engine.appraisal.findings import Appraisal
-from mtstudio.engine.appraisal.lune import lune_map
+from mtstudio.engine.appraisal.lune import lune_map, lune_over_depths
 from mtstudio.engine.appraisal.resolution import Decibels, Resolution, Trial, recover
-from mtstudio.engine.appraisal.uncertainty import DRAWS, uncertainty
+from mtstudio.engine.appraisal.uncertainty import DRAWS, Uncertainty, uncertainty
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import UnderdeterminedError, require
 from mtstudio.engine.greens.compute import compute_libraries
@@ -22,6 +22,7 @@ from mtstudio.engine.settings import Settings
 from mtstudio.io.litho1 import path_model
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.greens.libraries import request_for
+from mtstudio.workspace.model_draws import MODEL_DRAWS, model_draws_of
 from mtstudio.workspace.result import Result
 from mtstudio.workspace.verdict import judgement_of
 
@@ -59,14 +60,37 @@ def appraised(
     had = result.appraisal or Appraisal()
     if not any(fit.prepared.library.deviatoric_only for fit in result.in_use):
         result = with_parts(result, lune=had.lune or lune_map(result))
+        everywhere = had.lune_all_depths or lune_over_depths(result, progress)
+        result = with_parts(result, lune_all_depths=everywhere)
     with suppress(UnderdeterminedError):  # an isotropic or forward result may have few traces
         comparison = had.comparison or compare_sources(result, limit_s, split, progress)
         result = with_parts(result, comparison=comparison)
     if result.settings.forward:
         return result
     return with_parts(
-        result, uncertainty=had.uncertainty or uncertainty(result, draws, seed, progress)
+        result, uncertainty=had.uncertainty or uncertainty_of(result, draws, seed, progress)
     )
+
+
+def uncertainty_of(
+    result: Result, draws: int = DRAWS, seed: int = 0, progress: Progress = quietly
+) -> Uncertainty:
+    """The jackknife and the bootstrap, which includes the result's model draws if it has any."""
+    models = result.appraisal.model_draws if result.appraisal else ()
+    return uncertainty(result, draws, seed, progress, [model.sums for model in models])
+
+
+def with_model_error(
+    result: Result,
+    count: int = MODEL_DRAWS,
+    progress: Progress = quietly,
+    draws: int = DRAWS,
+    seed: int = 0,
+) -> Result:
+    """The result solved in perturbed models too, with new intervals, verdict and grade."""
+    result = with_parts(result, model_draws=model_draws_of(result, count, seed, progress))
+    found = uncertainty_of(result, draws, seed, progress)
+    return with_parts(result, uncertainty=found, judgement=judgement_of(result, progress))
 
 
 def _request(fit: StationFit, settings: Settings, model: VelocityModel | None) -> LibraryRequest:

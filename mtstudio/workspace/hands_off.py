@@ -32,7 +32,7 @@ from mtstudio.engine.source.tensor import as_tensor
 from mtstudio.workspace.greens.libraries import window_start_s
 from mtstudio.workspace.inputs.path_models import with_path_models
 from mtstudio.workspace.solver import Preparation, Solver
-from mtstudio.workspace.verdict import reference_for
+from mtstudio.workspace.verdict import hearing_for, reference_for
 
 _FEWEST_CLEAR_TRACES = 4
 _FEWEST_BANDS, _MOST_BANDS = 3, 5
@@ -60,18 +60,22 @@ def choose(
     solver.holdings(progress)
     recordings, _ = solver.recordings(settings)
     settings = with_path_models(settings, {i: r.place for i, r in recordings.items()})
-    magnitude = settings.magnitude
+    # The first motions play no part in choosing the band.
+    wanted = event_keeping(by_hand, settings, polarities=True).polarities
+    settings, magnitude = replace(settings, polarities=False), settings.magnitude
     best = _best_band(solver, settings, recordings, magnitude, by_hand, progress)
     if best is None:
-        return laid_out(settings, recordings, scales.bands_for(magnitude)[0], magnitude, by_hand)
+        laid = laid_out(settings, recordings, scales.bands_for(magnitude)[0], magnitude, by_hand)
+        return replace(laid, polarities=wanted)
     if magnitude is None or _LEAST_REVISION < abs(best.mw - magnitude) < _MOST_REVISION:
         found = min(max(round(best.mw, 1), 0.0), 8.5)
         again = _best_band(solver, settings, recordings, found, by_hand, progress)
         best = again if again and again.merit >= 0.9 * best.merit else best
+    laid = replace(best.settings, polarities=wanted)
     try:
-        return _fitted(solver, best.settings, by_hand, progress)
+        return _fitted(solver, laid, by_hand, progress)
     except InputError:
-        return best.settings
+        return laid
 
 
 def is_solvable(solver: Solver, settings: Settings, progress: Progress = quietly) -> bool:
@@ -95,8 +99,9 @@ def _best_band(
     Long periods forgive the model, so the band rises only while the fit gains by it.
     """
     bands = scales.bands_for(magnitude)
-    if all(is_kept(by_hand, "band", station) for station in settings.stations):
-        bands = [max((station.band for station in settings.stations), key=lambda b: b.high_hz)]
+    whole = [settings.stations[index] for index in settings.main_lines]
+    if all(is_kept(by_hand, "band", station) for station in whole):
+        bands = [max((station.band for station in whole), key=lambda b: b.high_hz)]
     trials: list[_Trial] = []
     faint: list[tuple[int, Settings]] = []
     for band in bands:
@@ -158,7 +163,8 @@ def _sums(ready: Preparation, by_hand: ByHand) -> TraceSums:
     span_s = min(settings.shifts_s), max(settings.shifts_s)
     if settings.fixed_shift_s is not None:
         span_s = settings.fixed_shift_s, settings.fixed_shift_s
-    return trace_sums(ready.stations, settings.depths_km, span_s, np.array(forced, float))
+    switches = np.array(forced, float)
+    return trace_sums(ready.stations, settings.depths_km, span_s, switches, settings.polarities)
 
 
 def _trial(ready: Preparation, settings: Settings, by_hand: ByHand) -> _Trial:
@@ -172,9 +178,8 @@ def _trial(ready: Preparation, settings: Settings, by_hand: ByHand) -> _Trial:
 def _fitted(solver: Solver, settings: Settings, by_hand: ByHand, progress: Progress) -> Settings:
     """Choose the source that the verdict rests on, and the switches, weights and shifts for it."""
     ready = solver.prepare(settings, progress)
-    shallow = verdict_of(
-        reference_for(settings, ready.stations, ready.removed, 0.0, progress)
-    ).shallow
+    hearing = hearing_for(settings, ready.stations, ready.removed)
+    shallow = verdict_of(reference_for(hearing, progress)).shallow
     source = SourceType.FULL if shallow else SourceType.DEVIATORIC
     settings = event_keeping(by_hand, settings, source=source, forward=False)
     sums, shallow = _sums(ready, by_hand), shallow and settings.source is SourceType.FULL

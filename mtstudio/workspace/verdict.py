@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from mtstudio.engine.appraisal.grade import Judgement, judge, unjudged
 from mtstudio.engine.appraisal.reference import Reference
@@ -36,17 +36,44 @@ _MOST_DEEPER = 15
 _latest: dict[Hashable, Reference] = {}
 
 
-def judgement_of(result: Result, progress: Progress = quietly) -> Judgement:
-    stations = [fit.prepared for fit in result.stations]
+@dataclass(frozen=True, eq=False)
+class Hearing:
+    """The stations, depths and origin shifts that an event's reference is made from."""
+
+    settings: Settings  # with the depths to search
+    span_s: tuple[float, float]  # of the origin shifts
+    stations: Sequence[PreparedStation]
+    extra: Mapping[int, tuple[Recording, Processing]]  # removed stations that are within reach
+
+    def prepared(self, progress: Progress) -> list[PreparedStation]:
+        return _prepared(self.settings, self.stations, self.extra, progress)
+
+    def reference(self, every: Sequence[PreparedStation]) -> Reference:
+        """The robust fits of these stations, which are prepared at the hearing's depths."""
+        settings = self.settings
+        isotropic_known = not any(station.library.deviatoric_only for station in every)
+        sums = trace_sums(every, settings.depths_km, self.span_s, None, settings.polarities)
+        return Reference(sums, settings.origin.depth_km, isotropic_known)
+
+
+def hearing_of(result: Result) -> Hearing:
     free_shift_s = result.grid.shifts_s[result.grid.best_cell(Rank.VR)[1]]
+    stations = [fit.prepared for fit in result.stations]
+    return hearing_for(result.settings, stations, result.removed, free_shift_s)
+
+
+def judgement_of(result: Result, progress: Progress = quietly) -> Judgement:
+    """The verdict and the grade, which include the result's model draws if it has any."""
     try:
-        reference = reference_for(result.settings, stations, result.removed, free_shift_s, progress)
+        reference = reference_for(hearing_of(result), progress)
     except InputError as error:
         return unjudged(str(error))
     progress(_STAGE, 0.5)
     plausible = all(problem.code is not Code.IMPLAUSIBLE_MAGNITUDE for problem in result.problems)
     best = result.best
-    judgement = judge(reference, best, best.depth_km, result.settings.magnitude, plausible)
+    draws = result.appraisal.model_draws if result.appraisal else ()
+    others = [draw.reading for draw in draws if draw.reading]
+    judgement = judge(reference, best, best.depth_km, result.settings.magnitude, plausible, others)
     reasons = list(judgement.verdict.reasons)
     if judgement.verdict.shallow:
         reasons += _medium_remarks(result)
@@ -68,23 +95,19 @@ def _medium_remarks(result: Result) -> list[str]:
     return [f"Its Mw is for a source in a layer with Vs {span} km/s, and depends on that."]
 
 
-def reference_for(
+def hearing_for(
     settings: Settings,
     stations: Sequence[PreparedStation],
     removed: Mapping[int, Recording],
     origin_shift_s: float = 0.0,
-    progress: Progress = quietly,
-) -> Reference:
-    """The robust fits of all traces, which the verdict and the grade rest on.
-
-    They search the usual origin shifts, and on past `origin_shift_s` where that lies beyond them.
-    """
-    progress(_STAGE, 0.0)
+) -> Hearing:
+    """It has the usual origin shifts, and goes on past `origin_shift_s` if that lies beyond."""
     # Another program's traces may come with a model that only fills the header.
     imported = any(s.library.model is None or not s.library.fmax_hz for s in stations)
     extra = {} if imported else _within_reach(settings, removed)
     indices = sorted([*(station.index for station in stations), *extra])
-    finest = max((settings.stations[i] for i in indices), key=lambda s: s.band.high_hz)
+    lines = (settings.stations[i] for i in indices)
+    finest = max(lines, key=lambda s: (not s.body_waves, s.band.high_hz))
     usual_s = scales.origin_shifts_s(finest.band, finest.source_time)
     span_s = usual_s[0], usual_s[-1]
     if not span_s[0] <= origin_shift_s <= span_s[1]:
@@ -95,16 +118,19 @@ def reference_for(
     else:
         paths = [*(s.processing.path for s in stations), *(p.path for _, p in extra.values())]
         depths_km = _depths_km(settings, min(path.distance_km for path in paths))
-    wide = settings.with_changes(depths_km=depths_km)
+    return Hearing(settings.with_changes(depths_km=depths_km), span_s, stations, extra)
 
-    sources = {s.index: (s.recording, s.processing) for s in stations} | extra
+
+def reference_for(hearing: Hearing, progress: Progress = quietly) -> Reference:
+    """The robust fits of all traces, which the verdict and the grade rest on."""
+    progress(_STAGE, 0.0)
+    settings, stations = hearing.settings, hearing.stations
+    sources = {s.index: (s.recording, s.processing) for s in stations} | dict(hearing.extra)
     libraries = {s.index: s.library for s in stations if s.library.from_file}
-    key = span_s, tuple(_inputs(wide, i, *sources[i], libraries.get(i)) for i in indices)
+    inputs = tuple(_inputs(settings, i, *sources[i], libraries.get(i)) for i in sorted(sources))
+    key = hearing.span_s, settings.polarities, inputs
     if (reference := _latest.get(key)) is None:
-        every = _prepared(wide, stations, extra, progress)
-        isotropic_known = not any(station.library.deviatoric_only for station in every)
-        sums = trace_sums(every, depths_km, span_s)
-        reference = Reference(sums, settings.origin.depth_km, isotropic_known)
+        reference = hearing.reference(hearing.prepared(progress))
         _latest.clear()
         _latest[key] = reference
     return reference
@@ -142,7 +168,8 @@ def _inputs(
     choice = settings.stations[index]
     windowing = windowing_of(settings, choice, processing.window_s[0])
     medium = library or settings.model(choice.model_name)
-    return recording, replace(processing, slack_s=0.0), windowing, gains_of(choice), medium
+    said = gains_of(choice), choice.polarity
+    return recording, replace(processing, slack_s=0.0), windowing, said, medium
 
 
 def _prepared(

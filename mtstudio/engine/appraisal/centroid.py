@@ -68,8 +68,8 @@ def search_centroid(
 ) -> Centroid:
     """Invert at each epicentre of a square grid, over all depths and shifts, for the highest VR.
 
-    The grid reaches `radius_km` east, west, north and south, by default in six steps. Pins play no
-    part. `requests` are for the stations in use, from the present epicentre.
+    The grid reaches `radius_km` east, west, north and south, by default in six steps. Pins and
+    first motions play no part. `requests` are for the stations in use, from the present epicentre.
     """
     step_km = radius_km / 6 if step_km is None else step_km
     require(0 < radius_km <= 200, "the centroid is searched for within 0 to 200 km")
@@ -86,7 +86,8 @@ def search_centroid(
     paths = [[ray_path(place, request.place) for place in places] for request in requests]
     nodes = [_nodes(*station) for station in zip(fits, requests, paths, strict=True)]
     libraries = iter(compute_libraries([node for own in nodes for node in own], progress))
-    gg, gd, dd = (np.zeros((len(places), *x.shape)) for x in vars(result.equations).values())
+    sums_now = result.equations.gg, result.equations.gd, result.equations.dd
+    gg, gd, dd = (np.zeros((len(places), *x.shape)) for x in sums_now)
     for number, (fit, weights) in enumerate(zip(fits, row_weights(result), strict=True)):
         progress(_STAGE, 0.8 * number / len(fits))
         own = [next(libraries) for _ in nodes[number]]
@@ -103,7 +104,7 @@ def search_centroid(
         fit_map[i] = picks[i].variance_reduction
     require(picks, "the problem is under-determined at every trial epicentre")
     best = int(np.nanargmax(fit_map))
-    (depth, shift), tensor, _ = picks[best]
+    (depth, shift), tensor = picks[best].cell, picks[best].tensor
     north, east = divmod(best, len(offsets_km))
     problems = []
     edges = (0, len(offsets_km) - 1)

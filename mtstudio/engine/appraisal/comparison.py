@@ -7,17 +7,18 @@ import numpy as np
 
 from mtstudio.engine.appraisal.refitting import independent_samples, row_weights
 from mtstudio.engine.errors import UnderdeterminedError, require
-from mtstudio.engine.inversion.grid import condition_numbers, constrained_inverse
-from mtstudio.engine.inversion.normal_equations import station_sums
+from mtstudio.engine.inversion.grid import condition_numbers, constrained_inverse, damped, solver_of
+from mtstudio.engine.inversion.normal_equations import NormalEquations, station_sums
 from mtstudio.engine.inversion.orientation_search import (
     best_double_couples,
     coarse_double_couples,
     refined,
 )
+from mtstudio.engine.inversion.polarities import Polarities, steered
 from mtstudio.engine.inversion.preparation import gains_of
 from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.progress import Progress, quietly
-from mtstudio.engine.settings import SourceType
+from mtstudio.engine.settings import Settings, SourceType
 from mtstudio.engine.source.decomposition import Mechanism, decompose
 from mtstudio.engine.source.tensor import as_tensor
 
@@ -63,6 +64,11 @@ class _Groups:
     gg: np.ndarray  # [depth, element, element], of all groups
     gd: np.ndarray  # [depth, group, shift, element]
     dd: np.ndarray  # [group, shift]
+    polarities: Polarities | None
+
+    def at(self, depths: np.ndarray) -> "_Groups":
+        polarities = self.polarities.at(depths) if self.polarities else None
+        return _Groups(self.gg[depths], self.gd[depths], self.dd, polarities)
 
     def picks(self, tensors: np.ndarray) -> np.ndarray:
         """Return the index of each group's best shift [depth, start, group].
@@ -89,12 +95,8 @@ def compare_sources(
     period. With `split`, T shifts apart from Z and R.
     """
     fits, settings = result.in_use, result.settings
-    period_s = 1 / max(fit.prepared.settings.band.high_hz for fit in fits)
-    limit_s = min(round(period_s / 4, 1), LONGEST_SHIFT_S) if limit_s is None else limit_s
-    require(0 <= limit_s <= LONGEST_SHIFT_S, f"the shift limit must be 0 to {LONGEST_SHIFT_S:g} s")
-    steps = min(math.ceil(limit_s / period_s * _STEPS_PER_PERIOD), 60)
-    extra_s = np.linspace(-limit_s, limit_s, 2 * steps + 1)
-    every = _groups(result, extra_s, split, progress)
+    extra_s = _extra_shifts_s(result, limit_s)
+    every, limit_s = _groups(result, extra_s, split, progress), float(extra_s[-1])
     allowed = np.array([settings.fixed_depth_km in (None, z) for z in settings.depths_km])
     samples, candidates = independent_samples(result), list[Candidate]()
     weights = row_weights(result) > 0
@@ -107,19 +109,14 @@ def compare_sources(
     known = np.zeros((len(allowed), 0, len(every.dd)), int)
     for number, source in enumerate(_UNKNOWNS):
         progress("Comparing sources", (number + 1) / 4)
-        (depths,) = (allowed & np.isfinite(condition_numbers(every.gg, source)[0])).nonzero()
+        depths = _solvable_depths(every, source, settings)
         blind = source is SourceType.FULL and any(f.prepared.library.deviatoric_only for f in fits)
         if blind or not len(depths):
             break
-        groups = _Groups(every.gg[depths], every.gd[depths], every.dd)
-        tensors, picks, fit = _search(groups, source, known[depths])
+        tensors, picks, fit, merit = _search(every.at(depths), source, known[depths], settings)
         known = np.zeros((len(allowed), 1, len(every.dd)), int)
         known[depths, 0] = picks
-        i = int(fit.argmax())
-        pairs = np.broadcast_to(extra_s[picks[i]].reshape(len(fits), -1), (len(fits), 2))
-        pairs = (
-            pairs * np.column_stack([weights[:, :2].any(axis=1), weights[:, 2]]) if split else pairs
-        )
+        i = int(merit.argmax())
         freedom = samples - fitted - _UNKNOWNS[source]
         candidates.append(
             Candidate(
@@ -127,16 +124,53 @@ def compare_sources(
                 decompose(as_tensor(tensors[i])),
                 settings.depths_km[depths[i]],
                 float(fit[i]),
-                tuple(
-                    (f.shift_s + zr, f.prepared.settings.component_shifts_s[2] + t)
-                    for f, (zr, t) in zip(fits, pairs.tolist(), strict=True)
-                ),
+                _total_shifts_s(result, extra_s[picks[i]], split),
                 _p_value(candidates[-1].variance_reduction, fit[i], freedom) if number else None,
             )
         )
     if not candidates:
         raise UnderdeterminedError("the traces in use cannot constrain even a double couple")
     return Comparison(limit_s, split, samples, tuple(candidates))
+
+
+def refitted_shifts_s(result: Inversion, split: bool) -> tuple[tuple[float, float], ...]:
+    """Return the shifts of Z and R, and of T, that suit the result's own source type best."""
+    extra_s, settings = _extra_shifts_s(result, None), result.settings
+    every = _groups(result, extra_s, split, quietly)
+    depths = _solvable_depths(every, settings.source, settings)
+    if not len(depths):
+        raise UnderdeterminedError("the traces in use cannot constrain the source")
+    present = np.full((len(depths), 1, len(every.dd)), len(extra_s) // 2)
+    _, picks, _, merit = _search(every.at(depths), settings.source, present, settings)
+    return _total_shifts_s(result, extra_s[picks[merit.argmax()]], split)
+
+
+def _extra_shifts_s(result: Inversion, limit_s: float | None) -> np.ndarray:
+    period_s = 1 / max(fit.prepared.settings.band.high_hz for fit in result.in_use)
+    limit_s = min(round(period_s / 4, 1), LONGEST_SHIFT_S) if limit_s is None else limit_s
+    require(0 <= limit_s <= LONGEST_SHIFT_S, f"the shift limit must be 0 to {LONGEST_SHIFT_S:g} s")
+    steps = min(math.ceil(limit_s / period_s * _STEPS_PER_PERIOD), 60)
+    return np.linspace(-limit_s, limit_s, 2 * steps + 1)
+
+
+def _solvable_depths(groups: _Groups, source: SourceType, settings: Settings) -> np.ndarray:
+    allowed = np.array([settings.fixed_depth_km in (None, z) for z in settings.depths_km])
+    conditions, _ = condition_numbers(damped(groups.gg, settings.damping, source), source)
+    return np.flatnonzero(allowed & np.isfinite(conditions))
+
+
+def _total_shifts_s(
+    result: Inversion, extra_s: np.ndarray, split: bool
+) -> tuple[tuple[float, float], ...]:
+    """Add each group's extra shift to its station's, except in a group that is not in use."""
+    fits, used = result.in_use, row_weights(result) > 0
+    pairs = np.broadcast_to(extra_s.reshape(len(fits), -1), (len(fits), 2))
+    if split:
+        pairs = pairs * np.column_stack([used[:, :2].any(axis=1), used[:, 2]])
+    return tuple(
+        (fit.shift_s + z_r, fit.prepared.settings.component_shifts_s[2] + t)
+        for fit, (z_r, t) in zip(fits, pairs.tolist(), strict=True)
+    )
 
 
 def _groups(result: Inversion, extra_s: np.ndarray, split: bool, progress: Progress) -> _Groups:
@@ -149,22 +183,26 @@ def _groups(result: Inversion, extra_s: np.ndarray, split: bool, progress: Progr
         sums = station_sums(station.motion, station.greens, gains, (*lags_s,), t_offset_s)
         gd.append(np.tensordot(members * weights**2, sums.gd, 1))
         dd.append(members * weights**2 @ sums.dd)
-    return _Groups(result.equations.gg, np.concatenate(gd).swapaxes(0, 1), np.concatenate(dd))
+    gg, polarities = result.equations.gg, result.equations.polarities
+    return _Groups(gg, np.concatenate(gd).swapaxes(0, 1), np.concatenate(dd), polarities)
 
 
 def _search(
-    groups: _Groups, source: SourceType, known: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return each depth's tensor, picks of shift and VR, finding shifts and tensor in turn."""
+    groups: _Groups, source: SourceType, known: np.ndarray, settings: Settings
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Return each depth's tensor, picks of shift, VR and merit, finding shifts and tensor in turn.
+
+    The damping and the first motions count as they do in the result.
+    """
     count, size, shifts = groups.gd.shape[:3]
     common = np.unique(np.linspace(0, shifts - 1, 5).round().astype(int))
     together = np.broadcast_to(common[:, None], (count, len(common), size))
     if not known.size:
         known = groups.picks(_coarse_starts(groups))
     picks = np.concatenate([known, together], axis=1)
-    gg = groups.gg.repeat(picks.shape[1], axis=0)
-    inverse = constrained_inverse(groups.gg, source)
-    best = np.full(count, -np.inf)
+    stiff = damped(groups.gg, settings.damping, source)
+    gg, inverse = stiff.repeat(picks.shape[1], axis=0), constrained_inverse(stiff, source)
+    best, best_fit = np.full(count, -np.inf), np.zeros(count)
     tensors: np.ndarray = np.empty(0)
     best_tensors, best_picks = np.zeros((count, 6)), picks[:, 0].copy()
     for _ in range(_ROUNDS):
@@ -175,14 +213,20 @@ def _search(
             tensors = refined(tensors.reshape(-1, 1, 6), gg, gd.reshape(-1, 6)).reshape(gd.shape)
         else:
             tensors = best_double_couples(gg, gd.reshape(-1, 6)).reshape(gd.shape)
-        fit = 100 * (tensors * gd).sum(axis=-1) / dd
-        (gained,) = (fit.max(axis=1) > best).nonzero()
-        at = gained, fit[gained].argmax(axis=1)
-        best[gained], best_tensors[gained], best_picks[gained] = fit[at], tensors[at], picks[at]
+        if groups.polarities:
+            each = groups.polarities.at(np.arange(count).repeat(picks.shape[1]))
+            problems = tensors.reshape(-1, 6), gg, gd.reshape(-1, 6), dd.ravel()
+            tensors = steered(each, *problems, solver_of(source), 3).reshape(gd.shape)
+        equations = NormalEquations(groups.gg, gd, dd, groups.polarities)
+        fit, merit = equations.variance_reduction(tensors), equations.merit(tensors)
+        (gained,) = (merit.max(axis=1) > best).nonzero()
+        at = gained, merit[gained].argmax(axis=1)
+        best[gained], best_fit[gained] = merit[at], fit[at]
+        best_tensors[gained], best_picks[gained] = tensors[at], picks[at]
         before, picks = picks, groups.picks(tensors)
         if (picks == before).all():
             break
-    return best_tensors, best_picks, best
+    return best_tensors, best_picks, best_fit, best
 
 
 def _coarse_starts(groups: _Groups) -> np.ndarray:

@@ -4,6 +4,8 @@ It is that of the robust solution from all the traces, lowered where the reporte
 from that. So switching traces off, weighting them or pinning a cell cannot raise it.
 """
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +15,7 @@ from mtstudio.engine.appraisal.verdict import VOLUMETRIC_K, Kind, Verdict, verdi
 from mtstudio.engine.automatic.robust_fit import RobustFit, fit_of_tensor
 from mtstudio.engine.inversion.magnitude_checks import is_far_from_catalogue
 from mtstudio.engine.source.decomposition import Mechanism, decompose
-from mtstudio.engine.source.tensor import as_tensor, kagan_angle_deg
+from mtstudio.engine.source.tensor import angle_between_deg, as_tensor, kagan_angle_deg
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ GRADES = {
         most_turn_deg=45,
     ),
 }
+_PLAUSIBLE_FIT = 0.8  # a model with less of the reference's robust fit is one that the data reject
 _TRUSTED = ("A", "B")  # the grades that any of the doubts in `judge` rules out
 
 
@@ -67,18 +70,43 @@ class Judgement:
     support: Support | None = None  # with the reported solution's own fit, where that is less
 
 
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A reading is the verdict and the robust solutions that one velocity model gives."""
+
+    kind: Kind
+    deviatoric: RobustFit
+    shallow: RobustFit | None
+
+    @property
+    def percent(self) -> float:
+        """Return the better robust fit of the two."""
+        return max(fit.percent for fit in (self.deviatoric, self.shallow) if fit)
+
+
+def reading_of(reference: Reference) -> Reading:
+    """Return what the verdict and the grade need to know of another model's reference."""
+    shallow = reference.shallow[0] if reference.shallow else None
+    return Reading(verdict_of(reference).kind, reference.deviatoric, shallow)
+
+
 def judge(
     reference: Reference,
     reported: Mechanism,
     depth_km: float,
     catalogue_magnitude: float | None,
     plausible_size: bool = True,
+    others: Sequence[Reading] = (),
 ) -> Judgement:
     """Give the verdict, and grade the solution that is reported at `depth_km`.
 
-    The grade is the first of GRADES whose every limit is met, or else D.
+    The grade is the first of GRADES whose every limit is met, or else D. `others` are the readings
+    in perturbed models, of which those count that fit nearly as well as the reference.
     """
     verdict, depths_km = verdict_of(reference), reference.sums.depths_km
+    least_percent = _PLAUSIBLE_FIT * reading_of(reference).percent if others else 0.0
+    plausible = [reading for reading in others if reading.percent >= least_percent]
+    verdict = _across_models(verdict, plausible, len(others))
     shallow = verdict.shallow
     if verdict.kind is Kind.UNDECIDED and reference.shallow:  # either reading may be reported
         shallow = abs(reported.k) > VOLUMETRIC_K
@@ -86,6 +114,8 @@ def judge(
         robust, support = reference.shallow[0], reference.shallow_support
     else:
         robust, support = reference.deviatoric, reference.deviatoric_support
+    fits = [reading.shallow if shallow else reading.deviatoric for reading in plausible]
+    support = _with_model_spread(support, robust, [fit for fit in fits if fit])
     nearest = int(np.abs(depths_km - depth_km).argmin())
     own = fit_of_tensor(reference.sums, robust.source, reported.tensor_ned_dyne_cm, nearest)
     support = replace(support, percent=min(own.percent, support.percent))
@@ -132,6 +162,36 @@ def judge(
             return Judgement(_explained(verdict, turn_deg), grade, lacking, support)
         lacking = tuple(text for text, failed in failures.items() if failed)
     return Judgement(_explained(verdict, turn_deg), "D", lacking, support)
+
+
+def _across_models(verdict: Verdict, readings: Sequence[Reading], tried: int) -> Verdict:
+    """Weaken a verdict that other models do not bear out. They never strengthen one."""
+    if not readings:
+        return verdict
+    counts = Counter(reading.kind for reading in readings)
+    tally = ", ".join(f"{kind} in {count}" for kind, count in counts.most_common())
+    said = f"Of {tried} perturbed models, {len(readings)} fit nearly as well. They say {tally}."
+    verdict = replace(verdict, reasons=(*verdict.reasons, said))
+    if verdict.kind is Kind.UNDECIDED:
+        return verdict
+    contrary = len(readings) - counts[verdict.kind] - counts[Kind.UNDECIDED]
+    if contrary >= max(2, len(readings) / 3):
+        first = "The kind of source depends on the velocity model."
+        return replace(verdict, kind=Kind.UNDECIDED, reasons=(first, *verdict.reasons[1:]))
+    return replace(verdict, narrow=verdict.narrow or counts[verdict.kind] < len(readings) / 2)
+
+
+def _with_model_spread(support: Support, robust: RobustFit, others: list[RobustFit]) -> Support:
+    """Raise the spreads to those among other models' solutions, where these are larger."""
+    if not others:
+        return support
+    turns_deg = [angle_between_deg(fit.tensor, robust.tensor) for fit in others]
+    apart_km = [abs(fit.depth_km - robust.depth_km) for fit in others]
+    return replace(
+        support,
+        spread_deg=max(support.spread_deg, float(np.quantile(turns_deg, 0.9))),
+        depth_spread_km=max(support.depth_spread_km, float(np.quantile(apart_km, 0.9))),
+    )
 
 
 def unjudged(cause: str) -> Judgement:

@@ -65,7 +65,7 @@ class Reference:
             robust_fit.fit_at(self._shallow_sums, SourceType.FULL, trials, 0)
             for trials in self._shallow_trials
         )
-        return tuple(sorted(fits, key=lambda fit: fit.station_costs.sum()))
+        return tuple(sorted(fits, key=lambda fit: fit.cost))
 
     @cached_property
     def deviatoric_support(self) -> Support:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.random import default_rng
 
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import require
@@ -72,11 +73,11 @@ def recover(
 ) -> Resolution:
     """Make synthetics of the trial source at the stations in use, add noise, and invert them.
 
-    Bands, windows and weights are kept, but not pins, gains or station shifts. `libraries` hold the
-    true depth, one for each station in use.
+    Bands, windows and weights are kept, but not pins, gains, station shifts or first motions.
+    `libraries` hold the true depth, one for each station in use.
     """
     settings = replace(result.settings, fixed_depth_km=None, fixed_shift_s=None, forward=False)
-    settings, random = replace(settings, min_snr=None), np.random.default_rng(trial.seed)
+    settings, random = replace(settings, min_snr=None, polarities=False), default_rng(trial.seed)
     if replace(settings, forward=True, trial_tensor=trial.tensor).needs_isotropic_term:
         require_isotropic_term(fit.prepared for fit in result.in_use)
     stations = [

@@ -1,17 +1,16 @@
 """Jackknife, station bootstrap and covariance."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from mtstudio.engine.appraisal.refitting import best_of, independent_samples, row_weights
+from mtstudio.engine.appraisal.refitting import best_of, independent_samples
+from mtstudio.engine.appraisal.site_sums import SiteSums, site_sums
 from mtstudio.engine.errors import UnderdeterminedError, require
 from mtstudio.engine.inversion.grid import BASES, constrained_inverse, damped
-from mtstudio.engine.inversion.normal_equations import NormalEquations, weighted_sum
 from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.source.decomposition import Mechanism, decompose
@@ -25,6 +24,7 @@ from mtstudio.engine.source.tensor import (
 )
 
 DRAWS = 400  # of the bootstrap, by default
+_PLAIN_TAIL = 0.05  # of a 90 % interval
 FEWEST_SITES = 3  # with fewer there is no bootstrap
 
 
@@ -41,6 +41,7 @@ class Variant:
 
     mechanism: Mechanism
     depth_km: float
+    interpolated_depth_km: float  # at which the fit peaks, between the grid's depths
     origin_shift_s: float
     variance_reduction: float
     angle_deg: float  # between its tensor and the reported one
@@ -61,76 +62,95 @@ class Uncertainty:
     kagan_angle_deg: float | None
     covariance: np.ndarray  # of the elements at the reported cell, in (dyne-cm) squared
     condition_number: float
+    model_draws: int = 0  # how many perturbed models the draws were solved in
+    tail: float = _PLAIN_TAIL  # the share of the draws that an interval leaves out at each end
 
 
 def uncertainty(
-    result: Inversion, draws: int = DRAWS, seed: int = 0, progress: Progress = quietly
+    result: Inversion,
+    draws: int = DRAWS,
+    seed: int = 0,
+    progress: Progress = quietly,
+    models: Sequence[SiteSums] = (),
 ) -> Uncertainty:
     """Estimate a solution's errors by solving the grid again with other choices of sites.
 
     The jackknife leaves out each site in turn, and the bootstrap draws sites with replacement
-    (Efron and Tibshirani 1993). Weights and station shifts are held as they are.
+    (Efron and Tibshirani 1993). Weights and station shifts are held as they are. `models` are the
+    event's sums in perturbed velocity models, which a second bootstrap takes in turn.
     """
     require(not result.settings.forward, "a forward calculation fits nothing, so it has no errors")
     require(50 <= draws <= 100_000, "the bootstrap takes 50 to 100,000 draws")
     require(seed >= 0, "the seed cannot be negative")
-    names, solve = _resampler(result)
-    left_out = {name: solve(1 - row) for name, row in zip(names, np.eye(len(names)), strict=True)}
+    own = site_sums(result)
+    names, without = [".".join(site) for site in own.sites], 1 - np.eye(len(own.sites))
+    left_out = {name: _variant(result, own, row) for name, row in zip(names, without, strict=True)}
     order = sorted(left_out.items(), key=lambda item: -item[1].angle_deg if item[1] else -math.inf)
-    variants, random = [], np.random.default_rng(seed)
-    if len(names) >= FEWEST_SITES:
-        for number in range(draws):
-            progress("Resampling the stations", number / draws)
-            counts = random.multinomial(len(names), np.full(len(names), 1 / len(names)))
-            if variant := solve(counts):
-                variants.append(variant)
-    intervals, angle, kagan = {}, None, None
-    if variants:
-        tail = _tail(len(names))
-        intervals = _intervals(result, variants, tail)
-        angle = float(np.quantile([v.angle_deg for v in variants], 1 - 2 * tail))
-        if turns := [v.kagan_angle_deg for v in variants if v.kagan_angle_deg is not None]:
-            kagan = float(np.quantile(turns, 1 - 2 * tail))
+    random, tail = np.random.default_rng(seed), _tail(max(len(names), FEWEST_SITES))
+    variants = _bootstrap(result, [own], draws, random, progress)
+    # Each sample has its own percentiles, and the wider of the two intervals holds.
+    samples = [(variants, tail)]
+    if models:
+        variants, tail = _bootstrap(result, models, draws, random, progress), _PLAIN_TAIL
+        samples.append((variants, tail))
+    intervals: dict[str, Interval] = {}
+    angles, kagans = [], []
+    for sample, share in (each for each in samples if each[0]):
+        for name, (low, high) in _intervals(result, sample, share).items():
+            before = intervals.get(name, (low, high))
+            intervals[name] = Interval(min(low, before[0]), max(high, before[1]))
+        angles.append(float(np.quantile([v.angle_deg for v in sample], 1 - 2 * share)))
+        if turns := [v.kagan_angle_deg for v in sample if v.kagan_angle_deg is not None]:
+            kagans.append(float(np.quantile(turns, 1 - 2 * share)))
     return Uncertainty(
         dict(order),
         tuple(variants),
         intervals,
-        angle,
-        kagan,
+        max(angles, default=None),
+        max(kagans, default=None),
         _covariance(result),
         float(result.grid.condition_numbers[result.cell[0]]),
+        len(models),
+        tail,
     )
 
 
-def _resampler(result: Inversion) -> tuple[list[str], Callable[[np.ndarray], Variant | None]]:
-    """Return the sites' names, and a function that solves given how often each site counts.
+def _bootstrap(
+    result: Inversion,
+    models: Sequence[SiteSums],
+    draws: int,
+    random: np.random.Generator,
+    progress: Progress,
+) -> list[Variant]:
+    """Solve for sites that are drawn with replacement, in each of the models in turn."""
+    variants = []
+    for number in range(draws):
+        progress("Resampling the stations", number / draws)
+        sums = models[number % len(models)]
+        if (sites := len(sums.sites)) >= FEWEST_SITES:
+            counts = random.multinomial(sites, np.full(sites, 1 / sites))
+            if variant := _variant(result, sums, counts):
+                variants.append(variant)
+    return variants
 
-    Stations of one site go together.
-    """
-    fits, weights, members = result.in_use, row_weights(result), defaultdict(list)
-    for i, fit in enumerate(fits):
-        members[".".join(fit.prepared.settings.station.site)].append(i)
-    own = [weighted_sum([fits[i].prepared.sums for i in m], weights[m]) for m in members.values()]
-    stacks = [np.array([getattr(sums, name) for sums in own]) for name in ("gg", "gd", "dd")]
+
+def _variant(result: Inversion, sums: SiteSums, counts: np.ndarray) -> Variant | None:
+    """Solve with each site counted so many times; None if that is under-determined."""
     settings, best = result.settings, result.best
-
-    def solve(counts: np.ndarray) -> Variant | None:
-        try:
-            equations = NormalEquations(*(np.tensordot(counts, stack, 1) for stack in stacks))
-            (depth, shift), tensor, fit = best_of(equations, settings)
-        except UnderdeterminedError:
-            return None
-        mechanism, pair = decompose(as_tensor(tensor)), (tensor, best.tensor_ned_dyne_cm)
-        return Variant(
-            mechanism,
-            settings.depths_km[depth],
-            settings.shifts_s[shift],
-            fit,
-            angle_between_deg(*pair),
-            kagan_angle_deg(*pair) if mechanism.axes and best.axes else None,
-        )
-
-    return list(members), solve
+    try:
+        pick = best_of(sums.equations(counts), settings)
+    except UnderdeterminedError:
+        return None
+    mechanism, pair = decompose(as_tensor(pick.tensor)), (pick.tensor, best.tensor_ned_dyne_cm)
+    return Variant(
+        mechanism,
+        settings.depths_km[pick.cell[0]],
+        pick.depth_km,
+        settings.shifts_s[pick.cell[1]],
+        pick.variance_reduction,
+        angle_between_deg(*pair),
+        kagan_angle_deg(*pair) if mechanism.axes and best.axes else None,
+    )
 
 
 def _tail(sites: int) -> float:
@@ -161,21 +181,27 @@ def _intervals(result: Inversion, variants: list[Variant], tail: float) -> dict[
     (low, high), (least, most) = intervals["mw"], intervals["percent_dc"]
     intervals["mw"] = Interval(min(low, 2 * best.mw - high), high)
     intervals["percent_dc"] = Interval(least, min(max(most, 2 * best.percent_dc - least), 100.0))
-    for name, axis, pin in (
-        ("depth_km", settings.depths_km, settings.fixed_depth_km),
-        ("origin_shift_s", settings.shifts_s, settings.fixed_shift_s),
-    ):
-        if pin is None and len(axis) > 1:
-            low, high = spread([getattr(v, name) for v in variants], getattr(best, name))
-            # A node of the grid stands for all that lies nearer to it than to the next.
-            below = max((x for x in axis if x < low), default=low)
-            above = min((x for x in axis if x > high), default=high)
-            intervals[name] = Interval((low + below) / 2, (high + above) / 2)
+    if settings.fixed_depth_km is None and len(settings.depths_km) > 1:
+        low, high = spread([v.interpolated_depth_km for v in variants], best.depth_km)
+        # The fit jumps at an interface, so a parabola places its peak to a quarter of a step.
+        wider = _widened(Interval(low, high), settings.depths_km, 0.25)
+        intervals["depth_km"] = Interval(round(wider.low, 3), round(wider.high, 3))
+    if settings.fixed_shift_s is None and len(settings.shifts_s) > 1:
+        found = spread([v.origin_shift_s for v in variants], best.origin_shift_s)
+        # A node of the grid stands for all that lies nearer to it than to the next.
+        intervals["origin_shift_s"] = _widened(found, settings.shifts_s, 0.5)
     for number, plane in enumerate(best.nodal_planes, 1):
         near = [nearest_plane(v.mechanism, plane) for v in variants if v.mechanism.nodal_planes]
         for name, values in zip(Plane._fields, zip(*near, strict=True), strict=False):
             intervals[f"{name}{number}_deg"] = spread(list(values), getattr(plane, name))
     return intervals
+
+
+def _widened(interval: Interval, axis: tuple[float, ...], steps: float) -> Interval:
+    """Widen an interval at each end by a share of the grid's step there, within the grid."""
+    nodes = sorted(axis)
+    places = np.interp(interval, nodes, range(len(nodes))) + np.array([-steps, steps])
+    return Interval(*np.interp(places, range(len(nodes)), nodes).tolist())
 
 
 def nearest_plane(mechanism: Mechanism, to: Plane) -> Plane:

@@ -5,11 +5,14 @@ tells them apart is how those vary with azimuth, and how large the Love waves ar
 """
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from enum import StrEnum
 
+import numpy as np
+
 from mtstudio.engine.appraisal.reference import Reference
-from mtstudio.engine.automatic.robust_fit import RobustFit
+from mtstudio.engine.automatic.robust_fit import SCALE, RobustFit
 from mtstudio.engine.source.decomposition import Mechanism, decompose
 from mtstudio.engine.source.tensor import as_tensor
 
@@ -20,6 +23,7 @@ _ONE_SIDED_GAP_DEG = 270.0  # with a wider azimuthal gap, the stations lie on on
 _LEAST_FIT_PERCENT = 12.0  # a lower robust fit explains nothing
 _UPPER_CRUST_KM = 15.0  # from one side, a fault this deep can pass for a source at the surface
 _FAULT_PERCENT_DC = 80.0  # a deviatoric tensor with this much double couple looks like a fault
+_FEWEST_EACH_WAY = 3  # with so many first motions both up and down, a source is no blast
 _TIE = 0.03  # two sources fit alike if their misfits differ by less than this share
 _DECISIVE = 0.2  # the share by which a fault must win where it is seen from one side
 
@@ -79,6 +83,8 @@ def verdict_of(reference: Reference) -> Verdict:
         f"{couple.percent:.0f} %. A full source at {shallow.depth_km:g} km has "
         f"{shallow.percent:.0f} %, and fits better at {lead.sites_for} of {lead.sites} stations."
     )
+    if reference.sums.polarities:
+        compared += " The first motions count too."
     volumetric = abs(source.k) >= VOLUMETRIC_K and source.mw <= _LARGEST_BLAST_MW
     # Errors of the model alone give a shallow dip-slip fault a slight lead, but leave it a fault.
     unlike_a_fault = _mechanism(reference.deviatoric).percent_dc < _FAULT_PERCENT_DC
@@ -120,9 +126,18 @@ def _could_hide_a_blast(reference: Reference, lead: _Lead) -> bool:
     """
     couple = reference.double_couple
     possible = couple.depth_km <= _UPPER_CRUST_KM and _mechanism(couple).mw <= _LARGEST_BLAST_MW
-    if not possible or reference.gap_deg <= _ONE_SIDED_GAP_DEG:
+    both_ways = min(_ups_and_downs(reference)) >= _FEWEST_EACH_WAY
+    if not possible or both_ways or reference.gap_deg <= _ONE_SIDED_GAP_DEG:
         return False
     return lead.gain > -_DECISIVE or _mechanism(reference.deviatoric).percent_dc < 50
+
+
+def _ups_and_downs(reference: Reference) -> tuple[int, int]:
+    """Return at how many sites the ground first moved up, and at how many down."""
+    if (polarities := reference.sums.polarities) is None:
+        return 0, 0
+    signs = polarities.rays[0, :, :3].sum(axis=1)  # what an explosion sends along each ray
+    return round(polarities.counts[signs > 0].sum()), round(polarities.counts[signs < 0].sum())
 
 
 def _volume_verdict(source: Mechanism, compared: str, lead: _Lead, reference: Reference) -> Verdict:
@@ -144,11 +159,21 @@ def _mechanism(fit: RobustFit) -> Mechanism:
 
 def _gain(before: RobustFit, after: RobustFit) -> float:
     # Where both fit all but perfectly, a ratio of what is left would mean nothing.
-    return (after.percent - before.percent) / max(100 - before.percent, 5)
+    nothing = np.log1p(before.energies / SCALE).sum()
+    picks = 100 * float((before.pick_costs - after.pick_costs).sum() / nothing)
+    return (after.percent - before.percent + picks) / max(100 - before.percent, 5)
 
 
 def _lead(reference: Reference, couple: RobustFit, shallow: RobustFit) -> _Lead:
-    gains = reference.site_members @ (couple.station_costs - shallow.station_costs)
+    sums, by_site = reference.sums, defaultdict[tuple[str, str], float](float)
+    sites = (*sums.sites, *(sums.polarities.sites if sums.polarities else ()))
+    each = (
+        *(couple.station_costs - shallow.station_costs),
+        *(couple.pick_costs - shallow.pick_costs),
+    )
+    for site, gain in zip(sites, each, strict=True):
+        by_site[site] += gain
+    gains = np.array(list(by_site.values()))
     count = len(gains)
     scatter = float(gains.std(ddof=1)) / math.sqrt(count) if count > 1 else math.inf
     t = float(gains.mean()) / max(scatter, 1e-12)
