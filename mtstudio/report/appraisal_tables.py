@@ -8,11 +8,10 @@ import numpy as np
 from mtstudio.engine.appraisal.centroid import Centroid
 from mtstudio.engine.appraisal.comparison import Comparison
 from mtstudio.engine.appraisal.grade import Judgement
-from mtstudio.engine.appraisal.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
 from mtstudio.engine.appraisal.resolution import Resolution
 from mtstudio.engine.appraisal.uncertainty import FEWEST_SITES, Uncertainty
 from mtstudio.engine.appraisal.verdict import Kind
-from mtstudio.engine.settings import SourceType
+from mtstudio.engine.settings import Rank, SourceType
 from mtstudio.engine.source.decomposition import Mechanism
 from mtstudio.engine.source.tensor import (
     Plane,
@@ -21,7 +20,8 @@ from mtstudio.engine.source.tensor import (
     kagan_angle_deg,
 )
 from mtstudio.report.event_text import offset_text, place_text
-from mtstudio.report.numbers import SOURCE_NAMES, fixed, plane_text, screening_text, shift_text
+from mtstudio.report.numbers import SOURCE_NAMES, fixed, plane_text, shift_text
+from mtstudio.report.source_type_text import all_depths_table, lune_table
 from mtstudio.report.tables import Table
 from mtstudio.report.verdict import grade_text, judgement_in
 from mtstudio.workspace.result import Result
@@ -52,6 +52,8 @@ def appraisal_tables(result: Result) -> Iterator[Table]:
         yield verdict_table(parts.judgement)
     if parts.lune:
         yield lune_table(result, parts.lune)
+    if parts.lune_all_depths:
+        yield all_depths_table(result, parts.lune_all_depths)
     if parts.comparison:
         yield from comparison_tables(result, parts.comparison)
     if parts.uncertainty:
@@ -77,22 +79,6 @@ def verdict_table(judgement: Judgement) -> Table:
     return _sentences("verdict", "Verdict and grade", rows)
 
 
-def lune_table(result: Result, lune: LuneMap) -> Table:
-    fit, (row, column), best = lune.variance_reduction, lune.peak, result.best
-    near = LATITUDES_DEG[(fit >= fit.max() - 2).any(axis=1)]
-    where = f"latitude {LATITUDES_DEG[row]:.0f}, longitude {LONGITUDES_DEG[column]:.0f} deg"
-    return _sentences(
-        "source-type",
-        f"Source type at {best.depth_km:g} km and {best.origin_shift_s:+g} s",
-        [
-            ("Best", f"VR {fit.max():.1f} % at lune {where}"),
-            ("Within 2 points", f"latitudes {near[0]:.0f} to {near[-1]:.0f} deg"),
-            ("Double couple", f"VR {fit[len(fit) // 2, len(LONGITUDES_DEG) // 2]:.1f} %"),
-            ("Explosion screening", screening_text(result, lune)),
-        ],
-    )
-
-
 def _p_text(p_value: float | None) -> str:
     if p_value is None:
         return "-"
@@ -101,6 +87,14 @@ def _p_text(p_value: float | None) -> str:
 
 def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
     candidates, split = comparison.candidates, comparison.split
+    best = result.best
+    reported = (
+        "Reported",
+        f"{best.depth_km:g}",
+        fixed(best.variance_reduction, 1),
+        *_numbers(best),
+        "-",
+    )
     rows = tuple(
         (
             SOURCE_NAMES[c.source],
@@ -115,7 +109,7 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
     parts = ("Z, R; s", "T; s") if apart else ("s",)
     shifts = tuple(
         (
-            fit.prepared.settings.station.label,
+            fit.prepared.settings.label,
             shift_text(fit.prepared.settings),
             *(fixed(s, 1, "+") for c in candidates for s in c.shifts_s[i][: len(parts)]),
         )
@@ -150,6 +144,8 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
         findings.append(
             ("Verdict", "It allows for the model's errors, and still finds an earthquake")
         )
+    if apart_text := _why_apart(result, comparison):
+        findings.insert(0, ("One answer", apart_text))
     if held:
         findings.append(("Warning", "Some shifts are at the limit, so a wider one may change this"))
     return [
@@ -157,7 +153,7 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
             "sources",
             f"Trial sources, each refitted with station shifts of up to {comparison.limit_s:g} s",
             ("Source", "Depth\nkm", "VR\n%", *_NUMBERS, "p"),
-            rows,
+            (reported, *rows),
         ),
         _sentences("significance", "Significance", findings),
         Table(
@@ -171,6 +167,27 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
             shifts,
         ),
     ]
+
+
+def _why_apart(result: Result, comparison: Comparison) -> str:
+    """Say why the trial of the solution's own source type is not the solution, if it is not."""
+    best, source = result.best, result.settings.source
+    twin = next((c for c in comparison.candidates if c.source is source), None)
+    if twin is None or result.settings.forward:
+        return ""
+    turn_deg = angle_between_deg(twin.mechanism.tensor_ned_dyne_cm, best.tensor_ned_dyne_cm)
+    if twin.depth_km == best.depth_km and turn_deg < 5:
+        return ""
+    held = "holds the station shifts as they are set"
+    if result.settings.rank is Rank.TOOLKIT:
+        held += ", and ranks depths as MTINV does"
+    gain = twin.variance_reduction - best.variance_reduction
+    return (
+        f"The reported solution, at {best.depth_km:g} km, {held}. The trial of its type lets each "
+        f"station shift further, which changes VR by {gain:+.1f} points, and ends at "
+        f"{twin.depth_km:g} km and {turn_deg:.0f} deg away. The trials only test which terms are "
+        "needed; the difference shows how much rests on the timing."
+    )
 
 
 def uncertainty_tables(result: Result, found: Uncertainty) -> list[Table]:
@@ -207,7 +224,11 @@ def uncertainty_tables(result: Result, found: Uncertainty) -> list[Table]:
         share = f"{100 * flipped / len(found.draws):.1f} % of the draws"
         rows.insert(1, ("Reversed", f"{share} have the opposite sign; is the origin time certain?"))
     choices = [fit.prepared.settings for fit in result.in_use]
-    if any(any(s.component_shifts_s) or len(set(s.component_weights)) > 1 for s in choices):
+    if found.model_draws:
+        drawn = f"The draws are shared among {found.model_draws} perturbed velocity models."
+        refitted = any(any(s.component_shifts_s) for s in choices)
+        rows.append(("Model error", drawn + " Station shifts are found anew in each." * refitted))
+    elif any(any(s.component_shifts_s) or len(set(s.component_weights)) > 1 for s in choices):
         caution = (
             "Station shifts and weights are held as they are. Where they were fitted to this "
             "solution, the intervals are too narrow; the grade's own spread fits them anew."
@@ -219,7 +240,7 @@ def uncertainty_tables(result: Result, found: Uncertainty) -> list[Table]:
             fixed(v.angle_deg, 1),
             fixed(v.kagan_angle_deg, 1),
             fixed(v.mechanism.mw, 2),
-            f"{v.depth_km:g}",
+            fixed(v.interpolated_depth_km, 1),
             f"{v.origin_shift_s:+g}",
             fixed(100 * v.mechanism.k),
             fixed(v.variance_reduction, 1),

@@ -10,6 +10,7 @@ from mtstudio.report.event_text import (
     catalogue_magnitude_text,
     event_line,
 )
+from mtstudio.report.first_motions import tally_text
 from mtstudio.report.numbers import band_in_both_units, models_text, source_name
 from mtstudio.report.tables import Table
 from mtstudio.workspace.publication import Publication, Stage
@@ -59,7 +60,8 @@ def first_page_tables(result: Result) -> list[Table]:
 def _basis(result: Result) -> Table:
     settings, used = result.settings, result.in_use
     choices = [fit.prepared.settings for fit in used]
-    bands = list(dict.fromkeys(band_in_both_units(choice.band) for choice in choices))
+    named = (f"{'Pnl ' * s.body_waves}{band_in_both_units(s.band)}" for s in choices)
+    bands = list(dict.fromkeys(named))
     more = f" and {len(bands) - _MOST_BANDS} more" if len(bands) > _MOST_BANDS else ""
     motions = " and ".join(dict.fromkeys(str(choice.motion) for choice in choices))
     traces = sum(sum(fit.components_used) for fit in used)
@@ -81,6 +83,7 @@ def _basis(result: Result) -> Table:
         "Adopted origin": f"{adopted}, against the catalogue's" if adopted else "",
         "Stations": f"{result.station_count} of {sites} in use{aside}; {coverage}",
         "Band": f"{', '.join(bands[:_MOST_BANDS])}{more}, {motions}",
+        "First motions": tally_text(result) if settings.polarities else "",
         "Velocity model": textwrap.shorten(models_text(choices), _LONGEST_WARNING),
     }
     return Table("basis", "Data and method", (), tuple(row for row in rows.items() if row[1]))

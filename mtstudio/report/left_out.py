@@ -64,7 +64,7 @@ def left_out_rows(settings: Settings) -> Iterator[tuple[str, str]]:
     concerned: dict[LeftOut, list[str]] = defaultdict(list)
     for station in settings.stations:
         for reason, letters in by_reason(station).items():
-            label = station.station.label
+            label = station.label
             concerned[reason].append(label if letters == COMPONENTS else f"{label} {letters}")
     for reason in (reason for reason in LeftOut if reason in concerned):
         yield WORDS[reason].capitalize(), f"{EXPLANATIONS[reason]}: {', '.join(concerned[reason])}"

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from mtstudio.engine.appraisal.lune import LuneMap, screening_angle_deg
+from mtstudio.engine.appraisal.lune import screening_angle_deg
 from mtstudio.engine.settings import Settings, SourceType, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS, Flags
 from mtstudio.engine.signal.filters import Band, Motion
@@ -11,7 +11,7 @@ from mtstudio.engine.source.notation import BASIS_NAMES
 from mtstudio.engine.source.tensor import (
     EXPLOSION_LIMIT_DEG,
     Plane,
-    explosion_angle_deg,
+    collapse_angle_deg,
 )
 from mtstudio.io.litho1 import path_model_name
 from mtstudio.io.text import time_text
@@ -63,28 +63,15 @@ def plane_text(plane: Plane) -> str:
     return f"{round(plane.strike) % 360} / {plane.dip:.0f} / {fixed(plane.rake)}"
 
 
-def screening_text(result: Result, lune: LuneMap) -> str:
-    """Say whether the solution is consistent with an explosion.
-
-    Where the solution is not free to be an explosion, the map's best tensor is screened instead.
-    """
-    own = screening_angle_deg(result)
-    angle_deg = explosion_angle_deg(lune.tensors[lune.peak]) if own is None else own
-    subject = "best source type" if own is None else "solution"
-    finding = "not consistent" if angle_deg > EXPLOSION_LIMIT_DEG else "consistent"
-    return (
-        f"The {subject} is {finding} with an explosion: "
-        f"{angle_deg:.1f} deg, against {EXPLOSION_LIMIT_DEG}"
-    )
-
-
-def _screened(angle_deg: float | None) -> list[Row]:
-    """The row for the explosion screening, which only a full tensor has.
+def _screened(result: Result) -> list[Row]:
+    """The row for the screening, which only a full tensor has.
 
     For the other kinds of source, the verdict answers the question.
     """
-    if angle_deg is None:
+    if (angle_deg := screening_angle_deg(result)) is None:
         return []
+    if (collapse_deg := collapse_angle_deg(result.best.tensor_ned_dyne_cm)) <= EXPLOSION_LIMIT_DEG:
+        return [("Screening", f"collapse-like ({collapse_deg:.1f} deg)")]
     finding = "explosion-like" if angle_deg <= EXPLOSION_LIMIT_DEG else "not explosion-like"
     return [("Screening", f"{finding} ({angle_deg:.1f} deg)")]
 
@@ -147,7 +134,7 @@ def _source_type_rows(result: Result) -> list[Row]:
         ("ISO", f"{best.percent_iso:.0f} %{sense}"),
         ("epsilon, k, F", ", ".join(fixed(x, 2) for x in (best.epsilon, best.k, best.f_factor))),
         ("Lune lat, lon", lune),
-        *_screened(screening_angle_deg(result)),
+        *_screened(result),
     ]
 
 

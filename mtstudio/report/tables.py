@@ -76,7 +76,7 @@ def report_tables(result: Result) -> list[Table]:
 
 def _fit_row(fit: StationFit) -> tuple[str, ...]:
     return (
-        fit.prepared.settings.station.label,
+        fit.prepared.settings.label,
         components_text(fit.components_used) if fit.used else "predicted",
         fixed(fit.distance_km, 1),
         fixed(fit.azimuth_deg, 1),
@@ -90,7 +90,7 @@ def _fit_row(fit: StationFit) -> tuple[str, ...]:
 def _processing_row(fit: StationFit) -> tuple[str, ...]:
     choice, gains = fit.prepared.settings, gains_of(fit.prepared.settings)
     return (
-        choice.station.label,
+        choice.label,
         choice.model_name,
         band_text(choice.band),
         f"{choice.band.poles}, {choice.band.passes}",
@@ -117,7 +117,7 @@ def _settings_rows(result: Result) -> tuple[tuple[str, str], ...]:
     ranking = "highest VR" if settings.rank is Rank.VR else "as MTINV ranks"
     reference_km = settings.reference_distance_km
     adopted = adoption_text(settings)
-    removed = ", ".join(s.station.label for s in settings.stations if s.removed)
+    removed = ", ".join(s.label for s in settings.stations if s.removed)
     rows = {
         "Software": f"MT Studio {__version__}",
         "Analyst's remark": printable(result.publication.remark),

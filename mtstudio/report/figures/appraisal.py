@@ -18,6 +18,7 @@ from mtstudio.report.appraisal_tables import appraisal_tables
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.grid import FIT_MAP
 from mtstudio.report.figures.sheet import COMPRESSION, INK, MUTED, PREDICTED, Block, Sheet
+from mtstudio.report.first_motions import first_motion_table
 from mtstudio.report.numbers import SOURCE_NAMES
 from mtstudio.report.scales import fit_merits
 from mtstudio.report.source_plots import (
@@ -54,8 +55,12 @@ def appraisal_pictures(result: Result) -> dict[str, Block]:
     """The appraisal's pictures, each under the name of the table that it stands before."""
     parts, blocks = result.appraisal, {}
     if parts and parts.lune:
-        draw = partial(_draw_source_type, result, parts.lune)
-        blocks["source-type"] = Block("source-type-map", "Source-type map", 104, draw)
+        blocks["source-type"] = _lune_block(
+            result, parts.lune, "source-type-map", "Source-type map"
+        )
+    if parts and parts.lune_all_depths:
+        name, title = "source-type-map-all-depths", "Source-type map, over all depths"
+        blocks["source-type-all-depths"] = _lune_block(result, parts.lune_all_depths, name, title)
     if parts and parts.comparison:
         balls = [
             (SOURCE_NAMES[c.source], c.mechanism.tensor_ned_dyne_cm)
@@ -79,6 +84,8 @@ def appraisal_pictures(result: Result) -> dict[str, Block]:
 def trust_parts(result: Result) -> Iterator[Block | Table]:
     """The appraisal's tables, each after its picture."""
     pictures = appraisal_pictures(result)
+    if (motions := first_motion_table(result)).rows:
+        yield motions
     for table in appraisal_tables(result):
         if table.name in pictures:
             yield pictures[table.name]
@@ -107,7 +114,7 @@ def _draw_diagram(
         return frame[:2] + points * (frame[2], -frame[2])
 
     if isinstance(shown, LuneMap):
-        regions = diagram.regions(shown.variance_reduction)
+        regions = diagram.regions(shown.merit)
         for i, (points, codes) in enumerate(regions):
             path = Path.make_compound_path(*map(Path, map(mm, points), codes))
             face = FIT_MAP(contour_shade(i, len(regions)))
@@ -130,11 +137,15 @@ def _draw_diagram(
     sheet.line(*at, marker="*", markersize=10, mfc="white", mew=0.7)
 
 
-def _draw_source_type(result: Result, lune: LuneMap, sheet: Sheet) -> None:
-    sheet.heading("Source-type map")
+def _lune_block(result: Result, lune: LuneMap, name: str, title: str) -> Block:
+    return Block(name, title, 104, partial(_draw_source_type, result, lune, title))
+
+
+def _draw_source_type(result: Result, lune: LuneMap, title: str, sheet: Sheet) -> None:
+    sheet.heading(title)
     _draw_diagram(sheet, result, LUNE, (28, 50, 37), lune)
     _draw_diagram(sheet, result, HUDSON, (120, 50, 37), lune)
-    levels = contour_levels(lune.variance_reduction)
+    levels = contour_levels(lune.merit)
     sheet.text(0, 98, "Best VR (%) above", 7.5)
     for i, level in enumerate(levels):
         colour = FIT_MAP(contour_shade(i, len(levels)))
@@ -143,6 +154,8 @@ def _draw_source_type(result: Result, lune: LuneMap, sheet: Sheet) -> None:
     caption = (
         "The lune, and the Hudson plot. Star: the solution. Opening and collapse are of a crack."
     )
+    if result.equations.polarities:
+        caption += " First motions that disagree lower the VR shown."
     sheet.text(0, 103, caption, 6.5, color=MUTED)
 
 

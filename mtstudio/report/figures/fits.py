@@ -73,7 +73,7 @@ def _draw(fits: Sequence[StationFit], title: str, sheet: Sheet) -> None:
 
 def _draw_row(sheet: Sheet, fit: StationFit, top: float) -> None:
     choice = fit.prepared.settings
-    name = choice.station.label
+    name = choice.label
     size = min(8.0, 8 * (_LABEL_MM - 2) / width_mm(name, 8, "bold"))
     sheet.text(0, top + 3, name, size, weight="bold", color=INK if fit.used else PREDICTED)
     facts = (

@@ -17,6 +17,7 @@ from mtstudio.report.figures.sheet import (
     Sheet,
     wrapped,
 )
+from mtstudio.report.first_motions import rays_of
 from mtstudio.report.first_page import hypocentre_lines, publication_text
 from mtstudio.report.key_figures import key_figures
 from mtstudio.report.numbers import Row, solution_rows
@@ -26,7 +27,7 @@ from mtstudio.workspace.result import Result
 _RADIUS = 22.0
 _LINE = 3.7
 _KEY_LEFT, _KEY_RIGHT, _DETAILS_LEFT = 51.0, 116.0, 121.0
-_LEAST_NUMBERS_MM = 72.0
+_LEAST_NUMBERS_MM = 73.0
 _AMONG_KEY_FIGURES = ("Mw", "Depth", "VR", "Stations", "Gap", "Grade", "DC", "ISO")
 
 
@@ -106,10 +107,11 @@ def _draw_key_figures(result: Result, sheet: Sheet, y: float) -> None:
         weight = "bold" if leading or label.startswith("Plane") else "normal"
         sheet.text(_KEY_LEFT + 16.5, y, value, 12 if leading else 8.5, weight=weight)
         sheet.text(_KEY_RIGHT, y, "-" if beside is None else beside, 8, ha="right")
+    with_models = bool(result.appraisal and result.appraisal.model_draws)
     caption = (
         "Planes are strike / dip / rake in degrees; ± is each",
         "interval's farther side. The intervals are from resampling",
-        "the stations, and leave out the velocity model's error.",
+        f"the stations, and {'include' if with_models else 'leave out'} the model's error.",
     )
     for number, line in enumerate(caption):
         sheet.text(_KEY_LEFT, y + 6 + 2.8 * number, line, 6.3, color=MUTED)
@@ -124,11 +126,15 @@ def _draw_ball(result: Result, sheet: Sheet, x: float, y: float) -> None:
 
     draw_beachballs(sheet.paper, [best.tensor_ned_dyne_cm], [(x, y)], [_RADIUS], COMPRESSION, 60, 1)
     sheet.line([x, x], [y - _RADIUS, y - _RADIUS - 2])
-    for fit in result.stations:
-        if fit.takeoff_deg is not None:
-            face, edge = (INK, "white") if fit.used else ("white", PREDICTED)
-            at = point(fit.azimuth_deg, fit.takeoff_deg)
-            sheet.line(*at, marker="^", markersize=5.5, mfc=face, mec=edge, mew=0.6)
+    rays = rays_of(result)
+    for ray in sorted(rays, key=lambda ray: ray.polarity is not None):
+        at = point(ray.azimuth_deg, ray.takeoff_deg)
+        if ray.polarity:
+            face, edge = (INK, "white") if ray.polarity > 0 else ("white", INK)
+        else:
+            face, edge = (INK, "white") if ray.used else ("white", PREDICTED)
+        marker = "o" if ray.polarity else "^"
+        sheet.line(*at, marker=marker, markersize=5.5, mfc=face, mec=edge, mew=0.6)
     for name, axis in zip("TNP", best.axes, strict=False):
         at = point(axis.trend_deg, 90 - axis.plunge_deg)
         sheet.line(*at, marker="o", markersize=11, mfc="white", mew=0.5)
@@ -138,6 +144,8 @@ def _draw_ball(result: Result, sheet: Sheet, x: float, y: float) -> None:
         "Red: compression. Triangles: first P to",
         "stations, hollow where only predicted.",
     ]
+    if any(ray.polarity for ray in rays):
+        caption.append("First motions: black dots up, white down.")
     if math.isfinite(deviatoric_levels(best.tensor_ned_dyne_cm)):
         caption.append("Thin lines: the deviatoric nodal lines.")
     for number, line in enumerate(caption):

@@ -51,7 +51,7 @@ def map_block(result: Result) -> Block:
 
 def _draw(result: Result, sheet: Sheet) -> None:
     sheet.heading("Stations")
-    fits = result.stations
+    fits = result.main_stations
     points_km = np.array([(0, 0), *(map_point_km(fit.prepared.library.path) for fit in fits)])
     low, high = points_km.min(axis=0), points_km.max(axis=0)
     mm_per_km = (np.array([_WIDTH - 30, _HEIGHT - 24]) / np.maximum(high - low, 10)).min()

@@ -13,6 +13,7 @@ from mtstudio.engine.appraisal.uncertainty import Uncertainty, Variant
 from mtstudio.engine.source.decomposition import Mechanism
 from mtstudio.engine.source.tensor import angle_between_deg
 from mtstudio.report.formats.json_problem import problem_dict
+from mtstudio.report.source_type_text import screenings_of
 from mtstudio.report.verdict import judgement_in
 from mtstudio.workspace.result import Result
 
@@ -26,6 +27,10 @@ def appraisal_dict(result: Result) -> Data | None:
     return {
         "grading": _grading(parts.judgement) if parts.judgement else None,
         "source_type_map": _lune(parts.lune) if parts.lune else None,
+        "source_type_map_all_depths": (
+            _lune_all_depths(result, parts.lune_all_depths) if parts.lune_all_depths else None
+        ),
+        "screening": _screening(result, parts.lune) if parts.lune else None,
         "comparison": _comparison(result, parts.comparison) if parts.comparison else None,
         "uncertainty": (
             _uncertainty(parts.uncertainty, parts.judgement) if parts.uncertainty else None
@@ -73,6 +78,27 @@ def _lune(lune: LuneMap) -> Data:
         "latitudes_deg": LATITUDES_DEG.tolist(),
         "longitudes_deg": LONGITUDES_DEG.tolist(),
         "variance_reduction": _map(lune.variance_reduction),
+        "merit": _map(lune.merit),
+    }
+
+
+def _lune_all_depths(result: Result, lune: LuneMap) -> Data:
+    return _lune(lune) | {
+        "depths_km": _map(np.take(result.grid.depths_km, lune.cells[..., 0])),
+        "origin_shifts_s": _map(np.take(result.grid.shifts_s, lune.cells[..., 1])),
+    }
+
+
+def _screening(result: Result, lune: LuneMap) -> Data:
+    return {
+        str(found.kind): {
+            "of": "solution" if found.of_solution else "map",
+            "angle_deg": found.angle_deg,
+            "passes": found.passes,
+            "interval_deg": list(found.interval_deg) if found.interval_deg else None,
+            "share_of_draws": found.share,
+        }
+        for found in screenings_of(result, lune)
     }
 
 
@@ -97,7 +123,9 @@ def _comparison(result: Result, comparison: Comparison) -> Data:
 
 def _variant(variant: Variant | None) -> Data | None:
     names = "origin_shift_s", "variance_reduction", "angle_deg", "kagan_angle_deg"
-    return None if variant is None else _mechanism(variant.mechanism, variant, *names)
+    if variant is None:
+        return None
+    return _mechanism(variant.mechanism, variant, *names, "interpolated_depth_km")
 
 
 def _uncertainty(found: Uncertainty, judgement: Judgement | None) -> Data:
@@ -105,6 +133,7 @@ def _uncertainty(found: Uncertainty, judgement: Judgement | None) -> Data:
         "grade": judgement.grade if judgement else None,
         "held_back_by": list(judgement.held_back_by if judgement else ()),
         "intervals_90": {name: list(interval) for name, interval in found.intervals.items()},
+        "model_draws": found.model_draws,
         "angle_90_deg": found.angle_deg,
         "kagan_angle_90_deg": found.kagan_angle_deg,
         "condition_number": found.condition_number,

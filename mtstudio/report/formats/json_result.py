@@ -19,6 +19,7 @@ from mtstudio.engine.source.tensor import (
 )
 from mtstudio.io.text import iso_time
 from mtstudio.report.event_text import centroid_time
+from mtstudio.report.first_motions import predicted
 from mtstudio.report.formats.json_appraisal import appraisal_dict, verdict_dict
 from mtstudio.report.formats.json_problem import problem_dict
 from mtstudio.report.left_out import EXPLANATIONS
@@ -71,10 +72,12 @@ def as_dict(result: Result) -> dict[str, Any]:
         "rank": str(settings.rank),
         "best": {
             **_solution(result.best, screening_angle_deg(result)),
+            "interpolated_depth_km": result.interpolated_depth_km,
             "origin_time": iso_time(result.shifted_origin_time),
             "centroid_time": iso_time(centroid_time(result)),
         },
         "stations": [stations[index] for index in sorted(stations)],
+        **({"polarities": _polarities(result)} if settings.polarities else {}),
         "left_out": [
             {"id": str(s.station), "component": c, "reason": str(why), "text": EXPLANATIONS[why]}
             for s in settings.stations
@@ -88,6 +91,21 @@ def as_dict(result: Result) -> dict[str, Any]:
         "notes": list(result.notes),
         "timings_s": dict(result.timings_s),
     }
+
+
+def _polarities(result: Result) -> list[dict[str, Any]]:
+    return [
+        {
+            "id": motion.id,
+            "observed": motion.observed,
+            "predicted": predicted(result, motion),
+            "picked_by": str(motion.picked_by),
+            "onset_s": motion.onset.time_s if motion.onset else None,
+            "azimuth_deg": motion.station.library.path.azimuth_deg,
+            "takeoff_deg": motion.takeoff_deg(result.best.depth_km),
+        }
+        for motion in result.first_motions
+    ]
 
 
 def _publication(publication: Publication) -> dict[str, Any] | None:
@@ -139,6 +157,7 @@ def _station(fit: StationFit) -> dict[str, Any]:
         "azimuth_deg": fit.azimuth_deg,
         "back_azimuth_deg": fit.prepared.library.path.back_azimuth_deg,
         "model": choice.model_name,
+        "wave_type": choice.wave_type,
         "band_hz": [choice.band.low_hz, choice.band.high_hz],
         "window_s": [float(fit.times_s[0]), float(fit.times_s[0]) + choice.length_s],
         "components": _by_component(

@@ -275,7 +275,7 @@ def _moment_tensor(result: Result, prefix: str) -> Any:
         data_used=[
             q.DataUsed(
                 wave_type="combined",
-                station_count=len(used),
+                station_count=len({fit.id for fit in used}),
                 component_count=sum(sum(fit.components_used) for fit in used),
                 shortest_period=1 / max(fit.prepared.settings.band.high_hz for fit in used),
                 longest_period=1 / min(fit.prepared.settings.band.low_hz for fit in used),

@@ -6,6 +6,7 @@ from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.report.appraisal_tables import appraisal_tables
 from mtstudio.report.event_text import event_line
+from mtstudio.report.first_motions import tally_text
 from mtstudio.report.first_page import publication_text
 from mtstudio.report.left_out import left_out_rows
 from mtstudio.report.numbers import components_text, fixed, percent_text, solution_rows, source_name
@@ -38,13 +39,15 @@ def summary(result: Result, with_warnings: bool = True) -> str:
         f"{source_name(settings)}; depths {_span(settings.depths_km)} km; "
         f"origin shifts {_span(settings.shifts_s)} s",
     ]
+    if settings.polarities:
+        lines.append(f"First motions: {tally_text(result)}")
     if with_warnings and result.warnings:
         lines += ["", "Warnings", *map(_wrapped, result.warnings)]
     for heading, rows in solution_rows(result).items():
         lines += ["", heading, *(f"  {label:<15}{value}" for label, value in rows)]
     lines += ["", _STATION_ROW.format(*_STATION_HEADINGS), *map(_station_line, result.stations)]
     for index, problem in sorted(result.set_aside.items()):
-        lines.append(f"{settings.stations[index].station.label:<14}set aside: {problem.reason}")
+        lines.append(f"{settings.stations[index].label:<14}set aside: {problem.reason}")
     if rows := list(left_out_rows(settings)):
         lines += ["", "Left out", *(_wrapped(f"{name}: {text}") for name, text in rows)]
     return "\n".join([*lines, *(f"\n{table_text(table)}" for table in _appraisals(result)), ""])
@@ -84,7 +87,7 @@ def _span(values: tuple[float, ...]) -> str:
 
 def _station_line(fit: StationFit) -> str:
     return _STATION_ROW.format(
-        fit.prepared.settings.station.label,
+        fit.prepared.settings.label,
         components_text(fit.components_used),
         fixed(fit.distance_km, 1),
         round(fit.azimuth_deg) % 360,
