@@ -17,6 +17,7 @@ from mtstudio.engine.automatic.by_hand import Mark, changes
 from mtstudio.engine.errors import Cancelled as Cancelled
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.errors import UnderdeterminedError as UnderdeterminedError
+from mtstudio.engine.problems import Problem
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Origin, Rank, Settings, SourceType
 from mtstudio.engine.signal.components import COMPONENTS
@@ -32,6 +33,7 @@ from mtstudio.workspace.hands_off import choose
 from mtstudio.workspace.inputs.origins import typed_origin
 from mtstudio.workspace.inputs.velocity_models import asks_for_paths, stated_model
 from mtstudio.workspace.par_event import open_event
+from mtstudio.workspace.pnl_windows import with_pnl_for_all
 from mtstudio.workspace.result import Result
 from mtstudio.workspace.saved_event import is_saved_analysis, open_saved_event
 from mtstudio.workspace.solver import Solver
@@ -62,6 +64,8 @@ def invert(
     units: str | None = None,
     second_source_s: float | None = None,
     damping: float | None = None,
+    polarities: bool | None = None,
+    pnl: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Invert the event of a par file, its folder or a saved analysis, from the raw recordings.
@@ -102,15 +106,23 @@ def invert(
         else reference_distance_km,
         second_source_s=settings.second_source_s if second_source_s is None else second_source_s,
         damping=settings.damping if damping is None else damping,
+        polarities=settings.polarities if polarities is None else polarities,
         units=units_word(units) or settings.units,
         min_snr=settings.min_snr if min_snr is None else min_snr,
         forward=forward or (settings.forward and source is None),
     )
     for name in [off] if isinstance(off, str) else off:
         settings = _switched_off(settings, name)
-    solver = Solver(event.files)
+    solver, too_near = Solver(event.files), list[Problem]()
+    if pnl:
+        settings, too_near = with_pnl_for_all(solver, settings)
     if auto:
-        stated = {"source": source, "depths": depths_km, "shifts": shifts_s}
+        stated = {
+            "source": source,
+            "depths": depths_km,
+            "shifts": shifts_s,
+            "polarities": polarities,
+        }
         marks = {Mark(aspect) for aspect, value in stated.items() if value is not None}
         earlier = event.saved.by_hand if event.saved else frozenset()
         by_hand = earlier | changes(event.settings, settings) | marks
@@ -120,7 +132,7 @@ def invert(
         result = appraisals.judged(result, progress or quietly)
     if event.saved and not (data or resp or greens):
         result = appraisals.recalled(result, event.saved)
-    return replace(result.after(event.problems), par_text=event.par_text)
+    return replace(result.after([*event.problems, *too_near]), par_text=event.par_text)
 
 
 def solve_event(
@@ -182,11 +194,17 @@ def appraise(
     shift_limit_s: float | None = None,
     split_shifts: bool = False,
     draws: int = DRAWS,
+    model_draws: int = 0,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Result:
-    """The result with its verdict, grade, source-type map, comparison and uncertainty."""
+    """The result with its verdict, grade, source-type map, comparison and uncertainty.
+
+    With `model_draws`, the intervals, verdict and grade include so many perturbed velocity models.
+    """
     afresh = appraisals.with_parts(result, comparison=None, uncertainty=None)
+    if model_draws:
+        afresh = appraisals.with_model_error(afresh, model_draws, progress or quietly, draws, seed)
     return appraisals.appraised(
         afresh, progress or quietly, shift_limit_s, split_shifts, draws, seed
     )

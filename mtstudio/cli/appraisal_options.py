@@ -9,6 +9,7 @@ from mtstudio.engine.errors import require
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.source.tensor import Plane, double_couple, moment_of_magnitude
 from mtstudio.io.text import located, number
+from mtstudio.workspace.model_draws import MODEL_DRAWS
 
 
 def add_to(parser: ArgumentParser) -> None:
@@ -17,7 +18,15 @@ def add_to(parser: ArgumentParser) -> None:
     add("--shift-limit", type=float, metavar="S", help="of stations, in comparing the sources")
     add("--split-shifts", action="store_true", help="there, shift T apart from Z and R")
     add("--draws", type=int, metavar="N", help=f"of the bootstrap (default: {DRAWS})")
-    add("--seed", type=int, default=0, help="of the bootstrap and the noise")
+    add(
+        "--model-draws",
+        type=int,
+        nargs="?",
+        const=MODEL_DRAWS,
+        metavar="N",
+        help=f"include the errors of so many perturbed velocity models (default: {MODEL_DRAWS})",
+    )
+    add("--seed", type=int, default=0, help="of the bootstrap, the models and the noise")
     add(
         "--resolution",
         nargs="?",
@@ -36,12 +45,18 @@ def add_to(parser: ArgumentParser) -> None:
 def apply(options: Namespace, result: api.Result, progress: Progress) -> api.Result:
     """Add the appraisals that the options ask for. An option of a test asks for that test."""
     o = options
-    if o.appraise or o.out or o.split_shifts or (o.shift_limit, o.draws) != (None, None):
+    if (
+        o.appraise
+        or o.out
+        or o.split_shifts
+        or (o.shift_limit, o.draws, o.model_draws) != (None,) * 3
+    ):
         result = api.appraise(
             result,
             shift_limit_s=o.shift_limit,
             split_shifts=o.split_shifts,
             draws=DRAWS if o.draws is None else o.draws,
+            model_draws=o.model_draws or 0,
             seed=o.seed,
             progress=progress,
         )

@@ -1,5 +1,6 @@
 """`mtstudio invert`."""
 
+from argparse import BooleanOptionalAction
 from collections.abc import Collection
 from pathlib import Path
 
@@ -60,6 +61,12 @@ def parser() -> Parser:
     p.add_argument(
         "--damping", type=float, metavar="0.02", help="of what a shallow source hardly radiates"
     )
+    p.add_argument(
+        "--polarities",
+        action=BooleanOptionalAction,
+        help="let the P waves' first motions constrain the solution",
+    )
+    p.add_argument("--pnl", action="store_true", help="fit a Pnl window too, at each station")
     p.add_argument("--min-snr", type=float, metavar="SNR", help="only predict noisier stations")
     p.add_argument(
         "--units", metavar="counts|m|nm/s|...", help="of the records; default: from the files"
@@ -100,6 +107,8 @@ def run(arguments: list[str]) -> int:
             reference_distance_km=options.norm,
             min_snr=options.min_snr,
             damping=options.damping,
+            polarities=options.polarities,
+            pnl=options.pnl,
             greens=options.greens,
             second_source_s=options.second_source,
             units=options.units,

@@ -15,7 +15,9 @@ def test_a_blast_seen_from_one_side_is_not_called_an_earthquake(shared, tmp_path
     tar = shared / "cases/kyrgyzstan/wilber-download.tar"
     status, out, _ = command("new", tar, "--model", model, "--out", tmp_path)
     assert status == 0 and out.split("\n")[3].startswith("Undecided, grade C")
-    assert "one side" in out and "suggest: KZ.KKAR" in out
+    # In wus, the first motions bring out the shallow source that gained volume.
+    assert ("% (expansion)" if model == "wus" else "one side") in out
+    assert "gap over 220 deg" in out and "suggest: KZ.KKAR" in out
     assert command("new", tar, "--out", tmp_path)[0] == 2
 
 

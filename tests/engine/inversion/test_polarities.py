@@ -1,0 +1,106 @@
+"""First motions as a constraint, held against a general minimiser and the recorded blast."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+import mtstudio
+from mtstudio.engine.appraisal.lune import LATITUDES_DEG, lune_over_depths
+from mtstudio.engine.appraisal.refitting import best_of
+from mtstudio.engine.appraisal.uncertainty import uncertainty
+from mtstudio.engine.inversion.grid import BASES
+from mtstudio.engine.settings import SourceType
+from mtstudio.engine.source.radiation import ray_patterns
+from mtstudio.engine.source.tensor import Plane, angle_between_deg, double_couple
+
+
+def with_picks(synthetic, wrong=(), **changes):
+    """The demo with its true first motions set by hand, but for those at `wrong`."""
+    solver, settings = synthetic
+    plain = solver.solve(settings)
+    for i, motion in enumerate(plain.first_motions):
+        sign = motion.predicted(settings.trial_tensor, 9)
+        settings = settings.with_station(i, polarity=-sign if i in wrong else sign)
+    return plain, solver.solve(replace(settings, polarities=True, **changes))
+
+
+def test_a_thrust_pushes_what_lies_below_it_and_pulls_across_its_strike():
+    thrust = double_couple(Plane(0, 45, 90), 1)
+    assert ray_patterns(123, 0) @ thrust == pytest.approx(1)
+    assert ray_patterns(90, 90) @ thrust == pytest.approx(-1)
+    left_lateral = double_couple(Plane(0, 90, 0), 1)
+    assert ray_patterns(45, 120) @ left_lateral == pytest.approx(0.75)  # an upgoing ray
+
+
+def test_true_picks_leave_a_good_solution_alone_and_so_does_a_wrong_one(synthetic):
+    for wrong in ((), (4,)):
+        plain, found = with_picks(synthetic, wrong)
+        assert found.cell == plain.cell
+        assert angle_between_deg(found.best.tensor_ned_dyne_cm, plain.best.tensor_ned_dyne_cm) < 1
+        assert found.best.mw == pytest.approx(plain.best.mw, abs=0.005)
+
+
+@pytest.mark.parametrize("source", [SourceType.DEVIATORIC, SourceType.FULL])
+def test_each_cell_has_the_tensor_of_least_penalised_misfit(synthetic, source):
+    _, found = with_picks(synthetic, wrong=(0, 1), source=source)
+    equations, basis, gains = found.equations, BASES[source], []
+    for cell in ((3, 8), (20, 9), (8, 6)):  # which fit less well, so that the picks have a say
+
+        def loss(terms, cell=cell):
+            tensors = np.broadcast_to(1e22 * terms @ basis, found.grid.tensors.shape)
+            return -equations.merit(tensors)[cell]
+
+        start = np.linalg.lstsq(basis.T, found.grid.tensors[cell] / 1e22, rcond=None)[0]
+        assert -minimize(loss, start).fun - found.grid.merit[cell] < 0.05
+        free = replace(equations, polarities=None)
+        plain = best_of(
+            free,
+            replace(
+                found.settings,
+                fixed_depth_km=found.grid.depths_km[cell[0]],
+                fixed_shift_s=found.grid.shifts_s[cell[1]],
+            ),
+        )
+        gains.append(
+            found.grid.merit[cell]
+            + loss(np.linalg.lstsq(basis.T, plain.tensor / 1e22, rcond=None)[0])
+        )
+    assert min(gains) >= 0 and max(gains) > 0.1
+
+
+@pytest.mark.parametrize("source", list(SourceType))
+def test_the_bootstrap_s_short_cut_finds_the_reported_solution(synthetic, source):
+    _, found = with_picks(synthetic, wrong=(2,), source=source, shifts_s=(-1.0, 0.0, 1.0))
+    pick = best_of(found.equations, found.settings)
+    assert pick.cell == found.cell
+    assert pick.tensor == pytest.approx(found.best.tensor_ned_dyne_cm, rel=1e-6, abs=1e15)
+
+
+def test_first_motions_rule_out_an_implosion_at_kambarata(kyrgyzstan):
+    solver, settings = kyrgyzstan
+    plain = solver.solve(replace(settings, source=SourceType.FULL))
+    found = solver.solve(replace(plain.settings, polarities=True))
+    listed = mtstudio.as_dict(found)["polarities"]
+    assert sum(each["observed"] == 1 for each in listed) >= 7
+    assert all(each["observed"] != -1 and each["predicted"] == 1 for each in listed)
+    assert "polarities" not in mtstudio.as_dict(plain)
+    assert uncertainty(plain).intervals["signed_percent_iso"].low < -40
+    assert uncertainty(found).intervals["signed_percent_iso"].low > 0
+    before, after = (
+        lune_over_depths(each).merit[LATITUDES_DEG < -45].max() for each in (plain, found)
+    )
+    assert before > plain.best.variance_reduction - 10 and after < before - 10
+
+
+def test_a_reversed_gain_reverses_the_pick_and_the_analyst_overrules_it(kyrgyzstan):
+    solver, settings = kyrgyzstan
+    settings = settings.with_station(0, gain=-1.0).with_station(1, polarity=0)
+    motions = solver.solve(settings.with_station(2, polarity=-1)).first_motions
+    assert [(m.observed, m.picked_by) for m in motions[:4]] == [
+        (-1, "automatic"),
+        (None, "analyst"),
+        (-1, "analyst"),
+        (1, "automatic"),
+    ]
