@@ -39,7 +39,8 @@ class Actions(QObject):
             _file_commands(window, session, documents) | _review_commands(window, session)
         ).items():
             self.add(name, command)
-        self.named["forward"].setCheckable(True)
+        for name in ("forward", "polarities"):
+            self.named[name].setCheckable(True)
         for signal in (session.edited, session.solved, session.selected, session.refused):
             signal.connect(self.refresh)
         session.typed.connect(lambda: self.named["undo"].setEnabled(True))
@@ -69,6 +70,7 @@ class Actions(QObject):
         self.named["undo"].setText(f"&Undo {undo_label or ''}".strip())
         self.named["redo"].setText(f"&Redo {redo_label or ''}".strip())
         self.named["forward"].setChecked(settings is not None and settings.forward)
+        self.named["polarities"].setChecked(settings is not None and settings.polarities)
 
 
 def _file_commands(window: QWidget, session: Session, documents: Documents) -> dict[str, Command]:
@@ -187,6 +189,20 @@ def _review_commands(window: QWidget, session: Session) -> dict[str, Command]:
             lambda: commands.remove_stations(session, selection()),
             selection,
             in_station_views=True,
+        ),
+        "pnl": Command(
+            "Add or remove &Pnl windows",
+            "P",
+            "Fit the waves before S apart, at the selected stations or else at all in use",
+            lambda: commands.toggle_pnl(session),
+            lambda: session.shown and not session.shown_is_stale,
+        ),
+        "polarities": Command(
+            "Use first &motions",
+            "M",
+            "Let the P waves' first motions constrain the solution",
+            lambda: commands.toggle_polarities(session),
+            lambda: session.history,
         ),
         "auto": Command(
             "A&uto",

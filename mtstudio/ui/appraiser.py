@@ -13,7 +13,8 @@ from mtstudio.engine.progress import Progress
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.session import Session
 from mtstudio.workspace.analysis import CentroidSearch
-from mtstudio.workspace.appraisals import centroid_of, with_parts
+from mtstudio.workspace.appraisals import centroid_of, with_model_error, with_parts
+from mtstudio.workspace.model_draws import can_perturb
 from mtstudio.workspace.result import Result
 from mtstudio.workspace.verdict import judgement_of
 
@@ -88,6 +89,32 @@ class Appraiser(QObject):
 
     def need_uncertainty(self) -> None:
         self.need("uncertainty", lambda result, progress: uncertainty(result, progress=progress))
+
+    def need_model_error(self) -> None:
+        """Solve in perturbed models, and then take their intervals, verdict and grade together."""
+        result, worker = self._of, self.workers["model_draws"]
+        if (
+            result is None
+            or self.parts.model_draws
+            or worker.busy
+            or "model_draws" in self.failures
+        ):
+            return
+        if can_perturb(result):
+            worker.start(
+                lambda progress: with_model_error(result, progress=progress),
+                self._take_model_error,
+                lambda why: self._settle("model_draws", (), why),
+            )
+
+    def _take_model_error(self, found: Result) -> None:
+        assert self.result is not None
+        names = "model_draws", "uncertainty", "judgement"
+        for name in names:
+            self.workers[name].cancel()  # which would bring back figures without the models
+        parts = {name: getattr(found.appraisal, name) for name in names}
+        self.result = with_parts(self.result, **parts)
+        self.changed.emit()
 
     def need(self, part: str, work: Callable[[Result, Progress], Any]) -> None:
         """Start working out this part, unless it is ready, is under way, or has failed."""

@@ -4,6 +4,7 @@ from collections.abc import Collection, Hashable
 from dataclasses import replace
 from datetime import timedelta
 
+from mtstudio.engine.automatic.body_waves import with_pnl_windows
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
@@ -33,7 +34,7 @@ def toggle_component(session: Session, indices: Collection[int], component: int)
         others = station.components if station.used or not on else (False,) * 3
         flags = tuple(on if c == component else was for c, was in enumerate(others))
         if not any(flags):
-            return replace(station, used=False, components=(True,) * 3)
+            return replace(station, used=False, components=station.usual_components)
         return replace(station, used=station.used or on, components=flags)
 
     session.edit_stations(f"Switch {COMPONENTS[component]}", indices, switched)
@@ -85,7 +86,38 @@ def with_typed_band(station: StationSettings, text: str, periods: bool) -> Stati
 
 def set_band(session: Session, band: Band) -> None:
     corners = band.low_hz, band.high_hz
-    session.edit_stations("Set band", every_station(session), lambda s: s.with_corners(*corners))
+    session.edit_stations("Set band", main_lines(session), lambda s: s.with_corners(*corners))
+
+
+def main_lines(session: Session) -> list[int]:
+    """The stations that the event's band is for. A Pnl window keeps its own."""
+    return session.settings.main_lines if session.settings else []
+
+
+def toggle_pnl(session: Session) -> None:
+    """Give the selected stations, or all in use, a Pnl window; or remove it, if all have one."""
+    settings, shown = session.settings, session.shown
+    if settings is None or shown is None:
+        return
+    distances_km = {fit.prepared.index: fit.distance_km for fit in shown.stations}
+    indices = session.selection or [fit.prepared.index for fit in shown.stations if fit.used]
+    added, refusals = with_pnl_windows(settings, distances_km, indices)
+    ids = {settings.stations[index].station for index in indices}
+    lines = [i for i, s in enumerate(settings.stations) if s.body_waves and s.station in ids]
+    if added != settings:
+        session.edit("Add Pnl windows", lambda _: added)
+    elif lines:
+        session.edit_stations("Remove Pnl windows", lines, lambda s: replace(s, removed=True))
+        return
+    if refusals:
+        more = f"; {len(refusals) - 1} more have none" if len(refusals) > 1 else ""
+        session.refused.emit(refusals[0] + more)
+
+
+def toggle_polarities(session: Session) -> None:
+    if settings := session.settings:
+        label = "Leave out first motions" if settings.polarities else "Use first motions"
+        session.set(label, polarities=not settings.polarities)
 
 
 def every_station(session: Session) -> range:

@@ -21,6 +21,11 @@ _GESTURES = {
         ("Click a name", "Select the station; with Ctrl, several"),
         ("Double-click a name", "Show its whole record"),
     ),
+    "In the first motions": (
+        ("Left, Right", "Select the station before or after"),
+        ("Up, Down, N", "Set its first motion to up, down or none"),
+        ("Backspace", "Take the file's pick, or the automatic one, again"),
+    ),
     "In the grid": (
         ("Click", "Review and pin a cell; again, to unpin"),
         ("Arrows", "Pin a neighbour"),

@@ -21,8 +21,10 @@ _MENUS = {
         "new find open folder recent demo | import | save save_as export publish | catalogue | quit"
     ),
     "&Edit": "undo redo",
-    "&Stations": "toggle Z R T remove choose | align align_all reset reset_all | record",
-    "S&olution": "auto auto_afresh scan | shallower deeper unpin adopt | keep forward | solve",
+    "&Stations": "toggle Z R T remove choose pnl | align align_all reset reset_all | record",
+    "S&olution": (
+        "auto auto_afresh scan polarities | shallower deeper unpin adopt | keep forward | solve"
+    ),
     "&View": "tabs | panels layout | theme | notation",
     "&Help": "help",
 }

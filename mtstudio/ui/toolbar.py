@@ -60,7 +60,7 @@ class Toolbar(QToolBar):
         self._refresh()
 
     def _set_band(self, text: str) -> None:
-        every, periods = commands.every_station(self._session), self._session.display.periods
+        every, periods = commands.main_lines(self._session), self._session.display.periods
         self._session.edit_stations(
             "Set band", every, lambda station: commands.with_typed_band(station, text, periods)
         )
@@ -74,7 +74,8 @@ class Toolbar(QToolBar):
             self.band.show_text(" ")
             return
         self.source.setCurrentText(SOURCE_NAMES[settings.source])
-        bands = {band_text(s.band, periods) for s in settings.stations if not s.removed}
+        main = (settings.stations[index] for index in settings.main_lines)
+        bands = {band_text(s.band, periods) for s in main if not s.removed}
         self.band.show_text(bands.pop() if len(bands) == 1 else "")
         self.title.setText(f"  {event_title(settings.listed.origin)}")
 

@@ -181,7 +181,7 @@ class BandScanPanel(QWidget):
         if self._is_outdated():
             return "⚠ The settings have changed since this scan. Scan again to see them."
         failures = (f"{band_text(t.band)} Hz: {t.failure}." for t in self.trials if t.failure)
-        name = "" if station is None else settings.stations[station].station.label
+        name = "" if station is None else settings.stations[station].label
         return " ".join(
             [f"The traces are of {name}; select another station to see its own.", *failures][:2]
         )

@@ -8,10 +8,12 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 
 from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.settings import PNL
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.report.left_out import EXPLANATIONS, WORDS, why_unused
 from mtstudio.report.numbers import (
     amplitude_text,
+    band_text,
     fixed,
     ratio_text,
     shift_text,
@@ -33,6 +35,7 @@ class RowLayout:
     box: QRectF
     font: QFont
     zoom: Zoom
+    components: int = 3  # a Pnl window beside its station's has no T
 
     @cached_property
     def line(self) -> int:
@@ -44,7 +47,9 @@ class RowLayout:
 
     @property
     def check(self) -> QRectF:
-        return QRectF(5, self.box.center().y() - 1.9 * self.line, self.line, self.line)
+        return QRectF(
+            self.box.left() + 5, self.box.center().y() - 1.9 * self.line, self.line, self.line
+        )
 
     @cached_property
     def heading_lines(self) -> int:
@@ -53,13 +58,16 @@ class RowLayout:
 
     @cached_property
     def _label_width(self) -> int:
-        return QFontMetrics(self.font).horizontalAdvance("0" * 15)
+        return QFontMetrics(self.font).horizontalAdvance("0" * (15 if self.components == 3 else 9))
 
     def cell(self, component: int) -> QRectF:
         left = self._label_width
-        width = (self.box.width() - left) / 3
+        width = (self.box.width() - left) / self.components
         return QRectF(
-            left + component * width, self.box.top() + 2, width - 12, self.box.height() - 3
+            self.box.left() + left + component * width,
+            self.box.top() + 2,
+            width - 12,
+            self.box.height() - 3,
         )
 
     def plot(self, component: int) -> QRectF:
@@ -87,15 +95,17 @@ def draw_row(
     painter.setFont(scaled_font(at.font, 1, bold=True))
     painter.setPen(pen(colours.text if tick is Tick.USED else colours.predicted))
     station = fit.prepared.settings.station
-    names = (station.label, ".".join(station.site), station.station)
+    names = [station.label, ".".join(station.site), station.station]
+    if fit.prepared.settings.body_waves:
+        names = [f"{name} {PNL}" for name in names] if at.components == 3 else [PNL]
     draw_first_that_fits(painter, label, LEFT, names)
 
     painter.setOpacity(0.3 if stale else 1.0)
     painter.setFont(scaled_font(at.font, 0.9))
     label.setLeft(check.left())
-    _draw_facts(painter, label, fit, tick)
+    _draw_facts(painter, label, fit, tick, at.components < 3)
     painter.setFont(scaled_font(at.font, _SMALL))
-    wanted = [c for c in range(3) if at.cell(c).intersects(painter.clipBoundingRect())]
+    wanted = [c for c in range(at.components) if at.cell(c).intersects(painter.clipBoundingRect())]
     if wanted:
         data, synthetics = at.zoom.traces(fit)
         for component in wanted:
@@ -105,11 +115,16 @@ def draw_row(
     painter.setOpacity(1.0)
 
 
-def _draw_facts(painter: QPainter, first: QRectF, fit: StationFit, tick: Tick) -> None:
+def _draw_facts(
+    painter: QPainter, first: QRectF, fit: StationFit, tick: Tick, beside: bool
+) -> None:
     shifts, where = shift_text(fit.prepared.settings), f"{round(fit.azimuth_deg) % 360}°"
+    band = band_text(fit.prepared.settings.band)
     unusable = tick is Tick.UNUSABLE
     facts = (
-        [f"{fit.distance_km:.0f} km  az {where}", f"{fit.distance_km:.0f} km {where}"],
+        [f"{band} Hz", band]
+        if beside
+        else [f"{fit.distance_km:.0f} km  az {where}", f"{fit.distance_km:.0f} km {where}"],
         [why_unused(fit) if unusable else vr_text(fit.variance_reduction) if fit.solved else ""],
         [f"shift {shifts} s", f"{shifts} s", f"{shifts.replace(', T ', ' T')}s"],
     )
@@ -148,7 +163,7 @@ def trace_tip(fit: StationFit, c: int) -> str:
         use = f"left out: {EXPLANATIONS[reason]}"
     arrivals = ", ".join(f"{phase} at {time_s:.1f} s" for phase, time_s in fit.arrivals_s.items())
     lines = [
-        f"{fit.prepared.settings.station.label} {'ZRT'[c]}, {use}",
+        f"{fit.prepared.settings.label} {'ZRT'[c]}, {use}",
         vr_text(fit.component_variance_reductions[c]),
         f"SNR {fixed(fit.snr[c], 1)}" if fit.snr[c] else "No SNR: too little record before P",
         f"The data's RMS amplitude is {ratio:.3g} times the synthetic's" if ratio else "",

@@ -1,4 +1,4 @@
-"""The Fits tab: data against synthetics, in rows or as a record section."""
+"""The Fits tab: data against synthetics, in rows or as a record section; and the onsets."""
 
 from collections.abc import Mapping
 
@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QComboBox, QStackedWidget, QToolButton, QVBoxLayout, QWidget
 
 from mtstudio.ui.panels.fits_view import ORDERS, FitsView
+from mtstudio.ui.panels.onsets import OnsetsView
 from mtstudio.ui.panels.record_section import RecordSection
 from mtstudio.ui.plots.zoom import Zoom
 from mtstudio.ui.session import Session
@@ -17,14 +18,26 @@ class FitsPanel(QWidget):
     def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self.view, self.section = FitsView(session), RecordSection(session)
+        self.onsets = OnsetsView(session, actions)
         self.mode, self.order, self.scale = QComboBox(), QComboBox(), QComboBox()
-        self.mode.addItems(["Rows", "Record section"])
+        self.mode.addItems(["Rows", "Record section", "First motions"])
         self.order.addItems(list(ORDERS))
         self.scale.addItems(["each station", "common"])
         self.scale.setToolTip("The amplitude scale: each station's own, or one for all")
         for box in (self.mode, self.order, self.scale):
             box.currentIndexChanged.connect(self._arrange)
-        offered = ("toggle", "Z", "R", "T", "align", "reset", "reset_all", "remove", "record")
+        offered = (
+            "toggle",
+            "Z",
+            "R",
+            "T",
+            "pnl",
+            "align",
+            "reset",
+            "reset_all",
+            "remove",
+            "record",
+        )
         for each in (self.view, self.section):
             each.addActions([actions[name] for name in offered])
             each.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -39,7 +52,11 @@ class FitsPanel(QWidget):
         of_rows = QWidget()
         of_rows.setLayout(row("Sort", self.order, "Scale", self.scale, None, *zoom, margins=(0, 0)))
         self._controls, self._views = QStackedWidget(), QStackedWidget()
-        for controls, view in ((of_rows, self.view), (self.section.controls, self.section)):
+        for controls, view in (
+            (of_rows, self.view),
+            (self.section.controls, self.section),
+            (self.onsets.controls, self.onsets),
+        ):
             self._controls.addWidget(controls)
             self._views.addWidget(view)
         self._controls.setMinimumWidth(1)
@@ -73,5 +90,5 @@ class FitsPanel(QWidget):
         self.view.refresh()
         for stack in (self._controls, self._views):
             stack.setCurrentIndex(self.mode.currentIndex())
-        self.setFocusProxy(self.section if self.mode.currentIndex() else self.view)
+        self.setFocusProxy(self._views.currentWidget() or self.view)
         self.setFocus()

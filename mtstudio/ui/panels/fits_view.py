@@ -33,6 +33,7 @@ ORDERS: dict[str, Callable[[StationFit], float]] = {
     "azimuth": lambda fit: fit.azimuth_deg,
     "fit": lambda fit: math.inf if fit.variance_reduction is None else -fit.variance_reduction,
 }
+_MAIN_SHARE = 0.62  # of the width, where Pnl windows stand beside the others
 _GRIP = QMarginsF(5, 0, 5, 0)  # how near a window's edge a press takes hold of it
 _ZOOM_STEP = 1.4
 _WHEEL_NOTCH = 120
@@ -49,7 +50,8 @@ class FitsView(QAbstractScrollArea):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.fits: list[StationFit] = []
+        self.fits: list[StationFit] = []  # one for each row
+        self.beside: dict[int, StationFit] = {}  # the Pnl windows, by row
         self.order, self.common_scale = "distance", False
         self.zoom = Zoom()
         self._drag: Drag | None = None
@@ -66,7 +68,7 @@ class FitsView(QAbstractScrollArea):
         # Rows must not change places under a trace that is being dragged.
         places = {fit.prepared.index: i for i, fit in enumerate(self.fits)}
         key = (lambda fit: places.get(fit.prepared.index, 0)) if self._drag else ORDERS[self.order]
-        self.fits = sorted(result.stations if result else (), key=key)
+        self.fits, self.beside = _rows(sorted(result.stations if result else (), key=key))
         if self._event is not self._session.history:
             self._event = self._session.history
             self.show_zoom(Zoom())
@@ -83,7 +85,9 @@ class FitsView(QAbstractScrollArea):
 
     def _update_ticks(self) -> None:
         """Repaint the check boxes, so a click shows at once. The traces follow with the result."""
-        self.viewport().update(0, 0, int(self.row_layout(0).cell(0).left()) - 4, self.height())
+        for layout in (self.row_layout(0), *([self.row_layout(0, True)] if self.beside else [])):
+            left = int(layout.box.left())
+            self.viewport().update(left, 0, int(layout.cell(0).left()) - left - 4, self.height())
 
     @property
     def _top(self) -> int:
@@ -93,23 +97,41 @@ class FitsView(QAbstractScrollArea):
     def _row_height(self) -> int:
         line = self.fontMetrics().height()
         share = (self.viewport().height() - self._top) // max(len(self.fits), 1)
-        at = RowLayout(QRectF(self.viewport().rect()), self.font(), self.zoom)
+        at = RowLayout(QRectF(0, 0, self._main_width, line), self.font(), self.zoom)
         least = round(2.6 * line) + 6 + (1 + at.heading_lines) * at.small.height()
         return min(max(share, least), 10 * line)
 
-    def row_layout(self, position: int) -> RowLayout:
+    @property
+    def _main_width(self) -> int:
+        return round(self.viewport().width() * (_MAIN_SHARE if self.beside else 1))
+
+    def row_layout(self, position: int, pnl: bool = False) -> RowLayout:
+        """The place of a row's traces, or of the Pnl window's to the right of them."""
         height = self._row_height
         top = self._top + position * height - self.verticalScrollBar().value()
-        box = QRectF(0, top, self.viewport().width(), height)
-        return RowLayout(box, self.font(), self.zoom)
+        width = self._main_width
+        left, right = (width, self.viewport().width()) if pnl else (0, width)
+        box = QRectF(left, top, right - left, height)
+        return RowLayout(box, self.font(), self.zoom, 2 if pnl else 3)
+
+    def _parts(self, position: int) -> list[tuple[StationFit, RowLayout]]:
+        parts = [(self.fits[position], self.row_layout(position))]
+        if position in self.beside:
+            parts.append((self.beside[position], self.row_layout(position, pnl=True)))
+        return parts
 
     def peak_for(self, fit: StationFit) -> float:
         """The amplitude that fills this station's row.
 
-        On a common scale it is the largest among the stations in use that have the same unit.
+        On a common scale it is the largest among the stations in use that have the same unit
+        and kind of window.
         """
         unit = plot_unit(fit.prepared.settings)
-        peers = [f for f in self.fits if f.used and plot_unit(f.prepared.settings) == unit]
+        every = *self.fits, *self.beside.values()
+        peers = [f for f in every if f.used and plot_unit(f.prepared.settings) == unit]
+        peers = [
+            f for f in peers if f.prepared.settings.body_waves == fit.prepared.settings.body_waves
+        ]
         return max(map(self.zoom.peak, peers if self.common_scale and peers else [fit]))
 
     def _position_at(self, y: float) -> int:
@@ -119,12 +141,9 @@ class FitsView(QAbstractScrollArea):
         position = self._position_at(at.y())
         if at.y() < self._top or not 0 <= position < len(self.fits):
             return None
-        layout = self.row_layout(position)
-        return (
-            self.fits[position],
-            layout,
-            next((c for c in range(3) if layout.cell(c).marginsAdded(_GRIP).contains(at)), None),
-        )
+        fit, layout = self._parts(position)[-1 if at.x() >= self._main_width else 0]
+        cells = (layout.cell(c).marginsAdded(_GRIP) for c in range(layout.components))
+        return fit, layout, next((c for c, cell in enumerate(cells) if cell.contains(at)), None)
 
     def _fit_scroll_bar(self) -> None:
         bar, room = self.verticalScrollBar(), self.viewport().height() - self._top
@@ -133,9 +152,8 @@ class FitsView(QAbstractScrollArea):
         bar.setSingleStep(self._row_height // 3)
 
     def _selected_positions(self) -> list[int]:
-        return [
-            i for i, fit in enumerate(self.fits) if fit.prepared.index in self._session.selection
-        ]
+        every, selection = (*enumerate(self.fits), *self.beside.items()), self._session.selection
+        return sorted({i for i, fit in every if fit.prepared.index in selection})
 
     def _reveal_selection(self) -> None:
         if len(positions := self._selected_positions()) == 1:
@@ -257,7 +275,7 @@ class FitsView(QAbstractScrollArea):
     def _draw_dragged_edge(self, painter: QPainter, layout: RowLayout, drag: EdgeDrag) -> None:
         time_s = drag.window_s[0 if drag.is_start else 1]
         painter.setPen(pen(theme().accent, 2))
-        for component in range(3):
+        for component in range(layout.components):
             x, plot = layout.x_of(drag.fit, component, time_s), layout.plot(component)
             painter.drawLine(QPointF(x, plot.top()), QPointF(x, plot.bottom()))
 
@@ -269,18 +287,16 @@ class FitsView(QAbstractScrollArea):
         with QPainter(self.viewport()) as painter:
             painter.fillRect(event.rect(), QColor(colours.paper))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            shared: dict[str, float] = {}
-            for position in in_view:
-                fit, layout = self.fits[position], self.row_layout(position)
+            shared: dict[tuple[str, bool], float] = {}
+            for position, (fit, layout) in ((i, part) for i in in_view for part in self._parts(i)):
                 if fit.prepared.index in session.selection:
                     painter.fillRect(layout.box, QColor(colours.selection))
-                    painter.fillRect(
-                        QRectF(0, layout.box.top(), 3, layout.box.height()), QColor(colours.accent)
-                    )
+                    mark = layout.box.adjusted(0, 0, 3 - layout.box.width(), 0)
+                    painter.fillRect(mark, QColor(colours.accent))
                 elif position % 2 == 0:
                     painter.fillRect(layout.box, QColor(colours.stripe))
                 choice = session.choice_of(fit) or fit.prepared.settings
-                _, unit = plot_unit(choice)
+                unit = plot_unit(choice)[1], choice.body_waves
                 if not self.common_scale or unit not in shared:
                     shared[unit] = self.peak_for(fit)
                 painter.setClipRect(layout.box.intersected(QRectF(event.rect())))
@@ -294,8 +310,10 @@ class FitsView(QAbstractScrollArea):
                 return
             painter.setFont(scaled_font(self.font(), 1, bold=True))
             painter.setPen(pen(colours.text))
-            for component, heading in enumerate(_HEADINGS):
-                cell = self.row_layout(0).cell(component)
+            cells = {text: self.row_layout(0).cell(c) for c, text in enumerate(_HEADINGS)}
+            if self.beside:
+                cells |= {f"Pnl {'ZR'[c]}": self.row_layout(0, pnl=True).cell(c) for c in (0, 1)}
+            for heading, cell in cells.items():
                 painter.drawText(QRectF(cell.left(), 0, cell.width(), self._top), CENTRE, heading)
             painter.setFont(scaled_font(self.font(), 0.8))
             left = 5.0
@@ -303,6 +321,18 @@ class FitsView(QAbstractScrollArea):
                 painter.setPen(pen(colour))
                 painter.drawText(QRectF(left, 0, 200, self._top), LEFT, text)
                 left += painter.fontMetrics().horizontalAdvance(text) + 6
+
+
+def _rows(fits: list[StationFit]) -> tuple[list[StationFit], dict[int, StationFit]]:
+    """Give each fit a row, except a Pnl window without T, which goes beside its station's."""
+    main = {fit.id for fit in fits if not fit.prepared.settings.body_waves}
+    pnl = {
+        fit.id: fit
+        for fit in fits
+        if fit.prepared.settings.body_waves and fit.id in main and not fit.components_used[2]
+    }
+    rows = [fit for fit in fits if pnl.get(fit.id) is not fit]
+    return rows, {i: pnl.pop(fit.id) for i, fit in enumerate(rows) if fit.id in pnl}
 
 
 def _edge_at(at: QPointF, layout: RowLayout, component: int) -> int | None:

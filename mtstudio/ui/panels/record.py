@@ -75,9 +75,7 @@ class RecordPanel(QWidget):
             return
         station = fit.prepared
         snrs = ", ".join(f"{c} {fixed(snr, 1)}" for c, snr in zip(COMPONENTS, fit.snr, strict=True))
-        self.title.setText(
-            f"{station.settings.station.label}, {fit.distance_km:.0f} km. SNR {snrs}"
-        )
+        self.title.setText(f"{station.settings.label}, {fit.distance_km:.0f} km. SNR {snrs}")
         if station.motion is not self._subject:
             self._subject, self.detail = station.motion, None
             self.worker.start(

@@ -76,7 +76,9 @@ class RecordSection(QWidget):
     def _place(self) -> list[Placed]:
         """Each trace is scaled to its own peak, and its synthetic alike. Up is positive."""
         c, shown = self.component.currentIndex(), self._session.shown
-        fits = [f for f in (shown.stations if shown else ()) if f.prepared.motion.available[c]]
+        main = set(shown.settings.main_lines if shown else ())
+        fits = [f for f in (shown.stations if shown else ()) if f.prepared.index in main]
+        fits = [f for f in fits if f.prepared.motion.available[c]]
         by_azimuth = self.against.currentText() == "azimuth"
         levels = [fit.azimuth_deg if by_azimuth else fit.distance_km for fit in fits]
         span = 360 if by_azimuth else max(np.ptp(levels or [0]), 0.3 * max(levels, default=1))

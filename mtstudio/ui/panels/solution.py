@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QToolButton, QVBoxLayout, QWidget
 
+from mtstudio.report.first_motions import rays_of
 from mtstudio.report.key_figures import key_figures
 from mtstudio.report.numbers import solution_rows, source_name
 from mtstudio.ui import preferences
@@ -15,7 +16,7 @@ from mtstudio.ui.commands import pin_depth
 from mtstudio.ui.panels.forward import ForwardControls
 from mtstudio.ui.panels.solution_numbers import KeyFigures, Numbers
 from mtstudio.ui.panels.verdict import VerdictView
-from mtstudio.ui.plots.beachball import Beachball, Ray
+from mtstudio.ui.plots.beachball import Beachball
 from mtstudio.ui.plots.curves import FitCurves, show_depth_curves
 from mtstudio.ui.session import Session
 from mtstudio.ui.widgets import Follower, action_button, row
@@ -87,12 +88,7 @@ class SolutionPanel(QScrollArea):
             self._show(appraised or replace(session.result, notation=session.display.notation))
 
     def _show(self, result: Result) -> None:
-        rays = [
-            Ray(fit.azimuth_deg, fit.takeoff_deg, fit.used)
-            for fit in result.stations
-            if fit.takeoff_deg is not None
-        ]
-        self.ball.show_mechanism(result.best, rays)
+        self.ball.show_mechanism(result.best, rays_of(result))
         name = "Tried by hand" if result.settings.forward else source_name(result.settings)
         pinned = ", pinned" if result.settings.pinned else ""
         self.figures.show_figures(name + pinned, key_figures(result))

@@ -3,19 +3,26 @@
 from dataclasses import replace
 from html import escape
 
-from PySide6.QtWidgets import QGridLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QVBoxLayout, QWidget
 
-from mtstudio.engine.appraisal.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap, lune_map
+from mtstudio.engine.appraisal.lune import (
+    LATITUDES_DEG,
+    LONGITUDES_DEG,
+    LuneMap,
+    lune_map,
+    lune_over_depths,
+)
 from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import Tensor, as_tensor
-from mtstudio.report.numbers import fixed, plane_text, screening_text
+from mtstudio.report.numbers import fixed, plane_text
 from mtstudio.report.source_plots import HUDSON, LUNE, contour_levels, contour_shade
+from mtstudio.report.source_type_text import cell_text, fit_name, screening_text, screenings_of
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.plots.previews import BallRow, SmallFits
 from mtstudio.ui.plots.source_type import SourceTypePlot
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import fit_colour
-from mtstudio.ui.widgets import CENTRE, Follower, button, scrolling
+from mtstudio.ui.widgets import CENTRE, Follower, button, row, scrolling
 
 
 class SourceTypePanel(QWidget):
@@ -25,7 +32,11 @@ class SourceTypePanel(QWidget):
         self.lune, self.hudson = SourceTypePlot(LUNE), SourceTypePlot(HUDSON)
         self.ball, self.fits, self.key = BallRow(), SmallFits(), QLabel(wordWrap=True, margin=4)
         self.numbers = QLabel(alignment=CENTRE)
+        self.depths = QComboBox()
+        self.depths.addItems(["At the reported depth", "Over all depths"])
+        self.depths.currentIndexChanged.connect(self._refresh)
         self.tensor: Tensor | None = None
+        self._cell = 0.0, 0.0  # the depth in km and origin shift in s of that tensor
         self._event: object = None
         self._shown: LuneMap | None = None
         self._pick: tuple[int, int] | None = None
@@ -42,7 +53,8 @@ class SourceTypePanel(QWidget):
         layout.setSpacing(0)
         layout.addWidget(self.lune, 0, 0)
         layout.addWidget(self.hudson, 0, 1)
-        layout.addWidget(self.key, 1, 0, 1, 2)
+        layout.addLayout(line := row(self.depths, self.key), 1, 0, 1, 2)
+        line.setStretch(1, 1)
         layout.addLayout(picked, 2, 0)
         layout.addWidget(scrolling(self.fits), 2, 1)
         for position, stretch in enumerate((1, 0, 1)):
@@ -51,36 +63,52 @@ class SourceTypePanel(QWidget):
         layout.setColumnStretch(1, 7)
         Follower(self, self._refresh, appraiser.changed)
 
+    @property
+    def _part(self) -> str:
+        return "lune_all_depths" if self.depths.currentIndex() else "lune"
+
+    @property
+    def _lune(self) -> LuneMap | None:
+        return getattr(self._appraiser.parts, self._part)
+
     def _refresh(self) -> None:
-        result, lune = self._appraiser.result, self._appraiser.parts.lune
+        result, lune = self._appraiser.result, self._lune
         if self._event is not self._session.history:
             self._event, self._pick = self._session.history, None
-        self._appraiser.need("lune", lambda result, _: lune_map(result))
+        if everywhere := bool(self.depths.currentIndex()):
+            self._appraiser.need(self._part, lune_over_depths)
+        else:
+            self._appraiser.need(self._part, lambda result, _: lune_map(result))
         self.setEnabled(lune is not None)
-        if failure := self._appraiser.failures.get("lune"):
+        if failure := self._appraiser.failures.get(self._part):
             self.key.setText(escape(f"There is no map: {failure}"))
         if result is None or lune is None:
             return
-        best, levels = result.best, contour_levels(lune.variance_reduction)
+        best, levels = result.best, contour_levels(lune.merit)
         if lune is not self._shown:
             self._shown = lune
             for plot in (self.lune, self.hudson):
-                plot.show_map(lune.variance_reduction, best.eigenvalues_dyne_cm)
+                plot.show_map(lune.merit, best.eigenvalues_dyne_cm)
         colours = (fit_colour(contour_shade(i, len(levels))).name() for i in range(len(levels)))
         swatches = map("<font color={}>■</font>&nbsp;{:.1f}".format, colours, levels)
-        self.key.setText(
-            f"At {best.depth_km:g} km and {best.origin_shift_s:+g} s, VR above "
-            f"{' '.join(swatches)} %."
-            f"<br>{screening_text(result, lune)}."
+        where = (
+            "At any depth and time" if everywhere else f"At {cell_text(result, lune, lune.peak)}"
         )
+        # That for an explosion is shown, unless the other passes. The tooltip has both.
+        screened = sorted(screenings_of(result, lune), key=lambda found: not found.passes)
+        self.key.setText(
+            f"{where}, {fit_name(result)} above {' '.join(swatches)} %."
+            f"<br>{screening_text(screened[0])}."
+        )
+        self.key.setToolTip("\n".join(map(screening_text, screened)))
         self._show_pick()
 
-    def _picked(self, row: int, column: int) -> None:
-        self._pick = row, column
+    def _picked(self, latitude: int, longitude: int) -> None:
+        self._pick = latitude, longitude
         self._show_pick()
 
     def _show_pick(self) -> None:
-        result, lune = self._appraiser.result, self._appraiser.parts.lune
+        result, lune = self._appraiser.result, self._lune
         if result is None or lune is None:
             return
         at = self._pick or lune.peak
@@ -94,23 +122,31 @@ class SourceTypePanel(QWidget):
             f"Mw {found.mw:.2f}, VR {lune.variance_reduction[at]:.1f} %",
             f"DC {found.percent_dc:.0f} %, ISO {fixed(100 * found.k)} %",
             *map(plane_text, found.nodal_planes[:1]),
+            f"at {cell_text(result, lune, at)}",
         ]
         self.numbers.setText("\n".join([where, *(lines if self.tensor else ["fits at no size"])]))
         self.ball.show_balls([("", tensor)] if self.tensor else [])
         self.review.setEnabled(self.tensor is not None)
+        depth, shift = lune.cells[at].tolist()
+        depth_km, shift_s = self._cell = result.grid.depths_km[depth], result.grid.shifts_s[shift]
         self.fits.show_fits(
             [
-                replace(fit, synthetics=fit.prepared.greens.synthetics(result.cell[0], tensor))
+                replace(
+                    fit,
+                    depth_km=depth_km,
+                    origin_shift_s=shift_s,
+                    synthetics=fit.prepared.greens.synthetics(depth, tensor),
+                )
                 for fit in result.in_use
             ]
         )
 
     def _review(self) -> None:
-        if (result := self._appraiser.result) and self.tensor:
+        if self._appraiser.result and self.tensor:
             self._session.set(
                 "Try a source type",
                 forward=True,
                 trial_tensor=self.tensor,
-                fixed_depth_km=result.best.depth_km,
-                fixed_shift_s=result.best.origin_shift_s,
+                fixed_depth_km=self._cell[0],
+                fixed_shift_s=self._cell[1],
             )

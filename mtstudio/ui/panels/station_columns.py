@@ -116,7 +116,7 @@ COLUMNS = (
     Column(
         "Station",
         "Ticked: in use. Empty: only predicted. ! means switched on, but unusable",
-        lambda r: r.choice.station.label,
+        lambda r: r.choice.label,
         str,
     ),
     Column("Dist km", "Distance", lambda r: r.path.distance_km if r.path else None, fixed),

@@ -63,7 +63,8 @@ class StationMap(MapView):
     def _refresh(self) -> None:
         settings, result = self._session.settings, self._session.shown
         rows = station_rows(result.settings, result) if result else []
-        self.rows = {index: row for index, row in enumerate(rows) if row.path}
+        main = result.settings.main_lines if result else ()
+        self.rows = {index: rows[index] for index in main if rows[index].path}
         if settings is not None and result is not None:
             epicentre = result.settings.origin.epicentre
             reach_km = map_reach_km(

@@ -29,6 +29,7 @@ from mtstudio.report import appraisal_tables
 from mtstudio.report.numbers import SOURCE_NAMES
 from mtstudio.report.source_plots import LUNE, cloud, compression_shares
 from mtstudio.report.tables import Table
+from mtstudio.ui import preferences
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.panels.table_view import TableView
 from mtstudio.ui.plots.previews import BallRow, CentroidMap, FuzzyBall, SmallFits
@@ -37,6 +38,7 @@ from mtstudio.ui.session import Session
 from mtstudio.ui.widgets import CheckBox, Follower, button, plain_label, row, scrolling
 from mtstudio.workspace.analysis import rounded_place
 from mtstudio.workspace.appraisals import resolution_of
+from mtstudio.workspace.model_draws import MODEL_DRAWS, can_perturb
 from mtstudio.workspace.result import Result
 
 # The kinds of source that the resolution test offers, with the isotropic share of each.
@@ -128,9 +130,42 @@ class UncertaintyPage(_Page):
         self.lune.setToolTip("Each dot is a draw of the station bootstrap. Star: the solution")
         self._pictures.addWidget(self.ball, 1)
         self._pictures.addWidget(self.lune, 1)
+        self.with_models, self.models_said = CheckBox("Include the model's error"), plain_label()
+        self.with_models.setToolTip(
+            f"Solve again in {MODEL_DRAWS} perturbed velocity models, for the intervals, the "
+            "verdict and the grade"
+        )
+        self.with_models.setChecked(preferences.preference("model_error", True))
+        self.with_models.clicked.connect(self._choose_models)
+        self.models_said.setMinimumWidth(1)
+        self._controls.addLayout(line := row(self.with_models, self.models_said))
+        line.setStretch(1, 1)
+        appraiser.workers["model_draws"].progressed.connect(
+            lambda stage, _: self.models_said.setText(f"{stage}…")
+        )
+
+    def _choose_models(self, wanted: bool) -> None:
+        preferences.remember(model_error=wanted)
+        self._appraiser.failures.pop("model_draws", None)
+        if not wanted:
+            self._appraiser.workers["model_draws"].cancel()
+        self._ask()
 
     def _ask(self) -> None:
-        self._appraiser.need_uncertainty()
+        appraiser = self._appraiser
+        appraiser.need_uncertainty()
+        if self.with_models.isChecked():
+            appraiser.need_model_error()
+        said = ""
+        if count := len(appraiser.parts.model_draws):
+            said = f"Included, from {count} perturbed models"
+        elif failure := appraiser.failures.get("model_draws"):
+            said = f"Not done: {failure}"
+        elif appraiser.workers["model_draws"].busy:
+            said = "Trying other models…"
+        elif appraiser.result and not can_perturb(appraiser.result):
+            said = "It needs a fitted source, and layered models"
+        self.models_said.setText(said)
 
     def _show(self, result: Result, value: Uncertainty) -> Iterable[Table]:
         self.ball.shares = compression_shares(value, 72) if value.draws else None

@@ -1,7 +1,6 @@
 """A beachball for any tensor, drawn from the sign of its P radiation."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -12,17 +11,11 @@ from PySide6.QtWidgets import QWidget
 from mtstudio.engine.source.decomposition import Mechanism
 from mtstudio.engine.source.radiation import deviatoric_levels, p_radiation, pixel_centres, project
 from mtstudio.engine.source.tensor import Tensor
+from mtstudio.report.first_motions import Ray
 from mtstudio.ui.theme import LIGHT, fit_colour, pen, scaled_font, theme
 
 _TINT = 0.25
 _STEPS = 12  # of size and colour on a sheet
-
-
-@dataclass(frozen=True)
-class Ray:
-    azimuth_deg: float
-    takeoff_deg: float
-    used: bool
 
 
 def _cover(amplitude: np.ndarray, edge_pixels: float = 1.0) -> np.ndarray:
@@ -118,6 +111,16 @@ def triangle(centre: QPointF, size: float) -> QPolygonF:
     return QPolygonF([centre + QPointF(x * size, y * size) for x, y in corners])
 
 
+def _draw_ray(painter: QPainter, at: QPointF, ray: Ray) -> None:
+    filled = ray.polarity > 0 if ray.polarity else ray.used
+    painter.setPen(pen(LIGHT.paper if filled else LIGHT.text if ray.polarity else LIGHT.predicted))
+    painter.setBrush(QColor(LIGHT.text if filled else LIGHT.paper))
+    if ray.polarity:
+        painter.drawEllipse(at, 4, 4)
+    else:
+        painter.drawPolygon(triangle(at, 4.5))
+
+
 class Beachball(QWidget):
     """A beachball with its principal axes, and a mark where each station's first P wave leaves."""
 
@@ -128,7 +131,8 @@ class Beachball(QWidget):
         self.setToolTip(
             "Lower hemisphere, equal area, north up. Coloured: compression.\n"
             "With a large change of volume, thin lines and a tint show the deviatoric part.\n"
-            "Triangles: the stations' first P waves (hollow where only predicted)."
+            "Triangles: the stations' first P waves (hollow where only predicted).\n"
+            "Dots: first motions that constrain the solution, black for up and white for down."
         )
 
     def show_mechanism(self, mechanism: Mechanism | None, rays: Sequence[Ray] = ()) -> None:
@@ -149,10 +153,8 @@ class Beachball(QWidget):
             draw_beachball(painter, centre, radius, self.mechanism.tensor_ned_dyne_cm)
             painter.drawLine(centre - QPointF(0, radius), centre - QPointF(0, radius + 6))
             # The ball is light in either theme, so its marks are those of the light one.
-            for ray in self._rays:
-                painter.setPen(pen(LIGHT.paper if ray.used else LIGHT.predicted))
-                painter.setBrush(QColor(LIGHT.text if ray.used else LIGHT.paper))
-                painter.drawPolygon(triangle(point(ray.azimuth_deg, ray.takeoff_deg), 4.5))
+            for ray in sorted(self._rays, key=lambda ray: ray.polarity is not None):
+                _draw_ray(painter, point(ray.azimuth_deg, ray.takeoff_deg), ray)
             painter.setFont(scaled_font(self.font(), 0.85, bold=True))
             painter.setPen(pen(LIGHT.text))
             painter.setBrush(QColor(LIGHT.paper))

@@ -102,7 +102,7 @@ class SmallFits(_Picture):
             painter.drawText(QRectF(left + c * width, 0, width, 16), CENTRE, letter)
         for number, fit in enumerate(self.fits):
             top, peak = 16 + number * height, np.abs([fit.data, fit.synthetics]).max()
-            label = f"{fit.prepared.settings.station.label}\n{vr_text(fit.variance_reduction)}"
+            label = f"{fit.prepared.settings.label}\n{vr_text(fit.variance_reduction)}"
             painter.setPen(pen(theme().text))
             painter.drawText(QRectF(4, top, left, height), LEFT, label)
             for c in np.flatnonzero(fit.components_used).tolist():
