@@ -12,9 +12,10 @@ import numpy as np
 import mtstudio
 from mtstudio.engine.appraisal.comparison import compare_sources
 from mtstudio.engine.appraisal.resolution import Trial
-from mtstudio.engine.appraisal.uncertainty import nearest_plane, uncertainty
+from mtstudio.engine.appraisal.uncertainty import Uncertainty, nearest_plane, uncertainty
 from mtstudio.engine.earth.model import VelocityModel
-from mtstudio.engine.source.decomposition import compose, decompose
+from mtstudio.engine.inversion.result import Inversion
+from mtstudio.engine.source.decomposition import Mechanism, compose, decompose
 from mtstudio.engine.source.tensor import Plane, angle_between_deg
 from mtstudio.workspace.appraisals import resolution_of
 from mtstudio.workspace.demo import write_demo
@@ -41,20 +42,15 @@ def perturbed(model: VelocityModel, spread: float, random: np.random.Generator) 
     return replace(model, layers=tuple(layers))
 
 
-def one_trial(event: mtstudio.Result, spread: float, seed: int) -> dict[str, float]:
-    """Invert synthetics of a random source, and say which intervals hold the truth.
-
-    Odd seeds have a pure double couple, for which any significant term is a false alarm.
-    """
-    random, pure = np.random.default_rng(seed), seed % 2 == 1
+def random_source(random: np.random.Generator, pure: bool) -> Mechanism:
     dip = np.degrees(np.arccos(random.uniform()))
     plane = Plane(random.uniform(0, 360), dip, random.uniform(-180, 180))
     shares = (0, 0) if pure else (random.uniform(-0.5, 0.5), random.uniform(-0.2, 0.2))
-    truth = decompose(compose(plane, random.uniform(3.6, 4.0), *shares))
-    model = perturbed(event.settings.models[0], spread, random) if spread else None
-    trial = Trial(truth.tensor_ned_dyne_cm, random.uniform(4, 20), 0.5, seed, model)
-    found = resolution_of(event, trial).found
-    errors = uncertainty(found, seed=seed)
+    return decompose(compose(plane, random.uniform(3.6, 4.0), *shares))
+
+
+def held(truth: Mechanism, trial: Trial, found: Inversion, errors: Uncertainty) -> dict[str, float]:
+    """1 for each interval that holds the truth, and 0 for each that does not."""
     values = {"mw": truth.mw, "depth_km": trial.depth_km, "signed_percent_iso": 100 * truth.k}
     values["percent_dc"] = truth.percent_dc - 1e-9
     near = nearest_plane(truth, found.best.nodal_planes[0])
@@ -64,7 +60,20 @@ def one_trial(event: mtstudio.Result, spread: float, seed: int) -> dict[str, flo
         for name, value in values.items()
     }
     apart_deg = angle_between_deg(trial.tensor, found.best.tensor_ned_dyne_cm)
-    outcome["tensor"] = float(apart_deg <= (errors.angle_deg or 0))
+    return outcome | {"tensor": float(apart_deg <= (errors.angle_deg or 0))}
+
+
+def one_trial(event: mtstudio.Result, spread: float, seed: int) -> dict[str, float]:
+    """Invert synthetics of a random source, and say which intervals hold the truth.
+
+    Odd seeds have a pure double couple, for which any significant term is a false alarm.
+    """
+    random, pure = np.random.default_rng(seed), seed % 2 == 1
+    truth = random_source(random, pure)
+    model = perturbed(event.settings.models[0], spread, random) if spread else None
+    trial = Trial(truth.tensor_ned_dyne_cm, random.uniform(4, 20), 0.5, seed, model)
+    found = resolution_of(event, trial).found
+    outcome = held(truth, trial, found, uncertainty(found, seed=seed))
     outcome["mean VR"] = found.best.variance_reduction / 100
     if pure:
         outcome["ISO at 5 %"] = float((compare_sources(found).candidates[2].p_value or 1) < 0.05)
