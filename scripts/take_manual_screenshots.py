@@ -16,8 +16,7 @@ from PIL import Image
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QWidget
 
-from mtstudio.engine.settings import SourceType
-from mtstudio.ui import commands
+from mtstudio.ui import preferences
 from mtstudio.ui.application import start_application
 from mtstudio.ui.dialogs.new_event import NewEventDialog
 from mtstudio.ui.dialogs.publish import PublishDialog
@@ -102,11 +101,11 @@ def kambarata() -> None:
     app.click(app.button("OK", dialog))
     app.activate()
     photograph(app, "kambarata-fits")
-    app.session.set("Blast", source=SourceType.FULL, shifts_s=(-2, -1, 0, 1, 2), damping=0.0)
-    commands.pin(app.session, 1.0, -1.0)
-    app.settle()
-    app.press("Ctrl+2", "U")
-    photograph(app, "kambarata-grid")
+    app.choose(app.window.fits.mode, "First motions")
+    photograph(app, "first-motions", app.window.fits)
+    onsets = Image.open(path := IMAGES / "first-motions.png")
+    onsets.crop((0, 0, onsets.width, round(0.6 * onsets.height))).save(path)  # the rest is empty
+    app.choose(app.window.fits.mode, "Rows")
     app.press("Ctrl+3")
     photograph(app, "kambarata-source-type")
     publish(app, "kambarata-report")
@@ -126,6 +125,7 @@ def main() -> None:
     with TemporaryDirectory() as scratch, chdir(scratch):
         os.environ["MTSTUDIO_CONFIG_DIR"] = scratch
         _application = start_application()
+        preferences.remember(model_error=False)  # the tutorial quotes the plain intervals
         tutorial()
         kambarata()
         catalogue()

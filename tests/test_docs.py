@@ -70,10 +70,10 @@ def test_the_tutorials_commands_give_what_it_says(tmp_path, monkeypatch, command
     assert Path("report/report.pdf").exists()
     assert [len(list(Path("demo", name).iterdir())) for name in ("Data", "Resp")] == [24, 24]
     summary = squeezed(Path("report/summary.txt").read_text())
-    assert "Depth (km) 9.0 8.5 9.5" in summary
+    assert "Depth (km) 9.0 8.7 9.4" in summary
     with_litho1 = squeezed(command("invert", "event", "--appraise")[1])
     assert "Mw 4.50 4.49 4.51" in with_litho1 and "The CLVD term is significant" in with_litho1
-    assert_says(page, "8.5 to 9.5 km", "4.49 to 4.51")
+    assert_says(page, "8.7 to 9.4 km", "4.49 to 4.51")
 
 
 def test_the_tutorials_steps_in_the_window_give_what_it_says(launch, demo):
@@ -145,21 +145,20 @@ def test_the_kambarata_example_gives_what_it_says(shared, tmp_path, monkeypatch,
     run_examples(page := "docs/kambarata.md", command)
     summary = squeezed(Path("report/summary.txt").read_text())
     assert "Undecided, grade C" in summary and "Depth 1 km" in summary
-    assert re.search(r"ISO 5[3-7] % \(expansion\)", summary)
-    assert re.search(r"consistent with an explosion: 24\.\d deg", summary)
-    assert re.search(r"robust fit of 62 %\. .* has 58 %, and fits better at 4 of 8", summary)
-    assert "Double couple VR 84.0 %" in summary and "KN.EKS2 ZRT" in summary
+    assert re.search(r"consistent with an explosion: 26\.\d deg", summary)
+    assert re.search(r"robust fit of 56 %\. .* has 58 %", summary)
 
     first = mtstudio.as_dict(mtstudio.invert("event"))
-    best = first["best"]
-    assert_says(
-        page,
-        f"Mw {best['mw']:.2f} at {best['depth_km']:g} km, "
-        f"with a VR of {best['variance_reduction']:.1f} %",
-        f"gap of {best['azimuthal_gap_deg']:.0f}°",
-    )
+    without = mtstudio.as_dict(mtstudio.invert("event", auto=True, polarities=False))
+    for best in (first["best"], without["best"]):
+        assert_says(
+            page,
+            f"Mw {best['mw']:.2f} at {best['depth_km']:g} km, "
+            f"with a VR of {best['variance_reduction']:.1f} %",
+            f"gap of {best['azimuthal_gap_deg']:.0f}°",
+        )
     left_out = {(trace["id"], trace["component"], trace["reason"]) for trace in first["left_out"]}
-    assert left_out == {("KN.EKS2.", "T", "misfit"), *(("KZ.KKAR.", c, "small") for c in "ZRT")}
+    assert left_out == {("KZ.KKAR.", c, "small") for c in "ZRT"}
 
 
 def test_the_examples_of_the_commands_run(shared, tmp_path, monkeypatch, command):

@@ -45,7 +45,8 @@ def test_byron_without_its_par_file(shared, tmp_path, command):
     )
     result = json.loads(command("new", folder, "--out", tmp_path / "new", "--json")[1])
     best = result["best"]
-    assert best["variance_reduction"] > 75 and best["mw"] == pytest.approx(4.37, abs=0.05)
+    assert best["variance_reduction"] > 75
+    assert best["mw"] == pytest.approx(4.33, abs=0.05)  # as published by MTtime
     assert list(best["nodal_planes"][0].values()) == pytest.approx([233, 66, -6], abs=10)
     assert (result["verdict"]["kind"], result["grade"] in "AB") == ("earthquake", True)
     assert {x["id"] for x in result["left_out"] if x["reason"] == "glitch"} == {"BK.OAKV.00"}

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 WRONG_SHARE = 0.05  # of picks, through a reversed sensor or a missed first swing
-# The P amplitude, where a double couple's peak is 1, at which the odds are e to 1. It stands for the
-# error of a take-off angle, which in a layered model jumps from one depth to the next.
+# The P amplitude, where a double couple's peak is 1, at which the odds are e to 1. It stands for
+# the error of a take-off angle, which in a layered model jumps from one depth to the next.
 _SOFTNESS = 0.2
 SAY = 0.5  # of the first motions' log likelihood, where each trace's log misfit counts once
 _STEPS = 5

@@ -53,7 +53,7 @@ def test_each_cell_has_the_tensor_of_least_penalised_misfit(synthetic, source):
             return -equations.merit(tensors)[cell]
 
         start = np.linalg.lstsq(basis.T, found.grid.tensors[cell] / 1e22, rcond=None)[0]
-        assert -minimize(loss, start).fun - found.grid.merit[cell] < 0.05
+        assert -minimize(loss, start).fun - found.grid.merit[cell] < 0.002
         free = replace(equations, polarities=None)
         plain = best_of(
             free,
@@ -67,7 +67,7 @@ def test_each_cell_has_the_tensor_of_least_penalised_misfit(synthetic, source):
             found.grid.merit[cell]
             + loss(np.linalg.lstsq(basis.T, plain.tensor / 1e22, rcond=None)[0])
         )
-    assert min(gains) >= 0 and max(gains) > 0.1
+    assert min(gains) > 0.02
 
 
 @pytest.mark.parametrize("source", list(SourceType))
