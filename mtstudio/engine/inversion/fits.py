@@ -120,6 +120,11 @@ class StationFit:
         """The components that the station's VR is taken over: all it has, if none is used."""
         return self.components_used if self.used else self.prepared.motion.available
 
+    @property
+    def shown(self) -> int:
+        """How many of Z, R and T are worth drawing: a Pnl window has no T, unless that is used."""
+        return 2 if self.prepared.settings.body_waves and not self.components_used[2] else 3
+
     @cached_property
     def variance_reduction(self) -> float | None:
         """100 (1 - sum (d - s)^2 / sum d^2) over the counted components, unweighted."""

@@ -86,9 +86,9 @@ def _draw_row(sheet: Sheet, fit: StationFit, top: float) -> None:
         sheet.text(0, top + 6.2 + 2.8 * number, fact, 6.3, color=MUTED)
 
     times_s, middle, axis = fit.times_s, top + 8.4, top + 14.8
-    scale = 5.6 / (max(np.abs(fit.data).max(), np.abs(fit.synthetics).max()) or 1.0)
+    scale = 5.6 / (np.abs([fit.data[: fit.shown], fit.synthetics[: fit.shown]]).max() or 1.0)
     ticks_s = round_ticks(times_s[0], times_s[-1], 5)
-    for c, used in enumerate(fit.components_used):
+    for c, used in enumerate(fit.components_used[: fit.shown]):
         ends = _LABEL_MM + c * _CELL_MM + np.array([0, _CELL_MM - _GAP_MM])
         x, at_ticks = (np.interp(t, times_s[[0, -1]], ends) for t in (times_s, ticks_s))
         if fit.prepared.motion.available[c]:

@@ -326,11 +326,7 @@ class FitsView(QAbstractScrollArea):
 def _rows(fits: list[StationFit]) -> tuple[list[StationFit], dict[int, StationFit]]:
     """Give each fit a row, except a Pnl window without T, which goes beside its station's."""
     main = {fit.id for fit in fits if not fit.prepared.settings.body_waves}
-    pnl = {
-        fit.id: fit
-        for fit in fits
-        if fit.prepared.settings.body_waves and fit.id in main and not fit.components_used[2]
-    }
+    pnl = {fit.id: fit for fit in fits if fit.shown == 2 and fit.id in main}
     rows = [fit for fit in fits if pnl.get(fit.id) is not fit]
     return rows, {i: pnl.pop(fit.id) for i, fit in enumerate(rows) if fit.id in pnl}
 

@@ -46,7 +46,7 @@ class Zoom:
         part = slice(max(math.floor(self.first * count), 0), max(math.ceil(self.last * count), 0))
         if not len(fit.times_s[part]):
             part = slice(None)
-        return max(np.abs(fit.data[:, part]).max(), np.abs(fit.synthetics[:, part]).max())
+        return max(np.abs(traces[: fit.shown, part]).max() for traces in (fit.data, fit.synthetics))
 
     def traces(self, fit: StationFit) -> tuple[Waveform, Waveform | None]:
         """The data in view, and the synthetics if any of the window is."""
