@@ -56,7 +56,7 @@ def aligned(found: Inversion) -> Inversion:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=100)
-    parser.add_argument("--first-seed", type=int, default=2000)
+    parser.add_argument("--first-seed", type=int, default=5000)
     parser.add_argument("--align", action="store_true", help="align the stations first")
     options = parser.parse_args()
     # All trials have the same stations, so they share the perturbed models' synthetics.
