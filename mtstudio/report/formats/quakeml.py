@@ -48,7 +48,7 @@ _MOMENT_DEFINITION = (
 )
 _ERRORS_DEFINITION = (
     "Lower and upper uncertainties span 90 % intervals from resampling the stations. Those of the "
-    "tensor's elements are standard errors. Neither includes the error of the velocity model."
+    "tensor's elements are standard errors. "
 )
 # What the standard allows as a publicID.
 _RESOURCE_ID = re.compile(
@@ -119,6 +119,13 @@ def _sign(part: Any, result: Result) -> None:
 
 def _uncertainty(result: Result) -> Uncertainty | None:
     return result.appraisal.uncertainty if result.appraisal else None
+
+
+def _errors_text(result: Result) -> str:
+    if (found := _uncertainty(result)) is None:
+        return ""
+    which = "Only the intervals include" if found.model_draws else "Neither includes"
+    return f"{_ERRORS_DEFINITION}{which} the error of the velocity model."
 
 
 def _errors(result: Result, name: str, value: float, scale: float = 1.0) -> Any:
@@ -284,6 +291,6 @@ def _moment_tensor(result: Result, prefix: str) -> Any:
         comments=_comments(
             prefix,
             scalar_moment=_MOMENT_DEFINITION,
-            uncertainties=_ERRORS_DEFINITION if _uncertainty(result) else "",
+            uncertainties=_errors_text(result),
         ),
     )

@@ -70,6 +70,9 @@ def test_the_intervals_widen_and_the_verdict_says_what_the_models_found(result):
     for name in ("mw", "depth_km", "rake1_deg"):
         narrow, wide = (np.ptp(r.appraisal.uncertainty.intervals[name]) for r in (plain, drawn))
         assert wide > (3 if name == "mw" else 1) * narrow
+    for each, said in ((plain, "Neither includes"), (drawn, "Only the intervals include")):
+        comments = mtstudio.as_obspy_event(each).focal_mechanisms[0].moment_tensor.comments
+        assert f"{said} the error of the velocity model" in comments[-1].text
     data = mtstudio.as_dict(drawn)
     assert data["appraisal"]["uncertainty"]["model_draws"] == 6
     assert data["verdict"]["kind"] == "earthquake"
