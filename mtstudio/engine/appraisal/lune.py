@@ -73,8 +73,8 @@ def fit_shapes(
     tensors = best_of_shapes(eigenvalues.reshape(-1, 3), gg, gd)
     if equations.polarities:
         each = equations.polarities.at(np.full(len(tensors), depth))
-        sums = (np.broadcast_to(x, (len(tensors), *np.shape(x))) for x in (gg, gd, dd))
-        tensors = steered(each, tensors, next(sums), next(sums), next(sums), turned_to_fit, 2)
+        ggs, gds, dds = (np.broadcast_to(x, (len(tensors), *np.shape(x))) for x in (gg, gd, dd))
+        tensors = steered(each, tensors, ggs, gds, dds, turned_to_fit, 2)
     tensors = tensors.reshape(*eigenvalues.shape[:-1], 6)
     return tensors, 100 * ((2 * gd - tensors @ gg) * tensors).sum(axis=-1) / dd
 

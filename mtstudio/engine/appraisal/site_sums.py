@@ -26,12 +26,12 @@ class SiteSums:
 
         The first motion of a site whose waves are not in use counts once.
         """
-        sums = (np.tensordot(counts, stack, 1) for stack in (self.gg, self.gd, self.dd))
+        gg, gd, dd = (np.tensordot(counts, stack, 1) for stack in (self.gg, self.gd, self.dd))
         if (polarities := self.polarities) is not None:
             count_of = dict(zip(self.sites, counts.tolist(), strict=True))
             own = [count_of.get(site, 1) for site in polarities.sites]
             polarities = replace(polarities, counts=polarities.counts * own)
-        return NormalEquations(next(sums), next(sums), next(sums), polarities)
+        return NormalEquations(gg, gd, dd, polarities)
 
 
 def site_sums(result: Inversion) -> SiteSums:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
+from mtstudio.engine.automatic.scales import POINT_SOURCE_PERIODS
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.greens.library import first_sample_s
@@ -15,7 +16,6 @@ from mtstudio.engine.greens.rays import first_p_arrivals, first_s_times_s
 from mtstudio.engine.settings import PNL, Settings, StationSettings
 
 _SHORTER = 2.0  # how many times shorter its periods are than those of the surface waves
-_POINT_SOURCE_PERIODS = 0.65  # a source is a point if it lasts at most this many shortest periods
 _LEAST_PERIODS = 1.0  # the shortest, between P and S
 
 
@@ -30,7 +30,7 @@ def pnl_window(
     p_s = first_p_arrivals(model, depths_km, distance_km)[0].time_s
     s_s = first_s_times_s(model, depths_km, distance_km)[0]
     duration_s = max(station.source_time.duration_s, 1e-9)
-    factor = max(min(_SHORTER, _POINT_SOURCE_PERIODS / duration_s / station.band.high_hz), 1.0)
+    factor = max(min(_SHORTER, POINT_SOURCE_PERIODS / duration_s / station.band.high_hz), 1.0)
     low_hz, high_hz = (
         float(f"{factor * hz:.2g}") for hz in (station.band.low_hz, station.band.high_hz)
     )

@@ -30,9 +30,8 @@ class Mark(NamedTuple):
     """A mark says that one aspect of the event, or of one station, was set by hand."""
 
     aspect: str
-    station: str = (
-        ""  # NET.STA.LOC, with Pnl after it for such a window; none for an aspect of the event
-    )
+    # NET.STA.LOC, with Pnl after it for such a window; none for an aspect of the event.
+    station: str = ""
 
 
 ByHand = frozenset[Mark]

@@ -43,7 +43,7 @@ LADDER = (
     Rung(Band(low_hz=1.0, high_hz=3.0)),
     Rung(Band(low_hz=2.0, high_hz=5.0)),
 )
-_POINT_SOURCE_PERIODS = 0.65  # a source is a point if it lasts at most this many shortest periods
+POINT_SOURCE_PERIODS = 0.65  # a source is a point if it lasts at most this many shortest periods
 _HALF_DURATION_S = 1.05e-8  # times the cube root of Mo in dyne-cm (Ekström and others 2012)
 _RUPTURE_KM_S = 2.5  # how fast a rupture spreads along its fault
 _SLOWEST_KM_S = 2.5  # a whole window lasts until waves of this speed have passed
@@ -77,7 +77,7 @@ def bands_for(magnitude: float | None) -> list[Band]:
     first = next(i for i, rung in enumerate(LADDER) if size >= rung.least_magnitude)
     longest, *shorter = (rung.band for rung in LADDER[first:])
     duration_s = source_time_for(magnitude).duration_s
-    usable = (band for band in shorter if band.high_hz * duration_s <= _POINT_SOURCE_PERIODS)
+    usable = (band for band in shorter if band.high_hz * duration_s <= POINT_SOURCE_PERIODS)
     return [longest, *usable]
 
 

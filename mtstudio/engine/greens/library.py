@@ -109,6 +109,13 @@ class GreensLibrary:
         nearest = int(np.argmin(np.abs(np.subtract(self.depths_km, depth_km))))
         return nearest if abs(self.depths_km[nearest] - depth_km) < SAME_DEPTH_KM else None
 
+    def takeoff_deg(self, depth_km: float) -> float | None:
+        """Return the first P wave's angle from straight down, or None if the library lacks it."""
+        index = self.depth_index(depth_km)
+        if index is None or self.p_arrivals[index].time_s <= 0:
+            return None
+        return self.p_arrivals[index].takeoff_deg
+
     def at_depths(self, depths_km: tuple[float, ...]) -> "GreensLibrary":
         """Return the part of the library at these depths, all of which it must have."""
         if depths_km == self.depths_km:

@@ -41,11 +41,7 @@ class FirstMotion:
 
     def takeoff_deg(self, depth_km: float) -> float | None:
         """The angle of its ray from straight down, unless the Green's functions lack it."""
-        library = self.station.library
-        index = library.depth_index(depth_km)
-        if index is None or library.p_arrivals[index].time_s <= 0:
-            return None
-        return library.p_arrivals[index].takeoff_deg
+        return self.station.library.takeoff_deg(depth_km)
 
     def pattern(self, depth_km: float) -> np.ndarray:
         """What a tensor is multiplied by to give the P amplitude; zeros if the ray is not known."""

@@ -69,11 +69,7 @@ class StationFit:
     @property
     def takeoff_deg(self) -> float | None:
         """The first P wave's take-off angle from the downward vertical, if the library has it."""
-        library = self.prepared.library
-        index = library.depth_index(self.depth_km)
-        if index is None or library.p_arrivals[index].time_s <= 0:
-            return None
-        return library.p_arrivals[index].takeoff_deg
+        return self.prepared.library.takeoff_deg(self.depth_km)
 
     @property
     def arrivals_s(self) -> dict[str, float]:
