@@ -29,7 +29,8 @@ class KeyFigures(QWidget):
         )
         self.setMinimumWidth(self._label_width + plane + 4)
         self.setToolTip(
-            "The intervals come from resampling the stations, and leave out the model's error.\n"
+            "The intervals come from resampling the stations.\n"
+            "They include the model's error only once Trust > Uncertainty has added it.\n"
             "A plane is strike / dip / rake in degrees; ± is each interval's farther side."
         )
 
