@@ -1,6 +1,6 @@
 """Least squares over the grid of depth and origin shift, and the choice of its best cell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -77,7 +77,7 @@ class Grid:
     def best_cell(
         self, rank: Rank, depth_km: float | None = None, shift_s: float | None = None
     ) -> Cell:
-        """Choose the best depth at each shift by `rank`, and then the shift of highest VR.
+        """Choose the best depth at each shift by `rank`, and then the shift of highest merit.
 
         A `depth_km` or `shift_s` is taken in place of the best, and must be on the grid.
         """
@@ -92,6 +92,10 @@ class Grid:
         else:
             shift = self.shifts_s.index(shift_s)
         return int(depths[shift]), shift
+
+    def best_waveform_cell(self, rank: Rank) -> Cell:
+        """Choose the best cell as if there were no first motions."""
+        return replace(self, merit=self.variance_reduction).best_cell(rank)
 
     def peak_depth_km(self, cell: Cell) -> float:
         """Return the depth near a cell at which the fit peaks, between the grid's depths."""

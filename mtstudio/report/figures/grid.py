@@ -90,8 +90,8 @@ def _draw_grid(result: Result, shown: list[range], pitch: float, sheet: Sheet) -
     left, points = _LEFT + 2, pitch * 72 / 25.4
     marks = (
         ("reported", result.cell, "s", PREDICTED, 1.04),
-        ("best VR", grid.best_cell(Rank.VR), "o", DOUBLE_COUPLE, 1.04),
-        ("MTINV's pick", grid.best_cell(Rank.TOOLKIT), "D", INK, 0.98),
+        ("best VR", grid.best_waveform_cell(Rank.VR), "o", DOUBLE_COUPLE, 1.04),
+        ("MTINV's pick", grid.best_waveform_cell(Rank.TOOLKIT), "D", INK, 0.98),
     )
     for name, cell, marker, colour, size in marks:
         look: dict[str, Any] = {"marker": marker, "mfc": "none", "mew": 0.9, "zorder": 4}

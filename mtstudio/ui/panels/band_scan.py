@@ -188,7 +188,7 @@ class BandScanPanel(QWidget):
 
 
 def _usual_bands(settings: Settings) -> list[Band]:
-    bands = [station.band for station in settings.stations if any(station.switched_on)]
+    bands = [s.band for s in settings.stations if any(s.switched_on) and not s.body_waves]
     return bands_around(max(bands, key=bands.count, default=settings.stations[0].band))
 
 

@@ -158,8 +158,8 @@ class GridView(QWidget):
         line, left = self.fontMetrics().height(), self._frame().left()
         marks = (
             ("reported", result.cell),
-            ("best VR", grid.best_cell(Rank.VR)),
-            ("MTINV's pick", grid.best_cell(Rank.TOOLKIT)),
+            ("best VR", grid.best_waveform_cell(Rank.VR)),
+            ("MTINV's pick", grid.best_waveform_cell(Rank.TOOLKIT)),
         )
         for name, cell in marks:
             _draw_mark(painter, name, self.cell_box(grid, cell), largest / 2)

@@ -101,11 +101,12 @@ class SmallFits(_Picture):
         for c, letter in enumerate("ZRT"):
             painter.drawText(QRectF(left + c * width, 0, width, 16), CENTRE, letter)
         for number, fit in enumerate(self.fits):
-            top, peak = 16 + number * height, np.abs([fit.data, fit.synthetics]).max()
+            top, used = 16 + number * height, np.flatnonzero(fit.components_used).tolist()
+            peak = np.abs([fit.data[used], fit.synthetics[used]]).max(initial=0)
             label = f"{fit.prepared.settings.label}\n{vr_text(fit.variance_reduction)}"
             painter.setPen(pen(theme().text))
             painter.drawText(QRectF(4, top, left, height), LEFT, label)
-            for c in np.flatnonzero(fit.components_used).tolist():
+            for c in used:
                 cell = QRectF(left + c * width, top + 1, width - 6, height - 2)
                 for values, colour in (
                     (fit.data, theme().data),

@@ -11,7 +11,7 @@ from mtstudio.engine.appraisal.lune import LATITUDES_DEG, lune_over_depths
 from mtstudio.engine.appraisal.refitting import best_of
 from mtstudio.engine.appraisal.uncertainty import uncertainty
 from mtstudio.engine.inversion.grid import BASES
-from mtstudio.engine.settings import SourceType
+from mtstudio.engine.settings import Rank, SourceType
 from mtstudio.engine.source.radiation import ray_patterns
 from mtstudio.engine.source.tensor import Plane, angle_between_deg, double_couple
 
@@ -104,3 +104,11 @@ def test_a_reversed_gain_reverses_the_pick_and_the_analyst_overrules_it(kyrgyzst
         (-1, "analyst"),
         (1, "automatic"),
     ]
+
+
+def test_the_best_fit_of_the_waveforms_ignores_the_first_motions(synthetic):
+    plain, found = with_picks(synthetic)
+    merit = found.grid.merit.copy()
+    merit[plain.cell] = 0
+    grid = replace(found.grid, merit=merit)
+    assert grid.best_waveform_cell(Rank.VR) == plain.cell != grid.best_cell(Rank.VR)
