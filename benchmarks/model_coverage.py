@@ -15,6 +15,9 @@ from mtstudio.engine.appraisal import other_models
 from mtstudio.engine.appraisal.resolution import Trial
 from mtstudio.engine.appraisal.site_sums import site_sums
 from mtstudio.engine.appraisal.uncertainty import uncertainty
+from mtstudio.engine.automatic import robust_fit
+from mtstudio.engine.automatic.adoption import adopted
+from mtstudio.engine.automatic.trace_sums import trace_sums
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.greens.synthetics import window_greens
 from mtstudio.engine.inversion.alignment import align
@@ -40,24 +43,38 @@ def true_model(model: VelocityModel, random: np.random.Generator, uniform: bool)
     return replace(model, layers=tuple(layers))
 
 
-def aligned(found: Inversion) -> Inversion:
-    def solve(settings: Settings) -> Inversion:
-        stations = [
-            other_models.with_shifts(
-                fit.prepared, settings.stations[fit.prepared.index].component_shifts_s[1:], settings
-            )
-            for fit in found.stations
-        ]
-        return invert(settings, stations)
+def solved(found: Inversion, settings: Settings) -> Inversion:
+    """The same records with other switches, weights and shifts."""
+    stations = []
+    for fit in found.stations:
+        choice = settings.stations[fit.prepared.index]
+        station = replace(fit.prepared, settings=choice)
+        stations.append(other_models.with_shifts(station, choice.component_shifts_s[1:], settings))
+    return invert(settings, stations)
 
-    return align(found.settings, solve)
+
+def aligned(found: Inversion) -> Inversion:
+    return align(found.settings, lambda settings: solved(found, settings))
+
+
+def hands_off(found: Inversion) -> Inversion:
+    """With the switches, weights and shifts of the robust fit, as a new event has them."""
+    settings, stations = found.settings, [fit.prepared for fit in found.stations]
+    sums = trace_sums(
+        stations, settings.depths_km, (min(settings.shifts_s), max(settings.shifts_s))
+    )
+    fit = robust_fit.best_fit(sums, settings.source, robust_fit.search(sums, settings.source), 0.0)
+    origin_s = min(settings.shifts_s, key=lambda shift_s: abs(shift_s - fit.origin_shift_s))
+    return solved(found, replace(settings, stations=tuple(adopted(stations, sums, fit, origin_s))))
+
+
+ANALYSTS = {"untouched": lambda found: found, "aligned": aligned, "hands-off": hands_off}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=100)
-    parser.add_argument("--first-seed", type=int, default=5000)
-    parser.add_argument("--align", action="store_true", help="align the stations first")
+    parser.add_argument("--trials", type=int, default=200)
+    parser.add_argument("--first-seed", type=int, default=7000)
     options = parser.parse_args()
     # All trials have the same stations, so they share the perturbed models' synthetics.
     other_models.window_greens = lru_cache(None)(window_greens)
@@ -71,15 +88,13 @@ def main() -> None:
         truth = random_source(random, pure=seed % 2 == 1)
         model = true_model(event.settings.models[0], random, uniform)
         trial = Trial(truth.tensor_ned_dyne_cm, random.uniform(4, 20), 0.5, seed, model)
-        found = resolution_of(event, trial).found
-        found = aligned(found) if options.align else found
-        models = [site_sums(other_models.solved_in(found, libraries)) for libraries in drawn]
-        with_draws = held(truth, trial, found, uncertainty(found, seed=seed, models=models))
-        outcomes["stations alone"].append(held(truth, trial, found, uncertainty(found, seed=seed)))
-        outcomes["with model draws"].append(with_draws)
-        outcomes["  of those, " + ("all layers alike" if uniform else "each layer apart")].append(
-            with_draws
-        )
+        recorded = resolution_of(event, trial).found
+        for analyst, treated in ANALYSTS.items():
+            found = treated(recorded)
+            models = [site_sums(other_models.solved_in(found, libraries)) for libraries in drawn]
+            for name, own in (("stations alone", []), ("with model draws", models)):
+                errors = uncertainty(found, seed=seed, models=own)
+                outcomes[f"{analyst}, {name}"].append(held(truth, trial, found, errors))
     for name, rows in outcomes.items():
         shares = {key: 100 * np.mean([row[key] for row in rows]) for key in rows[0]}
         listed = ", ".join(f"{key} {share:.0f}" for key, share in shares.items())

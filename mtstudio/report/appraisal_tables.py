@@ -224,9 +224,9 @@ def uncertainty_tables(result: Result, found: Uncertainty) -> list[Table]:
         share = f"{100 * flipped / len(found.draws):.1f} % of the draws"
         rows.insert(1, ("Reversed", f"{share} have the opposite sign; is the origin time certain?"))
     choices = [fit.prepared.settings for fit in result.in_use]
-    if found.model_draws:
+    if found.model_draws and found.draws:
         drawn = f"The draws are shared among {found.model_draws} perturbed velocity models."
-        refitted = any(any(s.component_shifts_s) for s in choices)
+        refitted = result.has_station_shifts
         rows.append(("Model error", drawn + " Station shifts are found anew in each." * refitted))
     elif any(any(s.component_shifts_s) or len(set(s.component_weights)) > 1 for s in choices):
         caution = (

@@ -60,10 +60,9 @@ def solved_in(result: Inversion, libraries: Mapping[int, GreensLibrary]) -> Inve
     tensor, depth = result.best.tensor_ned_dyne_cm, result.cell[0]
     synthetics = (station.greens.synthetics(depth, tensor) for station in stations)
     followed = solved([*map(_following, fits, synthetics)])
-    choices = [fit.prepared.settings for fit in fits]
-    if not any(any(s.component_shifts_s) for s in choices) or len(followed.in_use) < len(fits):
+    if not result.has_station_shifts or len(followed.in_use) < len(fits):
         return followed
-    return solved(refitted_shifts_s(followed, any(s.t_offset_s for s in choices)))
+    return solved(refitted_shifts_s(followed, any(f.prepared.settings.t_offset_s for f in fits)))
 
 
 def _following(fit: StationFit, synthetics: np.ndarray) -> tuple[float, float]:

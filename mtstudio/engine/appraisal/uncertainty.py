@@ -91,7 +91,9 @@ def uncertainty(
     # Each sample has its own percentiles, and the wider of the two intervals holds.
     samples = [(variants, tail)]
     if models:
-        variants, tail = _bootstrap(result, models, draws, random, progress), _PLAIN_TAIL
+        variants = _bootstrap(result, models, draws, random, progress)
+        # Without shifts, a wrong model also scatters the stations, and so counts twice here.
+        tail = tail if result.has_station_shifts else _PLAIN_TAIL
         samples.append((variants, tail))
     intervals: dict[str, Interval] = {}
     angles, kagans = [], []
@@ -180,7 +182,13 @@ def _intervals(result: Inversion, variants: list[Variant], tail: float) -> dict[
     # So the truth may lie as far on the other side as the draws do on theirs.
     (low, high), (least, most) = intervals["mw"], intervals["percent_dc"]
     intervals["mw"] = Interval(min(low, 2 * best.mw - high), high)
-    intervals["percent_dc"] = Interval(least, min(max(most, 2 * best.percent_dc - least), 100.0))
+    # %DC is also as high as the isotropic and the CLVD part allow, each at its nearest to none.
+    k, epsilon = (
+        abs(float(np.clip(0, *spread([getattr(v.mechanism, name) for v in variants], reported))))
+        for name, reported in (("k", best.k), ("epsilon", best.epsilon))
+    )
+    most = max(most, 2 * best.percent_dc - least, 100 * (1 - k) * (1 - 2 * epsilon))
+    intervals["percent_dc"] = Interval(least, min(most, 100.0))
     if settings.fixed_depth_km is None and len(settings.depths_km) > 1:
         low, high = spread([v.interpolated_depth_km for v in variants], best.depth_km)
         # The fit jumps at an interface, so a parabola places its peak to a quarter of a step.

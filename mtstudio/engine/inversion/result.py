@@ -45,6 +45,11 @@ class Inversion:
         return [fit for fit in self.stations if fit.used]
 
     @property
+    def has_station_shifts(self) -> bool:
+        """Whether any station in use is shifted against the others."""
+        return any(any(fit.prepared.settings.component_shifts_s) for fit in self.in_use)
+
+    @property
     def main_stations(self) -> list[StationFit]:
         """The stations, without the Pnl windows that stand beside their others."""
         main = set(self.settings.main_lines)

@@ -107,3 +107,11 @@ def test_a_depth_between_nodes_is_found(demo_folder):
     depths_km = (1.0, 2.0, 5.0)
     assert peak_depth_km(depths_km, -((np.array(depths_km) - 2.7) ** 2), 1) == pytest.approx(2.7)
     assert peak_depth_km(depths_km, np.array([3.0, 2, 1]), 1) == 2
+
+
+def test_the_interval_of_a_double_couple_reaches_100_per_cent(demo_folder):
+    found = mtstudio.appraise(mtstudio.invert(demo_folder, source="full")).appraisal.uncertainty
+    for name in ("k", "epsilon"):
+        assert np.ptp(np.sign([getattr(draw.mechanism, name) for draw in found.draws])) == 2
+    assert max(draw.mechanism.percent_dc for draw in found.draws) < 100
+    assert found.intervals["percent_dc"].high == 100
