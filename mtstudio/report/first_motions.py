@@ -41,7 +41,13 @@ def tally_text(result: Result) -> str:
         return "none is clear"
     up = sum(motion.observed == 1 for motion in known)
     agree = sum(motion.observed == predicted(result, motion) for motion in known)
-    return f"{up} up and {len(known) - up} down; the solution agrees with {agree}"
+    tally = f"{up} up and {len(known) - up} down; the solution agrees with {agree}"
+    settings, grid = result.settings, result.grid
+    alone = grid.best_waveform_cell(settings.rank, settings.fixed_depth_km, settings.fixed_shift_s)
+    if alone == result.cell:
+        return tally
+    where = f"{grid.depths_km[alone[0]]:g} km and {grid.shifts_s[alone[1]]:+g} s"
+    return f"{tally}. The waveforms alone prefer {where}"
 
 
 def first_motion_table(result: Result) -> Table:
@@ -52,7 +58,7 @@ def first_motion_table(result: Result) -> Table:
             motion.station.settings.station.label,
             fixed(motion.station.library.path.azimuth_deg),
             fixed(motion.takeoff_deg(result.best.depth_km)),
-            fixed(motion.onset.time_s if motion.onset else None, 2),
+            fixed(motion.time_s, 2),
             WORDS[motion.observed],
             WORDS[predicted(result, motion)],
             str(motion.picked_by),

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import lru_cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mtstudio.engine.earth.model import VelocityModel
+from mtstudio.engine.greens.rays import first_p_arrivals
 from mtstudio.engine.inversion.polarities import Polarities
 from mtstudio.engine.inversion.preparation import PreparedStation, gains_of
 from mtstudio.engine.signal.onset import Onset, onset_of
@@ -33,6 +36,7 @@ class FirstMotion:
     onset: Onset | None
     observed: int | None
     picked_by: PickedBy
+    time_s: float | None  # after the origin: as a file lists it, or else as it was picked
 
     @property
     def id(self) -> str:
@@ -86,17 +90,29 @@ def _first_motion(station: PreparedStation) -> FirstMotion:
         trace = replace(onset.trace, samples=-onset.trace.samples)
         onset = replace(onset, trace=trace, polarity=onset.polarity and -onset.polarity)
     if station.settings.polarity is not None:
-        return FirstMotion(station, onset, station.settings.polarity or None, PickedBy.ANALYST)
-    if listed and listed.polarity:
-        return FirstMotion(station, onset, listed.polarity, PickedBy.FILE)
-    return FirstMotion(station, onset, onset.polarity if onset else None, PickedBy.AUTOMATIC)
+        observed, picked_by = station.settings.polarity or None, PickedBy.ANALYST
+    elif listed and listed.polarity:
+        observed, picked_by = listed.polarity, PickedBy.FILE
+    else:
+        observed, picked_by = onset.polarity if onset else None, PickedBy.AUTOMATIC
+    timed = listed or onset
+    return FirstMotion(station, onset, observed, picked_by, timed.time_s if timed else None)
 
 
 def _model_time_s(station: PreparedStation) -> float:
     """Return the first P's time from the catalogue's depth, or 0 if the library lacks it."""
     library = station.library
     nearest = int(np.abs(np.subtract(library.depths_km, station.processing.depth_km)).argmin())
-    return library.p_arrivals[nearest].time_s
+    time_s = library.p_arrivals[nearest].time_s
+    if library.model is None or time_s <= 0:
+        return time_s
+    # Not the nearest trial depth's time, or the picks would change with the grid.
+    return _p_time_s(library.model, station.processing.depth_km, library.path.distance_km)
+
+
+@lru_cache(maxsize=2048)
+def _p_time_s(model: VelocityModel, depth_km: float, distance_km: float) -> float:
+    return first_p_arrivals(model, (depth_km,), distance_km)[0].time_s
 
 
 def _doubt_s(travel_s: float) -> float:

@@ -93,9 +93,11 @@ class Grid:
             shift = self.shifts_s.index(shift_s)
         return int(depths[shift]), shift
 
-    def best_waveform_cell(self, rank: Rank) -> Cell:
+    def best_waveform_cell(
+        self, rank: Rank, depth_km: float | None = None, shift_s: float | None = None
+    ) -> Cell:
         """Choose the best cell as if there were no first motions."""
-        return replace(self, merit=self.variance_reduction).best_cell(rank)
+        return replace(self, merit=self.variance_reduction).best_cell(rank, depth_km, shift_s)
 
     def peak_depth_km(self, cell: Cell) -> float:
         """Return the depth near a cell at which the fit peaks, between the grid's depths."""

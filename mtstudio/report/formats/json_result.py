@@ -100,7 +100,7 @@ def _polarities(result: Result) -> list[dict[str, Any]]:
             "observed": motion.observed,
             "predicted": predicted(result, motion),
             "picked_by": str(motion.picked_by),
-            "onset_s": motion.onset.time_s if motion.onset else None,
+            "onset_s": motion.time_s,
             "azimuth_deg": motion.station.library.path.azimuth_deg,
             "takeoff_deg": motion.takeoff_deg(result.best.depth_km),
         }
