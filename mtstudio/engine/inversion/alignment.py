@@ -26,7 +26,22 @@ def align(
     The new shifts, in seconds, are in the result's settings. `only` names the stations by index.
     No shift moves further from where it started than half the station's shortest period.
     """
-    result = solve(settings)
+    result = _settled(settings, solve(settings), solve, only)
+    if not result.equations.polarities:
+        return result
+    # While the waveforms fit badly, first motions have much say, and may lead the shifts astray.
+    plain = _settled(settings, solve(replace(settings, polarities=False)), solve, only)
+    other = _settled(settings, solve(replace(plain.settings, polarities=True)), solve, only)
+    return max(result, other, key=lambda each: each.grid.merit[each.cell])
+
+
+def _settled(
+    settings: Settings,
+    result: Solved,
+    solve: Callable[[Settings], Solved],
+    only: Collection[int] | None,
+) -> Solved:
+    """Go on from `result`, within the limits that count from the shifts in `settings`."""
     for _ in range(_MOST_ROUNDS):
         stations = list(result.settings.stations)
         for fit in result.stations:
