@@ -102,6 +102,8 @@ class Code(StrEnum):
     MAGNITUDE_MISMATCH = auto()
     IMPLAUSIBLE_MAGNITUDE = auto()
     POOR_FIT = auto()
+    FIRST_MOTIONS_CONTRADICTED = auto()
+    FIRST_MOTIONS_UNUSED = auto()
     ONE_STATION = auto()
     POORLY_CONSTRAINED = auto()
     UNDERDETERMINED_DEPTH = auto()

@@ -140,7 +140,11 @@ class Solver:
         problems += unlisted_stations(holdings, settings)
         problems.append(units_note((s.settings.station, s.recording) for s in stations))
         for station in stations:
-            problems += _station_problems(station)
+            own = _station_problems(station)
+            if station.settings.body_waves:  # its other line has said most of this
+                told = {(problem.code, problem.stations) for problem in problems}
+                own = [problem for problem in own if (problem.code, problem.stations) not in told]
+            problems += own
         return Preparation(
             settings,
             tuple(stations),

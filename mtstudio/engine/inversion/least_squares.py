@@ -17,6 +17,7 @@ from mtstudio.engine.inversion.preparation import PreparedStation
 from mtstudio.engine.inversion.quality import (
     amplitude_factors,
     amplitude_problems,
+    first_motion_problems,
     grid_problems,
     misfit_problems,
     station_problems,
@@ -74,6 +75,7 @@ def invert(
         *station_problems(settings, fits, best, odd),
         *(() if settings.forward else misfit_problems(fits, weights)),
         *grid_problems(settings, grid, cell, defining),
+        *(() if polarities else first_motion_problems(settings, stations, best)),
     )
     return Inversion(settings, best, fits, grid, cell, equations, problems)
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mtstudio.engine.inversion.first_motions import first_motions
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.grid import Cell, Grid
 from mtstudio.engine.inversion.preparation import PreparedStation
@@ -14,6 +15,7 @@ from mtstudio.engine.inversion.result import Solution
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,
+    note,
     warning,
 )
 from mtstudio.engine.settings import Settings
@@ -150,7 +152,32 @@ def station_problems(
             found.append(warning(Code.NO_SNR, cause))
         if fit.used:
             found += _fit_problems(fit, best.variance_reduction)
+        if choice.body_waves:
+            found = [replace(problem, cause=f"Pnl window: {problem.cause}") for problem in found]
         yield from (problem.at_station(choice.station) for problem in found)
+
+
+def first_motion_problems(
+    settings: Settings, stations: Sequence[PreparedStation], best: Solution
+) -> Iterator[Problem]:
+    """A warning if most first motions contradict the solution; a note if the analyst's are idle."""
+    if not settings.polarities:
+        if any(station.settings.polarity for station in stations):
+            cause = "First motions are set at some stations, but are switched off for the event"
+            yield note(Code.FIRST_MOTIONS_UNUSED, cause)
+        return
+    agreements = [
+        motion.observed * predicted
+        for motion in first_motions(stations)
+        if motion.observed
+        and (predicted := motion.predicted(best.tensor_ned_dyne_cm, best.depth_km))
+    ]
+    if (against := agreements.count(-1)) > max(len(agreements) / 2, 2):
+        yield warning(
+            Code.FIRST_MOTIONS_CONTRADICTED,
+            f"The solution contradicts {against} of {len(agreements)} first motions",
+            "check the origin time, the picks and the sensors' polarities",
+        )
 
 
 def grid_problems(

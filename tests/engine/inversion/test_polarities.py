@@ -112,3 +112,35 @@ def test_the_best_fit_of_the_waveforms_ignores_the_first_motions(synthetic):
     merit[plain.cell] = 0
     grid = replace(found.grid, merit=merit)
     assert grid.best_waveform_cell(Rank.VR) == plain.cell != grid.best_cell(Rank.VR)
+
+
+def test_the_picks_do_not_depend_on_the_trial_depths(kyrgyzstan):
+    solver, settings = kyrgyzstan
+    picks = [
+        [
+            (m.observed, m.time_s)
+            for m in solver.solve(replace(settings, depths_km=(km,))).first_motions
+        ]
+        for km in (1.0, 25.0)
+    ]
+    assert picks[0] == picks[1] and sum(bool(observed) for observed, _ in picks[0]) >= 7
+
+
+def test_contradicted_and_unused_first_motions_are_told(synthetic):
+    plain, found = with_picks(synthetic, wrong=range(8), forward=True, fixed_depth_km=9.0)
+    assert "contradicts 8 of 8 first motions" in " ".join(p.text for p in found.problems)
+    unused = synthetic[0].solve(replace(found.settings, polarities=False))
+    codes = [[p.code for p in r.problems if "first_motions" in p.code] for r in (plain, unused)]
+    assert codes == [[], ["first_motions_unused"]]
+
+
+def test_first_motions_do_not_trap_the_alignment(shared):
+    def aligned(polarities):
+        choices = {"pnl": True, "align": True, "depths_km": "4:16:2"}
+        return mtstudio.invert(shared / "cases/byron", polarities=polarities, **choices)
+
+    free, held = aligned(False), aligned(True)
+    assert held.best.variance_reduction > free.best.variance_reduction - 1
+    assert held.best.depth_km == free.best.depth_km
+    faults = [station for p in held.problems if "sensitivity" in p.code for station in p.stations]
+    assert faults and len(faults) == len(set(faults))
