@@ -12,7 +12,7 @@ from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.greens.library import TERMS, GreensLibrary, ToolkitControls
 from mtstudio.engine.greens.rays import PArrival
-from mtstudio.engine.settings import MOST_DEPTHS
+from mtstudio.engine.settings import DEFAULT_REDUCTION_KM_S, MOST_DEPTHS
 from mtstudio.io.files import as_typed, read_bytes, replacing, safe_name
 from mtstudio.io.text import located, location_code
 
@@ -158,12 +158,18 @@ def _header(library: GreensLibrary) -> dict[str, Any]:
         "twin": length_s,
         "tend": np.float32(library.start_s) + length_s,
         "fmax": library.fmax_hz,
-        "redv": library.reduction_km_s,
+        "redv": _reduction_km_s(library),
         **vars(library.controls),
         "modfile": library.model_name,
         "modpath": library.model_folder,
         "maxlay": LAYER_SLOTS,
     }
+
+
+def _reduction_km_s(library: GreensLibrary) -> float:
+    """MTINV cuts the data at the library's start only if redv is positive, whatever its value."""
+    off_the_origin = library.start_s != 0 and library.reduction_km_s <= 0
+    return DEFAULT_REDUCTION_KM_S if off_the_origin else library.reduction_km_s
 
 
 def _store_model(record: np.ndarray, model: VelocityModel) -> None:

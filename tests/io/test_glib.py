@@ -54,3 +54,11 @@ def test_a_short_file_is_named(original, tmp_path):
     (tmp_path / "a.glib").write_bytes(original.read_bytes()[:-1])
     with pytest.raises(InputError, match=r"a\.glib: not a whole MTINV 4 library"):
         read_library(tmp_path / "a.glib")
+
+
+@pytest.mark.parametrize(("start_s", "redv"), [(0.0, -1), (7.5, 18), (-20.0, 18)])
+def test_a_library_off_the_origin_has_a_positive_redv(original, tmp_path, start_s, redv):
+    library = replace(read_library(original), start_s=start_s, reduction_km_s=-1.0)
+    write_library(tmp_path / "a.glib", library)
+    record = np.frombuffer((tmp_path / "a.glib").read_bytes(), RECORD, offset=12)[0]
+    assert (record["redv"], record["ts0"]) == (redv, start_s)
