@@ -272,3 +272,11 @@ def test_the_command_writes_what_is_asked(demo, tmp_path, command):
 def test_the_summary_has_the_warnings(blast, exported):
     text = " ".join((exported / "summary.txt").read_text().split())
     assert blast.warnings and all(warning in text for warning in blast.warnings)
+
+
+def test_no_exported_line_is_sampled_finer_than_its_library(exported):
+    lines = [line for line in read_par(exported / "mtinv.par").stations if not line.removed]
+    assert len(lines) == 8
+    for line in lines:
+        library = read_library(exported / f"{line.station}.wus.glib")
+        assert library.dt_s <= line.dt_s and library.end_s > library.start_s + line.length_s

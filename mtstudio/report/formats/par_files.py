@@ -10,6 +10,7 @@ import numpy as np
 from mtstudio.engine.greens.library import LibraryRequest, ToolkitControls, first_sample_s
 from mtstudio.engine.settings import Rank, Settings, StationSettings
 from mtstudio.io.files import relative_path, safe_name
+from mtstudio.io.glib import MOST_SAMPLES
 from mtstudio.io.model_file import model_text
 from mtstudio.io.mtinv_par import parse_par
 from mtstudio.io.par_edit import edited_par_text, new_par_text, with_all_options
@@ -85,8 +86,7 @@ def library_requests(result: Result) -> dict[int, LibraryRequest]:
         own = [peer for peer in peers if peer.station == fit.prepared.settings.station]
         # Twice what the filter needs, so that little of the roll-off's ringing precedes the start.
         fmax_hz = float(f"{2 * max(peer.band.fmax_hz for peer in peers):.2g}")
-        length_s = max(peer.length_s + peer.band.ringing_s for peer in own)
-        dt_s = math.ceil(1000 * length_s / _SAMPLES) / 1000
+        dt_s, samples = _interval_s(own), _samples(peers)
         requests[index] = LibraryRequest(
             station=choice.station,
             place=library.place,
@@ -96,7 +96,7 @@ def library_requests(result: Result) -> dict[int, LibraryRequest]:
             depths_km=settings.depths_km,
             start_s=first_sample_s(distance_km, settings.reduction_km_s, settings.window_start_s),
             dt_s=dt_s,
-            samples=_SAMPLES,
+            samples=samples,
             fmax_hz=min(fmax_hz, 0.5 / dt_s),
             reduction_km_s=settings.reduction_km_s,
             rotations=any(peer.rotational for peer in peers),
@@ -106,6 +106,25 @@ def library_requests(result: Result) -> dict[int, LibraryRequest]:
                 requests[index], start_s=float(fit.times_s[0]), reduction_km_s=-1.0
             )
     return requests
+
+
+def _interval_s(lines: list[StationSettings]) -> float:
+    """A library's dt for the lines of one station, with room for the filter to ring if possible.
+
+    MTINV refuses a line whose dt is below its library's.
+    """
+    length_s = max(line.length_s + line.band.ringing_s for line in lines)
+    dt_s = min(math.ceil(1000 * length_s / _SAMPLES) / 1000, *(line.dt_s for line in lines))
+    return max(dt_s, *(line.length_s / MOST_SAMPLES for line in lines))
+
+
+def _samples(lines: list[StationSettings]) -> int:
+    """The nt of one model's libraries, which share a par file."""
+    longest = max(
+        line.length_s / _interval_s([other for other in lines if other.station == line.station])
+        for line in lines
+    )
+    return _SAMPLES if round(longest) <= _SAMPLES else MOST_SAMPLES
 
 
 def greens_par_texts(result: Result, dialect: int) -> Iterator[tuple[str, str]]:
@@ -118,7 +137,9 @@ def greens_par_texts(result: Result, dialect: int) -> Iterator[tuple[str, str]]:
     models = {model_file_name(m.name): m for m in settings.models if m.name in named}
     for name, model in models.items():
         if own := [request for request in requests if request.model.name == name]:
-            text = _model_par(name, settings, max(request.fmax_hz for request in own))
+            text = _model_par(
+                name, settings, max(request.fmax_hz for request in own), own[0].samples
+            )
             if own[0].rotations:
                 text += "rotational\n"
             yield f"{name}.par", text
@@ -136,7 +157,7 @@ def greens_par_texts(result: Result, dialect: int) -> Iterator[tuple[str, str]]:
     yield "rdseed.stations", station_list_text({r.station: r.place for r in requests})
 
 
-def _model_par(name: str, settings: Settings, fmax_hz: float) -> str:
+def _model_par(name: str, settings: Settings, fmax_hz: float, samples: int) -> str:
     depths, epicentre = settings.depths_km, settings.origin.epicentre
     if len(depths) <= 2 or even_step(depths):
         step = round(depths[1] - depths[0], 9) if len(depths) > 1 else 1
@@ -146,7 +167,7 @@ def _model_par(name: str, settings: Settings, fmax_hz: float) -> str:
     numbers = {
         "evla": epicentre.latitude,
         "evlo": epicentre.longitude,
-        "nt": _SAMPLES,
+        "nt": samples,
         "fmax": fmax_hz,
         "t0": settings.window_start_s,
         "redv": settings.reduction_km_s if settings.reduction_km_s > 0 else -1,
