@@ -43,9 +43,15 @@ class ParFile:
     origin: Origin
     stations: tuple[StationSettings, ...]
     station_lines: tuple[int, ...]
-    trial_tensor: Tensor | None  # from the MT line, or else the EV line
+    ev_tensor: Tensor | None  # the double couple of the EV line
+    ev_mw: float  # which that line has even without a mechanism
+    mt_tensor: Tensor | None
     tag_lines: Mapping[str, int]  # of OT, EV, MT, the first CM, and the options
     options: Mapping[str, Any]  # fields of Settings, from the comment that holds them
+
+    @property
+    def trial_tensor(self) -> Tensor | None:
+        return self.mt_tensor or self.ev_tensor
 
 
 def read_par(path: Path) -> ParFile:
@@ -67,6 +73,8 @@ def parse_par(text: str, source: Path | str) -> ParFile:
             elif line.startswith("#"):
                 with suppress(InputError):  # most comments are not stations
                     stations[line_number] = replace(_station(line.lstrip("# \t")), removed=True)
+            elif tag == "DB":  # MTINV's database keys
+                continue
             elif tag == "CM":
                 comments.append(rest)
                 tagged.setdefault(tag, (line_number, rest))
@@ -85,14 +93,16 @@ def parse_par(text: str, source: Path | str) -> ParFile:
     with located(source, tagged["EV"][0]):
         strike, dip, rake, mw, longitude, latitude, depth = _numbers(tagged["EV"][1], _EV_FIELDS)
         origin = Origin(time, Place(latitude, longitude), max(depth, 0.0), " ".join(comments))
-        tensor = _mechanism(Plane(strike, dip, rake), mw)
+        ev_tensor, mt_tensor = _mechanism(Plane(strike, dip, rake), mw), None
     if "MT" in tagged:
         with located(source, tagged["MT"][0]):
             xx, xy, xz, yy, yz, zz, moment = _numbers(tagged["MT"][1], _MT_FIELDS)
         given = Tensor(*(moment * element for element in (xx, yy, zz, xy, xz, yz)))
-        tensor = given if moment > 0 and any(given) else tensor
+        mt_tensor = given if moment > 0 and any(given) else None
     lines = {tag: line_number for tag, (line_number, _) in tagged.items()}
-    return ParFile(origin, tuple(stations.values()), tuple(stations), tensor, lines, options)
+    return ParFile(
+        origin, tuple(stations.values()), tuple(stations), ev_tensor, mw, mt_tensor, lines, options
+    )
 
 
 def _is_station(line: str) -> bool:
@@ -197,7 +207,7 @@ def station_of_columns(words: list[str]) -> StationSettings:
     name, network, model, poles, passes, low, high, nt, dt, rise, top, motion, *words = words
     gain, used, shift, *rest = words
     require(motion.lower() in ("d", "v"), f"the ground motion must be d or v, not '{motion}'")
-    require(used.lower() in ("y", "n"), f"the use must be y or n, not '{used}'")
+    require(used.lower() in ("y", "n", "1", "0"), f"the use must be y or n, not '{used}'")
     station = StationSettings(
         station=StationId(location_code(network), name.upper(), location),
         model_name=model,
@@ -211,8 +221,8 @@ def station_of_columns(words: list[str]) -> StationSettings:
         dt_s=number(dt, "dt"),
         source_time=SourceTime(number(rise, "tr"), number(top, "tt")),
         motion=Motion.VELOCITY if motion.lower() == "v" else Motion.DISPLACEMENT,
-        gain=number(gain, "mulfac"),
-        used=used.lower() == "y",
+        gain=number(gain, "mulfac") or 1.0,  # as in MTINV
+        used=used.lower() in ("y", "1"),
         shift_s=number(shift, "ts"),
         any_location=not has_location,
     )

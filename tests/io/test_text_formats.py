@@ -222,3 +222,11 @@ def test_even_runs_of_depths_are_written_as_ranges():
 def test_a_list_of_numbers_reads_back_as_it_was(tenths):
     values = tuple(each / 10 for each in sorted(tenths))
     assert number_list(number_list_text(values)) == values
+
+
+def test_a_par_file_in_the_rest_of_the_toolkits_syntax():
+    line = 'STA{} XX "" wus 3 2 0.03 0.08 256 0.4 0 0 d {} {} 0 1 Surf/Pnl'
+    lines = [line.format(i, *pair) for i, pair in enumerate([(0, 1), (2, 0), (1, "Y"), (1, "N")])]
+    head = ["OT 2020-01-01T12:00:00", "DB 77 12345 auth", "EV -999 -999 -999 0 -118 38 8"]
+    stations = parse_par("\n".join([*head, *lines]), "").stations
+    assert [(s.gain, s.used) for s in stations] == [(1, True), (2, False), (1, True), (1, False)]
