@@ -23,6 +23,8 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 def _private_folders(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("MTSTUDIO_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        for name in ("MTINV_PATH", "MT_DATABASE_FILE"):
+            patch.delenv(name, raising=False)
         patch.setenv("MTSTUDIO_CONFIG_DIR", str(tmp_path_factory.mktemp("config")))
         yield
 

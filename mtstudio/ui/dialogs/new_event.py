@@ -24,7 +24,6 @@ from mtstudio.engine.problems import (
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import ListedEvent, Origin
 from mtstudio.io import litho1
-from mtstudio.io.builtin_models import NAMES
 from mtstudio.io.recognise import Kind
 from mtstudio.io.text import number, number_text
 from mtstudio.ui.dialogs.download_form import DownloadForm
@@ -34,6 +33,7 @@ from mtstudio.workspace.inputs.download import Download
 from mtstudio.workspace.inputs.files import Files, scan
 from mtstudio.workspace.inputs.holdings import read_holdings
 from mtstudio.workspace.inputs.origins import stated_event, typed_origin
+from mtstudio.workspace.inputs.velocity_models import model_names
 from mtstudio.workspace.new_event import Start
 
 _ORIGIN = {
@@ -57,7 +57,7 @@ class NewEventDialog(QDialog):
         self.worker, self._waiting = Worker(self), waiting
         self.fields = {label: QLineEdit(placeholderText=hint) for label, hint in _ORIGIN.items()}
         self.model, self.message, self.tabs = QComboBox(editable=True), Message(), QTabWidget()
-        self.model.addItems([litho1.NAME, *NAMES])
+        self.model.addItems([litho1.NAME, *model_names()])
         self.model.setCurrentIndex(-1)
         self.model.setEditText("")
         if field := self.model.lineEdit():

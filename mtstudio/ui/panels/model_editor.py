@@ -23,7 +23,6 @@ from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.settings import Settings
 from mtstudio.io import litho1
-from mtstudio.io.builtin_models import NAMES, builtin_model
 from mtstudio.io.files import write_file
 from mtstudio.io.model_file import model_text
 from mtstudio.io.text import counted, number, number_text
@@ -32,6 +31,7 @@ from mtstudio.ui.plots.axes import dress, new_canvas, new_plot
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, theme
 from mtstudio.ui.widgets import RIGHT, CheckBox, Follower, button, commit_open_cell, row
+from mtstudio.workspace.inputs.velocity_models import model_by_name, model_names
 
 _HEADINGS = ("Thick km", "Vp km/s", "Qp", "Vs km/s", "Qs", "ρ g/cm³")
 _LITHOSPHERE_KM = 80.0
@@ -127,7 +127,8 @@ class ModelEditor(QWidget):
     def _model(self) -> VelocityModel | None:
         name, settings = self.names.currentData() or "", self._session.settings
         own = settings.model(name) if settings else None
-        return own or builtin_model(name)
+        found = None if own or not name else model_by_name(name)
+        return found.model if found else own
 
     def _give(self, indices: Collection[int]) -> None:
         if model := self._model():
@@ -245,7 +246,11 @@ class ModelEditor(QWidget):
         with QSignalBlocker(self.names):
             self.names.clear()
             for name in dict.fromkeys(
-                [*filter(settings.model, in_use), *(m.name for m in settings.models), *NAMES]
+                [
+                    *filter(settings.model, in_use),
+                    *(m.name for m in settings.models),
+                    *model_names(),
+                ]
             ):
                 users = counted(in_use.count(name), "station") if name in in_use else "no stations"
                 self.names.addItem(f"{name} ({users})", name)

@@ -29,7 +29,6 @@ from PySide6.QtWidgets import (
 )
 
 from mtstudio.io import litho1
-from mtstudio.io.builtin_models import NAMES
 from mtstudio.report.left_out import EXPLANATIONS, station_text
 from mtstudio.ui import commands
 from mtstudio.ui.panels.station_columns import (
@@ -45,6 +44,7 @@ from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.ticks import Tick, draw_tick
 from mtstudio.ui.widgets import LEFT, RIGHT, Follower, commit_open_cell, plain_tip
+from mtstudio.workspace.inputs.velocity_models import model_names
 
 Index = QModelIndex | QPersistentModelIndex
 _PADDING = 8  # pixels beside the text of a cell
@@ -185,7 +185,7 @@ class StationTable(QTableWidget):
 
     def model_names(self) -> list[str]:
         models = self._session.settings.models if self._session.settings else ()
-        return list(dict.fromkeys([*(model.name for model in models), *NAMES, litho1.NAME]))
+        return list(dict.fromkeys([*(model.name for model in models), *model_names(), litho1.NAME]))
 
     def apply(self, row: int, column: int, text: str) -> None:
         edit, title = self.columns[column].edit, COLUMNS[column].title.split()[0].lower()

@@ -24,7 +24,6 @@ from mtstudio.engine.settings import Settings
 from mtstudio.engine.source.decomposition import compose
 from mtstudio.engine.source.tensor import Plane, Tensor
 from mtstudio.io import litho1
-from mtstudio.io.builtin_models import NAMES, builtin_model
 from mtstudio.report import appraisal_tables
 from mtstudio.report.numbers import SOURCE_NAMES
 from mtstudio.report.source_plots import LUNE, cloud, compression_shares
@@ -38,6 +37,7 @@ from mtstudio.ui.session import Session
 from mtstudio.ui.widgets import CheckBox, Follower, button, plain_label, row, scrolling
 from mtstudio.workspace.analysis import rounded_place
 from mtstudio.workspace.appraisals import resolution_of
+from mtstudio.workspace.inputs.velocity_models import model_by_name, model_names
 from mtstudio.workspace.model_draws import MODEL_DRAWS, can_perturb
 from mtstudio.workspace.result import Result
 
@@ -276,7 +276,9 @@ class ResolutionPage(_Page):
     def _ask(self) -> None:
         own = self._session.settings.models if self._session.settings else ()
         names = [
-            *dict.fromkeys(["the same model", *(model.name for model in own), *NAMES, litho1.NAME])
+            *dict.fromkeys(
+                ["the same model", *(model.name for model in own), *model_names(), litho1.NAME]
+            )
         ]
         if names != [self.model.itemText(i) for i in range(self.model.count())]:
             self.model.clear()
@@ -293,12 +295,15 @@ class ResolutionPage(_Page):
         depth_km, noise, seed = self.true_depth.value(), self.noise.value(), self.seed.value()
 
         def work(result: Result, progress: Progress) -> Resolution:
+            model = result.settings.model(name)
+            if name and not model and (found := model_by_name(name)):
+                model = found.model
             trial = Trial(
                 tensor or result.best.tensor_ned_dyne_cm,
                 depth_km or result.best.depth_km,
                 None if noise < 0 else noise,
                 seed,
-                result.settings.model(name) or builtin_model(name) if name else None,
+                model,
                 path_models=name == litho1.NAME,
             )
             return resolution_of(result, trial, progress)

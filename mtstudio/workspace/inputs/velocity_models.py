@@ -1,6 +1,9 @@
 """Finding a velocity model that is named, often by a path on somebody else's computer."""
 
+import os
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,8 +42,33 @@ def model_in(folders: Iterable[Path], name: str) -> FoundModel | None:
 
 
 def model_by_name(name: str) -> FoundModel | None:
+    """A model of the user's MTINV installation, or else a built-in one."""
+    if found := model_in(filter(None, [toolkit_model_folder()]), name):
+        return found
     model = builtin_model(name)
     return FoundModel(model, "built in", is_file=False) if model else None
+
+
+def toolkit_model_folder() -> Path | None:
+    top = os.environ.get("MTINV_PATH")
+    return Path(top, "data", "modeldb") if top else None
+
+
+def model_names() -> list[str]:
+    """The names that `model_by_name` knows: the built-in ones first."""
+    folder = toolkit_model_folder()
+    return list(dict.fromkeys([*NAMES, *(_sound_models(folder) if folder else ())]))
+
+
+@cache
+def _sound_models(folder: Path) -> tuple[str, ...]:
+    """MTINV's folder also has notes that are named like models."""
+    names = []
+    for path in sorted(folder.glob("*.mod")):
+        with suppress(InputError):
+            read_model(path)
+            names.append(path.stem)
+    return tuple(names)
 
 
 def asks_for_paths(model: str) -> bool:
@@ -59,6 +87,8 @@ def stated_model(model: str, folders: Iterable[Path]) -> FoundModel:
 
 
 def no_such_model(name: str, where: str) -> InputError:
+    if folder := toolkit_model_folder():
+        where += f", not in {folder},"
     return InputError(
         f"the model '{name}' is not {where} and not built in "
         f"(those are {', '.join([*NAMES, litho1.NAME])})"
