@@ -29,6 +29,9 @@ from mtstudio.workspace.inputs.holdings import Holdings
 from mtstudio.workspace.inputs.sensors import best_sensor, by_sensor, copies
 from mtstudio.workspace.inputs.units import Units
 
+# MTINV's letters for rotation about east, north and up.
+_ROTATION_AXES = {"JU": LETTERED["E"], "JV": LETTERED["N"], "JW": LETTERED["Z"]}
+
 
 def recording_of(
     holdings: Holdings,
@@ -115,7 +118,7 @@ def _recording(
     instruments = {code: found.instrument for code, (found, _, _) in records.items()}
     ways = stated_directions(firsts, instruments, problems)
     for code, (found, pieces, fills) in records.items():
-        if way := ways.get(code) or LETTERED.get(code[-1]):
+        if way := ways.get(code) or LETTERED.get(code[-1]) or _ROTATION_AXES.get(code[1:]):
             channels.append(
                 Channel(code, way, found.response, pieces, found.rated, found.units, fills)
             )

@@ -56,13 +56,19 @@ def test_a_library_holds_the_curl_of_the_displacement(tmp_path, distance_km, azi
     assert misfit(got, want, axis=1).max() < 0.01
 
 
-def test_rotation_sensors_alone_recover_the_tensor(tmp_path):
+@pytest.mark.parametrize("toolkit_letters", [False, True])
+def test_rotation_sensors_alone_recover_the_tensor(tmp_path, toolkit_letters):
     lines = ["OT 2020-01-01T12:00:00.00", "EV -999 -999 -999 0 -118.4 38.6 8"]
     for n, site in enumerate([(60, 10), (90, 120), (75, 250)]):
         place, station = place_at(EPICENTRE, *site), StationId("XX", f"R{n}")
         away = ray_path(EPICENTRE, place).back_azimuth_deg - 180
         ways = {"BJZ": (0, 0), "BJ1": (away % 360, 90), "BJ2": ((away + 90) % 360, 90)}
-        for (code, (cmpaz, cmpinc)), radians in zip(ways.items(), differenced(*site), strict=True):
+        z, r, t = traces = differenced(*site)
+        if toolkit_letters:
+            ways = dict.fromkeys(("BJU", "BJV", "BJW"), (None, None))
+            cos, sin = np.cos(np.radians(away)), np.sin(np.radians(away))
+            traces = r * sin + t * cos, r * cos - t * sin, z
+        for (code, (cmpaz, cmpinc)), radians in zip(ways.items(), traces, strict=True):
             header = {"stla": place.latitude, "stlo": place.longitude}
             counts = Waveform(START_S, DT_S, np.gradient(radians, DT_S) * 1e12)
             name = tmp_path / f"R{n}.{code}.SAC"
