@@ -148,19 +148,26 @@ def _tree_index(path: Path) -> Mapping[float, str]:
 
 
 SW4_KEYS = (
-    "evdp ot ncmp [no]rotate gcp az [no]integrate [no]base_moment_scaling rbh_to_yz "
-    + " ".join(f"cmp{n:02}" for n in range(1, 11))
+    "evdp ot ncmp [no]rotate [no]gcp az [no]integrate [no]base_moment_scaling [no]rbh_to_yz "
+    "base_moment " + " ".join(f"cmp{n:02}" for n in range(1, 11))
 )
 
 
 def read_sw4(keys: KeyValues, station: str, back_azimuth_deg: float) -> Foreign:
     """By a sw4_to_grnlib par file's table: term, folder, suffixes of E, N and Z, and factors."""
-    rotate = keys.flag("rotate")
-    radial = np.radians(keys.number("az", back_azimuth_deg - 180) if rotate else 0.0)
+    rotate, integrate, by_path = (keys.flag(name, True) for name in ("rotate", "integrate", "gcp"))
+    radial = 0.0
+    if rotate:
+        radial = np.radians(back_azimuth_deg - 180 if by_path else keys.number("az"))
     cos, sin = np.cos(radial), np.sin(radial)
     from_east_north_up = {"r": (sin, cos, 0), "t": (cos, -sin, 0), "z": (0, 0, 1)}
-    scale = FROM_1E20 if keys.flag("base_moment_scaling") else 1.0
+    scale = 1.0
+    if keys.flag("base_moment_scaling", True):
+        scale = FROM_1E20 if keys.flag("rbh_to_yz", True) else keys.number("base_moment")
     terms, problems = {}, []
+    if rotate and by_path and keys.find("az"):
+        cause = "az= is ignored, and the great circle is taken"
+        problems.append(warning(Code.ARGUMENT_REINTERPRETED, cause, "give nogcp too"))
     if not rotate:
         cause = "the horizontals are not rotated: R is north and T east"
         problems.append(warning(Code.GREENS_NOT_ROTATED, cause))
@@ -179,7 +186,7 @@ def read_sw4(keys: KeyValues, station: str, back_azimuth_deg: float) -> Foreign:
             ]
             require(east.npts == north.npts == up.npts, "its three files differ in length")
         term = _term(words[0])
-        problems += motion_doubts({trace.idep for trace in traces}, keys.flag("integrate"))
+        problems += motion_doubts({trace.idep for trace in traces}, integrate)
         if term[0] == "z" and up.cmpinc == 180 and factors[2] > 0:
             cause = "SW4's vertical files say that they point down, but their factor is positive"
             problems.append(warning(Code.GREENS_POLARITY, cause, "check the polarity"))
@@ -187,7 +194,7 @@ def read_sw4(keys: KeyValues, station: str, back_azimuth_deg: float) -> Foreign:
             [t.data for t in traces], float
         )
         dt_s = as_typed(up.delta)
-        if keys.flag("integrate"):
+        if integrate:
             # As MTINV does, each sum stands at the start of its last interval.
             samples = ((samples[1:] + samples[:-1]) / 2).cumsum() * dt_s
         terms[term] = Waveform(as_typed(up.b), dt_s, samples)

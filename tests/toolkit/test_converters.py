@@ -1,3 +1,4 @@
+import gzip
 import json
 import shutil
 from pathlib import Path
@@ -9,6 +10,7 @@ from obspy.io.sac import SACTrace
 
 import mtstudio
 from mtstudio.engine.earth.geometry import Place, place_at
+from mtstudio.engine.greens.library import TERMS
 from mtstudio.io.element_greens import peek_element_sets
 from mtstudio.io.glib import read_library
 from tests.helpers import misfit, scipy_bandpass
@@ -257,3 +259,23 @@ def test_dated_synthetics_can_be_inverted(demo, ok, demo_libraries):
     best = mtstudio.invert(demo, data="made", units="cm", depths_km=[6, 9]).best
     assert (best.depth_km, best.mw) == pytest.approx((6, 3.5), abs=0.02)
     assert best.nodal_planes[0] == pytest.approx((100, 50, 20), abs=2)
+
+
+def test_sw4_to_grnlib_has_the_toolkits_defaults(shared, ok):
+    theirs, name = shared / "mtinv/fixtures/sw4_defaults", "N4.W50A.00.cus.glib"
+    Path("theirs").write_bytes(gzip.decompress((theirs / f"{name}.gz").read_bytes()))
+    Path("list").write_text("W50A N4 35.2002 -85.3119 587")
+    table = [f"cmp{n:02}={term},{theirs},y,x,z,1,1,1" for n, term in enumerate(TERMS, 1)]
+    keys = "stadb=list evla=35.8767 evlo=-84.898 evdp=1 velmod=cus net=N4 sta=W50A loc=00".split()
+
+    def rss_and_zss(*more):
+        said = ok("sw4_to_grnlib", *keys, *table, *more)[1]
+        return read_library(Path(name)).traces[0, [0, 4]], said
+
+    got, want = rss_and_zss()[0], read_library(Path("theirs")).traces[0, [0, 4]]
+    # MTINV's back azimuth is 0.1 degrees from ours, which turns a little T into R.
+    assert misfit(got, want, axis=-1).max() < 0.015
+    assert misfit(rss_and_zss("az=206.3464", "nogcp")[0], want, axis=-1).max() < 0.005
+    assert misfit(rss_and_zss("norbh_to_yz", "base_moment=2")[0], 2 * 8035.26 * got) < 1e-5
+    same, said = rss_and_zss("az=26.45")
+    assert (same == got).all() and "give nogcp" in said
