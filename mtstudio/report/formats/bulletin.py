@@ -72,11 +72,12 @@ def _solution(result: Result) -> Iterator[str]:
     best, settings = result.best, result.settings
     exponent = moment_exponent(best.moment_dyne_cm)
     unit = 10.0**exponent
-    full = (
-        bool(best.k)
-        if settings.forward
-        else settings.source in (SourceType.FULL, SourceType.ISOTROPIC)
-    )
+    full = bool(best.k) if settings.forward else settings.source is SourceType.FULL
+    kind = "FULL" if full else "DEVIATORIC"
+    if settings.source is SourceType.ISOTROPIC and (
+        not settings.forward or best.percent_iso > 99.99
+    ):
+        full, kind = False, "EXPLOSION ONLY"
     yield f"Depth = {best.depth_km:5.1f} (km)"
     yield f"Mw    = {best.mw:5.2f}"
     yield f"Mo    = {best.moment_dyne_cm / unit:7.4f}x10^{exponent} (dyne x cm)"
@@ -93,7 +94,7 @@ def _solution(result: Result) -> Iterator[str]:
     # The layout has no way to say that an isotropic source has no planes or axes.
     for number, (strike, dip, rake) in enumerate(best.nodal_planes or [Plane(0, 0, 0)] * 2, 1):
         yield f"\tNodal Plane {number}: {round(strike) % 360:3} {dip:3.0f} {rake:z4.0f}"
-    yield from ("", f"{'FULL' if full else 'DEVIATORIC'} MOMENT TENSOR")
+    yield from ("", f"{kind} MOMENT TENSOR")
     yield "Moment Tensor Elements: Cartesian Coordinates"
     for row in as_matrix(best.tensor_ned_dyne_cm) / unit:
         yield "\t" + " ".join(f"{element:z8.4f}" for element in row)
