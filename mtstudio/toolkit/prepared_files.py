@@ -1,14 +1,15 @@
 """`.ginv` and `.data`: what glib2inv and sacdata2inv leave for mtinv.
 
 Both are scratch files. Each records the settings that it was made with, so that a stale one is
-refused. A `.ginv` has the layout of a `.glib`; a `.data` is a NumPy archive.
+refused. A `.ginv` has the layout of a `.glib`; a `.data` is a NumPy archive. MTINV's own are read
+too.
 """
 
 import hashlib
 import json
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from zipfile import BadZipFile
 
 import numpy as np
@@ -29,8 +30,16 @@ from mtstudio.engine.signal.ground_motion import GroundMotion
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.files import replacing, safe_name
 from mtstudio.io.glib import read_library, write_library
+from mtstudio.toolkit.mtinv_data import is_mtinv_data, read_mtinv_data
 
 _VERSION = 1
+
+_ZEROS_S = 600.0  # on each side of a window of MTINV's, for the shifts to reach into
+
+
+class PreparedData(NamedTuple):
+    motion: GroundMotion  # with MTINV's signal-to-noise ratios
+    channels: tuple[str, ...]  # the recorded codes that Z, R and T go by
 
 
 def ginv_path(number: int, s: StationSettings) -> Path:
@@ -88,31 +97,78 @@ def read_ginv(number: int, station: StationSettings) -> tuple[GreensLibrary, flo
     return library, second_source_s
 
 
-def write_data(number: int, station: StationSettings, origin: Origin, motion: GroundMotion) -> None:
+def write_data(number: int, station: StationSettings, origin: Origin, data: PreparedData) -> None:
+    motion = data.motion
     facts = {**vars(motion), "zrt": (motion.zrt.start_s, motion.zrt.dt_s)}
     del facts["problems"]  # which sacdata2inv has told
     label = json.dumps([_stamp(station, origin.time, origin.epicentre), facts])
     with replacing(data_path(number, station)) as file:
-        np.savez(file, label=label, samples=motion.zrt.samples)
+        np.savez(file, label=label, samples=motion.zrt.samples, channels=data.channels)
 
 
-def read_data(number: int, station: StationSettings, origin: Origin) -> GroundMotion:
+def read_data(number: int, station: StationSettings, origin: Origin) -> PreparedData:
     path = data_path(number, station)
     if not path.is_file():
         raise MissingError(_not_prepared(path, "run sacdata2inv, and see its warnings"), path.name)
-    try:
-        with path.open("rb") as file:
-            stored = np.load(file)
-            (stamp, facts), samples = json.loads(str(stored["label"])), stored["samples"]
-    except (OSError, ValueError, KeyError, IndexError, EOFError, BadZipFile):
-        raise InputError(f"{path} is damaged, or is MTINV's own; run sacdata2inv") from None
+    if is_mtinv_data(path):
+        return _from_mtinv(path, station, origin)
+    stamp, data = _stored(path)
     require(
         stamp == _stamp(station, origin.time, origin.epicentre),
         f"{path} is older than the par file; run sacdata2inv",
     )
+    return data
+
+
+def data_facts(path: Path) -> str:
+    """What a `.data` file holds, in a line."""
+    if is_mtinv_data(path):
+        data = read_mtinv_data(path)
+        signal, snr, channels = data.window, data.snr, data.channels
+        made = "by MTINV, lf={:g} hf={:g}".format(*data.corners_hz)
+    else:
+        motion, channels = _stored(path)[1]
+        signal, snr, made = (
+            motion.zrt,
+            motion.snr,
+            "by MT Studio, with the record around the window",
+        )
+    ratios = " ".join(f"{code}={value or 0:.3g}" for code, value in zip(channels, snr, strict=True))
+    sampling = f"nt={signal.samples.shape[-1]} dt={signal.dt_s:g} t0={signal.start_s:g}"
+    return f"{made}, {sampling}, SNR {ratios}"
+
+
+def _stored(path: Path) -> tuple[str, PreparedData]:
+    try:
+        with path.open("rb") as file:
+            stored = np.load(file)
+            (stamp, facts), samples = json.loads(str(stored["label"])), stored["samples"]
+            channels = tuple(map(str, stored.get("channels", ("BHZ", "BHN", "BHE"))))
+    except (OSError, ValueError, KeyError, IndexError, EOFError, BadZipFile):
+        raise InputError(f"{path} is damaged; run sacdata2inv") from None
     fields: dict[str, Any] = {
         key: tuple(value) if isinstance(value, list) else value for key, value in facts.items()
     }
     fields["zrt"] = Waveform(fields["zrt"][0], fields["zrt"][1], samples)
     fields.pop("notes", None)  # in the files of earlier releases
-    return GroundMotion(**fields, problems=())
+    return stamp, PreparedData(GroundMotion(**fields, problems=()), channels)
+
+
+def _from_mtinv(path: Path, station: StationSettings, origin: Origin) -> PreparedData:
+    """Such a file has the window alone, so a shift brings in zeros, as it does in MTINV."""
+    data = read_mtinv_data(path)
+    window, band = data.window, station.band
+    stored = (*data.corners_hz, window.dt_s, window.samples.shape[-1])
+    require(
+        data.station.site == station.station.site
+        and np.allclose(stored, (band.low_hz, band.high_hz, station.dt_s, station.samples))
+        and abs((data.origin_time - origin.time).total_seconds()) < 0.02,
+        f"{path} is older than the par file; run sacdata2inv",
+    )
+    zeros = round(_ZEROS_S / window.dt_s)
+    samples = np.pad(window.samples / station.gain, ((0, 0), (zeros, zeros)))
+    zrt = Waveform(window.start_s - zeros * window.dt_s, window.dt_s, samples)
+    available = tuple(bool(trace.any()) for trace in window.samples)
+    span_s, noise_s = (zrt.start_s, zrt.end_s), (window.start_s, window.start_s)
+    motion = GroundMotion(zrt, available, span_s, data.snr, noise_s, None, ())
+    return PreparedData(motion, data.channels)

@@ -1,14 +1,13 @@
 """`glib2inv`, `glib2inv_join` and `sacdata2inv`."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from mtstudio.console import tell_problems
-from mtstudio.engine.earth.geometry import RayPath, ray_path
+from mtstudio.engine.earth.geometry import ray_path
 from mtstudio.engine.errors import (
     InputError,
     require,
@@ -26,18 +25,21 @@ from mtstudio.engine.problems import (
 from mtstudio.engine.progress import quietly
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
-from mtstudio.engine.signal.ground_motion import GroundMotion, ground_motion
+from mtstudio.engine.signal.ground_motion import ground_motion
+from mtstudio.engine.signal.recording import Recording
 from mtstudio.engine.signal.units import units_word
-from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.files import safe_name, write_file
 from mtstudio.io.glib import LibraryFile, library_name
 from mtstudio.io.greens_traces import dump_traces, write_greens_trace
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.mtinv_par import read_par
 from mtstudio.io.recognise import Kind
-from mtstudio.io.sac import OWN_MARK, write_sac
+from mtstudio.io.sac import OWN_MARK
 from mtstudio.toolkit import prepared_files
 from mtstudio.toolkit.arguments import command
+from mtstudio.toolkit.dumps import dump_data
+from mtstudio.toolkit.prepared_files import PreparedData
+from mtstudio.toolkit.window_snr import data_window, measure, snr_lines, tapered
 from mtstudio.workspace.greens.libraries import (
     libraries_for,
     library_files,
@@ -64,7 +66,7 @@ def par_settings(arguments: KeyValues) -> Settings:
         stations,
         (),
         (par.origin.depth_km,),
-        trial_tensor=par.trial_tensor,
+        trial_tensor=par.ev_tensor or par.mt_tensor,  # in this order, unlike our own commands
         units=par.options.get("units"),
     )
 
@@ -168,7 +170,7 @@ def sacdata2inv(arguments: KeyValues, _: list[Path]) -> None:
     )
     holdings = read_holdings(recordings_near(arguments.path("par"), data, responses), quietly)
     tell_problems(holdings.problems)
-    files, origin, snr_lines = _libraries_here(False), settings.origin, list[str]()
+    files, origin, lines = _libraries_here(False), settings.origin, list[str]()
 
     units = units_for(holdings, origin, settings.units, settings.magnitude)
     tell_problems(units.problems)
@@ -192,50 +194,23 @@ def sacdata2inv(arguments: KeyValues, _: list[Path]) -> None:
             raise InputError(warning(Code.NO_COORDINATES, "no file gives its coordinates"))
         processing = processing_of(settings, s, path, start_s, _LONGEST_LAG_S)
         motion = ground_motion(recording, processing)
-        prepared_files.write_data(number, s, origin, motion)
-        snr_lines.extend(
-            _snr_lines(s, recording.channels[0].code[:-1], path, motion, processing.signal_s)
-        )
+        channels, window = _channel_codes(recording), data_window(motion, s, start_s)
+        gained = replace(window, samples=s.gain * window.samples)
+        measured = measure(tapered(gained), path.distance_km, s.band.low_hz)
+        with_snr = replace(motion, snr=tuple(each.snr if each else None for each in measured))
+        prepared_files.write_data(number, s, origin, PreparedData(with_snr, channels))
+        lines.extend(snr_lines(s, channels, path, measured))
         if arguments.flag("dumpsac"):
-            window = motion.zrt.at(start_s + s.dt_s * np.arange(s.samples))
-            for letter, samples in zip(COMPONENTS, window, strict=True):
-                name = Path(safe_name(f"{s.station}.{letter.lower()}.dat.sac"))
-                write_sac(
-                    name,
-                    Waveform(start_s, s.dt_s, samples),
-                    origin.time,
-                    s.station,
-                    letter,
-                    kuser0=OWN_MARK,
-                    dist=path.distance_km,
-                )
+            dump_data(s.station, channels, window, origin.time, path)
         return [each.at_station(s.station) for each in (*recording.problems, *motion.problems)]
 
     _each_station(settings, prepared_files.data_path, process)
-    write_file(Path("snr.out"), "".join(snr_lines))
+    write_file(Path("snr.out"), "".join(lines))
 
 
-def _snr_lines(
-    s: StationSettings,
-    sensor: str,
-    path: RayPath,
-    motion: GroundMotion,
-    signal_s: tuple[float, float],
-) -> Iterator[str]:
-    """The periods of the noise and of the signal, the logarithms of their swings in cm, the SNR."""
-    signal, noise = motion.zrt.between(*signal_s), motion.zrt.between(*motion.noise_s)
-    for c, snr in enumerate(motion.snr):
-        if snr:
-            periods_s = (
-                2 * piece.dt_s * abs(piece.samples[c].argmax() - piece.samples[c].argmin())
-                for piece in (noise, signal)
-            )
-            swing = math.log10(np.ptp(signal.samples[c]))
-            yield (
-                f"{s.station.station:>8} {s.station.network:>8} "
-                f"{s.station.location or '--':>8} {sensor + COMPONENTS[c]:>8} "
-                f"{s.band.low_hz:6.3f} {s.band.high_hz:6.3f} {path.distance_km:7.1f} "
-                f"{path.azimuth_deg:3.0f} {path.back_azimuth_deg:3.0f} "
-                f"{' '.join(f'{p:7.2f}' for p in periods_s)} {swing:9.5f} "
-                f"{swing - math.log10(snr):9.5f} {snr:11.5f}\n"
-            )
+def _channel_codes(recording: Recording) -> tuple[str, ...]:
+    """MTINV leaves R under the name of the north channel, and T under that of the east one."""
+    codes = [channel.code for channel in recording.channels]
+    letters = {code[-1] for code in codes}
+    usual = next((own for own in ("Z12", "ZRT", "WUV") if letters & set(own[1:])), "ZNE")
+    return tuple(codes[0][:-1] + letter for letter in usual)
