@@ -16,7 +16,7 @@ from mtstudio.io.sac import OWN_MARK, write_sac
 from mtstudio.report.numbers import plot_unit
 from mtstudio.workspace.result import Result
 
-_NANOMETRES_PER_CM = 1e7
+NANOMETRES_PER_CM = 1e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ def write_trace_sac(result: Result, trace: FittedTrace, path: Path) -> None:
         Waveform(
             fit.times_s[0],
             choice.dt_s,
-            trace.values_cm * (1e9 if choice.rotational else _NANOMETRES_PER_CM),
+            trace.values_cm * (1e9 if choice.rotational else NANOMETRES_PER_CM),
         ),
         result.shifted_origin_time,
         choice.station,
