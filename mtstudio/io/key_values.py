@@ -43,6 +43,11 @@ class KeyValues:
         """The folders of the files that the entries came from."""
         return list(dict.fromkeys(entry.file.parent for entry in self.entries if entry.file))
 
+    @property
+    def words(self) -> list[str]:
+        """The entries as arguments of a command."""
+        return [e.key if e.value is None else f"{e.key}={e.value}" for e in self.entries]
+
     def find(self, *keys: str) -> Entry | None:
         """The entry of highest priority with any of these keys, which all mean the same."""
         return next((entry for entry in reversed(self.entries) if entry.key in keys), None)

@@ -12,9 +12,11 @@ from mtstudio.engine.problems import (
     Problem,
     warning,
 )
+from mtstudio.engine.settings import SourceType
 from mtstudio.io.key_values import KeyValues, parse_arguments
 
 Body = Callable[[KeyValues, list[Path]], None]
+SOURCES = {1: SourceType.ISOTROPIC, 5: SourceType.DEVIATORIC, 6: SourceType.FULL}  # by mtdegfree
 
 
 def wants_help(arguments: list[str]) -> bool:
@@ -44,7 +46,7 @@ def command(
             if wants_help(arguments):
                 print(f"usage: mtstudio {usage}")
                 return 0
-            names = [a for a in arguments if files and _names_a_file(a)]
+            names = [a for a in arguments if files and a.lower() not in known and _names_a_file(a)]
             given = parse_arguments([a for a in arguments if a not in names], include=not event_par)
             tell_problems(unknown_keys(given, known))
             body(given, [Path(name) for name in names])

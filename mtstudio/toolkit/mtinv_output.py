@@ -1,33 +1,39 @@
 """The files that one call of `mtinv` writes or adds to, in the working folder."""
 
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.inversion.grid import constrained_inverse
-from mtstudio.engine.signal.waveform import Waveform
-from mtstudio.io.files import safe_name, write_file
+from mtstudio.io.files import write_file
 from mtstudio.io.key_values import KeyValues
-from mtstudio.io.sac import OWN_MARK, write_sac
 from mtstudio.io.text import read_text
 from mtstudio.report.formats.bulletin import bulletin, solution_tag
 from mtstudio.report.formats.summary import summary
-from mtstudio.report.formats.traces import fitted_traces
-from mtstudio.report.numbers import MICRONS_PER_CM
-from mtstudio.toolkit import plots, tables
+from mtstudio.toolkit import dumps, plots, tables
+from mtstudio.toolkit.raster import jpeg, write_page
 from mtstudio.toolkit.scripts import own_command, write_script
 from mtstudio.toolkit.sketch import Sketch
-from mtstudio.toolkit.sql import DIALECTS, sql_scripts
+from mtstudio.toolkit.sql import DIALECTS, create_script, insert_script
+from mtstudio.toolkit.sql_rows import Entry
 from mtstudio.workspace.publication import login_name
 from mtstudio.workspace.result import Result
 
+_ORDERS: dict[str, Callable[[StationFit], float]] = {
+    "none": lambda fit: fit.prepared.index,
+    "dist": lambda fit: fit.distance_km,
+    "azi": lambda fit: fit.azimuth_deg,
+    "baz": lambda fit: fit.prepared.library.path.back_azimuth_deg,
+}
+
 
 def _words(arguments: KeyValues) -> list[str]:
-    entries = (e for e in arguments.entries if e.key != "redraw")
-    return [e.key if e.value is None else f"{e.key}={e.value}" for e in entries]
+    return [word for word in arguments.words if not word.startswith("redraw=")]
 
 
 def _lag_rule(arguments: KeyValues) -> tables.LagRule | None:
@@ -39,6 +45,9 @@ def _lag_rule(arguments: KeyValues) -> tables.LagRule | None:
 def _waveform_pages(result: Result, arguments: KeyValues) -> list[Sketch]:
     # The manual has the bare flag switch the labels off, and MTINV 4 has noPltXcorLabel do it.
     entry = arguments.find("pltxcorlabel", "nopltxcorlabel")
+    order = arguments.text("sort_by_value", "none").lower()
+    require(order in _ORDERS, f"sort_by_value must be one of {', '.join(_ORDERS)}, not {order}")
+    result = replace(result, stations=tuple(sorted(result.stations, key=_ORDERS[order])))
     return plots.waveform_pages(result, _lag_rule(arguments), entry is None or entry.value == "1")
 
 
@@ -70,33 +79,28 @@ def _add(path: Path, text: str) -> None:
     write_file(path, (read_text(path) if path.exists() else "") + text)
 
 
-def write_all(result: Result, arguments: KeyValues) -> None:
+def write_all(result: Result, channels: Mapping[int, Sequence[str]], arguments: KeyValues) -> None:
     tag, who = solution_tag(result), "AutoAuth" if arguments.flag("autoauth") else login_name()
     if arguments.flag("write_emails", True):
         write_file(Path(f"email_{tag}.txt"), bulletin(result))
     pages = {
-        f"plot_{tag}.p{n:02}.ps": page
-        for n, page in enumerate(_waveform_pages(result, arguments), 1)
+        f"plot_{tag}.p{n:02}": page for n, page in enumerate(_waveform_pages(result, arguments), 1)
     }
     for name, page in pages.items():
-        write_file(Path(name), page.postscript())
+        write_page(name, page)
 
     results, plotmech = _tables(result, arguments)
     _add(results, tables.results_line(result))
     _add(plotmech, "".join(tables.plotmech_lines(result)))
     _add(Path("var_red.out"), "".join(tables.var_red_lines(result)))
-    block = tables.automt_block(
-        result, who, _options_record(result, arguments), list(pages), _lag_rule(arguments)
-    )
-    _add(Path("automt.txt"), block)
-    dialect = next((name for name in reversed(DIALECTS) if arguments.flag(name)), DIALECTS[0])
-    for name, text in zip(
-        ("create.sql", "insert.sql"),
-        sql_scripts(result, dialect, arguments.whole_number("evid", -1), who),
-        strict=True,
-    ):
-        write_file(Path(name), text)
-    _dump(result, arguments)
+    rule, pictures = _lag_rule(arguments), [f"{name}.jpg" for name in pages]
+    options = _options_record(result, arguments)
+    _add(Path("automt.txt"), tables.automt_block(result, who, options, pictures, rule))
+    _write_sql(Entry(result, channels, arguments.whole_number("evid", -1), who, rule), arguments)
+    if arguments.flag("dumpxy"):
+        dumps.dump_xy(result, rule)
+    if arguments.flag("dumpsac"):
+        dumps.dump_sac(result, channels)
 
     for name, (stem, draw) in _figures(result, arguments).items():
         _write_pages(stem, list(pages.values()) if name == "gmtwf" else draw(), pictures=False)
@@ -105,6 +109,18 @@ def write_all(result: Result, arguments: KeyValues) -> None:
         redraw("gmtmap", result, arguments)
         _write_redraw_script(Path("gmtmap"), "gmtmap", arguments)
     print(summary(result) + _standard_errors(result, arguments.flag("wgtcovarresid")))
+
+
+def _asks_for(dialect: str, arguments: KeyValues) -> bool:
+    return arguments.flag(dialect) or (dialect == "sqlite" and arguments.flag("sqlite3"))
+
+
+def _write_sql(entry: Entry, arguments: KeyValues) -> None:
+    dialect = next((name for name in reversed(DIALECTS) if _asks_for(name, arguments)), DIALECTS[0])
+    write_file(Path("create.sql"), create_script(entry, dialect))
+    write_file(Path("insert.sql"), insert_script(entry, dialect))
+    if _asks_for("sqlite", arguments):
+        write_file(Path("llnl_db.load.txt"), tables.llnl_table(entry.result, entry.author))
 
 
 def _write_redraw_script(stem: Path, name: str, arguments: KeyValues) -> None:
@@ -117,8 +133,14 @@ def _write_pages(stem: Path, pages: list[Sketch], pictures: bool) -> None:
         name = f"{stem}.p{number:02}" if number > 1 else str(stem)
         write_file(Path(f"{name}.ps"), page.postscript())
         if pictures:
-            write_file(Path(f"{name}.ps.jpg"), page.picture("jpg"))
-            write_file(Path(f"{name}.pdf"), page.picture("pdf"))
+            plain = f"gmtwf.{number - 1:03}" if stem.name == "gmtwf" else name
+            _write_jpegs(name, plain, jpeg(page))
+            write_file(Path(f"{name}.pdf"), page.pdf())
+
+
+def _write_jpegs(name: str, mtinv_name: str, picture: bytes) -> None:
+    write_file(Path(f"{name}.ps.jpg"), picture)
+    write_file(Path(f"{mtinv_name}.jpg"), picture)
 
 
 def redraw(name: str, result: Result, arguments: KeyValues) -> None:
@@ -127,10 +149,9 @@ def redraw(name: str, result: Result, arguments: KeyValues) -> None:
         from mtstudio.report.figures.station_map import map_block
         from mtstudio.report.formats.document import figure_bytes
 
-        for suffix in ("ps", "ps.jpg", "pdf"):
-            write_file(
-                Path(f"gmtmap.{suffix}"), figure_bytes(map_block(result), suffix.split(".")[-1])
-            )
+        for suffix in ("ps", "pdf"):
+            write_file(Path(f"gmtmap.{suffix}"), figure_bytes(map_block(result), suffix))
+        _write_jpegs(name, name, figure_bytes(map_block(result), "jpg"))
         return
     figures = _figures(result, arguments)
     require(name in figures, f"redraw must be one of {', '.join(figures)} and gmtmap")
@@ -147,42 +168,14 @@ def _options_record(result: Result, arguments: KeyValues) -> str:
     """The CMDLINE record of automt.txt: MTINV's ten numbers, and then the whole command line."""
     rule, settings = _lag_rule(arguments), result.settings
     numbers = (
-        *((1, rule.least_correlation, rule.longest_s) if rule else (0, 1, 10)),
+        *((1, rule.least_correlation, rule.longest_s) if rule else (0, 1, 0)),
         settings.min_snr is not None,
-        settings.min_snr or 3,
-        arguments.flag("gmt5"),
-        settings.reference_distance_km is not None,
-        settings.reference_distance_km or 0,
-        settings.forward,
+        arguments.number("minsnr", 3.0),
+        arguments.flag("gmt5", True),
+        *(_asks_for(dialect, arguments) for dialect in DIALECTS),
         -99 if settings.fixed_depth_km is None else settings.fixed_depth_km,
     )
     return " ".join([*(f"{number:g}" for number in numbers), "#", shlex.join(_words(arguments))])
-
-
-def _dump(result: Result, arguments: KeyValues) -> None:
-    for trace in fitted_traces(result):
-        fit, letter = trace.fit, "zrt"[trace.component]
-        choice = fit.prepared.settings
-        name = safe_name(
-            f"{choice.station}.{choice.motion[0].upper()}.{fit.prepared.index:03}.{letter}.{trace.kind}"
-        )
-        if arguments.flag("dumpxy"):
-            pairs = zip(
-                fit.times_s.tolist(), (trace.values_cm * MICRONS_PER_CM).tolist(), strict=True
-            )
-            write_file(Path(f"{name}.xy"), "".join(f"{t:g} {y:g}\n" for t, y in pairs))
-        if arguments.flag("dumpsac"):
-            signal = Waveform(fit.times_s[0], choice.dt_s, trace.values_cm)
-            write_sac(
-                Path(f"{name}.sac"),
-                signal,
-                result.shifted_origin_time,
-                choice.station,
-                letter.upper(),
-                kuser0=OWN_MARK,
-                dist=fit.distance_km,
-                az=fit.azimuth_deg,
-            )
 
 
 def _standard_errors(result: Result, of_residuals: bool) -> str:

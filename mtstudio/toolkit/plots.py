@@ -106,15 +106,15 @@ def _padded_span(values: np.ndarray) -> tuple[float, float]:
     return values.min() - pad, values.max() + pad
 
 
-def _frame(
-    sketch: Sketch, x: np.ndarray, y: np.ndarray, x_name: str, y_name: str
+def frame(
+    sketch: Sketch, x: np.ndarray, y: np.ndarray, x_name: str, y_name: str, downwards: bool = False
 ) -> Callable[[float, float], tuple[float, float]]:
     """Draws the axes, and returns the function from values to the page."""
     x_span, y_span = _padded_span(x), _padded_span(y)
 
     def place(a: float, b: float) -> tuple[float, float]:
         across = float(np.interp(a, x_span, (_LEFT, _RIGHT)))
-        up = float(np.interp(b, y_span, (_BOTTOM, _TOP)))
+        up = float(np.interp(b, y_span, (_TOP, _BOTTOM) if downwards else (_BOTTOM, _TOP)))
         return across, up
 
     sketch.line([_LEFT, _RIGHT, _RIGHT, _LEFT, _LEFT], [_BOTTOM, _BOTTOM, _TOP, _TOP, _BOTTOM])
@@ -144,7 +144,7 @@ def _along(
     labels: list[str],
 ) -> Sketch:
     sketch, order = _titled(result, title), x.argsort()
-    place = _frame(sketch, x, np.array([min(fit.min(), 0), 100]), x_name, "Variance reduction (%)")
+    place = frame(sketch, x, np.array([min(fit.min(), 0), 100]), x_name, "Variance reduction (%)")
     points, radius = (
         np.array([place(a, b) for a, b in zip(x, fit, strict=True)]),
         min(300 / len(x), 16),
@@ -202,7 +202,7 @@ def grid_plot(result: Result, plotmech_text: str) -> Sketch:
     }
     table = np.array(list(rows.values()), float)
     sketch = _titled(result, "mechanisms, sized by variance reduction; the best is red")
-    place = _frame(
+    place = frame(
         sketch, table[:, 0], table[:, 1], "Depth (km)", "Origin shift (s); positive is later"
     )
     largest = min(300 / len(set(table[:, 0])), 210 / len(set(table[:, 1])), 20)

@@ -81,8 +81,8 @@ class Sketch:
             )
         return "\n".join([*lines, "showpage", "%%EOF", ""]).encode()
 
-    def picture(self, kind: str) -> bytes:
-        """Draw the page with matplotlib, as the content of a file whose `kind` is jpg or pdf."""
+    def pdf(self) -> bytes:
+        """Draw the page with matplotlib."""
         from matplotlib.figure import Figure
         from matplotlib.patches import PathPatch
         from matplotlib.path import Path
@@ -113,5 +113,5 @@ class Sketch:
                     size=0.9 * size,
                     ha=_ALIGNMENTS[anchor],
                 )
-            axes.figure.savefig(buffer := io.BytesIO(), format=kind, dpi=150)  # type: ignore[union-attr]
+            axes.figure.savefig(buffer := io.BytesIO(), format="pdf")  # type: ignore[union-attr]
         return buffer.getvalue()

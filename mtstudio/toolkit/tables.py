@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 import numpy as np
 
 from mtstudio.engine.inversion.fits import Lag, StationFit
-from mtstudio.engine.settings import SourceType
+from mtstudio.engine.settings import Rank, SourceType
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.source.decomposition import Axis, Mechanism, decompose
-from mtstudio.engine.source.tensor import Plane, as_tensor, up_south_east
+from mtstudio.engine.source.tensor import NEWTON_METRES_PER_DYNE_CM, Plane, as_tensor, up_south_east
 from mtstudio.io.text import time_text
 from mtstudio.report.formats.bulletin import solution_tag
 from mtstudio.report.numbers import moment_exponent
@@ -50,12 +51,26 @@ class LagRule:
         return fit.lags_within(min(2 * self.longest_s, fit.prepared.settings.length_s / 2))
 
 
+class Fitness(NamedTuple):
+    """MTINV's two measures of fit, which favour a double couple among deviatoric tensors."""
+
+    total_fit: float
+    size: float  # of the beachball in a plot
+
+
+def _fitness(result: Result, variance_reduction: float, percent_dc: float) -> Fitness:
+    if result.settings.source is not SourceType.DEVIATORIC or result.settings.rank is Rank.VR:
+        return Fitness(variance_reduction, variance_reduction)
+    size = min(max(18 + variance_reduction / (109 - percent_dc), 18), 35)
+    return Fitness(variance_reduction / (101 - percent_dc), size)
+
+
 def _second(result: Result) -> float:
     time = result.shifted_origin_time
     return round(time.second + time.microsecond / 1e6, 2)
 
 
-def _major_axes(best: Mechanism, unit: float) -> list[tuple[float, float, float]]:
+def major_axes(best: Mechanism, unit: float) -> list[tuple[float, float, float]]:
     """The size, trend and plunge of the T, P and B axes of the major double couple."""
     t, n, p = best.axes or [Axis(0, 0, 0)] * 3
     size = best.major_double_couple.moment_dyne_cm / unit if best.major_double_couple else 0.0
@@ -72,15 +87,18 @@ def _spherical(mechanism: Mechanism) -> tuple[str, int]:
     return " ".join(f"{value / 10.0**exponent:6.2f}" for value in values), exponent
 
 
+def mean_square_residual(result: Result) -> float:
+    """Of the traces in use, unweighted, in cm squared."""
+    residuals = [(fit.data - fit.synthetics)[list(fit.components_used)] for fit in result.in_use]
+    return float(np.mean(np.concatenate([each.ravel() for each in residuals]) ** 2))
+
+
 def results_line(result: Result) -> str:
     best, place = result.best, result.settings.origin.epicentre
     time = result.shifted_origin_time
     elements, exponent = _spherical(best)
     t, n, p = (value / 10.0**exponent for value in best.eigenvalues_dyne_cm)
-    used = result.in_use
-    residuals = np.concatenate(
-        [(fit.data - fit.synthetics)[list(fit.components_used)].ravel() for fit in used]
-    )
+    used, fitness = result.in_use, _fitness(result, best.variance_reduction, best.percent_dc)
     shares = (best.percent_dc, best.percent_clvd, best.percent_iso)
     parts = [
         f"{place.longitude:.4f} {place.latitude:.4f} {best.depth_km:5.1f} "
@@ -88,12 +106,12 @@ def results_line(result: Result) -> str:
         f"{time_text(time, '%Y/%m/%d %H:%M:%S')} {best.mw:5.2f} {best.moment_dyne_cm:.2e}",
         *(f"{share:3.0f}" for share in shares),
         f"{KINDS[result.settings.source].degrees_of_freedom:02} {best.variance_reduction:6.2f} "
-        f"{best.total_fit:6.2f} {best.total_fit:6.2f}",
-        f"{(residuals**2).mean():.2e} {elements} {exponent} {t:6.2f} {p:6.2f} {n:6.2f}",
+        f"{fitness.total_fit:6.2f} {fitness.size:6.2f}",
+        f"{mean_square_residual(result):.2e} {elements} {exponent} {t:6.2f} {p:6.2f} {n:6.2f}",
         *(f"{share / 100 * best.moment_dyne_cm:.3e}" for share in shares),
         *(
             f"{size:6.2f} {trend:3.0f} {plunge:3.0f}"
-            for size, trend, plunge in _major_axes(best, 10.0**exponent)
+            for size, trend, plunge in major_axes(best, 10.0**exponent)
         ),
         *(
             f"{strike:3.0f} {dip:2.0f} {rake:4.0f}"
@@ -112,7 +130,7 @@ def plotmech_lines(result: Result) -> Iterator[str]:
             found = decompose(as_tensor(grid.tensors[i, 0]))
             yield (
                 f"{depth_km:6.1f} {shift_s:6.1f} {depth_km:6.1f} {_spherical(found)[0]} "
-                f"{grid.total_fit[i, 0]:4.1f} "
+                f"{_fitness(result, fit, found.percent_dc).size:4.1f} "
                 f"{place.longitude:.4f} {place.latitude:.4f} {fit:4.1f} "
                 f"{found.percent_dc:2.0f} {found.mw:4.2f} {_second(result):g} {depth_km:g}\n"
             )
@@ -148,7 +166,8 @@ def automt_block(
     degrees, kind = KINDS[result.settings.source]
     exponent = moment_exponent(best.moment_dyne_cm)
     unit, planes = 10.0**exponent, best.nodal_planes or [Plane(0, 0, 0)] * 2
-    t_axis, p_axis, b_axis = _major_axes(best, unit)
+    total_fit = _fitness(result, best.variance_reduction, best.percent_dc).total_fit
+    t_axis, p_axis, b_axis = major_axes(best, unit)
     t, n, p = (value / unit for value in best.eigenvalues_dyne_cm)
 
     def joined(*values: float) -> str:
@@ -162,7 +181,7 @@ def automt_block(
         best.depth_km,
         _second(result),
         best.variance_reduction,
-        best.total_fit,
+        total_fit,
         best.percent_dc,
     )
     records = {
@@ -187,7 +206,7 @@ def automt_block(
         "FFAC": best.f_factor or 0,
         **{name.upper(): f"{value:e}" for name, value in best.tensor_ned_dyne_cm._asdict().items()},
         "VRED": best.variance_reduction,
-        "TOTFIT": best.total_fit,
+        "TOTFIT": total_fit,
         "ALGOR": f"mtstudio{__version__}",
         "MTDEGFREE": f"{degrees} {kind}",
         "USERNAME": author,
@@ -259,3 +278,21 @@ def _automt_station(result: Result, fit: StationFit, rule: LagRule | None) -> It
             f"{library.reduction_km_s:g} {lag_s:g} {s.shift_s:g} {s.weight:g} "
             f"{slowness:g} {s.dt_s:g}  {fit.snr[c] or 0:g} {correlation:g} {rest_s:zg}"
         )
+
+
+def llnl_table(result: Result, author: str) -> str:
+    """The text of llnl_db.load.txt, whose moments are in N m."""
+    best, kind = result.best, KINDS[result.settings.source].name
+    elements = " ".join(f"{x * NEWTON_METRES_PER_DYNE_CM:<+10.2e}" for x in best.tensor_ned_dyne_cm)
+    origin, now = (
+        time.isoformat(timespec="milliseconds").removesuffix("+00:00")
+        for time in (result.shifted_origin_time, datetime.now(UTC))
+    )
+    return (
+        "orid     mt_type momag m0        pdc  pclvd piso var_red   mxx        myy        "
+        "mzz        mxy        mxz        myz        author       depth\n"
+        f"10000001 {kind:<7} {best.mw:.2f} {best.moment_dyne_cm * NEWTON_METRES_PER_DYNE_CM:.2e}   "
+        f"{best.percent_dc:<4.0f} {best.percent_clvd:<5.0f} {best.percent_iso:<5.0f} "
+        f"{best.variance_reduction:<7.2f} {elements} {author:<10} {best.depth_km:.2f} "
+        f"{origin} {now}_mtstudio_{__version__}\n"
+    )
