@@ -1,90 +1,57 @@
-"""`mtbestfit`: the best of a loop's solutions, and run2.csh to repeat it."""
+"""`mtbestfit`: the best of a loop's solutions, and the scripts that go on from it."""
 
-import shlex
 from pathlib import Path
-from typing import NamedTuple
 
-from mtstudio.console import warn
-from mtstudio.engine.errors import require
+from mtstudio.console import tell, warn
 from mtstudio.engine.problem_codes import Code
+from mtstudio.io.files import write_file
 from mtstudio.io.key_values import KeyValues
-from mtstudio.io.text import located, number, read_text
 from mtstudio.toolkit.arguments import command
-from mtstudio.toolkit.scripts import own_command, write_script
+from mtstudio.toolkit.automt import read_automt
+from mtstudio.toolkit.follow_ups import index_page, mteig_script, run2_script, summary_of
+from mtstudio.toolkit.scripts import write_script
 
-_PASSED_ON = ("gmt5", "evid", "mysql", "oracle", "sqlite")
+_USAGE = """mtbestfit [options]
 
+Reads automt.txt, prints its solution of highest VR, and writes run2.csh and index.html. For a full
+tensor it also writes mteig.csh.
 
-class _Listed(NamedTuple):
-    """A solution of automt.txt. The best sorts last."""
-
-    fit_percent: float
-    shift_s: float
-    depth_km: float
-    degrees: str  # of freedom
-    line: int
-
-
-@command(
-    "mtbestfit [evid=] [sqlite|mysql|oracle]\n\nReads automt.txt, prints its best solution "
-    "and writes run2.csh.",
-    "[no]gmt5 evid [no]force_best [no]db [no]mysql [no]oracle [no]sqlite [no]pretty_plot "
-    "[no]norm R0 [no]use_snr minsnr [no]shift ctol maxshift [no]mteig nthreads decimate_factor",
+  evid=                     the event's number in the database
+  sqlite, mysql, oracle     the SQL dialect
+  nodb                      run2.csh does not load the solution into $MT_DATABASE_FILE
+  pretty_plot               run2.csh also runs gmtwf.csh
+  nomteig                   no mteig.csh
+  DataDir=, RespDir=        where mteig.csh finds the recordings
+  decimate_factor=2         by which mteig.csh thins the samples
+  nouse_ts0                 mteig.csh adds the correlation lags to the stations' shifts"""
+_KEYS = (
+    "[no]gmt5 evid [no]force_best [no]force_best_vred [no]db [no]mysql [no]oracle [no]sqlite "
+    "[no]sqlite3 [no]pretty_plot [no]norm R0 [no]use_snr minsnr [no]shift ctol maxshift [no]mteig "
+    "nthreads decimate_factor [no]use_ts0 DataDir RespDir"
 )
+
+
+@command(_USAGE, _KEYS)
 def run(arguments: KeyValues, _: list[Path]) -> None:
-    path = Path("automt.txt")
-    lines = read_text(path).split("\n")
-    starts = [i for i, line in enumerate(lines) if line.startswith("BEGIN")]
-    require(starts, f"{path}: there is no solution in it; run mtinv")
-    solutions = []
-    for index in starts:
-        with located(path, index + 1):
-            words = lines[index].split()
-            require(len(words) > 8, "a BEGIN line is cut short")
-            fit, shift_s, depth_km = (number(words[i], "a value") for i in (4, 1, 2))
-            solutions.append(_Listed(fit, shift_s, depth_km, words[8], index))
+    solutions = read_automt(Path("automt.txt"))
     # A file may hold earlier loops for other source types; the last is the one that is meant.
     solutions = [each for each in solutions if each.degrees == solutions[-1].degrees]
-    fit, shift_s, depth_km, degrees, start = max(solutions)
-    record = {
-        key: rest.strip()
-        for key, _, rest in (line.partition(" ") for line in reversed(lines[start : start + 40]))
-    }
+    best = max(solutions, key=lambda each: (each.variance_reduction, each.shift_s, each.line))
     shifts_s = {solution.shift_s for solution in solutions}
-    if len(shifts_s) > 2 and shift_s in (min(shifts_s), max(shifts_s)):
-        cause = f"the best origin shift, {shift_s:+g} s, lies on the edge of the loop"
+    if len(shifts_s) > 2 and best.shift_s in (min(shifts_s), max(shifts_s)):
+        cause = f"the best origin shift, {best.shift_s:+g} s, lies on the edge of the loop"
         warn(Code.EDGE_OF_GRID, cause)
+    other = max(solutions, key=lambda each: each.total_fit)
+    much_worse = other.variance_reduction < best.variance_reduction - 30
+    if not arguments.flag("force_best_vred", True) and other.total_fit > 20 and much_worse:
+        tell(
+            f"With noforce_best_vred, MTINV would take the shift of {other.shift_s:+g} s for its "
+            f"double couple, at VR {other.variance_reduction:g} %. The highest VR is taken here."
+        )
 
-    with located(path, start + 1):
-        again = _arguments_of(record.get("CMDLINE", "")) or ["par=mtinv.par"]
-    again = [
-        word for word in again if word.partition("=")[0] not in ("ts0", "mtdegfree", "autoauth")
-    ]
-    extra = [
-        e.key if e.value is None else f"{e.key}={e.value}"
-        for e in arguments.entries
-        if e.key in _PASSED_ON
-    ]
-    line = own_command(
-        "mtinv", f"ts0={0 - shift_s:g}", f"mtdegfree={degrees}", *again, "dumpxy", "gmtmap", *extra
-    )
-    write_script(Path("run2.csh"), f"#!/bin/csh -f\n{line} >> mtinv.out\n")
-    print(
-        f"Best: origin shift {shift_s:+g} s (ts0={0 - shift_s:g}), depth {depth_km:g} km, "
-        f"Mw {record.get('MW', '?')}, VR {fit:g} %\n"
-        f"See {record.get('EMAIL', 'its bulletin')}; `csh run2.csh` repeats it."
-    )
-
-
-def _arguments_of(record: str) -> list[str]:
-    """The arguments in a CMDLINE record. Ours follow a #; MTINV's own record has only numbers."""
-    numbers, mark, ours = record.partition("#")
-    if mark or len(numbers.split()) < 5:
-        return shlex.split(ours)
-    shift, ctol, maxshift, use_snr, minsnr = numbers.split()[:5]
-    words = ["par=mtinv.par"]
-    if shift == "1":
-        words += ["shift", f"ctol={ctol}", f"maxshift={maxshift}"]
-    if use_snr == "1":
-        words += ["use_snr", f"minsnr={minsnr}"]
-    return words
+    write_script(Path("run2.csh"), run2_script(best, arguments))
+    write_file(Path("index.html"), index_page(best, arguments))
+    if best.degrees == "6" and arguments.flag("mteig", True):
+        write_script(Path("mteig.csh"), mteig_script(best, arguments))
+    bulletin = best.records.get("EMAIL", "its bulletin")
+    print(f"{summary_of(best)}\nSee {bulletin}; `csh run2.csh` repeats it.")
