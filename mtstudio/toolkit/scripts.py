@@ -4,9 +4,10 @@ import shlex
 import sys
 from pathlib import Path
 
-from mtstudio.console import warn
+from mtstudio.console import tell_problems
 from mtstudio.engine.problem_codes import Code
-from mtstudio.io.files import write_file
+from mtstudio.engine.problems import Problem, warning
+from mtstudio.io.files import read_bytes, write_file
 from mtstudio.io.text import printable
 
 PROGRAM = [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, "-m", "mtstudio"]
@@ -29,8 +30,18 @@ def here_document(name: str, text: str) -> str:
 
 def write_script(path: Path, text: str, keep: bool = False) -> None:
     """`keep`: one that exists may have been edited, and stays."""
-    if keep and path.exists():
-        warn(Code.FILE_EXISTS, f"{path} exists and is left as it is", files=[path])
+    if not keep:
+        write_file(path, text)
+    elif problems := write_new(path, text):
+        tell_problems(problems)
         return
-    write_file(path, text)
     path.chmod(path.stat().st_mode | 0o111)
+
+
+def write_new(path: Path, content: bytes | str) -> list[Problem]:
+    """A file that exists stays, with a warning if it holds something else."""
+    if not path.exists():
+        write_file(path, content)
+    elif read_bytes(path) != (content.encode() if isinstance(content, str) else content):
+        return [warning(Code.FILE_EXISTS, f"{path} exists and is left as it is", files=[path])]
+    return []

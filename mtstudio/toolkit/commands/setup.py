@@ -1,141 +1,126 @@
-"""`setupMT` and `makepar`, which write the scripts of MTINV's workflow."""
+"""`setupMT`, which writes makeglib.csh for a folder of SAC files."""
 
 import math
-import os
 import re
+from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
-from mtstudio.console import Parser, tell_problems
-from mtstudio.engine.earth.geometry import Place, ray_path
+from mtstudio.console import Parser, tell, tell_problems
+from mtstudio.engine.earth.geometry import Place, StationId, ray_path
 from mtstudio.engine.errors import require
-from mtstudio.engine.problem_codes import Code
-from mtstudio.engine.problems import (
-    warning,
-)
 from mtstudio.engine.settings import (
     DEFAULT_REDUCTION_KM_S,
     Origin,
-    Settings,
-    StationSettings,
     below_the_surface_km,
     default_depths_km,
 )
 from mtstudio.engine.signal.filters import Band
 from mtstudio.io.files import write_file
-from mtstudio.io.glib import read_library
-from mtstudio.io.key_values import KeyValues
-from mtstudio.io.par_edit import new_par_text
-from mtstudio.io.sac import read_sac
 from mtstudio.io.station_list import station_list_text
-from mtstudio.io.text import printable, utc_time
-from mtstudio.toolkit.arguments import command, unknown_argument
+from mtstudio.io.text import content_lines, read_text, utc_time
+from mtstudio.toolkit.arguments import unknown_argument
 from mtstudio.toolkit.hspec96_scripts import write_hspec96_scripts
+from mtstudio.toolkit.raster import write_page
 from mtstudio.toolkit.scripts import csh_word, here_document, write_script
+from mtstudio.toolkit.station_map import places_of, station_map
 from mtstudio.workspace.inputs.velocity_models import asks_for_paths, stated_model
 
 _SAMPLES = 2048
-_RUN = """#!/bin/csh -f
+_CLEANUP = """#!/bin/csh -f
+# Removes what the workflow computed. The scripts and par files that make it stay.
 set nonomatch
-set DEGFREE={degrees}  # 1 isotropic, 5 deviatoric, 6 full
-
-{par}
-rm -f plot_T*.ps plot_T*.pdf email_T*.txt *.dat.xy *.syn.xy mtinv.out
-rm -f results.?.* plotmech.txt var_red.out automt.txt
-
-glib2inv par=mtinv.par noverbose parallel
-sacdata2inv par=mtinv.par path={data} respdir={responses} noverbose nodumpsac parallel
-
-foreach ts0 ( -8 -7 -6 -5 -4 -3 -2 -1 0 1 2 3 4 5 6 7 8 )
-  mtinv AutoAuth ts0=${{ts0}} par=mtinv.par mtdegfree=${{DEGFREE}} {options} >> mtinv.out
-end
-
-csh -f results.${{DEGFREE}}.csh
-mtbestfit
-csh -f run2.csh
+rm -f *.glib *.ginv *.data *.grns *.dat.xy *.syn.xy
+rm -f plot_T*sec_Z*km_.p* email_T*sec_Z*km_.txt results.?.* plotmech.* plotz.* gmtmap.* gmtwf.*
+rm -f automt.txt var_red.out snr.out mtinv.out multithread_mkgrnlib.out index.html
+rm -f create.sql insert.sql llnl_db.load.txt best.all.out* mteig.pdf
 """
 
 
-@command(
-    "makepar date=YYYY/MM/DD,HH:MM:SS [com=] [lf= hf=] [DataDir= RespDir=] [mtdegfree=] *.glib",
-    "com date evdp lf hf DataDir RespDir mtdegfree minsnr ctol maxshift [no]gmt5 [no]sqlite "
-    "[no]mysql [no]oracle",
-    files=True,
-)
-def makepar(arguments: KeyValues, paths: list[Path]) -> None:
-    require(paths, "name the libraries, as in: makepar date=... *.glib")
-    with arguments.need("date").located():
-        time = utc_time(arguments.text("date"))
-    band = Band(arguments.number("lf", 0.02), arguments.number("hf", 0.05))
-    libraries = sorted(map(read_library, paths), key=lambda library: library.path.distance_km)
-    # Half of each library, so that the filter has the rest to ring in.
-    stations = tuple(
-        StationSettings(x.station, x.model_name, band, x.traces.shape[-1] // 2, x.dt_s)
-        for x in libraries
+def _options(arguments: list[str]) -> Namespace:
+    p = Parser("setupMT", "Write makeglib.csh, which makes the libraries and run.csh.")
+
+    def add(names: str, **how: Any) -> None:
+        p.add_argument(*(f"-{name}" for name in names.split()), **how)
+
+    p.add_argument("files", nargs="+", type=Path, help="a SAC file of each station")
+    add("ev event", nargs=2, type=float, required=True, metavar=("LAT", "LON"))
+    add("ot origintime", required=True, help="the origin time")
+    add("z depth", type=float, default=0.0, help="the catalogue depth in km")
+    add("mod velocity_model", default="wus")
+    add("com comment", default="")
+    add("fil filter", nargs=2, type=float, default=(0.02, 0.05), metavar=("LOW", "HIGH"))
+    add("DataDir data", default="../Data")
+    add("RespDir resp", default="../Resp")
+    add("evid", type=int, help="the event's number in the database")
+    add("exclude_sta Xsta", type=Path, help="a file of station codes to leave out")
+    add("Nsta", type=int, default=8, help="the most stations to invert (default 8)")
+    add("Ngrn", type=int, default=30, help="the most libraries to compute (default 30)")
+    add("MinDistInv MinmDistInv", type=float, default=70.0, help="in km (default 70)")
+    add("MaxDistInv", type=float, default=800.0, help="in km (default 800)")
+    add("MaxDistProc", type=float, default=900.0, help="for a library, in km (default 900)")
+    add("hspec96 hspec", action="store_true", help="also write scripts for CPS's hspec96")
+    add("interactive int", action="store_true", help="`run.csh i` signs with your name")
+    add("gmt4 verbose v", action="store_true", help="no effect")
+    known = [name for action in p._actions for name in action.option_strings]
+    words = [word[1:] if word[1:] in known else word for word in arguments]  # one dash or two
+    strays = [word for word in words if re.match(r"--?[A-Za-z]", word) and word not in known]
+    tell_problems(unknown_argument(stray, known) for stray in strays)
+    return p.parse_intermixed_args([word for word in words if word not in strays])
+
+
+def _places(options: Namespace, epicentre: Place) -> dict[StationId, Place]:
+    """The stations to compute libraries for, the nearest first."""
+    places = places_of(options.files)
+    if options.exclude_sta:
+        lines = content_lines(read_text(options.exclude_sta))
+        codes = {word.upper() for _, line in lines for word in line.split()}
+        places = {s: at for s, at in places.items() if not codes & {s.station, ".".join(s.site)}}
+    km = {station: ray_path(epicentre, place).distance_km for station, place in places.items()}
+    near = [s for s in sorted(km, key=km.__getitem__) if km[s] <= options.MaxDistProc]
+    near, limits = (
+        near[: options.Ngrn],
+        f"-Ngrn {options.Ngrn} or -MaxDistProc {options.MaxDistProc:g}",
     )
-    depths_km = libraries[0].depths_km
-    origin = Origin(
-        time,
-        libraries[0].epicentre,
-        below_the_surface_km(arguments.number("evdp", 0.0) or depths_km[len(depths_km) // 2]),
-        printable(arguments.text("com", "")),
-    )
-    limits = {
-        key: arguments.number(key, usual)
-        for key, usual in (("minsnr", 3), ("ctol", 0.85), ("maxshift", 10))
+    require(near, f"no station is left by -exclude_sta, {limits}")
+    if far := [station.label for station in places if station not in near]:
+        tell(f"Left out, past {limits}: {', '.join(far)}")
+    return {station: places[station] for station in near}
+
+
+def _makepar_line(options: Namespace) -> str:
+    keys = {
+        "com": options.com,
+        "date": options.ot,
+        "evdp": options.z,
+        "DataDir": options.DataDir,
+        "RespDir": options.RespDir,
+        "lf": options.fil[0],
+        "hf": options.fil[1],
+        "maxsta": options.Nsta,
+        "mindist": options.MinDistInv,
+        "maxdist": options.MaxDistInv,
+        "evid": options.evid,
     }
-    options = ["use_snr", "shift", *(f"{key}={value:g}" for key, value in limits.items())]
-    script = _RUN.format(
-        degrees=arguments.whole_number("mtdegfree", 5),
-        par=here_document("mtinv.par", new_par_text(Settings(origin, stations, (), depths_km))),
-        data=csh_word(arguments.text("datadir", "../Data")),
-        responses=csh_word(arguments.text("respdir", "../Resp")),
-        options=" ".join(
-            [*options, *(name for name in ("mysql", "oracle") if arguments.flag(name))]
-        ),
-    )
-    write_script(Path("run.csh"), script, keep=True)
+    words = [csh_word(f"{key}={value}") for key, value in keys.items() if value is not None]
+    return " ".join(["makepar", *words, *([] if options.interactive else ["realtime"]), "*.glib\n"])
 
 
 def setup_mt(arguments: list[str]) -> int:
-    p = Parser("setupMT", "Write makeglib.csh, which makes the libraries and run.csh.")
-    p.add_argument("files", nargs="+", type=Path, help="a SAC file of each station")
-    p.add_argument("-ev", nargs=2, type=float, required=True, metavar=("LAT", "LON"))
-    p.add_argument("-ot", required=True, help="the origin time")
-    p.add_argument("-z", type=float, default=0.0, help="the catalogue depth in km")
-    p.add_argument("-mod", default="wus")
-    p.add_argument("-com", default="")
-    p.add_argument("-fil", nargs=2, type=float, default=(0.02, 0.05), metavar=("LOW", "HIGH"))
-    p.add_argument("-DataDir", default="../Data")
-    p.add_argument("-RespDir", default="../Resp")
-    p.add_argument("--hspec96", action="store_true", help="also write scripts for CPS's hspec96")
-    known = [name for action in p._actions for name in action.option_strings]
-    strays = [a for a in arguments if re.match(r"--?[A-Za-z]", a) and a not in known]
-    tell_problems(unknown_argument(stray, known) for stray in strays)
-    options = p.parse_intermixed_args([a for a in arguments if a not in strays])
+    options = _options(arguments)
     origin = Origin(utc_time(options.ot), Place(*options.ev), below_the_surface_km(options.z))
     band = Band(*options.fil)
     by_path = asks_for_paths(options.mod) and not options.hspec96
-    model = None if by_path else stated_model(options.mod, [Path()]).model
-    name = model.name if model else options.mod
+    found = None if by_path else stated_model(options.mod, [Path()])
+    name = found.model.name if found else options.mod
+    model_folder = Path(found.source).parent.resolve() if found and found.is_file else "."
 
-    places, problems = {}, []
-    for segment in map(read_sac, dict.fromkeys(options.files)):
-        if segment.place is None:
-            cause = f"{segment.file} has no station coordinates, and is left out"
-            problems.append(warning(Code.NO_COORDINATES, cause, files=[segment.file]))
-        else:
-            places[segment.station] = segment.place
-    tell_problems(problems)
-    require(places, "no file has station coordinates")
+    places = _places(options, origin.epicentre)
     distances = {
         station: ray_path(origin.epicentre, place).distance_km for station, place in places.items()
     }
-    intervals = {
-        station: _interval_s(distances[station], origin.depth_km, band)
-        for station in sorted(places, key=distances.__getitem__)
-    }
+    intervals = {s: _interval_s(km, origin.depth_km, band) for s, km in distances.items()}
     depths_km = default_depths_km(origin.depth_km)
-    model_folder = Path(options.mod).resolve().parent if os.path.lexists(options.mod) else "."
     shared = (
         f'velmod={name}\nmodeldb="{model_folder}"\n'
         f"zrange={depths_km[0]:g},{depths_km[1] - depths_km[0]:g},{depths_km[-1]:g}\n"
@@ -149,36 +134,23 @@ def setup_mt(arguments: list[str]) -> int:
         f'{s.station} {s.network} "{s.location}" {name}.par {dt_s:g}\n'
         for s, dt_s in intervals.items()
     )
-    makepar_keys = {
-        "com": options.com,
-        "date": options.ot,
-        "evdp": options.z,
-        "DataDir": options.DataDir,
-        "RespDir": options.RespDir,
-        "lf": band.low_hz,
-        "hf": band.high_hz,
-    }
     script = [
         "#!/bin/csh -f\n",
         here_document("rdseed.stations", station_list_text(places)),
         here_document(f"{name}.par", shared + keys),
         here_document("mkgrnlib.par", rows),
         "multithread_mkgrnlib parfile=mkgrnlib.par >! multithread_mkgrnlib.out",
-        " ".join(
-            [
-                "makepar",
-                *(csh_word(f"{key}={value}") for key, value in makepar_keys.items()),
-                "*.glib\n",
-            ]
-        ),
+        _makepar_line(options),
     ]
     write_script(Path("makeglib.csh"), "\n".join(script), keep=True)
-    if options.hspec96 and model:
+    write_script(Path("cleanup.csh"), _CLEANUP, keep=True)
+    write_page("stations", station_map(places, origin.epicentre))
+    if options.hspec96 and found:
         write_file(Path("hspec96_GFs/rdseed.stations"), station_list_text(places))
         write_hspec96_scripts(
             {s: (distances[s], dt_s) for s, dt_s in intervals.items()},
             depths_km,
-            model,
+            found.model,
             shared,
             _SAMPLES,
         )

@@ -8,34 +8,25 @@ from mtstudio.engine.errors import InputError
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,
-    warning,
 )
 from mtstudio.engine.progress import quietly
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io import sac
 from mtstudio.io.channels import Instrument, Segment
-from mtstudio.io.files import read_bytes, safe_name, write_file
+from mtstudio.io.files import read_bytes, safe_name
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.pole_zero import is_pole_zero, pole_zero_text
 from mtstudio.io.recognise import Kind
 from mtstudio.io.station_list import station_list_text
-from mtstudio.io.text import decode, from_posix
+from mtstudio.io.text import decode, from_posix, iso_time
 from mtstudio.toolkit.arguments import command
 from mtstudio.toolkit.commands.sac_tools import rdseed_name
 from mtstudio.toolkit.pole_zero_fit import poles_and_zeros_of
+from mtstudio.toolkit.scripts import csh_word, write_new, write_script
 from mtstudio.workspace.inputs.files import scan
 from mtstudio.workspace.inputs.holdings import Holdings, read_holdings
 from mtstudio.workspace.inputs.recordings import located_segment
 from mtstudio.workspace.inputs.responses import instrument_of
-
-
-def _write_new(path: Path, content: bytes | str) -> list[Problem]:
-    """A file that exists stays, with a warning if it holds something else."""
-    if not path.exists():
-        write_file(path, content)
-    elif read_bytes(path) != (content.encode() if isinstance(content, str) else content):
-        return [warning(Code.FILE_EXISTS, f"{path} exists and is left as it is", files=[path])]
-    return []
 
 
 @command(
@@ -44,6 +35,26 @@ def _write_new(path: Path, content: bytes | str) -> list[Problem]:
     files=True,
 )
 def unpack(arguments: KeyValues, paths: list[Path]) -> None:
+    _sort(paths)
+
+
+@command(
+    "unpack.csh ARCHIVE|SEED ...\n\nAs unpack, and also writes dev/setupMT.csh.", "", files=True
+)
+def unpack_csh(arguments: KeyValues, paths: list[Path]) -> None:
+    holdings = _sort(paths)
+    line = '# setupMT -z DEPTH -ev LATITUDE LONGITUDE -ot "YYYY-MM-DDTHH:MM:SS" -com "REGION"'
+    if origin := next((segment.origin for segment in holdings.segments if segment.origin), None):
+        line = (
+            f"# The event is that of the SAC headers; check it.\nsetupMT -z {origin.depth_km:g} "
+            f"-ev {origin.epicentre.latitude} {origin.epicentre.longitude} "
+            f"-ot {iso_time(origin.time)} -com {csh_word(origin.comment)}"
+        )
+    script = f"#!/bin/csh -f\n{line} -mod wus -fil 0.02 0.05 ../Data/*Z.?.SAC\n"
+    write_script(Path("dev/setupMT.csh"), script, keep=True)
+
+
+def _sort(paths: list[Path]) -> Holdings:
     files = scan(paths)
     holdings = read_holdings(files, quietly)
     holdings.require_waveforms()
@@ -57,7 +68,7 @@ def unpack(arguments: KeyValues, paths: list[Path]) -> None:
         if place := segment.place or described or holdings.listed_place(segment.station):
             places[segment.station] = place
         if segment.file in as_sac:
-            problems += _write_new(path, sac.binary_of(segment.file))
+            problems += write_new(path, sac.binary_of(segment.file))
         elif not path.exists():
             header = (
                 {"stla": place.latitude, "stlo": place.longitude, "stel": place.elevation_m}
@@ -80,13 +91,14 @@ def unpack(arguments: KeyValues, paths: list[Path]) -> None:
             problems += _write_response(
                 replace(instrument, station=segment.station, channel=segment.channel)
             )
-    problems += _write_new(Path("Data/rdseed.stations"), station_list_text(places))
+    problems += write_new(Path("Data/rdseed.stations"), station_list_text(places))
     tell_problems(problems)
     print(
         f"{len(holdings.segments)} waveforms of "
         f"{len({s.station.site for s in holdings.segments})} stations in Data, and their "
         "responses in Resp"
     )
+    return holdings
 
 
 def _instrument(holdings: Holdings, segment: Segment, problems: list[Problem]) -> Instrument | None:
@@ -120,6 +132,6 @@ def _write_response(instrument: Instrument) -> list[Problem]:
     # A sound pole-zero file is copied, so that it keeps its comments and its other epochs.
     is_sound = written is instrument.response and not problems
     if is_sound and is_pole_zero(decode(raw := read_bytes(instrument.file))):
-        return _write_new(path, raw)
+        return write_new(path, raw)
     said = [replace(p, channels=(instrument.channel,)).at_station(station) for p in problems]
-    return said + _write_new(path, pole_zero_text(written, codes))
+    return said + write_new(path, pole_zero_text(written, codes))
