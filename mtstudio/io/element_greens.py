@@ -6,6 +6,7 @@ element stands for both of its places. The headers give the station, the geometr
 
 from collections import defaultdict
 from collections.abc import Iterable
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,8 @@ from mtstudio.engine.greens.synthetics import terms_of
 from mtstudio.engine.problems import (
     Problem,
 )
-from mtstudio.io.files import as_typed, safe_name
+from mtstudio.engine.settings import SourceType
+from mtstudio.io.files import as_typed
 from mtstudio.io.foreign_greens import motion_doubts
 from mtstudio.io.glib import LibraryFile, library_name
 from mtstudio.io.greens_traces import write_greens_trace
@@ -29,22 +31,25 @@ from mtstudio.io.text import located, location_code
 _UNNAMED_MODEL = "mij"
 
 
-def write_element_set(folder: Path, library: GreensLibrary, deviatoric: bool) -> None:
-    """Write a SAC file for each element into STA/, or for several depths into STA/zDEPTH/.
+def write_element_set(
+    folder: Path, library: GreensLibrary, source: SourceType, origin_time: datetime | None
+) -> None:
+    """Write a SAC file for each element into the folder, or for several depths into its zDEPTH/.
 
-    A deviatoric set takes Mzz to be -(Mxx + Myy).
+    A deviatoric set takes Mzz to be -(Mxx + Myy). An isotropic one has the explosion's terms alone.
     """
     traces, mixing = terms_of(library)
     for depth_km, terms in zip(library.depths_km, traces, strict=True):
         elements = mixing @ terms * BASE_MOMENT_DYNE_CM
-        if deviatoric:
+        if source is SourceType.DEVIATORIC:
             elements[:, :3] -= elements[:, 2:3].copy()
-        into = folder / safe_name(library.station.station)
-        into = into / f"z{depth_km:g}" if len(library.depths_km) > 1 else into
+        elif source is SourceType.ISOTROPIC:
+            elements[:, :3], elements[:, 3:] = elements[:, :3].mean(axis=1, keepdims=True), 0
+        into = folder / f"z{depth_km:g}" if len(library.depths_km) > 1 else folder
         for term, samples in zip(ELEMENT_TERMS, elements.reshape(18, -1), strict=True):
             if term != "tzz":  # zero in a layered model
                 path = into / f"{library_name(library.station, library.model_name)}.{term}.grn"
-                write_greens_trace(path, library, depth_km, term.upper(), samples)
+                write_greens_trace(path, library, depth_km, term.upper(), samples, origin_time)
 
 
 def peek_element_sets(paths: Iterable[Path]) -> tuple[list[LibraryFile], list[Problem]]:

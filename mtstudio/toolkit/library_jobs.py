@@ -1,21 +1,26 @@
-"""From `mkgrnlib`'s arguments to a request for a library."""
+"""From a command's arguments to a library, or to a request for one."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
 from mtstudio.engine.earth.geometry import Place, StationId, ray_path
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.greens.library import LibraryRequest, ToolkitControls, first_sample_s
+from mtstudio.engine.greens.library import (
+    GreensLibrary,
+    LibraryRequest,
+    ToolkitControls,
+    first_sample_s,
+)
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,
     note,
 )
 from mtstudio.io import litho1
-from mtstudio.io.glib import require_storable
+from mtstudio.io.glib import read_library, require_storable
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.station_list import read_station_list
-from mtstudio.io.text import location_code
+from mtstudio.io.text import location_code, number_list
 from mtstudio.workspace.inputs.stations import stated_station_list
 from mtstudio.workspace.inputs.velocity_models import (
     FoundModel,
@@ -133,3 +138,16 @@ def find_epicentre(arguments: KeyValues) -> Place:
     latitude, longitude = arguments.number("evla"), arguments.number("evlo")
     with arguments.need("evla" if abs(latitude) > 90 else "evlo").located():
         return Place(latitude, longitude)
+
+
+def library_at(arguments: KeyValues, key: str, depths: str) -> GreensLibrary:
+    """The library that a key names, at the listed depths or at "all"."""
+    library = read_library(arguments.path(key))
+    with arguments.need("z").located():
+        wanted = library.depths_km if depths == "all" else number_list(depths)
+        had = ", ".join(f"{depth_km:g}" for depth_km in library.depths_km)
+        require(
+            all(library.depth_index(z) is not None for z in wanted),
+            f"z={depths}, but the depths of {arguments.text(key)} are {had} km",
+        )
+    return library.at_depths(wanted)
