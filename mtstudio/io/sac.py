@@ -57,11 +57,14 @@ def binary_of(path: Path) -> bytes:
 
 def read_trace(path: Path) -> Any:
     """An ObsPy SACTrace that is a whole time series, with or without a date or names."""
+    return trace_of(binary_of(path), path)
+
+
+def trace_of(raw: bytes, source: Path | str) -> Any:
     from obspy.io.sac import SACTrace
     from obspy.io.sac.util import SacError
 
-    raw = binary_of(path)
-    with located(path), hushed():
+    with located(source), hushed():
         order = byte_order(raw)
         require(order, "this is not a SAC file")
         count = int(np.frombuffer(raw, f"{order}i4", 1, _SAMPLES_AT)[0])

@@ -1,6 +1,5 @@
-"""`sacmerge`, `sacswapbytes`, `renamesac` and `sac2xy`."""
+"""`sacmerge`, `sacswapbytes` and `renamesac`."""
 
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +16,8 @@ from mtstudio.io.key_values import KeyValues
 from mtstudio.io.text import from_posix, located
 from mtstudio.toolkit.arguments import command
 
+_MOST_SAMPLES = 100_000_000
+
 
 def rdseed_name(segment: Segment) -> str:
     start = from_posix(round(segment.counts.start_s, 4))
@@ -24,19 +25,56 @@ def rdseed_name(segment: Segment) -> str:
     return safe_name(f"{time}.{segment.station}.{segment.channel}.D.SAC")
 
 
-@command(
-    "sacmerge f1=FILE f2=FILE [out=FILE]\n\nThe parts stay. A gap of up to a minute is "
-    "bridged by a line.",
-    "f1 f2 out",
-)
-def sacmerge(arguments: KeyValues, _: list[Path]) -> None:
-    first, second = sorted(
-        (sac.read_sac(arguments.path(key)) for key in ("f1", "f2")), key=lambda s: s.counts.start_s
-    )
+_SACMERGE = """sacmerge FILES | f1=FILE f2=FILE [out=FILE]
+
+The parts stay. Of FILES, the mean is removed and gaps are filled with zeros. With f1 and f2, the
+mean stays, and a gap of up to a minute is bridged by a line."""
+
+
+@command(_SACMERGE, "f1 f2 out", files=True)
+def sacmerge(arguments: KeyValues, paths: list[Path]) -> None:
+    named = paths or [arguments.path(key) for key in ("f1", "f2")]
+    parts = sorted(map(sac.read_sac, named), key=lambda part: part.counts.start_s)
     require(
-        (first.station, first.channel) == (second.station, second.channel),
+        len({(part.station, part.channel) for part in parts}) == 1,
         "the files are of different channels",
     )
+    name = rdseed_name(parts[0])
+    if paths:
+        samples, name = _zero_filled(parts), "out.sac" if Path(name).exists() else name
+    else:
+        samples, name = _bridged(*parts), name.replace(".D.SAC", ".M.SAC")
+    path = Path(arguments.text("out", "") or name)
+    require(not path.exists(), f"{path} exists; name another with out=")
+    trace = sac.read_trace(parts[0].file)
+    trace.data, trace.nvhdr = samples.astype("<f4"), 6
+    with replacing(path) as file:
+        trace.write(file, byteorder="little")
+    print(path)
+
+
+def _zero_filled(parts: list[Segment]) -> np.ndarray:
+    """Where parts overlap, the earlier holds."""
+    first = parts[0].counts
+    require(
+        all(np.isclose(part.counts.dt_s, first.dt_s, rtol=1e-5) for part in parts),
+        "the files differ in their rate",
+    )
+    count = round((max(part.counts.end_s for part in parts) - first.start_s) / first.dt_s) + 1
+    require(count <= _MOST_SAMPLES, "the files lie too far apart to be one record")
+    samples = np.full(count, np.nan)
+    for counts in (part.counts for part in reversed(parts)):
+        into = samples[round((counts.start_s - first.start_s) / first.dt_s) :][
+            : len(counts.samples)
+        ]
+        into[:] = counts.samples[: len(into)]
+    if missing_s := np.isnan(samples).sum() * first.dt_s:
+        cause = f"the files leave {missing_s:g} s unrecorded, which is filled with zeros"
+        warn(Code.GAP, cause, files=[part.file for part in parts])
+    return np.nan_to_num(samples - np.nanmean(samples))
+
+
+def _bridged(first: Segment, second: Segment) -> np.ndarray:
     pieces = join_segments(part for s in (first, second) for part in without_fills(s.counts)[0])
     start_s, end_s = first.counts.start_s, max(first.counts.end_s, second.counts.end_s)
     try:
@@ -52,13 +90,7 @@ def sacmerge(arguments: KeyValues, _: list[Path]) -> None:
             "first holds",
             files=[first.file, second.file],
         )
-    path = Path(arguments.text("out", "") or rdseed_name(first).replace(".D.SAC", ".M.SAC"))
-    require(not path.exists(), f"{path} exists; name another with out=")
-    trace = sac.read_trace(first.file)
-    trace.data, trace.nvhdr = merged.samples.astype("<f4"), 6
-    with replacing(path) as file:
-        trace.write(file, byteorder="little")
-    print(path)
+    return merged.samples
 
 
 @command("sacswapbytes FILES", "", files=True)
@@ -86,15 +118,3 @@ def renamesac(arguments: KeyValues, paths: list[Path]) -> None:
             except OSError as error:
                 raise InputError(f"cannot be renamed: {error.strerror}") from None
         print(target)
-
-
-@command(
-    "sac2xy FILE | f=FILE\n\nPrints the time, from the reference time, and the value.",
-    "f",
-    files=True,
-)
-def sac2xy(arguments: KeyValues, paths: list[Path]) -> None:
-    for path in paths or [arguments.path("f")]:
-        trace = sac.read_trace(path)
-        times_s = sac.waveform_of(trace).times_s + (trace.o or 0)
-        np.savetxt(sys.stdout, np.column_stack([times_s, trace.data]), fmt=("%.6f", "%.8g"))
