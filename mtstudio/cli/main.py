@@ -11,6 +11,7 @@ from importlib import import_module
 from mtstudio.console import Command
 from mtstudio.engine.errors import InputError
 from mtstudio.toolkit.commands import COMMANDS as MTINV_COMMANDS
+from mtstudio.toolkit.commands import SCRIPT_NAMES
 from mtstudio.version import __version__
 
 OWN_COMMANDS = {
@@ -79,8 +80,8 @@ def _dispatch(arguments: list[str]) -> int:
         return 0
     if first in OWN_COMMANDS:
         return _run("mtstudio.cli", OWN_COMMANDS[first], arguments[1:])
-    if first in MTINV_COMMANDS:
-        return _run("mtstudio.toolkit.commands", MTINV_COMMANDS[first], arguments[1:])
+    if (name := SCRIPT_NAMES.get(first, first)) in MTINV_COMMANDS:
+        return _run("mtstudio.toolkit.commands", MTINV_COMMANDS[name], arguments[1:])
     for argument in arguments:
         if not os.path.exists(argument):  # noqa: PTH110
             near = difflib.get_close_matches(argument, [*OWN_COMMANDS, *MTINV_COMMANDS], 1)
