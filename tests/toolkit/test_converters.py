@@ -19,16 +19,6 @@ CHM = "KN.CHM..wus.glib"
 GIL7 = "net=BK stadb=list velmod=gil7 evla=0 evlo=0".split()
 
 
-@pytest.fixture
-def ok(command):
-    def run(*arguments):
-        status, out, err = command(*arguments)
-        assert status == 0, err
-        return out, err
-
-    return run
-
-
 def samples(path):
     return SACTrace.read(path).data
 

@@ -1,6 +1,5 @@
 """The manual's workflow on the Kyrgyzstan event, held against MTINV's own output."""
 
-import os
 import re
 import shutil
 import sqlite3
@@ -11,36 +10,14 @@ import numpy as np
 import obspy
 import pytest
 
-from mtstudio.cli.main import main
 from tests.helpers import edit
+from tests.toolkit.helpers import block, block_at, needs, value
 
 USUAL = """#!/bin/csh -f
 multithread_mkgrnlib parfile=mkgrnlib.par executable_pathname=/opt/mtinv/bin/mkgrnlib > libs.out
 makepar com="Kambarata's blast" date="2009/12/22,05:54:35.00" lf=0.033 hf=0.1 mtdegfree=6 *.glib
 csh -f run.csh
 """
-
-
-def needs(program):
-    if not shutil.which(program):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
-
-
-@pytest.fixture(scope="module")
-def csh(tmp_path_factory):
-    needs("csh")
-    launchers = tmp_path_factory.mktemp("the launchers")
-    assert main(["toolkit", "install", str(launchers)]) == 0
-
-    def run(script, folder):
-        path = {"PATH": f"{launchers}{os.pathsep}{os.environ['PATH']}"}
-        done = subprocess.run(
-            ["csh", "-f", script], cwd=folder, env=os.environ | path, capture_output=True, text=True
-        )
-        assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
-        return done
-
-    return run
 
 
 @pytest.fixture(scope="module")
@@ -68,19 +45,6 @@ def mtinv(full, command, tmp_path):
         return block(Path("automt.txt").read_text().split("BEGIN")[-1])
 
     return run
-
-
-def block(text):
-    return {key: rest for key, *rest in map(str.split, f"BEGIN{text}".strip().splitlines())}
-
-
-def block_at(folder, shift_s):
-    blocks = map(block, (folder / "automt.txt").read_text().split("BEGIN")[1:])
-    return next(b for b in blocks if float(b["BEGIN"][0]) == shift_s)
-
-
-def value(record, key):
-    return float(record[key][0])
 
 
 def test_the_published_full_solution(full):
