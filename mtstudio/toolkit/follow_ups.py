@@ -25,7 +25,7 @@ def _repeated(best: Listed, arguments: KeyValues) -> KeyValues:
     """The arguments with which `mtinv` finds the best solution again, and tells its doubts."""
     words = [f"ts0={0 - best.shift_s:g}", f"mtdegfree={best.degrees}"]
     words += (w for w in best.arguments if w.split("=")[0] not in ("ts0", "mtdegfree", "autoauth"))
-    words += ["dumpxy", "gmtmap"]
+    words += ["dumpxy", "gmtmap", "tidy"]
     words += KeyValues(tuple(e for e in arguments.entries if e.key in _PASSED_ON)).words
     return parse_arguments([*dict.fromkeys(words)], include=False)
 
@@ -42,8 +42,6 @@ def run2_script(best: Listed, arguments: KeyValues) -> str:
     stems = _figure_stems(best, arguments) + ["gmtwf"] * arguments.flag("pretty_plot")
     lines = [
         "#!/bin/csh -f",
-        "set nonomatch",
-        "rm -f email_T*sec_Z*km_.txt plot_T*sec_Z*km_.p*",
         f"{own_command('mtinv', *again.words, *dialect)} >> mtinv.out",
         _OR_STOP,
         *(f"csh -f {csh_word(f'{stem}.csh')}" for stem in stems),
@@ -86,7 +84,9 @@ def mteig_script(best: Listed, arguments: KeyValues) -> str:
         glib2inv = own_command("glib2inv", f"par={name}", *greens)
         return [glib2inv, _OR_STOP, own_command("sacdata2inv", f"par={name}", *data), _OR_STOP]
 
-    kept = KeyValues(tuple(e for e in again.entries if e.key in ("norm", "r0", "special")))
+    kept = KeyValues(
+        tuple(e for e in again.entries if e.key in ("norm", "r0", "special", "fixisoz"))
+    )
     return "\n".join(
         [
             "#!/bin/csh -f",

@@ -27,7 +27,10 @@ _FIELDS = {
     "low_hz": ("<f4", 1724),
     "high_hz": ("<f4", 1728),
     "dt_s": ("<f4", 1732),
+    "poles": ("<i4", 1744),
+    "passes": ("<i4", 1748),
     "samples": ("<i4", 1752),
+    "gain": ("<f4", 1940),
     "snr_r": ("<f4", 397432),
     "sac_r": (_SAC, 430204),
     "snr_t": ("<f4", 432912),
@@ -49,6 +52,8 @@ _HEADER = np.dtype(
 class MtinvData:
     station: StationId
     corners_hz: tuple[float, float]
+    poles_and_passes: tuple[int, int]
+    gain: float
     origin_time: datetime
     window: Waveform  # Z, R and T, tapered and multiplied by the station's gain
     snr: tuple[float | None, ...]
@@ -76,6 +81,8 @@ def read_mtinv_data(path: Path) -> MtinvData:
     return MtinvData(
         StationId(*codes),
         (as_typed(header["low_hz"]), as_typed(header["high_hz"])),
+        (int(header["poles"]), int(header["passes"])),
+        as_typed(header["gain"]) or 1.0,
         datetime(year, 1, 1, tzinfo=UTC) + timedelta(seconds=offset_s),
         Waveform(float(sac["b"] - sac["o"]), as_typed(header["dt_s"]), zrt),
         tuple(as_typed(header[f"snr_{c}"]) or None for c in "zrt"),

@@ -81,6 +81,10 @@ def _add(path: Path, text: str) -> None:
 
 def write_all(result: Result, channels: Mapping[int, Sequence[str]], arguments: KeyValues) -> None:
     tag, who = solution_tag(result), "AutoAuth" if arguments.flag("autoauth") else login_name()
+    if arguments.flag("tidy"):
+        for pattern in ("email_T*sec_Z*km_.txt", "plot_T*sec_Z*km_.p*"):
+            for path in Path().glob(pattern):
+                path.unlink()
     if arguments.flag("write_emails", True):
         write_file(Path(f"email_{tag}.txt"), bulletin(result))
     pages = {

@@ -14,6 +14,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
+from mtstudio.console import warn
 from mtstudio.engine.errors import (
     InputError,
     MissingError,
@@ -162,9 +163,13 @@ def _from_mtinv(path: Path, station: StationSettings, origin: Origin) -> Prepare
     require(
         data.station.site == station.station.site
         and np.allclose(stored, (band.low_hz, band.high_hz, station.dt_s, station.samples))
+        and data.poles_and_passes == (band.poles, band.passes)
         and abs((data.origin_time - origin.time).total_seconds()) < 0.02,
         f"{path} is older than the par file; run sacdata2inv",
     )
+    if not np.isclose(data.gain, station.gain):
+        cause = f"{path} was made with a mulfac of {data.gain:g}, and keeps it"
+        warn(Code.ARGUMENT_REINTERPRETED, cause, remedy="run sacdata2inv", files=[path])
     zeros = round(_ZEROS_S / window.dt_s)
     samples = np.pad(window.samples / station.gain, ((0, 0), (zeros, zeros)))
     zrt = Waveform(window.start_s - zeros * window.dt_s, window.dt_s, samples)

@@ -166,6 +166,7 @@ def station_rows(entry: Entry, fit: StationFit) -> Iterator[tuple[str, Row]]:
     gained = Waveform(window.start_s, window.dt_s, s.gain * window.samples)
     measured = window_snr.measure(window_snr.tapered(gained), fit.distance_km, s.band.low_hz)
     lags = rule.lags(fit) if rule else fit.component_lags
+    lag_s = rule.lag_s(fit) if rule else 0.0
     for c, channel in enumerate(entry.channels[fit.prepared.index]):
         lag = lags[c]
         yield (
@@ -177,7 +178,7 @@ def station_rows(entry: Entry, fit: StationFit) -> Iterator[tuple[str, Row]]:
                 "start_time": origin_s + window.start_s,
                 "end_time": origin_s + window.start_s + s.length_s,
                 "redvel": library.reduction_km_s,
-                "tshift": s.component_shifts_s[c],
+                "tshift": s.component_shifts_s[c] + lag_s,
                 "ampweight": s.weight * s.component_weights[c],
                 "distnorm": int(settings.reference_distance_km is not None),
                 "r0": settings.reference_distance_km or 1.0,
@@ -185,11 +186,11 @@ def station_rows(entry: Entry, fit: StationFit) -> Iterator[tuple[str, Row]]:
                 "distdeg": fit.distance_km / KM_PER_DEGREE,
                 "az": fit.azimuth_deg,
                 "baz": library.path.back_azimuth_deg,
-                "interpsamprate": 1 / s.dt_s,
+                "interpsamprate": s.dt_s,  # an interval, as in automt.txt
                 "used": "Y" if fit.components_used[c] else "N",
                 "snr": fit.snr[c] or math.nan,
                 "xcor": lag.correlation if lag else math.nan,
-                "lagtime": lag.seconds if lag else math.nan,
+                "lagtime": lag.seconds - lag_s if lag else math.nan,
                 "algor": "FK",
             },
         )

@@ -195,8 +195,13 @@ def test_mtinvs_own_prepared_files_give_its_synthetics_and_fit(one_station, thei
     listed = ok("whatshere")[0]
     assert "SNR BHZ=35 BHN=8.48 BHE=6.35" in listed and "dist=79.8817" in listed
 
-    edit(Path("mtinv.par"), "05:54:35", "05:54:36")
-    assert "older than the par file" in command("mtinv", "par=mtinv.par")[2]
+    edit(Path("mtinv.par"), "d  1.0", "d -1.0")
+    assert "with a mulfac of 1, and keeps it" in ok("mtinv", "par=mtinv.par")[1]
+    for change in (("05:54:35", "05:54:36"), ("wus 3 2", "wus 3 1")):
+        edit(Path("mtinv.par"), *change)
+        assert "older than the par file" in command("mtinv", "par=mtinv.par", "tidy")[2]
+        edit(Path("mtinv.par"), *change[::-1])
+    assert len(list(Path().glob("email_*"))) == 2
     Path("KR.ARLS..d.00.data").write_bytes(Path("KR.ARLS..d.00.data").read_bytes()[:-5])
     assert "is damaged" in command("mtinv", "par=mtinv.par")[2]
 
@@ -276,3 +281,11 @@ def test_sac2xy(shared, theirs, ok, monkeypatch):
         float, printed("ot=2009/12/22,05:54:35", "tshift=2", "norm", "sc=5", "xkm")[1].split()
     )
     assert (time_s, height) == pytest.approx((-298, 80.1934 - 5 * 8799 / peak))
+
+
+def test_gmt_only_draws_mtinvs_table_and_solves_nothing(theirs, ok):
+    table = theirs / "kyrgyzstan_full_and_iso/best.all.short_search.out"
+    shutil.copyfile(table, "best.all.out")
+    ok("mteig", "par=mteig.par", "gmt_only")
+    assert Path("best.all.out.lune.jpg").read_bytes().startswith(b"\xff\xd8")
+    assert Path("best.all.out").read_bytes() == table.read_bytes()

@@ -44,7 +44,9 @@ rm -f plot_T*.ps plot_T*.jpg plot_T*.pdf email_T*.txt *.dat.xy *.syn.xy mtinv.ou
 rm -f results.?.* plotmech.txt var_red.out automt.txt
 
 glib2inv par=mtinv.par noverbose parallel
+if ( $status ) exit 1
 sacdata2inv par=mtinv.par path={data} respdir={responses} noverbose nodumpsac parallel
+if ( $status ) exit 1
 
 foreach ts0 ( -8 -7 -6 -5 -4 -3 -2 -1 0 1 2 3 4 5 6 7 8 )
   mtinv $AUTHOR ts0=${{ts0}} par=mtinv.par mtdegfree=${{DEGFREE}} {options} >> mtinv.out
@@ -76,6 +78,8 @@ def run(arguments: KeyValues, paths: list[Path]) -> None:
     options = ["use_snr", "shift", *(f"{key}={value:g}" for key, value in limits.items())]
     options += (name for name in ("sqlite", "sqlite3", "mysql", "oracle") if arguments.flag(name))
     event = f" evid={arguments.whole_number('evid')}" if arguments.find("evid") else ""
+    if arguments.flag("local") and arguments.find("lf", "hf"):
+        warn(Code.ARGUMENT_REINTERPRETED, "local sets the band, so lf and hf are ignored")
     settings = Settings(origin, _stations(libraries, arguments), (), depths_km)
     script = _RUN.format(
         degrees=6 if arguments.flag("fullmt") else arguments.whole_number("mtdegfree", 5),

@@ -27,6 +27,8 @@ from mtstudio.report.appraisal_tables import lune_table
 from mtstudio.report.formats.summary import table_text
 from mtstudio.toolkit.arguments import command
 from mtstudio.toolkit.commands.mtinv import solve
+from mtstudio.toolkit.lune_plot import lune_page
+from mtstudio.toolkit.raster import jpeg
 from mtstudio.workspace.result import Result
 
 _USAGE = """mteig par=mtinv.par [ts0=S] [fixz=KM] [norm R0=] [use_snr minsnr=] [nodoplt]
@@ -35,11 +37,11 @@ Writes best.all.out, best.all.out.lune.jpg and mteig.pdf, at fixz or the depth o
 tensor. The keys of MTINV's random search (nsim_eig, nsim_evec, seed and the like) have no effect.
 
   Add_user_Eig e0= e1= e2=  also fit the source type of these eigenvalues, in the last row
-  gmt_only                  only draw"""
+  gmt_only                  only draw best.all.out.lune.jpg, from best.all.out"""
 _KEYS = (
     "ts0 fixz [no]norm R0 [no]use_snr minsnr [no]special [no]doplt nthreads nsim_eig nsim_evec "
     "eigvec_fac seed Mo [no]norm_Mo [no]color [no]parallel [no]gmt5 title [no]Add_user_Eig "
-    "e0 e1 e2 [no]Add_DC_iso [no]gmt_only"
+    "e0 e1 e2 [no]Add_DC_iso [no]gmt_only FixISOZ"
 )
 
 
@@ -52,12 +54,15 @@ class _Point(NamedTuple):
 
 @command(_USAGE, _KEYS, event_par=True)
 def run(arguments: KeyValues, paths: list[Path]) -> None:
+    if arguments.flag("gmt_only"):
+        page = lune_page(Path("best.all.out"))
+        write_file(Path("best.all.out.lune.jpg"), jpeg(page))
+        return
     result, _ = solve(arguments, SourceType.FULL)
     tell_problems(result.problems)
     lune = lune_map(result)
-    if not arguments.flag("gmt_only"):
-        points = [*_points(lune), *_own_point(result, arguments)]
-        write_file(Path("best.all.out"), "".join(_lines(points)))
+    points = [*_points(lune), *_own_point(result, arguments)]
+    write_file(Path("best.all.out"), "".join(_lines(points)))
     if arguments.flag("doplt", True):
         from mtstudio.report.figures.appraisal import appraisal_pictures
         from mtstudio.report.formats.document import figure_bytes

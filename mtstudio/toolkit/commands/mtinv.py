@@ -53,6 +53,7 @@ _USAGE = """mtinv par=mtinv.par mtdegfree=1|5|6 ts0=S [options]
   special                   use Mij Green's functions
   dumpsac, dumpxy           write the traces
   gmtmap                    draw the map
+  tidy                      remove the bulletins and waveform plots of other solutions
   sqlite, mysql, oracle     the SQL dialect; evid= is the event's number
   sort_by_value=dist|azi|baz    the order of the plotted stations
   outputpath=DIR            for plotmech's files"""
@@ -62,7 +63,7 @@ _KEYS = (
     "FixISOZ [no]WgtCovarResid [no]PltXcorLabel [no]dumpxy [no]use_snr minsnr [no]mysql "
     "[no]oracle [no]sqlite [no]AutoAuth "
     "[no]write_emails [no]special [no]gmt5 evid redraw [no]largest_vr [no]sqlite3 "
-    "sort_by_value orientation [no]print_gmtwf_mt_info [no]compute_station_vred"
+    "sort_by_value orientation [no]print_gmtwf_mt_info [no]compute_station_vred [no]tidy"
 )
 
 

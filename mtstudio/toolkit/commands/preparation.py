@@ -158,7 +158,8 @@ def _dump_synthetics(
 
 
 @command(
-    "sacdata2inv par=mtinv.par path=DIR respdir=DIR [dumpsac]",
+    "sacdata2inv par=mtinv.par path=DIR respdir=DIR [dumpsac] [units=m]\n\n"
+    "units= is for records whose response is already removed.",
     "path respdir units [no]dumpsac [no]parallel",
     event_par=True,
 )
