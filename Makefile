@@ -11,6 +11,8 @@ install: .venv/installed
 		"MT Studio needs Python 3.11 or later; try: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m compileall -q mtstudio
+	$(BIN)/mtstudio prepare
 	@touch $@
 
 demo: install

@@ -17,3 +17,4 @@ cp "$here/mtstudio-mime.xml" "$data/mime/packages/"
 cp "$icon" "$data/icons/hicolor/scalable/apps/mtstudio.svg"
 ! command -v update-mime-database >/dev/null || update-mime-database "$data/mime"
 ! command -v update-desktop-database >/dev/null || update-desktop-database "$data/applications"
+"$program" prepare

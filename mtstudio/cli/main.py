@@ -20,6 +20,7 @@ OWN_COMMANDS = {
     "invert": Command("invert", "run", "solve a par file or a saved analysis"),
     "batch": Command("batch", "run", "solve many events unattended"),
     "catalogue": Command("catalogue", "run", "list, search or export solutions"),
+    "prepare": Command("prepare", "run", "compile now what the first run would have to"),
     "toolkit": Command("launchers", "run", "install launchers under MTINV's command names"),
 }
 

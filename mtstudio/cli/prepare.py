@@ -1,0 +1,14 @@
+"""`mtstudio prepare`, which does at installation what the first run would have to."""
+
+from mtstudio.console import Parser, progress_bar
+from mtstudio.engine.greens.compute import prepare_kernel
+
+
+def run(arguments: list[str]) -> int:
+    about = "Compile the Green's function code for this computer, so that no run has to."
+    Parser("prepare", about).parse_args(arguments)
+    with progress_bar() as progress:
+        prepare_kernel(progress)
+    import matplotlib.font_manager  # noqa: F401  It lists the fonts once, and keeps the list.
+
+    return 0
