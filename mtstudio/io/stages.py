@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from mtstudio.engine.errors import InputError
 from mtstudio.engine.problems import Problem
@@ -16,6 +17,7 @@ from mtstudio.engine.signal.units import ground_unit
 from mtstudio.io.quiet import hushed
 
 _EVALRESP = threading.Lock()  # it keeps its state in globals
+_NODES = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +30,35 @@ class StagedResponse:
         name = _sensed_unit(self.response)
         if (unit := ground_unit(name)) is None:
             raise InputError(f"has a response to '{name}', which is not ground motion")
+        gain = self._interpolated(frequencies_hz)
+        gain = self._evaluated(frequencies_hz) if gain is None else gain
+        return gain * (2j * np.pi * frequencies_hz) ** unit.time_order / unit.metres
+
+    def _evaluated(self, frequencies_hz: np.ndarray) -> np.ndarray:
         try:
             with _EVALRESP, hushed():
-                gain = _unconverted(self.response).get_evalresp_response_for_frequencies(
+                return _unconverted(self.response).get_evalresp_response_for_frequencies(
                     frequencies_hz, output="DEF", hide_sensitivity_mismatch_warning=True
                 )
         except Exception as error:  # evalresp's faults come as many types
             raise InputError(f"has a response that cannot be evaluated: {error}") from None
-        return gain * (2j * np.pi * frequencies_hz) ** unit.time_order / unit.metres
+
+    def _interpolated(self, frequencies_hz: np.ndarray) -> np.ndarray | None:
+        """The same from a few frequencies; None unless that is exact to rounding.
+
+        Evalresp is slow in the FIR stages, which are smooth well below the Nyquist frequency.
+        """
+        if len(frequencies_hz) < 4 * _NODES or not (width_hz := np.ptp(frequencies_hz)):
+            return None
+        nodes, low_hz = chebyshev.chebpts1(_NODES), frequencies_hz.min()
+        nodes_hz = low_hz + width_hz * (nodes + 1) / 2
+        with np.errstate(all="ignore"):
+            rest = self._evaluated(nodes_hz) / _shape(self.response, nodes_hz, 0)
+            terms = np.linalg.solve(chebyshev.chebvander(nodes, _NODES - 1), rest)
+            if not np.abs(terms[-4:]).max() < 1e-10 * np.abs(rest).min():
+                return None
+        smooth = chebyshev.chebval(2 * (frequencies_hz - low_hz) / width_hz - 1, terms)
+        return smooth * _shape(self.response, frequencies_hz, 0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ import pytest
 from obspy.core.inventory import InstrumentSensitivity, PolesZerosResponseStage, Response
 
 from mtstudio.engine.signal.units import ground_unit
+from mtstudio.io.inventory import read_inventory
 from mtstudio.io.stages import rated_response, staged_response
 from tests.helpers import misfit
 
@@ -52,3 +53,12 @@ def test_every_unit_gives_the_same_counts_per_metre(name, metres, order):
 @pytest.mark.parametrize("name", ["", "V", "counts", "Pa", "m/m", "ms", "km", "m/s3", "s"])
 def test_what_is_not_ground_motion(name):
     assert ground_unit(name) is None
+
+
+def test_a_staged_response_is_evalresps_at_every_frequency(shared):
+    path = shared / "cases/byron/stations/BK.CMB.xml"
+    for instrument in read_inventory(path, "StationXML")[:3]:
+        for top_hz in (0.3, 19.0):  # the first is interpolated, and the second cannot be
+            f = np.linspace(0.001, top_hz, 500)
+            want = instrument.response.response.get_evalresp_response_for_frequencies(f, "DISP")
+            assert instrument.response.counts_per_metre(f) == pytest.approx(want, rel=1e-8)

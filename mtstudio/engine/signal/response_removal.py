@@ -100,8 +100,9 @@ def usable_piece(channel: Channel, processing: Processing) -> Waveform:
 
 def _tapered_spectrum(piece: Waveform, intact_s: tuple[float, float], band: Band) -> Spectrum:
     times_s, counts = piece.times_s, _detrended(piece.samples)
-    counts *= raised_cosine(times_s, piece.start_s, intact_s[0])
-    counts *= raised_cosine(times_s, piece.end_s, intact_s[1])
+    risen, falling = np.searchsorted(times_s, intact_s)
+    counts[:risen] *= raised_cosine(times_s[:risen], piece.start_s, intact_s[0])
+    counts[falling:] *= raised_cosine(times_s[falling:], piece.end_s, intact_s[1])
     return spectrum(Waveform(piece.start_s, piece.dt_s, counts), band.top_hz, 2 * band.ringing_s)
 
 
