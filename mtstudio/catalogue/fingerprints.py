@@ -44,4 +44,4 @@ def _recordings(event: Path) -> list[Path]:
     for par in files.of(Kind.PAR):
         with suppress(InputError):
             files += recordings_near(par, None, None)
-    return files.of(*INPUTS, *EVENTS, Kind.ISOLA_EVENT, Kind.MODEL, Kind.ARCHIVE)
+    return files.single_files(*INPUTS, *EVENTS, Kind.ISOLA_EVENT, Kind.MODEL, Kind.ARCHIVE)

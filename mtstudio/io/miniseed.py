@@ -4,6 +4,7 @@ import io
 import os
 import re
 import threading
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from mtstudio.io.files import read_bytes
 from mtstudio.io.quiet import hushed
 from mtstudio.io.text import location_code
 
+Span = tuple[float, float]
 _VERSION_3 = b"MS\x03"
 _LIBMSEED = threading.Lock()  # it logs through globals
 
@@ -26,20 +28,22 @@ def is_miniseed(head: bytes) -> bool:
     return len(head) >= 128 and re.match(rb"[\d \0]{6}[DRQM][ \0]", head) is not None
 
 
-def stream_of(raw: bytes) -> Any:
+def stream_of(raw: bytes, span_s: Span | None = None) -> Any:
     """An ObsPy Stream of miniSEED 2. A damaged record is skipped, and leaves a gap."""
     import obspy
 
+    start, end = map(obspy.UTCDateTime, span_s) if span_s else (None, None)
     with _LIBMSEED, hushed():
-        return obspy.read(io.BytesIO(raw), format="MSEED")
+        return obspy.read(io.BytesIO(raw), format="MSEED", starttime=start, endtime=end)
 
 
-def read_miniseed(path: Path) -> list[Segment]:
+def read_miniseed(path: Path, span_s: Span | None = None) -> list[Segment]:
+    """The file's segments, or their parts within a span of POSIX time."""
     raw = read_bytes(path)
     if raw.startswith(_VERSION_3):
-        return _version_3(raw, path)
+        return _version_3(raw, path, span_s)
     try:
-        stream = stream_of(raw)
+        stream = stream_of(raw, span_s)
     except Exception as error:  # ObsPy raises bare Exceptions
         cause = " ".join(str(error).split())
         raise InputError(f"{path}: it cannot be read as miniSEED: {cause}") from None
@@ -55,7 +59,7 @@ def read_miniseed(path: Path) -> list[Segment]:
     ]
 
 
-def _version_3(raw: bytes, path: Path) -> list[Segment]:
+def _version_3(raw: bytes, path: Path, span_s: Span | None) -> list[Segment]:
     """ObsPy reads only version 2."""
     import pymseed
 
@@ -68,9 +72,11 @@ def _version_3(raw: bytes, path: Path) -> list[Segment]:
             site = StationId(network.upper(), station.upper(), location_code(location))
             for part in trace:
                 if part.samprate > 0 and part.numsamples > 1 and part.sampletype != "t":
-                    samples = part.np_datasamples.copy()
-                    counts = Waveform(part.starttime_seconds, 1 / part.samprate, samples)
-                    segments.append(Segment(path, site, channel.upper(), counts))
+                    whole = Waveform(part.starttime_seconds, 1 / part.samprate, part.np_datasamples)
+                    counts = whole.between(*span_s) if span_s else whole
+                    if counts.samples.size > 1:
+                        counts = replace(counts, samples=counts.samples.copy())
+                        segments.append(Segment(path, site, channel.upper(), counts))
     except (pymseed.MiniSEEDError, ValueError) as error:
         raise InputError(f"{path}: it cannot be read as miniSEED 3: {error}") from None
     return segments

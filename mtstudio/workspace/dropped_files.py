@@ -127,16 +127,18 @@ def _belongs_to(current: Analysis, given: Files, progress: Progress) -> bool:
     """Whether the files add to the open event. Waveforms of another time are another event's."""
     if not given.of(*WAVEFORMS):
         return True
-    holdings = read_holdings(given.only(*WAVEFORMS), progress)
-    return not holdings.segments or origins.is_recorded(current.settings.origin, holdings)
+    origin = current.settings.origin
+    holdings = read_holdings(given.only(*WAVEFORMS), progress, origin)
+    unreadable = not holdings.segments and holdings.read_around_s is None
+    return unreadable or origins.is_recorded(origin, holdings)
 
 
 def _added(current: Analysis, given: Files, progress: Progress) -> Opening:
     settings, notes = _with_models_and_depths(current.settings, given)
     files = given.inputs() + current.files
-    holdings = read_holdings(files, progress)
+    holdings = read_holdings(files, progress, settings.origin)
     if given.of(*WAVEFORMS):
-        dropped = set(given.of(*WAVEFORMS))
+        dropped = set(given.single_files(*WAVEFORMS))
         fresh = replace(holdings, segments=tuple(s for s in holdings.segments if s.file in dropped))
         like, known = settings.stations[0], {s.station.site for s in settings.stations}
         model = litho1.NAME if litho1.is_path_model(like.model_name) else like.model_name
@@ -195,7 +197,8 @@ def _from_recordings(given: Files, progress: Progress) -> Opening:
     if stated is None or not holdings.segments:
         lacking = {
             "an origin (a par file, QuakeML, or type it under File > New event)": stated is None,
-            "waveforms (such as SAC or miniSEED)": not holdings.segments,
+            "waveforms (such as SAC or miniSEED)": not holdings.segments
+            and holdings.read_around_s != (),
             "responses (pole-zero or StationXML)": not holdings.instruments,
         }
         missing = tuple(what for what, lacks in lacking.items() if lacks)
@@ -214,7 +217,7 @@ def open_new(
     given, holdings, failures = gather(paths, start.origin, download, progress)
     if waiting.found and download is None:
         given += waiting
-        holdings = read_holdings(given, progress)
+        holdings = read_holdings(given, progress, start.origin)
     return _started(given, holdings, start, failures, progress)
 
 
@@ -236,8 +239,8 @@ def _started(
 def _checked(opening: Opening, progress: Progress) -> Opening:
     """Read the opening's files, make its path models, and list what its stations still lack."""
     assert opening.analysis is not None
-    holdings = opening.holdings or read_holdings(opening.analysis.files, progress)
     settings = opening.analysis.settings
+    holdings = opening.holdings or read_holdings(opening.analysis.files, progress, settings.origin)
     lacking: dict[str, list[str]] = {"waveforms": [], "responses": []}
     places, units = {}, units_for(holdings, settings.origin, settings.units, settings.magnitude)
     for index, choice in enumerate(settings.stations):

@@ -57,7 +57,7 @@ def choose(
     An event that cannot be solved gets only its band, windows and grid; solving it says why.
     """
     by_hand |= switched_off_without_reason(settings)
-    solver.holdings(progress)
+    solver.holdings(settings.origin, progress)
     recordings, _ = solver.recordings(settings)
     settings = with_path_models(settings, {i: r.place for i, r in recordings.items()})
     # The first motions play no part in choosing the band.

@@ -30,7 +30,7 @@ from mtstudio.engine.problems import (
     warning,
 )
 from mtstudio.engine.progress import Progress, quietly
-from mtstudio.engine.settings import Settings
+from mtstudio.engine.settings import Origin, Settings
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.ground_motion import GroundMotion, ground_motion
 from mtstudio.engine.signal.processing import Processing
@@ -111,7 +111,7 @@ class Solver:
         """Read the recordings, get the Green's functions, and process both: all but inverting."""
         timings_s = dict.fromkeys(("greens", "processing", "inversion"), 0.0)
         with _timed(timings_s, "processing"):
-            holdings = self.holdings(progress)
+            holdings = self.holdings(settings.origin, progress)
             recordings, failed = self.recordings(settings)
         with _timed(timings_s, "greens"):
             places = {index: recording.place for index, recording in recordings.items()}
@@ -180,17 +180,17 @@ class Solver:
 
         return replace(align(settings, solve, only), timings_s=totals_s)
 
-    def holdings(self, progress: Progress = quietly) -> Holdings:
+    def holdings(self, origin: Origin, progress: Progress = quietly) -> Holdings:
         if not self.files.of(*WAVEFORMS):
             unread = [*self.files.unreadable, *passed_over(self.files)]
             raise InputError(listing("no waveforms were found", unread))
-        if self._holdings is None:
-            self._holdings = read_holdings(self.files, progress)
+        if self._holdings is None or not self._holdings.serves(origin):
+            self._holdings = read_holdings(self.files, progress, origin)
         return self._holdings
 
     def recordings(self, settings: Settings) -> tuple[dict[int, Recording], dict[int, Problem]]:
         """Each station's recording by its index; and why the other stations have none."""
-        holdings, origin_s = self.holdings(), settings.origin.time.timestamp()
+        holdings, origin_s = self.holdings(settings.origin), settings.origin.time.timestamp()
         recordings, failed, units = {}, {}, self._units_of(settings)
         for index, choice in enumerate(settings.stations):
             try:
@@ -208,7 +208,9 @@ class Solver:
         return recordings, failed
 
     def _units_of(self, settings: Settings) -> Units:
-        return self._units(self.holdings(), settings.origin, settings.units, settings.magnitude)
+        return self._units(
+            self.holdings(settings.origin), settings.origin, settings.units, settings.magnitude
+        )
 
 
 @contextmanager

@@ -169,7 +169,9 @@ def sacdata2inv(arguments: KeyValues, _: list[Path]) -> None:
     data, responses = (
         arguments.path(key) if arguments.find(key) else None for key in ("path", "respdir")
     )
-    holdings = read_holdings(recordings_near(arguments.path("par"), data, responses), quietly)
+    holdings = read_holdings(
+        recordings_near(arguments.path("par"), data, responses), quietly, settings.origin
+    )
     tell_problems(holdings.problems)
     files, origin, lines = _libraries_here(False), settings.origin, list[str]()
 

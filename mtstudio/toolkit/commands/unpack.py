@@ -23,7 +23,7 @@ from mtstudio.toolkit.arguments import command
 from mtstudio.toolkit.commands.sac_tools import rdseed_name
 from mtstudio.toolkit.pole_zero_fit import poles_and_zeros_of
 from mtstudio.toolkit.scripts import csh_word, write_new, write_script
-from mtstudio.workspace.inputs.files import scan
+from mtstudio.workspace.inputs.files import EVENTS, scan
 from mtstudio.workspace.inputs.holdings import Holdings, read_holdings
 from mtstudio.workspace.inputs.recordings import located_segment
 from mtstudio.workspace.inputs.responses import instrument_of
@@ -56,7 +56,7 @@ def unpack_csh(arguments: KeyValues, paths: list[Path]) -> None:
 
 def _sort(paths: list[Path]) -> Holdings:
     files = scan(paths)
-    holdings = read_holdings(files, quietly)
+    holdings = read_holdings(files.without(*EVENTS), quietly)  # so that no record is cut
     holdings.require_waveforms()
     problems = list(holdings.problems)
     places, as_sac = {}, set(files.of(Kind.SAC))

@@ -44,7 +44,7 @@ def gather(
             given, failures = _with_download(given, origin, download, web, progress)
         finally:
             web.stop()  # after a cancel, the abandoned threads must ask for nothing more
-    return given, read_holdings(given, progress), failures
+    return given, read_holdings(given, progress, origin), failures
 
 
 def _with_download(

@@ -10,6 +10,7 @@ from mtstudio.engine.errors import InputError, require, unreadable
 from mtstudio.engine.problems import (
     Problem,
 )
+from mtstudio.io import sds
 from mtstudio.io.options import RECORDINGS_COMMENT
 from mtstudio.io.quakeml import has_picks
 from mtstudio.io.recognise import Kind, recognise
@@ -54,6 +55,14 @@ class Files:
 
     def of(self, *kinds: Kind) -> list[Path]:
         return [path for kind, path in self.found if kind in kinds]
+
+    def single_files(self, *kinds: Kind) -> list[Path]:
+        """As `of`, but with the days of an SDS archive in place of its channels' folders."""
+        return [
+            f
+            for path in self.of(*kinds)
+            for f in (sds.day_files(path) if path.is_dir() else [path])
+        ]
 
     def source_of(self, path: Path) -> Path:
         """The archive or the folder that a file came from."""
@@ -126,7 +135,9 @@ def _recognised(files: Iterable[Path], rare: bool) -> Files:
     found, problems, ignored = [], [], []
     for file in files:
         try:
-            if kind := recognise(file, rare):
+            if sds.is_channel_folder(file):
+                found += [(Kind.MINISEED, file)] * sds.is_seismic(file)
+            elif kind := recognise(file, rare):
                 found.append((kind, file))
             else:
                 ignored.append(file)
@@ -136,14 +147,21 @@ def _recognised(files: Iterable[Path], rare: bool) -> Files:
 
 
 def _walk(top: Path, depth: int) -> Iterator[Path]:
-    """A folder's files level by level, so that the nearest file of a kind comes first."""
+    """A folder's files level by level, so that the nearest file of a kind comes first.
+
+    A channel's folder in an SDS archive stands for all its days.
+    """
+    if sds.is_channel_folder(top):
+        yield top
+        return
     level, seen, count = [top], {top.resolve()}, 0
     for _ in range(depth + 1):
         entries = [entry for folder in level for entry in _entries(folder)]
         count += len(entries)
         require(count <= _MOST_FILES, f"{top}: too many files for one event; name a smaller folder")
-        yield from (entry for entry in entries if entry.is_file())
-        level = [entry for entry in entries if entry.is_dir() and entry.resolve() not in seen]
+        channels = set(filter(sds.is_channel_folder, entries))
+        yield from (entry for entry in entries if entry in channels or entry.is_file())
+        level = [e for e in entries if e not in channels and e.is_dir() and e.resolve() not in seen]
         seen.update(folder.resolve() for folder in level)
 
 

@@ -13,8 +13,10 @@ from mtstudio.engine.errors import (
     require,
     unreadable,
 )
+from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,
+    warning,
 )
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Origin
@@ -28,6 +30,8 @@ from mtstudio.io.quakeml import read_picks
 from mtstudio.io.recognise import Kind
 from mtstudio.io.sac import read_sac
 from mtstudio.io.station_list import read_station_list
+from mtstudio.io.text import from_posix, iso_time
+from mtstudio.workspace.inputs import continuous
 from mtstudio.workspace.inputs.files import Files
 from mtstudio.workspace.inputs.passed_over import passed_over
 
@@ -56,6 +60,13 @@ class Holdings:
     listed_places: dict[tuple[str, str], Place]
     problems: tuple[Problem, ...]  # the files that could not be read, or were passed over
     picks: tuple[Pick, ...] = ()  # of the event files
+    # The POSIX times around which continuous data were read; None if nothing was left unread.
+    read_around_s: tuple[float, ...] | None = None
+
+    def serves(self, origin: Origin) -> bool:
+        """Whether all was read that an event with this origin needs."""
+        times_s, origin_s = self.read_around_s, origin.time.timestamp()
+        return times_s is None or any(abs(t - origin_s) <= continuous.LEEWAY_S for t in times_s)
 
     def require_waveforms(self) -> None:
         """Raise `InputError`, with the files that may be meant, if there are no waveforms."""
@@ -81,8 +92,13 @@ class Holdings:
         return sorted(placed, key=lambda pair: pair[0])
 
 
-def read_holdings(files: Files, progress: Progress) -> Holdings:
-    """Read all waveforms, responses and station lists. An unreadable file becomes a warning."""
+def read_holdings(files: Files, progress: Progress, origin: Origin | None = None) -> Holdings:
+    """Read all waveforms, responses and station lists. An unreadable file becomes a warning.
+
+    Continuous data are read around the origin, or else around those in the event files.
+    """
+    times_s = (origin.time.timestamp(),) if origin else continuous.listed_times_s(files)
+    in_part = False
     items: list[Segment | Instrument] = []
     places: dict[tuple[str, str], Place] = {}
     picks: list[Pick] = []
@@ -94,6 +110,15 @@ def read_holdings(files: Files, progress: Progress) -> Holdings:
                 places = read_station_list(path) | places
             except InputError as error:
                 problems.append(unreadable(path, error))
+        if kind is Kind.MINISEED and continuous.is_continuous(path):
+            parts = continuous.parts_of(path, times_s)
+            in_part |= bool(times_s) or not parts
+            for file, span_s in parts:
+                try:
+                    items += read_miniseed(file, span_s)
+                except InputError as error:
+                    problems.append(unreadable(file, error))
+            continue
         for read in _READERS.get(kind, ()):
             try:
                 require(found := read(path), f"{path}: it holds no samples or responses to use")
@@ -105,10 +130,21 @@ def read_holdings(files: Files, progress: Progress) -> Holdings:
             picks += read_picks(path)
         except InputError as error:
             problems.append(unreadable(path, error))
+    segments = tuple(item for item in items if isinstance(item, Segment))
+    if in_part and not segments:
+        problems.append(_nothing_in_time(times_s))
     return Holdings(
-        tuple(item for item in items if isinstance(item, Segment)),
+        segments,
         tuple(item for item in items if isinstance(item, Instrument)),
         places,
         tuple(problems),
         tuple(picks),
+        times_s if in_part else None,
     )
+
+
+def _nothing_in_time(times_s: tuple[float, ...]) -> Problem:
+    if not times_s:
+        return warning(Code.NO_WAVEFORMS, "an SDS archive is read by the origin time", "state it")
+    cause = f"the miniSEED has no samples near the origin time, {iso_time(from_posix(times_s[0]))}"
+    return warning(Code.NO_WAVEFORMS, cause, "check that it is in UTC")
