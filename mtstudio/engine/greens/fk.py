@@ -41,7 +41,7 @@ _BLAS = ThreadpoolController()
 class _Plan:
     """A plan holds what all frequencies of a pass share. Sources are in order of depth."""
 
-    model: VelocityModel
+    layers: np.ndarray  # [thickness vp qp vs qs density, layer]
     source_layers: np.ndarray
     source_offsets_km: np.ndarray
     shallowest_km: float
@@ -152,7 +152,7 @@ def _plan(
     )
     layers = np.array([model.layer_index(z) for z in depths_km], np.int64)
     return _Plan(
-        model=model,
+        layers=np.array([astuple(layer) for layer in model.layers], float).T.copy(),
         source_layers=layers,
         source_offsets_km=depths_km - model.tops_km[layers],
         shallowest_km=depths_km[0],
@@ -167,8 +167,7 @@ def _plan(
 def _sum_band(
     plan: _Plan, band: np.ndarray, sums: np.ndarray, done: np.ndarray, stop: threading.Event
 ) -> None:
-    table = np.array([astuple(layer) for layer in plan.model.layers], float)
-    thickness, vp, qp, vs, qs, density = np.ascontiguousarray(table.T)
+    thickness, vp, qp, vs, qs, density = plan.layers
     omega = plan.omega[band, None]
     # Constant Q (Aki and Richards 1980). ln(i w) is ln(w) + i pi / 2, continued to complex w.
     dispersion = np.log(1j * omega / (2 * np.pi)) / np.pi

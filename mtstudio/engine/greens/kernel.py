@@ -38,6 +38,7 @@ from mtstudio.engine.greens.lanes import (
     store_matrix,
     times_triangle,
     triangle_times,
+    use_widest_vectors,
 )
 
 Medium = tuple[complex, complex, complex, complex, complex]
@@ -100,6 +101,7 @@ def _odd(block: np.ndarray, i: int, medium: Medium, k: float) -> Matrix:
 
 @_staged
 def _enter_layer(k: np.ndarray, block: np.ndarray, medium: Medium, thickness: float) -> None:
+    use_widest_vectors()
     for i in range(LANES):
         nu_p, nu_s = square_root(k[i] * k[i] - medium[0]), square_root(k[i] * k[i] - medium[1])
         store(block, _NU_P, i, nu_p)
@@ -119,6 +121,7 @@ def _reflect(
     k: np.ndarray, block: np.ndarray, medium: Medium, under: np.ndarray, medium_under: Medium
 ) -> None:
     """Carry the reflection from the top of the layer under this one to the top of this one."""
+    use_widest_vectors()
     for i in range(LANES):
         over_p = reciprocal(medium[2] * load(block, _NU_P, i))
         over_s = reciprocal(medium[2] * load(block, _NU_S, i))
@@ -150,6 +153,7 @@ def _reflect(
 @_staged
 def _load_surface(k: np.ndarray, block: np.ndarray, medium: Medium) -> None:
     """The amplitudes in the top layer under unit tractions."""
+    use_widest_vectors()
     for i in range(LANES):
         r = load_matrix(block, _TOP_R, i)
         even = product(_even(block, i, medium, k[i]), identity_plus(1.0, r))
@@ -162,6 +166,7 @@ def _load_surface(k: np.ndarray, block: np.ndarray, medium: Medium) -> None:
 @_staged
 def _transmit(block: np.ndarray, under: np.ndarray) -> None:
     """What comes back up from this layer's base, and what goes on down."""
+    use_widest_vectors()
     for i in range(LANES):
         crossing = _crossing(block, i)
         down = triangle_times(crossing, load_matrix(block, _TOP_DOWN, i))
@@ -177,6 +182,7 @@ def _integrands(
     k: np.ndarray, block: np.ndarray, medium: Medium, depth: float, height: float, out: np.ndarray
 ) -> None:
     """INTEGRANDS for a source `depth` under the layer's top and `height` over its base."""
+    use_widest_vectors()
     compliance = reciprocal(medium[2])
     per_normal, per_stretch = medium[4] * compliance, 1 - 2 * medium[4]
     for i in range(LANES):
@@ -215,6 +221,7 @@ def _solve_stack(
     source_offsets: np.ndarray,
 ) -> int:
     """Fill the blocks as deep as the field reaches; return how many sources it reaches."""
+    use_widest_vectors()
     reached, loss, loss_at_source, last = 0, 0.0, 0.0, 0
     for last in range(len(thicknesses)):
         _enter_layer(k, blocks[last], _medium(media, last), thicknesses[last])
@@ -261,6 +268,7 @@ def sum_over_wavenumbers(
     Units are km, s and g/cm3. The layers are joined by reflection and transmission matrices
     (Kennett 1983).
     """
+    use_widest_vectors()
     sources, receivers = len(source_layers), weights.shape[3]
     blocks = np.empty((len(thicknesses), 2 * _ROWS * LANES))
     one_source = np.empty(2 * len(INTEGRANDS) * LANES)

@@ -8,9 +8,11 @@ numba does not notice changes to this file: after editing it, touch kernel.py to
 """
 
 import math
+from typing import Any
 
 import numpy as np
-from numba import njit
+from numba import njit, types
+from numba.extending import intrinsic
 
 LANES = 64  # wavenumbers that are worked on together
 
@@ -27,6 +29,21 @@ _COS_SERIES = tuple((-1) ** n / math.factorial(2 * n) for n in range(10, -1, -1)
 _SIN_SERIES = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(10, -1, -1))
 # Smaller numbers add nothing, and their products would be subnormal, which is slow.
 _LEAST_EXPONENT = -80.0
+
+
+@intrinsic
+def use_widest_vectors(typing_context: Any) -> Any:
+    """Let the calling function's loops use 512-bit registers, where there are any.
+
+    For Intel's processors the compiler otherwise stops at 256 bits, and so at half their peak.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # llvmlite's own `add` refuses the attributes that it does not list.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return types.none(), generate
 
 
 @inlined
