@@ -3,7 +3,7 @@
 import copy
 import math
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from mtstudio.engine.signal.units import ground_unit
 from mtstudio.io.quiet import hushed
 
 _EVALRESP = threading.Lock()  # it keeps its state in globals
-_NODES = 24
+_NODES, _USUAL_TOP_HZ = 24, 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,7 @@ class StagedResponse:
     """An ObsPy response, evaluated through all its stages."""
 
     response: Any
+    _kept: dict[float, np.ndarray | None] = field(default_factory=dict, init=False, repr=False)
 
     def counts_per_metre(self, frequencies_hz: np.ndarray) -> np.ndarray:
         name = _sensed_unit(self.response)
@@ -48,17 +49,29 @@ class StagedResponse:
 
         Evalresp is slow in the FIR stages, which are smooth well below the Nyquist frequency.
         """
-        if len(frequencies_hz) < 4 * _NODES or not (width_hz := np.ptp(frequencies_hz)):
+        if len(frequencies_hz) < 4 * _NODES or not frequencies_hz.min() > 0:
             return None
-        nodes, low_hz = chebyshev.chebpts1(_NODES), frequencies_hz.min()
-        nodes_hz = low_hz + width_hz * (nodes + 1) / 2
+        # One series serves most regional bands.
+        own_hz = float(frequencies_hz.max())
+        for top_hz in dict.fromkeys([max(own_hz, _USUAL_TOP_HZ), own_hz]):
+            if (terms := self._series(top_hz)) is not None:
+                smooth = chebyshev.chebval(2 * frequencies_hz / top_hz - 1, terms)
+                return smooth * _shape(self.response, frequencies_hz, 0)
+        return None
+
+    def _series(self, top_hz: float) -> np.ndarray | None:
+        """The Chebyshev series from 0 to this frequency, of all but the stages that shape it."""
+        if top_hz in self._kept:
+            return self._kept[top_hz]
+        nodes = chebyshev.chebpts1(_NODES)
+        nodes_hz = top_hz * (nodes + 1) / 2
         with np.errstate(all="ignore"):
             rest = self._evaluated(nodes_hz) / _shape(self.response, nodes_hz, 0)
             terms = np.linalg.solve(chebyshev.chebvander(nodes, _NODES - 1), rest)
-            if not np.abs(terms[-4:]).max() < 1e-10 * np.abs(rest).min():
-                return None
-        smooth = chebyshev.chebval(2 * (frequencies_hz - low_hz) / width_hz - 1, terms)
-        return smooth * _shape(self.response, frequencies_hz, 0)
+            found = terms if np.abs(terms[-4:]).max() < 1e-10 * np.abs(rest).min() else None
+        if top_hz == _USUAL_TOP_HZ:
+            self._kept[top_hz] = found
+        return found
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,8 @@ accelerometer. Corrected and filtered, it looks like a wave.
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,6 +39,17 @@ class TiltStep:
         return self.size_counts * _pulses(times_s - self.onset_s, self.period_s)
 
 
+class _Grid(NamedTuple):
+    """All that the search's matrices depend on. A sensor's channels mostly share it."""
+
+    samples: int
+    dt_s: float
+    longest_s: float
+    centres: int
+    first_trial: int
+    trials: int
+
+
 def tilt_step(
     counts: Waveform, corner_s: float, band: Band, onsets_s: tuple[float, float]
 ) -> TiltStep | None:
@@ -57,19 +70,15 @@ def tilt_step(
     length = len(centres_s) * _SPACING
     if length < 1 or not len(trials):
         return None
-    # Each row is a Gaussian low-pass about one centre. Any level and trend are taken out of it.
-    smoothing = np.exp(-0.5 * ((times_s - centres_s[:, None]) / width_s) ** 2)
-    smoothing /= smoothing.sum(axis=1, keepdims=True)
-    line = np.linalg.qr(np.vander(centres_s, 2))[0]
-    smoothing -= line @ (line.T @ smoothing)
-    data = smoothing @ fine.samples
+    grid = _Grid(len(times_s), fine.dt_s, longest_s, len(centres_s), int(trials[0]), len(trials))
+    data = _smoothing(grid) @ fine.samples
     energy = max(float(data @ data), 1e-300)
     shortness = max(_TELLING_LENGTH / length, 1) ** 3
 
-    steps, since_onset = [], np.maximum(np.arange(len(times_s))[:, None] - trials, 0)
+    steps = []
     own_s = max(corner_s, 4 * fine.dt_s)  # a briefer pulse would fall between the samples
     for period_s in (own_s, *(p for p in _OTHER_PERIODS_S if p >= 0.9 * longest_s)):
-        shapes = smoothing @ _pulses(times_s - first_s, period_s)[since_onset]
+        shapes = _smoothed_pulses(grid, period_s)
         along = data @ shapes
         sizes = along / np.maximum((shapes * shapes).sum(axis=0), 1e-300)
         at = int((sizes * along).argmax())
@@ -77,6 +86,26 @@ def tilt_step(
         steps.append(TiltStep(float(times_s[trials[at]]), period_s, float(sizes[at]), misfit))
     best = min(steps, key=lambda step: step.misfit)
     return best if best.misfit < _ROUGH_MISFIT else None
+
+
+@lru_cache(maxsize=2)
+def _smoothing(grid: _Grid) -> np.ndarray:
+    """Each row is a Gaussian low-pass about one centre. Any level and trend are taken out of it."""
+    width_s = _SMOOTHING * grid.longest_s
+    centres_s = 1.5 * width_s + _SPACING * grid.longest_s * np.arange(grid.centres)
+    apart = (grid.dt_s * np.arange(grid.samples) - centres_s[:, None]) / width_s
+    smoothing = np.exp(-0.5 * np.minimum(apart**2, 200))  # since subnormal numbers are slow
+    smoothing /= smoothing.sum(axis=1, keepdims=True)
+    line = np.linalg.qr(np.vander(centres_s, 2))[0]
+    return smoothing - line @ (line.T @ smoothing)
+
+
+@lru_cache(maxsize=12)
+def _smoothed_pulses(grid: _Grid, period_s: float) -> np.ndarray:
+    """Return a column for each trial onset."""
+    samples, trials = np.arange(grid.samples), grid.first_trial + np.arange(grid.trials)
+    since_onset = np.maximum(samples[:, None] - trials, 0)
+    return _smoothing(grid) @ _pulses(grid.dt_s * samples, period_s)[since_onset]
 
 
 def is_believed(step: TiltStep, false_waves: np.ndarray, motion: np.ndarray) -> bool:
