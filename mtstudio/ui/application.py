@@ -9,6 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
+from threadpoolctl import threadpool_limits
 
 from mtstudio.engine.errors import require
 from mtstudio.engine.greens.compute import prepare_kernel
@@ -29,6 +30,8 @@ def start_application() -> QApplication:
     application.setWindowIcon(QIcon(str(resource("icon.svg"))))
     application.setStyle("Fusion")
     apply_named_theme(preferences.preference("theme", THEMES[0]))
+    # The matrices are small, and an idle BLAS thread spins on the core that the window needs.
+    threadpool_limits(1, "blas")
     # Each call into Qt may hand the interpreter to a worker, which keeps it for this long.
     sys.setswitchinterval(2e-4)
     # A Qt object collected on a worker thread crashes the program, so only this thread collects.

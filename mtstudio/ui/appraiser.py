@@ -32,8 +32,8 @@ class Appraiser(QObject):
         self.failures: dict[str, str] = {}
         self.workers = {part.name: Worker(self) for part in fields(Appraisal)}
         self._rest = QTimer(self, singleShot=True, interval=_AT_REST_MS)
-        self._rest.timeout.connect(lambda: self.need("judgement", judgement_of))
-        self._rest.timeout.connect(self.need_uncertainty)
+        self._rest.timeout.connect(self._at_rest)
+        session.edited.connect(self._give_way)
         session.solved.connect(self._follow)
         session.edited.connect(self._recall)
         session.display.changed.connect(self._reword)
@@ -54,6 +54,20 @@ class Appraiser(QObject):
             self._rest.start()
             self._recall()
             self.changed.emit()
+
+    def _at_rest(self) -> None:
+        if self.workers["lune"].busy:  # which is in view, and would be slowed
+            self._rest.start()
+        else:
+            self.need("judgement", judgement_of)
+            self.need_uncertainty()
+
+    def _give_way(self) -> None:
+        """What is not in view is of no use for a result that is about to be replaced."""
+        if not self._session.current:
+            self._rest.stop()
+            self.workers["judgement"].cancel()
+            self.workers["uncertainty"].cancel()
 
     def _reword(self) -> None:
         if self.result is not None:

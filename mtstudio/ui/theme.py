@@ -1,7 +1,7 @@
 """Every colour of the window, in light and dark."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette, QPen
@@ -96,6 +96,7 @@ def fit_colour(fraction: float) -> QColor:
     return QColor(*map(round, mixed))
 
 
+@cache  # until `apply_theme`; a repaint asks some hundred times
 def theme() -> Theme:
     dark = QApplication.palette().color(QPalette.ColorRole.Window).lightness() < 128
     return DARK if dark else LIGHT
@@ -123,14 +124,16 @@ def apply_theme(colours: Theme) -> None:
     faded.setAlpha(150)
     for each in (role.Text, role.WindowText, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, faded)
+    theme.cache_clear()
     QApplication.setPalette(palette)
 
 
 @lru_cache(maxsize=256)
-def _pen(rgba: int, width: float, dashed: bool) -> QPen:
-    line = QPen(
-        QColor.fromRgba(rgba), width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+def _pen(name_or_rgba: str | int, width: float, dashed: bool) -> QPen:
+    colour = (
+        QColor(name_or_rgba) if isinstance(name_or_rgba, str) else QColor.fromRgba(name_or_rgba)
     )
+    line = QPen(colour, width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
     line.setCosmetic(True)
     return line
 
@@ -141,7 +144,7 @@ def pen(colour: str | QColor, width: float = 1.0, dashed: bool = False) -> QPen:
     Pens are cached and shared, so do not change one.
     """
     ratio = QGuiApplication.primaryScreen().devicePixelRatio()
-    return _pen(QColor(colour).rgba(), width * ratio, dashed)
+    return _pen(colour if isinstance(colour, str) else colour.rgba(), width * ratio, dashed)
 
 
 def scaled_font(base: QFont, factor: float, bold: bool = False) -> QFont:

@@ -1,7 +1,8 @@
 """Drawing one station's row of the fits."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -30,6 +31,34 @@ _SMALL = 0.8  # the size of the figures over a trace, against the window's font
 _ONE_LINE = "0000 µm   SNR 000   amp ×0.00     VR 000 %   r 0.00 at +00.0 s"
 
 
+class _Fonts(NamedTuple):
+    """A row's fonts and their measures in pixels, which are dear to ask Qt for in each row."""
+
+    name: QFont
+    facts: QFont
+    small: QFont
+    line: int
+    small_line: int
+    one_line_width: int
+    label_widths: dict[int, int]  # by the number of components
+
+
+@lru_cache(maxsize=8)
+def _fonts(description: str) -> _Fonts:
+    font = QFont()
+    font.fromString(description)
+    small, usual = scaled_font(font, _SMALL), QFontMetrics(font)
+    return _Fonts(
+        scaled_font(font, 1, bold=True),
+        scaled_font(font, 0.9),
+        small,
+        usual.height(),
+        QFontMetrics(small).height(),
+        QFontMetrics(small).horizontalAdvance(_ONE_LINE),
+        {3: usual.horizontalAdvance("0" * 15), 2: usual.horizontalAdvance("0" * 9)},
+    )
+
+
 @dataclass(frozen=True)
 class RowLayout:
     box: QRectF
@@ -38,12 +67,16 @@ class RowLayout:
     components: int = 3  # a Pnl window beside its station's has no T
 
     @cached_property
-    def line(self) -> int:
-        return QFontMetrics(self.font).height()
+    def fonts(self) -> _Fonts:
+        return _fonts(self.font.toString())
 
-    @cached_property
-    def small(self) -> QFontMetrics:
-        return QFontMetrics(scaled_font(self.font, _SMALL))
+    @property
+    def line(self) -> int:
+        return self.fonts.line
+
+    @property
+    def small_line(self) -> int:
+        return self.fonts.small_line
 
     @property
     def check(self) -> QRectF:
@@ -54,14 +87,10 @@ class RowLayout:
     @cached_property
     def heading_lines(self) -> int:
         """How many lines the figures over a trace take."""
-        return 1 if self.small.horizontalAdvance(_ONE_LINE) <= self.cell(0).width() else 2
-
-    @cached_property
-    def _label_width(self) -> int:
-        return QFontMetrics(self.font).horizontalAdvance("0" * (15 if self.components == 3 else 9))
+        return 1 if self.fonts.one_line_width <= self.cell(0).width() else 2
 
     def cell(self, component: int) -> QRectF:
-        left = self._label_width
+        left = self.fonts.label_widths[self.components]
         width = (self.box.width() - left) / self.components
         return QRectF(
             self.box.left() + left + component * width,
@@ -72,7 +101,7 @@ class RowLayout:
 
     def plot(self, component: int) -> QRectF:
         """The part of a cell between its figures and its time axis."""
-        strip = self.small.height()
+        strip = self.small_line
         return self.cell(component).adjusted(0, self.heading_lines * strip, 0, -strip - 2)
 
     def x_of(self, fit: StationFit, component: int, time_s: float) -> float:
@@ -92,7 +121,7 @@ def draw_row(
     colours, check = theme(), at.check
     draw_tick(painter, check.adjusted(1, 1, -1, -1), tick)
     label = QRectF(check.right() + 4, check.top(), at.cell(0).left() - check.right() - 8, at.line)
-    painter.setFont(scaled_font(at.font, 1, bold=True))
+    painter.setFont(at.fonts.name)
     painter.setPen(pen(colours.text if tick is Tick.USED else colours.predicted))
     station = fit.prepared.settings.station
     names = [station.label, ".".join(station.site), station.station]
@@ -101,16 +130,17 @@ def draw_row(
     draw_first_that_fits(painter, label, LEFT, names)
 
     painter.setOpacity(0.3 if stale else 1.0)
-    painter.setFont(scaled_font(at.font, 0.9))
+    painter.setFont(at.fonts.facts)
     label.setLeft(check.left())
     _draw_facts(painter, label, fit, tick, at.components < 3)
-    painter.setFont(scaled_font(at.font, _SMALL))
-    wanted = [c for c in range(at.components) if at.cell(c).intersects(painter.clipBoundingRect())]
+    painter.setFont(at.fonts.small)
+    clip = painter.clipBoundingRect()
+    wanted = [c for c in range(at.components) if at.cell(c).intersects(clip)]
     if wanted:
-        data, synthetics = at.zoom.traces(fit)
+        (data, synthetics), arrivals_s = at.zoom.traces(fit), fit.arrivals_s
         for component in wanted:
             _draw_figures(painter, at, fit, component)
-            _draw_marks(painter, at, fit, component)
+            _draw_marks(painter, at, fit, component, arrivals_s)
             _draw_traces(painter, at, fit, component, (data, synthetics), peak)
     painter.setOpacity(1.0)
 
@@ -182,7 +212,7 @@ def _draw_figures(painter: QPainter, at: RowLayout, fit: StationFit, c: int) -> 
         (size, fits), (levels, reasons) = lines
         left_out = [f"{vr}   {reason}" for vr in fits[-1:] for reason in reasons]
         lines = [(f"{size}   {levels}", left_out or fits)]
-    cell, strip = at.cell(c), painter.fontMetrics().height()
+    cell, strip = at.cell(c), at.small_line
     for number, (left, forms) in enumerate(lines):
         box = QRectF(cell.left(), cell.top() + number * strip, cell.width(), strip)
         painter.setPen(pen(theme().muted))
@@ -191,9 +221,11 @@ def _draw_figures(painter: QPainter, at: RowLayout, fit: StationFit, c: int) -> 
         draw_first_that_fits(painter, box, RIGHT, forms)
 
 
-def _draw_marks(painter: QPainter, at: RowLayout, fit: StationFit, c: int) -> None:
+def _draw_marks(
+    painter: QPainter, at: RowLayout, fit: StationFit, c: int, arrivals_s: dict[str, float]
+) -> None:
     """The time axis, the shade outside the window, the window's brackets, and P and S."""
-    colours, plot, strip = theme(), at.plot(c), painter.fontMetrics().height()
+    colours, plot, strip = theme(), at.plot(c), at.small_line
     axis = QRectF(plot.left(), plot.bottom() + 2, plot.width(), strip)
     draw_time_axis(painter, axis, *at.zoom.span_s(fit))
     shade, (start, end) = QColor(colours.muted), at.edges(c)
@@ -212,7 +244,7 @@ def _draw_marks(painter: QPainter, at: RowLayout, fit: StationFit, c: int) -> No
             painter.drawPolyline([QPointF(*corner) for corner in corners])
     faint = QColor(colours.good)
     faint.setAlpha(110)
-    for phase, time_s in fit.arrivals_s.items():
+    for phase, time_s in arrivals_s.items():
         if plot.left() <= (x := at.x_of(fit, c, time_s)) <= plot.right() - 8:
             painter.setPen(pen(faint))
             painter.drawLine(QPointF(x, plot.top() + 2), QPointF(x, plot.bottom()))

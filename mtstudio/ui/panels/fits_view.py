@@ -98,7 +98,7 @@ class FitsView(QAbstractScrollArea):
         line = self.fontMetrics().height()
         share = (self.viewport().height() - self._top) // max(len(self.fits), 1)
         at = RowLayout(QRectF(0, 0, self._main_width, line), self.font(), self.zoom)
-        least = round(2.6 * line) + 6 + (1 + at.heading_lines) * at.small.height()
+        least = round(2.6 * line) + 6 + (1 + at.heading_lines) * at.small_line
         return min(max(share, least), 10 * line)
 
     @property
@@ -126,13 +126,15 @@ class FitsView(QAbstractScrollArea):
         On a common scale it is the largest among the stations in use that have the same unit
         and kind of window.
         """
+        if not self.common_scale:
+            return self.zoom.peak(fit)
         unit = plot_unit(fit.prepared.settings)
         every = *self.fits, *self.beside.values()
         peers = [f for f in every if f.used and plot_unit(f.prepared.settings) == unit]
         peers = [
             f for f in peers if f.prepared.settings.body_waves == fit.prepared.settings.body_waves
         ]
-        return max(map(self.zoom.peak, peers if self.common_scale and peers else [fit]))
+        return max(map(self.zoom.peak, peers or [fit]))
 
     def _position_at(self, y: float) -> int:
         return int((y - self._top + self.verticalScrollBar().value()) // self._row_height)
@@ -287,6 +289,7 @@ class FitsView(QAbstractScrollArea):
         with QPainter(self.viewport()) as painter:
             painter.fillRect(event.rect(), QColor(colours.paper))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            stale = session.shown_is_stale
             shared: dict[tuple[str, bool], float] = {}
             for position, (fit, layout) in ((i, part) for i in in_view for part in self._parts(i)):
                 if fit.prepared.index in session.selection:
@@ -301,7 +304,7 @@ class FitsView(QAbstractScrollArea):
                     shared[unit] = self.peak_for(fit)
                 painter.setClipRect(layout.box.intersected(QRectF(event.rect())))
                 tick = tick_of(choice, components_in_use(choice, fit))
-                draw_row(painter, layout, fit, tick, shared[unit], session.shown_is_stale)
+                draw_row(painter, layout, fit, tick, shared[unit], stale)
                 painter.setClipping(False)
                 if isinstance(self._drag, EdgeDrag) and self._drag.fit is fit:
                     self._draw_dragged_edge(painter, layout, self._drag)

@@ -117,6 +117,7 @@ class StationTable(QTableWidget):
         self._cells: dict[tuple[int, int], tuple[object, ...]] = {}
         self._filling = False
         self._subject: object = None
+        self._headings: object = None
         self.reasons: dict[int, str] = {}  # by row
         for position, column in enumerate(COLUMNS):
             self.setHorizontalHeaderItem(position, heading := QTableWidgetItem(column.heading))
@@ -235,22 +236,29 @@ class StationTable(QTableWidget):
             known.sort(key=lambda i: value(rows[i]), reverse=descending)
             self.indices = list(dict.fromkeys([*known, *range(len(rows))]))
         self._filling = True
-        self._write_headings(header.sortIndicatorSection(), descending)
+        headings = header.sortIndicatorSection(), descending, [c.heading for c in self.columns]
+        if resorted := headings != self._headings:
+            self._headings = headings
+            self._write_headings(header.sortIndicatorSection(), descending)
         # Columns only grow, so that they stay still, until all cells are filled afresh.
         subject = len(rows), session.history, session.display.periods
         if fresh := subject != self._subject:
             self._subject = subject
             self.setRowCount(len(rows))
             self._cells.clear()
-        self.reasons = {
+        reasons = {
             position: rows[index].fault or station_text(rows[index].choice) or "removed"
             for position, index in enumerate(self.indices)
             if rows[index].fault or rows[index].choice.removed
         }
-        self.viewport().update()
+        if reasons != self.reasons:  # a cell that changes asks for its own repaint
+            self.reasons = reasons
+            self.viewport().update()
         before = self.review_width()
         widths = [self._fill(position, rows[index]) for position, index in enumerate(self.indices)]
         for column, needed in enumerate(zip(*widths, strict=True)):
+            if not fresh and not any(needed) and not resorted:
+                continue
             lines = self.model().headerData(column, Qt.Orientation.Horizontal).split("\n")
             texts = [*lines, self.columns[column].room_for]
             least = max(*needed, max(map(self.fontMetrics().horizontalAdvance, texts)) + _PADDING)

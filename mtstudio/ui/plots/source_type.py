@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QWidget
@@ -32,6 +33,8 @@ class SourceTypePlot(QWidget):
     def __init__(self, diagram: Diagram) -> None:
         super().__init__()
         self._diagram, self._mesh = diagram, diagram.mesh
+        self._graticule, self._outline = diagram.graticule, diagram.outline
+        self._marks = {name: diagram.place(each.eigenvalues) for name, each in REFERENCES.items()}
         self._regions: list = []
         self._cloud, self._solution = np.empty((0, 2)), np.empty((0, 2))
         self.pick: tuple[int, int] | None = None
@@ -52,7 +55,9 @@ class SourceTypePlot(QWidget):
         return half + points * (scale, -scale)
 
     def _polygon(self, points: np.ndarray) -> QPolygonF:
-        return QPolygonF([QPointF(x, y) for x, y in self.pixels(points).tolist()])
+        polygon = create_qpolygonf(len(points))
+        ndarray_from_qpolygonf(polygon)[:] = self.pixels(points)
+        return polygon
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         apart = np.linalg.norm(self.pixels(self._mesh) - event.position().toTuple(), axis=-1)
@@ -63,7 +68,7 @@ class SourceTypePlot(QWidget):
         self.mousePressEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, diagram = theme(), self._diagram
+        colours = theme()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours.paper))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -77,10 +82,10 @@ class SourceTypePlot(QWidget):
                 painter.setBrush(fit_colour(contour_shade(level, len(self._regions))))
                 painter.drawPath(path)
             painter.setPen(pen(colours.muted, 0.5, dashed=True))
-            for line in diagram.graticule:
+            for line in self._graticule:
                 painter.drawPolyline(self._polygon(line))
             painter.setPen(pen(colours.text))
-            painter.drawPolyline(self._polygon(diagram.outline))
+            painter.drawPolyline(self._polygon(self._outline))
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor(f"#80{colours.accent[1:]}"))
             for x, y in self.pixels(self._cloud).tolist():
@@ -92,7 +97,7 @@ class SourceTypePlot(QWidget):
         painter.setBrush(QColor(theme().paper))
         painter.setPen(pen(theme().text))
         for name, reference in REFERENCES.items():
-            at = QPointF(*self.pixels(self._diagram.place(reference.eigenvalues)))
+            at = QPointF(*self.pixels(self._marks[name]))
             right, down = _SIDES[reference.label_side]
             box = QRectF(painter.fontMetrics().boundingRect(name)).adjusted(-1, 0, 2, 0)
             box.moveCenter(

@@ -47,11 +47,12 @@ def draw_time_axis(painter: QPainter, box: QRectF, start_s: float, end_s: float)
     painter.drawLine(box.topLeft(), box.topRight())
     ticks_s = round_ticks(start_s, end_s, box.width() / 40)
     painter.setPen(pen(colours.muted))
+    metrics = painter.fontMetrics()
     for tick_s in ticks_s:
         x = box.left() + box.width() * (tick_s - start_s) / (end_s - start_s)
         painter.drawLine(QPointF(x, box.top() - 2), QPointF(x, box.top()))
         text = f"{tick_s:g} s" if tick_s == ticks_s[-1] else f"{tick_s:g}"
-        width = painter.fontMetrics().horizontalAdvance(text)
+        width = metrics.horizontalAdvance(text)
         left = min(max(x - width / 2, box.left() - 2), box.right() - width + 2)
         painter.drawText(
             QRectF(left, box.top(), width + 2, box.height()), Qt.AlignmentFlag.AlignVCenter, text
