@@ -36,7 +36,9 @@ accept: install
 
 bench: install
 	$(BIN)/python -m benchmarks.greens_speed
+	$(BIN)/python -m benchmarks.path_model_speed
 	$(BIN)/python -m benchmarks.kernel_speed
+	$(BIN)/python -m benchmarks.reading_speed
 	$(BIN)/python -m benchmarks.scale_speed
 	$(BIN)/python -m benchmarks.window_speed
 

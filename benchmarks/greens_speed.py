@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.peers import grt_program, write_grt_model
+from benchmarks.peers import KAMBARATA, greenfn_line, write_grt_model
 from benchmarks.timing import SHARED, median_seconds, mtstudio_line, whole_process
 from mtstudio.engine.earth.flattening import flattened
 from mtstudio.engine.greens.compute import compute_libraries
@@ -15,7 +15,6 @@ from mtstudio.toolkit.library_jobs import library_job
 from mtstudio.toolkit.library_list import read_library_list
 
 EVENT = SHARED / "cases/kyrgyzstan/dev"
-NINE = "-Ds1/25/1 -N2048/0.12 -R79.9,107.6,108.4,164.6,179.7,193.1,224.7,243.2,279.6 -H-1/0.4"
 DEEP = "-Ds50/600/50 -N1024/1 -R1500 -H-1/0.1"
 OUR_DEEP = "stnm=A net=X velmod=ak135 evla=0 evlo=0 zrange=50,50,600 nt=1024 dt=1 fmax=0.1 redv=18"
 RUNS = 3
@@ -37,12 +36,11 @@ def main(folder: Path) -> None:
     write_grt_model(folder / "wus", requests[0].model)
     write_grt_model(folder / "ak135", flattened(builtin_model("ak135")))
     (folder / "list").write_text("A X 0 13.47473 0\n")
-    grt = [grt_program(), "greenfn", *f"-Dr0 -Oout -Ges -s -E0/18 -P{os.cpu_count()}".split()]
 
     pygrt_s = side_by_side(
         "Kyrgyzstan",
         {
-            "PyGRT": [*grt, f"-M{folder}/wus", *NINE.split()],
+            "PyGRT": greenfn_line(folder / "wus", KAMBARATA),
             "multithread_mkgrnlib": mtstudio_line(
                 "multithread_mkgrnlib", f"parfile={EVENT}/mkgrnlib.par"
             ),
@@ -54,7 +52,7 @@ def main(folder: Path) -> None:
     side_by_side(
         "ak135",
         {
-            "PyGRT": [*grt, f"-M{folder}/ak135", *DEEP.split()],
+            "PyGRT": greenfn_line(folder / "ak135", DEEP),
             "mkgrnlib": mtstudio_line("mkgrnlib", f"stadb={folder}/list", *OUR_DEEP.split()),
         },
     )

@@ -1,5 +1,6 @@
 """Running PyGRT, the independent f-k code that tests and benchmarks compare with."""
 
+import os
 import subprocess
 import tempfile
 from collections.abc import Sequence
@@ -9,10 +10,13 @@ from pathlib import Path
 import numpy as np
 from obspy.io.sac import SACTrace
 
+from benchmarks.timing import whole_process
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, Receiver
+from mtstudio.io.builtin_models import builtin_model
 
 _OPPOSITE = ("rds", "zds", "tss")
+KAMBARATA = "-Ds1/25/1 -N2048/0.12 -R79.9,107.6,108.4,164.6,179.7,193.1,224.7,243.2,279.6 -H-1/0.4"
 
 
 def grt_program() -> Path:
@@ -68,3 +72,16 @@ def pygrt_traces(model: VelocityModel, depths_km: Sequence[float], at: Receiver)
     velocity = np.array(traces, float) * signs * BASE_MOMENT_DYNE_CM / 1e20
     displacement = (np.cumsum(velocity, axis=-1) - velocity / 2) * at.dt_s / 4
     return displacement[..., ::4][..., : at.samples]
+
+
+def greenfn_line(model_file: Path, job: str) -> list[object]:
+    """PyGRT's command for a job, on every core."""
+    usual = f"-Dr0 -Oout -Ges -s -E0/18 -P{os.cpu_count()}"
+    return [grt_program(), "greenfn", f"-M{model_file}", *usual.split(), *job.split()]
+
+
+def kambarata_seconds() -> float:
+    """P, the yardstick of the window's times: PyGRT's time for the Kambarata job."""
+    with tempfile.TemporaryDirectory() as name:
+        write_grt_model(Path(name, "wus"), builtin_model("wus"))
+        return whole_process(greenfn_line(Path(name, "wus"), KAMBARATA))[0]

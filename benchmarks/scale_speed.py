@@ -26,9 +26,9 @@ def main(folder: Path) -> None:
     toggles = cycle([event.settings.with_station(1, used=False), event.settings])
     seconds = median_seconds(lambda: solver.solve(next(toggles)), 101)
     print(f"solving the grid again after a toggle{1000 * seconds:10.1f} ms")
-    for count in (20, 40, 80):
+    for count in (20, 200, 500):
         line = mtstudio_line("invert", many_stations(folder / str(count), count))
-        seconds, megabytes = sorted(whole_process(line) for _ in range(3))[1]
+        seconds, megabytes = whole_process(line)
         print(f"{count} stations x 50 depths x 41 shifts{seconds:12.2f} s{megabytes:7.0f} MB")
 
 

@@ -10,12 +10,14 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from benchmarks.peers import kambarata_seconds
 from benchmarks.scale_speed import many_stations
 from benchmarks.timing import SHARED, whole_process
 from mtstudio.engine.signal.filters import Band
@@ -41,6 +43,15 @@ program()
 """
 
 
+@cache
+def _p_ms() -> float:
+    return 1000 * kambarata_seconds()
+
+
+def _against_p(time_ms: float) -> str:
+    return f"{time_ms:7.0f} ms, P/{_p_ms() / time_ms:.0f}"
+
+
 def until(done: Callable[[], bool]) -> None:
     while not done():
         QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
@@ -61,7 +72,7 @@ def report(name: str, window: MainWindow, edit: Callable[[int], object], count: 
         until(lambda: not (window.session.worker.busy or window.appraiser.workers["lune"].busy))
         times_ms.append(1000 * (time.perf_counter() - start))
         assert window.session.current
-    print(f"{name:<46}{statistics.median(times_ms):7.0f} ms, at most {max(times_ms):.0f}")
+    print(f"{name:<46}{_against_p(statistics.median(times_ms))}, at most {max(times_ms):.0f} ms")
 
 
 def report_stall(name: str, window: MainWindow, work: Callable[[], object]) -> None:
@@ -74,7 +85,7 @@ def report_stall(name: str, window: MainWindow, work: Callable[[], object]) -> N
     until(lambda: window.map.shapes is not None)
     ticks.append(time.perf_counter())
     longest_ms = 1000 * max(b - a for a, b in pairwise(ticks))
-    print(f"{name:<46}{longest_ms:7.0f} ms, in {ticks[-1] - ticks[0]:.1f} s")
+    print(f"{name:<46}{_against_p(longest_ms)}, in {ticks[-1] - ticks[0]:.1f} s")
 
 
 def measure(window: MainWindow, scratch: Path) -> None:
@@ -128,6 +139,7 @@ def main() -> None:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["MTSTUDIO_CACHE_DIR"] = os.environ["MTSTUDIO_CONFIG_DIR"] = scratch
+        print(f"P, PyGRT's time for the Kambarata job, is {_p_ms() / 1000:.1f} s")
         starts = [whole_process([sys.executable, "-c", START]) for _ in range(5)]
         start_s, megabytes = statistics.median_low(starts)
         print(f"{'start to a usable window':<46}{1000 * start_s:7.0f} ms, {megabytes:.0f} MB")
