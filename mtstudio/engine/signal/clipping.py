@@ -72,8 +72,10 @@ def _has_flat_tops(values: np.ndarray) -> bool:
             return True
         flats = runs(values == extreme)
         inner = flats[(flats[:, 0] > 1) & (flats[:, 1] < len(values) - 2)]
-        approach = np.abs(values[inner[:, 0] - 2] - extreme) if len(inner) else np.zeros(0)
         lengths = inner[:, 1] - inner[:, 0]
+        if lengths.sum() < 5:
+            continue
+        approach = np.abs(values[inner[:, 0] - 2] - extreme)
         # Rounding flattens a gentle crest too, but within two samples it falls only a few counts.
         steep = approach > max(0.002 * swing, 20 * np.abs(np.diff(np.unique(values))).min())
         if lengths[steep].sum() >= 5 and lengths[steep].max() >= 2:

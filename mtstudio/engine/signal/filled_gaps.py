@@ -126,11 +126,16 @@ def _straight_at(record: Waveform, lag: int, rounding: float, digitised: bool) -
     rough = max(5 * rounding, 0 if digitised else 1e-3 * bends.max())
     straight = runs(bends <= rounding)
     long = np.diff(straight)[:, 0] >= max(2 * lag, _FEWEST_STRAIGHT - 2)
-    for first, end in straight[long].tolist():
-        # About a point of inflection, a smooth record is only twice as bent over as long again.
-        beside = max(min(end - first, 8 * lag), 12)
-        before = bends[max(first - 2 * lag - beside, 0) : max(first - 2 * lag, 0)]
-        after = bends[end + 2 * lag : end + 2 * lag + beside]
+    firsts, ends = straight[long].T
+    # About a point of inflection, a smooth record is only twice as bent over as long again.
+    beside = np.clip(ends - firsts, None, 8 * lag).clip(12)
+    edges = [firsts - 2 * lag - beside, firsts - 2 * lag, ends + 2 * lag, ends + 2 * lag + beside]
+    bounds = np.clip(edges, 0, len(bends))
+    # A quiet record has thousands of runs. A side's median is not rough unless half of it is.
+    roughs = np.concatenate([[0], np.cumsum(bends >= rough)])[bounds]
+    likely = (2 * (roughs[1::2] - roughs[::2]) >= bounds[1::2] - bounds[::2]).all(axis=0)
+    for first, end, a, b, c, d in np.vstack([firsts, ends, bounds]).T[likely].tolist():
+        before, after = bends[a:b], bends[c:d]
         sides = [side for side in (before, after) if side.size]
         if not sides or min(map(np.median, sides)) < rough:
             continue
