@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 .PHONY: install demo test lint accept bench dist check-dist bundle desktop
 
-install: .venv/installed
+install: .venv/compiled
 	@sh scripts/system-libraries.sh
 
 .venv/installed: pyproject.toml setup.py
@@ -11,6 +11,9 @@ install: .venv/installed
 		"MT Studio needs Python 3.11 or later; try: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	@touch $@
+
+.venv/compiled: .venv/installed mtstudio/engine/greens/kernel.py
 	$(BIN)/python -m compileall -q mtstudio
 	$(BIN)/mtstudio prepare
 	@touch $@
