@@ -119,7 +119,7 @@ def test_the_help_lists_our_own_commands_before_mtinvs(command):
         [line.split()[0] for line in part.splitlines() if line.startswith("  ")]
         for part in command("--help")[1].partition("\ncommands:")[2].split("MTINV's commands")
     )
-    assert own == ["demo", "new", "invert", "batch", "catalogue", "toolkit"]
+    assert own == ["demo", "new", "invert", "batch", "catalogue", "prepare", "toolkit"]
     assert {"mkgrnlib", "mtinv"} <= set(mtinv)
 
 

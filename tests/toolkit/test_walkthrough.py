@@ -51,7 +51,7 @@ def test_the_scripts_say_what_was_asked_for(walked):
     top, done = walked
     assert "unknown argument" not in done.stderr
     assert f'modeldb="{top}/mtinv/data/modeldb"' in (top / "dev/wus1.par").read_text()
-    assert "-ev 41.7392 73.377" in (top / "dev/setupMT.csh").read_text()
+    assert "-ev 41.7392 73.3767" in (top / "dev/setupMT.csh").read_text()
     stations = read_par(top / "dev/mtinv.par").stations
     assert [(s.used, s.removed) for s in stations] == [(True, False)] * 8 + [(False, True)]
     assert os.access(top / "dev/cleanup.csh", os.X_OK)
