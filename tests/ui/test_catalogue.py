@@ -10,6 +10,7 @@ from mtstudio.ui.dialogs.publish import PublishDialog
 
 
 def publishing(app, with_files=False):
+    app.settle()  # a solution that has gone stale cannot be published
     app.activate()
     app.press("Ctrl+P")
     dialog = app.window.findChildren(PublishDialog)[-1]
