@@ -1,12 +1,14 @@
 """The files from which MTINV, or MT Studio, gets the reviewed solution again."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from mtstudio.engine.earth.geometry import StationId
 from mtstudio.engine.greens.library import LibraryRequest, ToolkitControls, first_sample_s
 from mtstudio.engine.settings import Rank, Settings, StationSettings
 from mtstudio.io.files import relative_path, safe_name
@@ -72,6 +74,7 @@ def library_requests(result: Result) -> dict[int, LibraryRequest]:
     Only a station with a layered model has one.
     """
     settings, requests = _exported_settings(result, 4), {}
+    sampling = _sampling([fit.prepared.settings for fit in result.stations])
     for fit in result.stations:
         library, index = fit.prepared.library, fit.prepared.index
         if library.model is None:
@@ -83,10 +86,9 @@ def library_requests(result: Result) -> dict[int, LibraryRequest]:
             for f in result.stations
             if f.prepared.settings.model_name == fit.prepared.settings.model_name
         ]
-        own = [peer for peer in peers if peer.station == fit.prepared.settings.station]
         # Twice what the filter needs, so that little of the roll-off's ringing precedes the start.
         fmax_hz = float(f"{2 * max(peer.band.fmax_hz for peer in peers):.2g}")
-        dt_s, samples = _interval_s(own), _samples(peers)
+        dt_s, samples = sampling[fit.prepared.settings.model_name, fit.prepared.settings.station]
         requests[index] = LibraryRequest(
             station=choice.station,
             place=library.place,
@@ -118,13 +120,21 @@ def _interval_s(lines: list[StationSettings]) -> float:
     return max(dt_s, *(line.length_s / MOST_SAMPLES for line in lines))
 
 
-def _samples(lines: list[StationSettings]) -> int:
-    """The nt of one model's libraries, which share a par file."""
-    longest = max(
-        line.length_s / _interval_s([other for other in lines if other.station == line.station])
+def _sampling(lines: list[StationSettings]) -> dict[tuple[str, StationId], tuple[float, int]]:
+    """Each library's dt and nt, by model and station. Those of one model share a par file's nt."""
+    of_library = defaultdict(list)
+    for line in lines:
+        of_library[line.model_name, line.station].append(line)
+    intervals_s = {key: _interval_s(own) for key, own in of_library.items()}
+    too_long = {
+        line.model_name
         for line in lines
-    )
-    return _SAMPLES if round(longest) <= _SAMPLES else MOST_SAMPLES
+        if round(line.length_s / intervals_s[line.model_name, line.station]) > _SAMPLES
+    }
+    return {
+        (model, station): (dt_s, MOST_SAMPLES if model in too_long else _SAMPLES)
+        for (model, station), dt_s in intervals_s.items()
+    }
 
 
 def greens_par_texts(result: Result, dialect: int) -> Iterator[tuple[str, str]]:
