@@ -14,7 +14,7 @@ from mtstudio.engine.greens.library import TERMS, GreensLibrary, ToolkitControls
 from mtstudio.engine.greens.rays import PArrival
 from mtstudio.engine.settings import DEFAULT_REDUCTION_KM_S, MOST_DEPTHS
 from mtstudio.io.files import as_typed, read_bytes, replacing, safe_name
-from mtstudio.io.text import located, location_code
+from mtstudio.io.text import c_string, located, location_code
 
 MOST_SAMPLES = 4096
 LAYER_SLOTS = 1024
@@ -104,7 +104,7 @@ def read_library(path: Path) -> GreensLibrary:
                 value["damp"], value["eps"], value["smin"], int(first["kmax"])
             ),
             from_file=True,
-            model_folder=_text(first["modpath"]),
+            model_folder=c_string(first["modpath"]),
             rotations=rotations.copy() if rotations.any() else None,
         )
 
@@ -203,7 +203,7 @@ def _places(record: np.void) -> tuple[Place, Place]:
 
 
 def _station(record: np.void) -> StationId:
-    network, station, location = (_text(record[name]) for name in ("net", "stnm", "loc"))
+    network, station, location = (c_string(record[name]) for name in ("net", "stnm", "loc"))
     return StationId(network.upper(), station.upper(), location_code(location))
 
 
@@ -212,7 +212,7 @@ def _model_name(path: Path, record: np.void) -> str:
     prefix = safe_name(f"{_station(record)}.")
     if path.suffix == ".glib" and path.stem.upper().startswith(prefix):
         return path.stem[len(prefix) :]
-    return _text(record["modfile"])
+    return c_string(record["modfile"])
 
 
 def _model(path: Path, record: np.void) -> VelocityModel | None:
@@ -221,7 +221,3 @@ def _model(path: Path, record: np.void) -> VelocityModel | None:
         return VelocityModel(_model_name(path, record), tuple(map(Layer, *columns)))
     except InputError:
         return None  # the format allows a dummy model
-
-
-def _text(raw: bytes) -> str:
-    return raw.partition(b"\0")[0].decode("utf-8", "replace").strip()

@@ -28,15 +28,20 @@ def is_seismic(folder: Path) -> bool:
     return _SEISMIC.fullmatch(folder.name) is not None
 
 
-def day_files(folder: Path, spans_s: Iterable[tuple[float, float]] | None = None) -> list[Path]:
-    """A channel's files; or, by their names, those that may reach into spans of POSIX time."""
+def files_of(path: Path, spans_s: Iterable[tuple[float, float]] | None = None) -> list[Path]:
+    """A channel's files; or, by their names, those that may reach into spans of POSIX time.
+
+    A path that is no folder stands for itself.
+    """
+    if not path.is_dir():
+        return [path]
     days = {
         f"{from_posix(day * _DAY_S):%Y.%j}"
         for start_s, end_s in spans_s or ()
         for day in range(int((start_s - _OVERHANG_S) // _DAY_S), int(end_s // _DAY_S) + 1)
     }
     try:
-        matches = filter(None, map(_DAY_FILE.fullmatch, sorted(os.listdir(folder))))  # noqa: PTH208
+        matches = filter(None, map(_DAY_FILE.fullmatch, sorted(os.listdir(path))))  # noqa: PTH208
     except OSError:
         return []
-    return [folder / match[0] for match in matches if spans_s is None or match[1] in days]
+    return [path / match[0] for match in matches if spans_s is None or match[1] in days]

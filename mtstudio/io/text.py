@@ -237,3 +237,8 @@ def time_text(time: datetime, layout: str) -> str:
 def from_posix(seconds: float) -> datetime:
     """The UTC time of a POSIX timestamp. Windows' own conversion refuses times before 1970."""
     return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)
+
+
+def c_string(raw: bytes) -> str:
+    """The text in a C program's field, which may hold anything after a NUL."""
+    return raw.partition(b"\0")[0].decode("utf-8", "replace").strip()

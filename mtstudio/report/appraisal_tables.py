@@ -228,7 +228,7 @@ def uncertainty_tables(result: Result, found: Uncertainty) -> list[Table]:
         drawn = f"The draws are shared among {found.model_draws} perturbed velocity models."
         refitted = result.has_station_shifts
         rows.append(("Model error", drawn + " Station shifts are found anew in each." * refitted))
-    elif any(any(s.component_shifts_s) or len(set(s.component_weights)) > 1 for s in choices):
+    elif result.has_station_shifts or any(len(set(s.component_weights)) > 1 for s in choices):
         caution = (
             "Station shifts and weights are held as they are. Where they were fitted to this "
             "solution, the intervals are too narrow; the grade's own spread fits them anew."

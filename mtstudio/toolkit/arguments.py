@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from mtstudio.console import tell_problems
+from mtstudio.engine.errors import require
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,
@@ -16,11 +17,17 @@ from mtstudio.engine.settings import SourceType
 from mtstudio.io.key_values import KeyValues, parse_arguments
 
 Body = Callable[[KeyValues, list[Path]], None]
-SOURCES = {1: SourceType.ISOTROPIC, 5: SourceType.DEVIATORIC, 6: SourceType.FULL}  # by mtdegfree
+_SOURCES = {1: SourceType.ISOTROPIC, 5: SourceType.DEVIATORIC, 6: SourceType.FULL}  # by mtdegfree
 
 
 def wants_help(arguments: list[str]) -> bool:
     return bool({"-h", "--help", "help"} & set(arguments))
+
+
+def source_type(arguments: KeyValues) -> SourceType:
+    degrees = arguments.whole_number("mtdegfree", 5)
+    require(degrees in _SOURCES, f"mtdegfree must be 1, 5 or 6, not {degrees}")
+    return _SOURCES[degrees]
 
 
 def _names_a_file(word: str) -> bool:

@@ -45,10 +45,11 @@ def dump_data(
 
 def dump_xy(result: Result, rule: LagRule | None) -> None:
     """MTINV's files are in nm from the window's start, with the data shifted by their lag."""
+    lags_s = {fit: rule.lag_s(fit) if rule else 0.0 for fit in result.stations}
     for trace in fitted_traces(result):
         fit, c = trace.fit, trace.component
         _write_xy(f"{_own_name(trace)}.xy", "", fit.times_s, trace.values_cm * MICRONS_PER_CM)
-        lag_s = rule.lag_s(fit) if rule else 0.0
+        lag_s = lags_s[fit]
         values_cm = fit.data_at(fit.times_s - lag_s)[c] if trace.kind == "dat" else trace.values_cm
         choice, index = fit.prepared.settings, fit.prepared.index
         words = choice.station.station, choice.station.network, choice.motion[0].upper()

@@ -10,7 +10,7 @@ from mtstudio.engine.earth.geometry import StationId
 from mtstudio.engine.errors import require
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.files import as_typed, read_bytes
-from mtstudio.io.text import location_code
+from mtstudio.io.text import c_string, location_code
 
 _SAC = np.dtype(
     {
@@ -77,7 +77,7 @@ def read_mtinv_data(path: Path) -> MtinvData:
     offset_s = 86400 * (day - 1) + 3600 * hour + 60 * minute + second + millisecond / 1000
     offset_s += float(sac["o"])
     require(np.isfinite(zrt).all() and 0 < year < 9000 and abs(offset_s) < 1e8, damaged)
-    codes = (location_code(_text(header[name])) for name in ("network", "station", "location"))
+    codes = (location_code(c_string(header[name])) for name in ("network", "station", "location"))
     return MtinvData(
         StationId(*codes),
         (as_typed(header["low_hz"]), as_typed(header["high_hz"])),
@@ -86,9 +86,5 @@ def read_mtinv_data(path: Path) -> MtinvData:
         datetime(year, 1, 1, tzinfo=UTC) + timedelta(seconds=offset_s),
         Waveform(float(sac["b"] - sac["o"]), as_typed(header["dt_s"]), zrt),
         tuple(as_typed(header[f"snr_{c}"]) or None for c in "zrt"),
-        tuple(_text(header[f"sac_{c}"]["channel"]) for c in "zrt"),
+        tuple(c_string(header[f"sac_{c}"]["channel"]) for c in "zrt"),
     )
-
-
-def _text(raw: bytes) -> str:
-    return raw.partition(b"\0")[0].decode("ascii", "replace").strip()

@@ -7,16 +7,15 @@ from typing import NamedTuple
 
 from mtstudio.engine.earth.geometry import KM_PER_DEGREE
 from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.engine.source.tensor import NEWTON_METRES_PER_DYNE_CM
 from mtstudio.report.numbers import moment_exponent, source_name
 from mtstudio.toolkit import window_snr
+from mtstudio.toolkit.sql_schema import PLANE_COLUMNS
 from mtstudio.toolkit.tables import KINDS, LagRule, major_axes, mean_square_residual
 from mtstudio.version import __version__
 from mtstudio.workspace.result import Result
 
 Row = dict[str, str | float | int]
-_PLANES = "strike1 dip1 rake1 strike2 dip2 rake2".split()
 
 
 class Entry(NamedTuple):
@@ -49,7 +48,7 @@ def own_rows(entry: Entry) -> dict[str, list[Row]]:
         "longitude": float(origin.epicentre.longitude),
         **{name: float(getattr(best, name)) for name in numbers.split()},
         **best.tensor_ned_dyne_cm._asdict(),
-        **dict(zip(_PLANES, _plane_angles(result), strict=True)),
+        **dict(zip(PLANE_COLUMNS.split(), _plane_angles(result), strict=True)),
     }
     stations: list[Row] = [
         {
@@ -127,7 +126,7 @@ def moment_row(entry: Entry) -> Row:
 def focal_plane_row(entry: Entry) -> Row:
     best = entry.result.best
     row: Row = {"fp_type": "MT", "decomp_type": "MAJORDC", "auth": entry.author}
-    row |= zip(_PLANES, _plane_angles(entry.result), strict=True)
+    row |= zip(PLANE_COLUMNS.split(), _plane_angles(entry.result), strict=True)
     for number, axis in enumerate(
         major_axes(best, 10.0 ** moment_exponent(best.moment_dyne_cm)), 1
     ):
@@ -163,8 +162,7 @@ def station_rows(entry: Entry, fit: StationFit) -> Iterator[tuple[str, Row]]:
 
     origin_s = settings.origin.time.timestamp()
     window = window_snr.data_window(fit.prepared.motion, s, float(fit.times_s[0]))
-    gained = Waveform(window.start_s, window.dt_s, s.gain * window.samples)
-    measured = window_snr.measure(window_snr.tapered(gained), fit.distance_km, s.band.low_hz)
+    measured = window_snr.measure_untapered(window, s, fit.distance_km)
     lags = rule.lags(fit) if rule else fit.component_lags
     lag_s = rule.lag_s(fit) if rule else 0.0
     for c, channel in enumerate(entry.channels[fit.prepared.index]):

@@ -20,7 +20,7 @@ class Table(NamedTuple):
         return f"{self.whole} {self.real} {self.text}".split()
 
 
-_PLANES = "strike1 dip1 rake1 strike2 dip2 rake2"
+PLANE_COLUMNS = "strike1 dip1 rake1 strike2 dip2 rake2"
 ORIGIN_KEY = ("lat", "lon", "depth", "time", "algorithm", "auth")
 MTINV_TABLES = {
     "MT_ORIGIN_STAGE": Table(
@@ -31,7 +31,7 @@ MTINV_TABLES = {
     ),
     "FOCAL_PLANE_STAGE": Table(
         "fpid orid",
-        f"{_PLANES} eval1 az1 pl1 eval2 az2 pl2 eval3 az3 pl3 devmo isomo dcmo",
+        f"{PLANE_COLUMNS} eval1 az1 pl1 eval2 az2 pl2 eval3 az3 pl3 devmo isomo dcmo",
         "fp_type decomp_type auth lddate",
     ),
     "MOMENT_STAGE": Table(

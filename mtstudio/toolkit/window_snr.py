@@ -44,11 +44,13 @@ def data_window(motion: GroundMotion, station: StationSettings, start_s: float) 
     return Waveform(start_s, station.dt_s, motion.zrt.at(times_s))
 
 
-def tapered(window: Waveform) -> Waveform:
+def measure_untapered(
+    window: Waveform, station: StationSettings, distance_km: float
+) -> tuple[Measured | None, ...]:
+    """As `measure`, for a `data_window`, which first gets the station's gain and MTINV's taper."""
     count = window.samples.shape[-1]
-    return replace(
-        window, samples=window.samples * raised_cosine(np.arange(count), 0, _TAPER * count)
-    )
+    samples = station.gain * window.samples * raised_cosine(np.arange(count), 0, _TAPER * count)
+    return measure(replace(window, samples=samples), distance_km, station.band.low_hz)
 
 
 def measure(window: Waveform, distance_km: float, low_hz: float) -> tuple[Measured | None, ...]:

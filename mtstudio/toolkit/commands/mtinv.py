@@ -35,7 +35,7 @@ from mtstudio.engine.source.tensor import Tensor, moment_of_magnitude
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.mtinv_par import read_par
 from mtstudio.toolkit import mtinv_output, prepared_files
-from mtstudio.toolkit.arguments import SOURCES, command
+from mtstudio.toolkit.arguments import command, source_type
 from mtstudio.toolkit.commands.preparation import par_settings
 from mtstudio.workspace.greens.explosion_terms import explosion_problems
 from mtstudio.workspace.greens.libraries import shared_depths_km
@@ -115,8 +115,7 @@ def _prepared(
 def _settings_and_libraries(
     arguments: KeyValues,
 ) -> tuple[Settings, dict[int, GreensLibrary], dict[int, Problem]]:
-    settings, degrees = par_settings(arguments), arguments.whole_number("mtdegfree", 5)
-    require(degrees in SOURCES, f"mtdegfree must be 1, 5 or 6, not {degrees}")
+    settings, source = par_settings(arguments), source_type(arguments)
     libraries, failed, later_s = {}, {}, None
     for number, station in enumerate(settings.stations):
         try:
@@ -141,7 +140,7 @@ def _settings_and_libraries(
         settings,
         depths_km=depths_km,
         shifts_s=(0.0 - arguments.number("ts0", 0.0),),  # delaying the data is an earlier origin
-        source=SourceType.DEVIATORIC if arguments.flag("test_mode") else SOURCES[degrees],
+        source=SourceType.DEVIATORIC if arguments.flag("test_mode") else source,
         rank=Rank.VR if arguments.flag("largest_vr") else Rank.TOOLKIT,
         trial_tensor=_forward_tensor(arguments) if forward else None,
         fixed_depth_km=fixed_km,

@@ -39,7 +39,7 @@ from mtstudio.toolkit import prepared_files
 from mtstudio.toolkit.arguments import command
 from mtstudio.toolkit.dumps import dump_data
 from mtstudio.toolkit.prepared_files import PreparedData
-from mtstudio.toolkit.window_snr import data_window, measure, snr_lines, tapered
+from mtstudio.toolkit.window_snr import data_window, measure_untapered, snr_lines
 from mtstudio.workspace.greens.libraries import (
     libraries_for,
     library_files,
@@ -198,8 +198,7 @@ def sacdata2inv(arguments: KeyValues, _: list[Path]) -> None:
         processing = processing_of(settings, s, path, start_s, _LONGEST_LAG_S)
         motion = ground_motion(recording, processing)
         channels, window = _channel_codes(recording), data_window(motion, s, start_s)
-        gained = replace(window, samples=s.gain * window.samples)
-        measured = measure(tapered(gained), path.distance_km, s.band.low_hz)
+        measured = measure_untapered(window, s, path.distance_km)
         with_snr = replace(motion, snr=tuple(each.snr if each else None for each in measured))
         prepared_files.write_data(number, s, origin, PreparedData(with_snr, channels))
         lines.extend(snr_lines(s, channels, path, measured))

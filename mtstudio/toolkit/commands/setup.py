@@ -63,7 +63,8 @@ def _options(arguments: list[str]) -> Namespace:
     add("interactive int", action="store_true", help="`run.csh i` signs with your name")
     add("gmt4 verbose v", action="store_true", help="no effect")
     known = [name for action in p._actions for name in action.option_strings]
-    words = [word[1:] if word[1:] in known else word for word in arguments]  # one dash or two
+    doubled = {f"-{name}": name for name in known}  # an option may have one dash or two
+    words = [doubled.get(word, word) for word in arguments]
     strays = [word for word in words if re.match(r"--?[A-Za-z]", word) and word not in known]
     tell_problems(unknown_argument(stray, known) for stray in strays)
     return p.parse_intermixed_args([word for word in words if word not in strays])

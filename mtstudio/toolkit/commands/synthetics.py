@@ -22,7 +22,7 @@ from mtstudio.io.greens_traces import dump_traces, write_greens_trace
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.sac import OWN_MARK
 from mtstudio.io.text import utc_time
-from mtstudio.toolkit.arguments import SOURCES, command
+from mtstudio.toolkit.arguments import command, source_type
 from mtstudio.toolkit.greens_plot import greens_page
 from mtstudio.toolkit.library_jobs import library_at
 from mtstudio.toolkit.raster import write_page
@@ -184,8 +184,7 @@ def _shares(arguments: KeyValues) -> list[float]:
     "glib z mtdegfree [no]wrtdir date",
 )
 def grn2mxy(arguments: KeyValues, _: list[Path]) -> None:
-    degrees = arguments.whole_number("mtdegfree", 5)
-    require(degrees in SOURCES, f"mtdegfree must be 1, 5 or 6, not {degrees}")
+    source = source_type(arguments)
     library = library_at(arguments, "glib", arguments.text("z"))
     folder = Path(safe_name(library.station.station) if arguments.flag("wrtdir", True) else "")
-    write_element_set(folder, library, SOURCES[degrees], _date(arguments))
+    write_element_set(folder, library, source, _date(arguments))

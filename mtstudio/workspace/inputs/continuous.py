@@ -37,8 +37,8 @@ def listed_times_s(files: Files) -> tuple[float, ...]:
 def parts_of(path: Path, times_s: Sequence[float]) -> list[tuple[Path, Span | None]]:
     """What to read of a long file or of an archive's channel, for origins at these times."""
     if not times_s:
-        paths = sds.day_files(path) if path.is_dir() else [path]
+        paths = sds.files_of(path)
         return [(each, None) for each in paths] if len(paths) <= _WHOLE_DAYS else []
     spans_s = [(time_s - _BEFORE_S, time_s + _AFTER_S) for time_s in times_s]
     whole_s = spans_s[0][0], spans_s[-1][1]
-    return [(each, whole_s) for each in (sds.day_files(path, spans_s) if path.is_dir() else [path])]
+    return [(each, whole_s) for each in sds.files_of(path, spans_s)]

@@ -58,11 +58,7 @@ class Files:
 
     def single_files(self, *kinds: Kind) -> list[Path]:
         """As `of`, but with the days of an SDS archive in place of its channels' folders."""
-        return [
-            f
-            for path in self.of(*kinds)
-            for f in (sds.day_files(path) if path.is_dir() else [path])
-        ]
+        return [file for path in self.of(*kinds) for file in sds.files_of(path)]
 
     def source_of(self, path: Path) -> Path:
         """The archive or the folder that a file came from."""
@@ -136,7 +132,8 @@ def _recognised(files: Iterable[Path], rare: bool) -> Files:
     for file in files:
         try:
             if sds.is_channel_folder(file):
-                found += [(Kind.MINISEED, file)] * sds.is_seismic(file)
+                if sds.is_seismic(file):
+                    found.append((Kind.MINISEED, file))
             elif kind := recognise(file, rare):
                 found.append((kind, file))
             else:
