@@ -1,9 +1,11 @@
 """One station's data beside its synthetics."""
 
 import math
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from itertools import compress
+from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,8 +17,10 @@ from mtstudio.engine.problems import (
 )
 from mtstudio.engine.signal.components import Flags
 
-# The last window cut from the data behind some sums. Most edits leave it as it is.
-_windows: WeakKeyDictionary[StationSums, tuple[float, np.ndarray]] = WeakKeyDictionary()
+T = TypeVar("T")
+# What has been cut from the data behind some sums, by what it is and by its lag.
+_cuts: WeakKeyDictionary[StationSums, dict[Hashable, Any]] = WeakKeyDictionary()
+_MOST_CUTS = 6  # for each station
 
 
 class Lag(NamedTuple):
@@ -24,6 +28,22 @@ class Lag(NamedTuple):
 
     seconds: float  # to add to the station's shift
     correlation: float
+
+
+class Powers(NamedTuple):
+    """The sums of squares of one trace's data, of its synthetic, and of their difference."""
+
+    data: float
+    synthetic: float
+    residual: float
+
+
+class _Slide(NamedTuple):
+    """The data of a window that slides along the record."""
+
+    lags_s: list[float]
+    data: np.ndarray  # [component, time], from the first lag's window to the last one's
+    power: np.ndarray  # d.d [component, lag]
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,10 +119,19 @@ class StationFit:
     @cached_property
     def data(self) -> np.ndarray:
         """The data in the window, shifted and multiplied by the station's gain."""
-        sums, lag_s = self.prepared.sums, self.origin_shift_s - self.shift_s
-        if (kept := _windows.get(sums)) is None or kept[0] != lag_s:
-            kept = _windows[sums] = lag_s, self.data_at(self.times_s)
-        return kept[1].copy()
+        return self._kept("window", lambda: self.data_at(self.times_s)).copy()
+
+    def _kept(self, name: Hashable, cut: Callable[[], T]) -> T:
+        """What is cut from the data alone. Most edits change only the synthetics."""
+        kept, key = (
+            _cuts.setdefault(self.prepared.sums, {}),
+            (name, self.origin_shift_s - self.shift_s),
+        )
+        if (found := kept.get(key)) is None:
+            if len(kept) >= _MOST_CUTS:
+                kept.clear()
+            found = kept[key] = cut()
+        return found
 
     def data_at(self, times_s: np.ndarray) -> np.ndarray:
         """The shifted data at any times, also outside the window."""
@@ -122,23 +151,33 @@ class StationFit:
         return 2 if self.prepared.settings.body_waves and not self.components_used[2] else 3
 
     @cached_property
+    def powers(self) -> tuple[Powers, ...]:
+        """The sums over the window, for each of Z, R and T, from which its fit follows."""
+        data, synthetics = self.data, self.synthetics
+        traces = np.array([data, synthetics, data - synthetics])
+        return tuple(map(Powers._make, np.einsum("kct,kct->ck", traces, traces).tolist()))
+
+    @cached_property
+    def peaks(self) -> list[list[float]]:
+        """The largest amplitudes of Z, R and T: of the data, and of the synthetics."""
+        return np.abs([self.data, self.synthetics]).max(axis=-1).tolist()
+
+    @cached_property
     def variance_reduction(self) -> float | None:
         """100 (1 - sum (d - s)^2 / sum d^2) over the counted components, unweighted."""
-        rows = list(self.counted)
-        return _variance_reduction(self.data[rows], self.synthetics[rows]) if self.solved else None
+        return _variance_reduction([*compress(self.powers, self.counted)]) if self.solved else None
 
     @cached_property
     def component_variance_reductions(self) -> tuple[float | None, ...]:
         """The variance reductions of Z, R and T in per cent; None for a trace without data."""
         if not self.solved:
             return None, None, None
-        return tuple(map(_variance_reduction, self.data, self.synthetics))
+        return tuple(_variance_reduction([powers]) for powers in self.powers)
 
     @cached_property
     def amplitude_ratios(self) -> tuple[float | None, ...]:
         """The RMS of the data over that of the synthetic, for Z, R and T; None if either is 0."""
-        sizes = (np.linalg.norm(x, axis=1).tolist() for x in (self.data, self.synthetics))
-        return tuple(d / s if d and s else None for d, s in zip(*sizes, strict=True))
+        return tuple(math.sqrt(d / s) if d and s else None for d, s, _ in self.powers)
 
     @property
     def lag_limit_s(self) -> float:
@@ -152,47 +191,52 @@ class StationFit:
 
     def lags_within(self, limit_s: float) -> tuple[Lag | None, ...]:
         """For each of Z, R and T, the lag of highest correlation within plus or minus the limit."""
-        lags_s, cross, power = self._correlations(-limit_s, limit_s)
-        return tuple(_peak(lags_s, cross[c], power[0, c] * power[1, c]) for c in range(3))
+        lags_s, cross, data, own = self._correlations(-limit_s, limit_s)
+        return tuple(_peaks(lags_s, cross, data * own))
 
     def best_lag(self, least_s: float, most_s: float) -> Lag | None:
         """The shift within limits that would suit the counted components best, together."""
-        lags_s, cross, power = self._correlations(least_s, most_s)
-        rows = list(self.counted)
-        lag = _peak(lags_s, cross[rows].sum(axis=0), power[:, rows].sum(axis=1).prod(axis=0))
+        lags_s, *each = self._correlations(least_s, most_s)
+        cross, data, own = (x[list(self.counted)].sum(axis=0, keepdims=True) for x in each)
+        (lag,) = _peaks(lags_s, cross, data * own)
         if lag is None:
             return None
         return Lag(min(max(lag.seconds, least_s), most_s), lag.correlation)
 
-    def _correlations(self, least_s: float, most_s: float) -> tuple[np.ndarray, ...]:
-        """Lags; d.s [component, lag]; d.d and s.s [which, component, lag]. The window slides."""
-        settings = self.prepared.settings
-        stride = settings.smooth_stride
-        step_s, synthetics = stride * settings.dt_s, self.synthetics[:, ::stride]
+    def _correlations(
+        self, least_s: float, most_s: float
+    ) -> tuple[list[float], np.ndarray, np.ndarray, np.ndarray]:
+        """Lags; d.s and d.d [component, lag]; and s.s [component, 1]. The window slides."""
+        stride = self.prepared.settings.smooth_stride
+        step_s, synthetics = stride * self.prepared.settings.dt_s, self.synthetics[:, ::stride]
+        steps = math.ceil(most_s / step_s), math.floor(least_s / step_s)
+        slide = self._kept(steps, lambda: self._slide(*steps, step_s, synthetics.shape[1]))
+        cross = np.array([*map(np.correlate, slide.data, synthetics)])
+        return slide.lags_s, cross, slide.power, (synthetics * synthetics).sum(axis=1)[:, None]
+
+    def _slide(self, most: int, least: int, step_s: float, count: int) -> _Slide:
         # A shift delays the data, so the largest one reads the record earliest.
-        steps = np.arange(math.ceil(most_s / step_s), math.floor(least_s / step_s) - 1, -1)
-        count = synthetics.shape[1]
-        times_s = self.times_s[0] + step_s * (np.arange(count + len(steps) - 1) - steps[0])
-        windows = np.lib.stride_tricks.sliding_window_view(self.data_at(times_s), count, axis=1)
-        cross = np.einsum("clt,ct->cl", windows, synthetics)
-        own = np.broadcast_to((synthetics**2).sum(axis=1)[:, None], cross.shape)
-        return steps * step_s, cross, np.stack([np.einsum("clt,clt->cl", windows, windows), own])
+        data = self.data_at(self.times_s[0] + step_s * np.arange(-most, count - least))
+        window = np.ones(count)
+        power = np.array([np.correlate(squares, window) for squares in data * data])
+        return _Slide([step * step_s for step in range(most, least - 1, -1)], data, power)
 
 
-def _variance_reduction(data: np.ndarray, synthetics: np.ndarray) -> float | None:
-    power = (data**2).sum()
-    return float(100 * (1 - ((data - synthetics) ** 2).sum() / power)) if power > 0 else None
+def _variance_reduction(traces: Sequence[Powers]) -> float | None:
+    power = sum(trace.data for trace in traces)
+    return 100 * (1 - sum(trace.residual for trace in traces) / power) if power > 0 else None
 
 
-def _peak(lags_s: np.ndarray, cross: np.ndarray, power: np.ndarray) -> Lag | None:
-    """The highest correlation, placed between samples by a parabola."""
-    if not (power > 0).all():
-        return None
-    curve = cross / np.sqrt(power)
-    i = int(curve.argmax())
-    if not 0 < i < len(curve) - 1:
-        return Lag(float(lags_s[i]), float(curve[i]))
-    before, top, after = curve[i - 1 : i + 2].tolist()
-    offset = 0.5 * (before - after) / (before - 2 * top + after)
-    height = min(top - 0.25 * (before - after) * offset, 1.0)
-    return Lag(float(lags_s[i] + offset * (lags_s[i + 1] - lags_s[i])), height)
+def _peaks(lags_s: list[float], cross: np.ndarray, power: np.ndarray) -> Iterator[Lag | None]:
+    """The highest correlation in each row, placed between samples by a parabola."""
+    curves = cross / np.sqrt(np.where(power > 0, power, np.nan))
+    for curve, i in zip(curves, curves.argmax(axis=1).tolist(), strict=True):
+        if math.isnan(curve[i]):  # which `argmax` takes for the highest
+            yield None
+        elif not 0 < i < len(curve) - 1:
+            yield Lag(lags_s[i], float(curve[i]))
+        else:
+            before, top, after = curve[i - 1 : i + 2].tolist()
+            offset = 0.5 * (before - after) / (before - 2 * top + after)
+            height = min(top - 0.25 * (before - after) * offset, 1.0)
+            yield Lag(lags_s[i] + offset * (lags_s[i + 1] - lags_s[i]), height)

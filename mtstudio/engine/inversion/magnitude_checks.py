@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import Problem, warning
@@ -62,4 +60,4 @@ def _is_below_any_noise(fit: StationFit) -> bool:
     acceleration = math.sqrt(10 ** (_QUIETEST_DB / 10) * (band.high_hz - band.low_hz))
     integrations = 1 if choice.motion is Motion.VELOCITY else 2
     quietest = CM_PER_METRE * acceleration / (math.tau * band.centre_hz) ** integrations
-    return not choice.rotational and bool(np.abs(fit.data).max() < quietest)
+    return not choice.rotational and max(fit.peaks[0]) < quietest

@@ -7,6 +7,8 @@ least squares solves G'G m = G'd (Jost and Herrmann 1989).
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -22,6 +24,11 @@ class StationSums:
     gg: np.ndarray  # [depth, component, element, element]
     gd: np.ndarray  # [component, depth, lag, element]
     dd: np.ndarray  # [component, lag]
+
+    @cached_property
+    def greens_power(self) -> np.ndarray:
+        """Return the power of the Green's functions [component], over all depths and elements."""
+        return np.einsum("zcee->c", self.gg)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +51,9 @@ class NormalEquations:
         """Return the VR [depth, shift] with its misfit raised by the first motions' penalty."""
         fit = self.variance_reduction(tensors)
         return 100 - (100 - fit) * self.polarities.penalty(tensors) if self.polarities else fit
+
+
+_weighted: WeakKeyDictionary[StationSums, tuple[bytes, NormalEquations]] = WeakKeyDictionary()
 
 
 def station_sums(
@@ -79,9 +89,20 @@ def weighted_sum(sums: Sequence[StationSums], row_weights: np.ndarray) -> Normal
     Zero leaves a trace out.
     """
     gg, gd, dd = (np.zeros_like(x) for x in (sums[0].gg[:, 0], sums[0].gd[0], sums[0].dd[0]))
-    for station, squares in zip(sums, row_weights**2, strict=True):
-        for component in squares.nonzero()[0]:
-            gg += squares[component] * station.gg[:, component]
-            gd += squares[component] * station.gd[component]
-            dd += squares[component] * station.dd[component]
+    for station, squares in zip(sums, np.square(row_weights, dtype=float), strict=True):
+        if squares.any():
+            own = _over_components(station, squares)
+            gg += own.gg
+            gd += own.gd
+            dd += own.dd
     return NormalEquations(gg, gd, dd)
+
+
+def _over_components(station: StationSums, squares: np.ndarray) -> NormalEquations:
+    """Return one station's weighted sums. They are kept, as an edit seldom changes its weights."""
+    key = squares.tobytes()
+    if (kept := _weighted.get(station)) is None or kept[0] != key:
+        gd = (squares @ station.gd.reshape(3, -1)).reshape(station.gd.shape[1:])
+        gg = np.einsum("c,zcef->zef", squares, station.gg)
+        kept = _weighted[station] = key, NormalEquations(gg, gd, squares @ station.dd)
+    return kept[1]

@@ -37,19 +37,21 @@ def amplitude_factors(stations: Sequence[PreparedStation]) -> dict[int, float]:
     A station is measured against its own Green's functions, summed over all mechanisms, so that
     neither distance nor the solution comes into it.
     """
-    sizes, switched_on = np.zeros(len(stations)), np.zeros(len(stations), bool)
-    for position, station in enumerate(stations):
-        rows = np.logical_and(station.motion.available, station.settings.switched_on)
-        switched_on[position] = rows.any()
-        rows = rows if rows.any() else np.array(station.motion.available)
-        power = statistics.median(station.sums.dd[rows].sum(axis=0).tolist())
-        sizes[position] = math.sqrt(power / np.einsum("zcee->c", station.sums.gg)[rows].sum())
+    if len(stations) < 3:
+        return {}
+    available = np.array([station.motion.available for station in stations])
+    rows = available & np.array([station.settings.switched_on for station in stations])
+    switched_on = rows.any(axis=1)
+    rows = np.where(switched_on[:, None], rows, available)
+    data = np.einsum("sc,scl->sl", rows, [station.sums.dd for station in stations])
+    greens = np.einsum("sc,sc->s", rows, [station.sums.greens_power for station in stations])
+    sizes = np.sqrt([*map(statistics.median, data.tolist())] / greens)
     known = sizes > 0
     if known.sum() < 3:
         return {}
     # Of a small event most stations may record only noise, and are off for that.
     usual = known & switched_on if (known & switched_on).sum() >= 3 else known
-    factors = sizes / np.median(sizes[usual])
+    factors = sizes / statistics.median(sizes[usual].tolist())
     odd = known & ((factors > _ODD_FACTOR) | (factors < 1 / _ODD_FACTOR))
     return {int(position): float(factors[position]) for position in np.flatnonzero(odd)}
 
@@ -103,12 +105,11 @@ def _fit_problems(fit: StationFit, event_fit_percent: float) -> Iterator[Problem
             "waves, and the filter spreads it into the window",
             "look at its record",
         )
-    data_sizes, sizes = (np.sqrt((x * x).sum(axis=1)).tolist() for x in (fit.data, fit.synthetics))
-    strongest = max(sizes)
-    for c in (c for c in range(3) if fit.components_used[c]):
-        synthetic = sizes[c]
-        opposed = fit.data[c] @ fit.synthetics[c] < -0.85 * data_sizes[c] * synthetic
-        if opposed and synthetic > 0.3 * strongest and event_fit_percent > 40:
+    strongest = max(powers.synthetic for powers in fit.powers)
+    for c, (data, synthetic, residual) in enumerate(fit.powers):
+        opposed = (data + synthetic - residual) / 2 < -0.85 * math.sqrt(data * synthetic)
+        strong = synthetic > 0.3**2 * strongest
+        if fit.components_used[c] and opposed and strong and event_fit_percent > 40:
             mirrored = warning(
                 Code.REVERSED_POLARITY, "is the mirror image of its synthetic", "check the polarity"
             )
@@ -120,15 +121,12 @@ def misfit_problems(fits: Sequence[StationFit], weights: np.ndarray) -> Iterator
 
     `weights` [station, component] are those of the rows, and 0 for a trace that is not in use.
     """
-    squares = {i: row**2 for i, row in enumerate(weights) if row.any()}
-    if len(squares) < _FEWEST_TO_COMPARE:
+    if weights.any(axis=1).sum() < _FEWEST_TO_COMPARE:
         return
-    data = {i: (fits[i].data, fits[i].synthetics) for i in squares}
-    energies = {i: squares[i] @ (d * d).sum(axis=1) for i, (d, _) in data.items()}
-    residuals = {i: squares[i] @ ((d - s) ** 2).sum(axis=1) for i, (d, s) in data.items()}
-    worst, left = max(residuals, key=residuals.__getitem__), sum(residuals.values())
-    share = residuals[worst] / max(left, 1e-300)
-    is_large = residuals[worst] > _LARGE_MISFIT * sum(energies.values())
+    energies, _, residuals = np.einsum("sc,sck->ks", weights**2, [fit.powers for fit in fits])
+    worst = int(residuals.argmax())
+    share = residuals[worst] / max(residuals.sum(), 1e-300)
+    is_large = residuals[worst] > _LARGE_MISFIT * energies.sum()
     if share > 0.5 and is_large and residuals[worst] > 0.4 * energies[worst]:
         cause = f"it alone holds {100 * share:.0f} % of the misfit, and may be bending the solution"
         yield warning(Code.DOMINANT_MISFIT, cause).at_station(fits[worst].id)
