@@ -299,12 +299,5 @@ class Session(QObject):
 def _ready(result: Result) -> Result:
     """Work out the lazy figures here, not when the interface thread first draws them."""
     for fit in result.stations:
-        _ = (
-            fit.variance_reduction,
-            fit.component_variance_reductions,
-            fit.prepared.library.s_times_s,
-        )
-    # Of many stations only a few are in view, and their lags are soon worked out.
-    for fit in result.stations if len(result.stations) <= 20 else ():
-        fit.component_lags  # noqa: B018
+        _ = fit.variance_reduction, fit.peaks, fit.component_lags, fit.prepared.library.s_times_s
     return result

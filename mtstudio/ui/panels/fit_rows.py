@@ -1,16 +1,14 @@
-"""Drawing one station's row of the fits."""
+"""Drawing one station's row of the fits.
 
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import NamedTuple
+A repaint is mostly small calls into Qt, so a row makes few: it is drawn at the painter's origin, in
+whole pixels, over pictures of all that the solution does not change.
+"""
 
-import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
+from PySide6.QtCore import QLineF, QRect
+from PySide6.QtGui import QColor, QPainter
 
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.settings import PNL
-from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.report.left_out import EXPLANATIONS, WORDS, why_unused
 from mtstudio.report.numbers import (
     amplitude_text,
@@ -21,147 +19,63 @@ from mtstudio.report.numbers import (
     snr_text,
     vr_text,
 )
-from mtstudio.ui.plots.traces import draw_time_axis, draw_trace
-from mtstudio.ui.plots.zoom import Zoom
-from mtstudio.ui.theme import pen, scaled_font, theme
-from mtstudio.ui.ticks import Tick, draw_tick
-from mtstudio.ui.widgets import LEFT, RIGHT, draw_first_that_fits
-
-_SMALL = 0.8  # the size of the figures over a trace, against the window's font
-_ONE_LINE = "0000 µm   SNR 000   amp ×0.00     VR 000 %   r 0.00 at +00.0 s"
-
-
-class _Fonts(NamedTuple):
-    """A row's fonts and their measures in pixels, which are dear to ask Qt for in each row."""
-
-    name: QFont
-    facts: QFont
-    small: QFont
-    line: int
-    small_line: int
-    one_line_width: int
-    label_widths: dict[int, int]  # by the number of components
+from mtstudio.ui.panels.fit_backdrops import (
+    MARGIN,
+    STALE_OPACITY,
+    Ground,
+    Label,
+    cell_picture,
+    fact_box,
+    label_picture,
+)
+from mtstudio.ui.panels.fit_layout import RowLayout
+from mtstudio.ui.plots.traces import TracePainter
+from mtstudio.ui.theme import pen, theme
+from mtstudio.ui.ticks import Tick
+from mtstudio.ui.widgets import LEFT, draw_first_that_fits
 
 
-@lru_cache(maxsize=8)
-def _fonts(description: str) -> _Fonts:
-    font = QFont()
-    font.fromString(description)
-    small, usual = scaled_font(font, _SMALL), QFontMetrics(font)
-    return _Fonts(
-        scaled_font(font, 1, bold=True),
-        scaled_font(font, 0.9),
-        small,
-        usual.height(),
-        QFontMetrics(small).height(),
-        QFontMetrics(small).horizontalAdvance(_ONE_LINE),
-        {3: usual.horizontalAdvance("0" * 15), 2: usual.horizontalAdvance("0" * 9)},
-    )
-
-
-@dataclass(frozen=True)
-class RowLayout:
-    box: QRectF
-    font: QFont
-    zoom: Zoom
-    components: int = 3  # a Pnl window beside its station's has no T
-
-    @cached_property
-    def fonts(self) -> _Fonts:
-        return _fonts(self.font.toString())
-
-    @property
-    def line(self) -> int:
-        return self.fonts.line
-
-    @property
-    def small_line(self) -> int:
-        return self.fonts.small_line
-
-    @property
-    def check(self) -> QRectF:
-        return QRectF(
-            self.box.left() + 5, self.box.center().y() - 1.9 * self.line, self.line, self.line
-        )
-
-    @cached_property
-    def heading_lines(self) -> int:
-        """How many lines the figures over a trace take."""
-        return 1 if self.fonts.one_line_width <= self.cell(0).width() else 2
-
-    def cell(self, component: int) -> QRectF:
-        left = self.fonts.label_widths[self.components]
-        width = (self.box.width() - left) / self.components
-        return QRectF(
-            self.box.left() + left + component * width,
-            self.box.top() + 2,
-            width - 12,
-            self.box.height() - 3,
-        )
-
-    def plot(self, component: int) -> QRectF:
-        """The part of a cell between its figures and its time axis."""
-        strip = self.small_line
-        return self.cell(component).adjusted(0, self.heading_lines * strip, 0, -strip - 2)
-
-    def x_of(self, fit: StationFit, component: int, time_s: float) -> float:
-        cell, (from_s, to_s) = self.cell(component), self.zoom.span_s(fit)
-        return cell.left() + cell.width() * (time_s - from_s) / (to_s - from_s)
-
-    def edges(self, component: int) -> tuple[float, float]:
-        """Where the window starts and ends, which may be out of view."""
-        cell, zoom = self.cell(component), self.zoom
-        start = cell.left() - cell.width() * zoom.first / zoom.width
-        return start, start + cell.width() / zoom.width
-
-
-def draw_row(
-    painter: QPainter, at: RowLayout, fit: StationFit, tick: Tick, peak: float, stale: bool
+def draw_label(
+    painter: QPainter, at: RowLayout, ground: Ground, fit: StationFit, tick: Tick, stale: bool
 ) -> None:
-    colours, check = theme(), at.check
-    draw_tick(painter, check.adjusted(1, 1, -1, -1), tick)
-    label = QRectF(check.right() + 4, check.top(), at.cell(0).left() - check.right() - 8, at.line)
-    painter.setFont(at.fonts.name)
-    painter.setPen(pen(colours.text if tick is Tick.USED else colours.predicted))
-    station = fit.prepared.settings.station
-    names = [station.label, ".".join(station.site), station.station]
-    if fit.prepared.settings.body_waves:
-        names = [f"{name} {PNL}" for name in names] if at.components == 3 else [PNL]
-    draw_first_that_fits(painter, label, LEFT, names)
-
-    painter.setOpacity(0.3 if stale else 1.0)
-    painter.setFont(at.fonts.facts)
-    label.setLeft(check.left())
-    _draw_facts(painter, label, fit, tick, at.components < 3)
-    painter.setFont(at.fonts.small)
-    clip = painter.clipBoundingRect()
-    wanted = [c for c in range(at.components) if at.cell(c).intersects(clip)]
-    if wanted:
-        (data, synthetics), arrivals_s = at.zoom.traces(fit), fit.arrivals_s
-        for component in wanted:
-            _draw_figures(painter, at, fit, component)
-            _draw_marks(painter, at, fit, component, arrivals_s)
-            _draw_traces(painter, at, fit, component, (data, synthetics), peak)
-    painter.setOpacity(1.0)
-
-
-def _draw_facts(
-    painter: QPainter, first: QRectF, fit: StationFit, tick: Tick, beside: bool
-) -> None:
-    shifts, where = shift_text(fit.prepared.settings), f"{round(fit.azimuth_deg) % 360}°"
-    band = band_text(fit.prepared.settings.band)
+    """The tick, the station's name and the lines under it."""
+    painter.drawImage(0, 0, label_picture(at, ground, _label(fit, tick, at.components < 3, stale)))
     unusable = tick is Tick.UNUSABLE
-    facts = (
-        [f"{band} Hz", band]
-        if beside
-        else [f"{fit.distance_km:.0f} km  az {where}", f"{fit.distance_km:.0f} km {where}"],
-        [why_unused(fit) if unusable else vr_text(fit.variance_reduction) if fit.solved else ""],
-        [f"shift {shifts} s", f"{shifts} s", f"{shifts.replace(', T ', ' T')}s"],
-    )
-    for number, forms in enumerate(facts):
-        painter.setPen(pen(theme().warning if unusable and number == 1 else theme().muted))
-        box = first.translated(0, first.height() * (1.05 + 0.9 * number))
-        draw_first_that_fits(painter, box, LEFT, forms)
+    text = why_unused(fit) if unusable else vr_text(fit.variance_reduction) if fit.solved else ""
+    painter.setOpacity(STALE_OPACITY if stale else 1.0)
+    painter.setFont(at.fonts.facts)
+    painter.setPen(pen(theme().warning if unusable else theme().muted))
+    draw_first_that_fits(painter, fact_box(at, 1), LEFT, [text])
+
+
+def draw_cells(
+    painter: QPainter, at: RowLayout, ground: Ground, fit: StationFit, peak: float, stale: bool
+) -> None:
+    """The traces, with their figures, time axes and marks. `peak` fills a cell."""
+    painter.setOpacity(STALE_OPACITY if stale else 1.0)
+    span_s = at.zoom.span_s(fit)
+    picture = cell_picture(at, ground, span_s)
+    for left in at.cell_lefts:
+        painter.drawImage(left - MARGIN, 0, picture)
+    painter.setFont(at.fonts.small)
+    _draw_figures(painter, at, fit)
+    _draw_arrivals(painter, at, fit, span_s)
+    _draw_traces(painter, at, fit, span_s, peak)
+
+
+def _label(fit: StationFit, tick: Tick, beside: bool, stale: bool) -> Label:
+    choice = fit.prepared.settings
+    station, shifts = choice.station, shift_text(choice)
+    names: tuple[str, ...] = station.label, ".".join(station.site), station.station
+    if choice.body_waves:
+        names = (PNL,) if beside else tuple(f"{name} {PNL}" for name in names)
+    if beside:
+        place = f"{band_text(choice.band)} Hz", band_text(choice.band)
+    else:
+        distance, azimuth = f"{fit.distance_km:.0f} km", f"{round(fit.azimuth_deg) % 360}°"
+        place = f"{distance}  az {azimuth}", f"{distance} {azimuth}"
+    shift = f"shift {shifts} s", f"{shifts} s", f"{shifts.replace(', T ', ' T')}s"
+    return Label(tick, names, place, shift, stale)
 
 
 def trace_figures(fit: StationFit, c: int) -> list[tuple[str, list[str]]]:
@@ -169,7 +83,7 @@ def trace_figures(fit: StationFit, c: int) -> list[tuple[str, list[str]]]:
     if not fit.prepared.motion.available[c]:
         return [("no usable record", []), ("", [])]
     choice, snr = fit.prepared.settings, f"SNR {snr_text(fit.snr[c])}"
-    size = amplitude_text(np.abs(fit.data[c]).max(), choice)
+    size = amplitude_text(fit.peaks[0][c], choice)
     if not fit.solved:
         return [(size, []), (snr, [])]
     vr, lag = vr_text(fit.component_variance_reductions[c]), fit.component_lags[c]
@@ -206,73 +120,66 @@ def trace_tip(fit: StationFit, c: int) -> str:
     return "\n".join(filter(None, lines))
 
 
-def _draw_figures(painter: QPainter, at: RowLayout, fit: StationFit, c: int) -> None:
-    lines = trace_figures(fit, c)
-    if at.heading_lines == 1:
-        (size, fits), (levels, reasons) = lines
-        left_out = [f"{vr}   {reason}" for vr in fits[-1:] for reason in reasons]
-        lines = [(f"{size}   {levels}", left_out or fits)]
-    cell, strip = at.cell(c), at.small_line
-    for number, (left, forms) in enumerate(lines):
-        box = QRectF(cell.left(), cell.top() + number * strip, cell.width(), strip)
-        painter.setPen(pen(theme().muted))
-        box.setLeft(box.left() + 5 + draw_first_that_fits(painter, box, LEFT, [left]))
-        painter.setPen(pen(theme().muted if fit.components_used[c] else theme().predicted))
-        draw_first_that_fits(painter, box, RIGHT, forms)
+def _draw_figures(painter: QPainter, at: RowLayout, fit: StationFit) -> None:
+    muted, predicted, width_of = pen(theme().muted), pen(theme().predicted), at.fonts.small_width
+    for c, left in enumerate(at.cell_lefts):
+        lines = trace_figures(fit, c)
+        if at.heading_lines == 1:
+            (size, fits), (levels, reasons) = lines
+            left_out = [f"{vr}   {reason}" for vr in fits[-1:] for reason in reasons]
+            lines = [(f"{size}   {levels}", left_out or fits)]
+        for number, (text, forms) in enumerate(lines):
+            baseline, room = 2 + number * at.fonts.small_line + at.fonts.small_ascent, at.cell_width
+            if width_of(text) <= room:
+                painter.setPen(muted)
+                painter.drawText(left, baseline, text)
+                room -= width_of(text)
+            for form in forms:
+                if width_of(form) <= room - 5:
+                    painter.setPen(muted if fit.components_used[c] else predicted)
+                    painter.drawText(left + at.cell_width - width_of(form), baseline, form)
+                    break
 
 
-def _draw_marks(
-    painter: QPainter, at: RowLayout, fit: StationFit, c: int, arrivals_s: dict[str, float]
+def _draw_arrivals(
+    painter: QPainter, at: RowLayout, fit: StationFit, span_s: tuple[float, float]
 ) -> None:
-    """The time axis, the shade outside the window, the window's brackets, and P and S."""
-    colours, plot, strip = theme(), at.plot(c), at.small_line
-    axis = QRectF(plot.left(), plot.bottom() + 2, plot.width(), strip)
-    draw_time_axis(painter, axis, *at.zoom.span_s(fit))
-    shade, (start, end) = QColor(colours.muted), at.edges(c)
-    shade.setAlpha(36)
-    for left, right in (
-        (plot.left(), min(start, plot.right())),
-        (max(end, plot.left()), plot.right()),
-    ):
-        if right - left > 1:
-            painter.fillRect(QRectF(left, plot.top(), right - left, plot.height()), shade)
-    painter.setPen(pen(colours.outline))
-    for x, inwards in ((start, 3), (end, -3)):
-        if plot.left() - 1 <= x <= plot.right() + 1:
-            top, bottom, x = plot.top() + 2, plot.bottom() - 1, round(x) + 0.5
-            corners = (x + inwards, top), (x, top), (x, bottom), (x + inwards, bottom)
-            painter.drawPolyline([QPointF(*corner) for corner in corners])
-    faint = QColor(colours.good)
-    faint.setAlpha(110)
-    for phase, time_s in arrivals_s.items():
-        if plot.left() <= (x := at.x_of(fit, c, time_s)) <= plot.right() - 8:
-            painter.setPen(pen(faint))
-            painter.drawLine(QPointF(x, plot.top() + 2), QPointF(x, plot.bottom()))
-            painter.setPen(pen(colours.good))
+    (top, bottom), (from_s, to_s), lines = at.plot_span, span_s, []
+    painter.setPen(pen(theme().good))
+    for phase, time_s in fit.arrivals_s.items():
+        if 0 <= (x := at.cell_width * (time_s - from_s) / (to_s - from_s)) <= at.cell_width - 8:
             # P's letter stands at the top and S's at the foot, so that they never meet.
-            top = plot.top() if phase == "P" else plot.bottom() - strip + 2
-            painter.drawText(QRectF(x + 2, top, strip, strip), LEFT, phase)
+            baseline = at.fonts.small_ascent + (
+                top if phase == "P" else bottom + 2 - at.fonts.small_line
+            )
+            for left in at.cell_lefts:
+                painter.drawText(round(left + x) + 2, baseline, phase)
+                lines.append(QLineF(left + x, top + 2, left + x, bottom))
+    if lines:
+        faint = QColor(theme().good)
+        faint.setAlpha(110)
+        painter.setPen(pen(faint))
+        painter.drawLines(lines)
 
 
 def _draw_traces(
-    painter: QPainter,
-    at: RowLayout,
-    fit: StationFit,
-    c: int,
-    traces: tuple[Waveform, Waveform | None],
-    peak: float,
+    painter: QPainter, at: RowLayout, fit: StationFit, span_s: tuple[float, float], peak: float
 ) -> None:
-    colours, plot, used = theme(), at.plot(c), fit.components_used[c]
-    data = traces[0] if fit.prepared.motion.available[c] else None
-    synthetics = traces[1] if fit.solved else None
+    colours, (top, bottom), (from_s, to_s) = theme(), at.plot_span, span_s
+    data, synthetics = at.zoom.traces(fit)
     painter.save()
-    painter.setClipRect(plot.adjusted(0, -1, 0, 2), Qt.ClipOperation.IntersectClip)
-    for trace, colour, dashed in (
-        (data, colours.data, False),
-        (synthetics, colours.synthetic if used else colours.predicted, not used),
-    ):
-        if trace is not None:
-            left, right = (at.x_of(fit, c, time_s) for time_s in (trace.start_s, trace.end_s))
-            box = QRectF(left, plot.top(), right - left, plot.height())
-            draw_trace(painter, box, trace.samples[c], peak, colour, 1, dashed)
+    painter.setClipRect(QRect(0, top - 1, at.width, bottom - top + 3))
+    for trace in (data, synthetics) if fit.solved else (data,):
+        if trace is None:
+            continue
+        x = (trace.times_s - from_s) * (at.cell_width / (to_s - from_s))
+        y = (top + bottom) / 2 - trace.samples * ((bottom - top) / 2 / (peak or 1.0))
+        line = TracePainter(painter, len(x))
+        for c, left in enumerate(at.cell_lefts):
+            used = fit.components_used[c]
+            if trace is synthetics:
+                colour = colours.synthetic if used else colours.predicted
+                line.draw(x + left, y[c], colour, dashed=not used)
+            elif fit.prepared.motion.available[c]:
+                line.draw(x + left, y[c], colours.data)
     painter.restore()

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
 
 from PySide6.QtCore import QEvent, QMarginsF, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import (
@@ -19,12 +21,14 @@ from PySide6.QtWidgets import QAbstractScrollArea, QToolTip
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.report.numbers import plot_unit
 from mtstudio.ui import commands
+from mtstudio.ui.panels.fit_backdrops import MARGIN, Ground
 from mtstudio.ui.panels.fit_drags import Drag, EdgeDrag, PanDrag, TraceDrag
-from mtstudio.ui.panels.fit_rows import RowLayout, draw_row, trace_tip
+from mtstudio.ui.panels.fit_layout import RowLayout
+from mtstudio.ui.panels.fit_rows import draw_cells, draw_label, trace_tip
 from mtstudio.ui.plots.zoom import Zoom
 from mtstudio.ui.session import Session
-from mtstudio.ui.theme import pen, scaled_font, theme
-from mtstudio.ui.ticks import components_in_use, tick_of
+from mtstudio.ui.theme import pen, theme
+from mtstudio.ui.ticks import Tick, components_in_use, tick_of
 from mtstudio.ui.widgets import CENTRE, LEFT, Follower, plain_tip
 
 _HEADINGS = ("Z  vertical", "R  radial", "T  transverse")
@@ -39,6 +43,7 @@ _ZOOM_STEP = 1.4
 _WHEEL_NOTCH = 120
 _STEP_S = 0.1
 _LARGE_STEP_S = 1.0
+_layout = lru_cache(maxsize=64)(RowLayout)  # each keeps the measures that it has worked out
 
 
 class FitsView(QAbstractScrollArea):
@@ -56,7 +61,9 @@ class FitsView(QAbstractScrollArea):
         self.zoom = Zoom()
         self._drag: Drag | None = None
         self._event: object = None  # whose zoom that is
+        self._ticks: dict[StationFit, tuple[Tick, QRect]] = {}  # as last painted, and where
         self.viewport().setMouseTracking(True)
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         Follower(self, self.refresh, session.solved)
@@ -72,6 +79,7 @@ class FitsView(QAbstractScrollArea):
         if self._event is not self._session.history:
             self._event = self._session.history
             self.show_zoom(Zoom())
+        self._ticks.clear()
         self._fit_scroll_bar()
         self.viewport().update()
 
@@ -84,10 +92,14 @@ class FitsView(QAbstractScrollArea):
         self.show_zoom(self.zoom.magnified(_ZOOM_STEP**steps, about))
 
     def _update_ticks(self) -> None:
-        """Repaint the check boxes, so a click shows at once. The traces follow with the result."""
-        for layout in (self.row_layout(0), *([self.row_layout(0, True)] if self.beside else [])):
-            left = int(layout.box.left())
-            self.viewport().update(left, 0, int(layout.cell(0).left()) - left - 4, self.height())
+        """Repaint a check box, so that a click shows at once. The traces follow with the result."""
+        for fit, (tick, box) in self._ticks.items():
+            if self._tick_of(fit) is not tick:
+                self.viewport().update(box)
+
+    def _tick_of(self, fit: StationFit) -> Tick:
+        choice = self._session.choice_of(fit) or fit.prepared.settings
+        return tick_of(choice, components_in_use(choice, fit))
 
     @property
     def _top(self) -> int:
@@ -97,8 +109,8 @@ class FitsView(QAbstractScrollArea):
     def _row_height(self) -> int:
         line = self.fontMetrics().height()
         share = (self.viewport().height() - self._top) // max(len(self.fits), 1)
-        at = RowLayout(QRectF(0, 0, self._main_width, line), self.font(), self.zoom)
-        least = round(2.6 * line) + 6 + (1 + at.heading_lines) * at.small_line
+        at = _layout(0, 0, self._main_width, line, self.font().toString(), self.zoom)
+        least = round(2.6 * line) + 6 + (1 + at.heading_lines) * at.fonts.small_line
         return min(max(share, least), 10 * line)
 
     @property
@@ -111,8 +123,8 @@ class FitsView(QAbstractScrollArea):
         top = self._top + position * height - self.verticalScrollBar().value()
         width = self._main_width
         left, right = (width, self.viewport().width()) if pnl else (0, width)
-        box = QRectF(left, top, right - left, height)
-        return RowLayout(box, self.font(), self.zoom, 2 if pnl else 3)
+        font = self.font().toString()
+        return _layout(left, top, right - left, height, font, self.zoom, 2 if pnl else 3)
 
     def _parts(self, position: int) -> list[tuple[StationFit, RowLayout]]:
         parts = [(self.fits[position], self.row_layout(position))]
@@ -282,48 +294,63 @@ class FitsView(QAbstractScrollArea):
             painter.drawLine(QPointF(x, plot.top()), QPointF(x, plot.bottom()))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, session, height = theme(), self._session, self.viewport().height()
-        in_view = range(
-            self._position_at(self._top), min(self._position_at(height) + 1, len(self.fits))
-        )
         with QPainter(self.viewport()) as painter:
-            painter.fillRect(event.rect(), QColor(colours.paper))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            stale = session.shown_is_stale
-            shared: dict[tuple[str, bool], float] = {}
-            for position, (fit, layout) in ((i, part) for i in in_view for part in self._parts(i)):
-                if fit.prepared.index in session.selection:
-                    painter.fillRect(layout.box, QColor(colours.selection))
-                    mark = layout.box.adjusted(0, 0, 3 - layout.box.width(), 0)
-                    painter.fillRect(mark, QColor(colours.accent))
-                elif position % 2 == 0:
-                    painter.fillRect(layout.box, QColor(colours.stripe))
-                choice = session.choice_of(fit) or fit.prepared.settings
-                unit = plot_unit(choice)[1], choice.body_waves
-                if not self.common_scale or unit not in shared:
-                    shared[unit] = self.peak_for(fit)
-                painter.setClipRect(layout.box.intersected(QRectF(event.rect())))
-                tick = tick_of(choice, components_in_use(choice, fit))
-                draw_row(painter, layout, fit, tick, shared[unit], stale)
-                painter.setClipping(False)
-                if isinstance(self._drag, EdgeDrag) and self._drag.fit is fit:
-                    self._draw_dragged_edge(painter, layout, self._drag)
-            painter.fillRect(QRect(0, 0, self.width(), self._top), QColor(colours.paper))
+            painter.fillRect(event.rect(), QColor(theme().paper))
             if not self.fits:
                 return
-            painter.setFont(scaled_font(self.font(), 1, bold=True))
-            painter.setPen(pen(colours.text))
-            cells = {text: self.row_layout(0).cell(c) for c, text in enumerate(_HEADINGS)}
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self._draw_rows(painter, event.rect(), dict(enumerate(self.fits)), self.row_layout(0))
             if self.beside:
-                cells |= {f"Pnl {'ZR'[c]}": self.row_layout(0, pnl=True).cell(c) for c in (0, 1)}
-            for heading, cell in cells.items():
-                painter.drawText(QRectF(cell.left(), 0, cell.width(), self._top), CENTRE, heading)
-            painter.setFont(scaled_font(self.font(), 0.8))
-            left = 5.0
-            for text, colour in (("— data", colours.data), ("— synthetic", colours.synthetic)):
-                painter.setPen(pen(colour))
-                painter.drawText(QRectF(left, 0, 200, self._top), LEFT, text)
-                left += painter.fontMetrics().horizontalAdvance(text) + 6
+                self._draw_rows(painter, event.rect(), self.beside, self.row_layout(0, pnl=True))
+            if event.rect().top() < self._top:
+                self._draw_headings(painter)
+
+    def _draw_rows(
+        self, painter: QPainter, due: QRect, fits: dict[int, StationFit], first: RowLayout
+    ) -> None:
+        """Draw the fits, by row, that reach into the part of the view that is due."""
+        colours, session, ratio = theme(), self._session, self.devicePixelRatioF()
+        at = _layout(0, 0, first.width, first.height, first.font, first.zoom, first.components)
+        stale, label_width = session.shown_is_stale, at.cell_lefts[0] - MARGIN
+        shared: dict[tuple[str, bool], float] = {}
+        top, bottom = ((y - first.top) // at.height for y in (due.top(), due.bottom()))
+        for position in filter(fits.__contains__, range(top, bottom + 1)):
+            fit, y = fits[position], first.top + position * at.height
+            selected, tick = fit.prepared.index in session.selection, self._tick_of(fit)
+            unselected = colours.paper if position % 2 else colours.stripe
+            ground = Ground(colours.selection if selected else unselected, ratio)
+            self._ticks[fit] = tick, QRect(first.left, y, label_width, at.height)
+            painter.save()
+            painter.translate(first.left, y)
+            painter.fillRect(0, 0, at.width, at.height, QColor(ground.colour))
+            draw_label(painter, at, ground, fit, tick, stale)
+            if due.right() >= first.left + label_width:
+                unit = plot_unit(fit.prepared.settings)[1], fit.prepared.settings.body_waves
+                if not self.common_scale or unit not in shared:
+                    shared[unit] = self.peak_for(fit)
+                draw_cells(painter, at, ground, fit, shared[unit], stale)
+            painter.restore()
+            if selected:
+                painter.fillRect(first.left, y, 3, at.height, QColor(colours.accent))
+            if isinstance(self._drag, EdgeDrag) and self._drag.fit is fit:
+                self._draw_dragged_edge(painter, replace(first, top=y), self._drag)
+
+    def _draw_headings(self, painter: QPainter) -> None:
+        colours, height, main = theme(), self._top, self.row_layout(0)
+        painter.fillRect(QRect(0, 0, self.width(), height), QColor(colours.paper))
+        painter.setFont(main.fonts.name)
+        painter.setPen(pen(colours.text))
+        cells = {text: main.cell(c) for c, text in enumerate(_HEADINGS)}
+        if self.beside:
+            cells |= {f"Pnl {'ZR'[c]}": self.row_layout(0, pnl=True).cell(c) for c in (0, 1)}
+        for heading, cell in cells.items():
+            painter.drawText(QRectF(cell.left(), 0, cell.width(), height), CENTRE, heading)
+        painter.setFont(main.fonts.small)
+        left = 5.0
+        for text, colour in (("— data", colours.data), ("— synthetic", colours.synthetic)):
+            painter.setPen(pen(colour))
+            painter.drawText(QRectF(left, 0, 200, height), LEFT, text)
+            left += main.fonts.small_width(text) + 6
 
 
 def _rows(fits: list[StationFit]) -> tuple[list[StationFit], dict[int, StationFit]]:

@@ -1,5 +1,7 @@
 """Seismograms and their time axes, painted directly so that hundreds stay smooth."""
 
+from functools import lru_cache
+
 import numpy as np
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -7,6 +9,32 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from mtstudio.report.scales import round_ticks
 from mtstudio.ui.theme import pen, theme
+
+
+class TracePainter:
+    """Draws traces of so many points, one after another."""
+
+    def __init__(self, painter: QPainter, count: int) -> None:
+        self._painter, self._ratio = painter, painter.device().devicePixelRatioF()
+        self._polygon = create_qpolygonf(count)
+        self._x, self._y = ndarray_from_qpolygonf(self._polygon).T
+
+    def draw(self, x: np.ndarray, y: np.ndarray, colour: str, dashed: bool = False) -> None:
+        self._x[:], self._y[:] = x, y
+        self._painter.setPen(_hairline(colour, dashed, self._ratio))
+        self._painter.drawPolyline(self._polygon)
+        # Qt draws lines of one pixel ten times faster than wider ones, so several make a bold one.
+        for _ in range(round(self._ratio) - 1 if dashed else round(self._ratio)):
+            self._y += 0.5 / self._ratio**0.5
+            self._painter.drawPolyline(self._polygon)
+
+
+@lru_cache(maxsize=32)
+def _hairline(colour: str, dashed: bool, ratio: float) -> QPen:
+    line = QPen(QColor(colour), 0)
+    if dashed:
+        line.setDashPattern([5 * ratio, 3 * ratio])
+    return line
 
 
 def draw_trace(
@@ -24,20 +52,9 @@ def draw_trace(
     """
     last = len(values) - 1
     picked = np.minimum(np.arange(0, last + stride, stride), last)
-    polygon = create_qpolygonf(len(picked))
-    points = ndarray_from_qpolygonf(polygon)
-    points[:, 0] = box.left() + picked * (box.width() / last)
-    points[:, 1] = box.center().y() - values[picked] * (box.height() / 2 / (peak or 1.0))
-    # Qt draws lines of one pixel ten times faster than wider ones, so several make a bolder one.
-    ratio = painter.device().devicePixelRatioF()
-    line = QPen(QColor(colour), 0)
-    if dashed:
-        line.setDashPattern([5 * ratio, 3 * ratio])
-    painter.setPen(line)
-    strokes = round(ratio) if dashed else round(ratio) + 1
-    for _ in range(strokes):
-        painter.drawPolyline(polygon)
-        points[:, 1] += 0.5 / ratio**0.5
+    x = box.left() + picked * (box.width() / last)
+    y = box.center().y() - values[picked] * (box.height() / 2 / (peak or 1.0))
+    TracePainter(painter, len(picked)).draw(x, y, colour, dashed)
 
 
 def draw_time_axis(painter: QPainter, box: QRectF, start_s: float, end_s: float) -> None:

@@ -42,6 +42,8 @@ class Zoom:
 
     def peak(self, fit: StationFit) -> float:
         """The largest amplitude of the window's part that is in view, or else of all of it."""
+        if self.first <= 0 and self.last >= 1:
+            return max(max(peaks[: fit.shown]) for peaks in fit.peaks)
         count = len(fit.times_s)
         part = slice(max(math.floor(self.first * count), 0), max(math.ceil(self.last * count), 0))
         if not len(fit.times_s[part]):

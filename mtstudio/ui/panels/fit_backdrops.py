@@ -1,0 +1,95 @@
+"""The parts of a row of the fits that a new solution leaves as they are, kept as pictures."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from mtstudio.ui.panels.fit_layout import RowLayout
+from mtstudio.ui.plots.pictures import blank_picture, painting
+from mtstudio.ui.plots.traces import draw_time_axis
+from mtstudio.ui.theme import pen, theme
+from mtstudio.ui.ticks import Tick, draw_tick
+from mtstudio.ui.widgets import LEFT, draw_first_that_fits
+
+MARGIN = 4  # pixels of a backdrop beside the cells, into which an axis's labels reach
+STALE_OPACITY = 0.3
+_KEPT = 48  # pictures of each kind, which is over twice the rows that a screen holds
+
+
+class Ground(NamedTuple):
+    """What a row is painted on. Its colour is one of a theme's, and so tells the themes apart."""
+
+    colour: str
+    pixel_ratio: float
+
+
+class Label(NamedTuple):
+    """What stands to the left of a row. Each text comes in ever shorter forms."""
+
+    tick: Tick
+    names: tuple[str, ...]
+    place: tuple[str, ...]
+    shift: tuple[str, ...]
+    stale: bool
+
+
+def fact_box(at: RowLayout, number: int) -> QRectF:
+    """The box of a line under the station's name: its place, its VR, and its shift."""
+    check, line = at.check, at.fonts.line
+    width = at.cell_lefts[0] - MARGIN - check.left()
+    return QRectF(check.left(), check.top() + line * (1.05 + 0.9 * number), width, line)
+
+
+@lru_cache(maxsize=_KEPT)
+def label_picture(at: RowLayout, ground: Ground, label: Label) -> QImage:
+    """For the row's top left corner. The layout must start at (0, 0)."""
+    colours, check, right = theme(), at.check, at.cell_lefts[0] - MARGIN
+    picture = blank_picture(right, at.height, ground.pixel_ratio, ground.colour)
+    with painting(picture) as painter:
+        draw_tick(painter, check.adjusted(1, 1, -1, -1), label.tick)
+        painter.setFont(at.fonts.name)
+        painter.setPen(pen(colours.text if label.tick is Tick.USED else colours.predicted))
+        box = QRectF(check.right() + 4, check.top(), right - check.right() - 4, check.height())
+        draw_first_that_fits(painter, box, LEFT, label.names)
+        painter.setOpacity(STALE_OPACITY if label.stale else 1.0)
+        painter.setFont(at.fonts.facts)
+        painter.setPen(pen(colours.muted))
+        draw_first_that_fits(painter, fact_box(at, 0), LEFT, label.place)
+        draw_first_that_fits(painter, fact_box(at, 2), LEFT, label.shift)
+    return picture
+
+
+@lru_cache(maxsize=_KEPT)
+def cell_picture(at: RowLayout, ground: Ground, span_s: tuple[float, float]) -> QImage:
+    """A cell's time axis and its window, from MARGIN left of the cell at the top of the row."""
+    picture = blank_picture(
+        at.cell_width + 2 * MARGIN, at.height, ground.pixel_ratio, ground.colour
+    )
+    plot = at.plot(0)
+    with painting(picture) as painter:
+        painter.translate(MARGIN - plot.left(), -at.top)
+        painter.setFont(at.fonts.small)
+        axis = QRectF(plot.left(), plot.bottom() + 2, plot.width(), at.fonts.small_line)
+        draw_time_axis(painter, axis, *span_s)
+        _draw_window(painter, plot, *at.edges(0))
+    return picture
+
+
+def _draw_window(painter: QPainter, plot: QRectF, start: float, end: float) -> None:
+    """The shade outside the window, and its brackets."""
+    shade = QColor(theme().muted)
+    shade.setAlpha(36)
+    for left, right in (
+        (plot.left(), min(start, plot.right())),
+        (max(end, plot.left()), plot.right()),
+    ):
+        if right - left > 1:
+            painter.fillRect(QRectF(left, plot.top(), right - left, plot.height()), shade)
+    painter.setPen(pen(theme().outline))
+    for x, inwards in ((start, 3), (end, -3)):
+        if plot.left() - 1 <= x <= plot.right() + 1:
+            top, bottom, x = plot.top() + 2, plot.bottom() - 1, round(x) + 0.5
+            corners = (x + inwards, top), (x, top), (x, bottom), (x + inwards, bottom)
+            painter.drawPolyline([QPointF(*corner) for corner in corners])

@@ -1,0 +1,23 @@
+"""Parts of a view that seldom change are painted once, into a picture."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from PySide6.QtGui import QColor, QImage, QPainter
+
+
+def blank_picture(width: int, height: int, ratio: float, ground: str) -> QImage:
+    """`ratio` is the screen's pixels to one of the widget's. On a ground, text stays as sharp."""
+    size = math.ceil(max(width, 1) * ratio), math.ceil(max(height, 1) * ratio)
+    picture = QImage(*size, QImage.Format.Format_RGB32)
+    picture.setDevicePixelRatio(ratio)
+    picture.fill(QColor(ground))
+    return picture
+
+
+@contextmanager
+def painting(picture: QImage) -> Iterator[QPainter]:
+    with QPainter(picture) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        yield painter
