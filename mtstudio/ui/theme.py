@@ -85,8 +85,12 @@ THEMES = ("system", "light", "dark")
 
 
 def fit_colour(fraction: float) -> QColor:
-    ramp = theme().fits
-    position = min(max(fraction, 0.0), 1.0) * (len(ramp) - 1)
+    return QColor(_mixed(theme().fits, round(min(max(fraction, 0.0), 1.0), 2)))
+
+
+@lru_cache(maxsize=256)
+def _mixed(ramp: tuple[str, ...], fraction: float) -> QColor:
+    position = fraction * (len(ramp) - 1)
     below = min(int(position), len(ramp) - 2)
     a, b, part = QColor(ramp[below]), QColor(ramp[below + 1]), position - below
     mixed = (

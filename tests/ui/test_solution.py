@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import Plane, Tensor, as_matrix, double_couple
-from mtstudio.ui.plots.beachball import beachball_image, beachball_sheet
+from mtstudio.ui.plots.ball_images import beachball_image, beachball_sheet
 from mtstudio.ui.theme import LIGHT
 
 SOURCES = {

@@ -39,8 +39,13 @@ def p_radiation(tensors: ArrayLike, east: ArrayLike, north: ArrayLike) -> np.nda
     They are those of the far field (Aki and Richards 1980), positive for compression, and relative
     to each tensor's largest in any direction.
     """
+    return np.tensordot(of_unit_size(tensors), _patterns(east, north), 1)
+
+
+def of_unit_size(tensors: ArrayLike) -> np.ndarray:
+    """Return tensors [..., 6], each but a zero one divided by its largest eigenvalue's size."""
     sizes = np.abs(np.linalg.eigvalsh(as_matrix(tensors))).max(axis=-1, keepdims=True)
-    return np.tensordot(tensors / np.where(sizes > 0, sizes, 1), _patterns(east, north), 1)
+    return tensors / np.where(sizes > 0, sizes, 1)
 
 
 def pixel_centres(pixels: int) -> tuple[np.ndarray, np.ndarray]:

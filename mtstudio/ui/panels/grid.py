@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from mtstudio.engine.source.tensor import moment_magnitude
 from mtstudio.report.scales import fit_merits
 from mtstudio.ui import commands
 from mtstudio.ui.commands import pin_depth
-from mtstudio.ui.plots.beachball import beachball_sheet
+from mtstudio.ui.plots.ball_images import beachball_sheet
 from mtstudio.ui.plots.curves import FitCurves, show_depth_curves
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
@@ -53,6 +54,7 @@ class GridView(QWidget):
         self._session = session
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumHeight(160)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         session.solved.connect(self.update)
 
     def _frame(self) -> QRectF:
@@ -115,12 +117,12 @@ class GridView(QWidget):
         painter.setPen(pen(theme().muted))
         widest = max(painter.fontMetrics().horizontalAdvance(f"{z:g}") for z in grid.depths_km)
         for i in range(0, len(grid.depths_km), math.ceil((widest + 6) / size.width())):
-            x = self.cell_box(grid, (i, 0)).center().x()
+            x = size.center().x() + i * size.width()
             painter.drawText(
                 QRectF(x - 30, frame.bottom() + 1, 60, line), CENTRE, f"{grid.depths_km[i]:g}"
             )
         for j in range(0, len(grid.shifts_s), math.ceil((line - 2) / size.height())):
-            y = self.cell_box(grid, (0, j)).center().y()
+            y = size.center().y() - j * size.height()
             text = f"{grid.shifts_s[j]:+g}" if grid.shifts_s[j] else "0"
             painter.drawText(QRectF(0, y - line / 2, frame.left() - 5, line), RIGHT, text)
         painter.drawText(
@@ -144,15 +146,12 @@ class GridView(QWidget):
         sheet = beachball_sheet(
             grid.tensors.reshape(-1, 6), diameters.ravel() * ratio, merit.ravel(), pixels
         )
-        corner, side = size.center() - QPointF(pixels, pixels) / ratio / 2, pixels / ratio
-        for n, (i, j) in enumerate(np.ndindex(fit.shape)):
-            target = QRectF(
-                round(corner.x() + i * size.width()),
-                round(corner.y() - j * size.height()),
-                side,
-                side,
-            )
-            painter.drawImage(target, sheet, QRectF(0, n * pixels, pixels, pixels))
+        sheet.setDevicePixelRatio(ratio)
+        corner = size.center() - QPointF(pixels, pixels) / ratio / 2
+        lefts = [round(corner.x() + i * size.width()) for i in range(len(grid.depths_km))]
+        tops = [round(corner.y() - j * size.height()) for j in range(len(grid.shifts_s))]
+        for n, (x, y) in enumerate(product(lefts, tops)):
+            painter.drawImage(x, y, sheet, 0, n * pixels, pixels, pixels)
 
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         line, left = self.fontMetrics().height(), self._frame().left()

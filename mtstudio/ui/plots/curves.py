@@ -1,14 +1,15 @@
 """The fit along one axis of the grid, with the mechanisms along it."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPolygonF
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from mtstudio.engine.inversion.grid import Grid
-from mtstudio.engine.source.tensor import as_tensor
+from mtstudio.engine.source.decomposition import shares
 from mtstudio.report.scales import fit_axis, round_ticks, spaced
-from mtstudio.ui.plots.beachball import draw_beachball
+from mtstudio.ui.plots.beachball import ball_images_for, draw_ball_image
 from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE, LEFT, RIGHT
 from mtstudio.workspace.result import Result
@@ -28,6 +29,7 @@ class FitCurves(QWidget):
         self.fit_range = 0.0, 100.0
         self._marked, self._remark = 0.0, ""
         self.setMinimumHeight(8 * self.fontMetrics().height())
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setToolTip(
             f"The variance reduction and the mechanism. Click to pin that {name.lower()}."
         )
@@ -38,8 +40,9 @@ class FitCurves(QWidget):
         """Show the cells of the grid that `line` picks out, which lie at `x`."""
         known = np.isfinite(grid.variance_reduction[line])
         self.x_values, self.fit = np.array(x)[known], grid.variance_reduction[line][known]
-        self.double_couple = grid.shares.percent_dc[line][known]
         self._tensors, self._marked, self._remark = grid.tensors[line][known], marked, remark
+        if self._with_double_couple:
+            self.double_couple = shares(self._tensors).percent_dc
         low, high = fit_axis(self.fit)
         self.fit_range = min(low, self.fit[self._at] - 0.1 * (high - low)), high
         self.update()
@@ -61,21 +64,24 @@ class FitCurves(QWidget):
         right = 2.4 * line if self._with_double_couple else 4
         return QRectF(self.rect()).adjusted(2.4 * line, 1.2 * line, -right, -2 * line)
 
-    def point(self, x: float, percent: float, span: tuple[float, float] | None = None) -> QPointF:
-        box, first, last = self._box(), self.x_values[0], self.x_values[-1]
-        across, (low, high) = (
-            (x - first) / (last - first) if last > first else 0.5,
-            span or self.fit_range,
-        )
-        inset = self._radius + 2
-        return QPointF(
-            box.left() + inset + across * (box.width() - 2 * inset),
-            box.bottom() - box.height() * max(percent - low, low - high) / (high - low),
-        )
+    def points(
+        self, x: ArrayLike, percent: ArrayLike, span: tuple[float, float] | None = None
+    ) -> list[QPointF]:
+        """Where values are drawn. `span` is the scale's ends, if it is not that of the VR."""
+        box, (first, last) = self._box(), self.x_values[[0, -1]].tolist()
+        (low, high), inset = span or self.fit_range, self._radius + 2
+        x, percent = np.broadcast_arrays(np.atleast_1d(x), percent)
+        across = (x - first) / (last - first) if last > first else np.full(len(x), 0.5)
+        right = box.left() + inset + across * (box.width() - 2 * inset)
+        down = box.bottom() - np.maximum(percent - low, low - high) * (box.height() / (high - low))
+        return list(map(QPointF, right.tolist(), down.tolist()))
+
+    def point(self, x: float, percent: float) -> QPointF:
+        return self.points(x, percent)[0]
 
     def balls(self) -> dict[int, QPointF]:
         """Where beachballs stand, by index. One below the scale waits at its foot."""
-        points = list(map(self.point, self.x_values.tolist(), self.fit.tolist()))
+        points = self.points(self.x_values, self.fit)
         foot = self._box().bottom() - self._radius
         shown = spaced([point.x() for point in points], self._at, 2 * self._radius + 2)
         return {i: QPointF(points[i].x(), min(points[i].y(), foot)) for i in shown}
@@ -99,15 +105,17 @@ class FitCurves(QWidget):
     def _draw_axes(self, painter: QPainter) -> None:
         colours, box, line = theme(), self._box(), self.fontMetrics().height()
         low, high = self.fit_range
-        for percent in round_ticks(low, min(high, 100), box.height() / (1.2 * line)):
-            y = round(self.point(self._marked, percent).y())
+        levels = round_ticks(low, min(high, 100), box.height() / (1.2 * line))
+        for percent, point in zip(levels, self.points(self._marked, levels), strict=True):
+            y = round(point.y())
             painter.setPen(pen(colours.rule))
             painter.drawLine(QPointF(box.left(), y), QPointF(box.right(), y))
             painter.setPen(pen(colours.muted))
             painter.drawText(QRectF(0, y - line / 2, box.left() - 3, line), RIGHT, f"{percent:zg}")
         painter.setPen(pen(colours.muted))
-        for tick in round_ticks(self.x_values[0], self.x_values[-1], box.width() / 32):
-            place = QRectF(self.point(tick, 0).x() - 30, box.bottom(), 60, line)
+        ticks = round_ticks(float(self.x_values[0]), float(self.x_values[-1]), box.width() / 32)
+        for tick, point in zip(ticks, self.points(ticks, 0), strict=True):
+            place = QRectF(point.x() - 30, box.bottom(), 60, line)
             painter.drawText(place, CENTRE, f"{tick:zg}")
         title = f"{self._name} ({self._unit}), {self._remark}"
         painter.drawText(QRectF(0, box.bottom() + line - 2, self.width(), line), CENTRE, title)
@@ -116,33 +124,37 @@ class FitCurves(QWidget):
         if self._with_double_couple:
             painter.setPen(pen(colours.good))
             painter.drawText(top, RIGHT, "- - DC (%)")
-            for percent in (0, 50, 100):
-                y = round(self.point(self._marked, percent, _DC_RANGE).y())
+            marks = 0, 50, 100
+            for percent, point in zip(
+                marks, self.points(self._marked, marks, _DC_RANGE), strict=True
+            ):
+                y = round(point.y())
                 painter.drawText(
                     QRectF(box.right() + 3, y - line / 2, 60, line), LEFT, str(percent)
                 )
 
     def _draw_curves(self, painter: QPainter, opacity: float) -> None:
-        colours, box, places = theme(), self._box(), self.x_values.tolist()
+        colours, box, radius, marked = theme(), self._box(), self._radius, self._at
         painter.setOpacity(opacity)
-        painter.setClipRect(box)
+        painter.setClipRect(box.toRect())
         painter.setPen(pen(colours.accent))
         x = self.point(self._marked, 0).x()
         painter.drawLine(QPointF(x, box.top()), QPointF(x, box.bottom()))
         if self._with_double_couple:
-            shares = zip(places, self.double_couple.tolist(), strict=True)
             painter.setPen(pen(colours.good, dashed=True))
-            painter.drawPolyline(QPolygonF([self.point(*share, _DC_RANGE) for share in shares]))
+            painter.drawPolyline(self.points(self.x_values, self.double_couple, _DC_RANGE))
         painter.setPen(pen(colours.data, 1.6))
-        painter.drawPolyline(QPolygonF(list(map(self.point, places, self.fit.tolist()))))
+        painter.drawPolyline(self.points(self.x_values, self.fit))
         painter.setClipping(False)
-        for i, centre in self.balls().items():
+        balls = self.balls()
+        images = ball_images_for(painter, radius, self._tensors[list(balls)])
+        for (i, centre), image in zip(balls.items(), images, strict=True):
             painter.setOpacity(opacity * (0.4 if self.fit[i] < self.fit_range[0] else 1))
-            draw_beachball(painter, centre, self._radius, as_tensor(self._tensors[i]))
-            if i == self._at:
+            draw_ball_image(painter, centre, radius, image)
+            if i == marked:
                 painter.setPen(pen(colours.accent, 2))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
-                painter.drawEllipse(centre, self._radius + 1, self._radius + 1)
+                painter.drawEllipse(centre, radius + 1, radius + 1)
 
 
 def show_depth_curves(curves: FitCurves, result: Result) -> None:
