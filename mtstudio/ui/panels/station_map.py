@@ -3,11 +3,11 @@
 import math
 from itertools import pairwise
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import (
     QColor,
     QHelpEvent,
-    QLinearGradient,
+    QImage,
     QMouseEvent,
     QPainter,
     QPixmap,
@@ -21,16 +21,16 @@ from mtstudio.report.numbers import fixed
 from mtstudio.ui import commands
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.jobs import Worker
+from mtstudio.ui.panels.map_labels import draw_labels
 from mtstudio.ui.panels.station_columns import Row, station_rows
 from mtstudio.ui.plots.beachball import draw_beachball, triangle
 from mtstudio.ui.plots.map_background import (
     MapShapes,
     MapView,
     draw_background,
-    label_if_clear,
     map_shapes,
-    text_box,
 )
+from mtstudio.ui.plots.pictures import blank_picture, painting
 from mtstudio.ui.plots.previews import draw_centroid
 from mtstudio.ui.plots.source_type import draw_star
 from mtstudio.ui.session import Session
@@ -51,6 +51,8 @@ class StationMap(MapView):
         self.worker = Worker(self)
         self.shapes: MapShapes | None = None
         self.rows: dict[int, Row] = {}  # the stations that have a place
+        self._points_km: dict[int, QPointF] = {}
+        self._labels: tuple[object, QImage] | None = None
         self._subject: tuple[Place, float] | None = None
         self._soon = QTimer(self, singleShot=True, interval=20)
         self._soon.timeout.connect(self._load_shapes)
@@ -65,6 +67,9 @@ class StationMap(MapView):
         rows = station_rows(result.settings, result) if result else []
         main = result.settings.main_lines if result else ()
         self.rows = {index: rows[index] for index in main if rows[index].path}
+        self._points_km = {
+            i: QPointF(*map_point_km(r.path)) for i, r in self.rows.items() if r.path
+        }
         if settings is not None and result is not None:
             epicentre = result.settings.origin.epicentre
             reach_km = map_reach_km(
@@ -95,12 +100,13 @@ class StationMap(MapView):
         self.show_points(points, 10)
 
     def pixel_of(self, index: int) -> QPointF:
-        path = self.rows[index].path
-        assert path is not None
-        return self.to_pixels().map(QPointF(*map_point_km(path)))
+        return self.to_pixels().map(self._points_km[index])
 
     def _station_at(self, at: QPointF) -> int | None:
-        near = [((self.pixel_of(index) - at).manhattanLength(), index) for index in self.rows]
+        to_pixels = self.to_pixels()
+        near = [
+            ((to_pixels.map(km) - at).manhattanLength(), i) for i, km in self._points_km.items()
+        ]
         distance, index = min(near, default=(math.inf, None))
         settings = self._session.settings
         return (
@@ -167,20 +173,15 @@ class StationMap(MapView):
         taken = self._draw_backdrop(painter, box, to_pixels)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setOpacity(0.35 if self._session.shown_is_stale else 1.0)
-        taken.append(_draw_key(painter, box))
-        centre, points = (
-            to_pixels.map(QPointF()),
-            {index: self.pixel_of(index) for index in self.rows},
-        )
+        centre = to_pixels.map(QPointF())
+        points = {index: to_pixels.map(at_km) for index, at_km in self._points_km.items()}
         self._draw_gap(painter, centre, points)
         faint = QColor(theme().text)
         faint.setAlpha(90)
-        for index, row in self.rows.items():
-            if row.fit:
-                painter.setPen(
-                    pen(faint if row.fit.used else theme().predicted, dashed=not row.fit.used)
-                )
-                painter.drawLine(centre, points[index])
+        for used, line in ((True, pen(faint)), (False, pen(theme().predicted, dashed=True))):
+            ends = (points[i] for i, row in self.rows.items() if row.fit and row.fit.used == used)
+            painter.setPen(line)
+            painter.drawLines([QLineF(centre, end) for end in ends])
         if centroid := self._appraiser.parts.centroid:
             start_km = centre_of_search_km(result.settings.origin.epicentre, centroid)
             draw_centroid(painter, QTransform(to_pixels).translate(*start_km), centroid)
@@ -188,8 +189,8 @@ class StationMap(MapView):
             draw_beachball(painter, centre, 5 if centroid else 13, result.best.tensor_ned_dyne_cm)
         else:
             draw_star(painter, centre)
-        taken.append(QRectF(-13, -13, 26, 26).translated(centre))
-        self._draw_stations(painter, box, points, taken)
+        self._draw_stations(painter, points)
+        self._draw_labels(painter, box, centre, points, taken)
 
     def _draw_backdrop(self, painter: QPainter, box: QRectF, to_pixels: QTransform) -> list[QRectF]:
         """Draw the map's background, and return where it has text.
@@ -231,55 +232,41 @@ class StationMap(MapView):
             f"gap {end - start:.0f}°",
         )
 
-    def _draw_stations(
-        self, painter: QPainter, box: QRectF, points: dict[int, QPointF], taken: list[QRectF]
-    ) -> None:
+    def _draw_stations(self, painter: QPainter, points: dict[int, QPointF]) -> None:
         colours, selection = theme(), self._session.selection
+        painter.setBrush(QColor(colours.selection))
+        for index in points.keys() & {*selection, self._hovered}:
+            painter.setPen(pen(colours.accent, 2 if index in selection else 1))
+            painter.drawEllipse(points[index], 10, 10)
+        paper, edges = QColor(colours.paper), (colours.muted, colours.predicted, colours.text)
+        absent, predicted, used = (pen(edge, 1.2) for edge in edges)
         for index, row in self.rows.items():
-            at, fit = points[index], row.fit
-            if index in selection or index == self._hovered:
-                painter.setPen(pen(colours.accent, 2 if index in selection else 1))
-                painter.setBrush(QColor(colours.selection))
-                painter.drawEllipse(at, 10, 10)
-            if fit is None:
-                edge, face = colours.muted, QColor(colours.paper)
-            elif fit.used:
-                edge, face = colours.text, fit_colour((fit.variance_reduction or 0) / 100)
+            if (fit := row.fit) and fit.used:
+                painter.setPen(used)
+                painter.setBrush(fit_colour((fit.variance_reduction or 0) / 100))
             else:
-                edge, face = colours.predicted, QColor(colours.paper)
-            painter.setPen(pen(edge, 1.2))
-            painter.setBrush(face)
-            painter.drawPolygon(triangle(at, 6 if fit else 4.5))
-            taken.append(QRectF(-6, -7, 12, 12).translated(at))
-        painter.setPen(pen(colours.text))
+                painter.setPen(predicted if fit else absent)
+                painter.setBrush(paper)
+            painter.drawConvexPolygon(triangle(points[index], 6 if fit else 4.5))
+
+    def _draw_labels(
+        self,
+        painter: QPainter,
+        box: QRectF,
+        centre: QPointF,
+        points: dict[int, QPointF],
+        taken: list[QRectF],
+    ) -> None:
+        """They are kept as a picture, since finding room for many takes long."""
         # The selected stations and the one under the pointer have first choice of a place.
-        for index in sorted(self.rows, key=lambda i: i not in selection and i != self._hovered):
-            text = self.rows[index].choice.station.station
-            label = text_box(painter, text, points[index])
-            aside, over = label.width() / 2 + 7, label.height() / 2 + 8
-            for x, y in (
-                (aside, 0),
-                (-aside, 0),
-                (0, -over),
-                (0, over),
-                (aside, -over),
-                (-aside, -over),
-                (aside, over),
-                (-aside, over),
-            ):
-                if label_if_clear(painter, text, label.translated(x, y), box, taken):
-                    break
-
-
-def _draw_key(painter: QPainter, box: QRectF) -> QRectF:
-    line, text = painter.fontMetrics().height(), "VR 0 to 100 %"
-    label = text_box(painter, text, QPointF(0, box.bottom() - 8 - line / 2))
-    label.moveRight(box.right() - 5)
-    bar = QRectF(label.left(), box.bottom() - 9, label.width(), 5)
-    gradient = QLinearGradient(bar.topLeft(), bar.topRight())
-    for i, colour in enumerate(theme().fits):
-        gradient.setColorAt(i / (len(theme().fits) - 1), QColor(colour))
-    painter.fillRect(bar, gradient)
-    painter.setPen(pen(theme().text))
-    painter.drawText(label, RIGHT, text)
-    return label.united(bar).adjusted(0, -line, 0, 0)
+        first = {*self._session.selection, self._hovered}
+        order = sorted(points, key=lambda index: index not in first)
+        names = [(self.rows[index].choice.station.station, points[index]) for index in order]
+        if self._labels is None or self._labels[0] != (self._backdrop, names):
+            size, ratio = box.size().toSize(), self.devicePixelRatioF()
+            picture = blank_picture(size.width(), size.height(), ratio)
+            with painting(picture) as inner:
+                inner.setFont(painter.font())
+                draw_labels(inner, box, centre, names, taken)
+            self._labels = (self._backdrop, names), picture
+        painter.drawImage(0, 0, self._labels[1])

@@ -7,12 +7,13 @@ from contextlib import contextmanager
 from PySide6.QtGui import QColor, QImage, QPainter
 
 
-def blank_picture(width: int, height: int, ratio: float, ground: str) -> QImage:
-    """`ratio` is the screen's pixels to one of the widget's. On a ground, text stays as sharp."""
+def blank_picture(width: int, height: int, ratio: float, ground: str | None = None) -> QImage:
+    """`ratio` is the screen's pixels to one of the widget's. Without a ground it is transparent."""
     size = math.ceil(max(width, 1) * ratio), math.ceil(max(height, 1) * ratio)
-    picture = QImage(*size, QImage.Format.Format_RGB32)
+    formats = QImage.Format
+    picture = QImage(*size, formats.Format_RGB32 if ground else formats.Format_ARGB32_Premultiplied)
     picture.setDevicePixelRatio(ratio)
-    picture.fill(QColor(ground))
+    picture.fill(QColor(ground or "transparent"))
     return picture
 
 
