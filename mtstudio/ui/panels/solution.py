@@ -31,6 +31,7 @@ class SolutionPanel(QScrollArea):
     ) -> None:
         super().__init__(widgetResizable=True)
         self._session, self._appraiser = session, appraiser
+        self._shown: object = None
         self.verdict, self.ball = VerdictView(session, appraiser), Beachball()
         self.figures, self.numbers = KeyFigures(), Numbers()
         self.forward, self.curves = ForwardControls(session), FitCurves("Depth", "km")
@@ -77,6 +78,11 @@ class SolutionPanel(QScrollArea):
 
     def _refresh(self) -> None:
         session, appraised = self._session, self._appraiser.result
+        # The session and the appraiser both announce a new result.
+        state = session.result, appraised, session.stale, session.failure, session.display.notation
+        if state == self._shown:
+            return
+        self._shown = state
         for widget in (self.ball, self.figures, self.numbers, self.curves):
             widget.setEnabled(not session.stale)
         if session.failure or session.result is None:

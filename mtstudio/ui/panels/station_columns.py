@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from string import ascii_lowercase
-from typing import Any
+from typing import Any, NamedTuple
 
 from mtstudio.engine.earth.geometry import RayPath, ray_path
 from mtstudio.engine.errors import require
@@ -12,15 +12,14 @@ from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS, Flags
 from mtstudio.engine.signal.filters import Band
 from mtstudio.io.text import number, number_text, whole_number
-from mtstudio.report.left_out import station_text, why_unused
+from mtstudio.report.left_out import EXPLANATIONS, station_text, why_unused
 from mtstudio.report.numbers import band_text, components_text, fixed, snr_text
 from mtstudio.ui.commands import with_typed_band
 from mtstudio.ui.ticks import Tick, components_in_use, tick_of
 from mtstudio.workspace.result import Records, Result
 
 
-@dataclass(frozen=True)
-class Row:
+class Row(NamedTuple):
     choice: StationSettings
     fit: StationFit | None
     path: RayPath | None
@@ -204,6 +203,7 @@ COLUMNS = (
 )
 COLUMNS_IN_PERIODS = tuple(_band_column(True) if c.title == "Band Hz" else c for c in COLUMNS)
 BAND_COLUMN = [column.title for column in COLUMNS].index("Band Hz")
+VR_COLUMN = [column.title for column in COLUMNS].index("VR %")
 MODEL_COLUMN = [column.title for column in COLUMNS].index("Model")
 
 
@@ -216,7 +216,7 @@ def station_rows(settings: Settings, result: Result | Records | None) -> list[Ro
     for i, (choice, old) in enumerate(
         zip(settings.stations, result.settings.stations, strict=False)
     ):
-        if choice.station != old.station:
+        if choice is not old and choice.station != old.station:
             continue
         if fit := fits.get(i):
             remark = f"Only predicted: {fit.veto.reason}" if fit.veto else ""
@@ -229,3 +229,16 @@ def station_rows(settings: Settings, result: Result | Records | None) -> list[Ro
                 fault = problem.code.replace("_", " ")
                 rows[i] = Row(choice, None, path, f"Set aside: {problem.reason}", fault)
     return rows
+
+
+def row_tip(row: Row) -> str:
+    """Why the station, or some of it, is not in use."""
+    reasons = station_text(row.choice, EXPLANATIONS)
+    lines = [
+        f"Left out: {reasons}" if reasons else "",
+        "Removed. Tick it to take it back" if row.choice.removed else row.remark,
+    ]
+    if row.fit and not all(row.fit.prepared.motion.available):
+        problems = (*row.fit.prepared.recording.problems, *row.fit.prepared.motion.problems)
+        lines += [problem.reason for problem in problems]
+    return "\n".join(filter(None, lines))

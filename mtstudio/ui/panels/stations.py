@@ -1,7 +1,7 @@
 """The station table."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import (
     QEvent,
@@ -29,19 +29,21 @@ from PySide6.QtWidgets import (
 )
 
 from mtstudio.io import litho1
-from mtstudio.report.left_out import EXPLANATIONS, station_text
+from mtstudio.report.left_out import station_text
 from mtstudio.ui import commands
 from mtstudio.ui.panels.station_columns import (
     BAND_COLUMN,
     COLUMNS,
     COLUMNS_IN_PERIODS,
     MODEL_COLUMN,
+    VR_COLUMN,
     Column,
     Row,
+    row_tip,
     station_rows,
 )
 from mtstudio.ui.session import Session
-from mtstudio.ui.theme import pen, scaled_font, theme
+from mtstudio.ui.theme import Theme, pen, scaled_font, theme
 from mtstudio.ui.ticks import Tick, draw_tick
 from mtstudio.ui.widgets import LEFT, RIGHT, Follower, commit_open_cell, plain_tip
 from mtstudio.workspace.inputs.velocity_models import model_names
@@ -49,6 +51,12 @@ from mtstudio.workspace.inputs.velocity_models import model_names
 Index = QModelIndex | QPersistentModelIndex
 _PADDING = 8  # pixels beside the text of a cell
 _TICK_ROLE = Qt.ItemDataRole.UserRole
+
+
+class _Looks(NamedTuple):
+    colours: Theme
+    stale: bool
+    periods: bool
 
 
 def _claims_letter(event: QEvent, column: int) -> bool:
@@ -62,8 +70,8 @@ def _claims_letter(event: QEvent, column: int) -> bool:
     return claimed
 
 
-class _Editors(QStyledItemDelegate):
-    """What is typed goes to the session, which alone fills the cells."""
+class _Ticks(QStyledItemDelegate):
+    """Draws a tick over the style's own box, which has no third state."""
 
     def __init__(self, table: "StationTable") -> None:
         super().__init__(table)
@@ -71,11 +79,18 @@ class _Editors(QStyledItemDelegate):
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
-        if index.column() == 0:  # over the style's own box, which has no third state
-            self.initStyleOption(option, index)
-            indicator = QStyle.SubElement.SE_ItemViewItemCheckIndicator
-            box = QRectF(self._table.style().subElementRect(indicator, option, self._table))
-            draw_tick(painter, box.adjusted(0.5, 0.5, -0.5, -0.5), self._table.tick_at(index.row()))
+        self.initStyleOption(option, index)
+        indicator = QStyle.SubElement.SE_ItemViewItemCheckIndicator
+        box = QRectF(self._table.style().subElementRect(indicator, option, self._table))
+        draw_tick(painter, box.adjusted(0.5, 0.5, -0.5, -0.5), self._table.tick_at(index.row()))
+
+
+class _Editors(QStyledItemDelegate):
+    """What is typed goes to the session, which alone fills the cells."""
+
+    def __init__(self, table: "StationTable") -> None:
+        super().__init__(table)
+        self._table = table
 
     def eventFilter(self, editor: QObject, event: QEvent) -> bool:
         if isinstance(editor, QComboBox) and _claims_letter(event, MODEL_COLUMN):
@@ -114,7 +129,8 @@ class StationTable(QTableWidget):
         super().__init__(0, len(COLUMNS))
         self._session = session
         self.indices: list[int] = []  # the station in each row
-        self._cells: dict[tuple[int, int], tuple[object, ...]] = {}
+        self._cells: dict[tuple[int, int], tuple[str, str, str, object]] = {}
+        self._rows: dict[int, tuple[object, ...]] = {}  # all that a row shows but its VR
         self._filling = False
         self._subject: object = None
         self._headings: object = None
@@ -138,6 +154,7 @@ class StationTable(QTableWidget):
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setItemDelegate(_Editors(self))
+        self.setItemDelegateForColumn(0, _Ticks(self))
         self.addActions(
             [actions[name] for name in ("toggle", "align", "reset", "remove", "record", "choose")]
         )
@@ -165,6 +182,8 @@ class StationTable(QTableWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         """A station without a fit has its reason in the cells that its figures would fill."""
         super().paintEvent(event)
+        if not self.reasons:
+            return
         measured = [position for position, column in enumerate(COLUMNS) if column.measured]
         with QPainter(self.viewport()) as painter:
             painter.setFont(self.font())
@@ -213,8 +232,8 @@ class StationTable(QTableWidget):
 
     def _ticked(self, item: QTableWidgetItem) -> None:
         if not self._filling and item.column() == 0:
-            for column in (0, -1):
-                self._cells.pop((item.row(), column), None)
+            self._cells.pop((item.row(), 0), None)
+            self._rows.pop(item.row(), None)
             on = item.checkState() == Qt.CheckState.Checked
             targets = self._targets(item.row())
             commands.use_stations(self._session, targets, on)
@@ -246,6 +265,7 @@ class StationTable(QTableWidget):
             self._subject = subject
             self.setRowCount(len(rows))
             self._cells.clear()
+            self._rows.clear()
         reasons = {
             position: rows[index].fault or station_text(rows[index].choice) or "removed"
             for position, index in enumerate(self.indices)
@@ -254,19 +274,27 @@ class StationTable(QTableWidget):
         if reasons != self.reasons:  # a cell that changes asks for its own repaint
             self.reasons = reasons
             self.viewport().update()
-        before = self.review_width()
-        widths = [self._fill(position, rows[index]) for position, index in enumerate(self.indices)]
-        for column, needed in enumerate(zip(*widths, strict=True)):
-            if not fresh and not any(needed) and not resorted:
-                continue
-            lines = self.model().headerData(column, Qt.Orientation.Horizontal).split("\n")
-            texts = [*lines, self.columns[column].room_for]
-            least = max(*needed, max(map(self.fontMetrics().horizontalAdvance, texts)) + _PADDING)
-            if fresh or least > self.columnWidth(column):
-                self.setColumnWidth(column, least)
+        looks = _Looks(theme(), session.shown_is_stale, session.display.periods)
+        widths = dict.fromkeys(range(len(COLUMNS)) if fresh or resorted else (), 0)
+        for position, index in enumerate(self.indices):
+            for column, width in self._fill(position, rows[index], looks):
+                widths[column] = max(widths.get(column, 0), width)
         self._show_selection()
         self._filling = False
-        if before <= self.width() < self.review_width():
+        if widths and rows:
+            self._widen(widths, fresh)
+
+    def _widen(self, widths: Mapping[int, int], fresh: bool) -> None:
+        """Give these columns at least these widths; if `fresh`, no more than they need."""
+        before = None
+        for column, needed in widths.items():
+            lines = self.model().headerData(column, Qt.Orientation.Horizontal).split("\n")
+            texts = [*lines, self.columns[column].room_for]
+            least = max(needed, max(map(self.fontMetrics().horizontalAdvance, texts)) + _PADDING)
+            if fresh or least > self.columnWidth(column):
+                before = before or self.review_width()
+                self.setColumnWidth(column, least)
+        if before and before <= self.width() < self.review_width():
             self.outgrown.emit()
 
     def _write_headings(self, column: int, descending: bool) -> None:
@@ -277,52 +305,51 @@ class StationTable(QTableWidget):
                 heading.setText(each.heading + mark)
                 heading.setToolTip(each.tip + (". Type to edit" if each.edit else ""))
 
-    def _fill(self, position: int, row: Row) -> list[int]:
-        """Returns the width that each changed cell needs."""
-        colours, choice, widths = theme(), row.choice, []
-        colour = colours.text if row.fit is None or row.fit.used else colours.predicted
-        colour = colours.muted if choice.removed else colours.warning if row.remark else colour
-        tip = "Removed. Tick it to take it back" if choice.removed else row.remark
-        if reasons := station_text(choice, EXPLANATIONS):
-            tip = "\n".join(filter(None, [f"Left out: {reasons}", tip]))
-        if row.fit and not all(row.fit.prepared.motion.available):
-            problems = (*row.fit.prepared.recording.problems, *row.fit.prepared.motion.problems)
-            tip = "\n".join(filter(None, [tip, *(problem.reason for problem in problems)]))
+    def _fill(self, position: int, row: Row, looks: _Looks) -> Iterator[tuple[int, int]]:
+        """Yields each column whose cell has changed, with the width that the cell needs."""
+        fit, choice, colours = row.fit, row.choice, looks.colours
         # Most edits change nothing in most rows but their VR.
-        snr = row.fit.snr if row.fit else None
-        start_s = row.fit.times_s[0] if row.fit else None
-        looks = colour, tip, self._session.shown_is_stale, self._session.display.periods
-        rest = choice, row.path, snr, start_s, row.in_use, looks
-        same, self._cells[position, -1] = self._cells.get((position, -1)) == rest, rest
-        for c, column in enumerate(self.columns):
-            widths.append(0)
-            if same and column.title != "VR %":
-                continue
+        record = fit and (fit.prepared.motion, fit.prepared.greens, fit.used, fit.veto)
+        rest = choice, row.path, row.remark, record, looks
+        if self._rows.get(position) == rest:
+            changed: Iterable[int] = (VR_COLUMN,)
+            _, colour, tip, _ = self._cells[position, VR_COLUMN]
+        else:
+            self._rows[position], changed, tip = rest, range(len(COLUMNS)), row_tip(row)
+            colour = colours.text if fit is None or fit.used else colours.predicted
+            colour = colours.muted if choice.removed else colours.warning if row.remark else colour
+        for c in changed:
+            column = self.columns[c]
             value = column.value(row)
-            stale = self._session.shown_is_stale and column.measured
-            text = "…" if stale and row.fit else "" if value is None else column.text(value)
-            if not text and row.fit and column.title.startswith("SNR"):
+            stale = looks.stale and column.measured
+            text = "…" if stale and fit else "" if value is None else column.text(value)
+            if not text and fit and column.title.startswith("SNR"):
                 text = "-"  # too little record before the first arrival
             state = text, colour, tip, (row.tick, choice.removed) if c == 0 else None
-            if self._cells.get((position, c)) == state:
+            if (old := self._cells.get((position, c))) == state:
                 continue
             self._cells[position, c] = state
             item = self.item(position, c) or self._new_item(position, c)
-            item.setText(text)
-            item.setForeground(QColor(state[1]))
-            item.setToolTip(plain_tip(tip) if tip else "")
-            widths[c] = (
-                self.fontMetrics().horizontalAdvance(text) + _PADDING + (20 if c == 0 else 0)
-            )
+            if old is None or old[1:3] != state[1:3]:
+                item.setForeground(QColor(colour))
+                item.setToolTip(plain_tip(tip) if tip else "")
             if c == 0:
-                on = row.tick is not Tick.OFF  # so that a click switches an unusable one off
-                item.setData(_TICK_ROLE, row.tick)
-                item.setCheckState(Qt.CheckState.Checked if on else Qt.CheckState.Unchecked)
-                font = self.font()
-                font.setStrikeOut(choice.removed)
-                font.setItalic(bool(row.remark))
-                item.setFont(font)
-        return widths
+                self._mark(item, row)
+            if old is None or old[0] != text:
+                item.setText(text)
+                yield (
+                    c,
+                    self.fontMetrics().horizontalAdvance(text) + _PADDING + (20 if c == 0 else 0),
+                )
+
+    def _mark(self, name: QTableWidgetItem, row: Row) -> None:
+        on = row.tick is not Tick.OFF  # so that a click switches an unusable one off
+        name.setData(_TICK_ROLE, row.tick)
+        name.setCheckState(Qt.CheckState.Checked if on else Qt.CheckState.Unchecked)
+        font = self.font()
+        font.setStrikeOut(row.choice.removed)
+        font.setItalic(bool(row.remark))
+        name.setFont(font)
 
     def _new_item(self, position: int, column: int) -> QTableWidgetItem:
         item, flag = QTableWidgetItem(), Qt.ItemFlag
