@@ -159,8 +159,9 @@ class Analysis:
         defaults["depths_km"] = default_depths_km(par.origin.depth_km)
         deleted = {name: defaults[name] for name in parse_par(self.par_text, PAR_SOURCE).options}
         for station, line in zip(par.stations, par.station_lines, strict=True):
-            with located(PAR_SOURCE, line):
-                settings = self._with_model_named(settings, station.model_name, station.removed)
+            if not settings.model(station.model_name):
+                with located(PAR_SOURCE, line):
+                    settings = self._with_model_named(settings, station.model_name, station.removed)
         with located(PAR_SOURCE, par.tag_lines.get(OPTIONS_TAG)):
             settings = settings.with_changes(
                 origin=par.origin,
@@ -178,12 +179,10 @@ class Analysis:
             return replace(self, draft=text)
 
     def _with_model_named(self, settings: Settings, name: str, optional: bool) -> Settings:
-        in_libraries = any(name in path.name for path in self.files.of(*GREENS))
-        if settings.model(name):
-            return settings
         found = model_in(filter(None, [self.folder]), name) or model_by_name(name)
         if found:
             return settings.with_model(replace(found.model, name=name))
+        in_libraries = any(name in path.name for path in self.files.of(*GREENS))
         if optional or in_libraries or is_path_model(name):
             return settings
         raise no_such_model(name, "among this event's models")

@@ -72,6 +72,7 @@ class Solver:
         self._sources = tuple(str(path.absolute()) for path in recorded)
         self._supply = GreensSupply(files)
         self._units = Memo(units_for)
+        self._unlisted = Memo(unlisted_stations)
         self._recording = Memo(recording_of)
         self._motion = Memo(ground_motion)
         self._window = Memo(window_greens)
@@ -88,7 +89,14 @@ class Solver:
         In the result's settings, stations that asked for path models have them.
         """
         ready = self.prepare(settings, progress)
-        for memo in (self._units, self._recording, self._motion, self._window, self._sums):
+        for memo in (
+            self._units,
+            self._unlisted,
+            self._recording,
+            self._motion,
+            self._window,
+            self._sums,
+        ):
             memo.trim(len(settings.stations) + 24)
         with _timed(ready.timings_s, "inversion"):
             try:
@@ -137,7 +145,8 @@ class Solver:
         causes = [problem for problem in problems if problem.severity is Severity.WARNING]
         require(stations or causes, "every station is commented out or removed")
         require_a_station(stations, causes)
-        problems += unlisted_stations(holdings, settings)
+        listed = tuple(choice.station for choice in settings.stations)
+        problems += self._unlisted(holdings, settings.origin, listed)
         problems.append(units_note((s.settings.station, s.recording) for s in stations))
         for station in stations:
             own = _station_problems(station)

@@ -106,6 +106,8 @@ class GreensLibrary:
 
     def depth_index(self, depth_km: float) -> int | None:
         """Return the index of a source depth, or None if the library lacks it."""
+        if depth_km in self.depths_km:
+            return self.depths_km.index(depth_km)
         nearest = int(np.argmin(np.abs(np.subtract(self.depths_km, depth_km))))
         return nearest if abs(self.depths_km[nearest] - depth_km) < SAME_DEPTH_KM else None
 

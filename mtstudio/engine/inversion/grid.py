@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mtstudio.engine.errors import UnderdeterminedError
 from mtstudio.engine.inversion.normal_equations import NormalEquations
@@ -62,9 +63,7 @@ class Grid:
 
         It is VR / (101 - %DC) for a deviatoric source, and VR for any other.
         """
-        if self.source is SourceType.DEVIATORIC:
-            return self.variance_reduction / (101 - self.shares.percent_dc)
-        return self.variance_reduction
+        return total_fit(self.variance_reduction, self.shares.percent_dc, self.source)
 
     def on_edge(self, cell: Cell) -> tuple[bool, ...]:
         """Tell whether a cell lies at an end of the depths, and whether at an end of the shifts.
@@ -83,7 +82,7 @@ class Grid:
         """
         score = self.merit
         if rank is Rank.TOOLKIT and self.source is SourceType.DEVIATORIC:
-            score = self.merit / (101 - self.shares.percent_dc)
+            score = total_fit(self.merit, self.shares.percent_dc, self.source)
         depths = np.nanargmax(score, axis=0)
         if depth_km is not None:
             depths[:] = self.depths_km.index(depth_km)
@@ -102,6 +101,14 @@ class Grid:
     def peak_depth_km(self, cell: Cell) -> float:
         """Return the depth near a cell at which the fit peaks, between the grid's depths."""
         return peak_depth_km(self.depths_km, self.merit.max(axis=1), cell[0])
+
+
+def total_fit(
+    variance_reduction: ArrayLike, percent_dc: ArrayLike, source: SourceType
+) -> np.ndarray:
+    """Return MTINV's total fit; see `Grid.total_fit`."""
+    divisor = np.subtract(101, percent_dc) if source is SourceType.DEVIATORIC else 1.0
+    return np.divide(variance_reduction, divisor)
 
 
 def peak_depth_km(depths_km: tuple[float, ...], fits: np.ndarray, index: int) -> float:

@@ -9,7 +9,7 @@ from mtstudio.engine.earth.geometry import azimuthal_gap_deg
 from mtstudio.engine.errors import require
 from mtstudio.engine.inversion.first_motions import polarities_of
 from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.grid import solve_grid
+from mtstudio.engine.inversion.grid import solve_grid, total_fit
 from mtstudio.engine.inversion.magnitude_checks import magnitude_problems
 from mtstudio.engine.inversion.normal_equations import weighted_sum
 from mtstudio.engine.inversion.polarities import Polarities
@@ -44,7 +44,7 @@ def invert(
     uses = station_uses(stations, settings, odd)
     require_a_use(uses)
     used = [use.components for use in uses]
-    weights = np.array([row_weight(station, settings) for station in stations]) * np.array(used)
+    weights = np.array([row_weight(station, settings) for station in stations]) * used
     equations = weighted_sum([s.sums for s in stations], weights)
     if settings.polarities:
         traces = int(np.count_nonzero(weights))
@@ -60,12 +60,13 @@ def invert(
         for s, (flags, veto) in zip(stations, uses, strict=True)
     )
     defining = [fit for fit in fits if fit.used]
+    mechanism, fit_percent = decompose(tensor), float(grid.variance_reduction[cell])
     best = Solution(
-        **vars(decompose(tensor)),
+        **vars(mechanism),
         depth_km=depth_km,
         origin_shift_s=shift_s,
-        variance_reduction=float(grid.variance_reduction[cell]),
-        total_fit=float(grid.total_fit[cell]),
+        variance_reduction=fit_percent,
+        total_fit=float(total_fit(fit_percent, mechanism.percent_dc, settings.source)),
         azimuthal_gap_deg=azimuthal_gap_deg(fit.azimuth_deg for fit in defining),
         nearest_station_km=min(fit.distance_km for fit in defining),
     )

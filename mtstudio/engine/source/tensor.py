@@ -121,10 +121,12 @@ def plane_of(normal: np.ndarray, slip: np.ndarray) -> Plane:
     """
     if normal[2] > 0:
         normal, slip = -normal, -slip
-    strike = math.atan2(-normal[0], normal[1])
-    along = np.array([math.cos(strike), math.sin(strike), 0.0])
-    dip = math.atan2(math.hypot(normal[0], normal[1]), -normal[2])
-    rake = math.atan2(slip @ np.cross(normal, along), slip @ along)
+    north, east, down = normal.tolist()
+    strike = math.atan2(-north, east)
+    cos, sin = math.cos(strike), math.sin(strike)
+    along, up_dip = (cos, sin, 0.0), (-down * sin, down * cos, north * sin - east * cos)
+    dip = math.atan2(math.hypot(north, east), -down)
+    rake = math.atan2(slip @ up_dip, slip @ along)
     return Plane(compass_deg(strike), math.degrees(dip), math.degrees(rake))
 
 

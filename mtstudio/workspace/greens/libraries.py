@@ -181,5 +181,5 @@ def serves(
         and library.model == request.model
         and library.fmax_hz >= request.fmax_hz
         and library.end_s >= _least_end_s(station, from_s)
-        and set(request.depths_km) <= set(library.depths_km)
+        and (request.depths_km == library.depths_km or {*request.depths_km} <= {*library.depths_km})
     )

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from mtstudio.engine.earth.geometry import ray_path
 from mtstudio.engine.errors import (
@@ -19,7 +20,7 @@ from mtstudio.engine.problems import (
     warning,
 )
 from mtstudio.engine.progress import Progress
-from mtstudio.engine.settings import Settings
+from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.ground_motion import require_a_record
 from mtstudio.engine.signal.recording import Recording
 from mtstudio.workspace.greens import cache
@@ -49,24 +50,41 @@ class Delivery:
     problems: list[Problem] = field(default_factory=list)
 
 
+class _Found(NamedTuple):
+    """The source of one station's Green's functions and its window's start; or why it has none."""
+
+    station: StationSettings
+    recording: Recording
+    outcome: tuple[GreensLibrary | LibraryRequest, float] | Problem
+    problems: list[Problem]
+
+
 class GreensSupply:
     def __init__(self, files: Files) -> None:
         self._files, self._unreadable = library_files(files)
         self._read = Memo(load_library)
         self._computed: list[GreensLibrary] = []  # the most recently used first
+        # By station index. They hold while the settings that all stations share stay the same.
+        self._found: dict[int, _Found] = {}
+        self._shared: dict[str, object] = {}
 
     def deliver(
         self, settings: Settings, recordings: Mapping[int, Recording], progress: Progress
     ) -> Delivery:
         delivery = Delivery(problems=list(self._unreadable))
         requests: dict[int, LibraryRequest] = {}
+        if (shared := vars(settings) | {"stations": None}) != self._shared:
+            self._shared, self._found = shared, {}
         for index, recording in recordings.items():
-            try:
-                source, start_s = self._source(settings, index, recording, delivery.problems)
-            except InputError as error:
-                delivery.set_aside[index] = set_aside(settings.stations[index].station, error)
+            station = settings.stations[index]
+            found = self._found.get(index)
+            if found is None or (found.station, found.recording) != (station, recording):
+                found = self._found[index] = self._find(settings, index, recording)
+            delivery.problems += found.problems
+            if isinstance(found.outcome, Problem):
+                delivery.set_aside[index] = found.outcome
                 continue
-            delivery.window_starts_s[index] = start_s
+            source, delivery.window_starts_s[index] = found.outcome
             if isinstance(source, GreensLibrary):
                 delivery.libraries[index] = source
             else:
@@ -76,6 +94,14 @@ class GreensSupply:
             delivery.problems.append(note(Code.GREENS_SOURCE, cause))
         delivery.libraries |= self._compute(settings, requests, delivery.window_starts_s, progress)
         return delivery
+
+    def _find(self, settings: Settings, index: int, recording: Recording) -> _Found:
+        station, problems = settings.stations[index], list[Problem]()
+        try:
+            source = self._source(settings, index, recording, problems)
+        except InputError as error:
+            return _Found(station, recording, set_aside(station.station, error), problems)
+        return _Found(station, recording, source, problems)
 
     def _source(
         self, settings: Settings, index: int, recording: Recording, problems: list[Problem]

@@ -1,7 +1,7 @@
 """An event's stations: those that its recordings hold, and the list that a par file names."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
@@ -14,7 +14,6 @@ from mtstudio.engine.problems import Problem, warning
 from mtstudio.engine.settings import (
     DEFAULT_REDUCTION_KM_S,
     Origin,
-    Settings,
     StationSettings,
 )
 from mtstudio.engine.signal.filters import Band
@@ -86,11 +85,13 @@ def stated_station_list(arguments: KeyValues) -> Path | None:
     return first_file([stated, *places])
 
 
-def unlisted_stations(holdings: Holdings, settings: Settings) -> list[Problem]:
+def unlisted_stations(
+    holdings: Holdings, origin: Origin, stations: Iterable[StationId]
+) -> list[Problem]:
     """A warning on the stations that recorded the event, but have no line in the par file."""
-    origin_s, listed = settings.origin.time.timestamp(), defaultdict(list)
-    for choice in settings.stations:
-        listed[choice.station.station].append(choice.station)
+    origin_s, listed = origin.time.timestamp(), defaultdict(list)
+    for station in stations:
+        listed[station.station].append(station)
     unlisted = {
         StationId(*s.station.site): None
         for s in holdings.segments
