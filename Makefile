@@ -13,7 +13,8 @@ install: .venv/compiled
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	@touch $@
 
-.venv/compiled: .venv/installed mtstudio/engine/greens/kernel.py
+.venv/compiled: .venv/installed mtstudio/engine/greens/kernel.py \
+		mtstudio/engine/inversion/orientation_loops.py
 	$(BIN)/python -m compileall -q mtstudio
 	$(BIN)/mtstudio prepare
 	@touch $@

@@ -1,22 +1,17 @@
 """The orientation and size that fit best, for tensors whose eigenvalues have given ratios.
 
 The misfit has several minima, so a coarse search gives several starts for damped Newton steps.
+The compiled loops are imported on first use, as numba takes a good part of a second to load.
 """
 
 from functools import cache
 
 import numpy as np
 
-from mtstudio.engine.source.tensor import as_matrix, as_vector, couple, normal_and_slip
+from mtstudio.engine.source.tensor import couple, normal_and_slip
 
 _STARTS = 6  # one from each of as many sectors of strike
-_ITERATIONS = 40  # the most Newton steps from a start
 _DOUBLE_COUPLE = np.array([1.0, 0.0, -1.0])  # its eigenvalues along T, N and P
-_CROSS = np.cross(np.eye(3)[:, None], np.eye(3)).swapaxes(1, 2)  # [axis] @ v is axis x v
-# How a tensor, as a row, changes with its size and with a turn about each axis; and twice over.
-_TURNS = [as_vector(w @ as_matrix(np.eye(6)) - as_matrix(np.eye(6)) @ w) for w in _CROSS]
-_ONCE = np.array([np.eye(6), *_TURNS])
-_TWICE = (_ONCE[:, None] @ _ONCE + _ONCE @ _ONCE[:, None]) / 2
 
 
 @cache
@@ -58,15 +53,18 @@ def best_of_shapes(eigenvalues: np.ndarray, gg: np.ndarray, gd: np.ndarray) -> n
     Only its orientation and size are free. `gg` and `gd` are G'G and G'd of one problem. The tensor
     is zero where only a negative size would fit.
     """
-    axes, scale = coarse_axes(), np.trace(gg)
-    along = (axes @ gd / np.linalg.norm(gd)).T.astype(np.float32)
-    powers = (axes @ (gg / scale) @ axes.swapaxes(1, 2)).reshape(-1, 9).T.astype(np.float32)
-    starts = np.empty((len(eigenvalues), _STARTS), int)
-    for first in range(0, len(eigenvalues), 64):
-        part = eigenvalues[first : first + 64].astype(np.float32)
-        pairs = (part[:, :, None] * part[:, None]).reshape(-1, 9)
-        starts[first : first + 64] = _best_of_sectors(part @ along, pairs @ powers)
-    units = np.einsum("pi,psie->pse", eigenvalues, axes[starts])
+    from mtstudio.engine.inversion.orientation_loops import pick_starts
+
+    axes = coarse_axes()
+    by_axis = axes.transpose(1, 0, 2)
+    along, weighted = by_axis @ (gd / np.linalg.norm(gd)), by_axis @ (gg / np.trace(gg))
+    pairs = (0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)
+    powers = np.array([np.einsum("oe,oe->o", weighted[i], by_axis[j]) for i, j in pairs])
+    powers[3:] *= 2
+    single = (np.ascontiguousarray(x, np.float32) for x in (eigenvalues, along, powers))
+    starts = np.empty((len(eigenvalues), _STARTS), np.int64)
+    pick_starts(*single, 1e-9 * powers.max() * np.square(eigenvalues).max(initial=0), starts)
+    units = (eigenvalues[:, None, None] @ axes[starts])[:, :, 0]
     return refined(units, gg[None], gd[None])
 
 
@@ -83,31 +81,12 @@ def refined(starts: np.ndarray, gg: np.ndarray, gd: np.ndarray) -> np.ndarray:
     The ratios of their eigenvalues are kept. `gg` and `gd` are as in `best_double_couples`, or hold
     one problem that all share.
     """
-    count, tries = starts.shape[:2]
-    scale = np.trace(gg, axis1=1, axis2=2)
-    gg, gd = gg / scale[:, None, None], gd / scale[:, None]
-    gd = np.broadcast_to(gd, (count, 6)).repeat(tries, axis=0)
-    shared = len(gg) == 1
-    gg = gg[0] if shared else gg.repeat(tries, axis=0)
-    tensors, explained = _sized(starts.reshape(-1, 6), gg, gd)
-    damping, active = np.full(len(gd), 1e-3), np.flatnonzero(explained)
-    for iteration in range(_ITERATIONS):
-        if not len(active):
-            break
-        own = gg if shared else gg[active], gd[active]
-        turned = _turned(tensors[active], _step(tensors[active], *own, damping[active]))
-        trial, merit = _sized(turned, *own)
-        gain = merit - explained[active]
-        better = gain > 0
-        tensors[active[better]], explained[active[better]] = trial[better], merit[better]
-        damping[active] *= np.where(better, 0.2, 8)
-        moving = np.abs(gain) > 1e-9 * explained[active]
-        if iteration >= 5:  # by now a start that lags far behind, and gains little, has lost
-            lead = explained.reshape(count, tries).max(axis=1)[active // tries] - explained[active]
-            moving &= ~better | (lead < 30 * gain) | (lead == 0)
-        active = active[moving]
-    best = explained.reshape(count, tries).argmax(axis=1)
-    return tensors.reshape(count, tries, 6)[np.arange(count), best]
+    from mtstudio.engine.inversion.orientation_loops import refine
+
+    scale, best = np.trace(gg, axis1=1, axis2=2), np.empty((len(starts), 6))
+    sums = gg / scale[:, None, None], gd / scale[:, None]
+    refine(*(np.array(x, float, order="C") for x in (starts, *sums)), best)
+    return best
 
 
 def turned_to_fit(tensors: np.ndarray, gg: np.ndarray, gd: np.ndarray) -> np.ndarray:
@@ -115,32 +94,6 @@ def turned_to_fit(tensors: np.ndarray, gg: np.ndarray, gd: np.ndarray) -> np.nda
     return refined(tensors[:, None], gg, gd)
 
 
-def _times(rows: np.ndarray, gg: np.ndarray) -> np.ndarray:
-    """Return rows [problem, n, element] @ gg, as one product where all problems share gg."""
-    return (rows.reshape(-1, 6) @ gg).reshape(rows.shape) if gg.ndim == 2 else rows @ gg
-
-
-def _sized(tensors: np.ndarray, gg: np.ndarray, gd: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the tensors at their best size, and how much of d'd they then explain."""
-    along = np.maximum(np.einsum("pe,pe->p", tensors, gd), 0)
-    power = np.einsum("pe,pe->p", _times(tensors[:, None], gg)[:, 0], tensors)
-    size = along / np.where(power > 0, power, np.inf)
-    return tensors * size[:, None], size * along
-
-
-def _step(tensors: np.ndarray, gg: np.ndarray, gd: np.ndarray, damping: np.ndarray) -> np.ndarray:
-    """Return the damped Newton step of each tensor, as a rotation vector in radians."""
-    jacobian = (tensors @ _ONCE.swapaxes(0, 1).reshape(6, 24)).reshape(-1, 4, 6)
-    weighted = _times(jacobian, gg)
-    residual = gd - weighted[:, 0]
-    bending = (tensors[:, :, None] * residual[:, None]).reshape(-1, 36) @ _TWICE.reshape(16, 36).T
-    curvature = weighted @ jacobian.swapaxes(1, 2) - bending.reshape(-1, 4, 4)
-    curvature += (damping * curvature[:, 0, 0])[:, None, None] * np.diag([0.0, 1, 1, 1])
-    return np.linalg.solve(curvature, jacobian @ residual[..., None])[:, 1:, 0]
-
-
-def _turned(tensors: np.ndarray, turns: np.ndarray) -> np.ndarray:
-    """Rotate tensors by Cayley's formula, which gives a true rotation for a step of any length."""
-    w = (turns / 2 @ _CROSS.reshape(3, 9)).reshape(-1, 3, 3)
-    rotation = np.eye(3) + 2 * (w + w @ w) / (1 + (turns**2).sum(axis=1) / 4)[:, None, None]
-    return as_vector(rotation @ as_matrix(tensors) @ rotation.swapaxes(1, 2))
+def prepare_search() -> None:
+    """Load the compiled loops, which the first run after installation has to compile."""
+    best_of_shapes(_DOUBLE_COUPLE[None], np.eye(6), np.ones(6))
