@@ -128,9 +128,7 @@ def _processed(traces: np.ndarray, library: GreensLibrary, windowing: Windowing)
     transfer *= from_displacement(windowing.motion, f) / (1 - np.exp(-2j * np.pi * f * dt_s))
     if later_s is not None:
         transfer *= 1 + np.exp(-2j * np.pi * f * later_s)
-    return steps.filtered(transfer).at(
-        windowing.start_s + windowing.dt_s * np.arange(windowing.samples)
-    )
+    return steps.filtered_at(transfer, windowing.start_s, windowing.dt_s, windowing.samples)
 
 
 def as_window(processed: GreensLibrary, rotational: bool = False) -> GreensWindow:

@@ -2,12 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 # Samples per period of the highest frequency. Cubic interpolation then errs by 2e-3 there, where
 # the filter has left nothing, and by 2e-5 in the passband.
 _OVERSAMPLING = 12
+_MOST_PHASES = 400_000  # times by frequencies; beyond it the transform is the quicker
+_NODES = 12  # that stand for a block of samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,19 +45,17 @@ class Waveform:
         `times_s` take the place of the time axis, and values beyond the ends are zero.
         """
         position = (times_s - self.start_s) / self.dt_s
-        index = np.floor(position).astype(int)
-        x = position - index
+        whole = np.floor(position)
+        x, index = position - whole, whole.astype(int)
         inside = (index >= 1) & (index < self.samples.shape[-1] - 2)
-        index = np.where(inside, index, 1)
-        weights = (
-            -x * (x - 1) * (x - 2) / 6,
-            (x + 1) * (x - 1) * (x - 2) / 2,
-            -(x + 1) * x * (x - 2) / 2,
-            (x + 1) * x * (x - 1) / 6,
-        )
+        # Lagrange's weights share these factors: x (x - 1) / 6, and (x + 1) (x - 2) / 2.
+        outer = x * (x - 1)
+        inner = (outer - 2) * (inside / 2)
+        outer *= inside / 6
+        weights = outer * (2 - x), inner * (x - 1), inner * -x, outer * (x + 1)
         values = np.zeros(self.samples.shape[:-1] + index.shape)
         for offset, weight in enumerate(weights, -1):
-            values += self.samples.take(index + offset, axis=-1) * (weight * inside)
+            values += self.samples.take(index + offset, axis=-1, mode="clip") * weight
         return values
 
 
@@ -82,6 +84,26 @@ class Spectrum:
         samples = np.fft.irfft(bins, size, norm="forward")
         return Waveform(self.start_s, self.period_s / size, samples)
 
+    def filtered_at(
+        self, transfer: np.ndarray, start_s: float, dt_s: float, count: int
+    ) -> np.ndarray:
+        """Return what `filtered` has at `count` evenly spaced times.
+
+        For many signals and few times, summing the series is much quicker than the transform.
+        """
+        times_s, terms = start_s + dt_s * np.arange(count), self.values.shape[-1]
+        inside = self.start_s < times_s[0] and times_s[-1] < self.start_s + self.period_s
+        if not inside or count * terms > _MOST_PHASES:
+            return self.filtered(transfer).at(times_s)
+        # exp(i w t) is that of every so many times by that of the steps between them.
+        omega, run = 2j * np.pi * self.frequencies_hz, math.isqrt(count)
+        coarse = 2 * transfer * np.exp(omega * (times_s[::run, None] - self.start_s))
+        fine = np.exp(omega * dt_s * np.arange(run)[:, None])
+        phases = (coarse[:, None] * fine).reshape(-1, terms)[:count]
+        # Re(a b) is the real dot product of conj(a) and b.
+        rows = np.ascontiguousarray(self.values.conj()).view(float).reshape(-1, 2 * terms)
+        return (rows @ phases.view(float).T).reshape(*self.values.shape[:-1], count)
+
 
 def spectrum(signal: Waveform, top_hz: float, padding_s: float) -> Spectrum:
     """Return a signal's spectrum up to `top_hz`, or short of the Nyquist frequency if that is less.
@@ -92,9 +114,43 @@ def spectrum(signal: Waveform, top_hz: float, padding_s: float) -> Spectrum:
     size = _fast_size(signal.samples.shape[-1] + 2 * lead)
     period_s = size * signal.dt_s
     count = min(math.ceil(top_hz * period_s), (size - 1) // 2)
-    bins = np.fft.rfft(signal.samples.astype(float), size, norm="forward")[..., 1 : count + 1]
+    bins = _lowest_bins(np.asarray(signal.samples, float), size, count)
     delay = np.exp(-2j * np.pi * np.arange(1, count + 1) * lead / size)
     return Spectrum(signal.start_s - lead * signal.dt_s, period_s, bins * delay)
+
+
+def _lowest_bins(samples: np.ndarray, size: int, count: int) -> np.ndarray:
+    """Return the Fourier coefficients 1 to `count` of the samples, padded with zeros to `size`.
+
+    A record is mostly sampled far more finely than its band needs. Over a block of samples that is
+    at most half a period long, each wave is a polynomial to 1e-10. So a block can stand as its sums
+    at a few nodes, and the transforms of those are short.
+    """
+    block = min(size & -size, 1 << (size // (2 * count + 2) or 1).bit_length() - 1)
+    if samples.ndim > 1 or block < 2 * _NODES:
+        return np.fft.rfft(samples, size, norm="forward")[..., 1 : count + 1]
+    nodes, shares = _nodes_of_block(block)
+    whole = len(samples) // block
+    sums = np.zeros((_NODES, size // block))
+    sums[:, :whole] = shares @ samples[: whole * block].reshape(whole, block).T
+    if rest := len(samples) - whole * block:
+        sums[:, whole] = shares[:, :rest] @ samples[-rest:]
+    return (np.fft.rfft(sums)[:, 1 : count + 1] * _delays(nodes, size, count)).sum(axis=0) / size
+
+
+@lru_cache(maxsize=16)
+def _nodes_of_block(block: int) -> tuple[tuple[float, ...], np.ndarray]:
+    """Return Chebyshev's nodes in a block, in samples, and each sample's shares [node, sample]."""
+    points = chebyshev.chebpts1(_NODES)
+    at_nodes, at_samples = (
+        chebyshev.chebvander(x, _NODES - 1).T for x in (points, np.linspace(-1, 1, block))
+    )
+    return tuple((points + 1) * (block - 1) / 2), np.linalg.solve(at_nodes, at_samples)
+
+
+@lru_cache(maxsize=4)  # a station's channels share them
+def _delays(nodes: tuple[float, ...], size: int, count: int) -> np.ndarray:
+    return np.exp(np.outer(nodes, np.arange(1, count + 1)) * (-2j * np.pi / size))
 
 
 def runs(mask: np.ndarray) -> np.ndarray:
