@@ -50,16 +50,26 @@ def _shared_ceiling(records: list[np.ndarray]) -> float:
 
 def _has_blunt_crests(values: np.ndarray) -> bool:
     """Tell whether several crests and troughs end at one level, and linger longer than a sine's."""
+    top, bottom = values.max(), values.min()
+    # Only a median within 1.3 % of the range from its middle leaves the two levels alike.
+    middle, near, half = (top + bottom) / 2, 0.013 * (top - bottom), len(values) / 2
+    if (
+        max(np.count_nonzero(values < middle - near), np.count_nonzero(values > middle + near))
+        > half
+    ):
+        return False
     level = values - np.median(values)
     high, low = level.max(), -level.min()
-    if min(high, low) < 0.95 * max(high, low) or len(np.unique(values)) < 100:
+    if min(high, low) < 0.95 * max(high, low):
         return False
     heights = np.abs(level) / max(high, low)
     half_cycles = np.flatnonzero(np.diff(level > 0, prepend=level[0] <= 0))
     crests = (np.maximum.reduceat(heights, half_cycles) > 0.9).sum()
     # A sine spends 1.3 times as long in the top tenth as in the two tenths below it.
-    top, below = (heights > 0.9).sum(), ((heights > 0.7) & (heights <= 0.9)).sum()
-    return bool(crests >= 3 and top >= 20 and top > 2 * below)
+    near_top, below = (heights > 0.9).sum(), ((heights > 0.7) & (heights <= 0.9)).sum()
+    return bool(
+        crests >= 3 and near_top >= 20 and near_top > 2 * below and len(np.unique(values)) >= 100
+    )
 
 
 def _has_flat_tops(values: np.ndarray) -> bool:
@@ -70,7 +80,9 @@ def _has_flat_tops(values: np.ndarray) -> bool:
             values, np.rint(values)
         ):
             return True
-        flats = runs(values == extreme)
+        if np.count_nonzero(at_extreme := values == extreme) < 5:
+            continue
+        flats = runs(at_extreme)
         inner = flats[(flats[:, 0] > 1) & (flats[:, 1] < len(values) - 2)]
         lengths = inner[:, 1] - inner[:, 0]
         if lengths.sum() < 5:

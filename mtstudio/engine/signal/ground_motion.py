@@ -146,7 +146,11 @@ def _usable_channels(
 def _on_one_grid(signals: list[Waveform]) -> Waveform:
     """Channels may differ in start and rate, so they meet on the first one's time grid."""
     grid = signals[0]
-    return replace(grid, samples=np.stack([signal.at(grid.times_s) for signal in signals]))
+    axis = grid.start_s, grid.dt_s, grid.end_s
+    rows = [
+        s.samples if (s.start_s, s.dt_s, s.end_s) == axis else s.at(grid.times_s) for s in signals
+    ]
+    return replace(grid, samples=np.stack(rows))
 
 
 def _waves(channels: list[Channel], motions: Waveform, processing: Processing) -> Waves:

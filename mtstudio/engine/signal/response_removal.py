@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -54,7 +55,7 @@ def remove_response(channel: Channel, processing: Processing) -> CorrectedChanne
     f = raw.frequencies_hz
     gain, problem = trusted_gain(channel, f, band, piece.dt_s)
     to_ground = _cm_per_count(gain, f, band) * from_displacement(processing.motion, f)
-    to_motion = to_ground * band.transfer(f)
+    to_motion, to_causal = (to_ground * gain for gain in _transfers(band, raw.period_s, len(f)))
     motion, tilt = raw.filtered(to_motion), None
     if step := _tilt_step(channel, piece, processing):
         alone = replace(piece, samples=step.counts(piece.times_s))
@@ -64,12 +65,19 @@ def remove_response(channel: Channel, processing: Processing) -> CorrectedChanne
     return CorrectedChannel(
         channel,
         motion,
-        raw.filtered(to_ground * band.transfer(f, causal=True)),
+        raw.filtered(to_causal),
         intact_s,
         problem,
         piece.between(start_s, end_s).samples,
         tilt,
     )
+
+
+@lru_cache(maxsize=8)  # most channels share them
+def _transfers(band: Band, period_s: float, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The band's gains at a spectrum's frequencies: as it is, and run only forwards."""
+    f = np.arange(1, count + 1) / period_s
+    return band.transfer(f), band.transfer(f, causal=True)
 
 
 def usable_piece(channel: Channel, processing: Processing) -> Waveform:
@@ -99,11 +107,11 @@ def usable_piece(channel: Channel, processing: Processing) -> Waveform:
 
 
 def _tapered_spectrum(piece: Waveform, intact_s: tuple[float, float], band: Band) -> Spectrum:
-    times_s, counts = piece.times_s, _detrended(piece.samples)
-    risen, falling = np.searchsorted(times_s, intact_s)
-    counts[:risen] *= raised_cosine(times_s[:risen], piece.start_s, intact_s[0])
-    counts[falling:] *= raised_cosine(times_s[falling:], piece.end_s, intact_s[1])
-    return spectrum(Waveform(piece.start_s, piece.dt_s, counts), band.top_hz, 2 * band.ringing_s)
+    level = replace(piece, samples=_detrended(piece.samples))
+    for zero_s, one_s in zip((piece.start_s, piece.end_s), intact_s, strict=True):
+        end = level.between(min(zero_s, one_s) - piece.dt_s, max(zero_s, one_s) + piece.dt_s)
+        end.samples[:] *= raised_cosine(end.times_s, zero_s, one_s)
+    return spectrum(level, band.top_hz, 2 * band.ringing_s)
 
 
 def _tilt_step(channel: Channel, piece: Waveform, processing: Processing) -> TiltStep | None:
@@ -118,9 +126,12 @@ def _tilt_step(channel: Channel, piece: Waveform, processing: Processing) -> Til
 
 
 def _detrended(samples: np.ndarray) -> np.ndarray:
-    x = np.arange(len(samples)) - (len(samples) - 1) / 2
-    level = samples - samples.mean(dtype=float)
-    return level - x * (x * level).sum() / max((x * x).sum(), 1.0)
+    count, level = len(samples), samples.astype(float)
+    level -= level.mean()
+    x = np.arange(-(count - 1) / 2, count / 2)
+    x *= np.einsum("i,i", x, level) / max(count * (count**2 - 1) / 12, 1.0)
+    level -= x
+    return level
 
 
 def trusted_gain(

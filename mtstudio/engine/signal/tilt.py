@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from mtstudio.engine.signal.filters import Band
 from mtstudio.engine.signal.waveform import Waveform
@@ -78,9 +79,9 @@ def tilt_step(
     steps = []
     own_s = max(corner_s, 4 * fine.dt_s)  # a briefer pulse would fall between the samples
     for period_s in (own_s, *(p for p in _OTHER_PERIODS_S if p >= 0.9 * longest_s)):
-        shapes = _smoothed_pulses(grid, period_s)
+        shapes, powers = _smoothed_pulses(grid, period_s)
         along = data @ shapes
-        sizes = along / np.maximum((shapes * shapes).sum(axis=0), 1e-300)
+        sizes = along / powers
         at = int((sizes * along).argmax())
         misfit = (1 - float(sizes[at] * along[at]) / energy) * shortness
         steps.append(TiltStep(float(times_s[trials[at]]), period_s, float(sizes[at]), misfit))
@@ -101,11 +102,12 @@ def _smoothing(grid: _Grid) -> np.ndarray:
 
 
 @lru_cache(maxsize=12)
-def _smoothed_pulses(grid: _Grid, period_s: float) -> np.ndarray:
-    """Return a column for each trial onset."""
-    samples, trials = np.arange(grid.samples), grid.first_trial + np.arange(grid.trials)
-    since_onset = np.maximum(samples[:, None] - trials, 0)
-    return _smoothing(grid) @ _pulses(grid.dt_s * samples, period_s)[since_onset]
+def _smoothed_pulses(grid: _Grid, period_s: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return a column for each trial onset, and the sum of its squares."""
+    since = np.arange(1 - grid.trials, grid.samples - grid.first_trial)
+    by_onset = sliding_window_view(_pulses(grid.dt_s * since, period_s), grid.trials)[:, ::-1]
+    shapes = _smoothing(grid)[:, grid.first_trial :] @ np.ascontiguousarray(by_onset)
+    return shapes, np.maximum(np.einsum("ct,ct->t", shapes, shapes), 1e-300)
 
 
 def is_believed(step: TiltStep, false_waves: np.ndarray, motion: np.ndarray) -> bool:
