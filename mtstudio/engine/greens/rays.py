@@ -7,6 +7,8 @@ import numpy as np
 from mtstudio.engine.earth.flattening import flat_depth_km, flattened, true_depth_km
 from mtstudio.engine.earth.model import VelocityModel
 
+_LEVEL_TANGENT = 1e7  # of a ray that is as good as horizontal
+
 
 @dataclass(frozen=True)
 class PArrival:
@@ -49,33 +51,51 @@ def _first_arrivals(
     above[np.arange(len(v)) > source[:, None]] = 0.0
 
     slowness, time_s = _direct(above, v, v[source], distance_km)
-    bottom, upwards = depths.copy(), np.ones(len(depths), bool)
-    for j in range(1, len(v)):
-        crossed = thickness[:j] > 0
-        if thickness[j] == 0 or (v[:j][crossed] >= v[j]).any():
-            continue
-        legs = (2 * thickness[:j] - above[:, :j])[:, crossed]
-        vertical = np.sqrt(v[:j][crossed] ** -2 - v[j] ** -2)
-        head_s = distance_km / v[j] + legs @ vertical
-        first = (source < j) & (legs @ (1 / (v[j] * vertical)) <= distance_km) & (head_s < time_s)
-        time_s[first], slowness[first] = head_s[first], 1 / v[j]
-        bottom[first], upwards[first] = tops[j], False
+    heads_s = _head_waves(thickness, above, v, distance_km)
+    heads_s[np.arange(len(v)) <= source[:, None]] = np.inf
+    along, head_s = heads_s.argmin(axis=1), heads_s.min(axis=1)
+    upwards = time_s <= head_s
+    slowness, bottom = np.where(upwards, [slowness, depths], [1 / v[along], tops[along]])
+    time_s = np.minimum(time_s, head_s)
 
     angle = np.degrees(np.arcsin(np.minimum(slowness * v[source], 1.0)))
     columns = (time_s, np.where(upwards, 180 - angle, angle), slowness, bottom)
     return tuple(PArrival(*row) for row in np.stack(columns, axis=1).tolist())
 
 
+def _head_waves(
+    thickness: np.ndarray, above: np.ndarray, v: np.ndarray, distance_km: float
+) -> np.ndarray:
+    """Return the time [depth, layer] of the wave along a layer's top; infinite if there is none."""
+    crossed = (np.arange(len(v))[:, None] < np.arange(len(v))) & (thickness > 0)[:, None]
+    slower = crossed & (v[:, None] < v)  # [layer on the way, layer that carries the wave]
+    vertical = np.sqrt(np.where(slower, v[:, None] ** -2 - v**-2, 1.0))
+    legs = 2 * thickness[:-1] - above[:, :-1]
+    exists = (thickness > 0) & (crossed == slower).all(axis=0)
+    exists = exists & (legs @ (slower / (v * vertical))[:-1] <= distance_km)
+    return np.where(exists, distance_km / v + legs @ (slower * vertical)[:-1], np.inf)
+
+
 def _direct(
     above: np.ndarray, v: np.ndarray, v_source: np.ndarray, distance_km: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the direct wave's ray parameter in s/km and time in s, by bisection at all depths."""
+    """Return the direct wave's ray parameter in s/km and its time in s, at all depths.
+
+    The distance is concave in the ray's tangent in the fastest layer, so Newton's steps from a
+    vertical ray approach it from below.
+    """
     speeds = np.where(above > 0, v, 0.0)
-    low, high = np.zeros(len(above)), 1 / np.maximum(speeds.max(axis=1), v_source)
-    for _ in range(40):
-        middle = 0.5 * (low + high)
-        sine = middle[:, None] * speeds
-        short = (above * sine / np.sqrt(1 - sine**2)).sum(axis=1) < distance_km
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
-    cosine = np.sqrt(1 - (low[:, None] * speeds) ** 2)
-    return low, low * distance_km + (above * cosine / v).sum(axis=1)
+    fastest = np.maximum(speeds.max(axis=1), v_source)
+    ratios, tangent = speeds / fastest[:, None], np.zeros(len(above))
+    weights, slack = above * ratios, 1 - ratios**2
+    for _ in range(60):
+        shrink = 1 / np.sqrt(1 + slack * tangent[:, None] ** 2)
+        parts = weights * shrink
+        lacking_km = distance_km - tangent * parts.sum(axis=1)
+        slope_km = np.maximum((parts * shrink * shrink).sum(axis=1), 1e-30)
+        before, tangent = tangent, np.minimum(tangent + lacking_km / slope_km, _LEVEL_TANGENT)
+        if (tangent - before <= 1e-9 * tangent).all():
+            break
+    slowness = tangent / np.hypot(1, tangent) / fastest
+    cosine = np.sqrt((1 + slack * tangent[:, None] ** 2) / (1 + tangent[:, None] ** 2))
+    return slowness, slowness * distance_km + (above * cosine / v).sum(axis=1)
