@@ -1,6 +1,7 @@
 """Computed Green's functions, kept on disk between runs."""
 
 import hashlib
+import math
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -20,6 +21,8 @@ from mtstudio.workspace.cache_folder import cache_folder
 
 _REVISION = 1  # raise it with any change to what the f-k code computes
 _MOST_BYTES = 500e6
+_TRIM_AFTER = 0.04  # of that size has been added
+_added_bytes: dict[Path, float] = {}  # by this process, since it trimmed that folder
 
 
 def cached_or_computed(
@@ -63,14 +66,24 @@ def cached_library(request: LibraryRequest) -> GreensLibrary | None:
 def keep_libraries(requests: list[LibraryRequest], libraries: list[GreensLibrary]) -> None:
     """Put libraries into the cache, and trim it to its size.
 
-    A cache that cannot be written costs only time. The least recently used entries go first.
+    A cache that cannot be written costs only time.
     """
-    folder, entries = cache_folder() / "greens", []
+    folder = cache_folder() / "greens"
     for request, library in zip(requests, libraries, strict=True):
         rotations = () if library.rotations is None else library.rotations
         with suppress(InputError), replacing(_entry(request)) as file:
             np.savez(file, traces=library.traces, rotations=rotations)
-    # Another process may be using or trimming the same files.
+    # Listing a full cache takes longer than most edits, so it is done only now and then.
+    added = _added_bytes.get(folder, math.inf) + sum(each.traces.nbytes for each in libraries)
+    _added_bytes[folder] = added
+    if added > _TRIM_AFTER * _MOST_BYTES:
+        _added_bytes[folder] = 0
+        _trim(folder)
+
+
+def _trim(folder: Path) -> None:
+    """The least recently used entries go first. Another process may be at the same files."""
+    entries = []
     for path in folder.glob("*"):
         with suppress(OSError):
             if path.suffix == ".npz":
