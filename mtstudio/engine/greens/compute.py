@@ -10,7 +10,7 @@ from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest, Receiver
 from mtstudio.engine.greens.rays import first_p_arrivals
 from mtstudio.engine.greens.rotation import rotation_traces
-from mtstudio.engine.progress import Progress, part_of, quietly
+from mtstudio.engine.progress import Progress, quietly
 
 
 def compute_libraries(
@@ -21,22 +21,24 @@ def compute_libraries(
     Stations with the same model, depths and highest frequency share one f-k pass.
     """
     # Importing numba takes a good part of a second, which a run from cached libraries is spared.
-    from mtstudio.engine.greens.fk import fk_traces
+    from mtstudio.engine.greens.fk import FkPass, fk_passes
 
     passes: dict[tuple[VelocityModel, tuple[float, ...], float], list[int]] = defaultdict(list)
     for i, request in enumerate(requests):
         passes[request.model, request.depths_km, request.fmax_hz].append(i)
+    asked = []
+    for (model, depths_km, fmax_hz), members in passes.items():
+        own = [requests[i] for i in members]
+        slopes = [replace(request.receiver, slope=True) for request in own if request.rotations]
+        asked.append(FkPass(model, depths_km, [*(r.receiver for r in own), *slopes], fmax_hz))
     traces: dict[int, np.ndarray] = {}
     rotations: dict[int, np.ndarray] = {}
-    for number, ((model, depths_km, fmax_hz), members) in enumerate(passes.items()):
-        turning = [i for i in members if requests[i].rotations]
-        receivers = [requests[i].receiver for i in members]
-        receivers += [replace(requests[i].receiver, slope=True) for i in turning]
-        report = part_of(progress, number, len(passes))
-        computed = fk_traces(model, depths_km, receivers, fmax_hz, report, threads)
+    results = fk_passes(asked, progress, threads) if asked else []
+    for members, computed in zip(passes.values(), results, strict=True):
         traces.update(zip(members, computed, strict=False))
-        for i, slopes in zip(turning, computed[len(members) :], strict=True):
-            rotations[i] = rotation_traces(traces[i], slopes, requests[i].path)
+        turning = [i for i in members if requests[i].rotations]
+        for i, sloped in zip(turning, computed[len(members) :], strict=True):
+            rotations[i] = rotation_traces(traces[i], sloped, requests[i].path)
     return [library_of(request, traces[i], rotations.get(i)) for i, request in enumerate(requests)]
 
 

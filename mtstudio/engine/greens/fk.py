@@ -4,8 +4,9 @@ import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg  # noqa: F401  The kernel's BLAS: it must be loaded before it can be limited.
@@ -33,8 +34,22 @@ _SLOW_WAVES_PASSED_KM_S = 1.5  # all large waves are taken to be faster than thi
 # complex frequency, and its ringing dies like a Gaussian, so none of it wraps around.
 _ROLL_OFF_MIDDLE, _ROLL_OFF_WIDTH, _ROLL_OFF_END = 0.875, 0.0625, 1.1
 _RINGING_CYCLES = 20.0  # periods of fmax that are allowed for that ringing
+# Each call of the kernel must wait for the interpreter, and cannot be cancelled.
+_BLOCKS_A_CALL = 128
 
 _BLAS = ThreadpoolController()
+
+
+_Job = Callable[[], None]
+
+
+class FkPass(NamedTuple):
+    """These receivers and depths share one model's response; see `fk_traces`."""
+
+    model: VelocityModel
+    depths_km: Sequence[float]
+    receivers: Sequence[Receiver]
+    fmax_hz: float
 
 
 @dataclass(frozen=True)
@@ -66,6 +81,48 @@ def fk_traces(
     the terms in the order of TERMS. The spectrum rolls off between 0.75 `fmax_hz` and `fmax_hz`. A
     spherical model is flattened here, so the depths are true ones. By default every core is used.
     """
+    return fk_passes([FkPass(model, depths_km, receivers, fmax_hz)], progress, threads)[0]
+
+
+def fk_passes(
+    passes: Sequence[FkPass], progress: Progress = quietly, threads: int | None = None
+) -> list[list[np.ndarray]]:
+    """Return what `fk_traces` would for each pass.
+
+    A few passes are each shared out among the threads. Many are small, and get a thread each.
+    """
+    threads, stop = threads or usable_cores(), threading.Event()
+    traces: list[list[np.ndarray]] = [[] for _ in passes]
+    done: list[list[float]] = [[] for _ in passes]
+
+    def report() -> None:
+        summing = kernel.sum_over_wavenumbers
+        compiling = not summing.signatures and bool(summing.stats.cache_misses)
+        progress(COMPILING if compiling else STAGE, 0.9 * sum(map(sum, done)) / len(passes))
+
+    def compute(number: int, run: Callable[[Sequence[_Job]], None]) -> None:
+        traces[number] = _one_pass(passes[number], threads, run, done[number], stop)
+
+    with _BLAS.limit(limits=1, user_api="blas"), ThreadPoolExecutor(threads) as pool:
+        shared_out = partial(_run, pool, report=report, stop=stop)
+        if len(passes) >= 3 * threads:
+            shared_out([partial(compute, number, _in_turn) for number in range(len(passes))])
+        else:
+            for number in range(len(passes)):
+                compute(number, shared_out)
+    progress(STAGE, 1.0)
+    return traces
+
+
+def _one_pass(
+    asked: FkPass,
+    threads: int,
+    run: Callable[[Sequence[_Job]], None],
+    done: list[float],
+    stop: threading.Event,
+) -> list[np.ndarray]:
+    """`run` carries out jobs. `done` gets the share of each piece of the work as it ends."""
+    model, depths_km, receivers, fmax_hz = asked
     require(len(depths_km) > 0, "no source depth is given")
     require(all(0 <= z < 6371 for z in depths_km), "source depths must be 0 to 6371 km")
     require(0 < fmax_hz < math.inf, f"fmax must be positive, not {fmax_hz:g} Hz")
@@ -76,36 +133,35 @@ def fk_traces(
     depths, as_asked = np.unique(np.asarray(depths_km, float), return_inverse=True)
     flat_depths = flat_depth_km(depths) if model.spherical else depths
     plan = _plan(flattened(model).simplified(), flat_depths, receivers, fmax_hz)
-    threads = threads or usable_cores()
     count = len(plan.omega)
     sums = np.zeros((count, len(kernel.INTEGRANDS), len(depths), 2, len(receivers)))
-    done, stop = np.zeros(count), threading.Event()
     cost = np.arange(count) + 0.25 * count
-
-    def report() -> None:
-        summing = kernel.sum_over_wavenumbers
-        compiling = not summing.signatures and bool(summing.stats.cache_misses)
-        progress(COMPILING if compiling else STAGE, 0.9 * (done @ cost) / cost.sum())
-
+    cost /= cost.sum()
     # Each band of frequencies has its own wavenumbers. The dear ones go first, to share out well.
     bands = np.array_split(np.arange(count), min(count, max(12, 3 * threads)))[::-1]
     traces: list[np.ndarray] = [np.empty(0)] * len(receivers)
+
+    def finished(frequencies: slice) -> None:
+        done.append(float(cost[frequencies].sum()))
 
     def synthesise(i: int) -> None:
         traces[i] = _time_series(plan, sums[..., i], receivers[i], fmax_hz)[as_asked]
         if model.spherical:
             traces[i] *= amplitude_factors(depths_km, receivers[i].distance_km)[:, None, None]
 
-    with _BLAS.limit(limits=1, user_api="blas"), ThreadPoolExecutor(threads) as pool:
-        _run(pool, [partial(_sum_band, plan, b, sums, done, stop) for b in bands], report, stop)
-        _run(pool, [partial(synthesise, i) for i in range(len(receivers))], report, stop)
-    progress(STAGE, 1.0)
+    run([partial(_sum_band, plan, band, sums, finished, stop) for band in bands])
+    run([partial(synthesise, i) for i in range(len(receivers))])
     return traces
+
+
+def _in_turn(jobs: Sequence[_Job]) -> None:
+    for job in jobs:
+        job()
 
 
 def _run(
     pool: ThreadPoolExecutor,
-    jobs: Sequence[Callable[[], None]],
+    jobs: Sequence[_Job],
     report: Callable[[], None],
     stop: threading.Event,
 ) -> None:
@@ -152,7 +208,7 @@ def _plan(
     )
     layers = np.array([model.layer_index(z) for z in depths_km], np.int64)
     return _Plan(
-        layers=np.array([astuple(layer) for layer in model.layers], float).T.copy(),
+        layers=np.array([[*vars(layer).values()] for layer in model.layers], float).T.copy(),
         source_layers=layers,
         source_offsets_km=depths_km - model.tops_km[layers],
         shallowest_km=depths_km[0],
@@ -165,8 +221,14 @@ def _plan(
 
 
 def _sum_band(
-    plan: _Plan, band: np.ndarray, sums: np.ndarray, done: np.ndarray, stop: threading.Event
+    plan: _Plan,
+    band: np.ndarray,
+    sums: np.ndarray,
+    finished: Callable[[slice], None],
+    stop: threading.Event,
 ) -> None:
+    if stop.is_set():
+        return
     thickness, vp, qp, vs, qs, density = plan.layers
     omega = plan.omega[band, None]
     # Constant Q (Aki and Richards 1980). ln(i w) is ln(w) + i pi / 2, continued to complex w.
@@ -178,13 +240,14 @@ def _sum_band(
     k, weights = quadrature(
         plan.step_rad_km, last_pole, plan.distances_km, plan.shallowest_km, plan.sloped
     )
-    for i, medium in zip(band, media, strict=True):
+    sources, run = (plan.source_layers, plan.source_offsets_km), max(_BLOCKS_A_CALL // len(k), 1)
+    for first in range(0, len(band), run):
         if stop.is_set():
             return
-        kernel.sum_over_wavenumbers(
-            medium, thickness, plan.source_layers, plan.source_offsets_km, k, weights, sums[i]
-        )
-        done[i] = 1.0
+        own = media[first : first + run]
+        rows = slice(band[first], band[first] + len(own))
+        kernel.sum_over_wavenumbers(own, thickness, *sources, k, weights, sums[rows])
+        finished(rows)
 
 
 def _time_series(plan: _Plan, sums: np.ndarray, receiver: Receiver, fmax_hz: float) -> np.ndarray:

@@ -249,9 +249,8 @@ def _solve_stack(
     return reached
 
 
-@cached
-@njit(nogil=True, fastmath=True, error_model="numpy")
-def sum_over_wavenumbers(
+@_staged
+def _sum_one_frequency(
     media: np.ndarray,
     thicknesses: np.ndarray,
     source_layers: np.ndarray,
@@ -260,14 +259,6 @@ def sum_over_wavenumbers(
     weights: np.ndarray,
     sums: np.ndarray,
 ) -> None:
-    """Add one frequency's integrals to sums[integrand, source, real or imaginary, receiver].
-
-    media[layer] is kp^2, ks^2 and the rigidity, with kp and ks the wavenumbers of P and S waves.
-    Sources are sorted by depth, and given by their layer and their depth under its top.
-    wavenumbers[block, lane] ascend, and weights[block, Bessel order, lane, receiver] go with them.
-    Units are km, s and g/cm3. The layers are joined by reflection and transmission matrices
-    (Kennett 1983).
-    """
     use_widest_vectors()
     sources, receivers = len(source_layers), weights.shape[3]
     blocks = np.empty((len(thicknesses), 2 * _ROWS * LANES))
@@ -296,3 +287,28 @@ def sum_over_wavenumbers(
                 total, term = sums[row].reshape(-1), terms[row - first]
                 for i in range(reached * 2 * receivers):
                     total[i] += term[i]
+
+
+@cached
+@njit(nogil=True, fastmath=True, error_model="numpy")
+def sum_over_wavenumbers(
+    media: np.ndarray,
+    thicknesses: np.ndarray,
+    source_layers: np.ndarray,
+    source_offsets: np.ndarray,
+    wavenumbers: np.ndarray,
+    weights: np.ndarray,
+    sums: np.ndarray,
+) -> None:
+    """Add the integrals to sums[frequency, integrand, source, real or imaginary, receiver].
+
+    media[frequency, layer] is kp^2, ks^2 and the rigidity; kp and ks are P's and S's wavenumbers.
+    Sources are sorted by depth, and given by their layer and their depth under its top.
+    wavenumbers[block, lane] ascend, and weights[block, Bessel order, lane, receiver] go with them.
+    Units are km, s and g/cm3. The layers are joined by reflection and transmission matrices
+    (Kennett 1983).
+    """
+    for i in range(len(media)):
+        _sum_one_frequency(
+            media[i], thicknesses, source_layers, source_offsets, wavenumbers, weights, sums[i]
+        )
