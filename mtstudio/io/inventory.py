@@ -3,6 +3,7 @@
 import io
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +16,46 @@ from mtstudio.io import obspy_formats
 from mtstudio.io.channels import Instrument
 from mtstudio.io.files import read_bytes
 from mtstudio.io.quiet import hushed
+from mtstudio.io.resp import Epoch, epochs_of
 from mtstudio.io.stage_faults import mend_stages
 from mtstudio.io.stages import rated_response, staged_doubts, staged_response
 from mtstudio.io.text import location_code, read_text
 
+_by_stages: dict[tuple[str, str], Instrument] = {}  # of the RESP epochs that have been read
+_MOST_KEPT = 200
+
 
 def read_inventory(path: Path, kind: str) -> list[Instrument]:
     """Read every channel's instrument from a file whose `kind` is StationXML, SEED or RESP."""
-    raw = read_text(path).encode("ascii", "replace") if kind == "RESP" else read_bytes(path)
-    return _instruments(path, _parsed(path, raw, kind.upper(), kind), has_geometry=kind != "RESP")
+    if kind != "RESP":
+        return _instruments(path, _parsed(path, read_bytes(path), kind.upper(), kind), True)
+    text = read_text(path)
+    if epochs := epochs_of(text):
+        return [_resp_instrument(path, epoch) for epoch in epochs]
+    return _resp_instruments(path, text)
+
+
+def _resp_instruments(path: Path, text: str) -> list[Instrument]:
+    inventory = _parsed(path, text.encode("ascii", "replace"), "RESP", "RESP")
+    return _instruments(path, inventory, has_geometry=False)
+
+
+def _resp_instrument(path: Path, epoch: Epoch) -> Instrument:
+    channel = epoch.channel.upper()
+    key = epoch.stages, channel[1]  # what is doubtful in stages depends on the kind of sensor
+    if (alike := _by_stages.get(key)) is None:
+        if len(_by_stages) >= _MOST_KEPT:
+            _by_stages.clear()
+        (alike,) = _resp_instruments(path, epoch.text)
+        _by_stages[key] = alike
+    station = _station_id(epoch.network, epoch.station, epoch.location)
+    return replace(
+        alike, file=path, station=station, channel=channel, start_s=epoch.start_s, end_s=epoch.end_s
+    )
+
+
+def _station_id(network: str, station: str, location: str) -> StationId:
+    return StationId(network.upper(), station.upper(), location_code(location.replace("?", "")))
 
 
 def read_other_inventory(path: Path) -> list[Instrument]:
@@ -82,9 +114,7 @@ def _instrument(
     problems += staged_doubts(rated, channel.code[1:-1].upper()) if rated else []
     return Instrument(
         file=path,
-        station=StationId(
-            network.upper(), station.upper(), location_code(channel.location_code.replace("?", ""))
-        ),
+        station=_station_id(network, station, channel.location_code),
         channel=channel.code.upper(),
         response=staged_response(channel.response) if staged else _flat_response(channel),
         start_s=channel.start_date.timestamp if channel.start_date else -math.inf,

@@ -14,6 +14,7 @@ from mtstudio.engine.problems import Problem
 from mtstudio.engine.signal.response import PolesZeros
 from mtstudio.engine.signal.sensor_shape import shape_doubts, with_zeros
 from mtstudio.engine.signal.units import ground_unit
+from mtstudio.io.deferred import defer_package
 from mtstudio.io.quiet import hushed
 
 _EVALRESP = threading.Lock()  # it keeps its state in globals
@@ -38,6 +39,8 @@ class StagedResponse:
     def _evaluated(self, frequencies_hz: np.ndarray) -> np.ndarray:
         try:
             with _EVALRESP, hushed():
+                # Beside evalresp, it would import matplotlib and scipy.signal, for over a second.
+                defer_package("obspy.signal")
                 return _unconverted(self.response).get_evalresp_response_for_frequencies(
                     frequencies_hz, output="DEF", hide_sensitivity_mismatch_warning=True
                 )

@@ -59,7 +59,8 @@ def decode(raw: bytes) -> str:
             text = raw.decode("utf-8")
         except UnicodeDecodeError:
             text = raw.decode("cp1252", "replace")
-    return re.sub(r"\r+\n|\r", "\n", text.translate(_PLAIN)).rstrip("\0")
+    text = text.translate(_PLAIN).rstrip("\0")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
 def code_page_was_guessed(raw: bytes) -> bool:
