@@ -8,6 +8,8 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from threadpoolctl import threadpool_limits
+
 from mtstudio.console import Command
 from mtstudio.engine.errors import InputError
 from mtstudio.toolkit.commands import COMMANDS as MTINV_COMMANDS
@@ -93,4 +95,6 @@ def _dispatch(arguments: list[str]) -> int:
 
 def _run(package: str, command: Command, arguments: list[str]) -> int:
     module = import_module(f"{package}.{command.module}")
-    return int(getattr(module, command.function)(arguments))
+    # The matrices are small, so BLAS's threads would only spin on the cores that others need.
+    with threadpool_limits(1, "blas"):
+        return int(getattr(module, command.function)(arguments))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 from mtstudio.engine.earth.geometry import Place, StationId, ray_path
 from mtstudio.engine.errors import (
@@ -31,6 +32,8 @@ from mtstudio.workspace.inputs.units import Units
 
 # MTINV's letters for rotation about east, north and up.
 _ROTATION_AXES = {"JU": LETTERED["E"], "JV": LETTERED["N"], "JW": LETTERED["Z"]}
+_splits: WeakKeyDictionary[Waveform, tuple[float, tuple[list[Waveform], list[Fill]]]]
+_splits = WeakKeyDictionary()
 
 
 def recording_of(
@@ -152,10 +155,18 @@ def _recorded(
     """A channel's unbroken pieces and the fills between them, timed from the origin."""
     pieces, fills = [], []
     for segment in segments:
-        parts, filled = without_fills(segment.timed_from(origin_s))
+        parts, filled = _split(segment, origin_s)
         pieces += parts
         fills += filled
     return join_segments(pieces), tuple(fills)
+
+
+def _split(segment: Segment, origin_s: float) -> tuple[list[Waveform], list[Fill]]:
+    """A segment's recorded parts and its fills. A new event asks for each more than once."""
+    kept = _splits.get(segment.counts)
+    if kept is None or kept[0] != origin_s:
+        kept = _splits[segment.counts] = origin_s, without_fills(segment.timed_from(origin_s))
+    return kept[1]
 
 
 def _place(
