@@ -14,7 +14,7 @@ install: .venv/compiled
 	@touch $@
 
 .venv/compiled: .venv/installed mtstudio/engine/greens/kernel.py \
-		mtstudio/engine/inversion/orientation_loops.py
+		mtstudio/engine/inversion/orientation_loops.py mtstudio/engine/automatic/lag_search.py
 	$(BIN)/python -m compileall -q mtstudio
 	$(BIN)/mtstudio prepare
 	@touch $@

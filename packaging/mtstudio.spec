@@ -31,9 +31,7 @@ analysis = Analysis(
     binaries=collect_dynamic_libs("obspy", search_patterns=["*.so", "*.pyd", "*.dylib"]),
     excludes=["tkinter", "pytest", "mypy", "hypothesis", "pygrt", "dask", "distributed", "IPython"],
     # numba can keep what it compiles only for a function that has a source file.
-    module_collection_mode=dict.fromkeys(
-        ("mtstudio.engine.greens", "mtstudio.engine.inversion", "obspy"), "py"
-    ),
+    module_collection_mode={"mtstudio.engine": "py", "obspy": "py"},
 )
 program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="mtstudio")
 COLLECT(program, analysis.binaries, analysis.datas, name="mtstudio")

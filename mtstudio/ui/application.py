@@ -12,14 +12,13 @@ from PySide6.QtWidgets import QApplication
 from threadpoolctl import threadpool_limits
 
 from mtstudio.engine.errors import require
-from mtstudio.engine.greens.compute import prepare_kernel
-from mtstudio.engine.inversion.orientation_search import prepare_search
-from mtstudio.engine.progress import COMPILING, Progress
+from mtstudio.engine.progress import COMPILING
 from mtstudio.io.resources import resource
 from mtstudio.ui import preferences
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.theme import THEMES, apply_named_theme
 from mtstudio.ui.window import MainWindow
+from mtstudio.workspace.compiling import prepare_loops
 
 _IMPORT_OBJECTS = 15000  # so many new objects in a tenth of a second come from an import
 
@@ -70,17 +69,13 @@ def _prepare(window: MainWindow) -> None:
             window.news.tell("Compiling the Green's function code for this computer, this once…")
             said.append(stage)
 
-    def work(progress: Progress) -> None:
-        prepare_kernel(progress)
-        prepare_search()
-
     def done(_: object) -> None:
         if said:
             window.news.tell("The Green's function code is compiled")
 
     worker, said = Worker(window), list[str]()
     worker.progressed.connect(report)
-    worker.start(work, done, window.banner.tell)
+    worker.start(prepare_loops, done, window.banner.tell)
 
 
 def _photograph(window: MainWindow, path: Path) -> int:

@@ -24,7 +24,6 @@ SCALE = 0.03  # of a typical station's energy: a trace with this much residual h
 DAMPING = 0.02  # of what a shallow source hardly radiates; see `damped`
 _SHIFT_COST = 0.15  # of a trace's synthetic energy, at the limit of its shift
 _ROUNDS = 5  # how often tensor, shifts and weights are found in turn
-_GROUPS = np.array([0, 0, 1])  # Z and R shift together, and T apart
 _EXPLOSION = np.array([1.0, 1, 1, 0, 0, 0])  # as a tensor: xx, yy, zz, xy, xz, yz
 
 
@@ -206,28 +205,17 @@ def _aligned(
     weights: np.ndarray,
     sized: bool = True,
 ) -> Trials:
-    """Find each group's best lag by correlation: the least misfit would slide waves out of view."""
+    """Find each station's best lags for these tensors."""
+    from mtstudio.engine.automatic.lag_search import find_lags  # numba is slow to import
+
     depths, trials = origins_s.shape
-    rows = sums.gd.reshape(depths, -1, 6).swapaxes(1, 2)
-    cross = (tensors.astype(np.float32) @ rows).reshape(depths, trials, *sums.dd.shape)
     pairs = (tensors[..., None] * tensors[..., None, :]).reshape(depths, trials, 36)
-    power = (pairs @ sums.gg.reshape(depths, -1, 36).swapaxes(1, 2)).reshape(weights.shape)
-    apart_s = (sums.lags_s - origins_s[..., None]).astype(np.float32)
-    reach = np.square(apart_s[:, :, None] / sums.limits_s[:, None].astype(np.float32))
-    shift_cost = _SHIFT_COST if sized else 0.0
-    price = shift_cost * power
-    picks = []
-    for group in (slice(0, 2), slice(2, 3)):
-        own = weights[..., None, group].astype(np.float32)
-        merit = 2 * (own @ cross[..., group, :])[..., 0, :]
-        merit -= (own[..., 0, :] * price[..., group]).sum(axis=-1, keepdims=True) * reach
-        # Among lags that are all alike, as for a missing component, the nearest wins.
-        picks.append(np.where(reach <= 1.0001, merit - 1e-9 * reach, -np.inf).argmax(axis=-1))
-    lags = np.stack(picks, axis=-1)[..., _GROUPS]
-    station, component = np.indices(sums.heard.shape)
-    fitted = np.take_along_axis(cross, lags[..., None], -1)[..., 0]
-    residuals = sums.dd[station, component, lags] - 2 * fitted + power
-    residuals += price * np.take_along_axis(reach, lags, -1)
+    powers = (pairs @ sums.gg.reshape(depths, -1, 36).swapaxes(1, 2)).reshape(weights.shape)
+    lags, residuals = np.empty(weights.shape, np.int64), np.empty(weights.shape)
+    given = sums.dd, sums.lags_s, sums.limits_s, tensors, origins_s, weights, powers
+    # Any other layout or type would be compiled anew.
+    plain = (np.array(values, float, order="C") for values in given)
+    find_lags(sums.gd, *plain, _SHIFT_COST if sized else 0.0, lags, residuals)
     pick_costs = sums.polarities.costs(tensors) if sums.polarities else tensors[..., :0]
     return Trials(tensors, origins_s, lags, np.maximum(residuals, 0), pick_costs)
 
