@@ -72,6 +72,26 @@ def _medium(media: np.ndarray, layer: int) -> Medium:
 def _propagator(block: np.ndarray, i: int, medium: Medium, distance: float) -> Triangle:
     p = exponential(-distance * load(block, _NU_P, i))
     s = exponential(-distance * load(block, _NU_S, i))
+    return _with_corner(block, i, medium, distance, p, s)
+
+
+@inlined
+def _rest_of_crossing(
+    block: np.ndarray, i: int, medium: Medium, distance: float, part: Triangle
+) -> Triangle:
+    """The propagator over the `distance` of a layer that `part` leaves, without exponentials.
+
+    Where the crossing has underflowed this is too large, but then nothing comes back from the base.
+    """
+    whole = _crossing(block, i)
+    p, s = whole[0] * reciprocal(part[0]), whole[1] * reciprocal(part[1])
+    return _with_corner(block, i, medium, distance, p, s)
+
+
+@inlined
+def _with_corner(
+    block: np.ndarray, i: int, medium: Medium, distance: float, p: complex, s: complex
+) -> Triangle:
     # p / s = exp(x). Where they nearly cancel, a series gives their difference.
     slope = distance * load(block, _SPLIT, i)
     x = slope * medium[1]
@@ -186,7 +206,8 @@ def _integrands(
     compliance = reciprocal(medium[2])
     per_normal, per_stretch = medium[4] * compliance, 1 - 2 * medium[4]
     for i in range(LANES):
-        sink, rise = _propagator(block, i, medium, depth), _propagator(block, i, medium, height)
+        sink = _propagator(block, i, medium, depth)
+        rise = _rest_of_crossing(block, i, medium, height, sink)
         down = triangle_times(sink, load_matrix(block, _TOP_DOWN, i))
         up = triangle_times(rise, load_matrix(block, _BASE_UP, i))
         even = product(_even(block, i, medium, k[i]), combination(down, 1.0, up))
@@ -250,6 +271,21 @@ def _solve_stack(
 
 
 @_staged
+def _add_for_one_receiver(integrands: np.ndarray, weights: np.ndarray, sums: np.ndarray) -> None:
+    """With a model for each path there is one, and gathering for a matrix product costs more."""
+    use_widest_vectors()
+    for order in range(4):
+        own = weights[order * LANES :]
+        for row in range(_FIRST_OF_ORDER[order], _FIRST_OF_ORDER[order + 1]):
+            values, real, imaginary = integrands[2 * row * LANES :], 0.0, 0.0
+            for i in range(LANES):
+                real += own[i] * values[i]
+                imaginary += own[i] * values[LANES + i]
+            sums[row, 0] += real
+            sums[row, 1] += imaginary
+
+
+@_staged
 def _sum_one_frequency(
     media: np.ndarray,
     thicknesses: np.ndarray,
@@ -273,11 +309,16 @@ def _sum_one_frequency(
             j, depth = source_layers[source], source_offsets[source]
             height = max(thicknesses[j] - depth, 0.0)
             _integrands(k, blocks[j], _medium(media, j), depth, height, one_source)
+            if receivers == 1:
+                _add_for_one_receiver(one_source, weights[b].reshape(-1), sums[:, source, :, 0])
+                continue
             for row in range(len(INTEGRANDS)):
                 target = integrands[(row * reached + source) * 2 * LANES :]
                 origin = one_source[row * 2 * LANES :]
                 for i in range(2 * LANES):
                     target[i] = origin[i]
+        if receivers == 1:
+            continue
         size = reached * 2 * LANES
         for order in range(4):
             first, end = _FIRST_OF_ORDER[order], _FIRST_OF_ORDER[order + 1]
