@@ -57,7 +57,7 @@ INTEGRANDS = ("zdd", "zep", "ds_sum", "zds", "rdd", "rep", "ss_sum", "zss", "ds_
 _FIRST_OF_ORDER = (0, 3, 7, 9, 10)  # integrands are grouped by the order of their Bessel function
 
 # A wave that has lost this many nepers on its way cannot be seen in the result.
-_EXTINCT = 25.0
+_EXTINCT = 20.0
 
 _staged = njit(fastmath=True, error_model="numpy", no_cpython_wrapper=True)
 
