@@ -67,13 +67,12 @@ def _held_stretches(record: Waveform) -> Iterator[Span]:
     x = record.samples
     steps = np.abs(np.diff(x))
     finest = 1.0 if is_digitised(x) else 1e-6 * np.percentile(np.abs(x), 99)
-    finest = max(finest, steps[steps > 0].min(initial=np.abs(x).max()), 1e-300)
-    edges = np.concatenate([[0], np.flatnonzero(steps) + 1, [len(x)]])
-    # Most runs are single samples that the record reaches by ordinary steps.
-    least_jump = _LONE_JUMP * max(float(np.median(steps[::7])), finest)
-    telling = np.diff(edges) >= _FEWEST_HELD
-    telling[1:] |= steps[edges[1:-1] - 1] > least_jump
-    firsts, ends = edges[:-1][telling], edges[1:][telling]
+    finest = max(
+        finest, np.where(steps > 0, steps, np.inf).min(initial=max(x.max(), -x.min())), 1e-300
+    )
+    firsts, ends = _telling_runs(steps, _LONE_JUMP * max(float(np.median(steps[::7])), finest))
+    if not len(firsts):
+        return
     total = np.concatenate([[0], steps.cumsum()])
 
     def usual_step(first: np.ndarray, last: np.ndarray) -> np.ndarray:
@@ -101,6 +100,22 @@ def _held_stretches(record: Waveform) -> Iterator[Span]:
     yield from _off_the_rails(stopped, x, 0.0)
 
 
+def _telling_runs(steps: np.ndarray, least_jump: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the first indices and the ends of runs of equal samples that may be fills.
+
+    Those are the long ones, and any that the record jumps onto by far more than it moves just
+    before. Most runs are single samples, which it reaches by ordinary steps.
+    """
+    firsts, ends = (runs(steps == 0) + np.array([0, 1])).T
+    kept = (ends - firsts >= _FEWEST_HELD) | ((firsts > 0) & (steps[firsts - 1] > least_jump))
+    (onto,) = ((steps[2:-1] > least_jump) & (steps[3:] > 0)).nonzero()
+    before = steps[onto] + steps[onto + 1]
+    lone = onto[steps[onto + 2] * _BESIDE > _LONE_JUMP * before] + 3
+    spans = np.concatenate([[firsts[kept], ends[kept]], [lone, lone + 1]], axis=1)
+    firsts, ends = spans[:, spans[0].argsort()]
+    return firsts, ends
+
+
 def _straight_stretches(record: Waveform) -> Iterator[Span]:
     """Yield the stretches that are straight to within rounding, in a record that is not.
 
@@ -121,18 +136,22 @@ def _straight_stretches(record: Waveform) -> Iterator[Span]:
 def _straight_at(record: Waveform, lag: int, rounding: float, digitised: bool) -> Iterator[Span]:
     x = record.samples
     # Each bend spans two lags from its index.
-    bends = np.abs(x[: -2 * lag] - 2 * x[lag:-lag] + x[2 * lag :])
+    bends = x[: -2 * lag] - 2 * x[lag:-lag]
+    bends += x[2 * lag :]
+    np.abs(bends, out=bends)
     # A synthetic may die away to nothing, and be padded from there.
     rough = max(5 * rounding, 0 if digitised else 1e-3 * bends.max())
     straight = runs(bends <= rounding)
     long = np.diff(straight)[:, 0] >= max(2 * lag, _FEWEST_STRAIGHT - 2)
     firsts, ends = straight[long].T
+    if not len(firsts):
+        return
     # About a point of inflection, a smooth record is only twice as bent over as long again.
     beside = np.clip(ends - firsts, None, 8 * lag).clip(12)
     edges = [firsts - 2 * lag - beside, firsts - 2 * lag, ends + 2 * lag, ends + 2 * lag + beside]
     bounds = np.clip(edges, 0, len(bends))
     # A quiet record has thousands of runs. A side's median is not rough unless half of it is.
-    roughs = np.concatenate([[0], np.cumsum(bends >= rough)])[bounds]
+    roughs = np.searchsorted(np.flatnonzero(bends >= rough), bounds)
     likely = (2 * (roughs[1::2] - roughs[::2]) >= bounds[1::2] - bounds[::2]).all(axis=0)
     for first, end, a, b, c, d in np.vstack([firsts, ends, bounds]).T[likely].tolist():
         before, after = bends[a:b], bends[c:d]
