@@ -14,6 +14,9 @@ def defer_package(name: str) -> None:
     package, lock, begun = util.module_from_spec(spec), threading.RLock(), threading.Event()
 
     def missing(attribute: str) -> Any:
+        # One of its modules may be asking for another, and `__init__` would find it half made.
+        if attribute.isidentifier() and util.find_spec(f"{name}.{attribute}"):
+            return import_module(f"{name}.{attribute}")
         # Tools that walk all modules ask each for names like __wrapped__.
         if not attribute.startswith("__") or attribute == "__all__":
             with lock:

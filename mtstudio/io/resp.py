@@ -53,7 +53,7 @@ def _epoch(text: str) -> Epoch | None:
     plain = _CODES.fullmatch(f"{station} {network} {location} {channel}")
     if start_s is None or end_s is None or not plain or _STAGE_LINE.search(head):
         return None
-    stages = "\n".join(_STAGE_LINE.findall(rest))
+    stages = re.sub(r"(\n#.*)+", "\n#", "\n".join(["", *_STAGE_LINE.findall(rest)]))
     return Epoch(station, network, location, channel, start_s, end_s, text, stages)
 
 

@@ -4,8 +4,7 @@ import numpy as np
 from numba import njit
 
 from mtstudio.engine.greens.compiled_cache import cached
-
-_GROUPS = (0, 2), (2, 3)  # Z and R shift together, and T apart
+from mtstudio.engine.greens.lanes import inlined
 
 
 @cached
@@ -29,37 +28,55 @@ def find_lags(
     a shift at its limit costs the share `shift_cost`. The best lag is that of highest correlation
     less that cost: the least misfit would slide waves out of view.
     """
-    for depth in range(lags.shape[0]):
-        for station in range(lags.shape[2]):
-            rows = gd[depth, station]
-            for trial in range(lags.shape[1]):
-                m, origin_s = tensors[depth, trial], origins_s[depth, trial]
-                weight, power = weights[depth, trial, station], powers[depth, trial, station]
-                for first, end in _GROUPS:
-                    price, best, best_merit = 1e-9, 0, -np.inf  # among equals, the nearest wins
-                    for c in range(first, end):
-                        price += weight[c] * shift_cost * power[c]
-                    for lag in range(len(lags_s)):
-                        reach = ((lags_s[lag] - origin_s) / limits_s[station]) ** 2
-                        if reach <= 1.0001:
-                            merit = -price * reach
-                            for c in range(first, end):
-                                merit += 2 * weight[c] * _cross(rows, c, lag, m)
-                            if merit > best_merit:
-                                best, best_merit = lag, merit
-                    reach = ((lags_s[best] - origin_s) / limits_s[station]) ** 2
-                    for c in range(first, end):
-                        left = dd[station, c, best] - 2 * _cross(rows, c, best, m) + power[c]
-                        lags[depth, trial, station, c] = best
-                        residuals[depth, trial, station, c] = left + shift_cost * power[c] * reach
+    count = len(lags_s)
+    rows, cross, reach = np.empty((3, 6, count)), np.empty((3, count)), np.empty(count)
+    for depth, station in np.ndindex(lags.shape[0], lags.shape[2]):
+        for c in range(3):
+            for lag in range(count):
+                for element in range(6):  # by element, so that the lags can fill a vector
+                    rows[c, element, lag] = gd[depth, station, c, lag, element]
+        for trial in range(lags.shape[1]):
+            origin_s, per_limit = origins_s[depth, trial], 1 / limits_s[station]
+            for lag in range(count):
+                reach[lag] = ((lags_s[lag] - origin_s) * per_limit) ** 2
+            _correlate(rows, tensors[depth, trial], cross)
+            own = depth, trial, station
+            z, r, t = weights[own][0], weights[own][1], weights[own][2]
+            # Z and R shift together, and T apart.
+            price = shift_cost * (z * powers[own][0] + r * powers[own][1])
+            in_plane = _best_lag(cross, reach, z, r, 0.0, price)
+            transverse = _best_lag(cross, reach, 0.0, 0.0, t, shift_cost * t * powers[own][2])
+            for c in range(3):
+                best, at = transverse if c == 2 else in_plane, (depth, trial, station, c)
+                lags[at] = best
+                left = dd[station, c, best] - 2 * cross[c, best]
+                residuals[at] = left + powers[at] * (1 + shift_cost * reach[best])
 
 
-@njit(inline="always")
-def _cross(rows: np.ndarray, c: int, lag: int, m: np.ndarray) -> float:
-    diagonal = rows[c, lag, 0] * m[0] + rows[c, lag, 1] * m[1] + rows[c, lag, 2] * m[2]
-    return float(
-        diagonal + (rows[c, lag, 3] * m[3] + rows[c, lag, 4] * m[4] + rows[c, lag, 5] * m[5])
-    )
+@inlined
+def _correlate(rows: np.ndarray, m: np.ndarray, cross: np.ndarray) -> None:
+    xx, yy, zz, xy, xz, yz = m[0], m[1], m[2], m[3], m[4], m[5]
+    for c in range(3):
+        for lag in range(rows.shape[2]):
+            diagonal = xx * rows[c, 0, lag] + yy * rows[c, 1, lag] + zz * rows[c, 2, lag]
+            cross[c, lag] = (
+                diagonal + xy * rows[c, 3, lag] + xz * rows[c, 4, lag] + yz * rows[c, 5, lag]
+            )
+
+
+@inlined
+def _best_lag(
+    cross: np.ndarray, reach: np.ndarray, z: float, r: float, t: float, price: float
+) -> int:
+    """Among lags that are all alike, as for a missing component, the nearest wins."""
+    best, best_merit = 0, -1e300
+    for lag in range(len(reach)):
+        if reach[lag] <= 1.0001:
+            merit = 2 * (z * cross[0, lag] + r * cross[1, lag] + t * cross[2, lag])
+            merit -= (price + 1e-9) * reach[lag]
+            if merit > best_merit:
+                best, best_merit = lag, merit
+    return best
 
 
 def prepare_lag_search() -> None:
