@@ -20,12 +20,12 @@ from mtstudio.engine.progress import Progress
 from mtstudio.report.event_text import event_title
 from mtstudio.ui import preferences
 from mtstudio.ui.appraiser import Appraiser
+from mtstudio.ui.autosave import Autosave, abandoned_work
 from mtstudio.ui.dialogs.export import ExportDialog
 from mtstudio.ui.dialogs.find_event import FindEventDialog
 from mtstudio.ui.dialogs.import_greens import ImportDialog
 from mtstudio.ui.dialogs.new_event import NewEventDialog
 from mtstudio.ui.jobs import Worker
-from mtstudio.ui.safety import Autosave, abandoned_work
 from mtstudio.ui.session import Session
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import SUFFIX, autosaved_event, save_analysis

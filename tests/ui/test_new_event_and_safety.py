@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
 
 from mtstudio.ui import preferences
+from mtstudio.ui.autosave import abandoned_work
 from mtstudio.ui.dialogs.new_event import NewEventDialog
-from mtstudio.ui.safety import abandoned_work
 from mtstudio.workspace.analysis_file import save_analysis
 from mtstudio.workspace.dropped_files import open_paths
 from mtstudio.workspace.solver import Solver
