@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,7 +60,7 @@ class Diagram:
     def at(self, longitude_deg: ArrayLike, latitude_deg: ArrayLike) -> np.ndarray:
         return self.place(eigenvalues_at(longitude_deg, latitude_deg))
 
-    @property
+    @cached_property
     def mesh(self) -> np.ndarray:
         return self.at(LONGITUDES_DEG, LATITUDES_DEG[:, None])
 

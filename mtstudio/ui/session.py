@@ -24,7 +24,7 @@ from mtstudio.workspace.solver import Solver
 
 # A result that lags its settings by less than this is in motion, not stale: dimming it would
 # flicker, and restarting it at each step of a drag would never let one finish.
-_PATIENCE_MS = 150
+PATIENCE_MS = 150
 
 
 class Session(QObject):
@@ -50,7 +50,7 @@ class Session(QObject):
         self._waiting: list[Callable[[], None]] = []
         self._solved_by: Solver | None = None
         self._solving: tuple[Solver, Settings] | None = None
-        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
         self._patience.timeout.connect(self._overdue)
 
     @property

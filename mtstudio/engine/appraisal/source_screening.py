@@ -9,13 +9,15 @@ from mtstudio.engine.appraisal.uncertainty import Interval, Uncertainty
 from mtstudio.engine.appraisal.verdict import Kind
 from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.source.tensor import (
+    CLOSING_CRACK,
     EXPLOSION_LIMIT_DEG,
-    collapse_angle_deg,
-    explosion_angle_deg,
+    MEAN_EXPLOSION,
+    angle_between_deg,
+    angles_between_deg,
 )
 
 NEAR_POINTS = 2.0  # of VR, within which a source type on the map fits about as well as the best
-_ANGLES = {Kind.EXPLOSION: explosion_angle_deg, Kind.COLLAPSE: collapse_angle_deg}
+_TYPICAL = {Kind.EXPLOSION: MEAN_EXPLOSION, Kind.COLLAPSE: CLOSING_CRACK}
 
 
 @dataclass(frozen=True)
@@ -39,14 +41,17 @@ def screenings(result: Inversion, lune: LuneMap, found: Uncertainty | None) -> l
     """Screen the solution; or the map's best tensor, if the solution cannot change volume."""
     own = is_free_to_change_volume(result.settings)
     screened = []
-    for kind, angle_of in _ANGLES.items():
-        angle_deg = angle_of(result.best.tensor_ned_dyne_cm if own else lune.tensors[lune.peak])
+    tensor = result.best.tensor_ned_dyne_cm if own else lune.tensors[lune.peak]
+    for kind, typical in _TYPICAL.items():
+        angle_deg = angle_between_deg(tensor, typical)
         interval, share = None, None
         if not own:
-            near = [*map(angle_of, lune.tensors[lune.merit >= lune.merit.max() - NEAR_POINTS])]
-            interval = Interval(min(near), max(near))
+            near = lune.tensors[lune.merit >= lune.merit.max() - NEAR_POINTS]
+            angles_deg = angles_between_deg(near, typical).tolist()
+            interval = Interval(min(angles_deg), max(angles_deg))
         elif found and found.draws:
-            drawn = np.array([angle_of(draw.mechanism.tensor_ned_dyne_cm) for draw in found.draws])
+            tensors = [draw.mechanism.tensor_ned_dyne_cm for draw in found.draws]
+            drawn = angles_between_deg(tensors, typical)
             low, high = np.quantile(drawn, [found.tail, 1 - found.tail]).tolist()
             interval = Interval(min(low, angle_deg), max(high, angle_deg))
             share = float(np.mean(drawn <= EXPLOSION_LIMIT_DEG))

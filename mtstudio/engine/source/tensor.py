@@ -30,7 +30,7 @@ class Tensor(NamedTuple):
 
 
 # Published as a unit vector (xx, yy, zz, r yz, r xz, r xy), with r the root of 2.
-_MEAN_EXPLOSION = Tensor(
+MEAN_EXPLOSION = Tensor(
     mxx=0.45026,
     myy=0.523815,
     mzz=0.71339,
@@ -38,6 +38,9 @@ _MEAN_EXPLOSION = Tensor(
     mxz=0.024514 / 2**0.5,
     myz=0.0271901 / 2**0.5,
 )
+
+
+CLOSING_CRACK = Tensor(-1.0, -1.0, -3.0, 0.0, 0.0, 0.0)  # horizontal, in a Poisson solid
 
 
 class Plane(NamedTuple):
@@ -143,9 +146,15 @@ def angle_between_deg(a: ArrayLike, b: ArrayLike) -> float:
 
     It is 0 for tensors that differ only in size, and 180 for a tensor and its opposite.
     """
+    return float(angles_between_deg(a, b))
+
+
+def angles_between_deg(a: ArrayLike, b: ArrayLike) -> np.ndarray:
+    """Return `angle_between_deg` for tensors [..., 6]."""
     m, n = as_matrix(a), as_matrix(b)
-    cosine = (m * n).sum() / (np.linalg.norm(m) * np.linalg.norm(n) or 1.0)
-    return math.degrees(math.acos(np.clip(cosine, -1, 1)))
+    mn, mm, nn = ((x * y).sum(axis=(-2, -1)) for x, y in ((m, n), (m, m), (n, n)))
+    sizes = np.sqrt(mm) * np.sqrt(nn)
+    return np.degrees(np.arccos((mn / np.where(sizes > 0, sizes, 1.0)).clip(-1, 1)))
 
 
 def kagan_angle_deg(a: ArrayLike, b: ArrayLike) -> float:
@@ -164,9 +173,9 @@ def explosion_angle_deg(tensor: ArrayLike) -> float:
 
     This is the screening test of Ford, Kraft and Ichinose (2020); see `EXPLOSION_LIMIT_DEG`.
     """
-    return angle_between_deg(tensor, _MEAN_EXPLOSION)
+    return angle_between_deg(tensor, MEAN_EXPLOSION)
 
 
 def collapse_angle_deg(tensor: ArrayLike) -> float:
     """Return the angle between a tensor and a horizontal crack that closes, in a Poisson solid."""
-    return angle_between_deg(tensor, (-1.0, -1.0, -3.0, 0.0, 0.0, 0.0))
+    return angle_between_deg(tensor, CLOSING_CRACK)

@@ -32,6 +32,7 @@ class SolutionPanel(QScrollArea):
         super().__init__(widgetResizable=True)
         self._session, self._appraiser = session, appraiser
         self._shown: object = None
+        self._drawn: object = None
         self.verdict, self.ball = VerdictView(session, appraiser), Beachball()
         self.figures, self.numbers = KeyFigures(), Numbers()
         self.forward, self.curves = ForwardControls(session), FitCurves("Depth", "km")
@@ -90,11 +91,15 @@ class SolutionPanel(QScrollArea):
             self.figures.clear("No solution" if session.failure else "")
             self.numbers.show_sections({})
             self.curves.clear()
+            self._drawn = None
         else:
             self._show(appraised or replace(session.result, notation=session.display.notation))
 
     def _show(self, result: Result) -> None:
-        self.ball.show_mechanism(result.best, rays_of(result))
+        if result.grid is not self._drawn:  # or else only an appraisal has come
+            self._drawn = result.grid
+            self.ball.show_mechanism(result.best, rays_of(result))
+            show_depth_curves(self.curves, result)
         name = "Tried by hand" if result.settings.forward else source_name(result.settings)
         pinned = ", pinned" if result.settings.pinned else ""
         self.figures.show_figures(name + pinned, key_figures(result))
@@ -105,4 +110,3 @@ class SolutionPanel(QScrollArea):
                 for heading, rows in solution_rows(result).items()
             }
         )
-        show_depth_curves(self.curves, result)

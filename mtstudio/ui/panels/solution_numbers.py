@@ -1,5 +1,7 @@
 """A solution's numbers, painted directly, as rich text is too slow for a drag."""
 
+from functools import cached_property
+
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QAction, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QWidget
@@ -34,7 +36,7 @@ class KeyFigures(QWidget):
             "A plane is strike / dip / rake in degrees; ± is each interval's farther side."
         )
 
-    @property
+    @cached_property
     def _label_width(self) -> int:
         return QFontMetrics(scaled_font(self.font(), _SMALL)).horizontalAdvance("Catalogue") + 6
 
@@ -51,6 +53,7 @@ class KeyFigures(QWidget):
         self.show_figures(title, [KeyFigure(label, "-", "") for label in LABELS])
 
     def show_figures(self, title: str, figures: list[KeyFigure]) -> None:
+        before = self.title, self.figures, self._outdated
         earlier = {figure.label: figure.beside for figure in self.figures}
         self._outdated = {figure.label for figure in figures if figure.beside is None}
         for label in self._outdated:  # a remark like "pinned" is no interval to keep
@@ -60,7 +63,8 @@ class KeyFigures(QWidget):
         self.figures = [
             f._replace(beside=earlier[f.label]) if f.beside is None else f for f in figures
         ]
-        self.update()
+        if (self.title, self.figures, self._outdated) != before:
+            self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, small = theme(), scaled_font(self.font(), _SMALL)

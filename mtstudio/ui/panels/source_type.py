@@ -3,6 +3,7 @@
 from dataclasses import replace
 from html import escape
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QVBoxLayout, QWidget
 
 from mtstudio.engine.appraisal.lune import (
@@ -20,7 +21,7 @@ from mtstudio.report.source_type_text import cell_text, fit_name, screening_text
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.plots.previews import BallRow, SmallFits
 from mtstudio.ui.plots.source_type import SourceTypePlot
-from mtstudio.ui.session import Session
+from mtstudio.ui.session import PATIENCE_MS, Session
 from mtstudio.ui.theme import fit_colour
 from mtstudio.ui.widgets import CENTRE, Follower, button, row, scrolling
 
@@ -61,6 +62,8 @@ class SourceTypePanel(QWidget):
             layout.setRowStretch(position, stretch)
         layout.setColumnStretch(0, 3)
         layout.setColumnStretch(1, 7)
+        self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
+        self._patience.timeout.connect(lambda: self.setEnabled(False))
         Follower(self, self._refresh, appraiser.changed)
 
     @property
@@ -74,12 +77,12 @@ class SourceTypePanel(QWidget):
     def _refresh(self) -> None:
         result, lune = self._appraiser.result, self._lune
         if self._event is not self._session.history:
-            self._event, self._pick = self._session.history, None
+            self._event, self._pick, self._shown = self._session.history, None, None
         if everywhere := bool(self.depths.currentIndex()):
             self._appraiser.need(self._part, lune_over_depths)
         else:
             self._appraiser.need(self._part, lambda result, _: lune_map(result))
-        self.setEnabled(lune is not None)
+        self._follow_lag(lune is None)
         if failure := self._appraiser.failures.get(self._part):
             self.key.setText(escape(f"There is no map: {failure}"))
         if result is None or lune is None:
@@ -102,6 +105,16 @@ class SourceTypePanel(QWidget):
         )
         self.key.setToolTip("\n".join(map(screening_text, screened)))
         self._show_pick()
+
+    def _follow_lag(self, lagging: bool) -> None:
+        """A map that is a moment behind is not dimmed, or it would flicker at every edit."""
+        if not lagging:
+            self._patience.stop()
+            self.setEnabled(True)
+        elif self._shown is None or self._appraiser.result is None:
+            self.setEnabled(False)
+        elif not self._patience.isActive():
+            self._patience.start()
 
     def _picked(self, latitude: int, longitude: int) -> None:
         self._pick = latitude, longitude
@@ -142,7 +155,7 @@ class SourceTypePanel(QWidget):
         )
 
     def _review(self) -> None:
-        if self._appraiser.result and self.tensor:
+        if self._lune and self.tensor:
             self._session.set(
                 "Try a source type",
                 forward=True,

@@ -57,9 +57,10 @@ class StationMap(MapView):
         self._soon = QTimer(self, singleShot=True, interval=20)
         self._soon.timeout.connect(self._load_shapes)
         self._backdrop: tuple[object, QPixmap, list[QRectF]] | None = None
+        self._centroid: object = None
         self._pressed_at = QPointF()
         self._hovered: int | None = None
-        appraiser.changed.connect(self.viewport().update)
+        appraiser.changed.connect(self._follow_centroid)
         Follower(self, self._refresh, session.solved, session.selected)
 
     def _refresh(self) -> None:
@@ -82,6 +83,11 @@ class StationMap(MapView):
                 # After the first picture, which would otherwise share the processor with it.
                 self._soon.start()
         self.viewport().update()
+
+    def _follow_centroid(self) -> None:
+        if self._appraiser.parts.centroid is not self._centroid:
+            self._centroid = self._appraiser.parts.centroid
+            self.viewport().update()
 
     def _load_shapes(self) -> None:
         if subject := self._subject:

@@ -14,7 +14,7 @@ from mtstudio.report.numbers import vr_text
 from mtstudio.report.scales import fit_merits
 from mtstudio.ui.plots.beachball import draw_beachball
 from mtstudio.ui.plots.source_type import draw_star
-from mtstudio.ui.plots.traces import draw_trace
+from mtstudio.ui.plots.traces import TracePainter
 from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE, LEFT
 
@@ -100,21 +100,22 @@ class SmallFits(_Picture):
         width, height = (box.width() - left) / 3, (box.height() - 16) / len(self.fits)
         for c, letter in enumerate("ZRT"):
             painter.drawText(QRectF(left + c * width, 0, width, 16), CENTRE, letter)
+        in_view = self.visibleRegion().boundingRect()
         for number, fit in enumerate(self.fits):
-            top, used = 16 + number * height, np.flatnonzero(fit.components_used).tolist()
-            peak = np.abs([fit.data[used], fit.synthetics[used]]).max(initial=0)
+            top, used = 16 + number * height, [c for c in range(3) if fit.components_used[c]]
+            if top > in_view.bottom() or top + height < in_view.top():
+                continue
+            peak = max((peaks[c] for peaks in fit.peaks for c in used), default=0.0) or 1.0
             label = f"{fit.prepared.settings.label}\n{vr_text(fit.variance_reduction)}"
             painter.setPen(pen(theme().text))
             painter.drawText(QRectF(4, top, left, height), LEFT, label)
-            for c in used:
-                cell = QRectF(left + c * width, top + 1, width - 6, height - 2)
-                for values, colour in (
-                    (fit.data, theme().data),
-                    (fit.synthetics, theme().synthetic),
-                ):
-                    draw_trace(
-                        painter, cell, values[c], peak, colour, max(len(values[c]) // 160, 1)
-                    )
+            count = len(fit.times_s)
+            picked = np.arange(0, count, max(count // 160, 1))
+            x, line = picked * ((width - 6) / (count - 1)), TracePainter(painter, len(picked))
+            for values, colour in ((fit.data, theme().data), (fit.synthetics, theme().synthetic)):
+                y = top + height / 2 - values[:, picked] * ((height / 2 - 1) / peak)
+                for c in used:
+                    line.draw(x + (left + c * width), y[c], colour)
 
 
 class CentroidMap(_Picture):

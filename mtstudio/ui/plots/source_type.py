@@ -5,10 +5,19 @@ from typing import NamedTuple
 import numpy as np
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPolygonF
+from PySide6.QtGui import (
+    QColor,
+    QImage,
+    QMouseEvent,
+    QPainter,
+    QPainterPath,
+    QPaintEvent,
+    QPolygonF,
+)
 from PySide6.QtWidgets import QWidget
 
 from mtstudio.report.source_plots import REFERENCES, Diagram, contour_shade
+from mtstudio.ui.plots.pictures import blank_picture, painting
 from mtstudio.ui.theme import LIGHT, fit_colour, pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE
 
@@ -38,7 +47,9 @@ class SourceTypePlot(QWidget):
         self._regions: list = []
         self._cloud, self._solution = np.empty((0, 2)), np.empty((0, 2))
         self.pick: tuple[int, int] | None = None
+        self._frame: tuple[object, QImage] | None = None
         self.setMinimumSize(140, 150)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def show_map(self, fit: np.ndarray, solution: tuple[float, ...]) -> None:
         self._regions, self._solution = self._diagram.regions(fit), self._diagram.place([solution])
@@ -81,21 +92,31 @@ class SourceTypePlot(QWidget):
                         path.addPolygon(self._polygon(ring))
                 painter.setBrush(fit_colour(contour_shade(level, len(self._regions))))
                 painter.drawPath(path)
-            painter.setPen(pen(colours.muted, 0.5, dashed=True))
-            for line in self._graticule:
-                painter.drawPolyline(self._polygon(line))
-            painter.setPen(pen(colours.text))
-            painter.drawPolyline(self._polygon(self._outline))
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor(f"#80{colours.accent[1:]}"))
             for x, y in self.pixels(self._cloud).tolist():
                 painter.drawEllipse(QPointF(x, y), 2, 2)
+            painter.drawImage(0, 0, self._frame_picture())
             self._draw_marks(painter)
 
-    def _draw_marks(self, painter: QPainter) -> None:
+    def _frame_picture(self) -> QImage:
+        key = self.size(), self.devicePixelRatioF(), theme()
+        if self._frame is None or self._frame[0] != key:
+            picture = blank_picture(self.width(), self.height(), self.devicePixelRatioF())
+            with painting(picture) as painter:
+                self._draw_frame(painter)
+            self._frame = key, picture
+        return self._frame[1]
+
+    def _draw_frame(self, painter: QPainter) -> None:
+        """The graticule, the outline and the well-known source types."""
+        painter.setPen(pen(theme().muted, 0.5, dashed=True))
+        for line in self._graticule:
+            painter.drawPolyline(self._polygon(line))
+        painter.setPen(pen(theme().text))
+        painter.drawPolyline(self._polygon(self._outline))
         painter.setFont(scaled_font(self.font(), 0.8))
         painter.setBrush(QColor(theme().paper))
-        painter.setPen(pen(theme().text))
         for name, reference in REFERENCES.items():
             at = QPointF(*self.pixels(self._marks[name]))
             right, down = _SIDES[reference.label_side]
@@ -106,6 +127,8 @@ class SourceTypePlot(QWidget):
             painter.fillRect(box, QColor(f"#b0{theme().paper[1:]}"))
             painter.drawText(box, CENTRE, name)
             painter.drawEllipse(at, 2.5, 2.5)
+
+    def _draw_marks(self, painter: QPainter) -> None:
         for x, y in self.pixels(self._solution).tolist():
             draw_star(painter, QPointF(x, y))
         if self.pick is not None:
