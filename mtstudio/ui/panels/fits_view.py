@@ -66,6 +66,7 @@ class FitsView(QAbstractScrollArea):
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self._fit_scroll_bar()  # which loads the rows' fonts, so that opening an event need not
         Follower(self, self.refresh, session.solved)
         session.edited.connect(self._update_ticks)
         session.selected.connect(self._reveal_selection)

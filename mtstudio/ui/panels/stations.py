@@ -1,7 +1,7 @@
 """The station table."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 from PySide6.QtCore import (
     QEvent,
@@ -12,9 +12,10 @@ from PySide6.QtCore import (
     QPersistentModelIndex,
     QRectF,
     Qt,
+    QTimer,
     Signal,
 )
-from PySide6.QtGui import QAction, QColor, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QComboBox,
@@ -31,32 +32,24 @@ from PySide6.QtWidgets import (
 from mtstudio.io import litho1
 from mtstudio.report.left_out import station_text
 from mtstudio.ui import commands
+from mtstudio.ui.panels.station_cells import PADDING, Cells, Looks
 from mtstudio.ui.panels.station_columns import (
     BAND_COLUMN,
     COLUMNS,
     COLUMNS_IN_PERIODS,
     MODEL_COLUMN,
-    VR_COLUMN,
     Column,
     Row,
-    row_tip,
     station_rows,
 )
 from mtstudio.ui.session import Session
-from mtstudio.ui.theme import Theme, pen, scaled_font, theme
+from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.ticks import Tick, draw_tick
-from mtstudio.ui.widgets import LEFT, RIGHT, Follower, commit_open_cell, plain_tip
+from mtstudio.ui.widgets import LEFT, Follower, commit_open_cell
 from mtstudio.workspace.inputs.velocity_models import model_names
 
 Index = QModelIndex | QPersistentModelIndex
-_PADDING = 8  # pixels beside the text of a cell
-_TICK_ROLE = Qt.ItemDataRole.UserRole
-
-
-class _Looks(NamedTuple):
-    colours: Theme
-    stale: bool
-    periods: bool
+_CELLS_AT_ONCE = 200  # beyond those in view; the rest follow when the window is idle
 
 
 def _claims_letter(event: QEvent, column: int) -> bool:
@@ -129,8 +122,11 @@ class StationTable(QTableWidget):
         super().__init__(0, len(COLUMNS))
         self._session = session
         self.indices: list[int] = []  # the station in each row
-        self._cells: dict[tuple[int, int], tuple[str, str, str, object]] = {}
-        self._rows: dict[int, tuple[object, ...]] = {}  # all that a row shows but its VR
+        self._cells = Cells(self)
+        self._due: dict[int, Row] = {}  # by position, the rows that have yet to be filled
+        self._soon = QTimer(self, singleShot=True, interval=1)
+        self._soon.timeout.connect(self._fill_due)
+        self.verticalScrollBar().valueChanged.connect(lambda: self._fill_due())
         self._filling = False
         self._subject: object = None
         self._headings: object = None
@@ -200,8 +196,7 @@ class StationTable(QTableWidget):
                 painter.drawText(box, LEFT, elided)
 
     def tick_at(self, row: int) -> Tick:
-        item = self.item(row, 0)
-        return item.data(_TICK_ROLE) if item else Tick.OFF
+        return self._cells.tick_at(row)
 
     def model_names(self) -> list[str]:
         models = self._session.settings.models if self._session.settings else ()
@@ -232,8 +227,7 @@ class StationTable(QTableWidget):
 
     def _ticked(self, item: QTableWidgetItem) -> None:
         if not self._filling and item.column() == 0:
-            self._cells.pop((item.row(), 0), None)
-            self._rows.pop(item.row(), None)
+            self._cells.forget_tick(item.row())
             on = item.checkState() == Qt.CheckState.Checked
             targets = self._targets(item.row())
             commands.use_stations(self._session, targets, on)
@@ -263,9 +257,9 @@ class StationTable(QTableWidget):
         subject = len(rows), session.history, session.display.periods
         if fresh := subject != self._subject:
             self._subject = subject
+            self._due.clear()
             self.setRowCount(len(rows))
-            self._cells.clear()
-            self._rows.clear()
+            self._cells.forget_all()
         reasons = {
             position: rows[index].fault or station_text(rows[index].choice) or "removed"
             for position, index in enumerate(self.indices)
@@ -274,15 +268,29 @@ class StationTable(QTableWidget):
         if reasons != self.reasons:  # a cell that changes asks for its own repaint
             self.reasons = reasons
             self.viewport().update()
-        looks = _Looks(theme(), session.shown_is_stale, session.display.periods)
-        widths = dict.fromkeys(range(len(COLUMNS)) if fresh or resorted else (), 0)
-        for position, index in enumerate(self.indices):
-            for column, width in self._fill(position, rows[index], looks):
-                widths[column] = max(widths.get(column, 0), width)
         self._show_selection()
         self._filling = False
-        if widths and rows:
-            self._widen(widths, fresh)
+        self._due = {position: rows[index] for position, index in enumerate(self.indices)}
+        self._fill_due(every_width=fresh or resorted, fresh=fresh)
+
+    def _fill_due(self, every_width: bool = False, fresh: bool = False) -> None:
+        """Fill the rows in view and a few more, so that many stations do not stall the window."""
+        if self._filling or not self._due:
+            return
+        self._filling = True
+        looks = Looks(theme(), self._session.shown_is_stale, self.columns)
+        first, height = max(self.rowAt(0), 0), self.verticalHeader().defaultSectionSize()
+        in_view = range(first, first + self.viewport().height() // height + 2)
+        widths, beyond = dict.fromkeys(range(len(COLUMNS)) if every_width else (), 0), 0
+        for position in sorted(self._due, key=lambda position: position not in in_view):
+            if beyond > _CELLS_AT_ONCE:
+                self._soon.start()
+                break
+            for column, width in self._cells.fill(position, self._due.pop(position), looks):
+                widths[column] = max(widths.get(column, 0), width)
+                beyond += position not in in_view
+        self._filling = False
+        self._widen(widths, fresh)
 
     def _widen(self, widths: Mapping[int, int], fresh: bool) -> None:
         """Give these columns at least these widths; if `fresh`, no more than they need."""
@@ -290,7 +298,7 @@ class StationTable(QTableWidget):
         for column, needed in widths.items():
             lines = self.model().headerData(column, Qt.Orientation.Horizontal).split("\n")
             texts = [*lines, self.columns[column].room_for]
-            least = max(needed, max(map(self.fontMetrics().horizontalAdvance, texts)) + _PADDING)
+            least = max(needed, max(map(self.fontMetrics().horizontalAdvance, texts)) + PADDING)
             if fresh or least > self.columnWidth(column):
                 before = before or self.review_width()
                 self.setColumnWidth(column, least)
@@ -304,61 +312,6 @@ class StationTable(QTableWidget):
             if heading := self.horizontalHeaderItem(position):
                 heading.setText(each.heading + mark)
                 heading.setToolTip(each.tip + (". Type to edit" if each.edit else ""))
-
-    def _fill(self, position: int, row: Row, looks: _Looks) -> Iterator[tuple[int, int]]:
-        """Yields each column whose cell has changed, with the width that the cell needs."""
-        fit, choice, colours = row.fit, row.choice, looks.colours
-        # Most edits change nothing in most rows but their VR.
-        record = fit and (fit.prepared.motion, fit.prepared.greens, fit.used, fit.veto)
-        rest = choice, row.path, row.remark, record, looks
-        if self._rows.get(position) == rest:
-            changed: Iterable[int] = (VR_COLUMN,)
-            _, colour, tip, _ = self._cells[position, VR_COLUMN]
-        else:
-            self._rows[position], changed, tip = rest, range(len(COLUMNS)), row_tip(row)
-            colour = colours.text if fit is None or fit.used else colours.predicted
-            colour = colours.muted if choice.removed else colours.warning if row.remark else colour
-        for c in changed:
-            column = self.columns[c]
-            value = column.value(row)
-            stale = looks.stale and column.measured
-            text = "…" if stale and fit else "" if value is None else column.text(value)
-            if not text and fit and column.title.startswith("SNR"):
-                text = "-"  # too little record before the first arrival
-            state = text, colour, tip, (row.tick, choice.removed) if c == 0 else None
-            if (old := self._cells.get((position, c))) == state:
-                continue
-            self._cells[position, c] = state
-            item = self.item(position, c) or self._new_item(position, c)
-            if old is None or old[1:3] != state[1:3]:
-                item.setForeground(QColor(colour))
-                item.setToolTip(plain_tip(tip) if tip else "")
-            if c == 0:
-                self._mark(item, row)
-            if old is None or old[0] != text:
-                item.setText(text)
-                yield (
-                    c,
-                    self.fontMetrics().horizontalAdvance(text) + _PADDING + (20 if c == 0 else 0),
-                )
-
-    def _mark(self, name: QTableWidgetItem, row: Row) -> None:
-        on = row.tick is not Tick.OFF  # so that a click switches an unusable one off
-        name.setData(_TICK_ROLE, row.tick)
-        name.setCheckState(Qt.CheckState.Checked if on else Qt.CheckState.Unchecked)
-        font = self.font()
-        font.setStrikeOut(row.choice.removed)
-        font.setItalic(bool(row.remark))
-        name.setFont(font)
-
-    def _new_item(self, position: int, column: int) -> QTableWidgetItem:
-        item, flag = QTableWidgetItem(), Qt.ItemFlag
-        extra = flag.ItemIsUserCheckable if column == 0 else flag.NoItemFlags
-        extra |= flag.ItemIsEditable if COLUMNS[column].edit else flag.NoItemFlags
-        item.setFlags(flag.ItemIsEnabled | flag.ItemIsSelectable | extra)
-        item.setTextAlignment(LEFT if COLUMNS[column].title in ("Station", "Left out") else RIGHT)
-        self.setItem(position, column, item)
-        return item
 
     def _show_selection(self) -> None:
         wanted = [row for row, index in enumerate(self.indices) if index in self._session.selection]
