@@ -32,8 +32,12 @@ def large_event(folder: Path) -> None:
     with tarfile.open(SHARED / f"field/{EVENT}.tar.xz") as archive:
         archive.extractall(folder, filter="data")
     stated = "--origin", *event["origin"].split(), "--magnitude", event["magnitude"]
-    theirs_s, _ = whole_process([sys.executable, "-c", OBSPY, folder])
-    ours_s, megabytes = whole_process(mtstudio_line("new", folder, "--out", "event", *stated))
+    pairs = []
+    for _ in range(5):  # in turn, as the host's speed drifts
+        theirs_s, _ = whole_process([sys.executable, "-c", OBSPY, folder])
+        ours_s, megabytes = whole_process(mtstudio_line("new", folder, "--out", "event", *stated))
+        pairs.append((theirs_s / ours_s, theirs_s, ours_s, megabytes))
+    _, theirs_s, ours_s, megabytes = sorted(pairs)[2]
     print(
         f"new on {EVENT}: {ours_s:.1f} s, {megabytes:.0f} MB; ObsPy's reading and correcting "
         f"{theirs_s:.1f} s; {theirs_s / ours_s:.2f} x"

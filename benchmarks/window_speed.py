@@ -10,7 +10,6 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -43,13 +42,8 @@ program()
 """
 
 
-@cache
-def _p_ms() -> float:
-    return 1000 * kambarata_seconds()
-
-
-def _against_p(time_ms: float) -> str:
-    return f"{time_ms:7.0f} ms, P/{_p_ms() / time_ms:.0f}"
+# The host's speed drifts, so P is taken before and after, and the times are printed at the end.
+_times_ms: list[tuple[str, float, str]] = []
 
 
 def until(done: Callable[[], bool]) -> None:
@@ -63,7 +57,7 @@ def idle(window: MainWindow) -> None:
     until(lambda: not any(worker.busy for worker in workers))
 
 
-def report(name: str, window: MainWindow, edit: Callable[[int], object], count: int = 21) -> None:
+def report(name: str, window: MainWindow, edit: Callable[[int], object], count: int = 31) -> None:
     times_ms = []
     for i in range(count):
         idle(window)
@@ -72,7 +66,7 @@ def report(name: str, window: MainWindow, edit: Callable[[int], object], count: 
         until(lambda: not (window.session.worker.busy or window.appraiser.workers["lune"].busy))
         times_ms.append(1000 * (time.perf_counter() - start))
         assert window.session.current
-    print(f"{name:<46}{_against_p(statistics.median(times_ms))}, at most {max(times_ms):.0f} ms")
+    _times_ms.append((name, statistics.median(times_ms), f"at most {max(times_ms):.0f} ms"))
 
 
 def report_stall(name: str, window: MainWindow, work: Callable[[], object]) -> None:
@@ -85,7 +79,7 @@ def report_stall(name: str, window: MainWindow, work: Callable[[], object]) -> N
     until(lambda: window.map.shapes is not None)
     ticks.append(time.perf_counter())
     longest_ms = 1000 * max(b - a for a, b in pairwise(ticks))
-    print(f"{name:<46}{_against_p(longest_ms)}, in {ticks[-1] - ticks[0]:.1f} s")
+    _times_ms.append((name, longest_ms, f"in {ticks[-1] - ticks[0]:.1f} s"))
 
 
 def measure(window: MainWindow, scratch: Path) -> None:
@@ -96,7 +90,8 @@ def measure(window: MainWindow, scratch: Path) -> None:
     every = commands.every_station(session)
 
     def toggle(i: int) -> None:
-        commands.toggle_stations(session, [1])
+        """In the order of a Gray code, so that no picture can be one that was kept."""
+        commands.toggle_stations(session, [((i + 1) & -(i + 1)).bit_length()])
 
     def refilter(i: int) -> None:
         band = Band(0.03 + 0.0005 * i, 0.09)
@@ -111,6 +106,7 @@ def measure(window: MainWindow, scratch: Path) -> None:
     for name, panel in (("fits", window.fits), ("grid", window.grid), ("lune", window.source_type)):
         window.show_tab(panel)
         report(f"toggle, with the {name} in view", window, toggle)
+        commands.use_stations(session, range(1, 6), True)
         report(
             f"shift, with the {name} in view", window, lambda i: commands.nudge(session, [2], 0.1)
         )
@@ -139,7 +135,7 @@ def main() -> None:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["MTSTUDIO_CACHE_DIR"] = os.environ["MTSTUDIO_CONFIG_DIR"] = scratch
-        print(f"P, PyGRT's time for the Kambarata job, is {_p_ms() / 1000:.1f} s")
+        before_s = kambarata_seconds()
         starts = [whole_process([sys.executable, "-c", START]) for _ in range(5)]
         start_s, megabytes = statistics.median_low(starts)
         print(f"{'start to a usable window':<46}{1000 * start_s:7.0f} ms, {megabytes:.0f} MB")
@@ -151,6 +147,12 @@ def main() -> None:
         print(f"window of 1920 x 1080 on {application.platformName()}; median times")
         measure(window, Path(scratch))
         window.close()
+    after_s = kambarata_seconds()
+    print(f"P, PyGRT's time for the Kambarata job, was {before_s:.1f} s and then {after_s:.1f} s")
+    for name, time_ms, remark in _times_ms:
+        print(
+            f"{name:<46}{time_ms:7.0f} ms, P/{500 * (before_s + after_s) / time_ms:.0f}, {remark}"
+        )
 
 
 if __name__ == "__main__":
