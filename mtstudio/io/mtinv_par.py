@@ -58,6 +58,7 @@ def read_par(path: Path) -> ParFile:
     return parse_par(read_text(path), path)
 
 
+@lru_cache(maxsize=8)  # an edit reads its text before and after, and the next edit reads it again
 def parse_par(text: str, source: Path | str) -> ParFile:
     tagged: dict[str, tuple[int, str]] = {}
     comments: list[str] = []
