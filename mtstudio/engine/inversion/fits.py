@@ -153,14 +153,13 @@ class StationFit:
     @cached_property
     def powers(self) -> tuple[Powers, ...]:
         """The sums over the window, for each of Z, R and T, from which its fit follows."""
-        data, synthetics = self.data, self.synthetics
-        traces = np.array([data, synthetics, data - synthetics])
-        return tuple(map(Powers._make, np.einsum("kct,kct->ck", traces, traces).tolist()))
+        traces = self.data, self.synthetics, self.data - self.synthetics
+        return tuple(map(Powers, *(np.vecdot(each, each).tolist() for each in traces)))
 
     @cached_property
     def peaks(self) -> list[list[float]]:
         """The largest amplitudes of Z, R and T: of the data, and of the synthetics."""
-        return np.abs([self.data, self.synthetics]).max(axis=-1).tolist()
+        return [np.abs(traces).max(axis=-1).tolist() for traces in (self.data, self.synthetics)]
 
     @cached_property
     def variance_reduction(self) -> float | None:
