@@ -27,16 +27,20 @@ def fit_merits(fits: np.ndarray) -> tuple[np.ndarray, float, float]:
 
     Returns those places, and the VR at the low and the high end of the scale.
     """
-    high = float(np.nanmax(fits))
-    low = max(float(np.nanmin(fits)), high - _SHOWN_VR_RANGE)
+    low, high = _fit_range(fits)
     if high <= low:
         return np.ones_like(fits), low, high
     return np.clip((np.nan_to_num(fits, nan=low) - low) / (high - low), 0, 1), low, high
 
 
+def _fit_range(fits: np.ndarray) -> tuple[float, float]:
+    known = fits[~np.isnan(fits)]
+    return max(float(known.min()), float(known.max()) - _SHOWN_VR_RANGE), float(known.max())
+
+
 def fit_axis(fits: np.ndarray) -> tuple[float, float]:
     """The ends of an axis of VR that shows how a curve bends around its peak."""
-    _, low, high = fit_merits(fits)
+    low, high = _fit_range(fits)
     span = max(high - low, _LEAST_VR_RANGE)
     return high - 1.12 * span, high + 0.12 * span
 

@@ -1,7 +1,9 @@
 """The fit along one axis of the grid, with the mechanisms along it."""
 
+from collections.abc import Iterable
+from itertools import repeat
+
 import numpy as np
-from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
@@ -65,23 +67,26 @@ class FitCurves(QWidget):
         return QRectF(self.rect()).adjusted(2.4 * line, 1.2 * line, -right, -2 * line)
 
     def points(
-        self, x: ArrayLike, percent: ArrayLike, span: tuple[float, float] | None = None
+        self, x: Iterable[float], percent: Iterable[float], span: tuple[float, float] | None = None
     ) -> list[QPointF]:
         """Where values are drawn. `span` is the scale's ends, if it is not that of the VR."""
-        box, (first, last) = self._box(), self.x_values[[0, -1]].tolist()
-        (low, high), inset = span or self.fit_range, self._radius + 2
-        x, percent = np.broadcast_arrays(np.atleast_1d(x), percent)
-        across = (x - first) / (last - first) if last > first else np.full(len(x), 0.5)
-        right = box.left() + inset + across * (box.width() - 2 * inset)
-        down = box.bottom() - np.maximum(percent - low, low - high) * (box.height() / (high - low))
-        return list(map(QPointF, right.tolist(), down.tolist()))
+        box, first, last = self._box(), float(self.x_values[0]), float(self.x_values[-1])
+        (low, high), room = span or self.fit_range, box.width() - 2 * (self._radius + 2)
+        middle, across = box.center().x(), room / (last - first) if last > first else 0.0
+        bottom, up = box.bottom(), box.height() / (high - low)
+        return [
+            QPointF(
+                middle + (a - (first + last) / 2) * across, bottom - max(b - low, low - high) * up
+            )
+            for a, b in zip(x, percent, strict=False)
+        ]
 
     def point(self, x: float, percent: float) -> QPointF:
-        return self.points(x, percent)[0]
+        return self.points([x], [percent])[0]
 
     def balls(self) -> dict[int, QPointF]:
         """Where beachballs stand, by index. One below the scale waits at its foot."""
-        points = self.points(self.x_values, self.fit)
+        points = self.points(self.x_values.tolist(), self.fit.tolist())
         foot = self._box().bottom() - self._radius
         shown = spaced([point.x() for point in points], self._at, 2 * self._radius + 2)
         return {i: QPointF(points[i].x(), min(points[i].y(), foot)) for i in shown}
@@ -106,7 +111,7 @@ class FitCurves(QWidget):
         colours, box, line = theme(), self._box(), self.fontMetrics().height()
         low, high = self.fit_range
         levels = round_ticks(low, min(high, 100), box.height() / (1.2 * line))
-        for percent, point in zip(levels, self.points(self._marked, levels), strict=True):
+        for percent, point in zip(levels, self.points(repeat(self._marked), levels), strict=True):
             y = round(point.y())
             painter.setPen(pen(colours.rule))
             painter.drawLine(QPointF(box.left(), y), QPointF(box.right(), y))
@@ -114,7 +119,7 @@ class FitCurves(QWidget):
             painter.drawText(QRectF(0, y - line / 2, box.left() - 3, line), RIGHT, f"{percent:zg}")
         painter.setPen(pen(colours.muted))
         ticks = round_ticks(float(self.x_values[0]), float(self.x_values[-1]), box.width() / 32)
-        for tick, point in zip(ticks, self.points(ticks, 0), strict=True):
+        for tick, point in zip(ticks, self.points(ticks, repeat(0)), strict=True):
             place = QRectF(point.x() - 30, box.bottom(), 60, line)
             painter.drawText(place, CENTRE, f"{tick:zg}")
         title = f"{self._name} ({self._unit}), {self._remark}"
@@ -126,7 +131,7 @@ class FitCurves(QWidget):
             painter.drawText(top, RIGHT, "- - DC (%)")
             marks = 0, 50, 100
             for percent, point in zip(
-                marks, self.points(self._marked, marks, _DC_RANGE), strict=True
+                marks, self.points(repeat(self._marked), marks, _DC_RANGE), strict=True
             ):
                 y = round(point.y())
                 painter.drawText(
@@ -135,6 +140,7 @@ class FitCurves(QWidget):
 
     def _draw_curves(self, painter: QPainter, opacity: float) -> None:
         colours, box, radius, marked = theme(), self._box(), self._radius, self._at
+        places = self.x_values.tolist()
         painter.setOpacity(opacity)
         painter.setClipRect(box.toRect())
         painter.setPen(pen(colours.accent))
@@ -142,9 +148,9 @@ class FitCurves(QWidget):
         painter.drawLine(QPointF(x, box.top()), QPointF(x, box.bottom()))
         if self._with_double_couple:
             painter.setPen(pen(colours.good, dashed=True))
-            painter.drawPolyline(self.points(self.x_values, self.double_couple, _DC_RANGE))
+            painter.drawPolyline(self.points(places, self.double_couple.tolist(), _DC_RANGE))
         painter.setPen(pen(colours.data, 1.6))
-        painter.drawPolyline(self.points(self.x_values, self.fit))
+        painter.drawPolyline(self.points(places, self.fit.tolist()))
         painter.setClipping(False)
         balls = self.balls()
         images = ball_images_for(painter, radius, self._tensors[list(balls)])
