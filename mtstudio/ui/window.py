@@ -323,9 +323,9 @@ class MainWindow(QMainWindow):
         self.docks["Problems"].toggleViewAction().setIconText(
             f"⚠ Problems ({count})" if count else "Problems"
         )
-        self.drawer_buttons["Problems"].setStyleSheet(
-            f"color: {theme().warning}; font-weight: bold" if count else ""
-        )
+        style = f"color: {theme().warning}; font-weight: bold" if count else ""
+        if style != self.drawer_buttons["Problems"].styleSheet():  # setting one is slow
+            self.drawer_buttons["Problems"].setStyleSheet(style)
 
     def _retitle(self) -> None:
         settings, path = self.session.settings, self.documents.path
