@@ -13,7 +13,7 @@ from numba import njit
 from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.errors import Cancelled, InputError
 from mtstudio.engine.greens import fk, lanes, wavenumbers
-from mtstudio.engine.greens.fk import fk_traces
+from mtstudio.engine.greens.fk import FkPass, fk_passes, fk_traces
 from mtstudio.engine.greens.library import Receiver
 from mtstudio.engine.greens.rays import first_p_arrivals
 from mtstudio.io.builtin_models import builtin_model
@@ -99,6 +99,24 @@ def test_stations_depths_and_threads_do_not_affect_each_other():
     assert np.array_equal(together[1], together[3])
 
 
+def test_many_passes_with_a_thread_each_give_what_each_gives_alone():
+    models = [WUS, builtin_model("cus")] * 3
+    passes = [
+        FkPass(model, [3, 11], [Receiver(40 + 30 * n, 0, 0.5, 256)], 0.2)
+        for n, model in enumerate(models)
+    ]
+    seen = []
+    together = fk_passes(passes, lambda stage, fraction: seen.append(fraction), threads=2)
+    assert seen == sorted(seen) and seen[-1] == 1
+    for asked, (traces,) in zip(passes, together, strict=True):
+        assert np.array_equal(traces, fk_traces(*asked, threads=2)[0])
+
+
+def test_the_sums_for_one_receiver_equal_those_for_several():
+    (alone,) = fk_traces(WUS, [1, 7], [AT_100_KM], 0.4)
+    assert worst_error(fk_traces(WUS, [1, 7], [AT_100_KM] * 2, 0.4)[1], alone) < 1e-6
+
+
 def test_the_roll_off_lies_between_three_quarters_of_fmax_and_fmax():
     receiver = Receiver(60, -150, 0.25, 2048)
     cut, whole = (
@@ -117,7 +135,8 @@ def test_progress_rises_to_one():
     assert (seen[0], seen[-1]) == (0, 1)
 
 
-def test_cancelling_stops_the_work_and_its_threads():
+@pytest.mark.parametrize("passes", [1, 6])
+def test_cancelling_stops_the_work_and_its_threads(passes):
     seen, threads = [], threading.active_count()
 
     def cancel(stage, fraction):
@@ -126,7 +145,7 @@ def test_cancelling_stops_the_work_and_its_threads():
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        fk_traces(ROUGH, [1, 30], [Receiver(900, 0, 0.1, 4096)], 4.0, cancel)
+        fk_passes([FkPass(ROUGH, [1, 30], [Receiver(900, 0, 0.1, 4096)], 4.0)] * passes, cancel, 2)
     assert seen[-1] < 0.5
     assert threading.active_count() == threads
 
