@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 import sys
+import threading
 
 import pytest
 from PySide6.QtCore import Qt, QTimer
@@ -108,6 +109,20 @@ def test_work_is_offered_back_after_a_crash(empty, demo, name):
     empty.answer("Discard")
     empty.window.close()
     assert not list((preferences.config_folder() / "autosave").iterdir())
+
+
+def test_an_autosave_that_fails_in_the_background_says_so(app, monkeypatch, qtbot):
+    threads = []
+
+    def full_disk(*_):
+        threads.append(threading.current_thread())
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr("mtstudio.ui.autosave.save_analysis", full_disk)
+    with qtbot.waitSignal(app.window.documents.autosave.failed, timeout=60_000) as said:
+        app.press("Down", "Space")
+    assert said.args == ["Your work is not being autosaved: No space left on device"]
+    assert threading.main_thread() not in threads
 
 
 @pytest.mark.qt_no_exception_capture

@@ -230,6 +230,11 @@ def test_a_hundred_stations_scroll_to_the_one_picked(empty, tmp_path):
     empty.click(empty.window.stations.viewport(), empty.cell(87, "Dist km"))
     assert view.viewport().rect().contains(view.row_layout(87).box.toRect())
     assert not empty.click(view.viewport(), view.row_layout(87).check.center()).stations[87].used
+    # The rows out of view follow when the window is idle.
+    wanted = [f"{fit.variance_reduction:.0f}" for fit in empty.session.result.stations]
+    empty.qtbot.waitUntil(lambda: empty.column("VR %") == wanted)
+    empty.click(empty.window.stations.viewport(), empty.cell(0, "Dist km"))
+    assert [empty.window.stations.tick_at(row) is Tick.OFF for row in (0, 87)] == [False, True]
 
 
 def test_letters_typed_in_a_cell_are_no_shortcuts(app):
