@@ -11,8 +11,3 @@ COMPILING = "Compiling, this once"  # the stage of the first run after installat
 
 def quietly(stage: str, fraction: float) -> None:
     """Ignore a report of progress. This is the callback of a caller who does not care."""
-
-
-def part_of(progress: Progress, index: int, count: int) -> Progress:
-    """Return the callback for piece `index`, counted from 0, of `count` equal pieces of a stage."""
-    return lambda stage, fraction: progress(stage, (index + fraction) / count)

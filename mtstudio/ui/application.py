@@ -62,16 +62,16 @@ def run_window(paths: Sequence[Path], demo: bool = False, screenshot: Path | Non
 
 
 def _prepare(window: MainWindow) -> None:
-    """Compile the Green's function code in the background while the analyst finds an event."""
+    """Compile the inner loops in the background while the analyst finds an event."""
 
     def report(stage: str, fraction: float) -> None:
         if stage == COMPILING:
-            window.news.tell("Compiling the Green's function code for this computer, this once…")
+            window.news.tell("Compiling the numerical code for this computer, this once…")
             said.append(stage)
 
     def done(_: object) -> None:
         if said:
-            window.news.tell("The Green's function code is compiled")
+            window.news.tell("The numerical code is compiled")
 
     worker, said = Worker(window), list[str]()
     worker.progressed.connect(report)
