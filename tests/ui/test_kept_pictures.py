@@ -1,0 +1,63 @@
+"""After any edits, a window shows what a new one would: no kept picture or cell is out of date."""
+
+import sys
+
+import numpy as np
+import pytest
+
+from mtstudio.ui import commands
+from mtstudio.ui.theme import DARK, apply_theme
+from mtstudio.workspace.analysis_file import save_analysis
+
+
+def forget_all_pictures():
+    for name, module in list(sys.modules.items()):
+        if name.startswith(("mtstudio.ui.panels", "mtstudio.ui.plots")):
+            for value in vars(module).values():
+                if hasattr(value, "cache_clear"):
+                    value.cache_clear()
+
+
+def alike(one, other):
+    """Rounding in the solution may change the shade of a line's edge by a few of its 255 levels."""
+    a, b = (np.array(image.constBits(), int) for image in (one, other))
+    return a.shape == b.shape and np.abs(a - b).max() <= 16
+
+
+def looks(app, tab):
+    window = app.window
+    app.qtbot.waitUntil(lambda: window.map.shapes is not None, timeout=60_000)
+    app.settle()
+    panel = getattr(window, tab)
+    cells = [app.column(column.title) for column in window.stations.columns]
+    return {"panel": panel.grab().toImage(), "map": window.map.grab().toImage(), "table": cells}
+
+
+@pytest.mark.parametrize("tab", ["fits", "grid", "source_type"])
+def test_an_edited_window_looks_like_a_new_one(app, launch, tab, tmp_path):
+    session = app.session
+    app.window.show_tab(getattr(app.window, tab))
+    for edit in (
+        lambda: commands.toggle_stations(session, [1]),
+        lambda: commands.nudge(session, [2], 2.0),
+        lambda: app.type_into(app.window.toolbar.band, "0.02-0.06"),
+        lambda: apply_theme(DARK),
+        lambda: app.press("P"),
+        lambda: commands.toggle_stations(session, [1, 4]),
+    ):
+        before = looks(app, tab)
+        edit()
+        assert not alike(looks(app, tab)["panel"], before["panel"])
+    edited = looks(app, tab)
+
+    forget_all_pictures()
+    new = launch()
+    save_analysis(tmp_path / "edited.mtstudio", session.analysis)
+    new.drop(tmp_path / "edited.mtstudio")
+    new.window.show_tab(getattr(new.window, tab))
+    new.settle()
+    for name in ("map", tab):  # the docks grow with their contents
+        getattr(new.window, name).setFixedSize(getattr(app.window, name).size())
+    fresh = looks(new, tab)
+    assert fresh["table"] == edited["table"]
+    assert alike(fresh["panel"], edited["panel"]) and alike(fresh["map"], edited["map"])
