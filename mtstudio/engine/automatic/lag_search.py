@@ -38,7 +38,8 @@ def find_lags(
         for trial in range(lags.shape[1]):
             origin_s, per_limit = origins_s[depth, trial], 1 / limits_s[station]
             for lag in range(count):
-                reach[lag] = ((lags_s[lag] - origin_s) * per_limit) ** 2
+                # Rounded, so that the two lags beside an origin halfway between them tie exactly.
+                reach[lag] = (np.float32(lags_s[lag] - origin_s) * per_limit) ** 2
             _correlate(rows, tensors[depth, trial], cross)
             own = depth, trial, station
             z, r, t = weights[own][0], weights[own][1], weights[own][2]
@@ -68,7 +69,7 @@ def _correlate(rows: np.ndarray, m: np.ndarray, cross: np.ndarray) -> None:
 def _best_lag(
     cross: np.ndarray, reach: np.ndarray, z: float, r: float, t: float, price: float
 ) -> int:
-    """Among lags that are all alike, as for a missing component, the nearest wins."""
+    """Among lags that are all alike, as for a missing component, the first nearest one wins."""
     best, best_merit = 0, -1e300
     for lag in range(len(reach)):
         if reach[lag] <= 1.0001:
