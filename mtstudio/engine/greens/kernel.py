@@ -129,7 +129,7 @@ def _enter_layer(k: np.ndarray, block: np.ndarray, medium: Medium, thickness: fl
         store(block, _OVER_P, i, reciprocal(k[i] + nu_p))
         store(block, _OVER_S, i, reciprocal(k[i] + nu_s))
         store(block, _SPLIT, i, (medium[4] - 1) * reciprocal(nu_p + nu_s))
-    for i in range(LANES):
+        # In the same loop, so that the exponentials run while the divider is busy with the next.
         crossing = _propagator(block, i, medium, thickness)
         store(block, _CROSSING, i, crossing[0])
         store(block, _CROSSING + 1, i, crossing[1])

@@ -49,11 +49,8 @@ def test_the_lags_are_the_best_within_reach_and_z_and_r_share_theirs():
 def test_rounding_does_not_choose_between_two_lags_that_are_as_near():
     """An explosion has no T to align, and the search goes on from the lag that it is given."""
     lags_s, origins_s = 0.2 * np.arange(-30, 31), np.array([[-3.5, -2.5, -0.7, 0.3, 1.5, 3.5]])
-    gd, dd, each = (
-        np.zeros((1, 1, 3, 61, 6), np.float32),
-        np.ones((1, 3, 61)),
-        np.ones((1, 6, 1, 3)),
-    )
-    lags, tensors = np.empty(each.shape, np.int64), np.ones((1, 6, 6))
+    gd, dd = np.zeros((1, 1, 3, 61, 6), np.float32), np.ones((1, 3, 61))
+    each, tensors = np.ones((1, 6, 1, 3)), np.ones((1, 6, 6))
+    lags = np.empty(each.shape, np.int64)
     find_lags(gd, dd, lags_s, np.ones(1), tensors, origins_s, each, each, 0.0, lags, each.copy())
     assert lags_s[lags[0, :, 0, 2]] == pytest.approx(origins_s[0] - 0.1)
