@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg  # noqa: F401  The kernel's BLAS: it must be loaded before it can be limited.
-from numpy.polynomial import chebyshev
 from scipy import special
 from threadpoolctl import ThreadpoolController
 
@@ -22,6 +21,7 @@ from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, Receiver
 from mtstudio.engine.greens.wavenumbers import quadrature
 from mtstudio.engine.machine import usable_cores
 from mtstudio.engine.progress import COMPILING, Progress, quietly
+from mtstudio.engine.signal.nodes import nodes_for
 
 STAGE = "Green's functions"
 
@@ -268,7 +268,7 @@ def _time_series(plan: _Plan, sums: np.ndarray, receiver: Receiver, fmax_hz: flo
     rows = np.ascontiguousarray(series.conj()).view(float).reshape(-1, 2 * len(omega))
 
     piece = min(256, receiver.samples)
-    offsets, spread = _nodes(piece, omega[-1].real * receiver.dt_s)
+    offsets, spread = nodes_for(piece, omega[-1].real * receiver.dt_s)
     advance = np.exp(1j * omega * receiver.dt_s * offsets[:, None])
     traces = np.empty((len(rows), receiver.samples), np.float32)
     for first in range(0, receiver.samples, piece):
@@ -277,18 +277,3 @@ def _time_series(plan: _Plan, sums: np.ndarray, receiver: Receiver, fmax_hz: flo
         values = values if spread is None else values @ spread
         traces[:, first : first + piece] = values[:, : receiver.samples - first]
     return traces.reshape(-1, len(TERMS), receiver.samples)
-
-
-def _nodes(samples: int, radians_per_sample: float) -> tuple[np.ndarray, np.ndarray | None]:
-    """Return where to sum a run of samples, and the matrix that interpolates to all of them.
-
-    A finely sampled trace follows, to rounding error, from its values at a few Chebyshev points.
-    """
-    half = (samples - 1) / 2
-    phase = radians_per_sample * half
-    count = math.ceil(phase + 6 * phase ** (1 / 3)) + 6
-    if 2 * count > samples:
-        return np.arange(samples), None
-    points = chebyshev.chebpts1(count)
-    wanted = chebyshev.chebvander(np.linspace(-1, 1, samples), count - 1)
-    return half * (1 + points), np.linalg.solve(chebyshev.chebvander(points, count - 1).T, wanted.T)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial import chebyshev
+
+from mtstudio.engine.signal.nodes import nodes_among, nodes_for
 
 # Samples per period of the highest frequency. Cubic interpolation then errs by 2e-3 there, where
 # the filter has left nothing, and by 2e-5 in the passband.
@@ -96,15 +97,16 @@ class Spectrum:
         inside = self.start_s < times_s[0] and times_s[-1] < self.start_s + self.period_s
         if not inside or count * terms > _MOST_PHASES:
             return self.filtered(transfer).at(times_s)
-        # exp(i w t) is that of every so many times by that of the steps between them.
-        omega, run = 2j * np.pi * self.frequencies_hz, math.isqrt(count)
-        coarse = 2 * transfer * np.exp(omega * (times_s[::run, None] - self.start_s))
-        fine = np.exp(omega * dt_s * np.arange(run)[:, None])
-        phases = coarse.astype(np.complex64)[:, None] * fine.astype(np.complex64)
-        # Re(a b) is the real dot product of conj(a) and b.
-        rows = self.values.conj().astype(np.complex64, order="C")
-        left, right = (x.view(np.float32).reshape(-1, 2 * terms) for x in (rows, phases))
-        return (left @ right[:count].T).astype(float).reshape(*self.values.shape[:-1], count)
+        radians_s = 2 * np.pi * self.frequencies_hz
+        nodes, spread = nodes_for(count, radians_s[-1] * dt_s)
+        angles = np.outer(start_s - self.start_s + dt_s * nodes, radians_s)
+        angles = (angles - 2 * np.pi * np.rint(angles / (2 * np.pi))).astype(np.float32)
+        # Re(a b) is the real dot product of a and conj(b).
+        phases = np.stack([np.cos(angles), -np.sin(angles)], axis=-1).reshape(-1, 2 * terms)
+        rows = (self.values * (2 * transfer)).astype(np.complex64, order="C")
+        values = rows.view(np.float32).reshape(-1, 2 * terms) @ phases.T
+        values = values if spread is None else values @ spread.astype(np.float32)
+        return values.astype(float).reshape(*self.values.shape[:-1], count)
 
 
 def spectrum(signal: Waveform, top_hz: float, padding_s: float) -> Spectrum:
@@ -131,27 +133,18 @@ def _lowest_bins(samples: np.ndarray, size: int, count: int) -> np.ndarray:
     block = min(size & -size, 1 << (size // (2 * count + 2) or 1).bit_length() - 1)
     if samples.ndim > 1 or block < 2 * _NODES:
         return np.fft.rfft(samples, size, norm="forward")[..., 1 : count + 1]
-    nodes, shares = _nodes_of_block(block)
+    _, shares = nodes_among(block, _NODES)
     whole = len(samples) // block
     sums = np.zeros((_NODES, size // block))
     sums[:, :whole] = shares @ samples[: whole * block].reshape(whole, block).T
     if rest := len(samples) - whole * block:
         sums[:, whole] = shares[:, :rest] @ samples[-rest:]
-    return (np.fft.rfft(sums)[:, 1 : count + 1] * _delays(nodes, size, count)).sum(axis=0) / size
-
-
-@lru_cache(maxsize=16)
-def _nodes_of_block(block: int) -> tuple[tuple[float, ...], np.ndarray]:
-    """Return Chebyshev's nodes in a block, in samples, and each sample's shares [node, sample]."""
-    points = chebyshev.chebpts1(_NODES)
-    at_nodes, at_samples = (
-        chebyshev.chebvander(x, _NODES - 1).T for x in (points, np.linspace(-1, 1, block))
-    )
-    return tuple((points + 1) * (block - 1) / 2), np.linalg.solve(at_nodes, at_samples)
+    return (np.fft.rfft(sums)[:, 1 : count + 1] * _delays(block, size, count)).sum(axis=0) / size
 
 
 @lru_cache(maxsize=4)  # a station's channels share them
-def _delays(nodes: tuple[float, ...], size: int, count: int) -> np.ndarray:
+def _delays(block: int, size: int, count: int) -> np.ndarray:
+    nodes, _ = nodes_among(block, _NODES)
     return np.exp(np.outer(nodes, np.arange(1, count + 1)) * (-2j * np.pi / size))
 
 

@@ -21,7 +21,7 @@ def test_the_spectrum_of_a_finely_sampled_record_is_that_of_the_whole_transform(
     assert misfit(got.values, want[1 : len(got.values) + 1]) < 1e-9
 
 
-@pytest.mark.parametrize("count", [1, 50, 257])
+@pytest.mark.parametrize("count", [1, 50, 257, 500])
 def test_a_filtered_series_is_summed_at_the_times_asked_for(count):
     random = np.random.default_rng(1)
     values, transfer = (random.normal(size=(*n, 2)) @ [1, 1j] for n in ((2, 3, 40), (40,)))
