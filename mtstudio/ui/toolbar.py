@@ -36,7 +36,8 @@ class Toolbar(QToolBar):
         self.presets = _presets(session, actions["scan"])
         self.title.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.title.setMinimumWidth(1)
-        self.addActions([actions[name] for name in ("open", "save", "undo", "redo")])
+        self.addActions([actions["open"], actions["save"]])
+        self.addActions([_steady_twin(actions[name], self) for name in ("undo", "redo")])
         self.addSeparator()
         for widget in (
             QLabel(" Source "),
@@ -78,6 +79,14 @@ class Toolbar(QToolBar):
         bands = {band_text(s.band, periods) for s in main if not s.removed}
         self.band.show_text(bands.pop() if len(bands) == 1 else "")
         self.title.setText(f"  {event_title(settings.listed.origin)}")
+
+
+def _steady_twin(action: QAction, parent: QToolBar) -> QAction:
+    """The same under a name that stays, as a new name has the whole window laid out again."""
+    twin = QAction(action.iconText(), parent, toolTip=action.toolTip(), enabled=action.isEnabled())
+    twin.triggered.connect(action.trigger)
+    action.enabledChanged.connect(twin.setEnabled)
+    return twin
 
 
 def _presets(session: Session, scan: QAction) -> QToolButton:
