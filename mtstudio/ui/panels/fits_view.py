@@ -296,11 +296,14 @@ class FitsView(QAbstractScrollArea):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self.viewport()) as painter:
-            painter.fillRect(event.rect(), QColor(theme().paper))
+            first, bare = self.row_layout(0), event.rect()
+            if self.fits and not self.beside:  # the rows and the headings fill their own ground
+                bare = bare & self.rect().translated(0, first.top + len(self.fits) * first.height)
+            painter.fillRect(bare, QColor(theme().paper))
             if not self.fits:
                 return
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self._draw_rows(painter, event.rect(), dict(enumerate(self.fits)), self.row_layout(0))
+            self._draw_rows(painter, event.rect(), dict(enumerate(self.fits)), first)
             if self.beside:
                 self._draw_rows(painter, event.rect(), self.beside, self.row_layout(0, pnl=True))
             if event.rect().top() < self._top:
