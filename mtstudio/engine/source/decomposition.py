@@ -14,6 +14,7 @@ from mtstudio.engine.source.tensor import (
     as_tensor,
     as_vector,
     compass_deg,
+    eigenvalues_of,
     moment_magnitude,
     moment_of_magnitude,
     normal_and_slip,
@@ -87,7 +88,7 @@ def shares(tensors: ArrayLike) -> Shares:
     1999). The isotropic share is |iso| / Mo, the CLVD's is 2 |small| / Mo, and the double couple's
     is the rest.
     """
-    iso, big, small = _parts(np.linalg.eigvalsh(as_matrix(tensors)))
+    iso, big, small = _parts(eigenvalues_of(tensors))
     moment = np.abs(iso) + np.abs(big)
     percent = 100 / np.where(moment > 0, moment, np.inf)
     dc = np.maximum(np.abs(big) - 2 * np.abs(small), 0.0)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mtstudio.engine.source.tensor import as_matrix
+from mtstudio.engine.source.tensor import eigenvalues_of
 
 _VOLUMETRIC = 0.3  # the isotropic part, against the largest eigenvalue
 
@@ -44,7 +44,7 @@ def p_radiation(tensors: ArrayLike, east: ArrayLike, north: ArrayLike) -> np.nda
 
 def of_unit_size(tensors: ArrayLike) -> np.ndarray:
     """Return tensors [..., 6], each but a zero one divided by its largest eigenvalue's size."""
-    sizes = np.abs(np.linalg.eigvalsh(as_matrix(tensors))).max(axis=-1, keepdims=True)
+    sizes = np.abs(eigenvalues_of(tensors)).max(axis=-1, keepdims=True)
     return tensors / np.where(sizes > 0, sizes, 1)
 
 
@@ -61,7 +61,7 @@ def deviatoric_levels(tensors: ArrayLike) -> np.ndarray:
     It is NaN where those lines are not worth drawing: without a large change of volume they lie
     near the tensor's own, and without a deviatoric part there are none.
     """
-    eigenvalues = np.linalg.eigvalsh(as_matrix(tensors))
+    eigenvalues = eigenvalues_of(tensors)
     largest = np.abs(eigenvalues).max(axis=-1)
     level = eigenvalues.mean(axis=-1) / np.where(largest > 0, largest, 1)
     return np.where((np.abs(level) >= _VOLUMETRIC) & (np.abs(level) < 0.99), level, np.nan)

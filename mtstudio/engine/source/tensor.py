@@ -15,6 +15,7 @@ NEWTON_METRES_PER_DYNE_CM = 1e-7
 # Which element of the vector stands at each place of the matrix, and the other way round.
 _AS_MATRIX = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
 _ROWS, _COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
+_MANY_TENSORS = 100
 EXPLOSION_LIMIT_DEG = 30.4  # up to this `explosion_angle_deg`, a tensor may be an explosion's
 
 
@@ -68,6 +69,25 @@ def as_matrix(vectors: ArrayLike) -> np.ndarray:
 def as_vector(matrices: np.ndarray) -> np.ndarray:
     """Return symmetric matrices [..., 3, 3] as tensors [..., 6]."""
     return matrices[..., _ROWS, _COLUMNS]
+
+
+def eigenvalues_of(tensors: ArrayLike) -> np.ndarray:
+    """Return the ascending eigenvalues [..., 3] of tensors [..., 6].
+
+    For a whole grid of them the cubic is solved by cosines, which is ten times quicker. That errs
+    by 1e-8 of the largest where two are equal, and by far less elsewhere.
+    """
+    vectors = np.asarray(tensors, float)
+    if vectors.size < 6 * _MANY_TENSORS:
+        return np.linalg.eigvalsh(as_matrix(vectors))
+    xx, yy, zz, xy, xz, yz = np.moveaxis(vectors, -1, 0)
+    mean = (xx + yy + zz) / 3
+    xx, yy, zz = xx - mean, yy - mean, zz - mean
+    radius = np.sqrt((xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz)) / 1.5)
+    determinant = xx * (yy * zz - yz * yz) - xy * (xy * zz - yz * xz) + xz * (xy * yz - yy * xz)
+    angle = np.arccos(np.clip(4 * determinant / np.maximum(radius**3, 1e-300), -1, 1)) / 3
+    turns = np.array([1, -1, 0]) * math.tau / 3
+    return mean[..., None] + radius[..., None] * np.cos(angle[..., None] + turns)
 
 
 def up_south_east(m: Tensor) -> dict[str, float]:

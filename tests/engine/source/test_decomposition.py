@@ -8,7 +8,14 @@ from hypothesis import strategies as st
 from mtstudio.engine.earth.geometry import azimuthal_gap_deg
 from mtstudio.engine.source.decomposition import compose, decompose
 from mtstudio.engine.source.radiation import p_radiation, project
-from mtstudio.engine.source.tensor import Plane, Tensor, as_matrix, double_couple, up_south_east
+from mtstudio.engine.source.tensor import (
+    Plane,
+    Tensor,
+    as_matrix,
+    double_couple,
+    eigenvalues_of,
+    up_south_east,
+)
 
 PLANES = st.builds(
     Plane,
@@ -125,3 +132,13 @@ def test_composing_undoes_decomposing(tensor):
     got = decompose(tensor)
     for plane in got.nodal_planes:
         assert compose(plane, got.mw, got.k, got.epsilon) == pytest.approx(tensor, abs=1e15)
+
+
+@pytest.mark.parametrize("size", [1.0, 1e12, 1e30])
+def test_the_eigenvalues_of_a_whole_grid_are_those_of_each_tensor(size):
+    tensors = size * np.random.default_rng(0).normal(size=(20, 10, 6))
+    tensors[0, :5] = 0
+    tensors[0, :4, :3] = size * np.array([[2, -1, -1], [1, 1, -2], [1, 1, 1], [-1, -1, -3]])
+    want = np.linalg.eigvalsh(as_matrix(tensors))
+    assert eigenvalues_of(tensors) == pytest.approx(want, abs=1e-7 * size)
+    assert eigenvalues_of(tensors)[1:] == pytest.approx(want[1:], abs=1e-12 * size)
