@@ -33,10 +33,11 @@ def station_uses(
     `amplitude_factors`.
     """
     uses, fitted = [], set[Hashable]()
+    origin_span_s = min(settings.shifts_s), max(settings.shifts_s)
     for position, station in enumerate(stations):
         components = usable_components(station.settings, station.motion.available)
         traces = [_trace_key(station, c) for c in range(3) if components[c]]
-        veto = _off_record_veto(station, settings.shifts_s)
+        veto = _off_record_veto(station, origin_span_s)
         if not veto and position in odd and is_wild(odd[position]):
             veto = amplitude_problem(odd[position])
         if not veto and traces and fitted.issuperset(traces):
@@ -68,12 +69,14 @@ def _trace_key(station: PreparedStation, component: int) -> Hashable:
     return choice.station.site, station.recording.location, choice.model_name, processed, component
 
 
-def _off_record_veto(station: PreparedStation, origin_shifts_s: Sequence[float]) -> Problem | None:
+def _off_record_veto(
+    station: PreparedStation, origin_span_s: tuple[float, float]
+) -> Problem | None:
     """Why a station is only predicted, if no origin shift leaves half its window on the record."""
     (start_s, end_s), (first_s, last_s) = station.processing.needed_s, station.motion.intact_s
     middle_s, choice = (start_s + end_s) / 2, station.settings
     for shift_s, on in zip(choice.component_shifts_s, choice.components, strict=True):
-        earliest_s, latest_s = (middle_s + at(origin_shifts_s) - shift_s for at in (min, max))
+        earliest_s, latest_s = (middle_s + origin_s - shift_s for origin_s in origin_span_s)
         if on and (earliest_s > last_s or latest_s < first_s):
             return warning(
                 Code.SHIFTED_OFF_RECORD, "the time shift moves most of its window off the record"

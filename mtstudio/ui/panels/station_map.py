@@ -245,7 +245,7 @@ class StationMap(MapView):
             painter.setPen(pen(colours.accent, 2 if index in selection else 1))
             painter.drawEllipse(points[index], 10, 10)
         paper, edges = QColor(colours.paper), (colours.muted, colours.predicted, colours.text)
-        absent, predicted, used = (pen(edge, 1.2) for edge in edges)
+        absent, predicted, used = map(pen, edges)
         for index, row in self.rows.items():
             if (fit := row.fit) and fit.used:
                 painter.setPen(used)
