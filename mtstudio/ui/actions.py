@@ -121,7 +121,7 @@ def _file_commands(window: QWidget, session: Session, documents: Documents) -> d
             "Ctrl+E",
             "Write the report and other files",
             documents.export,
-            lambda: session.current,
+            lambda: session.soon_current,
             "Export",
         ),
         "quit": Command("&Quit", "Ctrl+Q", "Quit", window.close),

@@ -68,6 +68,11 @@ class Session(QObject):
         return fresh and self._solved_by is self._solver and self.failure is None
 
     @property
+    def soon_current(self) -> bool:
+        """Whether the result is current, or only in motion. A button for it would else flicker."""
+        return self.current or (self.result is not None and not self.stale)
+
+    @property
     def shown(self) -> Result | Records | None:
         """What the views of the stations show: without a solution, still their records."""
         return self.records or self.result

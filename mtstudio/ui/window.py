@@ -165,7 +165,7 @@ class MainWindow(QMainWindow):
             "Ctrl+P; Ctrl+Shift+L",
             "Put this solution into the catalogue, and write its report",
             panel.publish,
-            lambda: self.session.current,
+            lambda: self.session.soon_current,
             "Publish",
         )
         self._actions.add("catalogue", show)

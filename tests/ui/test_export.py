@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication
 
+from mtstudio.ui import commands
 from mtstudio.ui.dialogs.export import ExportDialog
 
 
@@ -48,3 +49,15 @@ def test_a_figure_goes_to_the_clipboard_and_a_bad_folder_is_named(app, demo):
     QApplication.clipboard().clear()
     app.click(dialog.go)
     assert dialog.isVisible() and "cannot be written" in dialog.message.text()
+
+
+def test_an_export_that_is_asked_for_during_a_solve_is_of_its_result(app, tmp_path):
+    commands.toggle_stations(app.session, [0])
+    assert not app.session.current and app.window.commands["export"].isEnabled()
+    app.window.commands["export"].trigger()
+    assert not app.window.findChildren(ExportDialog)
+    best = app.settle().best
+    (dialog,) = app.window.findChildren(ExportDialog)
+    dialog.folder.setText(str(tmp_path / "out"))
+    app.click(dialog.go)
+    assert json.loads((tmp_path / "out/solution.json").read_text())["best"]["mw"] == best.mw

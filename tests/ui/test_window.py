@@ -208,3 +208,11 @@ def test_an_unticked_box_shows_in_the_dark(app):
         picture = widget.grab().toImage()
         line = [picture.pixelColor(x, y or picture.height() // 2).lightness() for x in range(18)]
         assert max(line) - min(line) > 80
+
+
+def test_the_toolbars_undo_and_redo_follow_the_history(app):
+    undo, redo = (app.button(name, app.window.toolbar) for name in ("Undo", "Redo"))
+    assert not undo.isEnabled() and not redo.isEnabled()
+    assert not app.press("Down", "Space").stations[0].used
+    assert app.click(undo).stations[0].used and not undo.isEnabled()
+    assert not app.click(redo).stations[0].used and not redo.isEnabled()
