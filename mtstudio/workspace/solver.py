@@ -13,6 +13,7 @@ from mtstudio.engine.errors import (
     require_a_station,
     set_aside,
 )
+from mtstudio.engine.greens.library import GreensLibrary
 from mtstudio.engine.greens.synthetics import window_greens
 from mtstudio.engine.inversion.alignment import align
 from mtstudio.engine.inversion.least_squares import invert, records_alone
@@ -77,6 +78,9 @@ class Solver:
         self._motion = Memo(ground_motion)
         self._window = Memo(window_greens)
         self._sums = Memo(station_sums)
+        # By station index. They hold while the settings that all stations share stay the same.
+        self._prepared: dict[int, tuple[float, PreparedStation]] = {}
+        self._shared: dict[str, object] = {}
 
     def twin(self) -> "Solver":
         """A solver of the same files for another thread, which need not read them again."""
@@ -128,14 +132,16 @@ class Solver:
             greens = self._supply.deliver(settings, wanted, progress)
             places |= {index: library.place for index, library in greens.libraries.items()}
             failed |= greens.set_aside
-        stations, steps = [], Steps(self._motion, self._window, self._sums)
+        stations = []
+        if (shared := vars(settings) | {"stations": None}) != self._shared:
+            self._shared, self._prepared = shared, {}
         with _timed(timings_s, "processing"):
             for count, (index, library) in enumerate(sorted(greens.libraries.items())):
                 progress("Processing", count / len(greens.libraries))
                 start_s = greens.window_starts_s[index]
                 try:
                     stations.append(
-                        prepare_station(settings, index, recordings[index], library, start_s, steps)
+                        self._station(settings, index, recordings[index], library, start_s)
                     )
                 except InputError as error:
                     failed[index] = set_aside(settings.stations[index].station, error)
@@ -163,6 +169,23 @@ class Solver:
             tuple(problems),
             timings_s,
         )
+
+    def _station(
+        self,
+        settings: Settings,
+        index: int,
+        recording: Recording,
+        library: GreensLibrary,
+        start_s: float,
+    ) -> PreparedStation:
+        """Most edits leave most stations as they were, and looking up their steps would add up."""
+        given = start_s, settings.stations[index], recording, library
+        from_s, kept = self._prepared.get(index, (None, None))
+        if kept is None or (from_s, kept.settings, kept.recording, kept.library) != given:
+            steps = Steps(self._motion, self._window, self._sums)
+            kept = prepare_station(settings, index, recording, library, start_s, steps)
+            self._prepared[index] = start_s, kept
+        return kept
 
     def records(self, settings: Settings, progress: Progress = quietly) -> Records:
         """The processed records, for settings that have no solution."""
