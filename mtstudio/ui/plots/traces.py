@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from mtstudio.report.scales import round_ticks
 from mtstudio.ui.theme import pen, theme
@@ -16,8 +16,7 @@ class TracePainter:
 
     def __init__(self, painter: QPainter, count: int) -> None:
         self._painter, self._ratio = painter, painter.device().devicePixelRatioF()
-        self._polygon = create_qpolygonf(count)
-        self._x, self._y = ndarray_from_qpolygonf(self._polygon).T
+        self._polygon, self._x, self._y = _polygon(count)
 
     def draw(self, x: np.ndarray, y: np.ndarray, colour: str, dashed: bool = False) -> None:
         self._x[:], self._y[:] = x, y
@@ -27,6 +26,14 @@ class TracePainter:
         for _ in range(round(self._ratio) - 1 if dashed else round(self._ratio)):
             self._y += 0.5 / self._ratio**0.5
             self._painter.drawPolyline(self._polygon)
+
+
+@lru_cache(maxsize=64)
+def _polygon(count: int) -> tuple[QPolygonF, np.ndarray, np.ndarray]:
+    """A line to write points into, through arrays of its x and y. Only one thread paints."""
+    polygon = create_qpolygonf(count)
+    x, y = ndarray_from_qpolygonf(polygon).T
+    return polygon, x, y
 
 
 @lru_cache(maxsize=32)
