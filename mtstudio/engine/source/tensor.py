@@ -15,7 +15,6 @@ NEWTON_METRES_PER_DYNE_CM = 1e-7
 # Which element of the vector stands at each place of the matrix, and the other way round.
 _AS_MATRIX = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
 _ROWS, _COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
-_MANY_TENSORS = 100
 EXPLOSION_LIMIT_DEG = 30.4  # up to this `explosion_angle_deg`, a tensor may be an explosion's
 
 
@@ -74,11 +73,12 @@ def as_vector(matrices: np.ndarray) -> np.ndarray:
 def eigenvalues_of(tensors: ArrayLike) -> np.ndarray:
     """Return the ascending eigenvalues [..., 3] of tensors [..., 6].
 
-    For a whole grid of them the cubic is solved by cosines, which is ten times quicker. That errs
-    by 1e-8 of the largest where two are equal, and by far less elsewhere.
+    For an array of them the cubic is solved by cosines, which is ten times quicker on a grid. That
+    errs by 1e-8 of the largest where two are equal, and by far less elsewhere. Short arrays go the
+    same way, so that a row of a grid agrees with the whole.
     """
     vectors = np.asarray(tensors, float)
-    if vectors.size < 6 * _MANY_TENSORS:
+    if vectors.ndim == 1:
         return np.linalg.eigvalsh(as_matrix(vectors))
     xx, yy, zz, xy, xz, yz = np.moveaxis(vectors, -1, 0)
     mean = (xx + yy + zz) / 3
