@@ -18,6 +18,7 @@ from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import require
 from mtstudio.engine.greens import kernel
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, Receiver
+from mtstudio.engine.greens.rays import farthest_p_km
 from mtstudio.engine.greens.wavenumbers import quadrature
 from mtstudio.engine.machine import usable_cores
 from mtstudio.engine.progress import COMPILING, Progress, quietly
@@ -196,7 +197,7 @@ def _plan(
     starts_s = np.array([max(r.start_s, 0.0) for r in receivers])
     passed_s = np.hypot(distances, depths_km[-1]) / _SLOW_WAVES_PASSED_KM_S
     period_s = max(period_s, (passed_s - starts_s).max())
-    reach_km = (distances + fastest * (ends_s + 0.25 * ringing_s)).max()
+    reach_km = (distances + farthest_p_km(model, depths_km[-1], ends_s + 0.25 * ringing_s)).max()
     step = 2 * np.pi / (1.35 * max(reach_km, 2.5 * distances.max()))
 
     count = math.ceil(_ROLL_OFF_END * fmax_hz * period_s) + 1

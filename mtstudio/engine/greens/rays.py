@@ -34,6 +34,20 @@ def first_s_times_s(
     return tuple(a.time_s for a in _first_arrivals(model, depths_km, distance_km, "vs_km_s"))
 
 
+def farthest_p_km(model: VelocityModel, depth_km: float, times_s: np.ndarray) -> np.ndarray:
+    """Return distances that no wave has passed at these times, from this depth or any above it.
+
+    The model must be flat. A fast layer deep down counts only once there is time to get to it and
+    back. Slow layers are given the speed of the fastest above them, which can only add distance.
+    """
+    tops = model.tops_km
+    thickness = np.diff(tops, append=tops[-1])
+    v = np.maximum.accumulate([layer.vp_km_s for layer in model.layers])
+    legs = 2 * thickness - np.clip(depth_km - tops, 0, thickness)
+    delays_s = legs @ np.sqrt(np.maximum(v[:, None] ** -2 - v**-2, 0.0))
+    return (v * (times_s[:, None] - delays_s)).max(axis=1)
+
+
 def _first_arrivals(
     model: VelocityModel, depths_km: tuple[float, ...], distance_km: float, speed: str
 ) -> tuple[PArrival, ...]:

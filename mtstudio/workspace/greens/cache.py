@@ -19,7 +19,7 @@ from mtstudio.io.files import replacing
 from mtstudio.version import __version__
 from mtstudio.workspace.cache_folder import cache_folder
 
-_REVISION = 2  # raise it with any change to what the f-k code computes
+_REVISION = 3  # raise it with any change to what the f-k code computes
 _MOST_BYTES = 500e6
 _TRIM_AFTER = 0.04  # of that size has been added
 _added_bytes: dict[Path, float] = {}  # by this process, since it trimmed that folder

@@ -10,12 +10,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numba import njit
 
+from mtstudio.engine.earth.flattening import flattened
 from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.errors import Cancelled, InputError
 from mtstudio.engine.greens import fk, lanes, wavenumbers
 from mtstudio.engine.greens.fk import FkPass, fk_passes, fk_traces
 from mtstudio.engine.greens.library import Receiver
-from mtstudio.engine.greens.rays import first_p_arrivals
+from mtstudio.engine.greens.rays import farthest_p_km, first_p_arrivals
 from mtstudio.io.builtin_models import builtin_model
 from tests.helpers import misfit
 
@@ -181,6 +182,19 @@ def test_head_wave_along_the_moho():
     assert arrival.time_s == pytest.approx(300 / 7.73 + delay_s)
     assert arrival.takeoff_deg == pytest.approx(math.degrees(math.asin(6.21 / 7.73)))
     assert arrival.bottom_km == 32
+
+
+@pytest.mark.parametrize("model", [WUS, ROUGH, flattened(builtin_model("ak135"))])
+def test_no_first_arrival_lies_beyond_the_farthest_p_wave(model):
+    for distance_km in (0.0, 30.0, 300.0, 3000.0):
+        arrivals = first_p_arrivals(model, (0.5, 8.0, 45.0), distance_km)
+        times_s = np.array([arrival.time_s for arrival in arrivals])
+        assert (farthest_p_km(model, 45.0, times_s) >= distance_km - 1e-6).all()
+
+
+def test_the_farthest_p_wave_is_the_head_wave():
+    (arrival,) = first_p_arrivals(WUS, (6.0,), 300.0)
+    assert farthest_p_km(WUS, 6.0, np.array([arrival.time_s])) == pytest.approx([300.0])
 
 
 def test_p_time_is_continuous_across_interfaces_and_at_the_surface():
