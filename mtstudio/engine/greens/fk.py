@@ -57,7 +57,7 @@ class FkPass(NamedTuple):
 class _Plan:
     """A plan holds what all frequencies of a pass share. Sources are in order of depth."""
 
-    layers: np.ndarray  # [thickness vp qp vs qs density, layer]
+    thicknesses_km: np.ndarray
     source_layers: np.ndarray
     source_offsets_km: np.ndarray
     shallowest_km: float
@@ -66,6 +66,8 @@ class _Plan:
     period_s: float
     omega: np.ndarray  # complex: the imaginary part damps the wrap-around
     step_rad_km: float
+    media: np.ndarray  # [frequency, layer, (kp^2, ks^2, rigidity)]
+    last_poles_rad_km: np.ndarray  # [frequency]
 
 
 def fk_traces(
@@ -139,7 +141,8 @@ def _one_pass(
     cost = np.arange(count) + 0.25 * count
     cost /= cost.sum()
     # Each band of frequencies has its own wavenumbers. The dear ones go first, to share out well.
-    bands = np.array_split(np.arange(count), min(count, max(12, 3 * threads)))[::-1]
+    parts = np.array_split(np.arange(count), min(count, max(12, 3 * threads)))
+    bands = [slice(int(part[0]), int(part[-1]) + 1) for part in reversed(parts)]
     traces: list[np.ndarray] = [np.empty(0)] * len(receivers)
 
     def finished(frequencies: slice) -> None:
@@ -198,7 +201,8 @@ def _plan(
     passed_s = np.hypot(distances, depths_km[-1]) / _SLOW_WAVES_PASSED_KM_S
     period_s = max(period_s, (passed_s - starts_s).max())
     reach_km = (distances + farthest_p_km(model, depths_km[-1], ends_s + 0.25 * ringing_s)).max()
-    step = 2 * np.pi / (1.35 * max(reach_km, 2.5 * distances.max()))
+    # The steep waves of a deep source change quickly with k even at small distances.
+    step = 2 * np.pi / (1.35 * max(math.hypot(reach_km, depths_km[-1]), 2.5 * distances.max()))
 
     count = math.ceil(_ROLL_OFF_END * fmax_hz * period_s) + 1
     wavenumbers = 2 * np.pi * fmax_hz / min(layer.vs_km_s for layer in model.layers) / step
@@ -208,46 +212,55 @@ def _plan(
         f"{distances.max():.0f} km, would take hours; lower the frequency or shorten the window",
     )
     layers = np.array([model.layer_index(z) for z in depths_km], np.int64)
+    omega = 2 * np.pi * np.arange(count) / period_s - 1j * damping_per_s
+    media, last_poles_rad_km = _media(model, omega[:, None])
     return _Plan(
-        layers=np.array([[*vars(layer).values()] for layer in model.layers], float).T.copy(),
+        thicknesses_km=np.array([layer.thickness_km for layer in model.layers], float),
         source_layers=layers,
         source_offsets_km=depths_km - model.tops_km[layers],
         shallowest_km=depths_km[0],
         distances_km=distances,
         sloped=np.array([r.slope for r in receivers]),
         period_s=period_s,
-        omega=2 * np.pi * np.arange(count) / period_s - 1j * damping_per_s,
+        omega=omega,
         step_rad_km=step,
+        media=media,
+        last_poles_rad_km=last_poles_rad_km,
     )
+
+
+def _media(model: VelocityModel, omega: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the kernel's media at frequencies [frequency, 1], and where the poles end at each."""
+    _, vp, qp, vs, qs, density = np.array([[*vars(layer).values()] for layer in model.layers]).T
+    # Constant Q (Aki and Richards 1980). ln(i w) is ln(w) + i pi / 2, continued to complex w.
+    dispersion = np.log(1j * omega / (2 * np.pi)) / np.pi
+    alpha, beta = vp * (1 + dispersion / qp), vs * (1 + dispersion / qs)
+    media = np.stack([(omega / alpha) ** 2, (omega / beta) ** 2, density * beta**2], axis=-1)
+    # No surface wave is slower than this fraction of the slowest shear wave.
+    slowest = 0.85 if (vp > 1.5 * vs).all() else 0.68
+    return media, np.abs(omega / beta).max(axis=1) / slowest
 
 
 def _sum_band(
     plan: _Plan,
-    band: np.ndarray,
+    band: slice,
     sums: np.ndarray,
     finished: Callable[[slice], None],
     stop: threading.Event,
 ) -> None:
     if stop.is_set():
         return
-    thickness, vp, qp, vs, qs, density = plan.layers
-    omega = plan.omega[band, None]
-    # Constant Q (Aki and Richards 1980). ln(i w) is ln(w) + i pi / 2, continued to complex w.
-    dispersion = np.log(1j * omega / (2 * np.pi)) / np.pi
-    alpha, beta = vp * (1 + dispersion / qp), vs * (1 + dispersion / qs)
-    media = np.stack([(omega / alpha) ** 2, (omega / beta) ** 2, density * beta**2], axis=-1)
-    # No surface wave is slower than this fraction of the slowest shear wave.
-    last_pole = np.abs(omega / beta).max() / (0.85 if (vp > 1.5 * vs).all() else 0.68)
+    last_pole = plan.last_poles_rad_km[band].max()
     k, weights = quadrature(
         plan.step_rad_km, last_pole, plan.distances_km, plan.shallowest_km, plan.sloped
     )
-    sources, run = (plan.source_layers, plan.source_offsets_km), max(_BLOCKS_A_CALL // len(k), 1)
-    for first in range(0, len(band), run):
+    stack = plan.thicknesses_km, plan.source_layers, plan.source_offsets_km
+    run = max(_BLOCKS_A_CALL // len(k), 1)
+    for first in range(band.start, band.stop, run):
         if stop.is_set():
             return
-        own = media[first : first + run]
-        rows = slice(band[first], band[first] + len(own))
-        kernel.sum_over_wavenumbers(own, thickness, *sources, k, weights, sums[rows])
+        rows = slice(first, min(first + run, band.stop))
+        kernel.sum_over_wavenumbers(plan.media[rows], *stack, k, weights, sums[rows])
         finished(rows)
 
 
