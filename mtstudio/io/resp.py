@@ -9,8 +9,10 @@ import math
 import re
 from typing import NamedTuple
 
-_NEW_EPOCH = re.compile(r"^(?=B050F03)", re.M)
-_HEADER_FIELD = re.compile(r"^B05([02]F\d+)[^:\n]*:[ \t]*(.*)", re.M)
+# Those that scan a whole file start with a newline, which is found much faster than "^".
+_NEW_EPOCH = re.compile(r"\n(?=B050F03)")
+_HEADER_FIELD = re.compile(r"\nB05([02]F\d+)[^:\n]*:[ \t]*(.*)")
+_COMMENTS = re.compile(r"\n#.*(?:\n#.*)*")
 # To ObsPy, a comment with a plus sign ends a blockette. The rest of a comment names the channel.
 _STAGE_LINE = re.compile(r"^B(?!05[02]F)\d.*|^#.*?\+", re.M)
 _USUAL_FIELDS = ["0F03", "0F16", "2F03", "2F04", "2F22", "2F23"]
@@ -36,7 +38,7 @@ class Epoch(NamedTuple):
 
 def epochs_of(text: str) -> list[Epoch] | None:
     """Return a RESP file's epochs; or None unless each has the usual six lines at its head."""
-    before, *parts = _NEW_EPOCH.split(text)
+    before, *parts = _NEW_EPOCH.split(f"\n{text}")
     epochs = list(map(_epoch, parts))
     if not epochs or None in epochs or re.search(r"^B\d", before, re.M):
         return None
@@ -44,7 +46,7 @@ def epochs_of(text: str) -> list[Epoch] | None:
 
 
 def _epoch(text: str) -> Epoch | None:
-    fields = _HEADER_FIELD.findall(text)
+    fields = _HEADER_FIELD.findall(f"\n{text}")
     if [number for number, _ in fields] != _USUAL_FIELDS:
         return None
     station, network, location, channel, start, end = (value.strip() for _, value in fields)
@@ -53,8 +55,9 @@ def _epoch(text: str) -> Epoch | None:
     plain = _CODES.fullmatch(f"{station} {network} {location} {channel}")
     if start_s is None or end_s is None or not plain or _STAGE_LINE.search(head):
         return None
-    stages = re.sub(r"(\n#.*)+", "\n#", "\n".join(["", *_STAGE_LINE.findall(rest)]))
-    return Epoch(station, network, location, channel, start_s, end_s, text, stages)
+    body = "\n" + rest.partition("\n")[2]
+    stages = _COMMENTS.sub(lambda comments: "\n#" if "+" in comments[0] else "", body).rstrip("\n#")
+    return Epoch(station, network, location, channel, start_s, end_s, f"{text}\n", stages)
 
 
 def _posix_s(text: str) -> float | None:
