@@ -1,7 +1,9 @@
 """Layered velocity models."""
 
 import math
-from dataclasses import astuple, dataclass, field, replace
+from bisect import bisect_left
+from dataclasses import dataclass, field, replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -30,7 +32,9 @@ class Layer:
     def __post_init__(self) -> None:
         vp, vs = self.vp_km_s, self.vs_km_s
         order = "the columns are thickness, Vp, Qp, Vs, Qs, density"
-        require(all(map(math.isfinite, astuple(self))), "every value of a layer must be finite")
+        require(
+            all(map(math.isfinite, vars(self).values())), "every value of a layer must be finite"
+        )
         require(self.thickness_km >= 0, f"the thickness {self.thickness_km:g} km is negative")
         require(0 < vp < 30, f"Vp is {vp:g}, which is no velocity in km/s")
         require(
@@ -81,20 +85,27 @@ class VelocityModel:
     @property
     def tops_km(self) -> np.ndarray:
         """Return the depth of each layer's top, the first being 0."""
-        return np.cumsum([0.0, *(layer.thickness_km for layer in self.layers[:-1])])
+        return np.array(self._tops_km())
+
+    def _tops_km(self) -> list[float]:
+        return list(accumulate([layer.thickness_km for layer in self.layers[:-1]], initial=0.0))
 
     def layer_index(self, depth_km: float) -> int:
         """Return the index of the layer at a depth. An interface belongs to the layer above it."""
         depth_km = max(depth_km - INTERFACE_TOLERANCE_KM, 1e-12)
-        return int(np.searchsorted(self.tops_km, depth_km)) - 1
+        return bisect_left(self._tops_km(), depth_km) - 1
 
     def simplified(self) -> "VelocityModel":
         """Return the same medium without empty layers or interfaces between equal materials."""
         *above, half_space = self.layers
         merged: list[Layer] = []
         for layer in [*(layer for layer in above if layer.thickness_km > 0), half_space]:
-            if merged and astuple(merged[-1])[1:] == astuple(layer)[1:]:
+            if merged and _is_same_rock(merged[-1], layer):
                 layer = replace(layer, thickness_km=merged.pop().thickness_km + layer.thickness_km)
             merged.append(layer)
         merged[-1] = replace(merged[-1], thickness_km=0.0)
         return replace(self, layers=tuple(merged))
+
+
+def _is_same_rock(first: Layer, second: Layer) -> bool:
+    return vars(first) | {"thickness_km": 0} == vars(second) | {"thickness_km": 0}
