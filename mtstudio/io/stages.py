@@ -39,8 +39,9 @@ class StagedResponse:
     def _evaluated(self, frequencies_hz: np.ndarray) -> np.ndarray:
         try:
             with _EVALRESP, hushed():
-                # Beside evalresp, it would import matplotlib and scipy.signal, for over a second.
+                # Beside evalresp, it would import matplotlib and much of SciPy, for over a second.
                 defer_package("obspy.signal")
+                defer_package("scipy.interpolate")
                 return _unconverted(self.response).get_evalresp_response_for_frequencies(
                     frequencies_hz, output="DEF", hide_sensitivity_mismatch_warning=True
                 )
