@@ -89,7 +89,9 @@ def trace_sums(
     squares = (screening.weights**2 * screening.heard)[members]
     gg = np.stack([sums.gg for sums in each], axis=1) * squares[..., None, None]
     unit = float(np.einsum("scee->", gg[len(gg) // 2]) / len(members)) ** -0.5
-    gd = np.array([sums.gd for sums in each]) * (unit * squares[..., None, None, None])
+    gd = np.empty((len(gg), len(heard), 3, len(lags_s), 6), np.float32)
+    for i, sums in enumerate(each):
+        np.multiply(sums.gd.swapaxes(0, 1), unit * squares[i, :, None, None], out=gd[:, i])
     return TraceSums(
         np.array(depths_km),
         lags_s,
@@ -100,7 +102,7 @@ def trace_sums(
         np.array([station.processing.path.azimuth_deg for station in heard]),
         limits_s[members],
         gg * unit**2,
-        np.ascontiguousarray(np.moveaxis(gd, 2, 0), np.float32),
+        gd,
         np.array([sums.dd for sums in each]) * squares[..., None],
         unit,
         screening,

@@ -78,7 +78,10 @@ def sums_of(data: np.ndarray, greens: GreensWindow) -> StationSums:
     for component, mixing in enumerate(greens.mixing):
         (terms,) = mixing.any(axis=0).nonzero()
         span = slice(terms[0], terms[-1] + 1)
-        gd[component] = data[component] @ greens.traces[:, span].swapaxes(1, 2) @ mixing[:, span].T
+        # One large product is quicker than one for each depth.
+        traces = greens.traces[:, span].reshape(-1, data.shape[-1])
+        by_term = (traces @ data[component].T).reshape(len(greens.traces), -1, data.shape[1])
+        np.matmul(by_term.swapaxes(1, 2), mixing[:, span].T, out=gd[component])
     return StationSums(greens.gg, gd, (data**2).sum(axis=-1))
 
 
