@@ -41,6 +41,16 @@ _BLOCKS_A_CALL = 128
 _BLAS = ThreadpoolController()
 
 
+def _terms_of_integrands() -> np.ndarray:
+    rows = dict(zip(kernel.INTEGRANDS, np.eye(len(kernel.INTEGRANDS)), strict=True))
+    for source in ("ss", "ds"):
+        rows[f"r{source}"] = rows[f"{source}_diff"] - rows[f"{source}_sum"]
+        rows[f"t{source}"] = rows[f"{source}_diff"] + rows[f"{source}_sum"]
+    return np.array([rows[term] for term in TERMS])
+
+
+_TERMS_OF_INTEGRANDS = _terms_of_integrands()
+
 _Job = Callable[[], None]
 
 
@@ -266,28 +276,26 @@ def _sum_band(
 
 def _time_series(plan: _Plan, sums: np.ndarray, receiver: Receiver, fmax_hz: float) -> np.ndarray:
     """Sum the Fourier series at the receiver's own times, which need not divide its period."""
-    integrals = sums[..., 0] + 1j * sums[..., 1]
-    spectra = {name: integrals[:, i] for i, name in enumerate(kernel.INTEGRANDS)}
-    for term in ("ss", "ds"):
-        spectra[f"r{term}"] = spectra[f"{term}_diff"] - spectra[f"{term}_sum"]
-        spectra[f"t{term}"] = spectra[f"{term}_diff"] + spectra[f"{term}_sum"]
     omega = plan.omega
     fraction = omega / (2 * np.pi * fmax_hz)
     roll_off = 0.5 * special.erfc((fraction - _ROLL_OFF_MIDDLE) / _ROLL_OFF_WIDTH)
     scale = BASE_MOMENT_DYNE_CM / _UNIT_MOMENT_DYNE_CM / (np.pi * plan.period_s)
     factor = scale * roll_off / (1j * omega)
     factor[0] /= 2
-    series = np.stack([spectra[term].T for term in TERMS], axis=1) * factor
-    # Re(a b) is the real dot product of conj(a) and b.
-    rows = np.ascontiguousarray(series.conj()).view(float).reshape(-1, 2 * len(omega))
+    integrals = sums.transpose(2, 1, 0, 3).reshape(-1, len(kernel.INTEGRANDS), 2 * len(omega))
+    rows = (_TERMS_OF_INTEGRANDS @ integrals).reshape(-1, 2 * len(omega))
 
     piece = min(256, receiver.samples)
-    offsets, spread = nodes_for(piece, omega[-1].real * receiver.dt_s)
-    advance = np.exp(1j * omega * receiver.dt_s * offsets[:, None])
+    nodes = nodes_for(piece, omega[-1].real * receiver.dt_s)
+    if nodes.spread is None:  # even steps, for which products are quicker than exponentials
+        advance = np.vander(np.exp(1j * omega * receiver.dt_s), piece, increasing=True).T
+    else:
+        advance = np.exp(1j * omega * receiver.dt_s * nodes.positions[:, None])
     traces = np.empty((len(rows), receiver.samples), np.float32)
     for first in range(0, receiver.samples, piece):
-        phases = advance * np.exp(1j * omega * (receiver.start_s + first * receiver.dt_s))
-        values = rows @ phases.view(float).T
-        values = values if spread is None else values @ spread
+        at_first = factor * np.exp(1j * omega * (receiver.start_s + first * receiver.dt_s))
+        # Re(a b) is the real dot product of a and conj(b).
+        phases = np.conjugate(advance * at_first, order="C")
+        values = nodes.samples_of(rows @ phases.view(float).T)
         traces[:, first : first + piece] = values[:, : receiver.samples - first]
     return traces.reshape(-1, len(TERMS), receiver.samples)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from mtstudio.engine.greens.library import BASE_MOMENT_DYNE_CM, TERMS, GreensLibrary
 from mtstudio.engine.greens.rotation import rotation_terms
 from mtstudio.engine.signal.filters import Band, Motion, from_displacement
+from mtstudio.engine.signal.nodes import Nodes
 from mtstudio.engine.signal.waveform import Waveform, spectrum
 from mtstudio.engine.source.source_time import SourceTime
 
@@ -33,19 +34,26 @@ class GreensWindow:
     """A window holds a station's processed Green's functions, ready to be summed for any tensor.
 
     Times count from the origin. G is the synthetics for one dyne-cm of each element of the tensor.
+    A window is mostly sampled far more finely than its band needs, so it is kept at a few nodes.
     """
 
     times_s: np.ndarray
-    traces: np.ndarray  # [depth, term, time]
+    nodes: Nodes
+    values: np.ndarray  # [depth, term, node]
     mixing: np.ndarray  # [component, tensor element, term], per dyne-cm
     gg: np.ndarray  # G'G [depth, component, element, element]
+
+    @property
+    def traces(self) -> np.ndarray:
+        """Return the terms at every time, as [depth, term, time]."""
+        return self.nodes.samples_of(self.values)
 
     def synthetics(self, depth_index: int, tensor: ArrayLike) -> np.ndarray:
         """Return the seismograms [Z R T, time] of a tensor in dyne-cm, at one of the depths.
 
         They are in cm or cm/s; for a rotation sensor, in radians or radians per second.
         """
-        return np.asarray(tensor) @ self.mixing @ self.traces[depth_index]
+        return self.nodes.samples_of(np.asarray(tensor) @ self.mixing @ self.values[depth_index])
 
 
 class _Pattern(NamedTuple):
@@ -115,6 +123,13 @@ def processed_library(library: GreensLibrary, windowing: Windowing) -> GreensLib
 
 
 def _processed(traces: np.ndarray, library: GreensLibrary, windowing: Windowing) -> np.ndarray:
+    nodes, values = _at_nodes(traces, library, windowing)
+    return nodes.samples_of(values)
+
+
+def _at_nodes(
+    traces: np.ndarray, library: GreensLibrary, windowing: Windowing
+) -> tuple[Nodes, np.ndarray]:
     band, dt_s, later_s = windowing.band, library.dt_s, windowing.second_source_s
     # Filtering the increments holds the traces level beyond both ends, so that the static offset
     # does not turn into a step where the library stops.
@@ -138,15 +153,27 @@ def as_window(processed: GreensLibrary, rotational: bool = False) -> GreensWindo
     return mixed_window(times_s, np.asarray(traces, float), mixing)
 
 
-def mixed_window(times_s: np.ndarray, traces: np.ndarray, mixing: np.ndarray) -> GreensWindow:
-    """Make a window of traces [depth, term, time] and their mixing, working out G'G."""
-    gg = mixing @ (traces @ traces.swapaxes(1, 2))[:, None] @ mixing.swapaxes(1, 2)
-    return GreensWindow(times_s, traces, mixing, gg)
+def mixed_window(
+    times_s: np.ndarray, values: np.ndarray, mixing: np.ndarray, nodes: Nodes | None = None
+) -> GreensWindow:
+    """Make a window of values [depth, term, node] and their mixing, working out G'G.
+
+    Without nodes, the values are those at every time.
+    """
+    nodes = nodes or Nodes(np.arange(len(times_s)))
+    overlaps = nodes.weighted(values) @ values.swapaxes(1, 2)
+    gg = mixing @ overlaps[:, None] @ mixing.swapaxes(1, 2)
+    return GreensWindow(times_s, nodes, values, mixing, gg)
 
 
 def window_greens(library: GreensLibrary, windowing: Windowing) -> GreensWindow:
     """Filter and cut a library as the station's data are, and return it as a window."""
-    return as_window(processed_library(library, windowing), windowing.rotational)
+    if windowing.rotational:
+        return as_window(processed_library(library, windowing), rotational=True)
+    traces, mixing = terms_of(library.at_depths(windowing.depths_km))
+    nodes, values = _at_nodes(traces, library, windowing)
+    times_s = windowing.start_s + windowing.dt_s * np.arange(windowing.samples)
+    return mixed_window(times_s, values, mixing, nodes)
 
 
 def with_source_time(traces: np.ndarray, dt_s: float, source: SourceTime) -> np.ndarray:

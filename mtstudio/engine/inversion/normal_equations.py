@@ -69,20 +69,22 @@ def station_sums(
     `t_offset_s` delays T by that much more than Z and R.
     """
     data = motion.at(np.add.outer(lags_s, greens.times_s), t_offset_s)
-    return sums_of(data * np.reshape(gains, (3, 1, 1)), greens)
+    data *= np.reshape(gains, (3, 1, 1))
+    return sums_of(data, greens)
 
 
 def sums_of(data: np.ndarray, greens: GreensWindow) -> StationSums:
     """Return the sums for data [component, lag, time] that are sampled like the window."""
-    gd = np.empty((3, len(greens.traces), data.shape[1], 6))
+    gathered, depths = greens.nodes.gathered(data), len(greens.values)
+    gd = np.empty((3, depths, data.shape[1], 6))
     for component, mixing in enumerate(greens.mixing):
         (terms,) = mixing.any(axis=0).nonzero()
         span = slice(terms[0], terms[-1] + 1)
         # One large product is quicker than one for each depth.
-        traces = greens.traces[:, span].reshape(-1, data.shape[-1])
-        by_term = (traces @ data[component].T).reshape(len(greens.traces), -1, data.shape[1])
+        values = greens.values[:, span].reshape(-1, gathered.shape[-1])
+        by_term = (values @ gathered[component].T).reshape(depths, -1, data.shape[1])
         np.matmul(by_term.swapaxes(1, 2), mixing[:, span].T, out=gd[component])
-    return StationSums(greens.gg, gd, (data**2).sum(axis=-1))
+    return StationSums(greens.gg, gd, np.vecdot(data, data))
 
 
 def weighted_sum(sums: Sequence[StationSums], row_weights: np.ndarray) -> NormalEquations:

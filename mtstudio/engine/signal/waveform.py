@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mtstudio.engine.signal.nodes import nodes_among, nodes_for
+from mtstudio.engine.signal.nodes import Nodes, nodes_among, nodes_for
 
 # Samples per period of the highest frequency. Cubic interpolation then errs by 2e-3 there, where
 # the filter has left nothing, and by 2e-5 in the passband.
@@ -87,8 +87,8 @@ class Spectrum:
 
     def filtered_at(
         self, transfer: np.ndarray, start_s: float, dt_s: float, count: int
-    ) -> np.ndarray:
-        """Return what `filtered` has at `count` evenly spaced times.
+    ) -> tuple[Nodes, np.ndarray]:
+        """Return nodes for `count` evenly spaced times, and what `filtered` has at them.
 
         For many signals and few times, summing the series is much quicker than the transform. In
         single precision it errs by 1e-6, which is less than interpolating would.
@@ -96,17 +96,16 @@ class Spectrum:
         times_s, terms = start_s + dt_s * np.arange(count), self.values.shape[-1]
         inside = self.start_s < times_s[0] and times_s[-1] < self.start_s + self.period_s
         if not inside or count * terms > _MOST_PHASES:
-            return self.filtered(transfer).at(times_s)
+            return Nodes(np.arange(count)), self.filtered(transfer).at(times_s)
         radians_s = 2 * np.pi * self.frequencies_hz
-        nodes, spread = nodes_for(count, radians_s[-1] * dt_s)
-        angles = np.outer(start_s - self.start_s + dt_s * nodes, radians_s)
+        nodes = nodes_for(count, radians_s[-1] * dt_s)
+        angles = np.outer(start_s - self.start_s + dt_s * nodes.positions, radians_s)
         angles = (angles - 2 * np.pi * np.rint(angles / (2 * np.pi))).astype(np.float32)
         # Re(a b) is the real dot product of a and conj(b).
         phases = np.stack([np.cos(angles), -np.sin(angles)], axis=-1).reshape(-1, 2 * terms)
         rows = (self.values * (2 * transfer)).astype(np.complex64, order="C")
         values = rows.view(np.float32).reshape(-1, 2 * terms) @ phases.T
-        values = values if spread is None else values @ spread.astype(np.float32)
-        return values.astype(float).reshape(*self.values.shape[:-1], count)
+        return nodes, values.astype(float).reshape(*self.values.shape[:-1], -1)
 
 
 def spectrum(signal: Waveform, top_hz: float, padding_s: float) -> Spectrum:
@@ -133,7 +132,8 @@ def _lowest_bins(samples: np.ndarray, size: int, count: int) -> np.ndarray:
     block = min(size & -size, 1 << (size // (2 * count + 2) or 1).bit_length() - 1)
     if samples.ndim > 1 or block < 2 * _NODES:
         return np.fft.rfft(samples, size, norm="forward")[..., 1 : count + 1]
-    _, shares = nodes_among(block, _NODES)
+    shares = nodes_among(block, _NODES).spread
+    assert shares is not None
     whole = len(samples) // block
     sums = np.zeros((_NODES, size // block))
     sums[:, :whole] = shares @ samples[: whole * block].reshape(whole, block).T
@@ -144,7 +144,7 @@ def _lowest_bins(samples: np.ndarray, size: int, count: int) -> np.ndarray:
 
 @lru_cache(maxsize=4)  # a station's channels share them
 def _delays(block: int, size: int, count: int) -> np.ndarray:
-    nodes, _ = nodes_among(block, _NODES)
+    nodes = nodes_among(block, _NODES).positions
     return np.exp(np.outer(nodes, np.arange(1, count + 1)) * (-2j * np.pi / size))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mtstudio.engine.greens.library import EXPLOSION_TERMS, LibraryRequest
-from mtstudio.engine.greens.synthetics import Windowing, window_greens
+from mtstudio.engine.greens.synthetics import GreensWindow, Windowing, window_greens
 from mtstudio.engine.inversion.preparation import windowing_of
 from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.problem_codes import Code
@@ -44,8 +44,7 @@ def explosion_problems(result: Inversion, progress: Progress) -> list[Problem]:
             )
     factors = {
         fit.prepared.library.station: float(
-            np.linalg.norm(fit.prepared.greens.traces[result.cell[0], EXPLOSION_TERMS])
-            / sizes[result.cell[0]]
+            (_explosion_sizes(fit.prepared.greens) / sizes)[result.cell[0]]
         )
         for fit, sizes in zip(fits, _our_sizes(jobs, progress), strict=True)
     }
@@ -73,6 +72,11 @@ def _our_sizes(jobs: list[_Job], progress: Progress) -> list[np.ndarray]:
     if len(_sizes) > 4000:
         _sizes.clear()
     for job, library in zip(new, libraries, strict=True):
-        terms = window_greens(library, job[1]).traces[:, EXPLOSION_TERMS]
-        known[job] = _sizes[job] = np.linalg.norm(terms, axis=(1, 2))
+        known[job] = _sizes[job] = _explosion_sizes(window_greens(library, job[1]))
     return [known[job] for job in jobs]
+
+
+def _explosion_sizes(window: GreensWindow) -> np.ndarray:
+    """The root of the explosion terms' sum of squares, at each depth."""
+    terms = window.values[:, EXPLOSION_TERMS]
+    return np.sqrt(np.vecdot(window.nodes.weighted(terms), terms).sum(axis=1))

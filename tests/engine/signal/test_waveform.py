@@ -27,11 +27,13 @@ def test_a_filtered_series_is_summed_at_the_times_asked_for(count):
     values, transfer = (random.normal(size=(*n, 2)) @ [1, 1j] for n in ((2, 3, 40), (40,)))
     series, times_s = Spectrum(-20.0, 400.0, values), 3.3 + 0.7 * np.arange(count)
     waves = np.exp(2j * np.pi * np.outer(np.arange(1, 41) / 400, times_s + 20))
-    got = series.filtered_at(transfer, 3.3, 0.7, count)
+    nodes, at_nodes = series.filtered_at(transfer, 3.3, 0.7, count)
+    got = nodes.samples_of(at_nodes)
+    assert np.vecdot(nodes.weighted(at_nodes), at_nodes) == pytest.approx(np.vecdot(got, got))
     assert misfit(got, 2 * ((values * transfer) @ waves).real) < 2e-6
     assert misfit(got, series.filtered(transfer).at(times_s)) < 2e-3
 
 
 def test_a_series_does_not_repeat_beyond_its_period():
-    got = Spectrum(0.0, 100.0, np.ones(8, complex)).filtered_at(np.ones(8), -10.5, 1.0, 130)
+    _, got = Spectrum(0.0, 100.0, np.ones(8, complex)).filtered_at(np.ones(8), -10.5, 1.0, 130)
     assert not got[:11].any() and got[15:105].all() and not got[111:].any()
