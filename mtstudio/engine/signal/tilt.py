@@ -80,7 +80,7 @@ def tilt_step(
     own_s = max(corner_s, 4 * fine.dt_s)  # a briefer pulse would fall between the samples
     for period_s in (own_s, *(p for p in _OTHER_PERIODS_S if p >= 0.9 * longest_s)):
         shapes, powers = _smoothed_pulses(grid, period_s)
-        along = data @ shapes
+        along = shapes @ data
         sizes = along / powers
         at = int((sizes * along).argmax())
         misfit = (1 - float(sizes[at] * along[at]) / energy) * shortness
@@ -103,11 +103,12 @@ def _smoothing(grid: _Grid) -> np.ndarray:
 
 @lru_cache(maxsize=12)
 def _smoothed_pulses(grid: _Grid, period_s: float) -> tuple[np.ndarray, np.ndarray]:
-    """Return a column for each trial onset, and the sum of its squares."""
+    """Return a row for each trial onset, and the sum of its squares."""
     since = np.arange(1 - grid.trials, grid.samples - grid.first_trial)
-    by_onset = sliding_window_view(_pulses(grid.dt_s * since, period_s), grid.trials)[:, ::-1]
-    shapes = _smoothing(grid)[:, grid.first_trial :] @ np.ascontiguousarray(by_onset)
-    return shapes, np.maximum(np.einsum("ct,ct->t", shapes, shapes), 1e-300)
+    pulse = _pulses(grid.dt_s * since, period_s)
+    by_onset = sliding_window_view(pulse, grid.samples - grid.first_trial)[::-1]
+    shapes = np.ascontiguousarray(by_onset) @ _smoothing(grid)[:, grid.first_trial :].T
+    return shapes, np.maximum(np.vecdot(shapes, shapes), 1e-300)
 
 
 def is_believed(step: TiltStep, false_waves: np.ndarray, motion: np.ndarray) -> bool:
