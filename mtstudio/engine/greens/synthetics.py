@@ -1,6 +1,6 @@
 """Green's functions filtered and windowed like a station's data, and their sums for a tensor."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,8 @@ from mtstudio.engine.signal.filters import Band, Motion, from_displacement
 from mtstudio.engine.signal.nodes import Nodes
 from mtstudio.engine.signal.waveform import Waveform, spectrum
 from mtstudio.engine.source.source_time import SourceTime
+
+_DEPTHS_KEPT = 3  # whose terms a window keeps at every time, since most edits leave the depth alone
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class GreensWindow:
     values: np.ndarray  # [depth, term, node]
     mixing: np.ndarray  # [component, tensor element, term], per dyne-cm
     gg: np.ndarray  # G'G [depth, component, element, element]
+    _at_depth: dict[int, np.ndarray] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def traces(self) -> np.ndarray:
@@ -53,7 +56,11 @@ class GreensWindow:
 
         They are in cm or cm/s; for a rotation sensor, in radians or radians per second.
         """
-        return self.nodes.samples_of(np.asarray(tensor) @ self.mixing @ self.values[depth_index])
+        if (terms := self._at_depth.get(depth_index)) is None:
+            if len(self._at_depth) >= _DEPTHS_KEPT:
+                self._at_depth.clear()
+            terms = self._at_depth[depth_index] = self.nodes.samples_of(self.values[depth_index])
+        return np.asarray(tensor) @ self.mixing @ terms
 
 
 class _Pattern(NamedTuple):
