@@ -305,4 +305,6 @@ def _ready(result: Result) -> Result:
     """Work out the lazy figures here, not when the interface thread first draws them."""
     for fit in result.stations:
         _ = fit.variance_reduction, fit.peaks, fit.component_lags, fit.prepared.library.s_times_s
+    _ = result.grid.shares, result.grid.ball_patterns
+    _ = result.first_motions if result.settings.polarities else ()
     return result

@@ -7,8 +7,10 @@ from PySide6.QtGui import QColor
 
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.decomposition import decompose
+from mtstudio.engine.source.radiation import ball_patterns
 from mtstudio.engine.source.tensor import Plane, Tensor, as_matrix, double_couple
-from mtstudio.ui.plots.ball_images import beachball_image, beachball_sheet
+from mtstudio.ui.plots.ball_images import beachball_image
+from mtstudio.ui.plots.ball_sheet import beachball_sheet
 from mtstudio.ui.theme import LIGHT
 
 SOURCES = {
@@ -23,11 +25,16 @@ SOURCES = {
 }
 
 
+def sheet_of_one(tensor, pixels):
+    corners = np.zeros((1, 2), int)
+    return beachball_sheet(ball_patterns([tensor]), np.ones(1), pixels, corners, pixels)
+
+
 @pytest.mark.parametrize("name", SOURCES)
 def test_beachballs_are_coloured_where_p_is_compressive(qapp, name):
     tensor = Tensor(*np.multiply(SOURCES[name], 1e22))
     large = beachball_image(tensor, 200, LIGHT.compression, LIGHT.dilatation)
-    small = beachball_sheet(np.array([tensor]), np.array([200.0]), np.array([1.0]), 200)
+    small = sheet_of_one(tensor, 200)
     checked = 0
     for azimuth, takeoff in np.radians(np.mgrid[0:360:15, 3:85:9].reshape(2, -1).T):
         ray = np.array(
@@ -50,7 +57,7 @@ def test_a_source_of_one_polarity_shows_its_deviatoric_part(qapp, sign):
     """Its deviatoric part is a strike-slip fault whose planes run north and east."""
     tensor = Tensor(*(sign * np.array([2, 2, 2, 1, 0, 0])))
     large = beachball_image(tensor, 201, LIGHT.compression, LIGHT.dilatation)
-    small = beachball_sheet(np.array([tensor]), np.array([201.0]), np.array([1.0]), 201)
+    small = sheet_of_one(tensor, 201)
     for image in (large, small):
         north_east, north_west = (image.pixelColor(x, 50).lightness() for x in (150, 50))
         assert sign * (north_west - north_east) > 20

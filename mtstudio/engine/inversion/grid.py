@@ -12,6 +12,7 @@ from mtstudio.engine.inversion.orientation_search import best_double_couples, tu
 from mtstudio.engine.inversion.polarities import Solve, steered
 from mtstudio.engine.settings import Rank, Settings, SourceType
 from mtstudio.engine.source.decomposition import Shares, shares
+from mtstudio.engine.source.radiation import BallPatterns, ball_patterns
 
 # Orthonormal as tensors, so that the condition number does not depend on the axes.
 _ORTHONORMAL = np.array(
@@ -56,6 +57,11 @@ class Grid:
     def shares(self) -> Shares:
         """Return the moment and the percentages of DC, CLVD and ISO, each as [depth, shift]."""
         return shares(self.tensors)
+
+    @cached_property
+    def ball_patterns(self) -> BallPatterns:
+        """Return what the beachballs [depth, shift] are drawn from."""
+        return ball_patterns(self.tensors)
 
     @property
     def total_fit(self) -> np.ndarray:

@@ -1,5 +1,7 @@
 """P-wave radiation on the lower focal hemisphere, in equal-area projection."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -39,13 +41,7 @@ def p_radiation(tensors: ArrayLike, east: ArrayLike, north: ArrayLike) -> np.nda
     They are those of the far field (Aki and Richards 1980), positive for compression, and relative
     to each tensor's largest in any direction.
     """
-    return np.tensordot(of_unit_size(tensors), _patterns(east, north), 1)
-
-
-def of_unit_size(tensors: ArrayLike) -> np.ndarray:
-    """Return tensors [..., 6], each but a zero one divided by its largest eigenvalue's size."""
-    sizes = np.abs(eigenvalues_of(tensors)).max(axis=-1, keepdims=True)
-    return tensors / np.where(sizes > 0, sizes, 1)
+    return np.tensordot(ball_patterns(tensors).units, _patterns(east, north), 1)
 
 
 def pixel_centres(pixels: int) -> tuple[np.ndarray, np.ndarray]:
@@ -55,13 +51,27 @@ def pixel_centres(pixels: int) -> tuple[np.ndarray, np.ndarray]:
     return east, north
 
 
-def deviatoric_levels(tensors: ArrayLike) -> np.ndarray:
-    """Return the value of `p_radiation` on the nodal lines of each tensor's deviatoric part.
+class BallPatterns(NamedTuple):
+    """All that beachballs need of their tensors.
 
-    It is NaN where those lines are not worth drawing: without a large change of volume they lie
-    near the tensor's own, and without a deviatoric part there are none.
+    A level is the value of `p_radiation` on the nodal lines of a tensor's deviatoric part. It is
+    NaN where those lines are not worth drawing: without a large change of volume they lie near the
+    tensor's own, and without a deviatoric part there are none.
     """
+
+    units: np.ndarray  # [..., 6], each but a zero one divided by its largest eigenvalue's size
+    levels: np.ndarray  # [...]
+
+    def at(self, where: Any) -> "BallPatterns":
+        """Return those that an index picks out."""
+        return BallPatterns(self.units[where], self.levels[where])
+
+
+def ball_patterns(tensors: ArrayLike) -> BallPatterns:
+    """Return the patterns of tensors [..., 6]."""
     eigenvalues = eigenvalues_of(tensors)
-    largest = np.abs(eigenvalues).max(axis=-1)
-    level = eigenvalues.mean(axis=-1) / np.where(largest > 0, largest, 1)
-    return np.where((np.abs(level) >= _VOLUMETRIC) & (np.abs(level) < 0.99), level, np.nan)
+    largest = np.abs(eigenvalues).max(axis=-1, keepdims=True)
+    largest = np.where(largest > 0, largest, 1)
+    level = (eigenvalues / largest).mean(axis=-1)
+    worth_drawing = (np.abs(level) >= _VOLUMETRIC) & (np.abs(level) < 0.99)
+    return BallPatterns(tensors / largest, np.where(worth_drawing, level, np.nan))

@@ -9,7 +9,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
-from mtstudio.engine.source.radiation import deviatoric_levels
+from mtstudio.engine.source.radiation import ball_patterns
 from mtstudio.report.figures.sheet import INK, MUTED
 from mtstudio.report.outlines import compression_outlines, nodal_lines
 
@@ -52,7 +52,7 @@ def draw_beachballs(
         shapes.set(**style)
         paper.add_collection(shapes, autolim=False)
     lines, inks = [], []
-    for place, tensor, level in zip(places, tensors, deviatoric_levels(tensors), strict=True):
+    for place, tensor, level in zip(places, tensors, ball_patterns(tensors).levels, strict=True):
         for points in nodal_lines(tensor, rings, level) if math.isfinite(level) else ():
             lines.append(place.transform(points))
             inks.append("white" if level > 0 else MUTED)

@@ -4,7 +4,7 @@ import math
 from functools import partial
 from typing import NamedTuple
 
-from mtstudio.engine.source.radiation import deviatoric_levels, project
+from mtstudio.engine.source.radiation import ball_patterns, project
 from mtstudio.report.figures.beachball import draw_beachballs
 from mtstudio.report.figures.sheet import (
     COMPRESSION,
@@ -146,7 +146,7 @@ def _draw_ball(result: Result, sheet: Sheet, x: float, y: float) -> None:
     ]
     if any(ray.polarity for ray in rays):
         caption.append("First motions: black dots up, white down.")
-    if math.isfinite(deviatoric_levels(best.tensor_ned_dyne_cm)):
+    if math.isfinite(ball_patterns(best.tensor_ned_dyne_cm).levels):
         caption.append("Thin lines: the deviatoric nodal lines.")
     for number, line in enumerate(caption):
         sheet.text(0, y + _RADIUS + 7 + 2.8 * number, line, 6.3, color=MUTED)

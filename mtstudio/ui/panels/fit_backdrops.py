@@ -3,10 +3,10 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from mtstudio.ui.panels.fit_layout import RowLayout
+from mtstudio.ui.panels.fit_layout import GAP, RowLayout
 from mtstudio.ui.plots.pictures import blank_picture, painting
 from mtstudio.ui.plots.traces import draw_time_axis
 from mtstudio.ui.theme import pen, theme
@@ -16,6 +16,8 @@ from mtstudio.ui.widgets import LEFT, draw_first_that_fits
 MARGIN = 4  # pixels of a backdrop beside the cells, into which an axis's labels reach
 STALE_OPACITY = 0.3
 _KEPT = 48  # pictures of each kind, which is over twice the rows that a screen holds
+
+Arrivals = tuple[tuple[str, float], ...]  # phases, and their times in s
 
 
 class Ground(NamedTuple):
@@ -62,11 +64,36 @@ def label_picture(at: RowLayout, ground: Ground, label: Label) -> QImage:
 
 
 @lru_cache(maxsize=_KEPT)
-def cell_picture(at: RowLayout, ground: Ground, span_s: tuple[float, float]) -> QImage:
-    """A cell's time axis and its window, from MARGIN left of the cell at the top of the row."""
-    picture = blank_picture(
-        at.cell_width + 2 * MARGIN, at.height, ground.pixel_ratio, ground.colour
-    )
+def cell_picture(
+    at: RowLayout, ground: Ground, span_s: tuple[float, float], arrivals_s: Arrivals
+) -> QImage:
+    """A cell's time axis, window and arrivals, from MARGIN left of it up to the next picture."""
+    picture = _axis_picture(at, ground, span_s).copy()
+    with painting(picture) as painter:
+        painter.translate(MARGIN, -at.top)
+        painter.setFont(at.fonts.small)
+        _draw_arrivals(painter, at, span_s, arrivals_s)
+    return picture
+
+
+def _draw_arrivals(
+    painter: QPainter, at: RowLayout, span_s: tuple[float, float], arrivals_s: Arrivals
+) -> None:
+    (top, bottom), (from_s, to_s), faint = at.plot_span, span_s, QColor(theme().good)
+    faint.setAlpha(110)
+    for phase, time_s in arrivals_s:
+        if 0 <= (x := at.cell_width * (time_s - from_s) / (to_s - from_s)) <= at.cell_width - 8:
+            # P's letter stands at the top and S's at the foot, so that they never meet.
+            letter_top = top if phase == "P" else bottom + 2 - at.fonts.small_line
+            painter.setPen(pen(theme().good))
+            painter.drawText(round(x) + 2, letter_top + at.fonts.small_ascent, phase)
+            painter.setPen(pen(faint))
+            painter.drawLine(QLineF(x, top + 2, x, bottom))
+
+
+@lru_cache(maxsize=_KEPT)
+def _axis_picture(at: RowLayout, ground: Ground, span_s: tuple[float, float]) -> QImage:
+    picture = blank_picture(at.cell_width + GAP, at.height, ground.pixel_ratio, ground.colour)
     plot = at.plot(0)
     with painting(picture) as painter:
         painter.translate(MARGIN - plot.left(), -at.top)

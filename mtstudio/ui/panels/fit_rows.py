@@ -4,8 +4,8 @@ A repaint is mostly small calls into Qt, so a row makes few: it is drawn at the 
 whole pixels, over pictures of all that the solution does not change.
 """
 
-from PySide6.QtCore import QLineF, QRect
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QRect
+from PySide6.QtGui import QPainter
 
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.settings import PNL
@@ -54,12 +54,11 @@ def draw_cells(
     """The traces, with their figures, time axes and marks. `peak` fills a cell."""
     painter.setOpacity(STALE_OPACITY if stale else 1.0)
     span_s = at.zoom.span_s(fit)
-    picture = cell_picture(at, ground, span_s)
+    picture = cell_picture(at, ground, span_s, tuple(fit.arrivals_s.items()))
     for left in at.cell_lefts:
         painter.drawImage(left - MARGIN, 0, picture)
     painter.setFont(at.fonts.small)
     _draw_figures(painter, at, fit)
-    _draw_arrivals(painter, at, fit, span_s)
     _draw_traces(painter, at, fit, span_s, peak)
 
 
@@ -139,27 +138,6 @@ def _draw_figures(painter: QPainter, at: RowLayout, fit: StationFit) -> None:
                     painter.setPen(muted if fit.components_used[c] else predicted)
                     painter.drawText(left + at.cell_width - width_of(form), baseline, form)
                     break
-
-
-def _draw_arrivals(
-    painter: QPainter, at: RowLayout, fit: StationFit, span_s: tuple[float, float]
-) -> None:
-    (top, bottom), (from_s, to_s), lines = at.plot_span, span_s, []
-    painter.setPen(pen(theme().good))
-    for phase, time_s in fit.arrivals_s.items():
-        if 0 <= (x := at.cell_width * (time_s - from_s) / (to_s - from_s)) <= at.cell_width - 8:
-            # P's letter stands at the top and S's at the foot, so that they never meet.
-            baseline = at.fonts.small_ascent + (
-                top if phase == "P" else bottom + 2 - at.fonts.small_line
-            )
-            for left in at.cell_lefts:
-                painter.drawText(round(left + x) + 2, baseline, phase)
-                lines.append(QLineF(left + x, top + 2, left + x, bottom))
-    if lines:
-        faint = QColor(theme().good)
-        faint.setAlpha(110)
-        painter.setPen(pen(faint))
-        painter.drawLines(lines)
 
 
 def _draw_traces(

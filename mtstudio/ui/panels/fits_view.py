@@ -326,7 +326,8 @@ class FitsView(QAbstractScrollArea):
             self._ticks[fit] = tick, QRect(first.left, y, label_width, at.height)
             painter.save()
             painter.translate(first.left, y)
-            painter.fillRect(0, 0, at.width, at.height, QColor(ground.colour))
+            bare = 0 if stale else at.cell_lefts[-1] + at.cell_width  # the pictures cover the rest
+            painter.fillRect(bare, 0, at.width - bare, at.height, QColor(ground.colour))
             draw_label(painter, at, ground, fit, tick, stale)
             if due.right() >= first.left + label_width:
                 unit = plot_unit(fit.prepared.settings)[1], fit.prepared.settings.body_waves

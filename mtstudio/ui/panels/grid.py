@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +24,9 @@ from mtstudio.engine.source.tensor import moment_magnitude
 from mtstudio.report.scales import fit_merits
 from mtstudio.ui import commands
 from mtstudio.ui.commands import pin_depth
-from mtstudio.ui.plots.ball_images import beachball_sheet
+from mtstudio.ui.plots.ball_sheet import beachball_sheet
 from mtstudio.ui.plots.curves import FitCurves, show_depth_curves
+from mtstudio.ui.plots.pictures import KeptPicture
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE, LEFT, RIGHT, Follower, action_button, row
@@ -38,6 +38,7 @@ class _Steps(NamedTuple):
     shifts: int
 
 
+_MARKS = ("reported", "best VR", "MTINV's pick")
 _ARROWS = {
     Qt.Key.Key_Left: _Steps(depths=-1, shifts=0),
     Qt.Key.Key_Right: _Steps(depths=1, shifts=0),
@@ -55,6 +56,7 @@ class GridView(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumHeight(160)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self._axes, self._key_end = KeptPicture(self, self._draw_axes), 0.0
         session.solved.connect(self.update)
 
     def _frame(self) -> QRectF:
@@ -105,14 +107,19 @@ class GridView(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         result = self._session.result
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme().paper))
-            if result is not None:
-                painter.setFont(scaled_font(self.font(), 0.88))
-                self._draw_axes(painter, result.grid)
-                painter.setOpacity(0.3 if self._session.stale else 1.0)
-                self._draw_cells(painter, result)
+            if result is None:
+                painter.fillRect(self.rect(), QColor(theme().paper))
+                return
+            painter.drawImage(0, 0, self._axes.of(result.grid.depths_km, result.grid.shifts_s))
+            painter.setFont(scaled_font(self.font(), 0.88))
+            painter.setOpacity(0.3 if self._session.stale else 1.0)
+            self._draw_cells(painter, result)
 
-    def _draw_axes(self, painter: QPainter, grid: Grid) -> None:
+    def _draw_axes(self, painter: QPainter) -> None:
+        """The axes, and the key of the marks."""
+        assert self._session.result is not None
+        grid = self._session.result.grid
+        painter.setFont(scaled_font(self.font(), 0.88))
         frame, line, size = self._frame(), self.fontMetrics().height(), self.cell_box(grid, (0, 0))
         painter.setPen(pen(theme().muted))
         widest = max(painter.fontMetrics().horizontalAdvance(f"{z:g}") for z in grid.depths_km)
@@ -133,39 +140,28 @@ class GridView(QWidget):
             QRectF(-frame.bottom(), 1, frame.height(), line), CENTRE, "Origin shift (s)"
         )
         painter.resetTransform()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        left = frame.left()
+        for name in _MARKS:
+            _draw_mark(painter, name, QRectF(left, 5, line - 3, line - 3), line / 2 - 4)
+            painter.setPen(pen(theme().text))
+            painter.drawText(QRectF(left + line + 2, 3, 200, line), LEFT, name)
+            left += 2 * line + painter.fontMetrics().horizontalAdvance(name)
+        self._key_end = left
 
     def _draw_cells(self, painter: QPainter, result: Result) -> None:
         grid, colours, size = result.grid, theme(), self.cell_box(result.grid, (0, 0))
         fit = grid.variance_reduction
         merit, low, high = fit_merits(fit)
         largest = min(size.width(), size.height(), 90) - 1
-        diameters = np.where(np.isfinite(fit), largest * (0.4 + 0.6 * merit), 0)
         painter.fillRect(self.cell_box(grid, result.cell), QColor(colours.selection))
-        ratio = self.devicePixelRatioF()
-        pixels = max(math.ceil(largest * ratio), 2)
-        sheet = beachball_sheet(
-            grid.tensors.reshape(-1, 6), diameters.ravel() * ratio, merit.ravel(), pixels
-        )
-        sheet.setDevicePixelRatio(ratio)
-        corner = size.center() - QPointF(pixels, pixels) / ratio / 2
-        lefts = [round(corner.x() + i * size.width()) for i in range(len(grid.depths_km))]
-        tops = [round(corner.y() - j * size.height()) for j in range(len(grid.shifts_s))]
-        for n, (x, y) in enumerate(product(lefts, tops)):
-            painter.drawImage(x, y, sheet, 0, n * pixels, pixels, pixels)
+        self._draw_balls(painter, grid, np.where(np.isfinite(fit), merit, np.nan), largest)
 
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        line, left = self.fontMetrics().height(), self._frame().left()
-        marks = (
-            ("reported", result.cell),
-            ("best VR", grid.best_waveform_cell(Rank.VR)),
-            ("MTINV's pick", grid.best_waveform_cell(Rank.TOOLKIT)),
-        )
-        for name, cell in marks:
+        line, left = self.fontMetrics().height(), self._key_end
+        cells = result.cell, *map(grid.best_waveform_cell, (Rank.VR, Rank.TOOLKIT))
+        for name, cell in zip(_MARKS, cells, strict=True):
             _draw_mark(painter, name, self.cell_box(grid, cell), largest / 2)
-            _draw_mark(painter, name, QRectF(left, 5, line - 3, line - 3), line / 2 - 4)
-            painter.setPen(pen(colours.text))
-            painter.drawText(QRectF(left + line + 2, 3, 200, line), LEFT, name)
-            left += 2 * line + painter.fontMetrics().horizontalAdvance(name)
         lowest = f"VR ≤ {low:.0f} %" if np.nanmin(fit) < low else f"VR {low:.0f} %"
         for fraction, value in ((0, lowest), (0.5, ""), (1, f"{high:.0f} %")):
             painter.setPen(Qt.PenStyle.NoPen)
@@ -175,6 +171,20 @@ class GridView(QWidget):
             painter.setPen(pen(colours.text))
             painter.drawText(QRectF(left + line + 1, 3, 200, line), LEFT, value)
             left += line + 3 + painter.fontMetrics().horizontalAdvance(value)
+
+    def _draw_balls(
+        self, painter: QPainter, grid: Grid, merits: np.ndarray, largest: float
+    ) -> None:
+        ratio, first = self.devicePixelRatioF(), self.cell_box(grid, (0, 0))
+        pixels = max(math.ceil(largest * ratio), 2)
+        cells = np.indices(merits.shape).reshape(2, -1).T
+        centres = first.center().toTuple() + cells * (first.width(), -first.height())
+        corners = np.rint(centres * ratio - pixels / 2).astype(int)
+        origin = corners.min(axis=0)
+        patterns = grid.ball_patterns.at(tuple(cells.T))
+        sheet = beachball_sheet(patterns, merits.ravel(), largest * ratio, corners - origin, pixels)
+        sheet.setDevicePixelRatio(ratio)
+        painter.drawImage(QPointF(*(origin / ratio).tolist()), sheet)
 
 
 def _draw_mark(painter: QPainter, name: str, box: QRectF, radius: float) -> None:

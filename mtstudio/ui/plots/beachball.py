@@ -3,46 +3,63 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPolygonF
+from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from mtstudio.engine.source.decomposition import Mechanism
-from mtstudio.engine.source.radiation import project
+from mtstudio.engine.source.radiation import BallPatterns, project
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.report.first_motions import Ray
 from mtstudio.ui.plots.ball_images import beachball_image, beachball_images
+from mtstudio.ui.plots.pictures import blank_picture, painting
 from mtstudio.ui.theme import LIGHT, pen, scaled_font, theme
 
 _SMOOTH = QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
+_OUTLINE_ROOM = 2  # pixels around a ball
 
 
 def draw_beachball(painter: QPainter, centre: QPointF, radius: float, tensor: Tensor) -> None:
     pixels, colours = _pixels(painter, radius), theme()
     image = beachball_image(tensor, pixels, colours.compression, colours.dilatation)
-    draw_ball_image(painter, centre, radius, image)
-
-
-def ball_images_for(painter: QPainter, radius: float, tensors: ArrayLike) -> list[QImage]:
-    """Several beachballs at once, for `draw_ball_image`."""
-    colours = theme()
-    return beachball_images(
-        tensors, _pixels(painter, radius), colours.compression, colours.dilatation
-    )
-
-
-def _pixels(painter: QPainter, radius: float) -> int:
-    return max(round(2 * radius * painter.device().devicePixelRatioF()), 4)
-
-
-def draw_ball_image(painter: QPainter, centre: QPointF, radius: float, image: QImage) -> None:
     box = QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
     painter.setRenderHints(_SMOOTH)
     painter.drawImage(box, image)
     painter.setPen(pen(theme().muted))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.drawEllipse(box)
+
+
+def draw_beachballs(
+    painter: QPainter, centres: Sequence[QPointF], radius: float, patterns: BallPatterns
+) -> None:
+    """Many at once. They stand on whole pixels, which spares resampling each."""
+    if not centres:
+        return
+    pixels, colours = _pixels(painter, radius), theme()
+    ratio = painter.device().devicePixelRatioF()
+    images = beachball_images(patterns, pixels, colours.compression, colours.dilatation)
+    outline = _outline(pixels, ratio, colours.muted)
+    painter.save()
+    painter.scale(1 / ratio, 1 / ratio)
+    for centre, image in zip(centres, images, strict=True):
+        x, y = round(centre.x() * ratio - pixels / 2), round(centre.y() * ratio - pixels / 2)
+        painter.drawImage(x, y, image)
+        painter.drawImage(x - _OUTLINE_ROOM, y - _OUTLINE_ROOM, outline)
+    painter.restore()
+
+
+@lru_cache(maxsize=8)
+def _outline(pixels: int, ratio: float, colour: str) -> QImage:
+    picture = blank_picture(pixels + 2 * _OUTLINE_ROOM, pixels + 2 * _OUTLINE_ROOM, 1.0)
+    with painting(picture) as painter:
+        painter.setPen(QPen(QColor(colour), ratio))
+        painter.drawEllipse(QRectF(_OUTLINE_ROOM, _OUTLINE_ROOM, pixels, pixels))
+    return picture
+
+
+def _pixels(painter: QPainter, radius: float) -> int:
+    return max(round(2 * radius * painter.device().devicePixelRatioF()), 4)
 
 
 def triangle(centre: QPointF, size: float) -> QPolygonF:

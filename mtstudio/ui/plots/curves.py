@@ -1,17 +1,17 @@
 """The fit along one axis of the grid, with the mechanisms along it."""
 
-from collections.abc import Iterable
-from itertools import repeat
-
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from mtstudio.engine.inversion.grid import Grid
-from mtstudio.engine.source.decomposition import shares
+from mtstudio.engine.source.radiation import BallPatterns
 from mtstudio.report.scales import fit_axis, round_ticks, spaced
-from mtstudio.ui.plots.beachball import ball_images_for, draw_ball_image
+from mtstudio.ui.plots.beachball import draw_beachballs
+from mtstudio.ui.plots.pictures import KeptPicture
+from mtstudio.ui.plots.traces import TracePainter
 from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE, LEFT, RIGHT
 from mtstudio.workspace.result import Result
@@ -27,7 +27,9 @@ class FitCurves(QWidget):
     def __init__(self, name: str, unit: str, with_double_couple: bool = False) -> None:
         super().__init__()
         self._name, self._unit, self._with_double_couple = name, unit, with_double_couple
-        self.x_values = self.fit = self.double_couple = self._tensors = np.zeros(0)
+        self.x_values = self.fit = self.double_couple = np.zeros(0)
+        self._patterns = BallPatterns(np.zeros((0, 6)), np.zeros(0))
+        self._axes = KeptPicture(self, self._draw_axes)
         self.fit_range = 0.0, 100.0
         self._marked, self._remark = 0.0, ""
         self.setMinimumHeight(8 * self.fontMetrics().height())
@@ -42,9 +44,9 @@ class FitCurves(QWidget):
         """Show the cells of the grid that `line` picks out, which lie at `x`."""
         known = np.isfinite(grid.variance_reduction[line])
         self.x_values, self.fit = np.array(x)[known], grid.variance_reduction[line][known]
-        self._tensors, self._marked, self._remark = grid.tensors[line][known], marked, remark
-        if self._with_double_couple:
-            self.double_couple = shares(self._tensors).percent_dc
+        self._patterns = grid.ball_patterns.at(line).at(known)
+        self.double_couple = grid.shares.percent_dc[line][known]
+        self._marked, self._remark = marked, remark
         low, high = fit_axis(self.fit)
         self.fit_range = min(low, self.fit[self._at] - 0.1 * (high - low)), high
         self.update()
@@ -66,30 +68,22 @@ class FitCurves(QWidget):
         right = 2.4 * line if self._with_double_couple else 4
         return QRectF(self.rect()).adjusted(2.4 * line, 1.2 * line, -right, -2 * line)
 
-    def points(
-        self, x: Iterable[float], percent: Iterable[float], span: tuple[float, float] | None = None
-    ) -> list[QPointF]:
-        """Where values are drawn. `span` is the scale's ends, if it is not that of the VR."""
-        box, first, last = self._box(), float(self.x_values[0]), float(self.x_values[-1])
-        (low, high), room = span or self.fit_range, box.width() - 2 * (self._radius + 2)
-        middle, across = box.center().x(), room / (last - first) if last > first else 0.0
-        bottom, up = box.bottom(), box.height() / (high - low)
-        return [
-            QPointF(
-                middle + (a - (first + last) / 2) * across, bottom - max(b - low, low - high) * up
-            )
-            for a, b in zip(x, percent, strict=False)
-        ]
+    def _across(self, box: QRectF, x: np.ndarray) -> np.ndarray:
+        first, last = float(self.x_values[0]), float(self.x_values[-1])
+        scale = (box.width() - 2 * (self._radius + 2)) / (last - first) if last > first else 0.0
+        return box.center().x() + (x - (first + last) / 2) * scale
 
     def point(self, x: float, percent: float) -> QPointF:
-        return self.points([x], [percent])[0]
+        box = self._box()
+        across, up = self._across(box, np.array(x)), _up(box, percent, self.fit_range)
+        return QPointF(float(across), float(up))
 
     def balls(self) -> dict[int, QPointF]:
         """Where beachballs stand, by index. One below the scale waits at its foot."""
-        points = self.points(self.x_values.tolist(), self.fit.tolist())
-        foot = self._box().bottom() - self._radius
-        shown = spaced([point.x() for point in points], self._at, 2 * self._radius + 2)
-        return {i: QPointF(points[i].x(), min(points[i].y(), foot)) for i in shown}
+        box, radius = self._box(), self._radius
+        x = self._across(box, self.x_values).tolist()
+        y = np.minimum(_up(box, self.fit, self.fit_range), box.bottom() - radius).tolist()
+        return {i: QPointF(x[i], y[i]) for i in spaced(x, self._at, 2 * radius + 2)}
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if len(self.x_values):
@@ -100,67 +94,76 @@ class FitCurves(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme().paper))
-            if len(self.x_values):
-                painter.setFont(scaled_font(self.font(), 0.88))
-                self._draw_axes(painter)
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                self._draw_curves(painter, 1.0 if self.isEnabled() else 0.3)
+            if not len(self.x_values):
+                painter.fillRect(self.rect(), QColor(theme().paper))
+                return
+            painter.drawImage(0, 0, self._axes.of(self.x_values[0], self.x_values[-1]))
+            painter.setFont(scaled_font(self.font(), 0.88))
+            self._draw_scale(painter)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setOpacity(1.0 if self.isEnabled() else 0.3)
+            self._draw_curves(painter)
+            self._draw_balls(painter)
 
     def _draw_axes(self, painter: QPainter) -> None:
+        """What a new solution leaves as it is."""
         colours, box, line = theme(), self._box(), self.fontMetrics().height()
-        low, high = self.fit_range
-        levels = round_ticks(low, min(high, 100), box.height() / (1.2 * line))
-        for percent, point in zip(levels, self.points(repeat(self._marked), levels), strict=True):
-            y = round(point.y())
-            painter.setPen(pen(colours.rule))
-            painter.drawLine(QPointF(box.left(), y), QPointF(box.right(), y))
-            painter.setPen(pen(colours.muted))
-            painter.drawText(QRectF(0, y - line / 2, box.left() - 3, line), RIGHT, f"{percent:zg}")
+        painter.setFont(scaled_font(self.font(), 0.88))
         painter.setPen(pen(colours.muted))
         ticks = round_ticks(float(self.x_values[0]), float(self.x_values[-1]), box.width() / 32)
-        for tick, point in zip(ticks, self.points(ticks, repeat(0)), strict=True):
-            place = QRectF(point.x() - 30, box.bottom(), 60, line)
-            painter.drawText(place, CENTRE, f"{tick:zg}")
-        title = f"{self._name} ({self._unit}), {self._remark}"
-        painter.drawText(QRectF(0, box.bottom() + line - 2, self.width(), line), CENTRE, title)
+        for tick, x in zip(ticks, self._across(box, np.array(ticks)).tolist(), strict=True):
+            painter.drawText(QRectF(x - 30, box.bottom(), 60, line), CENTRE, f"{tick:zg}")
         top = QRectF(4, 0, self.width() - 8, line)
         painter.drawText(top, LEFT, "VR (%)")
         if self._with_double_couple:
             painter.setPen(pen(colours.good))
             painter.drawText(top, RIGHT, "- - DC (%)")
-            marks = 0, 50, 100
-            for percent, point in zip(
-                marks, self.points(repeat(self._marked), marks, _DC_RANGE), strict=True
-            ):
-                y = round(point.y())
-                painter.drawText(
-                    QRectF(box.right() + 3, y - line / 2, 60, line), LEFT, str(percent)
-                )
+            for percent in (0, 50, 100):
+                y = round(float(_up(box, percent, _DC_RANGE)))
+                place = QRectF(box.right() + 3, y - line / 2, 60, line)
+                painter.drawText(place, LEFT, str(percent))
 
-    def _draw_curves(self, painter: QPainter, opacity: float) -> None:
-        colours, box, radius, marked = theme(), self._box(), self._radius, self._at
-        places = self.x_values.tolist()
-        painter.setOpacity(opacity)
+    def _draw_scale(self, painter: QPainter) -> None:
+        colours, box, line = theme(), self._box(), self.fontMetrics().height()
+        (low, high), left, right = self.fit_range, box.left(), box.right()
+        levels = round_ticks(low, min(high, 100), box.height() / (1.2 * line))
+        heights = _up(box, levels, self.fit_range).round().tolist()
+        painter.setPen(pen(colours.rule))
+        painter.drawLines([QLineF(left, y, right, y) for y in heights])
+        painter.setPen(pen(colours.muted))
+        for percent, y in zip(levels, heights, strict=True):
+            painter.drawText(QRectF(0, y - line / 2, left - 3, line), RIGHT, f"{percent:zg}")
+        title = f"{self._name} ({self._unit}), {self._remark}"
+        painter.drawText(QRectF(0, box.bottom() + line - 2, self.width(), line), CENTRE, title)
+
+    def _draw_curves(self, painter: QPainter) -> None:
+        colours, box = theme(), self._box()
+        x = self._across(box, self.x_values)
         painter.setClipRect(box.toRect())
         painter.setPen(pen(colours.accent))
-        x = self.point(self._marked, 0).x()
-        painter.drawLine(QPointF(x, box.top()), QPointF(x, box.bottom()))
+        painter.drawLine(QLineF(x[self._at], box.top(), x[self._at], box.bottom()))
+        curve = TracePainter(painter, len(x))
         if self._with_double_couple:
-            painter.setPen(pen(colours.good, dashed=True))
-            painter.drawPolyline(self.points(places, self.double_couple.tolist(), _DC_RANGE))
-        painter.setPen(pen(colours.data, 1.6))
-        painter.drawPolyline(self.points(places, self.fit.tolist()))
+            curve.draw(x, _up(box, self.double_couple, _DC_RANGE), colours.good, dashed=True)
+        curve.draw(x, _up(box, self.fit, self.fit_range), colours.data)
         painter.setClipping(False)
-        balls = self.balls()
-        images = ball_images_for(painter, radius, self._tensors[list(balls)])
-        for (i, centre), image in zip(balls.items(), images, strict=True):
-            painter.setOpacity(opacity * (0.4 if self.fit[i] < self.fit_range[0] else 1))
-            draw_ball_image(painter, centre, radius, image)
-            if i == marked:
-                painter.setPen(pen(colours.accent, 2))
-                painter.setBrush(Qt.BrushStyle.NoBrush)
-                painter.drawEllipse(centre, radius + 1, radius + 1)
+
+    def _draw_balls(self, painter: QPainter) -> None:
+        balls, radius, opacity = self.balls(), self._radius, painter.opacity()
+        below = (self.fit < self.fit_range[0]).tolist()
+        for faint in (True, False):
+            own = [i for i in balls if below[i] == faint]
+            painter.setOpacity(0.4 * opacity if faint else opacity)
+            draw_beachballs(painter, [balls[i] for i in own], radius, self._patterns.at(own))
+        painter.setPen(pen(theme().accent, 2))
+        painter.drawEllipse(balls[self._at], radius + 1, radius + 1)
+
+
+def _up(box: QRectF, percent: ArrayLike, span: tuple[float, float]) -> np.ndarray:
+    """Where values are drawn on a scale with these ends. Those far below it are kept near."""
+    low, high = span
+    above = np.maximum(np.subtract(percent, low), low - high)
+    return box.bottom() - above * (box.height() / (high - low))
 
 
 def show_depth_curves(curves: FitCurves, result: Result) -> None:

@@ -7,7 +7,6 @@ from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
-    QImage,
     QMouseEvent,
     QPainter,
     QPainterPath,
@@ -17,7 +16,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from mtstudio.report.source_plots import REFERENCES, Diagram, contour_shade
-from mtstudio.ui.plots.pictures import blank_picture, painting
+from mtstudio.ui.plots.pictures import KeptPicture
 from mtstudio.ui.theme import LIGHT, fit_colour, pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE
 
@@ -47,7 +46,7 @@ class SourceTypePlot(QWidget):
         self._regions: list = []
         self._cloud, self._solution = np.empty((0, 2)), np.empty((0, 2))
         self.pick: tuple[int, int] | None = None
-        self._frame: tuple[object, QImage] | None = None
+        self._frame = KeptPicture(self, self._draw_frame, opaque=False)
         self.setMinimumSize(140, 150)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
@@ -96,20 +95,12 @@ class SourceTypePlot(QWidget):
             painter.setBrush(QColor(f"#80{colours.accent[1:]}"))
             for x, y in self.pixels(self._cloud).tolist():
                 painter.drawEllipse(QPointF(x, y), 2, 2)
-            painter.drawImage(0, 0, self._frame_picture())
+            painter.drawImage(0, 0, self._frame.of())
             self._draw_marks(painter)
-
-    def _frame_picture(self) -> QImage:
-        key = self.size(), self.devicePixelRatioF(), theme()
-        if self._frame is None or self._frame[0] != key:
-            picture = blank_picture(self.width(), self.height(), self.devicePixelRatioF())
-            with painting(picture) as painter:
-                self._draw_frame(painter)
-            self._frame = key, picture
-        return self._frame[1]
 
     def _draw_frame(self, painter: QPainter) -> None:
         """The graticule, the outline and the well-known source types."""
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(pen(theme().muted, 0.5, dashed=True))
         for line in self._graticule:
             painter.drawPolyline(self._polygon(line))
