@@ -8,9 +8,12 @@ import statistics
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from itertools import pairwise
+from multiprocessing import get_context
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
@@ -42,8 +45,8 @@ program()
 """
 
 
-# The host's speed drifts, so P is taken before and after, and the times are printed at the end.
-_times_ms: list[tuple[str, float, str]] = []
+ROUNDS = 5  # the host's speed drifts, so each is held against P just before and after it
+_times_ms: list[tuple[str, float]] = []
 
 
 def until(done: Callable[[], bool]) -> None:
@@ -66,7 +69,7 @@ def report(name: str, window: MainWindow, edit: Callable[[int], object], count: 
         until(lambda: not (window.session.worker.busy or window.appraiser.workers["lune"].busy))
         times_ms.append(1000 * (time.perf_counter() - start))
         assert window.session.current
-    _times_ms.append((name, statistics.median(times_ms), f"at most {max(times_ms):.0f} ms"))
+    _times_ms.append((name, statistics.median(times_ms)))
 
 
 def report_stall(name: str, window: MainWindow, work: Callable[[], object]) -> None:
@@ -79,7 +82,7 @@ def report_stall(name: str, window: MainWindow, work: Callable[[], object]) -> N
     until(lambda: window.map.shapes is not None)
     ticks.append(time.perf_counter())
     longest_ms = 1000 * max(b - a for a, b in pairwise(ticks))
-    _times_ms.append((name, longest_ms, f"in {ticks[-1] - ticks[0]:.1f} s"))
+    _times_ms.append((name, longest_ms))
 
 
 def measure(window: MainWindow, scratch: Path) -> None:
@@ -130,28 +133,39 @@ def measure(window: MainWindow, scratch: Path) -> None:
     report("80 x 50 x 41: scroll", window, lambda i: bar.setValue(90 * (i + 1)))
 
 
-def main() -> None:
-    if not os.environ.get("DISPLAY"):
-        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+def one_round() -> list[tuple[str, float]]:
+    """For a process of its own, which has no pictures or Green's functions from earlier rounds."""
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["MTSTUDIO_CACHE_DIR"] = os.environ["MTSTUDIO_CONFIG_DIR"] = scratch
-        before_s = kambarata_seconds()
-        starts = [whole_process([sys.executable, "-c", START]) for _ in range(5)]
-        start_s, megabytes = statistics.median_low(starts)
-        print(f"{'start to a usable window':<46}{1000 * start_s:7.0f} ms, {megabytes:.0f} MB")
+        start_s, _ = whole_process([sys.executable, "-c", START])
+        _times_ms.append(("start to a usable window", 1000 * start_s))
         application = start_application()
         window = MainWindow()
         window.resize(1920, 1080)
         window.show()
         application.processEvents()
-        print(f"window of 1920 x 1080 on {application.platformName()}; median times")
         measure(window, Path(scratch))
         window.close()
-    after_s = kambarata_seconds()
-    print(f"P, PyGRT's time for the Kambarata job, was {before_s:.1f} s and then {after_s:.1f} s")
-    for name, time_ms, remark in _times_ms:
+    return _times_ms
+
+
+def main() -> None:
+    if not os.environ.get("DISPLAY"):
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    peer_s, times_ms = [kambarata_seconds()], defaultdict(list)
+    for _ in range(ROUNDS):
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            for name, time_ms in pool.submit(one_round).result():
+                times_ms[name].append(time_ms)
+        peer_s.append(kambarata_seconds())
+    print(f"P, PyGRT's time for the Kambarata job, was {min(peer_s):.1f} to {max(peer_s):.1f} s")
+    print(f"window of 1920 x 1080; the median of {ROUNDS} rounds, and their range")
+    beside_ms = [500 * (before + after) for before, after in pairwise(peer_s)]
+    for name, each_ms in times_ms.items():
+        ratios = sorted(p / own for p, own in zip(beside_ms, each_ms, strict=True))
         print(
-            f"{name:<46}{time_ms:7.0f} ms, P/{500 * (before_s + after_s) / time_ms:.0f}, {remark}"
+            f"{name:<46}{statistics.median(each_ms):7.0f} ms, P/{statistics.median(ratios):.0f} "
+            f"(P/{ratios[0]:.0f} to P/{ratios[-1]:.0f})"
         )
 
 
