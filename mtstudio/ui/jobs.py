@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -36,6 +36,7 @@ class Worker(QObject):
         super().__init__(parent)
         self._pool = ThreadPoolExecutor(1, "mtstudio")
         self._job: _Job | None = None
+        self._running: Future[None] | None = None
         self._closed = False
         self._reported.connect(self._report, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._end, Qt.ConnectionType.QueuedConnection)
@@ -54,7 +55,12 @@ class Worker(QObject):
             return
         job = _Job(work, done, failed)
         self._replace(job)
-        self._pool.submit(self._run, job)
+        self._running = self._pool.submit(self._run, job)
+
+    def give_time(self, seconds: float) -> None:
+        """Leave the interpreter to the job until it ends, but for no longer than this."""
+        if self._job is not None and self._running is not None:
+            wait([self._running], seconds)
 
     def cancel(self) -> None:
         self._replace(None)

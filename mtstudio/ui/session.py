@@ -25,6 +25,8 @@ from mtstudio.workspace.solver import Solver
 # A result that lags its settings by less than this is in motion, not stale: dimming it would
 # flicker, and restarting it at each step of a drag would never let one finish.
 PATIENCE_MS = 150
+# Most edits are solved within half a frame of the screen, and then need one repaint and not two.
+_HEAD_START_S = 0.008
 
 
 class Session(QObject):
@@ -234,15 +236,19 @@ class Session(QObject):
         ids = [[s.station for s in a.settings.stations] if a else None for a in (before, now)]
         if ids[0] != ids[1]:
             self.select(())
+        started = False
         if before is None or (before.settings, before.files) != (now.settings, now.files):
             if self._solving is None or not self._patience.isActive() or before is None:
                 self.solve()
+                started = before is not None
             if not self._patience.isActive():
                 self._patience.start()
         self.edited.emit()
         if self._overtaken and before is not None and before.settings != now.settings:
             message, self._overtaken = self._overtaken, ""
             self.refused.emit(message)
+        if started:
+            self.worker.give_time(_HEAD_START_S)
 
     def _run(self, work: Callable[[Progress], Result], done: Callable[[Result], None]) -> None:
         assert self._solver is not None and self.settings is not None

@@ -13,7 +13,7 @@ from mtstudio.engine.signal.nodes import Nodes
 from mtstudio.engine.signal.waveform import Waveform, spectrum
 from mtstudio.engine.source.source_time import SourceTime
 
-_DEPTHS_KEPT = 3  # whose terms a window keeps at every time, since most edits leave the depth alone
+_DEPTHS_KEPT = 8  # whose terms a window keeps at every time, since most edits leave the depth alone
 
 
 @dataclass(frozen=True)

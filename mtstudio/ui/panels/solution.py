@@ -89,7 +89,7 @@ class SolutionPanel(QScrollArea):
         if session.failure or session.result is None:
             self.ball.show_mechanism(None)
             self.figures.clear("No solution" if session.failure else "")
-            self.numbers.show_sections({})
+            self.numbers.show_sections(dict)
             self.curves.clear()
             self._drawn = None
         else:
@@ -105,7 +105,7 @@ class SolutionPanel(QScrollArea):
         self.figures.show_figures(name + pinned, key_figures(result))
         # The grade stands at the top, and here would push rows down when it arrives.
         self.numbers.show_sections(
-            {
+            lambda: {
                 heading: [each for each in rows if each[0] != "Grade"]
                 for heading, rows in solution_rows(result).items()
             }

@@ -1,9 +1,10 @@
 """A solution's numbers, painted directly, as rich text is too slow for a drag."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QAction, QFontMetrics, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QFontMetrics, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from mtstudio.report.key_figures import LABELS, KeyFigure
@@ -100,7 +101,7 @@ class Numbers(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.sections: dict[str, list[Row]] = {}
+        self._sections: Callable[[], dict[str, list[Row]]] = dict
         copy = QAction("Copy the numbers", self)
         copy.triggered.connect(lambda: QApplication.clipboard().setText(self.text()))
         self.addAction(copy)
@@ -114,9 +115,21 @@ class Numbers(QWidget):
         )
         return "\n\n".join("\n".join(lines) for lines in parts)
 
-    def show_sections(self, sections: dict[str, list[Row]]) -> None:
-        self.sections = sections
-        lines = sum(len(rows) + 1.35 for rows in sections.values())
+    @property
+    def sections(self) -> dict[str, list[Row]]:
+        return self._sections()
+
+    def show_sections(self, sections: Callable[[], dict[str, list[Row]]]) -> None:
+        """They are asked for only when needed, as the widget is mostly folded away."""
+        self._sections = cache(sections)
+        if not self.isHidden():
+            self._make_room()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._make_room()
+
+    def _make_room(self) -> None:
+        lines = sum(len(rows) + 1.35 for rows in self.sections.values())
         self.setMinimumHeight(round(lines * self.fontMetrics().height()))
         self.update()
 
