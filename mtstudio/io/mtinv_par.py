@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
@@ -72,8 +71,8 @@ def parse_par(text: str, source: Path | str) -> ParFile:
                 options |= parse_options(comment_items(line))
                 tagged[OPTIONS_TAG] = line_number, line
             elif line.startswith("#"):
-                with suppress(InputError):  # most comments are not stations
-                    stations[line_number] = replace(_station(line.lstrip("# \t")), removed=True)
+                if removed := _commented_station(line):
+                    stations[line_number] = removed
             elif tag == "DB":  # MTINV's database keys
                 continue
             elif tag == "CM":
@@ -150,6 +149,15 @@ def _mechanism(plane: Plane, mw: float) -> Tensor | None:
     require(0 <= plane.dip <= 90, f"the dip is {plane.dip:g}; it must be 0 to 90, or -999 for none")
     require(abs(mw) <= 12, f"Mw cannot be {mw:g}")
     return double_couple(plane, moment_of_magnitude(mw))
+
+
+@lru_cache(maxsize=2048)
+def _commented_station(line: str) -> StationSettings | None:
+    """Most comments are not stations."""
+    try:
+        return replace(_station(line.lstrip("# \t")), removed=True)
+    except InputError:
+        return None
 
 
 @lru_cache(maxsize=2048)  # every edit reads the whole text again, in which one line is new

@@ -128,6 +128,15 @@ def option_texts(settings: Settings) -> dict[str, str]:
     return {key: option.text(getattr(settings, option.field)) for key, option in OPTIONS.items()}
 
 
+def changed_option_texts(before: Settings, after: Settings) -> dict[str, str]:
+    changed = {}
+    for key, option in OPTIONS.items():
+        old, new = getattr(before, option.field), getattr(after, option.field)
+        if old is not new and option.text(old) != option.text(new):
+            changed[key] = option.text(new)
+    return changed
+
+
 def comment_items(line: str) -> dict[str, str]:
     match = OPTIONS_COMMENT.search(line)
     if match is None:

@@ -14,6 +14,7 @@ from mtstudio.io.mtinv_par import OPTIONS_TAG, POLARITY_WORDS, WORD, parse_par, 
 from mtstudio.io.options import (
     OPTIONS_COMMENT,
     RECORDINGS_COMMENT,
+    changed_option_texts,
     comment_items,
     comment_text,
     option_texts,
@@ -84,9 +85,7 @@ def edited_par_text(text: str, before: Settings, after: Settings) -> str:
         lines[row] = f"CM {origin.comment}" + ("" if "CM" in at else f"\n{lines[row]}")
         dropped.discard(row)
 
-    old_options = option_texts(before)
-    changed = {key: word for key, word in option_texts(after).items() if word != old_options[key]}
-    if changed:
+    if changed := changed_option_texts(before, after):
         items = (comment_items(lines[at[OPTIONS_TAG]]) if OPTIONS_TAG in at else {}) | changed
         comment = options_comment(items)
         if OPTIONS_TAG not in at:
