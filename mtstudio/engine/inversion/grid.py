@@ -1,6 +1,6 @@
 """Least squares over the grid of depth and origin shift, and the choice of its best cell."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -86,14 +86,19 @@ class Grid:
 
         A `depth_km` or `shift_s` is taken in place of the best, and must be on the grid.
         """
-        score = self.merit
+        return self._best_by(self.merit, rank, depth_km, shift_s)
+
+    def _best_by(
+        self, merit: np.ndarray, rank: Rank, depth_km: float | None, shift_s: float | None
+    ) -> Cell:
+        score = merit
         if rank is Rank.TOOLKIT and self.source is SourceType.DEVIATORIC:
-            score = total_fit(self.merit, self.shares.percent_dc, self.source)
+            score = total_fit(merit, self.shares.percent_dc, self.source)
         depths = np.nanargmax(score, axis=0)
         if depth_km is not None:
             depths[:] = self.depths_km.index(depth_km)
         if shift_s is None:
-            shift = int(self.merit[depths, np.arange(len(depths))].argmax())
+            shift = int(merit[depths, np.arange(len(depths))].argmax())
         else:
             shift = self.shifts_s.index(shift_s)
         return int(depths[shift]), shift
@@ -102,7 +107,7 @@ class Grid:
         self, rank: Rank, depth_km: float | None = None, shift_s: float | None = None
     ) -> Cell:
         """Choose the best cell as if there were no first motions."""
-        return replace(self, merit=self.variance_reduction).best_cell(rank, depth_km, shift_s)
+        return self._best_by(self.variance_reduction, rank, depth_km, shift_s)
 
     def peak_depth_km(self, cell: Cell) -> float:
         """Return the depth near a cell at which the fit peaks, between the grid's depths."""
