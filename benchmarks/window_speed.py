@@ -62,11 +62,12 @@ def idle(window: MainWindow) -> None:
 
 def report(name: str, window: MainWindow, edit: Callable[[int], object], count: int = 31) -> None:
     times_ms = []
+    in_view = window.session.worker, window.appraiser.workers["lune"], window.source_type.worker
     for i in range(count):
         idle(window)
         start = time.perf_counter()
         edit(i)
-        until(lambda: not (window.session.worker.busy or window.appraiser.workers["lune"].busy))
+        until(lambda: not any(worker.busy for worker in in_view))
         times_ms.append(1000 * (time.perf_counter() - start))
         assert window.session.current
     _times_ms.append((name, statistics.median(times_ms)))

@@ -13,17 +13,21 @@ from mtstudio.engine.appraisal.lune import (
     lune_map,
     lune_over_depths,
 )
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.inversion.grid import Cell
 from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import Tensor, as_tensor
 from mtstudio.report.numbers import fixed, plane_text
 from mtstudio.report.source_plots import HUDSON, LUNE, contour_levels, contour_shade
 from mtstudio.report.source_type_text import cell_text, fit_name, screening_text, screenings_of
 from mtstudio.ui.appraiser import Appraiser
+from mtstudio.ui.jobs import Worker
 from mtstudio.ui.plots.previews import BallRow, SmallFits
 from mtstudio.ui.plots.source_type import SourceTypePlot
 from mtstudio.ui.session import PATIENCE_MS, Session
 from mtstudio.ui.theme import fit_colour
 from mtstudio.ui.widgets import CENTRE, Follower, button, row, scrolling
+from mtstudio.workspace.result import Result
 
 
 class SourceTypePanel(QWidget):
@@ -32,6 +36,7 @@ class SourceTypePanel(QWidget):
         self._session, self._appraiser = session, appraiser
         self.lune, self.hudson = SourceTypePlot(LUNE), SourceTypePlot(HUDSON)
         self.ball, self.fits, self.key = BallRow(), SmallFits(), QLabel(wordWrap=True, margin=4)
+        self.worker = Worker(self)
         self.numbers = QLabel(alignment=CENTRE)
         self.depths = QComboBox()
         self.depths.addItems(["At the reported depth", "Over all depths"])
@@ -141,17 +146,11 @@ class SourceTypePanel(QWidget):
         self.ball.show_balls([("", tensor)] if self.tensor else [])
         self.review.setEnabled(self.tensor is not None)
         depth, shift = lune.cells[at].tolist()
-        depth_km, shift_s = self._cell = result.grid.depths_km[depth], result.grid.shifts_s[shift]
-        self.fits.show_fits(
-            [
-                replace(
-                    fit,
-                    depth_km=depth_km,
-                    origin_shift_s=shift_s,
-                    synthetics=fit.prepared.greens.synthetics(depth, tensor),
-                )
-                for fit in result.in_use
-            ]
+        self._cell = result.grid.depths_km[depth], result.grid.shifts_s[shift]
+        self.worker.start(
+            lambda _: _fits_of(result, tensor, (depth, shift)),
+            self.fits.show_fits,
+            self._session.refused.emit,
         )
 
     def _review(self) -> None:
@@ -163,3 +162,15 @@ class SourceTypePanel(QWidget):
                 fixed_depth_km=self._cell[0],
                 fixed_shift_s=self._cell[1],
             )
+
+
+def _fits_of(result: Result, tensor: Tensor, cell: Cell) -> list[StationFit]:
+    """The stations in use beside another tensor's synthetics, with the figures that are drawn."""
+    depth_km, shift_s = result.grid.depths_km[cell[0]], result.grid.shifts_s[cell[1]]
+    fits = []
+    for own in result.in_use:
+        synthetics = own.prepared.greens.synthetics(cell[0], tensor)
+        fit = replace(own, depth_km=depth_km, origin_shift_s=shift_s, synthetics=synthetics)
+        _ = fit.variance_reduction, fit.peaks
+        fits.append(fit)
+    return fits

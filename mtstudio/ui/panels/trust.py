@@ -30,6 +30,7 @@ from mtstudio.report.source_plots import LUNE, cloud, compression_shares
 from mtstudio.report.tables import Table
 from mtstudio.ui import preferences
 from mtstudio.ui.appraiser import Appraiser
+from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.table_view import TableView
 from mtstudio.ui.plots.previews import BallRow, CentroidMap, FuzzyBall, SmallFits
 from mtstudio.ui.plots.source_type import SourceTypePlot
@@ -127,6 +128,7 @@ class UncertaintyPage(_Page):
     def __init__(self, session: Session, appraiser: Appraiser) -> None:
         super().__init__(session, appraiser)
         self.ball, self.lune = FuzzyBall(), SourceTypePlot(LUNE)
+        self._ball_worker = Worker(self)
         self.lune.setToolTip("Each dot is a draw of the station bootstrap. Star: the solution")
         self._pictures.addWidget(self.ball, 1)
         self._pictures.addWidget(self.lune, 1)
@@ -168,8 +170,11 @@ class UncertaintyPage(_Page):
         self.models_said.setText(said)
 
     def _show(self, result: Result, value: Uncertainty) -> Iterable[Table]:
-        self.ball.shares = compression_shares(value, 72) if value.draws else None
-        self.ball.update()
+        self._ball_worker.start(
+            lambda _: compression_shares(value, 72) if value.draws else None,
+            self.ball.show_shares,
+            self._session.refused.emit,
+        )
         self.lune.show_cloud(cloud(value), result.best.eigenvalues_dyne_cm)
         judgement = self._appraiser.parts.judgement
         verdict = [appraisal_tables.verdict_table(judgement)] if judgement else []

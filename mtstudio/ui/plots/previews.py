@@ -63,6 +63,10 @@ class BallRow(_Picture):
 class FuzzyBall(_Picture):
     shares: np.ndarray | None = None
 
+    def show_shares(self, shares: np.ndarray | None) -> None:
+        self.shares = shares
+        self.update()
+
     def draw(self, painter: QPainter, box: QRectF) -> None:
         if self.shares is None:
             return
