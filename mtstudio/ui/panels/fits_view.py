@@ -61,6 +61,7 @@ class FitsView(QAbstractScrollArea):
         self.zoom = Zoom()
         self._drag: Drag | None = None
         self._event: object = None  # whose zoom that is
+        self._font, self._line = self.font().toString(), self.fontMetrics().height()
         self._ticks: dict[StationFit, tuple[Tick, QRect]] = {}  # as last painted, and where
         self.viewport().setMouseTracking(True)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -104,13 +105,13 @@ class FitsView(QAbstractScrollArea):
 
     @property
     def _top(self) -> int:
-        return self.fontMetrics().height() + 6
+        return self._line + 6
 
     @property
     def _row_height(self) -> int:
-        line = self.fontMetrics().height()
+        line = self._line
         share = (self.viewport().height() - self._top) // max(len(self.fits), 1)
-        at = _layout(0, 0, self._main_width, line, self.font().toString(), self.zoom)
+        at = _layout(0, 0, self._main_width, line, self._font, self.zoom)
         least = round(2.6 * line) + 6 + (1 + at.heading_lines) * at.fonts.small_line
         return min(max(share, least), 10 * line)
 
@@ -124,8 +125,7 @@ class FitsView(QAbstractScrollArea):
         top = self._top + position * height - self.verticalScrollBar().value()
         width = self._main_width
         left, right = (width, self.viewport().width()) if pnl else (0, width)
-        font = self.font().toString()
-        return _layout(left, top, right - left, height, font, self.zoom, 2 if pnl else 3)
+        return _layout(left, top, right - left, height, self._font, self.zoom, 2 if pnl else 3)
 
     def _parts(self, position: int) -> list[tuple[StationFit, RowLayout]]:
         parts = [(self.fits[position], self.row_layout(position))]
@@ -175,6 +175,11 @@ class FitsView(QAbstractScrollArea):
             bar, top = self.verticalScrollBar(), positions[0] * self._row_height
             bar.setValue(min(max(bar.value(), top + self._row_height - bar.pageStep()), top))
         self.viewport().update()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange:
+            self._font, self._line = self.font().toString(), self.fontMetrics().height()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_scroll_bar()

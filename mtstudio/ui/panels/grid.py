@@ -20,6 +20,7 @@ from PySide6.QtWidgets import QLabel, QSizePolicy, QToolTip, QVBoxLayout, QWidge
 
 from mtstudio.engine.inversion.grid import Cell, Grid
 from mtstudio.engine.settings import Rank
+from mtstudio.engine.source.radiation import BallPatterns
 from mtstudio.engine.source.tensor import moment_magnitude
 from mtstudio.report.scales import fit_merits
 from mtstudio.ui import commands
@@ -180,8 +181,8 @@ class GridView(QWidget):
         cells = np.indices(merits.shape).reshape(2, -1).T
         centres = first.center().toTuple() + cells * (first.width(), -first.height())
         corners = np.rint(centres * ratio - pixels / 2).astype(int)
-        origin = corners.min(axis=0)
-        patterns = grid.ball_patterns.at(tuple(cells.T))
+        origin, (units, levels) = corners.min(axis=0), grid.ball_patterns
+        patterns = BallPatterns(units.reshape(-1, 6), levels.ravel())
         sheet = beachball_sheet(patterns, merits.ravel(), largest * ratio, corners - origin, pixels)
         sheet.setDevicePixelRatio(ratio)
         painter.drawImage(QPointF(*(origin / ratio).tolist()), sheet)

@@ -41,7 +41,8 @@ class ProblemsPanel(QListWidget):
         documents.opened.connect(self._opened)
         documents.failed.connect(self.add_error)
         session.solved.connect(self._refresh)
-        session.edited.connect(self._refresh)
+        self._has_draft = False
+        session.edited.connect(self._follow_draft)
 
     def lines(self) -> list[str]:
         return [self.item(row).text() for row in range(self.count())]
@@ -77,6 +78,13 @@ class ProblemsPanel(QListWidget):
         if session.analysis is not None and session.analysis.draft is not None:
             problems.append(replace(UNFINISHED_PAR, severity=Severity.ERROR))
         return sorted(grouped(problems), key=lambda problem: list(Severity).index(problem.severity))
+
+    def _follow_draft(self) -> None:
+        """Nothing else of an edit shows here before it is solved."""
+        analysis = self._session.analysis
+        if (has_draft := analysis is not None and analysis.draft is not None) != self._has_draft:
+            self._has_draft = has_draft
+            self._refresh()
 
     def _refresh(self) -> None:
         problems, colours = self._problems(), theme()

@@ -1,10 +1,11 @@
 """Writing the station table's cells, and only those that have changed."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QBrush, QColor
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
 from mtstudio.ui.panels.station_columns import COLUMNS, VR_COLUMN, Column, Row, row_tip
@@ -27,6 +28,9 @@ class Looks(NamedTuple):
 class Cells:
     def __init__(self, table: QTableWidget) -> None:
         self._table = table
+        self.width_of = lru_cache(maxsize=2048)(
+            lambda text: table.fontMetrics().horizontalAdvance(text)
+        )
         self._cells: dict[tuple[int, int], tuple[str, str, str, object]] = {}
         self._rows: dict[int, tuple[object, ...]] = {}  # all that a row shows but its VR
 
@@ -68,19 +72,15 @@ class Cells:
                 continue
             self._cells[position, c] = state
             item = self._table.item(position, c) or self._new_item(position, c)
-            if old is None or old[1:3] != state[1:3]:
-                item.setForeground(QColor(colour))
+            if old is None or old[1] != colour:
+                item.setForeground(_brush(colour))
+            if old is None or old[2] != tip:
                 item.setToolTip(plain_tip(tip) if tip else "")
             if c == 0:
                 self._mark(item, row)
             if old is None or old[0] != text:
                 item.setText(text)
-                yield (
-                    c,
-                    self._table.fontMetrics().horizontalAdvance(text)
-                    + PADDING
-                    + (20 if c == 0 else 0),
-                )
+                yield c, self.width_of(text) + PADDING + (20 if c == 0 else 0)
 
     def _mark(self, name: QTableWidgetItem, row: Row) -> None:
         on = row.tick is not Tick.OFF  # so that a click switches an unusable one off
@@ -99,3 +99,8 @@ class Cells:
         item.setTextAlignment(LEFT if COLUMNS[column].title in ("Station", "Left out") else RIGHT)
         self._table.setItem(position, column, item)
         return item
+
+
+@cache
+def _brush(colour: str) -> QBrush:
+    return QBrush(QColor(colour))

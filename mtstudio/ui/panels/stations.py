@@ -298,7 +298,7 @@ class StationTable(QTableWidget):
         for column, needed in widths.items():
             lines = self.model().headerData(column, Qt.Orientation.Horizontal).split("\n")
             texts = [*lines, self.columns[column].room_for]
-            least = max(needed, max(map(self.fontMetrics().horizontalAdvance, texts)) + PADDING)
+            least = max(needed, max(map(self._cells.width_of, texts)) + PADDING)
             if fresh or least > self.columnWidth(column):
                 before = before or self.review_width()
                 self.setColumnWidth(column, least)

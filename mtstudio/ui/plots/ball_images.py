@@ -13,7 +13,9 @@ from mtstudio.engine.source.radiation import (
     pixel_centres,
 )
 from mtstudio.engine.source.tensor import Tensor
+from mtstudio.ui.theme import Theme
 
+_PREMULTIPLIED = QImage.Format.Format_ARGB32_Premultiplied
 TINT = 0.25
 SHADES = 64  # between dilatation and compression
 _LINES_FROM_PIXELS = 30  # a smaller ball has no room for the deviatoric part's nodal lines
@@ -41,20 +43,13 @@ def shades_between(dilatation: str, compression: str) -> np.ndarray:
     return red << 16 | green << 8 | blue
 
 
-def _image(argb: np.ndarray, width: int) -> QImage:
-    image = QImage(argb.data, width, argb.size // width, QImage.Format.Format_ARGB32)
-    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)  # a copy, quick to draw
-
-
 def _cover(pixels_inside: np.ndarray) -> np.ndarray:
     """How much of each pixel is in compression. The distance to the nodal line smooths its edge."""
     return np.clip(0.5 + pixels_inside, 0, 1)
 
 
-def beachball_images(
-    patterns: BallPatterns, pixels: int, compression: str, dilatation: str
-) -> list[QImage]:
-    """A beachball for each of the patterns.
+def _shades(patterns: BallPatterns, pixels: int) -> np.ndarray:
+    """Return the shades [ball, pixel], from dilatation to compression.
 
     A large change of volume would leave one all of a colour, so it shows the deviatoric part as
     well: by its nodal lines, and by a tint where it works against the change.
@@ -71,11 +66,30 @@ def beachball_images(
         if pixels > _LINES_FROM_PIXELS:
             line = 1 - np.abs(2 * _cover(inside / 2.2) - 1)
             cover += line * ((level < 0) - cover)
-    shades = (covers * (SHADES - 0.5)).astype(np.intp)
-    balls = shades_between(dilatation, compression).take(shades) | disc.alpha
-    return [_image(ball, pixels) for ball in balls]
+    return (covers * (SHADES - 0.5)).astype(np.intp)
 
 
 @lru_cache(maxsize=256)
 def beachball_image(tensor: Tensor, pixels: int, compression: str, dilatation: str) -> QImage:
-    return beachball_images(ball_patterns([tensor]), pixels, compression, dilatation)[0]
+    shades = _shades(ball_patterns([tensor]), pixels)
+    argb = shades_between(dilatation, compression).take(shades) | _disc(pixels).alpha
+    image = QImage(argb.data, pixels, pixels, QImage.Format.Format_ARGB32)
+    return image.convertToFormat(_PREMULTIPLIED)  # a copy, quick to draw
+
+
+def beachball_strip(patterns: BallPatterns, pixels: int, line: float, colours: Theme) -> QImage:
+    """Small beachballs with outlines so many pixels wide, in squares down a column."""
+    places = _shades(patterns, pixels) + SHADES * np.arange(pixels * pixels)
+    argb = _outlined(pixels, line, colours).take(places)
+    return QImage(argb.data, pixels, argb.size // pixels, _PREMULTIPLIED).copy()
+
+
+@lru_cache(maxsize=8)
+def _outlined(pixels: int, line: float, colours: Theme) -> np.ndarray:
+    """The colour [pixel, shade] of an outlined ball, as premultiplied 0xAARRGGBB."""
+    inside = (1 - np.hypot(*pixel_centres(pixels)).reshape(-1, 1, 1)) * pixels / 2
+    within, disc = _cover(inside - line), _cover(inside)
+    shades = shades_between(colours.dilatation, colours.compression) | 0xFF000000
+    outline = np.array([QColor(colours.muted).rgba()], np.uint32).view(np.uint8)
+    channels = within * shades.view(np.uint8).reshape(-1, 4) + (disc - within) * outline
+    return channels.round().astype(np.uint8).view(np.uint32)[..., 0]

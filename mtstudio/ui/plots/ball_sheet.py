@@ -18,7 +18,7 @@ _DARKEST = SHADES - 1
 class _Stencil(NamedTuple):
     """A ball of some diameter. Its arrays have a value for every pixel of its square."""
 
-    side: int
+    span: slice  # of the rows and columns that it takes in a whole square
     # At this size a typical slope smooths the nodal lines as well as each one's own.
     shades_per_unit: float
     patterns: np.ndarray  # [element, pixel], in shades
@@ -34,7 +34,7 @@ def _stencil(pixels: int, diameter: float) -> _Stencil:
     rim = np.clip(1.5 - inside, 0, 2)
     slope = SHADES * diameter / 4
     patterns = (slope * p_radiation(np.eye(6), east, north)).astype(np.float32)
-    return _Stencil(pixels - 2 * margin, slope, patterns, (_DARKEST * rim).astype(np.float32))
+    return _Stencil(span, slope, patterns, (_DARKEST * rim).astype(np.float32))
 
 
 @lru_cache(maxsize=4 * _STEPS)
@@ -56,16 +56,16 @@ def beachball_sheet(
     image = QImage(width, height, QImage.Format.Format_ARGB32_Premultiplied)
     image.fill(0)
     argb = np.frombuffer(image.bits(), np.uint32).reshape(height, width)
+    squares = sliding_window_view(argb, (pixels, pixels), writeable=True)
     units, levels = patterns.units.astype(np.float32), patterns.levels
     steps, colours = np.where(np.isnan(merits), -1, np.rint(merits * _STEPS)).astype(int), theme()
     for step in set(steps.tolist()) - {-1}:
         (members,) = (steps == step).nonzero()
         stencil = _stencil(pixels, max(round(2 * largest * (0.4 + 0.6 * step / _STEPS)), 1) / 2)
         shade = _shades(units[members], levels[members], stencil)
-        side, (x, y) = stencil.side, corners[members].T + (pixels - stencil.side) // 2
+        (x, y), span, side = corners[members].T, stencil.span, pixels - 2 * stencil.span.start
         balls = _palette(colours, step).take(shade.astype(np.intp), mode="clip")
-        squares = sliding_window_view(argb, (side, side), writeable=True)
-        squares[y, x] = balls.reshape(-1, side, side)
+        squares[y, x, span, span] = balls.reshape(-1, side, side)
     return image
 
 

@@ -4,19 +4,17 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from mtstudio.engine.source.decomposition import Mechanism
 from mtstudio.engine.source.radiation import BallPatterns, project
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.report.first_motions import Ray
-from mtstudio.ui.plots.ball_images import beachball_image, beachball_images
-from mtstudio.ui.plots.pictures import blank_picture, painting
+from mtstudio.ui.plots.ball_images import beachball_image, beachball_strip
 from mtstudio.ui.theme import LIGHT, pen, scaled_font, theme
 
 _SMOOTH = QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
-_OUTLINE_ROOM = 2  # pixels around a ball
 
 
 def draw_beachball(painter: QPainter, centre: QPointF, radius: float, tensor: Tensor) -> None:
@@ -31,31 +29,22 @@ def draw_beachball(painter: QPainter, centre: QPointF, radius: float, tensor: Te
 
 
 def draw_beachballs(
-    painter: QPainter, centres: Sequence[QPointF], radius: float, patterns: BallPatterns
+    painter: QPainter,
+    centres: Sequence[QPointF],
+    radius: float,
+    patterns: BallPatterns,
+    opacities: Sequence[float],
 ) -> None:
-    """Many at once. They stand on whole pixels, which spares resampling each."""
-    if not centres:
-        return
-    pixels, colours = _pixels(painter, radius), theme()
-    ratio = painter.device().devicePixelRatioF()
-    images = beachball_images(patterns, pixels, colours.compression, colours.dilatation)
-    outline = _outline(pixels, ratio, colours.muted)
+    """Many small ones at once. They stand on whole pixels, which spares resampling each."""
+    pixels, ratio = _pixels(painter, radius + 0.5), painter.device().devicePixelRatioF()
+    strip, opacity = beachball_strip(patterns, pixels, ratio, theme()), painter.opacity()
     painter.save()
     painter.scale(1 / ratio, 1 / ratio)
-    for centre, image in zip(centres, images, strict=True):
+    for i, (centre, own) in enumerate(zip(centres, opacities, strict=True)):
         x, y = round(centre.x() * ratio - pixels / 2), round(centre.y() * ratio - pixels / 2)
-        painter.drawImage(x, y, image)
-        painter.drawImage(x - _OUTLINE_ROOM, y - _OUTLINE_ROOM, outline)
+        painter.setOpacity(opacity * own)
+        painter.drawImage(x, y, strip, 0, i * pixels, pixels, pixels)
     painter.restore()
-
-
-@lru_cache(maxsize=8)
-def _outline(pixels: int, ratio: float, colour: str) -> QImage:
-    picture = blank_picture(pixels + 2 * _OUTLINE_ROOM, pixels + 2 * _OUTLINE_ROOM, 1.0)
-    with painting(picture) as painter:
-        painter.setPen(QPen(QColor(colour), ratio))
-        painter.drawEllipse(QRectF(_OUTLINE_ROOM, _OUTLINE_ROOM, pixels, pixels))
-    return picture
 
 
 def _pixels(painter: QPainter, radius: float) -> int:

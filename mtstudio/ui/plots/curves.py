@@ -149,12 +149,10 @@ class FitCurves(QWidget):
         painter.setClipping(False)
 
     def _draw_balls(self, painter: QPainter) -> None:
-        balls, radius, opacity = self.balls(), self._radius, painter.opacity()
-        below = (self.fit < self.fit_range[0]).tolist()
-        for faint in (True, False):
-            own = [i for i in balls if below[i] == faint]
-            painter.setOpacity(0.4 * opacity if faint else opacity)
-            draw_beachballs(painter, [balls[i] for i in own], radius, self._patterns.at(own))
+        balls, radius = self.balls(), self._radius
+        shown = np.array(list(balls))
+        opacities = np.where(self.fit[shown] < self.fit_range[0], 0.4, 1.0).tolist()
+        draw_beachballs(painter, list(balls.values()), radius, self._patterns.at(shown), opacities)
         painter.setPen(pen(theme().accent, 2))
         painter.drawEllipse(balls[self._at], radius + 1, radius + 1)
 
