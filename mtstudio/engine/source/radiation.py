@@ -25,10 +25,11 @@ def project(azimuth_deg: ArrayLike, takeoff_deg: ArrayLike) -> tuple[np.ndarray,
 
 def ray_patterns(azimuth_deg: float, takeoff_deg: float) -> np.ndarray:
     """Return what a tensor is multiplied by to give its P amplitude along a ray."""
-    return _patterns(*project(azimuth_deg, takeoff_deg))
+    return element_patterns(*project(azimuth_deg, takeoff_deg))
 
 
-def _patterns(east: ArrayLike, north: ArrayLike) -> np.ndarray:
+def element_patterns(east: ArrayLike, north: ArrayLike) -> np.ndarray:
+    """Return the P amplitude [element, point] of each element, at points of the unit disc."""
     squared = np.square(east) + np.square(north)
     stretch = np.sqrt(np.maximum(2 - squared, 0))
     x, y, z = north * stretch, east * stretch, 1 - squared
@@ -41,7 +42,7 @@ def p_radiation(tensors: ArrayLike, east: ArrayLike, north: ArrayLike) -> np.nda
     They are those of the far field (Aki and Richards 1980), positive for compression, and relative
     to each tensor's largest in any direction.
     """
-    return np.tensordot(ball_patterns(tensors).units, _patterns(east, north), 1)
+    return np.tensordot(ball_patterns(tensors).units, element_patterns(east, north), 1)
 
 
 def pixel_centres(pixels: int) -> tuple[np.ndarray, np.ndarray]:

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QImage
 from mtstudio.engine.source.radiation import (
     BallPatterns,
     ball_patterns,
-    p_radiation,
+    element_patterns,
     pixel_centres,
 )
 from mtstudio.engine.source.tensor import Tensor
@@ -22,17 +22,15 @@ _LINES_FROM_PIXELS = 30  # a smaller ball has no room for the deviatoric part's 
 
 
 class _Disc(NamedTuple):
-    patterns: np.ndarray  # [element, (amplitude, its slope down, and across), pixel]
+    patterns: np.ndarray  # [element, pixel]
     alpha: np.ndarray  # [pixel], in the top byte
 
 
 @lru_cache(maxsize=16)
 def _disc(pixels: int) -> _Disc:
-    east, north = pixel_centres(pixels)
-    each = p_radiation(np.eye(6), east, north)
-    patterns = np.stack([each, *np.gradient(each, axis=(1, 2))], axis=1, dtype=np.float32)
-    alpha = 255 * np.clip(0.5 + (1 - np.hypot(east, north)) * pixels / 2, 0, 1)
-    return _Disc(patterns.reshape(6, -1), alpha.ravel().astype(np.uint32) << 24)
+    east, north = (axis.ravel().astype(np.float32) for axis in pixel_centres(pixels))
+    alpha = 255 * _cover((1 - np.sqrt(east * east + north * north)) * pixels / 2)
+    return _Disc(element_patterns(east, north), alpha.astype(np.uint32) << 24)
 
 
 @lru_cache(maxsize=64)
@@ -55,9 +53,9 @@ def _shades(patterns: BallPatterns, pixels: int) -> np.ndarray:
     well: by its nodal lines, and by a tint where it works against the change.
     """
     units, disc = patterns.units, _disc(pixels)
-    fields = (units.astype(np.float32) @ disc.patterns).reshape(len(units), 3, -1)
-    amplitude, down, across = fields.swapaxes(0, 1)
-    slope = np.sqrt(down * down + across * across + 1e-24)
+    amplitude = units.astype(np.float32) @ disc.patterns
+    down, across = np.gradient(amplitude.reshape(-1, pixels, pixels), axis=(1, 2))
+    slope = np.sqrt(down * down + across * across + 1e-24).reshape(amplitude.shape)
     covers = _cover(amplitude / slope)
     for i in np.flatnonzero(np.isfinite(patterns.levels)):
         level, cover = float(patterns.levels[i]), covers[i]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from PySide6.QtGui import QImage
 
-from mtstudio.engine.source.radiation import BallPatterns, p_radiation, pixel_centres
+from mtstudio.engine.source.radiation import BallPatterns, element_patterns, pixel_centres
 from mtstudio.ui.plots.ball_images import SHADES, TINT, shades_between
 from mtstudio.ui.theme import Theme, fit_colour, theme
 
@@ -33,7 +33,7 @@ def _stencil(pixels: int, diameter: float) -> _Stencil:
     inside = (1 - np.hypot(east, north)) * diameter / 2  # pixels from the rim
     rim = np.clip(1.5 - inside, 0, 2)
     slope = SHADES * diameter / 4
-    patterns = (slope * p_radiation(np.eye(6), east, north)).astype(np.float32)
+    patterns = (slope * element_patterns(east, north)).astype(np.float32)
     return _Stencil(span, slope, patterns, (_DARKEST * rim).astype(np.float32))
 
 
