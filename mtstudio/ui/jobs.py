@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from mtstudio.engine.errors import Cancelled, InputError
 from mtstudio.engine.progress import Progress
+from mtstudio.ui import right_of_way
 from mtstudio.ui.safety import log_fault
 
 _REPORT_EVERY_S = 0.04
@@ -83,6 +84,7 @@ class Worker(QObject):
 
         def progress(stage: str, fraction: float) -> None:
             nonlocal due_s
+            right_of_way.give_way()
             if job.cancelled.is_set():
                 raise Cancelled
             if time.monotonic() >= due_s:

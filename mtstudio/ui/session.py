@@ -13,6 +13,7 @@ from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.source.tensor import Tensor
+from mtstudio.ui import right_of_way
 from mtstudio.ui.display import Display
 from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
@@ -100,6 +101,7 @@ class Session(QObject):
         self.history, self.result, self._solver = History(analysis), None, solver
         self.failure, self.stale, self._overtaken, self.records = None, False, "", None
         self._waiting.clear()
+        right_of_way.claim()
         self._follow(None, holdings)
         self.solved.emit()
 

@@ -14,7 +14,6 @@ from mtstudio.ui.ticks import Tick, draw_tick
 from mtstudio.ui.widgets import LEFT, draw_first_that_fits
 
 MARGIN = 4  # pixels of a backdrop beside the cells, into which an axis's labels reach
-STALE_OPACITY = 0.3
 _KEPT = 48  # pictures of each kind, which is over twice the rows that a screen holds
 
 Arrivals = tuple[tuple[str, float], ...]  # phases, and their times in s
@@ -34,7 +33,6 @@ class Label(NamedTuple):
     names: tuple[str, ...]
     place: tuple[str, ...]
     shift: tuple[str, ...]
-    stale: bool
 
 
 def fact_box(at: RowLayout, number: int) -> QRectF:
@@ -55,7 +53,6 @@ def label_picture(at: RowLayout, ground: Ground, label: Label) -> QImage:
         painter.setPen(pen(colours.text if label.tick is Tick.USED else colours.predicted))
         box = QRectF(check.right() + 4, check.top(), right - check.right() - 4, check.height())
         draw_first_that_fits(painter, box, LEFT, label.names)
-        painter.setOpacity(STALE_OPACITY if label.stale else 1.0)
         painter.setFont(at.fonts.facts)
         painter.setPen(pen(colours.muted))
         draw_first_that_fits(painter, fact_box(at, 0), LEFT, label.place)

@@ -5,7 +5,7 @@ whole pixels, over pictures of all that the solution does not change.
 """
 
 from PySide6.QtCore import QRect
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QColor, QPainter
 
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.settings import PNL
@@ -21,7 +21,6 @@ from mtstudio.report.numbers import (
 )
 from mtstudio.ui.panels.fit_backdrops import (
     MARGIN,
-    STALE_OPACITY,
     Ground,
     Label,
     cell_picture,
@@ -36,23 +35,21 @@ from mtstudio.ui.widgets import LEFT, draw_first_that_fits
 
 
 def draw_label(
-    painter: QPainter, at: RowLayout, ground: Ground, fit: StationFit, tick: Tick, stale: bool
+    painter: QPainter, at: RowLayout, ground: Ground, fit: StationFit, tick: Tick
 ) -> None:
     """The tick, the station's name and the lines under it."""
-    painter.drawImage(0, 0, label_picture(at, ground, _label(fit, tick, at.components < 3, stale)))
+    painter.drawImage(0, 0, label_picture(at, ground, _label(fit, tick, at.components < 3)))
     unusable = tick is Tick.UNUSABLE
     text = why_unused(fit) if unusable else vr_text(fit.variance_reduction) if fit.solved else ""
-    painter.setOpacity(STALE_OPACITY if stale else 1.0)
     painter.setFont(at.fonts.facts)
     painter.setPen(pen(theme().warning if unusable else theme().muted))
     draw_first_that_fits(painter, fact_box(at, 1), LEFT, [text])
 
 
 def draw_cells(
-    painter: QPainter, at: RowLayout, ground: Ground, fit: StationFit, peak: float, stale: bool
+    painter: QPainter, at: RowLayout, ground: Ground, fit: StationFit, peak: float
 ) -> None:
     """The traces, with their figures, time axes and marks. `peak` fills a cell."""
-    painter.setOpacity(STALE_OPACITY if stale else 1.0)
     span_s = at.zoom.span_s(fit)
     picture = cell_picture(at, ground, span_s, tuple(fit.arrivals_s.items()))
     for left in at.cell_lefts:
@@ -62,7 +59,15 @@ def draw_cells(
     _draw_traces(painter, at, fit, span_s, peak)
 
 
-def _label(fit: StationFit, tick: Tick, beside: bool, stale: bool) -> Label:
+def draw_veil(painter: QPainter, at: RowLayout, ground: Ground) -> None:
+    """Dim all of a stale row but its tick and name. That is quicker than drawing it faintly."""
+    veil, left, top = QColor(ground.colour), at.cell_lefts[0] - MARGIN, round(fact_box(at, 0).top())
+    veil.setAlphaF(0.7)
+    painter.fillRect(left, 0, at.width - left, at.height, veil)
+    painter.fillRect(0, top, left, at.height - top, veil)
+
+
+def _label(fit: StationFit, tick: Tick, beside: bool) -> Label:
     choice = fit.prepared.settings
     station, shifts = choice.station, shift_text(choice)
     names: tuple[str, ...] = station.label, ".".join(station.site), station.station
@@ -74,7 +79,7 @@ def _label(fit: StationFit, tick: Tick, beside: bool, stale: bool) -> Label:
         distance, azimuth = f"{fit.distance_km:.0f} km", f"{round(fit.azimuth_deg) % 360}°"
         place = f"{distance}  az {azimuth}", f"{distance} {azimuth}"
     shift = f"shift {shifts} s", f"{shifts} s", f"{shifts.replace(', T ', ' T')}s"
-    return Label(tick, names, place, shift, stale)
+    return Label(tick, names, place, shift)
 
 
 def trace_figures(fit: StationFit, c: int) -> list[tuple[str, list[str]]]:

@@ -24,7 +24,7 @@ from mtstudio.ui import commands
 from mtstudio.ui.panels.fit_backdrops import MARGIN, Ground
 from mtstudio.ui.panels.fit_drags import Drag, EdgeDrag, PanDrag, TraceDrag
 from mtstudio.ui.panels.fit_layout import RowLayout
-from mtstudio.ui.panels.fit_rows import draw_cells, draw_label, trace_tip
+from mtstudio.ui.panels.fit_rows import draw_cells, draw_label, draw_veil, trace_tip
 from mtstudio.ui.plots.zoom import Zoom
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, theme
@@ -331,14 +331,16 @@ class FitsView(QAbstractScrollArea):
             self._ticks[fit] = tick, QRect(first.left, y, label_width, at.height)
             painter.save()
             painter.translate(first.left, y)
-            bare = 0 if stale else at.cell_lefts[-1] + at.cell_width  # the pictures cover the rest
+            bare = at.cell_lefts[-1] + at.cell_width  # the pictures cover the rest
             painter.fillRect(bare, 0, at.width - bare, at.height, QColor(ground.colour))
-            draw_label(painter, at, ground, fit, tick, stale)
+            draw_label(painter, at, ground, fit, tick)
             if due.right() >= first.left + label_width:
                 unit = plot_unit(fit.prepared.settings)[1], fit.prepared.settings.body_waves
                 if not self.common_scale or unit not in shared:
                     shared[unit] = self.peak_for(fit)
-                draw_cells(painter, at, ground, fit, shared[unit], stale)
+                draw_cells(painter, at, ground, fit, shared[unit])
+            if stale:
+                draw_veil(painter, at, ground)
             painter.restore()
             if selected:
                 painter.fillRect(first.left, y, 3, at.height, QColor(colours.accent))

@@ -28,6 +28,7 @@ class Looks(NamedTuple):
 class Cells:
     def __init__(self, table: QTableWidget) -> None:
         self._table = table
+        self._blanks = [_blank_item(column) for column in range(len(COLUMNS))]
         self.width_of = lru_cache(maxsize=2048)(
             lambda text: table.fontMetrics().horizontalAdvance(text)
         )
@@ -74,7 +75,7 @@ class Cells:
             item = self._table.item(position, c) or self._new_item(position, c)
             if old is None or old[1] != colour:
                 item.setForeground(_brush(colour))
-            if old is None or old[2] != tip:
+            if tip != (old[2] if old else ""):
                 item.setToolTip(plain_tip(tip) if tip else "")
             if c == 0:
                 self._mark(item, row)
@@ -92,13 +93,18 @@ class Cells:
         name.setFont(font)
 
     def _new_item(self, position: int, column: int) -> QTableWidgetItem:
-        item, flag = QTableWidgetItem(), Qt.ItemFlag
-        extra = flag.ItemIsUserCheckable if column == 0 else flag.NoItemFlags
-        extra |= flag.ItemIsEditable if COLUMNS[column].edit else flag.NoItemFlags
-        item.setFlags(flag.ItemIsEnabled | flag.ItemIsSelectable | extra)
-        item.setTextAlignment(LEFT if COLUMNS[column].title in ("Station", "Left out") else RIGHT)
+        item = self._blanks[column].clone()
         self._table.setItem(position, column, item)
         return item
+
+
+def _blank_item(column: int) -> QTableWidgetItem:
+    item, flag = QTableWidgetItem(), Qt.ItemFlag
+    extra = flag.ItemIsUserCheckable if column == 0 else flag.NoItemFlags
+    extra |= flag.ItemIsEditable if COLUMNS[column].edit else flag.NoItemFlags
+    item.setFlags(flag.ItemIsEnabled | flag.ItemIsSelectable | extra)
+    item.setTextAlignment(LEFT if COLUMNS[column].title in ("Station", "Left out") else RIGHT)
+    return item
 
 
 @cache

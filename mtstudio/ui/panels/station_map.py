@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QToolTip
 from mtstudio.engine.earth.geometry import Place
 from mtstudio.report.geography import centre_of_search_km, geography, map_point_km, map_reach_km
 from mtstudio.report.numbers import fixed
-from mtstudio.ui import commands
+from mtstudio.ui import commands, right_of_way
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.map_labels import draw_labels
@@ -99,6 +99,7 @@ class StationMap(MapView):
 
     def _show_shapes(self, shapes: MapShapes) -> None:
         self.shapes = shapes
+        right_of_way.claim()
         self.viewport().update()
 
     def show_all(self) -> None:

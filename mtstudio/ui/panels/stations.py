@@ -278,7 +278,8 @@ class StationTable(QTableWidget):
         if self._filling or not self._due:
             return
         self._filling = True
-        looks = Looks(theme(), self._session.shown_is_stale, self.columns)
+        stale = self._session.shown is not None and self._session.shown_is_stale
+        looks = Looks(theme(), stale, self.columns)
         first, height = max(self.rowAt(0), 0), self.verticalHeader().defaultSectionSize()
         in_view = range(first, first + self.viewport().height() // height + 2)
         widths, beyond = dict.fromkeys(range(len(COLUMNS)) if every_width else (), 0), 0
