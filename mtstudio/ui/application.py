@@ -20,7 +20,9 @@ from mtstudio.ui.theme import THEMES, apply_named_theme
 from mtstudio.ui.window import MainWindow
 from mtstudio.workspace.compiling import prepare_loops
 
-_IMPORT_OBJECTS = 15000  # so many new objects in a tenth of a second come from an import
+# So many new objects or modules in a tenth of a second come from the import of a large package.
+_IMPORT_OBJECTS, _IMPORT_MODULES = 15000, 5
+_modules = 0
 
 
 def start_application() -> QApplication:
@@ -32,8 +34,9 @@ def start_application() -> QApplication:
     apply_named_theme(preferences.preference("theme", THEMES[0]))
     # The matrices are small, and an idle BLAS thread spins on the core that the window needs.
     threadpool_limits(1, "blas")
-    # Each call into Qt may hand the interpreter to a worker, which keeps it for this long.
-    sys.setswitchinterval(2e-4)
+    # Each call into Qt may hand the interpreter to a worker, which keeps it for this long. The wait
+    # starts again whenever NumPy lets go of it for a moment, so a longer one might never end.
+    sys.setswitchinterval(2e-5)
     # A Qt object collected on a worker thread crashes the program, so only this thread collects.
     # The timer also lets Python see a signal while Qt waits for events.
     gc.disable()
@@ -97,8 +100,9 @@ def _photograph(window: MainWindow, path: Path) -> int:
 
 
 def _collect() -> None:
-    young, middle, old = gc.get_count()
-    if young > _IMPORT_OBJECTS:
+    global _modules
+    (young, middle, old), before, _modules = gc.get_count(), _modules, len(sys.modules)
+    if young > _IMPORT_OBJECTS or _modules - before > _IMPORT_MODULES:
         gc.freeze()  # they are here to stay, and searching them would stall the window
     elif young > 2000:
         if old > 10:

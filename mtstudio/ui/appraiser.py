@@ -60,7 +60,9 @@ class Appraiser(QObject):
             self._rest.start()
         else:
             self.need("judgement", judgement_of)
-            self.need_uncertainty()
+            # In turn, as two workers would keep the interpreter from the interface between them.
+            if not self.workers["judgement"].busy:
+                self.need_uncertainty()
 
     def _give_way(self) -> None:
         """What is not in view is of no use for a result that is about to be replaced."""
@@ -149,4 +151,6 @@ class Appraiser(QObject):
         self.failures.pop(part, None)
         if failure is not None:
             self.failures[part] = failure
+        if part == "judgement":
+            self.need_uncertainty()
         self.changed.emit()
