@@ -23,7 +23,7 @@ from benchmarks.peers import kambarata_seconds
 from benchmarks.scale_speed import many_stations
 from benchmarks.timing import SHARED, whole_process
 from mtstudio.engine.signal.filters import Band
-from mtstudio.ui import commands
+from mtstudio.ui import commands, right_of_way
 from mtstudio.ui.application import start_application
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.window import MainWindow
@@ -57,7 +57,7 @@ def until(done: Callable[[], bool]) -> None:
 
 def idle(window: MainWindow) -> None:
     workers = window.findChildren(Worker)
-    until(lambda: not any(worker.busy for worker in workers))
+    until(lambda: not (any(worker.busy for worker in workers) or right_of_way.is_claimed()))
 
 
 def report(name: str, window: MainWindow, edit: Callable[[int], object], count: int = 31) -> None:
@@ -67,7 +67,7 @@ def report(name: str, window: MainWindow, edit: Callable[[int], object], count: 
         idle(window)
         start = time.perf_counter()
         edit(i)
-        until(lambda: not any(worker.busy for worker in in_view))
+        until(lambda: not (any(worker.busy for worker in in_view) or right_of_way.is_claimed()))
         times_ms.append(1000 * (time.perf_counter() - start))
         assert window.session.current
     _times_ms.append((name, statistics.median(times_ms)))

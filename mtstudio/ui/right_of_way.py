@@ -1,29 +1,69 @@
-"""Letting a large repaint go before the workers.
+"""Large changes of the window, like an event's first picture, made without a stall.
 
-Threads share one interpreter, which each call into Qt may hand over. A repaint makes thousands of
-such calls, and so takes several times as long while a worker runs Python.
+They are made in steps, each in a turn of the event loop with its own repaint. Workers wait
+meanwhile: each call into Qt may hand them the interpreter, and a repaint makes thousands.
 """
 
 import threading
 import time
+from collections.abc import Callable
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QObject, QTimer
+from shiboken6 import isValid
 
-_LONGEST_S = 0.15  # in case no event loop runs
-_SETTLING_MS = 3  # a layout asks for its repaint only in a later turn of the event loop
+_LONGEST_WAIT_S = 0.15  # for each step, in case no event loop runs
+_SETTLING_MS = 2  # a layout asks for its repaint only in a later turn of the event loop
 _free = threading.Event()
 _free.set()
 _until_s = 0.0
+_steps: dict[Callable[[], object], QObject] = {}
+
+
+def is_claimed() -> bool:
+    return not _free.is_set()
 
 
 def claim() -> None:
-    """From the interface thread: have workers wait until the repaint that is due has been made."""
-    global _until_s
-    _until_s = time.monotonic() + _LONGEST_S
-    _free.clear()
-    QTimer.singleShot(0, lambda: QTimer.singleShot(_SETTLING_MS, _free.set))
+    """From the interface thread, before a large change."""
+    if not is_claimed():
+        _free.clear()
+        _after_repaint()
+
+
+def in_turn(owner: QObject, step: Callable[[], object]) -> None:
+    """Take a step now; or during a large change, after those before it, if its owner is left."""
+    if is_claimed():
+        _steps[step] = owner
+    else:
+        step()
+
+
+def take_all_steps() -> None:
+    while _steps:
+        _take_step()
 
 
 def give_way() -> None:
-    """From a worker: wait while the interface has the right of way."""
-    _free.wait(max(_until_s - time.monotonic(), 0.0))
+    """From a worker: wait for the end of a large change."""
+    while not _free.wait(max(_until_s - time.monotonic(), 0.0)) and time.monotonic() < _until_s:
+        pass
+
+
+def _after_repaint() -> None:
+    global _until_s
+    _until_s = time.monotonic() + _LONGEST_WAIT_S
+    QTimer.singleShot(0, lambda: QTimer.singleShot(_SETTLING_MS, _next_step))
+
+
+def _next_step() -> None:
+    if not _steps:
+        _free.set()
+        return
+    _after_repaint()
+    _take_step()
+
+
+def _take_step() -> None:
+    step = next(iter(_steps))
+    if isValid(_steps.pop(step)):
+        step()

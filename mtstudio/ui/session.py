@@ -104,6 +104,7 @@ class Session(QObject):
         right_of_way.claim()
         self._follow(None, holdings)
         self.solved.emit()
+        right_of_way.take_all_steps()  # as no panel may go on showing another event
 
     def commit(
         self,
@@ -274,6 +275,8 @@ class Session(QObject):
         self.worker.start(attempt, finish, self._failed)
 
     def _show(self, result: Result) -> None:
+        if self.result is None:
+            right_of_way.claim()
         self.result, self.failure, self.stale, self._solving = result, None, False, None
         self.records = None
         if self.current:
@@ -301,6 +304,7 @@ class Session(QObject):
     def _overdue(self) -> None:
         if self._solving != (self._solver, self.settings):
             self.solve()
+        right_of_way.claim()
         self.stale, self.failure = not self.current, None
         self.solved.emit()
 

@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from mtstudio.ui import right_of_way
 from mtstudio.ui.theme import pen, scaled_font, theme
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -40,8 +41,13 @@ class Follower(QObject):
             signal.connect(self._changed)
 
     def _changed(self) -> None:
-        self._due = not self._widget.isVisible()
-        if not self._due:
+        self._due = True
+        if self._widget.isVisible():
+            right_of_way.in_turn(self, self._catch_up)
+
+    def _catch_up(self) -> None:
+        if self._due:
+            self._due = False
             self._refresh()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mtstudio.ui import preferences
+from mtstudio.ui import preferences, right_of_way
 from mtstudio.ui.actions import Actions, Command
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.documents import Documents
@@ -303,14 +303,20 @@ class MainWindow(QMainWindow):
         panel.setFocus()
 
     def _opened(self, opening: Opening) -> None:
-        is_open = self.session.analysis is not None
-        if is_open and not self._laid_out:
-            self._laid_out = True
-            self._default_layout()
-            self.restoreState(
-                QByteArray.fromBase64(preferences.preference("layout", "").encode()),
-                _LAYOUT_VERSION,
-            )
+        if self.session.analysis is not None and not self._laid_out:
+            right_of_way.in_turn(self, self.stations.refresh)
+            right_of_way.in_turn(self, self._first_layout)
+            right_of_way.in_turn(self, partial(self._show_opened, opening))
+        else:
+            self._show_opened(opening)
+
+    def _first_layout(self) -> None:
+        self._laid_out = True
+        self._default_layout()
+        saved = QByteArray.fromBase64(preferences.preference("layout", "").encode())
+        self.restoreState(saved, _LAYOUT_VERSION)
+
+    def _show_opened(self, opening: Opening) -> None:
         self._offer_tabs()
         if opening.libraries:
             self.show_tab(self.greens)

@@ -1,10 +1,13 @@
 """Working the window with real mouse, key and drop events."""
 
+from functools import partial
+
 from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QHelpEvent, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QToolTip
 
+from mtstudio.ui import right_of_way
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.window import MainWindow
 
@@ -35,8 +38,9 @@ class Driver:
     def settle(self):
         """Waits for all background work, and returns the result."""
         QApplication.processEvents()
+        workers = partial(self.window.findChildren, Worker)
         self.qtbot.waitUntil(
-            lambda: not any(worker.busy for worker in self.window.findChildren(Worker)),
+            lambda: not (any(worker.busy for worker in workers()) or right_of_way.is_claimed()),
             timeout=120_000,
         )
         QApplication.processEvents()

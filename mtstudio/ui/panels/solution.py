@@ -58,6 +58,7 @@ class SolutionPanel(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumWidth(self.figures.minimumWidth() + 20)
         self._unfold(preferences.preference("more_numbers", False))
+        session.solved.connect(self._dim)  # at once, however long the other panels take
         Follower(self, self._refresh, session.solved, appraiser.changed, session.display.changed)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -77,6 +78,10 @@ class SolutionPanel(QScrollArea):
                 30, self, lambda: self.ensureWidgetVisible(self.numbers, 0, 0) if shown else None
             )
 
+    def _dim(self) -> None:
+        for widget in (self.ball, self.figures, self.numbers, self.curves):
+            widget.setEnabled(not self._session.stale)
+
     def _refresh(self) -> None:
         session, appraised = self._session, self._appraiser.result
         # The session and the appraiser both announce a new result.
@@ -84,8 +89,7 @@ class SolutionPanel(QScrollArea):
         if state == self._shown:
             return
         self._shown = state
-        for widget in (self.ball, self.figures, self.numbers, self.curves):
-            widget.setEnabled(not session.stale)
+        self._dim()
         if session.failure or session.result is None:
             self.ball.show_mechanism(None)
             self.figures.clear("No solution" if session.failure else "")

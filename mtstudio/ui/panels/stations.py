@@ -1,5 +1,7 @@
 """The station table."""
 
+import math
+import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -49,7 +51,7 @@ from mtstudio.ui.widgets import LEFT, Follower, commit_open_cell
 from mtstudio.workspace.inputs.velocity_models import model_names
 
 Index = QModelIndex | QPersistentModelIndex
-_CELLS_AT_ONCE = 200  # beyond those in view; the rest follow when the window is idle
+_FILLING_S = 0.002  # for the rows out of view; the rest of them follow when the window is idle
 
 
 def _claims_letter(event: QEvent, column: int) -> bool:
@@ -282,14 +284,15 @@ class StationTable(QTableWidget):
         looks = Looks(theme(), stale, self.columns)
         first, height = max(self.rowAt(0), 0), self.verticalHeader().defaultSectionSize()
         in_view = range(first, first + self.viewport().height() // height + 2)
-        widths, beyond = dict.fromkeys(range(len(COLUMNS)) if every_width else (), 0), 0
+        widths, until_s = dict.fromkeys(range(len(COLUMNS)) if every_width else (), 0), math.inf
         for position in sorted(self._due, key=lambda position: position not in in_view):
-            if beyond > _CELLS_AT_ONCE:
+            if position not in in_view:
+                until_s = min(until_s, time.monotonic() + _FILLING_S)
+            if time.monotonic() > until_s:
                 self._soon.start()
                 break
             for column, width in self._cells.fill(position, self._due.pop(position), looks):
                 widths[column] = max(widths.get(column, 0), width)
-                beyond += position not in in_view
         self._filling = False
         self._widen(widths, fresh)
 

@@ -1,0 +1,40 @@
+"""A large change of the window is made in steps, while the workers wait."""
+
+import threading
+
+from PySide6.QtCore import QObject
+from shiboken6 import delete
+
+from mtstudio.ui import right_of_way
+from mtstudio.ui.jobs import Worker
+
+
+def test_steps_are_taken_once_in_order_and_before_the_workers(qtbot, monkeypatch):
+    monkeypatch.setattr(right_of_way, "_LONGEST_WAIT_S", 60)
+    qtbot.waitUntil(lambda: not right_of_way.is_claimed())
+    worker, gone, happened = Worker(), QObject(), []
+
+    def first():
+        happened.append("first")
+
+    right_of_way.claim()
+    worker.start(lambda _: happened.append("work"), lambda _: None, happened.append)
+    right_of_way.in_turn(worker, first)
+    right_of_way.in_turn(gone, lambda: happened.append("of a closed window"))
+    right_of_way.in_turn(worker, lambda: happened.append("second"))
+    right_of_way.in_turn(worker, first)
+    delete(gone)
+    assert happened == []
+    qtbot.waitUntil(lambda: not worker.busy)
+    right_of_way.in_turn(worker, lambda: happened.append("at once"))
+    assert happened == ["first", "second", "work", "at once"]
+    worker.close()
+
+
+def test_a_worker_goes_on_where_no_event_loop_runs(qtbot):
+    worker, worked = Worker(), threading.Event()
+    right_of_way.claim()
+    worker.start(lambda _: worked.set(), lambda _: None, print)
+    assert worked.wait(60) and right_of_way.is_claimed()
+    qtbot.waitUntil(lambda: not right_of_way.is_claimed())
+    worker.close()
