@@ -376,10 +376,9 @@ class Settings:
     @property
     def main_lines(self) -> list[int]:
         """Return the indices of all lines but the Pnl windows of stations that have another."""
-        others = {station.station for station in self.stations if not station.body_waves}
-        return [
-            i for i, s in enumerate(self.stations) if not (s.body_waves and s.station in others)
-        ]
+        pnl = {i for i, station in enumerate(self.stations) if station.body_waves}
+        others = {s.station for i, s in enumerate(self.stations) if pnl and i not in pnl}
+        return [i for i, s in enumerate(self.stations) if not (i in pnl and s.station in others)]
 
     def model(self, name: str) -> VelocityModel | None:
         """Return the velocity model of this name, or None if there is none."""

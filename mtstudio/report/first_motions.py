@@ -23,11 +23,12 @@ class Ray(NamedTuple):
 def rays_of(result: Result) -> list[Ray]:
     motions = result.first_motions if result.settings.polarities else ()
     observed = {motion.id: motion.observed for motion in motions}
-    used = {fit.id for fit in result.in_use}
+    named = [(fit.id, fit) for fit in result.stations]
+    used = {name for name, fit in named if fit.used}
     return [
-        Ray(fit.azimuth_deg, fit.takeoff_deg, fit.id in used, observed.get(fit.id))
-        for fit in {fit.id: fit for fit in result.stations}.values()
-        if fit.takeoff_deg is not None
+        Ray(fit.azimuth_deg, takeoff_deg, name in used, observed.get(name))
+        for name, fit in dict(named).items()
+        if (takeoff_deg := fit.takeoff_deg) is not None
     ]
 
 

@@ -45,6 +45,8 @@ def changes(before: Settings, after: Settings) -> ByHand:
     }
     earlier = {_name(station): station for station in before.stations}
     for index, station in enumerate(after.stations):
+        if index < len(before.stations) and before.stations[index] is station:
+            continue
         in_place = index < len(before.stations) and _name(before.stations[index]) == _name(station)
         old = before.stations[index] if in_place else earlier.get(_name(station))
         if old is not None and old != station:

@@ -153,13 +153,13 @@ class StationFit:
     @cached_property
     def powers(self) -> tuple[Powers, ...]:
         """The sums over the window, for each of Z, R and T, from which its fit follows."""
-        traces = self.data, self.synthetics, self.data - self.synthetics
-        return tuple(map(Powers, *(np.vecdot(each, each).tolist() for each in traces)))
+        traces = np.array([self.data, self.synthetics, self.data - self.synthetics])
+        return tuple(map(Powers, *np.vecdot(traces, traces).tolist()))
 
     @cached_property
     def peaks(self) -> list[list[float]]:
         """The largest amplitudes of Z, R and T: of the data, and of the synthetics."""
-        return [np.abs(traces).max(axis=-1).tolist() for traces in (self.data, self.synthetics)]
+        return np.abs([self.data, self.synthetics]).max(axis=-1).tolist()
 
     @cached_property
     def variance_reduction(self) -> float | None:
@@ -211,7 +211,7 @@ class StationFit:
         steps = math.ceil(most_s / step_s), math.floor(least_s / step_s)
         slide = self._kept(steps, lambda: self._slide(*steps, step_s, synthetics.shape[1]))
         cross = np.array([*map(np.correlate, slide.data, synthetics)])
-        return slide.lags_s, cross, slide.power, (synthetics * synthetics).sum(axis=1)[:, None]
+        return slide.lags_s, cross, slide.power, np.vecdot(synthetics, synthetics)[:, None]
 
     def _slide(self, most: int, least: int, step_s: float, count: int) -> _Slide:
         # A shift delays the data, so the largest one reads the record earliest.
@@ -229,13 +229,13 @@ def _variance_reduction(traces: Sequence[Powers]) -> float | None:
 def _peaks(lags_s: list[float], cross: np.ndarray, power: np.ndarray) -> Iterator[Lag | None]:
     """The highest correlation in each row, placed between samples by a parabola."""
     curves = cross / np.sqrt(np.where(power > 0, power, np.nan))
-    for curve, i in zip(curves, curves.argmax(axis=1).tolist(), strict=True):
+    for curve, i in zip(curves.tolist(), curves.argmax(axis=1).tolist(), strict=True):
         if math.isnan(curve[i]):  # which `argmax` takes for the highest
             yield None
         elif not 0 < i < len(curve) - 1:
-            yield Lag(lags_s[i], float(curve[i]))
+            yield Lag(lags_s[i], curve[i])
         else:
-            before, top, after = curve[i - 1 : i + 2].tolist()
+            before, top, after = curve[i - 1 : i + 2]
             offset = 0.5 * (before - after) / (before - 2 * top + after)
             height = min(top - 0.25 * (before - after) * offset, 1.0)
             yield Lag(lags_s[i] + offset * (lags_s[i + 1] - lags_s[i]), height)

@@ -84,17 +84,17 @@ def _fit_problems(fit: StationFit, event_fit_percent: float) -> Iterator[Problem
     choice, motion = fit.prepared.settings, fit.prepared.motion
     lag_s, slack_s = fit.origin_shift_s - fit.shift_s, 0.1 / choice.band.high_hz
     lags_s = lag_s, lag_s - choice.t_offset_s
-    from_s = max(fit.times_s[0], motion.noise_s[1]) + min(lags_s)
-    to_s = fit.times_s[-1] + max(lags_s)
+    start_s, end_s = fit.times_s.item(0), fit.times_s.item(-1)
+    from_s, to_s = max(start_s, motion.noise_s[1]) + min(lags_s), end_s + max(lags_s)
     if from_s < motion.intact_s[0] - slack_s or to_s > motion.intact_s[1] + slack_s:
         yield warning(
             Code.WINDOW_IN_TAPER, "the shifted window reaches the tapered end of the record"
         )
     arrival_s = fit.distance_km / _SURFACE_WAVES_KM_S
-    if fit.times_s[-1] < arrival_s and not choice.body_waves:
+    if end_s < arrival_s and not choice.body_waves:
         yield warning(
             Code.WINDOW_BEFORE_SURFACE_WAVES,
-            f"its window ends at {fit.times_s[-1]:.0f} s, before the surface waves have come "
+            f"its window ends at {end_s:.0f} s, before the surface waves have come "
             f"(about {arrival_s:.0f} s)",
             "lengthen it, or give its wave type as Pnl",
         )

@@ -1,7 +1,9 @@
 """Which traces go into an inversion, and with what weights."""
 
+from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -24,6 +26,9 @@ class Use(NamedTuple):
     veto: Problem | None  # why the data themselves keep it from being used, if they do
 
 
+_alone: WeakKeyDictionary[PreparedStation, tuple[tuple[float, float], Use]] = WeakKeyDictionary()
+
+
 def station_uses(
     stations: Sequence[PreparedStation], settings: Settings, odd: Mapping[int, float]
 ) -> list[Use]:
@@ -34,10 +39,12 @@ def station_uses(
     """
     uses, fitted = [], set[Hashable]()
     origin_span_s = min(settings.shifts_s), max(settings.shifts_s)
+    lines = Counter(station.settings.station.station for station in stations)
     for position, station in enumerate(stations):
-        components = usable_components(station.settings, station.motion.available)
-        traces = [_trace_key(station, c) for c in range(3) if components[c]]
-        veto = _off_record_veto(station, origin_span_s)
+        components, veto = _use_alone(station, origin_span_s)
+        # Few stations have two lines, and only those can repeat each other.
+        twice = lines[station.settings.station.station] > 1
+        traces = [_trace_key(station, c) for c in range(3) if twice and components[c]]
         if not veto and position in odd and is_wild(odd[position]):
             veto = amplitude_problem(odd[position])
         if not veto and traces and fitted.issuperset(traces):
@@ -46,6 +53,15 @@ def station_uses(
         fitted.update(() if veto else traces)
         uses.append(Use((False, False, False) if veto else components, veto))
     return uses
+
+
+def _use_alone(station: PreparedStation, origin_span_s: tuple[float, float]) -> Use:
+    """It is kept, as an edit leaves most stations as they were."""
+    if (kept := _alone.get(station)) is None or kept[0] != origin_span_s:
+        components = usable_components(station.settings, station.motion.available)
+        use = Use(components, _off_record_veto(station, origin_span_s))
+        kept = _alone[station] = origin_span_s, use
+    return kept[1]
 
 
 def require_a_use(uses: Sequence[Use]) -> None:

@@ -34,15 +34,18 @@ class Cells:
         )
         self._cells: dict[tuple[int, int], tuple[str, str, str, object]] = {}
         self._rows: dict[int, tuple[object, ...]] = {}  # all that a row shows but its VR
+        self._given: dict[int, tuple[Row, Looks]] = {}
 
     def forget_all(self) -> None:
         self._cells.clear()
         self._rows.clear()
+        self._given.clear()
 
     def forget_tick(self, position: int) -> None:
         """A click has changed it, perhaps to something that the session will refuse."""
         self._cells.pop((position, 0), None)
         self._rows.pop(position, None)
+        self._given.pop(position, None)
 
     def tick_at(self, position: int) -> Tick:
         item = self._table.item(position, 0)
@@ -50,6 +53,9 @@ class Cells:
 
     def fill(self, position: int, row: Row, looks: Looks) -> Iterator[tuple[int, int]]:
         """Yields each column whose cell has changed, with the width that the cell needs."""
+        if self._given.get(position) == (row, looks):
+            return
+        self._given[position] = row, looks
         fit, choice, colours = row.fit, row.choice, looks.colours
         # Most edits change nothing in most rows but their VR.
         record = fit and (fit.prepared.motion, fit.prepared.greens, fit.used, fit.veto)
