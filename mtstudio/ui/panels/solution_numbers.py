@@ -1,6 +1,6 @@
 """A solution's numbers, painted directly, as rich text is too slow for a drag."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property
 
 from PySide6.QtCore import QRectF, Qt
@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from mtstudio.report.key_figures import LABELS, KeyFigure
 from mtstudio.report.numbers import Row
+from mtstudio.ui.plots.pictures import KeptPicture
 from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.widgets import LEFT, RIGHT, draw_first_that_fits
 
@@ -23,6 +24,7 @@ class KeyFigures(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.title, self.figures, self._outdated = "", list[KeyFigure](), set[str]()
+        self._labels = KeptPicture(self, self._draw_labels, opaque=False)
         self.clear("")
         line = self.fontMetrics().height()
         self.setFixedHeight(line + sum(self._height(label) for label in LABELS) + 2)
@@ -69,31 +71,39 @@ class KeyFigures(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, small = theme(), scaled_font(self.font(), _SMALL)
-        box, opacity = QRectF(2, 0, self.width() - 4, self.fontMetrics().height()), 1.0
+        opacity = 1.0 if self.isEnabled() else 0.35
         with QPainter(self) as painter:
-            if not self.isEnabled():
-                painter.setOpacity(opacity := 0.35)
-            painter.setFont(small)
-            painter.setPen(pen(colours.muted))
-            taken = draw_first_that_fits(painter, box, LEFT, [self.title]) + 8
-            draw_first_that_fits(painter, box.adjusted(taken, 0, 0, 0), RIGHT, ["90 % interval"])
-            painter.setPen(pen(colours.rule))
-            painter.drawLine(box.bottomLeft(), box.bottomRight())
-            for label, value, beside in self.figures:
-                box = QRectF(box.left(), box.bottom(), box.width(), self._height(label))
-                painter.setFont(small)
-                painter.setPen(pen(colours.muted))
-                painter.drawText(box, LEFT, label)
+            painter.setOpacity(opacity)
+            painter.drawImage(0, 0, self._labels.of(self.title, [f.label for f in self.figures]))
+            rests = [box.adjusted(self._label_width, 0, 0, 0) for box in self._boxes()]
+            painter.setPen(pen(colours.text))
+            for (label, value, _), rest in zip(self.figures, rests, strict=True):
                 size = _LARGE if label in _LEADING else 1
                 painter.setFont(scaled_font(self.font(), size, bold=label not in _PLAIN))
-                painter.setPen(pen(colours.text))
-                rest = box.adjusted(self._label_width, 0, 0, 0)
                 rest.setLeft(rest.left() + draw_first_that_fits(painter, rest, LEFT, [value]) + 3)
-                painter.setFont(small)
+            painter.setFont(small)
+            for (label, _, beside), rest in zip(self.figures, rests, strict=True):
                 painter.setOpacity(0.35 if label in self._outdated else opacity)
                 forms = [beside or "", (beside or "").replace(" ", "")]
                 draw_first_that_fits(painter, rest, RIGHT, forms)
-                painter.setOpacity(opacity)
+
+    def _boxes(self) -> Iterator[QRectF]:
+        """A box for each figure, under the heading."""
+        top, width = self.fontMetrics().height(), self.width() - 4
+        for figure in self.figures:
+            yield QRectF(2, top, width, height := self._height(figure.label))
+            top += height
+
+    def _draw_labels(self, painter: QPainter) -> None:
+        box = QRectF(2, 0, self.width() - 4, self.fontMetrics().height())
+        painter.setPen(pen(theme().rule))
+        painter.drawLine(box.bottomLeft(), box.bottomRight())
+        painter.setFont(scaled_font(self.font(), _SMALL))
+        painter.setPen(pen(theme().muted))
+        taken = draw_first_that_fits(painter, box, LEFT, [self.title]) + 8
+        draw_first_that_fits(painter, box.adjusted(taken, 0, 0, 0), RIGHT, ["90 % interval"])
+        for figure, own in zip(self.figures, self._boxes(), strict=True):
+            painter.drawText(own, LEFT, figure.label)
 
 
 class Numbers(QWidget):

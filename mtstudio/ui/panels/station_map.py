@@ -23,7 +23,7 @@ from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.map_labels import draw_labels
 from mtstudio.ui.panels.station_columns import Row, station_rows
-from mtstudio.ui.plots.beachball import draw_beachball, triangle
+from mtstudio.ui.plots.beachball import draw_beachball
 from mtstudio.ui.plots.map_background import (
     MapShapes,
     MapView,
@@ -33,6 +33,7 @@ from mtstudio.ui.plots.map_background import (
 from mtstudio.ui.plots.pictures import blank_picture, painting
 from mtstudio.ui.plots.previews import draw_centroid
 from mtstudio.ui.plots.source_type import draw_star
+from mtstudio.ui.plots.triangles import Triangles
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
 from mtstudio.ui.widgets import RIGHT, Follower, plain_tip
@@ -245,16 +246,13 @@ class StationMap(MapView):
         for index in points.keys() & {*selection, self._hovered}:
             painter.setPen(pen(colours.accent, 2 if index in selection else 1))
             painter.drawEllipse(points[index], 10, 10)
-        paper, edges = QColor(colours.paper), (colours.muted, colours.predicted, colours.text)
-        absent, predicted, used = map(pen, edges)
+        triangles = Triangles(painter)
         for index, row in self.rows.items():
             if (fit := row.fit) and fit.used:
-                painter.setPen(used)
-                painter.setBrush(fit_colour((fit.variance_reduction or 0) / 100))
+                edge, inside = colours.text, fit_colour((fit.variance_reduction or 0) / 100).name()
             else:
-                painter.setPen(predicted if fit else absent)
-                painter.setBrush(paper)
-            painter.drawConvexPolygon(triangle(points[index], 6 if fit else 4.5))
+                edge, inside = colours.predicted if fit else colours.muted, colours.paper
+            triangles.draw(points[index], 6 if fit else 4.5, edge, inside)
 
     def _draw_labels(
         self,

@@ -1,10 +1,9 @@
 """Painting a beachball, alone or with its axes and rays."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from mtstudio.engine.source.decomposition import Mechanism
@@ -12,6 +11,7 @@ from mtstudio.engine.source.radiation import BallPatterns, project
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.report.first_motions import Ray
 from mtstudio.ui.plots.ball_images import beachball_image, beachball_strip
+from mtstudio.ui.plots.triangles import Triangles
 from mtstudio.ui.theme import LIGHT, pen, scaled_font, theme
 
 _SMOOTH = QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
@@ -51,28 +51,19 @@ def _pixels(painter: QPainter, radius: float) -> int:
     return max(round(2 * radius * painter.device().devicePixelRatioF()), 4)
 
 
-def triangle(centre: QPointF, size: float) -> QPolygonF:
-    return _triangle(size).translated(centre)
-
-
-@lru_cache(maxsize=8)
-def _triangle(size: float) -> QPolygonF:
-    return QPolygonF([QPointF(x * size, y * size) for x, y in ((0, -1.15), (1, 0.7), (-1, 0.7))])
-
-
 def _draw_rays(painter: QPainter, points: Sequence[QPointF], rays: Sequence[Ray]) -> None:
     """The ball is light in either theme, so its marks are those of the light one."""
-    style = None
+    triangles = Triangles(painter)
     for at, ray in sorted(zip(points, rays, strict=True), key=lambda x: x[1].polarity is not None):
         filled = ray.polarity > 0 if ray.polarity else ray.used
         edge = LIGHT.paper if filled else LIGHT.text if ray.polarity else LIGHT.predicted
-        if edge != style:
-            painter.setPen(pen(style := edge))
-            painter.setBrush(QColor(LIGHT.text if filled else LIGHT.paper))
+        inside = LIGHT.text if filled else LIGHT.paper
         if ray.polarity:
+            painter.setPen(pen(edge))
+            painter.setBrush(QColor(inside))
             painter.drawEllipse(at, 4, 4)
         else:
-            painter.drawConvexPolygon(triangle(at, 4.5))
+            triangles.draw(at, 4.5, edge, inside)
 
 
 class Beachball(QWidget):
