@@ -45,7 +45,7 @@ program()
 """
 
 
-ROUNDS = 5  # the host's speed drifts, so each is held against P just before and after it
+ROUNDS = 9  # the host's speed drifts, so each is held against P just before and after it
 _times_ms: list[tuple[str, float]] = []
 
 

@@ -20,7 +20,7 @@ from mtstudio.engine.signal.components import Flags
 T = TypeVar("T")
 # What has been cut from the data behind some sums, by what it is and by its lag.
 _cuts: WeakKeyDictionary[StationSums, dict[Hashable, Any]] = WeakKeyDictionary()
-_MOST_CUTS = 6  # for each station
+_MOST_CUTS = 12  # for each station
 
 
 class Lag(NamedTuple):

@@ -15,7 +15,6 @@ from mtstudio.ui.theme import scaled_font
 _SMALL = 0.8  # the size of the figures over a trace, against the window's font
 _ONE_LINE = "0000 µm   SNR 000   amp ×0.00     VR 000 %   r 0.00 at +00.0 s"
 GAP = 12  # pixels between the cells
-_ZEROS = str.maketrans("123456789", "0" * 9)  # digits are equally wide, so few texts need measuring
 
 
 class _Fonts(NamedTuple):
@@ -37,7 +36,6 @@ def _fonts(description: str) -> _Fonts:
     font.fromString(description)
     small_font = scaled_font(font, _SMALL)
     usual, small = QFontMetrics(font), QFontMetrics(small_font)
-    width_of = lru_cache(maxsize=2048)(small.horizontalAdvance)
     return _Fonts(
         scaled_font(font, 1, bold=True),
         scaled_font(font, 0.9),
@@ -45,7 +43,7 @@ def _fonts(description: str) -> _Fonts:
         usual.height(),
         small.height(),
         small.ascent(),
-        lambda text: width_of(text.translate(_ZEROS)),
+        lru_cache(maxsize=2048)(small.horizontalAdvance),
         {3: usual.horizontalAdvance("0" * 15), 2: usual.horizontalAdvance("0" * 9)},
     )
 

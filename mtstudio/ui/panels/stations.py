@@ -119,6 +119,7 @@ class StationTable(QTableWidget):
     """An edit of a selected row applies to all selected rows."""
 
     outgrown = Signal()  # the columns up to the band were all in view, and no longer are
+    _edited = Signal()
 
     def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
         super().__init__(0, len(COLUMNS))
@@ -160,7 +161,10 @@ class StationTable(QTableWidget):
         session.flush_asked.connect(lambda: commit_open_cell(self))
         self.itemChanged.connect(self._ticked)
         self.itemSelectionChanged.connect(self._picked)
-        signals = session.edited, session.solved, session.selected, session.display.changed
+        self._after_edit = QTimer(self, singleShot=True, interval=0)
+        session.edited.connect(self._follow_edit)
+        signals = session.solved, session.selected, session.display.changed, self._edited
+        self._after_edit.timeout.connect(self._edited)
         Follower(self, self.refresh, *signals)
 
     @property
@@ -241,7 +245,17 @@ class StationTable(QTableWidget):
                 [self.indices[i.row()] for i in self.selectionModel().selectedRows()]
             )
 
+    def _follow_edit(self) -> None:
+        """A quick solution is there by the next turn of the event loop, and saves one filling."""
+        settings, shown = self._session.settings, self._session.shown
+        alike = settings and shown and len(settings.stations) == len(self.indices)
+        if alike and self._session.worker.busy:
+            self._after_edit.start()
+        else:
+            self._edited.emit()
+
     def refresh(self) -> None:
+        self._after_edit.stop()
         session, header = self._session, self.horizontalHeader()
         rows = station_rows(session.settings, session.shown) if session.settings else []
         value = COLUMNS[header.sortIndicatorSection()].value
