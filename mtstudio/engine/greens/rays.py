@@ -42,7 +42,7 @@ def farthest_p_km(model: VelocityModel, depth_km: float, times_s: np.ndarray) ->
     """
     tops = model.tops_km
     thickness = np.diff(tops, append=tops[-1])
-    v = np.maximum.accumulate([layer.vp_km_s for layer in model.layers])
+    v = np.maximum.accumulate([layer.vp_km_s for layer in model.layers], dtype=float)
     legs = 2 * thickness - np.clip(depth_km - tops, 0, thickness)
     delays_s = legs @ np.sqrt(np.maximum(v[:, None] ** -2 - v**-2, 0.0))
     return (v * (times_s[:, None] - delays_s)).max(axis=1)
@@ -58,7 +58,7 @@ def _first_arrivals(
         return tuple(replace(a, bottom_km=true_depth_km(a.bottom_km)) for a in arrivals)
     tops = model.tops_km
     thickness = np.diff(tops, append=np.inf)
-    v = np.array([getattr(layer, speed) for layer in model.layers])
+    v = np.array([getattr(layer, speed) for layer in model.layers], float)
     depths = np.array(depths_km, float)
     above = np.clip(depths[:, None] - tops, 0, thickness)  # [depth, layer]
     source = np.array([model.layer_index(z) for z in depths_km])

@@ -192,6 +192,16 @@ def test_no_first_arrival_lies_beyond_the_farthest_p_wave(model):
         assert (farthest_p_km(model, 45.0, times_s) >= distance_km - 1e-6).all()
 
 
+def test_speeds_may_be_whole_numbers():
+    whole, real = (
+        VelocityModel("", (Layer(30, kind(6), 500, 3, 250, 3), Layer(0, kind(8), 500, 4, 250, 3)))
+        for kind in (int, float)
+    )
+    got, want = (fk_traces(model, [5], [AT_100_KM], 0.1)[0] for model in (whole, real))
+    assert np.array_equal(got, want)
+    assert first_p_arrivals(whole, (5,), 300) == first_p_arrivals(real, (5,), 300)
+
+
 def test_the_farthest_p_wave_is_the_head_wave():
     (arrival,) = first_p_arrivals(WUS, (6.0,), 300.0)
     assert farthest_p_km(WUS, 6.0, np.array([arrival.time_s])) == pytest.approx([300.0])
