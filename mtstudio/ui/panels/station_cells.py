@@ -28,7 +28,6 @@ class Looks(NamedTuple):
 class Cells:
     def __init__(self, table: QTableWidget) -> None:
         self._table = table
-        self._blanks = [_blank_item(column) for column in range(len(COLUMNS))]
         self.width_of = lru_cache(maxsize=2048)(
             lambda text: table.fontMetrics().horizontalAdvance(text)
         )
@@ -81,7 +80,7 @@ class Cells:
             item = self._table.item(position, c) or self._new_item(position, c)
             if old is None or old[1] != colour:
                 item.setForeground(_brush(colour))
-            if tip != (old[2] if old else ""):
+            if old is None or old[2] != tip:
                 item.setToolTip(plain_tip(tip) if tip else "")
             if c == 0:
                 self._mark(item, row)
@@ -99,18 +98,21 @@ class Cells:
         name.setFont(font)
 
     def _new_item(self, position: int, column: int) -> QTableWidgetItem:
-        item = self._blanks[column].clone()
+        # Not a clone of a blank one: PySide would not notice when Qt deletes that, and crash.
+        item, (flags, alignment) = QTableWidgetItem(), _manner(column)
+        item.setFlags(flags)
+        item.setTextAlignment(alignment)
         self._table.setItem(position, column, item)
         return item
 
 
-def _blank_item(column: int) -> QTableWidgetItem:
-    item, flag = QTableWidgetItem(), Qt.ItemFlag
+@cache
+def _manner(column: int) -> tuple[Qt.ItemFlag, Qt.AlignmentFlag]:
+    flag = Qt.ItemFlag
     extra = flag.ItemIsUserCheckable if column == 0 else flag.NoItemFlags
     extra |= flag.ItemIsEditable if COLUMNS[column].edit else flag.NoItemFlags
-    item.setFlags(flag.ItemIsEnabled | flag.ItemIsSelectable | extra)
-    item.setTextAlignment(LEFT if COLUMNS[column].title in ("Station", "Left out") else RIGHT)
-    return item
+    alignment = LEFT if COLUMNS[column].title in ("Station", "Left out") else RIGHT
+    return flag.ItemIsEnabled | flag.ItemIsSelectable | extra, alignment
 
 
 @cache
