@@ -4,6 +4,7 @@ They are made in steps, each in a turn of the event loop with its own repaint. W
 meanwhile: each call into Qt may hand them the interpreter, and a repaint makes thousands.
 """
 
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -65,5 +66,8 @@ def _next_step() -> None:
 
 def _take_step() -> None:
     step = next(iter(_steps))
-    if isValid(_steps.pop(step)):
-        step()
+    try:
+        if isValid(_steps.pop(step)):
+            step()
+    except Exception:  # reported as a slot's would be, so that the other panels still follow
+        sys.excepthook(*sys.exc_info())

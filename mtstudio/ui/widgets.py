@@ -36,6 +36,7 @@ class Follower(QObject):
     ) -> None:
         super().__init__(widget)
         self._widget, self._refresh, self._due = widget, refresh, True
+        self._has_content = False
         widget.installEventFilter(self)
         for signal in signals:
             signal.connect(self._changed)
@@ -47,12 +48,14 @@ class Follower(QObject):
 
     def _catch_up(self) -> None:
         if self._due:
-            self._due = False
+            self._due, self._has_content = False, True
             self._refresh()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         kind = event.type()
-        if kind == QEvent.Type.PaletteChange or (kind == QEvent.Type.Show and self._due):
+        if kind == QEvent.Type.Show and self._has_content:
+            self._catch_up()  # at once, as it may hold another event
+        elif kind == QEvent.Type.PaletteChange or (kind == QEvent.Type.Show and self._due):
             self._changed()
         return False
 

@@ -38,3 +38,14 @@ def test_a_worker_goes_on_where_no_event_loop_runs(qtbot):
     assert worked.wait(60) and right_of_way.is_claimed()
     qtbot.waitUntil(lambda: not right_of_way.is_claimed())
     worker.close()
+
+
+def test_a_fault_in_one_step_does_not_keep_back_the_rest(qtbot):
+    taken, owner = [], QObject()
+    right_of_way.claim()
+    right_of_way.in_turn(owner, lambda: 1 / 0)
+    right_of_way.in_turn(owner, lambda: taken.append("next"))
+    with qtbot.captureExceptions() as faults:
+        right_of_way.take_all_steps()
+    assert taken == ["next"] and [fault[0] for fault in faults] == [ZeroDivisionError]
+    qtbot.waitUntil(lambda: not right_of_way.is_claimed())

@@ -331,7 +331,8 @@ class FitsView(QAbstractScrollArea):
             self._ticks[fit] = tick, QRect(first.left, y, label_width, at.height)
             painter.save()
             painter.translate(first.left, y)
-            bare = at.cell_lefts[-1] + at.cell_width  # the pictures cover the rest
+            # The pictures cover the rest, unless they meet between the screen's pixels.
+            bare = at.cell_lefts[-1] + at.cell_width if ratio.is_integer() else 0
             painter.fillRect(bare, 0, at.width - bare, at.height, QColor(ground.colour))
             draw_label(painter, at, ground, fit, tick)
             if due.right() >= first.left + label_width:

@@ -83,6 +83,8 @@ class SourceTypePanel(QWidget):
         result, lune = self._appraiser.result, self._lune
         if self._event is not self._session.history:
             self._event, self._pick, self._shown = self._session.history, None, None
+            self.worker.cancel()
+            self.fits.show_fits([])
         if everywhere := bool(self.depths.currentIndex()):
             self._appraiser.need(self._part, lune_over_depths)
         else:
@@ -150,8 +152,12 @@ class SourceTypePanel(QWidget):
         self.worker.start(
             lambda _: _fits_of(result, tensor, (depth, shift)),
             self.fits.show_fits,
-            self._session.refused.emit,
+            self._lose_fits,
         )
+
+    def _lose_fits(self, why: str) -> None:
+        self.fits.show_fits([])
+        self._session.refused.emit(why)
 
     def _review(self) -> None:
         if self._lune and self.tensor:

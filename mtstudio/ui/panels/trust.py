@@ -129,6 +129,7 @@ class UncertaintyPage(_Page):
         super().__init__(session, appraiser)
         self.ball, self.lune = FuzzyBall(), SourceTypePlot(LUNE)
         self._ball_worker = Worker(self)
+        self._in_ball: Uncertainty | None = None
         self.lune.setToolTip("Each dot is a draw of the station bootstrap. Star: the solution")
         self._pictures.addWidget(self.ball, 1)
         self._pictures.addWidget(self.lune, 1)
@@ -170,11 +171,14 @@ class UncertaintyPage(_Page):
         self.models_said.setText(said)
 
     def _show(self, result: Result, value: Uncertainty) -> Iterable[Table]:
-        self._ball_worker.start(
-            lambda _: compression_shares(value, 72) if value.draws else None,
-            self.ball.show_shares,
-            self._session.refused.emit,
-        )
+        if value is not self._in_ball:
+            self._in_ball = value
+            self.ball.show_shares(None)
+            self._ball_worker.start(
+                lambda _: compression_shares(value, 72) if value.draws else None,
+                self.ball.show_shares,
+                self._session.refused.emit,
+            )
         self.lune.show_cloud(cloud(value), result.best.eigenvalues_dyne_cm)
         judgement = self._appraiser.parts.judgement
         verdict = [appraisal_tables.verdict_table(judgement)] if judgement else []

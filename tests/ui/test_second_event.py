@@ -1,0 +1,46 @@
+"""Nothing of one event may stay on show when the next is opened."""
+
+import pytest
+from shiboken6 import isValid
+
+from mtstudio.ui import commands
+from mtstudio.ui.panels import fits_view
+
+
+@pytest.fixture
+def nine(empty, shared):
+    """With an event of nine stations solved, the last of them removed. The demo has eight."""
+    assert empty.drop(shared / "cases/kyrgyzstan") is not None
+    empty.window.documents.may_discard = lambda: True
+    return empty
+
+
+def test_the_table_lets_go_of_its_rows_and_their_tips(nine, demo):
+    table = nine.window.stations
+    nine.session.select([1])
+    nine.window.commands["remove"].trigger()
+    nine.settle()
+    last = table.item(8, 0)
+    assert "Removed" in table.item(table.indices.index(1), 0).toolTip()
+    nine.drop(demo)
+    assert table.rowCount() == 8 and not isValid(last)
+    assert not any("Removed" in table.item(row, 0).toolTip() for row in range(8))
+
+
+def test_a_hidden_panel_does_not_paint_the_earlier_event(nine, demo, monkeypatch):
+    window, networks, draw = nine.window, set(), fits_view.draw_label
+    window.show_tab(window.source_type)
+    nine.settle()
+    assert window.source_type.fits.fits
+
+    def spy(painter, at, ground, fit, tick):
+        networks.add(fit.prepared.settings.station.network)
+        draw(painter, at, ground, fit, tick)
+
+    monkeypatch.setattr(fits_view, "draw_label", spy)
+    nine.drop(demo)
+    assert networks == {"XX"}
+    window.show_tab(window.source_type)
+    assert not window.source_type.fits.fits
+    nine.settle()
+    assert len(window.source_type.fits.fits) == len(commands.every_station(nine.session))
