@@ -202,11 +202,14 @@ def _reasons(text: str) -> tuple[LeftOut | None, ...]:
     return tuple(None if word == "-" else LeftOut(word) for word in words)
 
 
-def station_of_columns(words: list[str]) -> StationSettings:
-    words = list(words)
-    # MTINV 4's location code moves the d or v, and the model's name, one column on.
+def has_location_column(words: list[str]) -> bool:
+    """MTINV 4's location code moves the d or v, and the model's name, one column on."""
     letters = [i for i, word in enumerate(words[:13]) if i > 10 and word.lower() in ("d", "v")]
-    has_location = letters == [12] if letters else len(words) > 3 and not is_number(words[3])
+    return letters == [12] if letters else len(words) > 3 and not is_number(words[3])
+
+
+def station_of_columns(words: list[str]) -> StationSettings:
+    words, has_location = list(words), has_location_column(words)
     least = 16 if has_location else 15
     require(
         len(words) >= least,

@@ -10,7 +10,14 @@ from mtstudio.engine.settings import Origin, Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import Tensor
-from mtstudio.io.mtinv_par import OPTIONS_TAG, POLARITY_WORDS, WORD, parse_par, station_of_columns
+from mtstudio.io.mtinv_par import (
+    OPTIONS_TAG,
+    POLARITY_WORDS,
+    WORD,
+    has_location_column,
+    parse_par,
+    station_of_columns,
+)
 from mtstudio.io.options import (
     OPTIONS_COMMENT,
     RECORDINGS_COMMENT,
@@ -165,7 +172,7 @@ def _station_line(line: str, old: StationSettings, new: StationSettings) -> str:
     assert indent is not None
     body, mark, remark = line[indent.end() :].partition("#")
     words = WORD.findall(body)
-    with_location = not station_of_columns(words).any_location
+    with_location = has_location_column(words)
     # A line ends in a weight and a wave type, or else in three numbers: the factors of Z, R and T.
     ending = words[16:] if with_location else words[15:]
     with_factors = len(ending) >= 3 and is_number(ending[1])
