@@ -4,6 +4,9 @@ A repaint is mostly small calls into Qt, so a row makes few: it is drawn at the 
 whole pixels, over pictures of all that the solution does not change.
 """
 
+from functools import lru_cache
+
+import numpy as np
 from PySide6.QtCore import QRect
 from PySide6.QtGui import QColor, QPainter
 
@@ -155,14 +158,22 @@ def _draw_traces(
     for trace in (data, synthetics) if fit.solved else (data,):
         if trace is None:
             continue
-        x = (trace.times_s - from_s) * (at.cell_width / (to_s - from_s))
+        per_s = at.cell_width / (to_s - from_s)
+        first, step = (trace.start_s - from_s) * per_s, trace.dt_s * per_s
+        x = _places(at.cell_lefts, first, step, trace.samples.shape[-1])
         y = (top + bottom) / 2 - trace.samples * ((bottom - top) / 2 / (peak or 1.0))
-        line = TracePainter(painter, len(x))
-        for c, left in enumerate(at.cell_lefts):
+        line = TracePainter(painter, x.shape[1])
+        for c in range(at.components):
             used = fit.components_used[c]
             if trace is synthetics:
                 colour = colours.synthetic if used else colours.predicted
-                line.draw(x + left, y[c], colour, dashed=not used)
+                line.draw(x[c], y[c], colour, dashed=not used)
             elif fit.prepared.motion.available[c]:
-                line.draw(x + left, y[c], colours.data)
+                line.draw(x[c], y[c], colours.data)
     painter.restore()
+
+
+@lru_cache(maxsize=64)
+def _places(lefts: tuple[int, ...], first: float, step: float, count: int) -> np.ndarray:
+    """The x [cell, point] of a row's traces."""
+    return np.add.outer(lefts, first + step * np.arange(count))

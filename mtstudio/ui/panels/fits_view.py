@@ -77,13 +77,15 @@ class FitsView(QAbstractScrollArea):
         # Rows must not change places under a trace that is being dragged.
         places = {fit.prepared.index: i for i, fit in enumerate(self.fits)}
         key = (lambda fit: places.get(fit.prepared.index, 0)) if self._drag else ORDERS[self.order]
+        headings = bool(self.fits), bool(self.beside)
         self.fits, self.beside = _rows(sorted(result.stations if result else (), key=key))
         if self._event is not self._session.history:
             self._event = self._session.history
             self.show_zoom(Zoom())
         self._ticks.clear()
         self._fit_scroll_bar()
-        self.viewport().update()
+        top = self._top if headings == (bool(self.fits), bool(self.beside)) else 0
+        self.viewport().update(self.viewport().rect().adjusted(0, top, 0, 0))
 
     def show_zoom(self, zoom: Zoom) -> None:
         self.zoom = zoom

@@ -46,6 +46,17 @@ def _cover(pixels_inside: np.ndarray) -> np.ndarray:
     return np.clip(0.5 + pixels_inside, 0, 1)
 
 
+def _slopes(fields: np.ndarray) -> np.ndarray:
+    """The steepest change from pixel to pixel. NumPy's gradient takes several times as long."""
+    squares = np.empty_like(fields)
+    down = fields[:, 2:, 1:-1] - fields[:, :-2, 1:-1]
+    across = fields[:, 1:-1, 2:] - fields[:, 1:-1, :-2]
+    squares[:, 1:-1, 1:-1] = down * down + across * across + 1e-24
+    squares[:, 0, 1:-1], squares[:, -1, 1:-1] = squares[:, 1, 1:-1], squares[:, -2, 1:-1]
+    squares[..., 0], squares[..., -1] = squares[..., 1], squares[..., -2]
+    return np.sqrt(squares) / 2
+
+
 def _shades(patterns: BallPatterns, pixels: int) -> np.ndarray:
     """Return the shades [ball, pixel], from dilatation to compression.
 
@@ -54,8 +65,7 @@ def _shades(patterns: BallPatterns, pixels: int) -> np.ndarray:
     """
     units, disc = patterns.units, _disc(pixels)
     amplitude = units.astype(np.float32) @ disc.patterns
-    down, across = np.gradient(amplitude.reshape(-1, pixels, pixels), axis=(1, 2))
-    slope = np.sqrt(down * down + across * across + 1e-24).reshape(amplitude.shape)
+    slope = _slopes(amplitude.reshape(-1, pixels, pixels)).reshape(amplitude.shape)
     covers = _cover(amplitude / slope)
     for i in np.flatnonzero(np.isfinite(patterns.levels)):
         level, cover = float(patterns.levels[i]), covers[i]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QTransform
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QTransform
 
 from mtstudio.report.geography import Geography, crossing, degrees_text
 from mtstudio.report.scales import round_step
@@ -33,6 +33,12 @@ class MapView(pg.GraphicsView):
         self.setMinimumSize(180, 150)
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         self.box.sigTransformChanged.connect(self.viewport().update)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """The scene has nothing to show, and would only take time."""
+        self.scene().prepareForPaint()
+        with QPainter(self.viewport()) as painter:
+            self.drawForeground(painter, QRectF(event.rect()))
 
     def show_points(self, points_km: list[tuple[float, float]], least_km: float) -> None:
         east, north = zip(*points_km, strict=True)
