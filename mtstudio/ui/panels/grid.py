@@ -16,7 +16,7 @@ from PySide6.QtGui import (
     QPaintEvent,
     QPolygonF,
 )
-from PySide6.QtWidgets import QLabel, QSizePolicy, QToolTip, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLabel, QToolTip, QVBoxLayout, QWidget
 
 from mtstudio.engine.inversion.grid import Cell, Grid
 from mtstudio.engine.settings import Rank
@@ -219,8 +219,10 @@ class GridPanel(QWidget):
     def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self._session = session
-        self.view, self.remark = GridView(session), QLabel()
-        self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        # In no layout, as each new text would have the whole window laid out again.
+        self.view, self.remark = GridView(session), QLabel(holder := QWidget())
+        self.remark.resize(100 * self.fontMetrics().height(), self.fontMetrics().height())
+        holder.setFixedHeight(self.remark.height())
         self.by_depth = FitCurves("Depth", "km", with_double_couple=True)
         self.by_shift = FitCurves("Origin shift", "s", with_double_couple=True)
         self.by_depth.picked.connect(lambda depth_km: pin_depth(session, depth_km))
@@ -230,9 +232,7 @@ class GridPanel(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(1)
         layout.addLayout(
-            top := row(
-                self.remark, action_button(actions["unpin"]), action_button(actions["adopt"])
-            )
+            top := row(holder, action_button(actions["unpin"]), action_button(actions["adopt"]))
         )
         top.setStretch(0, 1)
         layout.addWidget(self.view, 5)

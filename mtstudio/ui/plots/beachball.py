@@ -87,7 +87,9 @@ class Beachball(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.mechanism is None:
             return
-        centre, radius = QRectF(self.rect()).center(), min(self.width(), self.height()) / 2 - 9
+        # On whole pixels, so that its image needs no resampling.
+        centre = QPointF(self.width() // 2, self.height() // 2)
+        radius = min(self.width(), self.height()) // 2 - 9
         axes, rays = self.mechanism.axes, self._rays
         east, north = project(
             [*(axis.trend_deg for axis in axes), *(ray.azimuth_deg for ray in rays)],
