@@ -32,7 +32,7 @@ class MapView(pg.GraphicsView):
         self.setCentralItem(self.box)
         self.setMinimumSize(180, 150)
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
-        self.box.sigTransformChanged.connect(self.viewport().update)
+        self.box.sigRangeChanged.connect(lambda: self.viewport().update())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """The scene has nothing to show, and would only take time."""

@@ -1,0 +1,63 @@
+"""What stands on the screen is up to date. `grab` paints afresh, and so cannot show that."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtGui import QImage
+
+from mtstudio.ui import commands
+from mtstudio.ui.theme import DARK, apply_theme
+
+
+def pixels(picture):
+    image = picture.toImage().convertToFormat(QImage.Format.Format_RGB32)
+    return np.array(image.constBits(), int).reshape(image.height(), image.width(), 4)
+
+
+def on_screen(app):
+    return pixels(app.window.screen().grabWindow(app.window.winId()))
+
+
+def wait_until_up_to_date(app):
+    def check():
+        app.settle()
+        shown = on_screen(app)
+        rows, columns, _ = np.nonzero(np.abs(shown - pixels(app.window.grab())) > 16)
+        assert not len(rows), app.window.childAt(int(columns[0]), int(rows[0]))
+
+    app.qtbot.waitUntil(check, timeout=20_000)
+
+
+def test_the_map_follows_the_mouse(app):
+    view = app.window.map
+    app.qtbot.waitUntil(lambda: view.shapes is not None, timeout=60_000)
+    left, top = view.mapTo(app.window, QPoint()).toTuple()
+    place = np.s_[top : top + view.height(), left : left + view.width()]
+    for gesture in (
+        lambda: app.wheel(view.viewport(), QPoint(100, 100), 2),
+        lambda: app.drag(view.viewport(), QPoint(20, 40), 40),
+        lambda: app.double_click(view.viewport(), QPoint(3, 30)),
+    ):
+        wait_until_up_to_date(app)
+        before = on_screen(app)[place]
+        gesture()
+        assert np.mean(on_screen(app)[place] != before) > 0.01
+        wait_until_up_to_date(app)
+
+
+@pytest.mark.parametrize("tab", ["fits", "grid", "source_type", "record"])
+def test_every_panel_follows_an_edit(app, tab):
+    session, window = app.session, app.window
+    window.show_tab(getattr(window, tab))
+    for edit in (
+        lambda: session.select([2]),
+        lambda: commands.toggle_stations(session, [1]),
+        lambda: commands.nudge(session, [2], 2.0),
+        lambda: session.travel(-1),
+        lambda: apply_theme(DARK),
+        lambda: window.resize(window.width() - 90, window.height() - 50),
+    ):
+        before = on_screen(app)
+        edit()
+        wait_until_up_to_date(app)
+        assert not np.array_equal(on_screen(app), before)
