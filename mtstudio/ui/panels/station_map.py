@@ -24,12 +24,8 @@ from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.map_labels import draw_labels
 from mtstudio.ui.panels.station_columns import Row, station_rows
 from mtstudio.ui.plots.beachball import draw_beachball
-from mtstudio.ui.plots.map_background import (
-    MapShapes,
-    MapView,
-    draw_background,
-    map_shapes,
-)
+from mtstudio.ui.plots.map_background import MapView, draw_scales
+from mtstudio.ui.plots.map_ground import MapShapes, map_shapes
 from mtstudio.ui.plots.pictures import blank_picture, painting
 from mtstudio.ui.plots.previews import draw_centroid
 from mtstudio.ui.plots.source_type import draw_star
@@ -206,13 +202,15 @@ class StationMap(MapView):
         It is kept as a picture, since most repaints change only the stations.
         """
         ratio = self.devicePixelRatioF()
-        key = (self.shapes, box, to_pixels, theme(), ratio)
+        self.ground.follow(self.shapes, to_pixels)
+        key = (self.shapes, self.ground.picture.cacheKey(), box, to_pixels, theme(), ratio)
         if self._backdrop is None or self._backdrop[0] != key:
             picture = QPixmap((box.size() * ratio).toSize())
             picture.setDevicePixelRatio(ratio)
             with QPainter(picture) as inner:
                 inner.setFont(painter.font())
-                self._backdrop = key, picture, draw_background(inner, box, to_pixels, self.shapes)
+                self.ground.draw(inner)
+                self._backdrop = key, picture, draw_scales(inner, box, to_pixels, self.shapes)
         painter.drawPixmap(0, 0, self._backdrop[1])
         return list(self._backdrop[2])
 
@@ -267,11 +265,12 @@ class StationMap(MapView):
         first = {*self._session.selection, self._hovered}
         order = sorted(points, key=lambda index: index not in first)
         names = [(self.rows[index].choice.station.station, points[index]) for index in order]
-        if self._labels is None or self._labels[0] != (self._backdrop, names):
-            size, ratio = box.size().toSize(), self.devicePixelRatioF()
+        size, ratio = box.size().toSize(), self.devicePixelRatioF()
+        key = size, ratio, theme(), painter.font(), centre, names, taken
+        if self._labels is None or self._labels[0] != key:
             picture = blank_picture(size.width(), size.height(), ratio)
             with painting(picture) as inner:
                 inner.setFont(painter.font())
                 draw_labels(inner, box, centre, names, taken)
-            self._labels = (self._backdrop, names), picture
+            self._labels = key, picture
         painter.drawImage(0, 0, self._labels[1])

@@ -10,7 +10,8 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter
 from mtstudio.engine.earth.geometry import KM_PER_DEGREE, Place, ray_path, wrapped_longitude
 from mtstudio.report.geography import geography, map_point_km, map_reach_km, world_geography
 from mtstudio.ui.jobs import Worker
-from mtstudio.ui.plots.map_background import MapShapes, MapView, draw_background, map_shapes
+from mtstudio.ui.plots.map_background import MapView, draw_scales
+from mtstudio.ui.plots.map_ground import MapShapes, map_shapes
 from mtstudio.ui.theme import pen, scaled_font, theme
 
 _WIDEST_DISC_KM = 4096  # events that lie farther from their middle get a map of the world
@@ -87,7 +88,9 @@ class EventMap(MapView):
             painter.fillRect(box, QColor(theme().paper))
             return
         true_to_scale = self._subject != _WORLD
-        draw_background(painter, box, to_pixels, self.shapes, rings=False, scale_bar=true_to_scale)
+        self.ground.follow(self.shapes, to_pixels)
+        self.ground.draw(painter)
+        draw_scales(painter, box, to_pixels, self.shapes, rings=False, scale_bar=true_to_scale)
         points = ((e, to_pixels.map(QPointF(*km))) for e, km in self._points_km.items())
         shown = [(event, at) for event, at in points if box.contains(at)]
         for event, at in sorted(shown, key=lambda item: item[0] in self.selected):

@@ -1,25 +1,17 @@
-"""What maps share: panning and zooming, the land, the graticule, rings and the scale bar."""
+"""What maps share: panning and zooming, the degrees, rings and the scale bar."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QTransform
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QTransform
 
 from mtstudio.report.geography import Geography, crossing, degrees_text
 from mtstudio.report.scales import round_step
+from mtstudio.ui.plots.map_ground import MapGround, MapShapes
 from mtstudio.ui.theme import pen, theme
 from mtstudio.ui.widgets import CENTRE
-
-
-@dataclass(frozen=True, eq=False)
-class MapShapes:
-    """Paths in km. They may be built off the interface thread."""
-
-    geography: Geography
-    paths: dict[str, QPainterPath]
 
 
 class MapView(pg.GraphicsView):
@@ -27,6 +19,7 @@ class MapView(pg.GraphicsView):
 
     def __init__(self) -> None:
         super().__init__(background=None)
+        self.ground = MapGround(self.viewport())
         self.box = pg.ViewBox(lockAspect=True, enableMenu=False)
         self.box.setLimits(minXRange=5, maxXRange=120000)
         self.setCentralItem(self.box)
@@ -53,25 +46,7 @@ class MapView(pg.GraphicsView):
         return QTransform(scale, 0, 0, -scale, -west * scale, down)
 
 
-def map_shapes(geography: Geography) -> MapShapes:
-    names = ("land", "lakes", "coasts", "borders", "states", "rivers")
-    layers = {name: getattr(geography, name) for name in names}
-    layers["graticule"] = [*geography.meridians.values(), *geography.parallels.values()]
-    return MapShapes(geography, {name: _path(lines) for name, lines in layers.items()})
-
-
-def _path(lines: list[np.ndarray]) -> QPainterPath:
-    if not lines:
-        return QPainterPath()
-    points = np.concatenate(lines)
-    connect = np.ones(len(points), np.int32)
-    connect[np.cumsum([len(line) for line in lines]) - 1] = 0
-    path = pg.arrayToQPath(points[:, 0], points[:, 1], connect)
-    path.setFillRule(Qt.FillRule.WindingFill)
-    return path
-
-
-def draw_background(
+def draw_scales(
     painter: QPainter,
     box: QRectF,
     to_pixels: QTransform,
@@ -79,32 +54,12 @@ def draw_background(
     rings: bool = True,
     scale_bar: bool = True,
 ) -> list[QRectF]:
-    """Draw the ground, degrees, rings and scale bar.
+    """Draw the degrees, rings and scale bar.
 
     Returns the boxes in which it wrote text, for other labels to keep clear of.
     """
-    colours = theme()
-    painter.fillRect(box, QColor(colours.paper))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     taken = []
-    if shapes is not None:
-        painter.save()
-        painter.setTransform(to_pixels, True)
-        known = QPainterPath()
-        known.addEllipse(QPointF(), shapes.geography.radius_km, shapes.geography.radius_km)
-        painter.setClipPath(known)
-        painter.fillPath(known, QColor(colours.water))
-        painter.fillPath(shapes.paths["land"], QColor(colours.land))
-        painter.fillPath(shapes.paths["lakes"], QColor(colours.water))
-        for name, line in (
-            ("rivers", pen(colours.water)),
-            ("graticule", pen(colours.rule)),
-            ("states", pen(colours.outline, dashed=True)),
-            ("borders", pen(colours.muted)),
-            ("coasts", pen(colours.outline)),
-        ):
-            painter.strokePath(shapes.paths[name], line)
-        painter.restore()
     if scale_bar:
         taken.append(_draw_scale_bar(painter, box, to_pixels.m11()))
     if shapes is not None:
