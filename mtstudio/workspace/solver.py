@@ -4,6 +4,7 @@ import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.errors import (
@@ -69,8 +70,6 @@ class Solver:
     def __init__(self, files: Files, holdings: Holdings | None = None) -> None:
         """`holdings` spares reading the files, if that has been done."""
         self.files, self._holdings = files, holdings
-        recorded = files.sources(*WAVEFORMS, *RESPONSES, Kind.ELEMENT_GREENS)
-        self._sources = tuple(str(path.absolute()) for path in recorded)
         self._supply = GreensSupply(files)
         self._units = Memo(units_for)
         self._unlisted = Memo(unlisted_stations)
@@ -81,6 +80,12 @@ class Solver:
         # By station index. They hold while the settings that all stations share stay the same.
         self._prepared: dict[int, tuple[float, PreparedStation]] = {}
         self._shared: dict[str, object] = {}
+
+    @cached_property
+    def _sources(self) -> tuple[str, ...]:
+        """Not named sooner, as the window makes its solver on the interface thread."""
+        recorded = self.files.sources(*WAVEFORMS, *RESPONSES, Kind.ELEMENT_GREENS)
+        return tuple(str(path.absolute()) for path in recorded)
 
     def twin(self) -> "Solver":
         """A solver of the same files for another thread, which need not read them again."""
