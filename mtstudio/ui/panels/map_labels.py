@@ -12,6 +12,8 @@ from mtstudio.ui.widgets import CENTRE, RIGHT
 
 # Where a name is tried, as steps to the right and down from its station.
 _SIDES = (1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)
+_AWAY = 7, 8  # pixels from a station to its name, across and down
+_MARK = -6, -7, 6, 5  # the edges of a station's triangle
 
 
 def draw_labels(
@@ -23,27 +25,38 @@ def draw_labels(
 ) -> None:
     """Draw the key, and each station's name where there is room. The first have first choice."""
     taken = [*taken, _draw_key(painter, box), QRectF(-13, -13, 26, 26).translated(source)]
-    taken += [QRectF(-6, -7, 12, 12).translated(at) for _, at in stations]
-    free = np.ones((round(box.height()), round(box.width())), bool)  # by pixel
-    height, width = free.shape
-    for each in taken:
-        free[_pixels_of(each.left(), each.top(), each.right(), each.bottom())] = False
+    places = np.array([at.toTuple() for _, at in stations]).reshape(-1, 2)
+    marks = np.tile(places, 2) + _MARK
+    blocked = np.zeros((round(box.height()), round(box.width())), bool)  # by pixel
+    edges = np.vstack([[each.getCoords() for each in taken], marks])
+    for left, top, right, bottom in edges.round().clip(0).astype(int).tolist():
+        blocked[top:bottom, left:right] = True
+    metrics = painter.fontMetrics()
+    sizes = [(metrics.horizontalAdvance(name) + 3, metrics.height() - 2) for name, _ in stations]
+    halves = np.reshape(sizes, (-1, 1, 2)) / 2
+    centres = places[:, None] + np.multiply(_SIDES, halves + _AWAY)
+    labels = np.concatenate([centres - halves, centres + halves], axis=-1)  # [station, side, edge]
+    pixels, named = labels.round().astype(int), set[int]()
     painter.setPen(pen(theme().text))
-    for name, at in stations:
-        label = text_box(painter, name, at)
-        left, top, right, bottom = label.left(), label.top(), label.right(), label.bottom()
-        aside, over = label.width() / 2 + 7, label.height() / 2 + 8
-        for x, y in ((across * aside, down * over) for across, down in _SIDES):
-            inside = -left <= x <= width - right and -top <= y <= height - bottom
-            if inside and free[place := _pixels_of(left + x, top + y, right + x, bottom + y)].all():
-                painter.drawText(label.translated(x, y), CENTRE | Qt.TextFlag.TextDontClip, name)
-                free[place] = False
-                break
+    for station, side in np.argwhere(_may_be_free(pixels, blocked)).tolist():
+        left, top, right, bottom = pixels[station, side].tolist()
+        if station not in named and not blocked[top:bottom, left:right].any():
+            (label := QRectF()).setCoords(*labels[station, side].tolist())
+            painter.drawText(label, CENTRE | Qt.TextFlag.TextDontClip, stations[station][0])
+            blocked[top:bottom, left:right] = True
+            named.add(station)
 
 
-def _pixels_of(left: float, top: float, right: float, bottom: float) -> tuple[slice, slice]:
-    rows = slice(max(round(top), 0), max(round(bottom), 0))
-    return rows, slice(max(round(left), 0), max(round(right), 0))
+def _may_be_free(boxes: np.ndarray, blocked: np.ndarray) -> np.ndarray:
+    """Which boxes [..., left top right bottom] lie on the map, and are free at nine points.
+
+    Among hundreds of stations, this rules out nearly all at once.
+    """
+    (height, width), (left, top, right, bottom) = blocked.shape, np.moveaxis(boxes, -1, 0)
+    inside = (left >= 0) & (top >= 0) & (right <= width) & (bottom <= height)
+    x = np.stack([left, (left + right) // 2, right - 1]).clip(0, width - 1)
+    y = np.stack([top, (top + bottom) // 2, bottom - 1]).clip(0, height - 1)
+    return inside & ~blocked[y[:, None], x].any(axis=(0, 1))
 
 
 def _draw_key(painter: QPainter, box: QRectF) -> QRectF:
