@@ -27,12 +27,16 @@ for path in (p for p in paths if p.suffix != ".RESP"):
 RATE_HZ = 100
 
 
-def large_event(folder: Path) -> None:
+def unpack_large_event(folder: Path) -> tuple[object, ...]:
+    """Returns what `mtstudio new` has to be told of it."""
     event = json.loads((SHARED / "field/events.json").read_text())[EVENT]
     with tarfile.open(SHARED / f"field/{EVENT}.tar.xz") as archive:
         archive.extractall(folder, filter="data")
-    stated = "--origin", *event["origin"].split(), "--magnitude", event["magnitude"]
-    pairs = []
+    return "--origin", *event["origin"].split(), "--magnitude", event["magnitude"]
+
+
+def large_event(folder: Path) -> None:
+    stated, pairs = unpack_large_event(folder), []
     for _ in range(5):  # in turn, as the host's speed drifts
         theirs_s, _ = whole_process([sys.executable, "-c", OBSPY, folder])
         ours_s, megabytes = whole_process(mtstudio_line("new", folder, "--out", "event", *stated))

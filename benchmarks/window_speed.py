@@ -20,8 +20,9 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.peers import kambarata_seconds
+from benchmarks.reading_speed import unpack_large_event
 from benchmarks.scale_speed import many_stations
-from benchmarks.timing import SHARED, whole_process
+from benchmarks.timing import SHARED, mtstudio_line, whole_process
 from mtstudio.engine.signal.filters import Band
 from mtstudio.ui import commands, right_of_way
 from mtstudio.ui.application import start_application
@@ -81,6 +82,7 @@ def report_stall(name: str, window: MainWindow, work: Callable[[], object]) -> N
     work()
     idle(window)
     until(lambda: window.map.shapes is not None)
+    idle(window)  # the map's land is painted
     ticks.append(time.perf_counter())
     longest_ms = 1000 * max(b - a for a, b in pairwise(ticks))
     _times_ms.append((name, longest_ms))
@@ -134,7 +136,23 @@ def measure(window: MainWindow, scratch: Path) -> None:
     report("80 x 50 x 41: scroll", window, lambda i: bar.setValue(90 * (i + 1)))
 
 
-def one_round() -> list[tuple[str, float]]:
+def measure_coast(window: MainWindow, par: Path) -> None:
+    """Kambarata lies far inland and has few stations, so its map is quickly drawn."""
+
+    def pan() -> None:
+        for _ in range(30):
+            window.map.box.translateBy(x=4)
+            QTimer.singleShot(16, (frame := QEventLoop()).quit)
+            frame.exec()
+
+    idle(window)
+    report_stall(
+        "Guerrero: longest stall while opening", window, lambda: window.documents.open([par])
+    )
+    report_stall("Guerrero: longest stall while panning the map", window, pan)
+
+
+def one_round(coastal_par: Path) -> list[tuple[str, float]]:
     """For a process of its own, which has no pictures or Green's functions from earlier rounds."""
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["MTSTUDIO_CACHE_DIR"] = os.environ["MTSTUDIO_CONFIG_DIR"] = scratch
@@ -146,6 +164,7 @@ def one_round() -> list[tuple[str, float]]:
         window.show()
         application.processEvents()
         measure(window, Path(scratch))
+        measure_coast(window, coastal_par)
         window.close()
     return _times_ms
 
@@ -154,11 +173,14 @@ def main() -> None:
     if not os.environ.get("DISPLAY"):
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     peer_s, times_ms = [kambarata_seconds()], defaultdict(list)
-    for _ in range(ROUNDS):
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            for name, time_ms in pool.submit(one_round).result():
-                times_ms[name].append(time_ms)
-        peer_s.append(kambarata_seconds())
+    with tempfile.TemporaryDirectory() as scratch:
+        files, event = Path(scratch, "files"), Path(scratch, "event")
+        whole_process(mtstudio_line("new", files, "--out", event, *unpack_large_event(files)))
+        for _ in range(ROUNDS):
+            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+                for name, time_ms in pool.submit(one_round, event / "mtinv.par").result():
+                    times_ms[name].append(time_ms)
+            peer_s.append(kambarata_seconds())
     print(f"P, PyGRT's time for the Kambarata job, was {min(peer_s):.1f} to {max(peer_s):.1f} s")
     print(f"window of 1920 x 1080; the median of {ROUNDS} rounds, and their range")
     beside_ms = [500 * (before + after) for before, after in pairwise(peer_s)]
