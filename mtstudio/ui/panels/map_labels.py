@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter
 
-from mtstudio.ui.plots.map_background import text_box
+from mtstudio.ui.plots.map_background import text_box, text_size
 from mtstudio.ui.theme import pen, theme
 from mtstudio.ui.widgets import CENTRE, RIGHT
 
@@ -32,7 +32,7 @@ def draw_labels(
     for left, top, right, bottom in edges.round().clip(0).astype(int).tolist():
         blocked[top:bottom, left:right] = True
     metrics = painter.fontMetrics()
-    sizes = [(metrics.horizontalAdvance(name) + 3, metrics.height() - 2) for name, _ in stations]
+    sizes = [text_size(metrics, name) for name, _ in stations]
     halves = np.reshape(sizes, (-1, 1, 2)) / 2
     centres = places[:, None] + np.multiply(_SIDES, halves + _AWAY)
     labels = np.concatenate([centres - halves, centres + halves], axis=-1)  # [station, side, edge]

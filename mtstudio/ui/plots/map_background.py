@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QTransform
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent, QTransform
 
 from mtstudio.report.geography import Geography, crossing, degrees_text
 from mtstudio.report.scales import round_step
@@ -69,9 +69,12 @@ def draw_scales(
     return taken
 
 
+def text_size(metrics: QFontMetrics, text: str) -> tuple[int, int]:
+    return metrics.horizontalAdvance(text) + 3, metrics.height() - 2
+
+
 def text_box(painter: QPainter, text: str, centre: QPointF) -> QRectF:
-    metrics = painter.fontMetrics()
-    box = QRectF(0, 0, metrics.horizontalAdvance(text) + 3, metrics.height() - 2)
+    box = QRectF(0, 0, *text_size(painter.fontMetrics(), text))
     box.moveCenter(centre)
     return box
 
