@@ -4,15 +4,7 @@ import math
 from itertools import pairwise
 
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, QTimer
-from PySide6.QtGui import (
-    QColor,
-    QHelpEvent,
-    QImage,
-    QMouseEvent,
-    QPainter,
-    QPixmap,
-    QTransform,
-)
+from PySide6.QtGui import QColor, QFont, QHelpEvent, QMouseEvent, QPainter, QTransform
 from PySide6.QtWidgets import QToolTip
 
 from mtstudio.engine.earth.geometry import Place
@@ -26,7 +18,7 @@ from mtstudio.ui.panels.station_columns import Row, station_rows
 from mtstudio.ui.plots.beachball import draw_beachball
 from mtstudio.ui.plots.map_background import MapView, draw_scales
 from mtstudio.ui.plots.map_ground import MapShapes, map_shapes
-from mtstudio.ui.plots.pictures import blank_picture, painting
+from mtstudio.ui.plots.pictures import KeptPicture
 from mtstudio.ui.plots.previews import draw_centroid
 from mtstudio.ui.plots.source_type import draw_star
 from mtstudio.ui.plots.triangles import Triangles
@@ -49,11 +41,13 @@ class StationMap(MapView):
         self.shapes: MapShapes | None = None
         self.rows: dict[int, Row] = {}  # the stations that have a place
         self._points_km: dict[int, QPointF] = {}
-        self._labels: tuple[object, QImage] | None = None
         self._subject: tuple[Place, float] | None = None
         self._soon = QTimer(self, singleShot=True, interval=20)
         self._soon.timeout.connect(self._load_shapes)
-        self._backdrop: tuple[object, QPixmap, list[QRectF]] | None = None
+        # Kept, as most repaints change only the stations, and finding room for names takes long.
+        self._backdrop = KeptPicture(self.viewport(), self._draw_backdrop)
+        self._labels = KeptPicture(self.viewport(), self._draw_labels, opaque=False)
+        self._taken: list[QRectF] = []  # where the backdrop has text
         self._centroid: object = None
         self._pressed_at = QPointF()
         self._hovered: int | None = None
@@ -173,8 +167,10 @@ class StationMap(MapView):
         if result is None:
             painter.fillRect(box, QColor(theme().paper))
             return
-        painter.setFont(scaled_font(self.font(), 0.8))
-        taken = self._draw_backdrop(painter, box, to_pixels)
+        self.ground.follow(self.shapes, to_pixels)
+        ground = self.ground.picture.cacheKey()
+        painter.drawImage(0, 0, self._backdrop.of(self.shapes, ground, to_pixels))
+        painter.setFont(self._small_font())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setOpacity(0.35 if self._session.shown_is_stale else 1.0)
         centre = to_pixels.map(QPointF())
@@ -194,25 +190,16 @@ class StationMap(MapView):
         else:
             draw_star(painter, centre)
         self._draw_stations(painter, points)
-        self._draw_labels(painter, box, centre, points, taken)
+        painter.drawImage(0, 0, self._labels.of(to_pixels, self._names_at_km(), self._taken))
 
-    def _draw_backdrop(self, painter: QPainter, box: QRectF, to_pixels: QTransform) -> list[QRectF]:
-        """Draw the map's background, and return where it has text.
+    def _small_font(self) -> QFont:
+        return scaled_font(self.font(), 0.8)
 
-        It is kept as a picture, since most repaints change only the stations.
-        """
-        ratio = self.devicePixelRatioF()
-        self.ground.follow(self.shapes, to_pixels)
-        key = (self.shapes, self.ground.picture.cacheKey(), box, to_pixels, theme(), ratio)
-        if self._backdrop is None or self._backdrop[0] != key:
-            picture = QPixmap((box.size() * ratio).toSize())
-            picture.setDevicePixelRatio(ratio)
-            with QPainter(picture) as inner:
-                inner.setFont(painter.font())
-                self.ground.draw(inner)
-                self._backdrop = key, picture, draw_scales(inner, box, to_pixels, self.shapes)
-        painter.drawPixmap(0, 0, self._backdrop[1])
-        return list(self._backdrop[2])
+    def _draw_backdrop(self, painter: QPainter) -> None:
+        self.ground.draw(painter)
+        painter.setFont(self._small_font())
+        box = QRectF(self.viewport().rect())
+        self._taken = draw_scales(painter, box, self.to_pixels(), self.shapes)
 
     def _draw_gap(self, painter: QPainter, centre: QPointF, points: dict[int, QPointF]) -> None:
         used = {i: row.fit for i, row in self.rows.items() if row.fit and row.fit.used}
@@ -252,25 +239,15 @@ class StationMap(MapView):
                 edge, inside = colours.predicted if fit else colours.muted, colours.paper
             triangles.draw(points[index], 6 if fit else 4.5, edge, inside)
 
-    def _draw_labels(
-        self,
-        painter: QPainter,
-        box: QRectF,
-        centre: QPointF,
-        points: dict[int, QPointF],
-        taken: list[QRectF],
-    ) -> None:
-        """They are kept as a picture, since finding room for many takes long."""
-        # The selected stations and the one under the pointer have first choice of a place.
+    def _names_at_km(self) -> list[tuple[str, QPointF]]:
+        """The selected stations and the one under the pointer have first choice of a place."""
         first = {*self._session.selection, self._hovered}
-        order = sorted(points, key=lambda index: index not in first)
-        names = [(self.rows[index].choice.station.station, points[index]) for index in order]
-        size, ratio = box.size().toSize(), self.devicePixelRatioF()
-        key = size, ratio, theme(), painter.font(), centre, names, taken
-        if self._labels is None or self._labels[0] != key:
-            picture = blank_picture(size.width(), size.height(), ratio)
-            with painting(picture) as inner:
-                inner.setFont(painter.font())
-                draw_labels(inner, box, centre, names, taken)
-            self._labels = key, picture
-        painter.drawImage(0, 0, self._labels[1])
+        order = sorted(self._points_km, key=lambda index: index not in first)
+        return [(self.rows[i].choice.station.station, self._points_km[i]) for i in order]
+
+    def _draw_labels(self, painter: QPainter) -> None:
+        box, to_pixels = QRectF(self.viewport().rect()), self.to_pixels()
+        names = [(name, to_pixels.map(at_km)) for name, at_km in self._names_at_km()]
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(self._small_font())
+        draw_labels(painter, box, to_pixels.map(QPointF()), names, self._taken)
