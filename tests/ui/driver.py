@@ -163,14 +163,14 @@ class Driver:
     def cell(self, row, title):
         """The middle of a cell of the station table, scrolled into view."""
         table = self.window.stations
-        item = table.item(row, [column.title for column in table.columns].index(title))
-        table.scrollToItem(item)
-        return table.visualItemRect(item).center()
+        index = table.cells.index(row, [column.title for column in table.columns].index(title))
+        table.scrollTo(index)
+        return table.visualRect(index).center()
 
     def column(self, title):
         table = self.window.stations
         column = [c.title for c in table.columns].index(title)
-        return [table.item(row, column).text() for row in range(table.rowCount())]
+        return [table.cells.index(row, column).data() for row in range(table.cells.rowCount())]
 
     def type_in_cell(self, table, at, text):
         table.setFocus()

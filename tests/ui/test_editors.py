@@ -1,13 +1,13 @@
 """The par file, the form and the model."""
 
 import pytest
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextCursor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from mtstudio.engine.settings import Rank, SourceType
 from mtstudio.io.model_file import read_model
+from mtstudio.ui.ticks import Tick
 from mtstudio.workspace.analysis_file import load_analysis
 from tests.ui.driver import CONTROL
 
@@ -30,7 +30,7 @@ def test_text_table_and_toolbar_keep_in_step(app):
     editor, original = app.window.par.text, app.session.analysis.par_text
     assert retype(app, "y 0.0 1.0", "n -2.5 1.0").stations[0].shift_s == -2.5
     assert app.column("Shift s")[0] == "-2.50"
-    assert app.window.stations.item(0, 0).checkState() == Qt.CheckState.Unchecked
+    assert app.window.stations.tick_at(0) is Tick.OFF
 
     app.type_into(app.window.toolbar.band, "0.035-0.08")
     app.choose(app.window.toolbar.source, "Full")

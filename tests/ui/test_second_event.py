@@ -1,7 +1,7 @@
 """Nothing of one event may stay on show when the next is opened."""
 
 import pytest
-from shiboken6 import isValid
+from PySide6.QtCore import Qt
 
 from mtstudio.ui import commands
 from mtstudio.ui.panels import fits_view
@@ -20,11 +20,13 @@ def test_the_table_lets_go_of_its_rows_and_their_tips(nine, demo):
     nine.session.select([1])
     nine.window.commands["remove"].trigger()
     nine.settle()
-    last = table.item(8, 0)
-    assert "Removed" in table.item(table.indices.index(1), 0).toolTip()
+
+    def tip(row):
+        return table.cells.index(row, 0).data(Qt.ItemDataRole.ToolTipRole) or ""
+
+    assert "Removed" in tip(table.indices.index(1))
     nine.drop(demo)
-    assert table.rowCount() == 8 and not isValid(last)
-    assert not any("Removed" in table.item(row, 0).toolTip() for row in range(8))
+    assert table.cells.rowCount() == 8 and not any("Removed" in tip(row) for row in range(8))
 
 
 def test_a_hidden_panel_does_not_paint_the_earlier_event(nine, demo, monkeypatch):

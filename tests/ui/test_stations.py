@@ -230,9 +230,8 @@ def test_a_hundred_stations_scroll_to_the_one_picked(empty, tmp_path):
     empty.click(empty.window.stations.viewport(), empty.cell(87, "Dist km"))
     assert view.viewport().rect().contains(view.row_layout(87).box.toRect())
     assert not empty.click(view.viewport(), view.row_layout(87).check.center()).stations[87].used
-    # The rows out of view follow when the window is idle.
     wanted = [f"{fit.variance_reduction:.0f}" for fit in empty.session.result.stations]
-    empty.qtbot.waitUntil(lambda: empty.column("VR %") == wanted)
+    assert empty.column("VR %") == wanted
     empty.click(empty.window.stations.viewport(), empty.cell(0, "Dist km"))
     assert [empty.window.stations.tick_at(row) is Tick.OFF for row in (0, 87)] == [False, True]
 
@@ -270,7 +269,8 @@ def test_only_a_station_that_is_used_has_a_tick(flawed):
     assert {tick for name, tick in ticks.items() if name not in used} == {Tick.UNUSABLE}
     assert set(flawed.column("Left out")) == {"", "out of scale", "set aside", "zero weight"}
     assert flawed.column("Use").count("---") == 3
-    assert table.reasons == {names.index("XX.SYN2"): "no waveforms"}
+    reasons = {name: table.cells.line(row).reason for row, name in enumerate(names)}
+    assert {name: why for name, why in reasons.items() if why} == {"XX.SYN2": "no waveforms"}
     flawed.click(table.viewport(), QPoint(10, flawed.cell(0, "Station").y()))
     assert table.tick_at(0) is Tick.OFF
 

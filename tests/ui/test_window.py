@@ -190,7 +190,7 @@ def test_at_1366_by_768_no_tab_is_clipped_and_band_and_use_are_in_view(
         assert window.tabs.tabBar().sizeHint().width() <= window.tabs.width()
         for title in ("Use", "Band Hz"):
             column = [each.title for each in table.columns].index(title)
-            assert table.visualItemRect(table.item(0, column)).right() < table.viewport().width()
+            assert table.visualRect(table.cells.index(0, column)).right() < table.viewport().width()
         assert not window.solution.verticalScrollBar().isVisible()
     finally:
         qapp.setFont(usual)
@@ -200,7 +200,7 @@ def test_an_unticked_box_shows_in_the_dark(app):
     app.menu("View", "Dark colours")
     app.press("Down", "Space", "Ctrl+7")
     table = app.window.stations
-    first_cell = table.visualItemRect(table.item(0, 0))
+    first_cell = table.visualRect(table.cells.index(0, 0))
     for widget, y in (
         (app.window.greens.filtered, None),
         (table.viewport(), first_cell.center().y()),

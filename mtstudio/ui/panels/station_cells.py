@@ -1,120 +1,158 @@
-"""Writing the station table's cells, and only those that have changed."""
+"""What the station table's cells hold. A row's texts are worked out only when they are wanted."""
 
-from collections.abc import Iterable, Iterator
-from functools import cache, lru_cache
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QBrush, QColor
-from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt, Signal
 
+from mtstudio.report.left_out import station_text
 from mtstudio.ui.panels.station_columns import COLUMNS, VR_COLUMN, Column, Row, row_tip
-from mtstudio.ui.theme import Theme
+from mtstudio.ui.rows import Index
+from mtstudio.ui.theme import LIGHT, Theme
 from mtstudio.ui.ticks import Tick
 from mtstudio.ui.widgets import LEFT, RIGHT, plain_tip
 
-PADDING = 8  # pixels beside the text of a cell
-_TICK_ROLE = Qt.ItemDataRole.UserRole
+_ROOT, _ROLE, _FLAG = QModelIndex(), Qt.ItemDataRole, Qt.ItemFlag
+_FLAGS = [
+    _FLAG.ItemIsEnabled
+    | _FLAG.ItemIsSelectable
+    | (_FLAG.ItemIsUserCheckable if position == 0 else _FLAG.NoItemFlags)
+    | (_FLAG.ItemIsEditable if column.edit else _FLAG.NoItemFlags)
+    for position, column in enumerate(COLUMNS)
+]
 
 
 class Looks(NamedTuple):
     """What all rows depend on."""
 
-    colours: Theme
-    stale: bool
-    columns: tuple[Column, ...]
+    colours: Theme = LIGHT
+    stale: bool = False
+    columns: tuple[Column, ...] = COLUMNS
 
 
-class Cells:
-    def __init__(self, table: QTableWidget) -> None:
-        self._table = table
-        self.width_of = lru_cache(maxsize=2048)(
-            lambda text: table.fontMetrics().horizontalAdvance(text)
-        )
-        self._cells: dict[tuple[int, int], tuple[str, str, str, object]] = {}
-        self._rows: dict[int, tuple[object, ...]] = {}  # all that a row shows but its VR
-        self._given: dict[int, tuple[Row, Looks]] = {}
+class Line(NamedTuple):
+    """All that a row shows but its VR, which is all that most edits change in most rows."""
 
-    def forget_all(self) -> None:
-        self._cells.clear()
-        self._rows.clear()
-        self._given.clear()
-
-    def forget_tick(self, position: int) -> None:
-        """A click has changed it, perhaps to something that the session will refuse."""
-        self._cells.pop((position, 0), None)
-        self._rows.pop(position, None)
-        self._given.pop(position, None)
-
-    def tick_at(self, position: int) -> Tick:
-        item = self._table.item(position, 0)
-        return item.data(_TICK_ROLE) if item else Tick.OFF
-
-    def fill(self, position: int, row: Row, looks: Looks) -> Iterator[tuple[int, int]]:
-        """Yields each column whose cell has changed, with the width that the cell needs."""
-        if self._given.get(position) == (row, looks):
-            return
-        self._given[position] = row, looks
-        fit, choice, colours = row.fit, row.choice, looks.colours
-        # Most edits change nothing in most rows but their VR.
-        record = fit and (fit.prepared.motion, fit.prepared.greens, fit.used, fit.veto)
-        rest = choice, row.path, row.remark, record, looks
-        if self._rows.get(position) == rest:
-            changed: Iterable[int] = (VR_COLUMN,)
-            _, colour, tip, _ = self._cells[position, VR_COLUMN]
-        else:
-            self._rows[position], changed, tip = rest, range(len(COLUMNS)), row_tip(row)
-            colour = colours.text if fit is None or fit.used else colours.predicted
-            colour = colours.muted if choice.removed else colours.warning if row.remark else colour
-        for c in changed:
-            column = looks.columns[c]
-            value = column.value(row)
-            stale = looks.stale and column.measured
-            text = "…" if stale and fit else "" if value is None else column.text(value)
-            if not text and fit and column.title.startswith("SNR"):
-                text = "-"  # too little record before the first arrival
-            state = text, colour, tip, (row.tick, choice.removed) if c == 0 else None
-            if (old := self._cells.get((position, c))) == state:
-                continue
-            self._cells[position, c] = state
-            item = self._table.item(position, c) or self._new_item(position, c)
-            if old is None or old[1] != colour:
-                item.setForeground(_brush(colour))
-            if old is None or old[2] != tip:
-                item.setToolTip(plain_tip(tip) if tip else "")
-            if c == 0:
-                self._mark(item, row)
-            if old is None or old[0] != text:
-                item.setText(text)
-                yield c, self.width_of(text) + PADDING + (20 if c == 0 else 0)
-
-    def _mark(self, name: QTableWidgetItem, row: Row) -> None:
-        on = row.tick is not Tick.OFF  # so that a click switches an unusable one off
-        name.setData(_TICK_ROLE, row.tick)
-        name.setCheckState(Qt.CheckState.Checked if on else Qt.CheckState.Unchecked)
-        font = self._table.font()
-        font.setStrikeOut(row.choice.removed)
-        font.setItalic(bool(row.remark))
-        name.setFont(font)
-
-    def _new_item(self, position: int, column: int) -> QTableWidgetItem:
-        # Not a clone of a blank one: PySide would not notice when Qt deletes that, and crash.
-        item, (flags, alignment) = QTableWidgetItem(), _manner(column)
-        item.setFlags(flags)
-        item.setTextAlignment(alignment)
-        self._table.setItem(position, column, item)
-        return item
+    texts: tuple[str, ...]
+    colour: str
+    tick: Tick
+    reason: str  # why it has no fit, in a word or two
 
 
-@cache
-def _manner(column: int) -> tuple[Qt.ItemFlag, Qt.AlignmentFlag]:
-    flag = Qt.ItemFlag
-    extra = flag.ItemIsUserCheckable if column == 0 else flag.NoItemFlags
-    extra |= flag.ItemIsEditable if COLUMNS[column].edit else flag.NoItemFlags
-    alignment = LEFT if COLUMNS[column].title in ("Station", "Left out") else RIGHT
-    return flag.ItemIsEnabled | flag.ItemIsSelectable | extra, alignment
+class Cells(QAbstractTableModel):
+    ticked = Signal(int, bool)  # a click on this row's tick asks to switch it on, or off
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.rows: list[Row] = []  # as sorted
+        self.looks = Looks()
+        self._sorted_by = 0, ""  # the column, and its arrow
+        self._lines: dict[int, tuple[object, Line]] = {}  # each with all that it was made from
+
+    def show(self, rows: list[Row], looks: Looks, in_view: range) -> None:
+        """Only the changes in view are announced."""
+        before, count = self.rows, len(rows)
+        if count > len(before):
+            self.beginInsertRows(_ROOT, len(before), count - 1)
+        elif count < len(before):
+            self.beginRemoveRows(_ROOT, count, len(before) - 1)
+        self.rows, looked, self.looks = rows, self.looks, looks
+        if count > len(before):
+            self.endInsertRows()
+        elif count < len(before):
+            self.endRemoveRows()
+        shown = in_view[: max(min(count, len(before)) - in_view.start, 0)]
+        if changed := [i for i in shown if looked != looks or _basis(before[i]) != _basis(rows[i])]:
+            self._announce(changed, 0, len(COLUMNS) - 1)
+        if refitted := [i for i in shown if before[i].fit is not rows[i].fit]:
+            self._announce(refitted, VR_COLUMN, VR_COLUMN)
+
+    def _announce(self, positions: list[int], first: int, last: int) -> None:
+        corners = self.createIndex(positions[0], first), self.createIndex(positions[-1], last)
+        self.dataChanged.emit(*corners)
+
+    def mark_sorted(self, column: int, descending: bool) -> None:
+        """With an arrow in its heading, as the style's own would take much of a narrow column."""
+        self._sorted_by = column, " ↓" if descending else " ↑"
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(COLUMNS) - 1)
+
+    def heading(self, column: int) -> str:
+        marked, arrow = self._sorted_by
+        return self.looks.columns[column].heading + (arrow if column == marked else "")
+
+    def line(self, position: int) -> Line:
+        """It is the same object for as long as it holds."""
+        row = self.rows[position]
+        basis, kept = (_basis(row), self.looks), self._lines.get(position)
+        if kept is None or kept[0] != basis:
+            kept = self._lines[position] = basis, _line(row, self.looks)
+        return kept[1]
+
+    def texts(self, position: int, columns: Iterable[int]) -> list[str]:
+        row, texts = self.rows[position], self.line(position).texts
+        return [_text(row, self.looks, c) if c == VR_COLUMN else texts[c] for c in columns]
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(COLUMNS)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _FLAGS[index.column()]
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        column = self.looks.columns[section]
+        if role == _ROLE.ToolTipRole:
+            return column.tip + (". Type to edit" if column.edit else "")
+        if role == _ROLE.TextAlignmentRole and column.title == "Left out":
+            return LEFT  # as it is often wider than the panel
+        return self.heading(section) if role == _ROLE.DisplayRole else None
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        position, column = index.row(), index.column()
+        if role in (_ROLE.DisplayRole, _ROLE.EditRole):
+            return self.texts(position, [column])[0]
+        if role == _ROLE.ToolTipRole and (tip := row_tip(self.rows[position])):
+            return plain_tip(tip)
+        if role == _ROLE.CheckStateRole and column == 0:
+            on = self.line(position).tick is not Tick.OFF  # so a click switches an unusable one off
+            return Qt.CheckState.Checked if on else Qt.CheckState.Unchecked
+        if role == _ROLE.TextAlignmentRole:
+            return LEFT if COLUMNS[column].reads_from_left else RIGHT
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = _ROLE.EditRole) -> bool:
+        """The session alone fills the cells."""
+        if role == _ROLE.CheckStateRole:
+            self.ticked.emit(index.row(), Qt.CheckState(value) == Qt.CheckState.Checked)
+        return role == _ROLE.CheckStateRole
 
 
-@cache
-def _brush(colour: str) -> QBrush:
-    return QBrush(QColor(colour))
+def _basis(row: Row) -> object:
+    fit = row.fit
+    record = fit and (fit.prepared.motion, fit.prepared.greens, fit.used, fit.veto)
+    return row.choice, row.path, row.remark, row.fault, record
+
+
+def _line(row: Row, looks: Looks) -> Line:
+    fit, choice, colours = row.fit, row.choice, looks.colours
+    colour = colours.text if fit is None or fit.used else colours.predicted
+    return Line(
+        tuple("" if c == VR_COLUMN else _text(row, looks, c) for c in range(len(COLUMNS))),
+        colours.muted if choice.removed else colours.warning if row.remark else colour,
+        row.tick,
+        row.fault or ((station_text(choice) or "removed") if choice.removed else ""),
+    )
+
+
+def _text(row: Row, looks: Looks, position: int) -> str:
+    column = looks.columns[position]
+    if looks.stale and column.measured and row.fit:
+        return "…"
+    text = "" if (value := column.value(row)) is None else column.text(value)
+    if not text and row.fit and column.title.startswith("SNR"):
+        return "-"  # too little record before the first arrival
+    return text

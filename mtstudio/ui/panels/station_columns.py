@@ -48,6 +48,11 @@ class Column:
     room_for: str = ""  # a text that it is always wide enough for, lest a drag move the panels
 
     @property
+    def reads_from_left(self) -> bool:
+        """Figures line up on the right."""
+        return self.title in ("Station", "Left out")
+
+    @property
     def heading(self) -> str:
         """The title on two lines, which keeps the column narrow."""
         return "\n".join(self.title.rsplit(" ", 1))

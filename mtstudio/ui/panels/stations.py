@@ -1,18 +1,15 @@
 """The station table."""
 
-import math
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import groupby
 from typing import Any
 
 from PySide6.QtCore import (
     QEvent,
     QItemSelection,
     QItemSelectionModel,
-    QModelIndex,
     QObject,
-    QPersistentModelIndex,
-    QRectF,
     Qt,
     QTimer,
     Signal,
@@ -23,35 +20,32 @@ from PySide6.QtWidgets import (
     QComboBox,
     QHeaderView,
     QLineEdit,
-    QStyle,
     QStyledItemDelegate,
     QStyleOptionViewItem,
-    QTableWidget,
-    QTableWidgetItem,
+    QTableView,
     QWidget,
 )
 
 from mtstudio.io import litho1
-from mtstudio.report.left_out import station_text
 from mtstudio.ui import commands
-from mtstudio.ui.panels.station_cells import PADDING, Cells, Looks
+from mtstudio.ui.panels.station_cells import Cells, Line, Looks
 from mtstudio.ui.panels.station_columns import (
     BAND_COLUMN,
     COLUMNS,
     COLUMNS_IN_PERIODS,
     MODEL_COLUMN,
     Column,
-    Row,
     station_rows,
 )
+from mtstudio.ui.panels.station_painter import RowPainter
+from mtstudio.ui.rows import Index
 from mtstudio.ui.session import Session
-from mtstudio.ui.theme import pen, scaled_font, theme
-from mtstudio.ui.ticks import Tick, draw_tick
-from mtstudio.ui.widgets import LEFT, Follower, commit_open_cell
+from mtstudio.ui.theme import scaled_font, theme
+from mtstudio.ui.ticks import Tick
+from mtstudio.ui.widgets import Follower, commit_open_cell
 from mtstudio.workspace.inputs.velocity_models import model_names
 
-Index = QModelIndex | QPersistentModelIndex
-_FILLING_S = 0.002  # for the rows out of view; the rest of them follow when the window is idle
+_MEASURING_S = 0.002  # at a time, for the rows out of view
 
 
 def _claims_letter(event: QEvent, column: int) -> bool:
@@ -63,21 +57,6 @@ def _claims_letter(event: QEvent, column: int) -> bool:
     if claimed:
         event.accept()
     return claimed
-
-
-class _Ticks(QStyledItemDelegate):
-    """Draws a tick over the style's own box, which has no third state."""
-
-    def __init__(self, table: "StationTable") -> None:
-        super().__init__(table)
-        self._table = table
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        super().paint(painter, option, index)
-        self.initStyleOption(option, index)
-        indicator = QStyle.SubElement.SE_ItemViewItemCheckIndicator
-        box = QRectF(self._table.style().subElementRect(indicator, option, self._table))
-        draw_tick(painter, box.adjusted(0.5, 0.5, -0.5, -0.5), self._table.tick_at(index.row()))
 
 
 class _Editors(QStyledItemDelegate):
@@ -115,52 +94,48 @@ class _Editors(QStyledItemDelegate):
             self._table.apply(index.row(), index.column(), editor.text().strip())
 
 
-class StationTable(QTableWidget):
+class StationTable(QTableView):
     """An edit of a selected row applies to all selected rows."""
 
     outgrown = Signal()  # the columns up to the band were all in view, and no longer are
     _edited = Signal()
 
     def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
-        super().__init__(0, len(COLUMNS))
+        super().__init__()
         self._session = session
         self.indices: list[int] = []  # the station in each row
-        self._cells = Cells(self)
-        self._due: dict[int, Row] = {}  # by position, the rows that have yet to be filled
+        self.cells = Cells(self)
+        self.setModel(self.cells)
+        self.setFont(scaled_font(self.font(), 0.92))
+        self._painter = RowPainter(self, self.cells)
+        self._measured: dict[int, Line] = {}  # by row, what the columns have made room for
+        self._unmeasured: list[int] = []
         self._soon = QTimer(self, singleShot=True, interval=1)
-        self._soon.timeout.connect(self._fill_due)
-        self.verticalScrollBar().valueChanged.connect(lambda: self._fill_due())
+        self._soon.timeout.connect(self._measure_more)
         self._filling = False
         self._subject: object = None
         self._headings: object = None
-        self.reasons: dict[int, str] = {}  # by row
-        for position, column in enumerate(COLUMNS):
-            self.setHorizontalHeaderItem(position, heading := QTableWidgetItem(column.heading))
-            if column.title == "Left out":  # which is often wider than the panel
-                heading.setTextAlignment(LEFT)
-        self.setFont(scaled_font(self.font(), 0.92))
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = self.horizontalHeader()
         header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
         header.setHighlightSections(False)
+        # Or it would ask every cell of a column whether it is selected, each time it is painted.
+        header.setSelectionModel(QItemSelectionModel(self.cells, self))
         header.setMinimumSectionSize(20)
         header.setSortIndicator(1, Qt.SortOrder.AscendingOrder)
         header.sortIndicatorChanged.connect(self.refresh)
         self.setShowGrid(False)
-        self.setWordWrap(False)
-        self.setAlternatingRowColors(True)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setItemDelegate(_Editors(self))
-        self.setItemDelegateForColumn(0, _Ticks(self))
         self.addActions(
             [actions[name] for name in ("toggle", "align", "reset", "remove", "record", "choose")]
         )
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         session.flush_asked.connect(lambda: commit_open_cell(self))
-        self.itemChanged.connect(self._ticked)
-        self.itemSelectionChanged.connect(self._picked)
+        self.cells.ticked.connect(self._ticked)
+        self.selectionModel().selectionChanged.connect(self._picked)
         self._after_edit = QTimer(self, singleShot=True, interval=0)
         session.edited.connect(self._follow_edit)
         signals = session.solved, session.selected, session.display.changed, self._edited
@@ -177,32 +152,21 @@ class StationTable(QTableWidget):
         return needed + self.verticalScrollBar().sizeHint().width() + 2 * self.frameWidth()
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and _claims_letter(event, self.currentColumn()):
+        if isinstance(event, QKeyEvent) and _claims_letter(event, self.currentIndex().column()):
             return True
         return super().event(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """A station without a fit has its reason in the cells that its figures would fill."""
-        super().paintEvent(event)
-        if not self.reasons:
-            return
-        measured = [position for position, column in enumerate(COLUMNS) if column.measured]
+        selected, current = self._selected_rows(), self.currentIndex()
         with QPainter(self.viewport()) as painter:
-            painter.setFont(self.font())
-            for row, reason in self.reasons.items():
-                first, last = (
-                    self.visualRect(self.model().index(row, measured[i])) for i in (0, -1)
-                )
-                box = first.united(last).adjusted(4, 0, 0, 0)
-                selected = self.indices[row] in self._session.selection
-                painter.setPen(pen(theme().paper if selected else theme().warning))
-                elided = self.fontMetrics().elidedText(
-                    reason, Qt.TextElideMode.ElideRight, box.width()
-                )
-                painter.drawText(box, LEFT, elided)
+            for due in event.region():  # type: ignore[attr-defined]
+                self._painter.draw(painter, due, selected)
+            if self.hasFocus() and current.isValid():
+                cell = self.visualRect(current)
+                self._painter.draw_cursor(painter, cell, current.row() in selected)
 
     def tick_at(self, row: int) -> Tick:
-        return self._cells.tick_at(row)
+        return self.cells.line(row).tick
 
     def model_names(self) -> list[str]:
         models = self._session.settings.models if self._session.settings else ()
@@ -231,19 +195,20 @@ class StationTable(QTableWidget):
             return QItemSelectionModel.SelectionFlag.NoUpdate
         return super().selectionCommand(index, event)
 
-    def _ticked(self, item: QTableWidgetItem) -> None:
-        if not self._filling and item.column() == 0:
-            self._cells.forget_tick(item.row())
-            on = item.checkState() == Qt.CheckState.Checked
-            targets = self._targets(item.row())
-            commands.use_stations(self._session, targets, on)
-            self._session.select(targets)
+    def _ticked(self, row: int, on: bool) -> None:
+        targets = self._targets(row)
+        commands.use_stations(self._session, targets, on)
+        self._session.select(targets)
+
+    def _selected_rows(self) -> set[int]:
+        """`selectedRows` would ask every cell."""
+        selection = self.selectionModel().selection()
+        spans = map(selection.at, range(selection.count()))
+        return {row for span in spans for row in range(span.top(), span.bottom() + 1)}
 
     def _picked(self) -> None:
         if not self._filling:
-            self._session.select(
-                [self.indices[i.row()] for i in self.selectionModel().selectedRows()]
-            )
+            self._session.select([self.indices[row] for row in self._selected_rows()])
 
     def _follow_edit(self) -> None:
         """A quick solution is there by the next turn of the event loop, and saves one filling."""
@@ -264,82 +229,73 @@ class StationTable(QTableWidget):
             known = [i for i, row in enumerate(rows) if value(row) is not None]
             known.sort(key=lambda i: value(rows[i]), reverse=descending)
             self.indices = list(dict.fromkeys([*known, *range(len(rows))]))
+        looks = Looks(theme(), session.shown is not None and session.shown_is_stale, self.columns)
+        first, height = max(self.rowAt(0), 0), self.verticalHeader().defaultSectionSize()
+        in_view = range(first, first + self.viewport().height() // height + 2)
         self._filling = True
-        headings = header.sortIndicatorSection(), descending, [c.heading for c in self.columns]
+        self.cells.show([rows[index] for index in self.indices], looks, in_view)
+        self._show_selection()
+        self._filling = False
+        headings = header.sortIndicatorSection(), descending, session.display.periods
         if resorted := headings != self._headings:
             self._headings = headings
-            self._write_headings(header.sortIndicatorSection(), descending)
+            self.cells.mark_sorted(header.sortIndicatorSection(), descending)
         # Columns only grow, so that they stay still, until all cells are filled afresh.
         subject = len(rows), session.history, session.display.periods
         if fresh := subject != self._subject:
             self._subject = subject
-            self._due.clear()
-            self.setRowCount(len(rows))
-            self._cells.forget_all()
-        reasons = {
-            position: rows[index].fault or station_text(rows[index].choice) or "removed"
-            for position, index in enumerate(self.indices)
-            if rows[index].fault or rows[index].choice.removed
+            self._measured.clear()
+        widths = self._heading_widths() if fresh or resorted else {}
+        self._widen(self._measure([i for i in in_view if i < len(rows)], widths), fresh)
+        self._unmeasured = [i for i in range(len(rows)) if i not in in_view]
+        if self._unmeasured:
+            self._soon.start()
+
+    def _heading_widths(self) -> dict[int, int]:
+        return {
+            c: max(map(self._painter.room_for, [*self.cells.heading(c).split("\n"), each.room_for]))
+            for c, each in enumerate(self.columns)
         }
-        if reasons != self.reasons:  # a cell that changes asks for its own repaint
-            self.reasons = reasons
-            self.viewport().update()
-        self._show_selection()
-        self._filling = False
-        self._due = {position: rows[index] for position, index in enumerate(self.indices)}
-        self._fill_due(every_width=fresh or resorted, fresh=fresh)
 
-    def _fill_due(self, every_width: bool = False, fresh: bool = False) -> None:
-        """Fill the rows in view and a few more, so that many stations do not stall the window."""
-        if self._filling or not self._due:
-            return
-        self._filling = True
-        stale = self._session.shown is not None and self._session.shown_is_stale
-        looks = Looks(theme(), stale, self.columns)
-        first, height = max(self.rowAt(0), 0), self.verticalHeader().defaultSectionSize()
-        in_view = range(first, first + self.viewport().height() // height + 2)
-        widths, until_s = dict.fromkeys(range(len(COLUMNS)) if every_width else (), 0), math.inf
-        for position in sorted(self._due, key=lambda position: position not in in_view):
-            if position not in in_view:
-                until_s = min(until_s, time.monotonic() + _FILLING_S)
-            if time.monotonic() > until_s:
-                self._soon.start()
-                break
-            for column, width in self._cells.fill(position, self._due.pop(position), looks):
-                widths[column] = max(widths.get(column, 0), width)
-        self._filling = False
-        self._widen(widths, fresh)
+    def _measure(self, rows: Iterable[int], widths: dict[int, int]) -> dict[int, int]:
+        """Raise the widths, by column, to those of the cells that have changed in these rows."""
+        for row in rows:
+            if (line := self.cells.line(row)) is not (old := self._measured.get(row)):
+                self._measured[row] = line
+                for c, text in enumerate(line.texts):
+                    if old is None or text != old.texts[c]:
+                        widths[c] = max(widths.get(c, 0), self._painter.room_for(text, c == 0))
+        return widths
 
-    def _widen(self, widths: Mapping[int, int], fresh: bool) -> None:
-        """Give these columns at least these widths; if `fresh`, no more than they need."""
+    def _measure_more(self) -> None:
+        """The rows out of view follow when the window is idle, so that hundreds do not stall it."""
+        widths, until_s = dict[int, int](), time.monotonic() + _MEASURING_S
+        while self._unmeasured and time.monotonic() < until_s:
+            self._measure([self._unmeasured.pop()], widths)
+        self._widen(widths)
+        if self._unmeasured:
+            self._soon.start()
+
+    def _widen(self, widths: Mapping[int, int], fresh: bool = False) -> None:
+        """Give these columns at least these widths; if `fresh`, no more."""
         before = None
         for column, needed in widths.items():
-            lines = self.model().headerData(column, Qt.Orientation.Horizontal).split("\n")
-            texts = [*lines, self.columns[column].room_for]
-            least = max(needed, max(map(self._cells.width_of, texts)) + PADDING)
-            if fresh or least > self.columnWidth(column):
+            if fresh or needed > self.columnWidth(column):
                 before = before or self.review_width()
-                self.setColumnWidth(column, least)
+                self.setColumnWidth(column, needed)
         if before and before <= self.width() < self.review_width():
             self.outgrown.emit()
 
-    def _write_headings(self, column: int, descending: bool) -> None:
-        """The sorted one has an arrow, as the style's own would take much of a narrow column."""
-        for position, each in enumerate(self.columns):
-            mark = (" ↓" if descending else " ↑") if position == column else ""
-            if heading := self.horizontalHeaderItem(position):
-                heading.setText(each.heading + mark)
-                heading.setToolTip(each.tip + (". Type to edit" if each.edit else ""))
-
     def _show_selection(self) -> None:
         wanted = [row for row, index in enumerate(self.indices) if index in self._session.selection]
-        if wanted == sorted(index.row() for index in self.selectionModel().selectedRows()):
+        if set(wanted) == self._selected_rows():
             return
-        selection, model = QItemSelection(), self.model()
-        for row in wanted:
-            selection.select(model.index(row, 0), model.index(row, len(COLUMNS) - 1))
+        selection, cells = QItemSelection(), self.cells
+        for _, run in groupby(enumerate(wanted), key=lambda pair: pair[1] - pair[0]):
+            rows = [row for _, row in run]
+            selection.select(cells.index(rows[0], 0), cells.index(rows[-1], len(COLUMNS) - 1))
         flag = QItemSelectionModel.SelectionFlag
         self.selectionModel().select(selection, flag.ClearAndSelect)
         if wanted:
-            current = model.index(wanted[0], max(self.currentColumn(), 0))
+            current = cells.index(wanted[0], max(self.currentIndex().column(), 0))
             self.selectionModel().setCurrentIndex(current, flag.NoUpdate)
