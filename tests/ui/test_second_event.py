@@ -30,16 +30,16 @@ def test_the_table_lets_go_of_its_rows_and_their_tips(nine, demo):
 
 
 def test_a_hidden_panel_does_not_paint_the_earlier_event(nine, demo, monkeypatch):
-    window, networks, draw = nine.window, set(), fits_view.draw_label
+    window, networks, draw = nine.window, set(), fits_view.draw_labels
     window.show_tab(window.source_type)
     nine.settle()
     assert window.source_type.fits.fits
 
-    def spy(painter, at, ground, fit, tick):
-        networks.add(fit.prepared.settings.station.network)
-        draw(painter, at, ground, fit, tick)
+    def spy(painter, at, rows):
+        networks.update(row.fit.prepared.settings.station.network for row in rows)
+        draw(painter, at, rows)
 
-    monkeypatch.setattr(fits_view, "draw_label", spy)
+    monkeypatch.setattr(fits_view, "draw_labels", spy)
     nine.drop(demo)
     assert networks == {"XX"}
     window.show_tab(window.source_type)

@@ -1,10 +1,12 @@
-"""Drawing one station's row of the fits.
+"""Drawing the rows of the fits, in whole pixels, over pictures of all that a solution leaves alone.
 
-A repaint is mostly small calls into Qt, so a row makes few: it is drawn at the painter's origin, in
-whole pixels, over pictures of all that the solution does not change.
+Each layer is drawn for all rows before the next. A row's pixels fill the processor's cache, so row
+by row the code would have to be fetched again for each.
 """
 
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QRect
@@ -37,37 +39,62 @@ from mtstudio.ui.ticks import Tick
 from mtstudio.ui.widgets import LEFT, draw_first_that_fits
 
 
-def draw_label(
-    painter: QPainter, at: RowLayout, ground: Ground, fit: StationFit, tick: Tick
-) -> None:
+class FitRow(NamedTuple):
+    """What a row shows. The rows share a layout that starts at (0, 0)."""
+
+    top: int
+    fit: StationFit
+    ground: Ground
+    tick: Tick
+
+
+def draw_labels(painter: QPainter, at: RowLayout, rows: Sequence[FitRow]) -> None:
     """The tick, the station's name and the lines under it."""
-    painter.drawImage(0, 0, label_picture(at, ground, _label(fit, tick, at.components < 3)))
-    unusable = tick is Tick.UNUSABLE
-    text = why_unused(fit) if unusable else vr_text(fit.variance_reduction) if fit.solved else ""
+    beside, colours, box = at.components < 3, theme(), fact_box(at, 1)
+    pictures = [label_picture(at, row.ground, _label(row.fit, row.tick, beside)) for row in rows]
+    for row, picture in zip(rows, pictures, strict=True):
+        painter.drawImage(0, row.top, picture)
     painter.setFont(at.fonts.facts)
-    painter.setPen(pen(theme().warning if unusable else theme().muted))
-    draw_first_that_fits(painter, fact_box(at, 1), LEFT, [text])
+    for top, fit, _, tick in rows:
+        unusable = tick is Tick.UNUSABLE
+        if unusable or fit.solved:
+            text = why_unused(fit) if unusable else vr_text(fit.variance_reduction)
+            painter.setPen(pen(colours.warning if unusable else colours.muted))
+            draw_first_that_fits(painter, box.translated(0, top), LEFT, [text])
 
 
 def draw_cells(
-    painter: QPainter, at: RowLayout, ground: Ground, fit: StationFit, peak: float
+    painter: QPainter, at: RowLayout, rows: Sequence[FitRow], peaks: Sequence[float]
 ) -> None:
-    """The traces, with their figures, time axes and marks. `peak` fills a cell."""
-    span_s = at.zoom.span_s(fit)
-    picture = cell_picture(at, ground, span_s, tuple(fit.arrivals_s.items()))
-    for left in at.cell_lefts:
-        painter.drawImage(left - MARGIN, 0, picture)
+    """The traces, with their figures, time axes and marks. A row's peak fills its cells."""
+    spans_s = [at.zoom.span_s(row.fit) for row in rows]
+    pictures = [
+        cell_picture(at, row.ground, span_s, tuple(row.fit.arrivals_s.items()))
+        for row, span_s in zip(rows, spans_s, strict=True)
+    ]
+    for row, picture in zip(rows, pictures, strict=True):
+        for left in at.cell_lefts:
+            painter.drawImage(left - MARGIN, row.top, picture)
     painter.setFont(at.fonts.small)
-    _draw_figures(painter, at, fit)
-    _draw_traces(painter, at, fit, span_s, peak)
+    figures = [figure for row in rows for figure in _figures(at, row)]
+    for colour in {figure.colour for figure in figures}:
+        painter.setPen(pen(colour))
+        for left, baseline, text, own in figures:
+            if own == colour:
+                painter.drawText(left, baseline, text)
+    painter.save()
+    for row, span_s, peak in zip(rows, spans_s, peaks, strict=True):
+        _draw_traces(painter, at, row, span_s, peak)
+    painter.restore()
 
 
-def draw_veil(painter: QPainter, at: RowLayout, ground: Ground) -> None:
+def draw_veil(painter: QPainter, at: RowLayout, row: FitRow) -> None:
     """Dim all of a stale row but its tick and name. That is quicker than drawing it faintly."""
-    veil, left, top = QColor(ground.colour), at.cell_lefts[0] - MARGIN, round(fact_box(at, 0).top())
+    veil, left = QColor(row.ground.colour), at.cell_lefts[0] - MARGIN
+    top = round(fact_box(at, 0).top())
     veil.setAlphaF(0.7)
-    painter.fillRect(left, 0, at.width - left, at.height, veil)
-    painter.fillRect(0, top, left, at.height - top, veil)
+    painter.fillRect(left, row.top, at.width - left, at.height, veil)
+    painter.fillRect(0, row.top + top, left, at.height - top, veil)
 
 
 def _label(fit: StationFit, tick: Tick, beside: bool) -> Label:
@@ -127,8 +154,16 @@ def trace_tip(fit: StationFit, c: int) -> str:
     return "\n".join(filter(None, lines))
 
 
-def _draw_figures(painter: QPainter, at: RowLayout, fit: StationFit) -> None:
-    muted, predicted, width_of = pen(theme().muted), pen(theme().predicted), at.fonts.small_width
+class _Figure(NamedTuple):
+    left: int
+    baseline: int
+    text: str
+    colour: str
+
+
+def _figures(at: RowLayout, row: FitRow) -> Iterator[_Figure]:
+    """Those of a row's figures that there is room for, each in its longest form that fits."""
+    fit, colours, fonts, width_of = row.fit, theme(), at.fonts, at.fonts.small_width
     for c, left in enumerate(at.cell_lefts):
         lines = trace_figures(fit, c)
         if at.heading_lines == 1:
@@ -136,24 +171,24 @@ def _draw_figures(painter: QPainter, at: RowLayout, fit: StationFit) -> None:
             left_out = [f"{vr}   {reason}" for vr in fits[-1:] for reason in reasons]
             lines = [(f"{size}   {levels}", left_out or fits)]
         for number, (text, forms) in enumerate(lines):
-            baseline, room = 2 + number * at.fonts.small_line + at.fonts.small_ascent, at.cell_width
-            if width_of(text) <= room:
-                painter.setPen(muted)
-                painter.drawText(left, baseline, text)
-                room -= width_of(text)
+            baseline = row.top + 2 + number * fonts.small_line + fonts.small_ascent
+            room = at.cell_width
+            if (width := width_of(text)) <= room:
+                yield _Figure(left, baseline, text, colours.muted)
+                room -= width
             for form in forms:
-                if width_of(form) <= room - 5:
-                    painter.setPen(muted if fit.components_used[c] else predicted)
-                    painter.drawText(left + at.cell_width - width_of(form), baseline, form)
+                if (width := width_of(form)) <= room - 5:
+                    colour = colours.muted if fit.components_used[c] else colours.predicted
+                    yield _Figure(left + at.cell_width - width, baseline, form, colour)
                     break
 
 
 def _draw_traces(
-    painter: QPainter, at: RowLayout, fit: StationFit, span_s: tuple[float, float], peak: float
+    painter: QPainter, at: RowLayout, row: FitRow, span_s: tuple[float, float], peak: float
 ) -> None:
-    colours, (top, bottom), (from_s, to_s) = theme(), at.plot_span, span_s
+    fit, colours, (from_s, to_s) = row.fit, theme(), span_s
+    top, bottom = row.top + at.plot_span[0], row.top + at.plot_span[1]
     data, synthetics = at.zoom.traces(fit)
-    painter.save()
     painter.setClipRect(QRect(0, top - 1, at.width, bottom - top + 3))
     for trace in (data, synthetics) if fit.solved else (data,):
         if trace is None:
@@ -170,7 +205,6 @@ def _draw_traces(
                 line.draw(x[c], y[c], colour, dashed=not used)
             elif fit.prepared.motion.available[c]:
                 line.draw(x[c], y[c], colours.data)
-    painter.restore()
 
 
 @lru_cache(maxsize=64)

@@ -24,7 +24,7 @@ from mtstudio.ui import commands
 from mtstudio.ui.panels.fit_backdrops import MARGIN, Ground
 from mtstudio.ui.panels.fit_drags import Drag, EdgeDrag, PanDrag, TraceDrag
 from mtstudio.ui.panels.fit_layout import RowLayout
-from mtstudio.ui.panels.fit_rows import draw_cells, draw_label, draw_veil, trace_tip
+from mtstudio.ui.panels.fit_rows import FitRow, draw_cells, draw_labels, draw_veil, trace_tip
 from mtstudio.ui.plots.zoom import Zoom
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, theme
@@ -322,33 +322,38 @@ class FitsView(QAbstractScrollArea):
         """Draw the fits, by row, that reach into the part of the view that is due."""
         colours, session, ratio = theme(), self._session, self.devicePixelRatioF()
         at = _layout(0, 0, first.width, first.height, first.font, first.zoom, first.components)
-        stale, label_width = session.shown_is_stale, at.cell_lefts[0] - MARGIN
-        shared: dict[tuple[str, bool], float] = {}
+        label_width, rows = at.cell_lefts[0] - MARGIN, []
         top, bottom = ((y - first.top) // at.height for y in (due.top(), due.bottom()))
         for position in filter(fits.__contains__, range(top, bottom + 1)):
             fit, y = fits[position], first.top + position * at.height
-            selected, tick = fit.prepared.index in session.selection, self._tick_of(fit)
             unselected = colours.paper if position % 2 else colours.stripe
-            ground = Ground(colours.selection if selected else unselected, ratio)
+            ground = colours.selection if fit.prepared.index in session.selection else unselected
+            rows.append(FitRow(y, fit, Ground(ground, ratio), tick := self._tick_of(fit)))
             self._ticks[fit] = tick, QRect(first.left, y, label_width, at.height)
-            painter.save()
-            painter.translate(first.left, y)
-            # The pictures cover the rest, unless they meet between the screen's pixels.
-            bare = at.cell_lefts[-1] + at.cell_width if ratio.is_integer() else 0
-            painter.fillRect(bare, 0, at.width - bare, at.height, QColor(ground.colour))
-            draw_label(painter, at, ground, fit, tick)
-            if due.right() >= first.left + label_width:
-                unit = plot_unit(fit.prepared.settings)[1], fit.prepared.settings.body_waves
-                if not self.common_scale or unit not in shared:
-                    shared[unit] = self.peak_for(fit)
-                draw_cells(painter, at, ground, fit, shared[unit])
-            if stale:
-                draw_veil(painter, at, ground)
-            painter.restore()
-            if selected:
-                painter.fillRect(first.left, y, 3, at.height, QColor(colours.accent))
-            if isinstance(self._drag, EdgeDrag) and self._drag.fit is fit:
-                self._draw_dragged_edge(painter, replace(first, top=y), self._drag)
+        painter.translate(first.left, 0)
+        # The pictures cover the rest, unless they meet between the screen's pixels.
+        bare = at.cell_lefts[-1] + at.cell_width if ratio.is_integer() else 0
+        for row in rows:
+            painter.fillRect(bare, row.top, at.width - bare, at.height, QColor(row.ground.colour))
+        draw_labels(painter, at, rows)
+        if due.right() >= first.left + label_width:
+            draw_cells(painter, at, rows, self._peaks([row.fit for row in rows]))
+        for row in rows if session.shown_is_stale else ():
+            draw_veil(painter, at, row)
+        painter.translate(-first.left, 0)
+        for row in rows:
+            if row.fit.prepared.index in session.selection:
+                painter.fillRect(first.left, row.top, 3, at.height, QColor(colours.accent))
+            if isinstance(self._drag, EdgeDrag) and self._drag.fit is row.fit:
+                self._draw_dragged_edge(painter, replace(first, top=row.top), self._drag)
+
+    def _peaks(self, fits: list[StationFit]) -> list[float]:
+        if not self.common_scale:
+            return [*map(self.zoom.peak, fits)]
+        kinds = [(plot_unit(f.prepared.settings)[1], f.prepared.settings.body_waves) for f in fits]
+        examples = dict(zip(reversed(kinds), reversed(fits), strict=True))  # the first of each
+        peaks = {kind: self.peak_for(fit) for kind, fit in examples.items()}
+        return [peaks[kind] for kind in kinds]
 
     def _draw_headings(self, painter: QPainter) -> None:
         colours, height, main = theme(), self._top, self.row_layout(0)
