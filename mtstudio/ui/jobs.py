@@ -2,8 +2,9 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -38,7 +39,7 @@ class Worker(QObject):
         self._pool = ThreadPoolExecutor(1, "mtstudio")
         self._job: _Job | None = None
         self._running: Future[None] | None = None
-        self._closed = False
+        self._closed = self._held = False
         self._reported.connect(self._report, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._end, Qt.ConnectionType.QueuedConnection)
 
@@ -56,7 +57,22 @@ class Worker(QObject):
             return
         job = _Job(work, done, failed)
         self._replace(job)
-        self._running = self._pool.submit(self._run, job)
+        if not self._held:
+            self._running = self._pool.submit(self._run, job)
+
+    @contextmanager
+    def holding(self) -> Iterator[None]:
+        """A job that is started meanwhile only begins afterwards.
+
+        Two threads that pass the interpreter to and fro take longer than one after the other.
+        """
+        before, outer, self._held = self._job, self._held, True
+        try:
+            yield
+        finally:
+            self._held = outer
+            if self._job is not None and self._job is not before and not outer:
+                self._running = self._pool.submit(self._run, self._job)
 
     def give_time(self, seconds: float) -> None:
         """Leave the interpreter to the job until it ends, but for no longer than this."""

@@ -240,13 +240,14 @@ class Session(QObject):
         if ids[0] != ids[1]:
             self.select(())
         started = False
-        if before is None or (before.settings, before.files) != (now.settings, now.files):
-            if self._solving is None or not self._patience.isActive() or before is None:
-                self.solve()
-                started = before is not None
-            if not self._patience.isActive():
-                self._patience.start()
-        self.edited.emit()
+        with self.worker.holding():
+            if before is None or (before.settings, before.files) != (now.settings, now.files):
+                if self._solving is None or not self._patience.isActive() or before is None:
+                    self.solve()
+                    started = before is not None
+                if not self._patience.isActive():
+                    self._patience.start()
+            self.edited.emit()
         if self._overtaken and before is not None and before.settings != now.settings:
             message, self._overtaken = self._overtaken, ""
             self.refused.emit(message)
