@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from mtstudio.engine.inversion.normal_equations import StationSums
 from mtstudio.engine.inversion.preparation import PreparedStation, gains_of
@@ -38,12 +39,21 @@ class Powers(NamedTuple):
     residual: float
 
 
+class _Window(NamedTuple):
+    """The data in the window, which no solution changes."""
+
+    data: np.ndarray  # [component, time]
+    powers: list[float]
+    peaks: list[float]
+
+
 class _Slide(NamedTuple):
     """The data of a window that slides along the record."""
 
     lags_s: list[float]
-    data: np.ndarray  # [component, time], from the first lag's window to the last one's
+    data: np.ndarray  # [component, lag, time], as a view of one stretch of the record
     power: np.ndarray  # d.d [component, lag]
+    per_size: np.ndarray  # one over its root
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +129,15 @@ class StationFit:
     @cached_property
     def data(self) -> np.ndarray:
         """The data in the window, shifted and multiplied by the station's gain."""
-        return self._kept("window", lambda: self.data_at(self.times_s)).copy()
+        return self._window.data.copy()
+
+    @cached_property
+    def _window(self) -> _Window:
+        def cut() -> _Window:
+            data = self.data_at(self.times_s)
+            return _Window(data, np.vecdot(data, data).tolist(), np.abs(data).max(axis=-1).tolist())
+
+        return self._kept("window", cut)
 
     def _kept(self, name: Hashable, cut: Callable[[], T]) -> T:
         """What is cut from the data alone. Most edits change only the synthetics."""
@@ -153,13 +171,14 @@ class StationFit:
     @cached_property
     def powers(self) -> tuple[Powers, ...]:
         """The sums over the window, for each of Z, R and T, from which its fit follows."""
-        traces = np.array([self.data, self.synthetics, self.data - self.synthetics])
-        return tuple(map(Powers, *np.vecdot(traces, traces).tolist()))
+        window, synthetics = self._window, self.synthetics
+        own, left = (np.vecdot(x, x).tolist() for x in (synthetics, window.data - synthetics))
+        return tuple(map(Powers, window.powers, own, left))
 
     @cached_property
     def peaks(self) -> list[list[float]]:
         """The largest amplitudes of Z, R and T: of the data, and of the synthetics."""
-        return np.abs([self.data, self.synthetics]).max(axis=-1).tolist()
+        return [[*self._window.peaks], np.abs(self.synthetics).max(axis=-1).tolist()]
 
     @cached_property
     def variance_reduction(self) -> float | None:
@@ -190,35 +209,35 @@ class StationFit:
 
     def lags_within(self, limit_s: float) -> tuple[Lag | None, ...]:
         """For each of Z, R and T, the lag of highest correlation within plus or minus the limit."""
-        lags_s, cross, data, own = self._correlations(-limit_s, limit_s)
-        return tuple(_peaks(lags_s, cross, data * own))
+        slide, cross, own = self._correlations(-limit_s, limit_s)
+        return tuple(_peaks(slide.lags_s, cross * slide.per_size, own))
 
     def best_lag(self, least_s: float, most_s: float) -> Lag | None:
         """The shift within limits that would suit the counted components best, together."""
-        lags_s, *each = self._correlations(least_s, most_s)
-        cross, data, own = (x[list(self.counted)].sum(axis=0, keepdims=True) for x in each)
-        (lag,) = _peaks(lags_s, cross, data * own)
+        slide, cross, own = self._correlations(least_s, most_s)
+        cross, data, own = (
+            x[list(self.counted)].sum(axis=0, keepdims=True) for x in (cross, slide.power, own)
+        )
+        (lag,) = _peaks(slide.lags_s, cross * _per_root(data), own)
         if lag is None:
             return None
         return Lag(min(max(lag.seconds, least_s), most_s), lag.correlation)
 
-    def _correlations(
-        self, least_s: float, most_s: float
-    ) -> tuple[list[float], np.ndarray, np.ndarray, np.ndarray]:
-        """Lags; d.s and d.d [component, lag]; and s.s [component, 1]. The window slides."""
+    def _correlations(self, least_s: float, most_s: float) -> tuple[_Slide, np.ndarray, np.ndarray]:
+        """The sliding window; d.s [component, lag]; and s.s [component]."""
         stride = self.prepared.settings.smooth_stride
         step_s, synthetics = stride * self.prepared.settings.dt_s, self.synthetics[:, ::stride]
+        synthetics = np.ascontiguousarray(synthetics)
         steps = math.ceil(most_s / step_s), math.floor(least_s / step_s)
         slide = self._kept(steps, lambda: self._slide(*steps, step_s, synthetics.shape[1]))
-        cross = np.array([*map(np.correlate, slide.data, synthetics)])
-        return slide.lags_s, cross, slide.power, np.vecdot(synthetics, synthetics)[:, None]
+        return slide, np.vecdot(slide.data, synthetics[:, None]), np.vecdot(synthetics, synthetics)
 
     def _slide(self, most: int, least: int, step_s: float, count: int) -> _Slide:
         # A shift delays the data, so the largest one reads the record earliest.
         data = self.data_at(self.times_s[0] + step_s * np.arange(-most, count - least))
-        window = np.ones(count)
-        power = np.array([np.correlate(squares, window) for squares in data * data])
-        return _Slide([step * step_s for step in range(most, least - 1, -1)], data, power)
+        windows = sliding_window_view(data, count, axis=-1)
+        lags_s = [step * step_s for step in range(most, least - 1, -1)]
+        return _Slide(lags_s, windows, power := np.vecdot(windows, windows), _per_root(power))
 
 
 def _variance_reduction(traces: Sequence[Powers]) -> float | None:
@@ -226,16 +245,23 @@ def _variance_reduction(traces: Sequence[Powers]) -> float | None:
     return 100 * (1 - sum(trace.residual for trace in traces) / power) if power > 0 else None
 
 
-def _peaks(lags_s: list[float], cross: np.ndarray, power: np.ndarray) -> Iterator[Lag | None]:
-    """The highest correlation in each row, placed between samples by a parabola."""
-    curves = cross / np.sqrt(np.where(power > 0, power, np.nan))
-    for curve, i in zip(curves.tolist(), curves.argmax(axis=1).tolist(), strict=True):
-        if math.isnan(curve[i]):  # which `argmax` takes for the highest
+def _per_root(power: np.ndarray) -> np.ndarray:
+    return 1 / np.sqrt(np.where(power > 0, power, np.nan))
+
+
+def _peaks(lags_s: list[float], curves: np.ndarray, own: np.ndarray) -> Iterator[Lag | None]:
+    """The highest correlation in each row, placed between samples by a parabola.
+
+    The curves are d.s / |d| [row, lag], and `own` is s.s [row].
+    """
+    rows = zip(curves.tolist(), curves.argmax(axis=1).tolist(), own.tolist(), strict=True)
+    for curve, i, power in rows:
+        if math.isnan(curve[i]) or not power > 0:  # `argmax` takes NaN for the highest
             yield None
         elif not 0 < i < len(curve) - 1:
-            yield Lag(lags_s[i], curve[i])
+            yield Lag(lags_s[i], curve[i] / math.sqrt(power))
         else:
             before, top, after = curve[i - 1 : i + 2]
             offset = 0.5 * (before - after) / (before - 2 * top + after)
-            height = min(top - 0.25 * (before - after) * offset, 1.0)
-            yield Lag(lags_s[i] + offset * (lags_s[i + 1] - lags_s[i]), height)
+            height = (top - 0.25 * (before - after) * offset) / math.sqrt(power)
+            yield Lag(lags_s[i] + offset * (lags_s[i + 1] - lags_s[i]), min(height, 1.0))

@@ -11,8 +11,9 @@ from mtstudio.engine.inversion.normal_equations import NormalEquations
 from mtstudio.engine.inversion.orientation_search import best_double_couples, turned_to_fit
 from mtstudio.engine.inversion.polarities import Solve, steered
 from mtstudio.engine.settings import Rank, Settings, SourceType
-from mtstudio.engine.source.decomposition import Shares, shares
+from mtstudio.engine.source.decomposition import Shares, shares_of_eigenvalues
 from mtstudio.engine.source.radiation import BallPatterns, ball_patterns
+from mtstudio.engine.source.tensor import eigenvalues_of
 
 # Orthonormal as tensors, so that the condition number does not depend on the axes.
 _ORTHONORMAL = np.array(
@@ -54,14 +55,18 @@ class Grid:
     merit: np.ndarray  # [depth, shift]: the VR, lowered where first motions disagree
 
     @cached_property
+    def _eigenvalues(self) -> np.ndarray:
+        return eigenvalues_of(self.tensors)
+
+    @cached_property
     def shares(self) -> Shares:
         """Return the moment and the percentages of DC, CLVD and ISO, each as [depth, shift]."""
-        return shares(self.tensors)
+        return shares_of_eigenvalues(self._eigenvalues)
 
     @cached_property
     def ball_patterns(self) -> BallPatterns:
         """Return what the beachballs [depth, shift] are drawn from."""
-        return ball_patterns(self.tensors)
+        return ball_patterns(self.tensors, self._eigenvalues)
 
     @property
     def total_fit(self) -> np.ndarray:

@@ -123,7 +123,8 @@ def misfit_problems(fits: Sequence[StationFit], weights: np.ndarray) -> Iterator
     """
     if weights.any(axis=1).sum() < _FEWEST_TO_COMPARE:
         return
-    energies, _, residuals = np.einsum("sc,sck->ks", weights**2, [fit.powers for fit in fits])
+    powers = np.reshape([x for fit in fits for trace in fit.powers for x in trace], (-1, 3, 3))
+    energies, _, residuals = np.einsum("sc,sck->ks", weights**2, powers)
     worst = int(residuals.argmax())
     share = residuals[worst] / max(residuals.sum(), 1e-300)
     is_large = residuals[worst] > _LARGE_MISFIT * energies.sum()

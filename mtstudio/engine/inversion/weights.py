@@ -5,8 +5,6 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from mtstudio.engine.errors import UnderdeterminedError
 from mtstudio.engine.inversion.preparation import PreparedStation
 from mtstudio.engine.inversion.quality import amplitude_problem, is_wild
@@ -122,9 +120,8 @@ def _snr_veto(station: PreparedStation, min_snr: float | None) -> Problem | None
     return warning(Code.LOW_SNR, f"its SNR is below {min_snr:g} on all components")
 
 
-def row_weight(station: PreparedStation, settings: Settings) -> np.ndarray:
+def row_weight(station: PreparedStation, settings: Settings) -> list[float]:
     """The factors by which the data and the Green's functions of Z, R and T are multiplied."""
-    weights = station.settings.weight * np.array(station.settings.component_weights)
-    if settings.reference_distance_km is None:
-        return weights
-    return weights * (station.library.path.distance_km / settings.reference_distance_km)
+    choice, reference_km = station.settings, settings.reference_distance_km
+    by_distance = 1.0 if reference_km is None else station.library.path.distance_km / reference_km
+    return [choice.weight * weight * by_distance for weight in choice.component_weights]

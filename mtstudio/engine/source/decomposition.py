@@ -76,8 +76,8 @@ class Mechanism:
 
 def _parts(eigenvalues: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return a third of the trace, and the deviatoric eigenvalues of largest and least size."""
-    iso = eigenvalues.mean(axis=-1)
-    low, middle, high = np.moveaxis(eigenvalues - iso[..., None], -1, 0)
+    iso = eigenvalues.sum(axis=-1) / 3
+    low, middle, high = (eigenvalues[..., i] - iso for i in range(3))
     return iso, np.where(high >= -low, high, low), middle
 
 
@@ -88,7 +88,12 @@ def shares(tensors: ArrayLike) -> Shares:
     1999). The isotropic share is |iso| / Mo, the CLVD's is 2 |small| / Mo, and the double couple's
     is the rest.
     """
-    iso, big, small = _parts(eigenvalues_of(tensors))
+    return shares_of_eigenvalues(eigenvalues_of(tensors))
+
+
+def shares_of_eigenvalues(eigenvalues: np.ndarray) -> Shares:
+    """Return `shares` from the tensors' eigenvalues [..., 3], in ascending order."""
+    iso, big, small = _parts(eigenvalues)
     moment = np.abs(iso) + np.abs(big)
     percent = 100 / np.where(moment > 0, moment, np.inf)
     dc = np.maximum(np.abs(big) - 2 * np.abs(small), 0.0)

@@ -68,9 +68,9 @@ class BallPatterns(NamedTuple):
         return BallPatterns(self.units[where], self.levels[where])
 
 
-def ball_patterns(tensors: ArrayLike) -> BallPatterns:
-    """Return the patterns of tensors [..., 6]."""
-    eigenvalues = eigenvalues_of(tensors)
+def ball_patterns(tensors: ArrayLike, eigenvalues: np.ndarray | None = None) -> BallPatterns:
+    """Return the patterns of tensors [..., 6], whose eigenvalues may be known already."""
+    eigenvalues = eigenvalues_of(tensors) if eigenvalues is None else eigenvalues
     largest = np.abs(eigenvalues).max(axis=-1, keepdims=True)
     largest = np.where(largest > 0, largest, 1)
     level = (eigenvalues / largest).mean(axis=-1)
