@@ -1,5 +1,6 @@
 """Each station's first motion: as the analyst set it, as a file lists it, or as it was picked."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -75,10 +76,14 @@ def polarities_of(
     known = [motion for motion in first_motions(stations) if motion.observed]
     if not known:
         return None
-    rays = [[motion.pattern(km) * (motion.observed or 0) for motion in known] for km in depths_km]
+    # A ray that is not known has no say.
+    takeoffs_deg = np.array([[m.takeoff_deg(km) for m in known] for km in depths_km], float)
+    azimuths_deg = [motion.station.library.path.azimuth_deg for motion in known]
+    patterns = np.nan_to_num(ray_patterns(azimuths_deg, takeoffs_deg))
+    rays = np.ascontiguousarray(np.moveaxis(patterns * [m.observed or 0 for m in known], 0, -1))
     sites = [motion.station.settings.station.site for motion in known]
-    counts = np.array([1 / sites.count(site) for site in sites])
-    return Polarities(np.array(rays), tuple(sites), counts, traces)
+    picks = Counter(sites)
+    return Polarities(rays, tuple(sites), np.array([1 / picks[site] for site in sites]), traces)
 
 
 def _first_motion(station: PreparedStation) -> FirstMotion:
@@ -102,12 +107,16 @@ def _first_motion(station: PreparedStation) -> FirstMotion:
 def _model_time_s(station: PreparedStation) -> float:
     """Return the first P's time from the catalogue's depth, or 0 if the library lacks it."""
     library = station.library
-    nearest = int(np.abs(np.subtract(library.depths_km, station.processing.depth_km)).argmin())
-    time_s = library.p_arrivals[nearest].time_s
+    time_s = library.p_arrivals[_nearest(library.depths_km, station.processing.depth_km)].time_s
     if library.model is None or time_s <= 0:
         return time_s
     # Not the nearest trial depth's time, or the picks would change with the grid.
     return _p_time_s(library.model, station.processing.depth_km, library.path.distance_km)
+
+
+@lru_cache(maxsize=8)  # most libraries have the same depths
+def _nearest(depths_km: tuple[float, ...], depth_km: float) -> int:
+    return int(np.abs(np.subtract(depths_km, depth_km)).argmin())
 
 
 @lru_cache(maxsize=2048)

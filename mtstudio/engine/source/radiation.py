@@ -23,8 +23,8 @@ def project(azimuth_deg: ArrayLike, takeoff_deg: ArrayLike) -> tuple[np.ndarray,
     return radius * np.sin(azimuth), radius * np.cos(azimuth)
 
 
-def ray_patterns(azimuth_deg: float, takeoff_deg: float) -> np.ndarray:
-    """Return what a tensor is multiplied by to give its P amplitude along a ray."""
+def ray_patterns(azimuth_deg: ArrayLike, takeoff_deg: ArrayLike) -> np.ndarray:
+    """Return what a tensor is multiplied by to give its P amplitude, as [element, ray...]."""
     return element_patterns(*project(azimuth_deg, takeoff_deg))
 
 
