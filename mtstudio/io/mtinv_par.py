@@ -64,8 +64,11 @@ def parse_par(text: str, source: Path | str) -> ParFile:
     options: dict[str, Any] = {}
     stations: dict[int, StationSettings] = {}
     for line_number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if station := _station_if_whole(line):  # before the tags, as a station may be called MT
+            stations[line_number] = station
+            continue
         tag, rest = [*line.split(None, 1), "", ""][:2]
-        tag = "" if _is_station(line) else tag.upper()  # a station may be called MT
+        tag = tag.upper()
         with located(source, line_number):
             if OPTIONS_COMMENT.match(line):
                 options |= parse_options(comment_items(line))
@@ -105,11 +108,12 @@ def parse_par(text: str, source: Path | str) -> ParFile:
     )
 
 
-def _is_station(line: str) -> bool:
+@lru_cache(maxsize=2048)  # every edit reads the whole text again, in which one line is new
+def _station_if_whole(line: str) -> StationSettings | None:
     try:
-        return len(line.split()) >= 15 and bool(_station(line))
+        return _station(line) if len(line.split()) >= 15 else None
     except InputError:
-        return False
+        return None
 
 
 def faults_by_line(text: str) -> dict[int, str]:
@@ -160,7 +164,6 @@ def _commented_station(line: str) -> StationSettings | None:
         return None
 
 
-@lru_cache(maxsize=2048)  # every edit reads the whole text again, in which one line is new
 def _station(line: str) -> StationSettings:
     """Read a station's columns, and then the settings in its comment, which have no column."""
     station = station_of_columns(WORD.findall(line.partition("#")[0]))

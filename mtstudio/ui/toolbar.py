@@ -76,7 +76,7 @@ class Toolbar(QToolBar):
             return
         self.source.setCurrentText(SOURCE_NAMES[settings.source])
         main = (settings.stations[index] for index in settings.main_lines)
-        bands = {band_text(s.band, periods) for s in main if not s.removed}
+        bands = {band_text(band, periods) for band in {s.band for s in main if not s.removed}}
         self.band.show_text(bands.pop() if len(bands) == 1 else "")
         self.title.setText(f"  {event_title(settings.listed.origin)}")
 

@@ -158,8 +158,9 @@ class Analysis:
         defaults = {each.name: each.default for each in dataclasses.fields(Settings)}
         defaults["depths_km"] = default_depths_km(par.origin.depth_km)
         deleted = {name: defaults[name] for name in parse_par(self.par_text, PAR_SOURCE).options}
+        known = {model.name for model in settings.models}
         for station, line in zip(par.stations, par.station_lines, strict=True):
-            if not settings.model(station.model_name):
+            if station.model_name not in known and not settings.model(station.model_name):
                 with located(PAR_SOURCE, line):
                     settings = self._with_model_named(settings, station.model_name, station.removed)
         with located(PAR_SOURCE, par.tag_lines.get(OPTIONS_TAG)):

@@ -40,11 +40,12 @@ def model_notes(settings: Settings, places: Mapping[int, Place | None]) -> list[
     for model in settings.models:
         if model.remark and model.name in in_use:
             concerned[model.remark].append(model.name)
+    # An adopted centroid leaves the models as they were made, from the catalogue's epicentre.
+    epicentres = dict.fromkeys([settings.listed.origin.epicentre, settings.origin.epicentre])
+    models = {model.name: model for model in settings.models}
     for index, place in places.items():
         name = settings.stations[index].model_name
-        own = settings.model(name) if name in in_use and litho1.is_path_model(name) else None
-        # An adopted centroid leaves the models as they were made, from the catalogue's epicentre.
-        epicentres = dict.fromkeys([settings.listed.origin.epicentre, settings.origin.epicentre])
+        own = models.get(name) if name in in_use and litho1.is_path_model(name) else None
         if place and own and all(own != litho1.path_model(at, place, name) for at in epicentres):
             concerned["it was edited, or made for another path"].append(name)
     notes = []
