@@ -84,12 +84,12 @@ DARK = Theme(
 THEMES = ("system", "light", "dark")
 
 
-def fit_colour(fraction: float) -> QColor:
-    return QColor(_mixed(theme().fits, round(min(max(fraction, 0.0), 1.0), 2)))
+def fit_colour(fraction: float) -> str:
+    return _mixed(theme().fits, round(min(max(fraction, 0.0), 1.0), 2))
 
 
 @lru_cache(maxsize=256)
-def _mixed(ramp: tuple[str, ...], fraction: float) -> QColor:
+def _mixed(ramp: tuple[str, ...], fraction: float) -> str:
     position = fraction * (len(ramp) - 1)
     below = min(int(position), len(ramp) - 2)
     a, b, part = QColor(ramp[below]), QColor(ramp[below + 1]), position - below
@@ -97,7 +97,7 @@ def _mixed(ramp: tuple[str, ...], fraction: float) -> QColor:
         x + part * (y - x)
         for x, y in ((a.red(), b.red()), (a.green(), b.green()), (a.blue(), b.blue()))
     )
-    return QColor(*map(round, mixed))
+    return QColor(*map(round, mixed)).name()
 
 
 @cache  # until `apply_theme`; a repaint asks some hundred times
@@ -151,7 +151,9 @@ def pen(colour: str | QColor, width: float = 1.0, dashed: bool = False) -> QPen:
     return _pen(colour if isinstance(colour, str) else colour.rgba(), width * ratio, dashed)
 
 
+@lru_cache(maxsize=64)  # Qt looks up the typeface again for each new font
 def scaled_font(base: QFont, factor: float, bold: bool = False) -> QFont:
+    """Fonts are cached and shared, so do not change one."""
     font = QFont(base)
     font.setPointSizeF(base.pointSizeF() * factor)
     font.setBold(bold)

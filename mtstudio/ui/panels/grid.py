@@ -166,7 +166,7 @@ class GridView(QWidget):
         lowest = f"VR ≤ {low:.0f} %" if np.nanmin(fit) < low else f"VR {low:.0f} %"
         for fraction, value in ((0, lowest), (0.5, ""), (1, f"{high:.0f} %")):
             painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(fit_colour(fraction))
+            painter.setBrush(QColor(fit_colour(fraction)))
             radius = (line / 2 - 1) * (0.4 + 0.6 * fraction)
             painter.drawEllipse(QPointF(left + line / 2, 3 + line / 2), radius, radius)
             painter.setPen(pen(colours.text))

@@ -20,12 +20,12 @@ def draw_labels(
     painter: QPainter,
     box: QRectF,
     source: QPointF,
-    stations: Sequence[tuple[str, QPointF]],
+    stations: Sequence[tuple[str, tuple[float, float]]],
     taken: Iterable[QRectF],
 ) -> None:
     """Draw the key, and each station's name where there is room. The first have first choice."""
     taken = [*taken, _draw_key(painter, box), QRectF(-13, -13, 26, 26).translated(source)]
-    places = np.array([at.toTuple() for _, at in stations]).reshape(-1, 2)
+    places = np.array([at for _, at in stations]).reshape(-1, 2)
     marks = np.tile(places, 2) + _MARK
     blocked = np.zeros((round(box.height()), round(box.width())), bool)  # by pixel
     edges = np.vstack([[each.getCoords() for each in taken], marks])

@@ -97,13 +97,16 @@ class SolutionPanel(QScrollArea):
             self.curves.clear()
             self._drawn = None
         else:
+            self._draw(session.result)  # a copy would have to find the first motions again
             self._show(appraised or replace(session.result, notation=session.display.notation))
 
-    def _show(self, result: Result) -> None:
+    def _draw(self, result: Result) -> None:
         if result.grid is not self._drawn:  # or else only an appraisal has come
             self._drawn = result.grid
             self.ball.show_mechanism(result.best, rays_of(result))
             show_depth_curves(self.curves, result)
+
+    def _show(self, result: Result) -> None:
         name = "Tried by hand" if result.settings.forward else source_name(result.settings)
         pinned = ", pinned" if result.settings.pinned else ""
         self.figures.show_figures(name + pinned, key_figures(result))

@@ -99,7 +99,7 @@ class SourceTypePanel(QWidget):
             self._shown = lune
             for plot in (self.lune, self.hudson):
                 plot.show_map(lune.merit, best.eigenvalues_dyne_cm)
-        colours = (fit_colour(contour_shade(i, len(levels))).name() for i in range(len(levels)))
+        colours = (fit_colour(contour_shade(i, len(levels))) for i in range(len(levels)))
         swatches = map("<font color={}>■</font>&nbsp;{:.1f}".format, colours, levels)
         where = (
             "At any depth and time" if everywhere else f"At {cell_text(result, lune, lune.peak)}"

@@ -1,19 +1,19 @@
 """The map. pyqtgraph pans and zooms it; it is painted in pixels, so that labels can dodge."""
 
 import math
-from itertools import pairwise
 
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, QTimer
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QColor, QFont, QHelpEvent, QMouseEvent, QPainter, QTransform
 from PySide6.QtWidgets import QToolTip
 
-from mtstudio.engine.earth.geometry import Place
+from mtstudio.engine.earth.geometry import Place, RayPath
 from mtstudio.report.geography import centre_of_search_km, geography, map_point_km, map_reach_km
 from mtstudio.report.numbers import fixed
 from mtstudio.ui import commands, right_of_way
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.map_labels import draw_labels
+from mtstudio.ui.panels.map_stations import Places, draw_paths, draw_stations
 from mtstudio.ui.panels.station_columns import Row, station_rows
 from mtstudio.ui.plots.beachball import draw_beachball
 from mtstudio.ui.plots.map_background import MapView, draw_scales
@@ -21,10 +21,9 @@ from mtstudio.ui.plots.map_ground import MapShapes, map_shapes
 from mtstudio.ui.plots.pictures import KeptPicture
 from mtstudio.ui.plots.previews import draw_centroid
 from mtstudio.ui.plots.source_type import draw_star
-from mtstudio.ui.plots.triangles import Triangles
 from mtstudio.ui.session import Session
-from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
-from mtstudio.ui.widgets import RIGHT, Follower, plain_tip
+from mtstudio.ui.theme import scaled_font, theme
+from mtstudio.ui.widgets import Follower, plain_tip
 from mtstudio.workspace.result import Result
 
 _HELP = (
@@ -40,7 +39,8 @@ class StationMap(MapView):
         self.worker = Worker(self)
         self.shapes: MapShapes | None = None
         self.rows: dict[int, Row] = {}  # the stations that have a place
-        self._points_km: dict[int, QPointF] = {}
+        self._paths: dict[int, RayPath] = {}
+        self._places = Places({}, QTransform())
         self._subject: tuple[Place, float] | None = None
         self._soon = QTimer(self, singleShot=True, interval=20)
         self._soon.timeout.connect(self._load_shapes)
@@ -59,14 +59,10 @@ class StationMap(MapView):
         rows = station_rows(result.settings, result) if result else []
         main = result.settings.main_lines if result else ()
         self.rows = {index: rows[index] for index in main if rows[index].path}
-        self._points_km = {
-            i: QPointF(*map_point_km(r.path)) for i, r in self.rows.items() if r.path
-        }
+        self._paths = {index: row.path for index, row in self.rows.items() if row.path}
         if settings is not None and result is not None:
             epicentre = result.settings.origin.epicentre
-            reach_km = map_reach_km(
-                max(row.path.distance_km for row in self.rows.values() if row.path)
-            )
+            reach_km = map_reach_km(max(path.distance_km for path in self._paths.values()))
             if (epicentre, reach_km) != self._subject:
                 self._subject, self.shapes = (epicentre, reach_km), None
                 self.show_all()
@@ -94,17 +90,20 @@ class StationMap(MapView):
         self.viewport().update()
 
     def show_all(self) -> None:
-        points = [(0.0, 0.0), *(map_point_km(row.path) for row in self.rows.values() if row.path)]
-        self.show_points(points, 10)
+        self.show_points([(0.0, 0.0), *map(map_point_km, self._paths.values())], 10)
+
+    def _in_view(self) -> Places:
+        """The same as before if it can be, since it keeps what it has worked out."""
+        if (places := Places(self._paths, self.to_pixels())) != self._places:
+            self._places = places
+        return self._places
 
     def pixel_of(self, index: int) -> QPointF:
-        return self.to_pixels().map(self._points_km[index])
+        return QPointF(*self._in_view().points[index])
 
     def _station_at(self, at: QPointF) -> int | None:
-        to_pixels = self.to_pixels()
-        near = [
-            ((to_pixels.map(km) - at).manhattanLength(), i) for i, km in self._points_km.items()
-        ]
+        at_x, at_y, points = at.x(), at.y(), self._in_view().points
+        near = [(abs(x - at_x) + abs(y - at_y), index) for index, (x, y) in points.items()]
         distance, index = min(near, default=(math.inf, None))
         settings = self._session.settings
         return (
@@ -158,11 +157,8 @@ class StationMap(MapView):
             commands.toggle_stations(self._session, [index])
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
-        box, to_pixels, result = (
-            QRectF(self.viewport().rect()),
-            self.to_pixels(),
-            self._session.shown,
-        )
+        box, places, result = QRectF(self.viewport().rect()), self._in_view(), self._session.shown
+        to_pixels, centre = places.to_pixels, places.source
         painter.resetTransform()
         if result is None:
             painter.fillRect(box, QColor(theme().paper))
@@ -173,15 +169,7 @@ class StationMap(MapView):
         painter.setFont(self._small_font())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setOpacity(0.35 if self._session.shown_is_stale else 1.0)
-        centre = to_pixels.map(QPointF())
-        points = {index: to_pixels.map(at_km) for index, at_km in self._points_km.items()}
-        self._draw_gap(painter, centre, points)
-        faint = QColor(theme().text)
-        faint.setAlpha(90)
-        for used, line in ((True, pen(faint)), (False, pen(theme().predicted, dashed=True))):
-            ends = (points[i] for i, row in self.rows.items() if row.fit and row.fit.used == used)
-            painter.setPen(line)
-            painter.drawLines([QLineF(centre, end) for end in ends])
+        draw_paths(painter, box, places, self.rows)
         if centroid := self._appraiser.parts.centroid:
             start_km = centre_of_search_km(result.settings.origin.epicentre, centroid)
             draw_centroid(painter, QTransform(to_pixels).translate(*start_km), centroid)
@@ -189,8 +177,8 @@ class StationMap(MapView):
             draw_beachball(painter, centre, 5 if centroid else 13, result.best.tensor_ned_dyne_cm)
         else:
             draw_star(painter, centre)
-        self._draw_stations(painter, points)
-        painter.drawImage(0, 0, self._labels.of(to_pixels, self._names_at_km(), self._taken))
+        draw_stations(painter, places, self.rows, self._session.selection, self._hovered)
+        painter.drawImage(0, 0, self._labels.of(places, self._names(), self._taken))
 
     def _small_font(self) -> QFont:
         return scaled_font(self.font(), 0.8)
@@ -201,53 +189,15 @@ class StationMap(MapView):
         box = QRectF(self.viewport().rect())
         self._taken = draw_scales(painter, box, self.to_pixels(), self.shapes)
 
-    def _draw_gap(self, painter: QPainter, centre: QPointF, points: dict[int, QPointF]) -> None:
-        used = {i: row.fit for i, row in self.rows.items() if row.fit and row.fit.used}
-        if not used:
-            return
-        azimuths = sorted(fit.azimuth_deg for fit in used.values())
-        start, end = max(
-            pairwise([*azimuths, azimuths[0] + 360]), key=lambda pair: pair[1] - pair[0]
-        )
-        nearest = min(math.hypot(*(points[i] - centre).toTuple()) for i in used)
-        radius = min(max(0.75 * nearest, 30), 70)
-        shade = QColor(theme().warning)
-        shade.setAlpha(45)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(shade)
-        disc = QRectF(-radius, -radius, 2 * radius, 2 * radius).translated(centre)
-        painter.drawPie(disc, round(16 * (90 - start)), round(-16 * (end - start)))
-        line = painter.fontMetrics().height()
-        painter.setPen(pen(theme().warning))
-        painter.drawText(
-            QRectF(0, self.viewport().height() - 3 * line - 2, self.viewport().width() - 6, line),
-            RIGHT,
-            f"gap {end - start:.0f}°",
-        )
-
-    def _draw_stations(self, painter: QPainter, points: dict[int, QPointF]) -> None:
-        colours, selection = theme(), self._session.selection
-        painter.setBrush(QColor(colours.selection))
-        for index in points.keys() & {*selection, self._hovered}:
-            painter.setPen(pen(colours.accent, 2 if index in selection else 1))
-            painter.drawEllipse(points[index], 10, 10)
-        triangles = Triangles(painter)
-        for index, row in self.rows.items():
-            if (fit := row.fit) and fit.used:
-                edge, inside = colours.text, fit_colour((fit.variance_reduction or 0) / 100).name()
-            else:
-                edge, inside = colours.predicted if fit else colours.muted, colours.paper
-            triangles.draw(points[index], 6 if fit else 4.5, edge, inside)
-
-    def _names_at_km(self) -> list[tuple[str, QPointF]]:
+    def _names(self) -> list[tuple[str, int]]:
         """The selected stations and the one under the pointer have first choice of a place."""
         first = {*self._session.selection, self._hovered}
-        order = sorted(self._points_km, key=lambda index: index not in first)
-        return [(self.rows[i].choice.station.station, self._points_km[i]) for i in order]
+        order = sorted(self.rows, key=lambda index: index not in first)
+        return [(self.rows[index].choice.station.station, index) for index in order]
 
     def _draw_labels(self, painter: QPainter) -> None:
-        box, to_pixels = QRectF(self.viewport().rect()), self.to_pixels()
-        names = [(name, to_pixels.map(at_km)) for name, at_km in self._names_at_km()]
+        box, places = QRectF(self.viewport().rect()), self._in_view()
+        names = [(name, places.points[index]) for name, index in self._names()]
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self._small_font())
-        draw_labels(painter, box, to_pixels.map(QPointF()), names, self._taken)
+        draw_labels(painter, box, places.source, names, self._taken)

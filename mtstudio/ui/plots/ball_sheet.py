@@ -40,7 +40,7 @@ def _stencil(pixels: int, diameter: float) -> _Stencil:
 @lru_cache(maxsize=4 * _STEPS)
 def _palette(colours: Theme, step: int) -> np.ndarray:
     """The shades, and then the darkest ever more transparent, as premultiplied 0xAARRGGBB."""
-    shades = shades_between(colours.grid_dilatation, fit_colour(step / _STEPS).name()) | 0xFF000000
+    shades = shades_between(colours.grid_dilatation, fit_colour(step / _STEPS)) | 0xFF000000
     fading = np.linspace(1, 0, SHADES)[1:, None] * shades[-1:].view(np.uint8)
     return np.append(shades, fading.round().astype(np.uint8).view(np.uint32))
 

@@ -51,7 +51,9 @@ def _pixels(painter: QPainter, radius: float) -> int:
     return max(round(2 * radius * painter.device().devicePixelRatioF()), 4)
 
 
-def _draw_rays(painter: QPainter, points: Sequence[QPointF], rays: Sequence[Ray]) -> None:
+def _draw_rays(
+    painter: QPainter, points: Sequence[tuple[float, float]], rays: Sequence[Ray]
+) -> None:
     """The ball is light in either theme, so its marks are those of the light one."""
     triangles = Triangles(painter)
     for at, ray in sorted(zip(points, rays, strict=True), key=lambda x: x[1].polarity is not None):
@@ -61,9 +63,9 @@ def _draw_rays(painter: QPainter, points: Sequence[QPointF], rays: Sequence[Ray]
         if ray.polarity:
             painter.setPen(pen(edge))
             painter.setBrush(QColor(inside))
-            painter.drawEllipse(at, 4, 4)
+            painter.drawEllipse(QPointF(*at), 4, 4)
         else:
-            triangles.draw(at, 4.5, edge, inside)
+            triangles.draw(*at, 4.5, edge, inside)
 
 
 class Beachball(QWidget):
@@ -96,7 +98,7 @@ class Beachball(QWidget):
             [*(90 - axis.plunge_deg for axis in axes), *(ray.takeoff_deg for ray in rays)],
         )
         x, y = (centre.x() + radius * east).tolist(), (centre.y() - radius * north).tolist()
-        points = list(map(QPointF, x, y))
+        points = list(zip(x, y, strict=True))
         with QPainter(self) as painter:
             painter.setOpacity(1.0 if self.isEnabled() else 0.3)
             draw_beachball(painter, centre, radius, self.mechanism.tensor_ned_dyne_cm)
@@ -106,6 +108,6 @@ class Beachball(QWidget):
             painter.setPen(pen(LIGHT.text))
             painter.setBrush(QColor(LIGHT.paper))
             for name, point in zip("TNP", points[: len(axes)], strict=False):
-                box = QRectF(-7.5, -7.5, 15, 15).translated(point)
+                box = QRectF(-7.5, -7.5, 15, 15).translated(*point)
                 painter.drawEllipse(box)
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)

@@ -144,7 +144,7 @@ def draw_centroid(painter: QPainter, km_to_pixels: QTransform, found: Centroid) 
     merits, offsets_km = fit_merits(found.variance_reduction)[0], found.offsets_km
     image = QImage(len(merits), len(merits), QImage.Format.Format_RGB32)
     for (north, east), merit in np.ndenumerate(merits[::-1]):
-        image.setPixelColor(east, north, fit_colour(merit))
+        image.setPixelColor(east, north, QColor(fit_colour(merit)))
     edge_km = 1.5 * offsets_km[-1] - offsets_km[-2] / 2
     painter.drawImage(
         km_to_pixels.mapRect(QRectF(-edge_km, -edge_km, 2 * edge_km, 2 * edge_km)), image

@@ -89,7 +89,7 @@ class SourceTypePlot(QWidget):
                 for points, own in zip(outlines, codes, strict=True):
                     for ring in np.split(points, np.flatnonzero(own == 1)[1:]):
                         path.addPolygon(self._polygon(ring))
-                painter.setBrush(fit_colour(contour_shade(level, len(self._regions))))
+                painter.setBrush(QColor(fit_colour(contour_shade(level, len(self._regions)))))
                 painter.drawPath(path)
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor(f"#80{colours.accent[1:]}"))

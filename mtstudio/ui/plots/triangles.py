@@ -15,10 +15,10 @@ class Triangles:
     def __init__(self, painter: QPainter) -> None:
         self._painter, self._ratio = painter, painter.device().devicePixelRatioF()
 
-    def draw(self, centre: QPointF, size: float, edge: str, inside: str) -> None:
+    def draw(self, x: float, y: float, size: float, edge: str, inside: str) -> None:
         """`size` is half the base."""
         room, stamp = _stamp(size, edge, inside, self._ratio)
-        self._painter.drawImage(round(centre.x()) - room, round(centre.y()) - room, stamp)
+        self._painter.drawImage(round(x) - room, round(y) - room, stamp)
 
 
 @lru_cache(maxsize=256)
