@@ -13,6 +13,7 @@ from mtstudio.engine.source.source_time import SourceTime
 from mtstudio.report.numbers import MICRONS_PER_CM, band_text
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.plots.axes import dress, new_canvas, new_plot
+from mtstudio.ui.plots.plot_sheet import PlotSheet
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, theme
 from mtstudio.ui.widgets import CheckBox, Follower, plain_label, row
@@ -58,11 +59,12 @@ class GreensPanel(QWidget):
             )
             for term in TERMS
         }
-        for term, plot in self.plots.items():
+        for plot in self.plots.values():
             plot.setMouseEnabled(y=False)
             plot.getAxis("left").setWidth(52)
-            if term != "zss":
-                plot.setXLink(self.plots["zss"])
+        self._shown: list[Traces | None] = []
+        self._span_s = 0.0, 0.0
+        self._sheet = PlotSheet(self, list(self.plots.values()), self._draw_term)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -130,16 +132,27 @@ class GreensPanel(QWidget):
             )
 
     def _draw(self, libraries: list[Traces | None]) -> None:
-        colours = theme()
-        lines = (pen(colours.data), pen(colours.synthetic, dashed=True))
-        for i, (term, plot) in enumerate(self.plots.items()):
-            plot.clear()
-            for traces, line in zip(libraries, lines, strict=False):
-                if traces is not None:
-                    plot.plot(traces[0], traces[1][i], pen=line)
-            lowest = term in ("zep", "rep")
-            dress(plot, "Time after the origin (s)" if lowest else None, f"{term} (µm)")
-            plot.enableAutoRange()
+        self._shown, times_s = libraries, [traces[0] for traces in libraries if traces is not None]
+        span_s = min(t[0] for t in times_s), max(t[-1] for t in times_s)
+        if span_s != self._span_s:  # the plots share it, and would all be painted again
+            self._sheet.blank()
+            for plot in self.plots.values():
+                plot.setXLink(None)
+        self._span_s = span_s
+        self._sheet.fill(range(len(TERMS)))
+
+    def _draw_term(self, position: int) -> None:
+        term, colours, first = TERMS[position], theme(), self.plots[TERMS[0]]
+        plot, lines = self.plots[term], (pen(colours.data), pen(colours.synthetic, dashed=True))
+        for traces, line in zip(self._shown, lines, strict=False):
+            if traces is not None:
+                plot.plot(traces[0], traces[1][position], pen=line)
+        dress(plot, "Time after the origin (s)" if term in ("zep", "rep") else None, f"{term} (µm)")
+        plot.enableAutoRange(y=True)
+        if plot is first:
+            plot.setXRange(*self._span_s)
+        elif plot.getViewBox().linkedView(0) is None:
+            plot.setXLink(first)
 
 
 def _offer(box: QComboBox, items: list[str]) -> None:

@@ -1,5 +1,7 @@
 """The selected station's whole record, with its window and noise, its spectra and responses."""
 
+from typing import Any
+
 import numpy as np
 from PySide6.QtWidgets import QComboBox, QLabel, QVBoxLayout, QWidget
 
@@ -11,6 +13,7 @@ from mtstudio.engine.signal.units import COUNTS
 from mtstudio.report.numbers import fixed, plot_unit
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.plots.axes import dress, new_canvas, new_plot, shade
+from mtstudio.ui.plots.plot_sheet import PlotSheet
 from mtstudio.ui.plots.responses import ResponsePlots
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, theme
@@ -39,6 +42,10 @@ class RecordPanel(QWidget):
             spectrum.setLogMode(True, True)
             if trace is not self.traces[0]:
                 trace.setXLink(self.traces[0])
+        self._sheet = PlotSheet(self, [*self.traces, *self.spectra], self._draw)
+        self._shown: StationFit | None = None
+        self._drawn: dict[str, object] = {}  # what the traces and the spectra were drawn from
+        self._unframed: set[int] = set()  # the plots that have yet to be fitted to a new record
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -65,11 +72,14 @@ class RecordPanel(QWidget):
             f"<span style='color:{colours.warning}'>■</span> noise (dashed spectrum) &nbsp; "
             f"<span style='color:{colours.muted}'>■</span> passband"
         )
-        for plot in (*self.traces, *self.spectra, self.responses):
-            plot.clear()
+        self.responses.clear()
         of_responses = self.kind.currentIndex() == 2
         self._canvas.setVisible(not of_responses)
         self.responses.canvas.setVisible(of_responses)
+        self._shown = fit
+        if fit is None or fit.prepared.motion is not self._subject or of_responses:
+            self._sheet.blank()
+            self._drawn.clear()
         if fit is None:
             self.title.setText("This station has no usable record; Problems says why")
             return
@@ -89,69 +99,84 @@ class RecordPanel(QWidget):
             corrected = f"The record is already ground motion, in {', '.join(sorted(units))}. "
             self.key.setText(corrected + key if units else key)
         elif self.detail is not None:
-            self._draw_traces(fit, self.detail)
-            self._draw_spectra(fit, self.detail)
+            self._fill("traces", range(3), fit, self.kind.currentIndex(), colours)
+            self._fill("spectra", range(3, 6), gains_of(station.settings), colours)
+
+    def _fill(self, name: str, positions: range, *basis: object) -> None:
+        if self._drawn.get(name) != basis:
+            self._drawn[name] = basis
+            self._sheet.fill(positions)
 
     def _arrived(self, detail: RecordDetail) -> None:
-        self.detail = detail
+        self.detail, self._unframed = detail, set(range(6))
         self._refresh()
-        for plot in (*self.traces, *self.spectra):
+
+    def _draw(self, position: int) -> None:
+        assert self._shown is not None and self.detail is not None
+        draw = _draw_spectra if position >= 3 else _draw_counts if self._raw else _draw_motion
+        plot = (*self.traces, *self.spectra)[position]
+        draw(plot, position % 3, self._shown, self.detail)
+        if position in self._unframed:
+            self._unframed.remove(position)
             plot.enableAutoRange()
 
-    def _draw_traces(self, fit: StationFit, detail: RecordDetail) -> None:
-        colours, station, raw = theme(), fit.prepared, self.kind.currentIndex() == 1
-        lag_s, motion = (
-            fit.origin_shift_s - fit.shift_s,
-            detail.filtered.zrt.between(*detail.filtered.intact_s),
-        )
-        channels = sorted(station.recording.channels, key=lambda c: -abs(c.orientation.dip_deg))
-        to_unit, unit = plot_unit(station.settings)
-        for c, plot in enumerate(self.traces):
-            name = f"{COMPONENTS[c]} ({unit})"
-            if raw:
-                name = f"{channels[c].code} (counts)" if c < len(channels) else ""
-                for piece in channels[c].pieces if c < len(channels) else ():
-                    plot.plot(
-                        piece.times_s,
-                        piece.samples,
-                        pen=pen(colours.data),
-                        antialias=False,
-                        autoDownsample=True,
-                        downsampleMethod="peak",
-                    )
-            else:
-                scale = to_unit * gains_of(station.settings)[c]
-                plot.plot(motion.times_s, scale * motion.samples[c], pen=pen(colours.data))
-                line = pen(
-                    colours.synthetic if fit.components_used[c] else colours.predicted,
-                    dashed=not fit.components_used[c],
-                )
-                if fit.solved:
-                    plot.plot(fit.times_s + lag_s, to_unit * fit.synthetics[c], pen=line)
-            shade(plot, (fit.times_s[0] + lag_s, fit.times_s[-1] + lag_s), colours.accent)
-            shade(plot, station.motion.noise_s, colours.warning)
-            dress(plot, "Time after the catalogue origin (s)" if c == 2 else None, name)
+    @property
+    def _raw(self) -> bool:
+        return self.kind.currentIndex() == 1
 
-    def _draw_spectra(self, fit: StationFit, detail: RecordDetail) -> None:
-        colours, choice = theme(), fit.prepared.settings
-        to_unit, unit = plot_unit(choice)
-        for c, plot in enumerate(self.spectra):
-            scale = to_unit * abs(gains_of(choice)[c])
-            lines = (
-                (detail.signal, pen(colours.accent, 1.5)),
-                (detail.noise, pen(colours.warning, 1.5, dashed=True)),
-            )
-            for values, line in lines:
-                if values is not None and scale and values[c].all():
-                    plot.plot(detail.frequencies_hz, scale * values[c], pen=line)
-            shade(plot, tuple(np.log10([choice.band.low_hz, choice.band.high_hz])), colours.muted)
-            dress(
-                plot,
-                "Frequency (Hz)" if c == 2 else None,
-                f"{COMPONENTS[c]} ({unit}/√Hz)",
-            )
-            corners = (choice.band.low_hz, choice.band.high_hz, detail.frequencies_hz[-1])
-            plot.getAxis("bottom").setTicks([[(np.log10(f), f"{f:.2g}") for f in corners], []])
-            decades = np.ptp(np.log10(detail.signal[c] + 1e-30))
-            ticks = [(e, f"{10.0**e:g}") for e in range(-12, 13, 2 if decades > 3.5 else 1)]
-            plot.getAxis("left").setTicks([ticks, []])
+
+def _draw_counts(plot: Any, c: int, fit: StationFit, detail: RecordDetail) -> None:
+    channels = sorted(fit.prepared.recording.channels, key=lambda x: -abs(x.orientation.dip_deg))
+    for piece in channels[c].pieces if c < len(channels) else ():
+        plot.plot(
+            piece.times_s,
+            piece.samples,
+            pen=pen(theme().data),
+            antialias=False,
+            autoDownsample=True,
+            downsampleMethod="peak",
+        )
+    _mark_windows(plot, c, fit, f"{channels[c].code} (counts)" if c < len(channels) else "")
+
+
+def _draw_motion(plot: Any, c: int, fit: StationFit, detail: RecordDetail) -> None:
+    colours, choice, used = theme(), fit.prepared.settings, fit.components_used[c]
+    motion = detail.filtered.zrt.between(*detail.filtered.intact_s)
+    to_unit, unit = plot_unit(choice)
+    scale = to_unit * gains_of(choice)[c]
+    plot.plot(motion.times_s, scale * motion.samples[c], pen=pen(colours.data))
+    if fit.solved:
+        line = pen(colours.synthetic if used else colours.predicted, dashed=not used)
+        plot.plot(_window_times_s(fit), to_unit * fit.synthetics[c], pen=line)
+    _mark_windows(plot, c, fit, f"{COMPONENTS[c]} ({unit})")
+
+
+def _window_times_s(fit: StationFit) -> np.ndarray:
+    """After the catalogue's origin, as the record has them."""
+    return fit.times_s + (fit.origin_shift_s - fit.shift_s)
+
+
+def _mark_windows(plot: Any, c: int, fit: StationFit, name: str) -> None:
+    shade(plot, tuple(_window_times_s(fit)[[0, -1]]), theme().accent)
+    shade(plot, fit.prepared.motion.noise_s, theme().warning)
+    dress(plot, "Time after the catalogue origin (s)" if c == 2 else None, name)
+
+
+def _draw_spectra(plot: Any, c: int, fit: StationFit, detail: RecordDetail) -> None:
+    colours, choice = theme(), fit.prepared.settings
+    to_unit, unit = plot_unit(choice)
+    scale = to_unit * abs(gains_of(choice)[c])
+    lines = (
+        (detail.signal, pen(colours.accent, 1.5)),
+        (detail.noise, pen(colours.warning, 1.5, dashed=True)),
+    )
+    for values, line in lines:
+        if values is not None and scale and values[c].all():
+            plot.plot(detail.frequencies_hz, scale * values[c], pen=line)
+    shade(plot, tuple(np.log10([choice.band.low_hz, choice.band.high_hz])), colours.muted)
+    dress(plot, "Frequency (Hz)" if c == 2 else None, f"{COMPONENTS[c]} ({unit}/√Hz)")
+    corners = (choice.band.low_hz, choice.band.high_hz, detail.frequencies_hz[-1])
+    plot.getAxis("bottom").setTicks([[(np.log10(f), f"{f:.2g}") for f in corners], []])
+    decades = np.ptp(np.log10(detail.signal[c] + 1e-30))
+    ticks = [(e, f"{10.0**e:g}") for e in range(-12, 13, 2 if decades > 3.5 else 1)]
+    plot.getAxis("left").setTicks([ticks, []])

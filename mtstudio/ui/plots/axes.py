@@ -1,6 +1,7 @@
 """pyqtgraph plots in the window's colours."""
 
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
@@ -9,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 from mtstudio.ui.theme import scaled_font, theme
 
 pg.setConfigOptions(antialias=True)
+_dressed: WeakKeyDictionary[Any, object] = WeakKeyDictionary()
 
 
 def new_plot(parent: Any, **place: int) -> Any:
@@ -24,6 +26,9 @@ def new_plot(parent: Any, **place: int) -> Any:
 def dress(plot: Any, bottom: str | None = None, left: str | None = None) -> None:
     """Label the axes, and colour them for the present theme."""
     colours, font = theme(), scaled_font(QApplication.font(), 0.88)
+    if _dressed.get(plot) == (looks := (bottom, left, colours, font)):
+        return  # or the axes would be laid out and painted again
+    _dressed[plot] = looks
     for side, label in (("bottom", bottom), ("left", left)):
         axis = plot.getAxis(side)
         axis.setPen(colours.rule)
