@@ -166,7 +166,7 @@ def _commented_station(line: str) -> StationSettings | None:
 
 def _station(line: str) -> StationSettings:
     """Read a station's columns, and then the settings in its comment, which have no column."""
-    station = station_of_columns(WORD.findall(line.partition("#")[0]))
+    station = station_of_columns(tuple(WORD.findall(line.partition("#")[0])))
     for key, value in comment_items(line).items():
         if key == "off":
             require(set(value.upper()) <= set(COMPONENTS), f"off={value}: expected Z, R or T")
@@ -211,8 +211,10 @@ def has_location_column(words: list[str]) -> bool:
     return letters == [12] if letters else len(words) > 3 and not is_number(words[3])
 
 
-def station_of_columns(words: list[str]) -> StationSettings:
-    words, has_location = list(words), has_location_column(words)
+@lru_cache(maxsize=2048)  # an edited line is read once as it is written, and once with the file
+def station_of_columns(columns: tuple[str, ...]) -> StationSettings:
+    words = list(columns)
+    has_location = has_location_column(words)
     least = 16 if has_location else 15
     require(
         len(words) >= least,

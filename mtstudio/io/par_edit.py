@@ -186,7 +186,7 @@ def _station_line(line: str, old: StationSettings, new: StationSettings) -> str:
 
 def _finished(body: str, remark: str, station: StationSettings) -> str:
     """The line with a comment for what its columns cannot say, and its mark if it is removed."""
-    said = station_of_columns(WORD.findall(body))
+    said = station_of_columns(tuple(WORD.findall(body)))
     items = {}
     if not all(station.components):
         flags = zip(COMPONENTS, station.components, strict=True)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from itertools import takewhile
 from pathlib import Path
 
@@ -103,6 +104,7 @@ def is_number(word: str) -> bool:
     return _NUMBER.fullmatch(_with_point(word)) is not None
 
 
+@lru_cache(maxsize=512)  # the lines of a par file repeat most of their numbers
 def number(word: str, name: str) -> float:
     """Read a number, which messages call `name`.
 

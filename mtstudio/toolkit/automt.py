@@ -88,6 +88,6 @@ def _station(key: str, record: str) -> ListedStation:
     columns += [motion, gain, used, shift, weight, wave_type]
     return ListedStation(
         whole_number(key[3:], "a station's number"),
-        station_of_columns(columns),
+        station_of_columns(tuple(columns)),
         number(lag, "the lag"),
     )
