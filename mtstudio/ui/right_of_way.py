@@ -4,12 +4,14 @@ They are made in steps, each in a turn of the event loop with its own repaint. W
 meanwhile: each call into Qt may hand them the interpreter, and a repaint makes thousands.
 """
 
+import math
 import sys
 import threading
 import time
 from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QTimer
+from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
 _LONGEST_WAIT_S = 0.15  # for each step, in case no event loop runs
@@ -37,6 +39,27 @@ def in_turn(owner: QObject, step: Callable[[], object]) -> None:
         _steps[step] = owner
     else:
         step()
+
+
+class Reveal:
+    """Lets a view show its parts a few more in each turn, where their first picture is slow."""
+
+    def __init__(self, view: QWidget, at_a_time: int) -> None:
+        self._view, self._at_a_time, self._total = view, at_a_time, 0
+        self.count = math.inf  # how many may be painted
+
+    def start(self, total: int) -> None:
+        self.count, self._total = 0, total
+        claim()
+        self._show_more()
+
+    def _show_more(self) -> None:
+        self.count += self._at_a_time
+        self._view.update()
+        if self.count < self._total:
+            in_turn(self._view, self._show_more)
+        else:
+            self.count = math.inf
 
 
 def take_all_steps() -> None:

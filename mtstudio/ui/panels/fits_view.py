@@ -26,6 +26,7 @@ from mtstudio.ui.panels.fit_drags import Drag, EdgeDrag, PanDrag, TraceDrag
 from mtstudio.ui.panels.fit_layout import RowLayout
 from mtstudio.ui.panels.fit_rows import FitRow, draw_cells, draw_labels, draw_veil, trace_tip
 from mtstudio.ui.plots.zoom import Zoom
+from mtstudio.ui.right_of_way import Reveal
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, theme
 from mtstudio.ui.ticks import Tick, components_in_use, tick_of
@@ -63,6 +64,7 @@ class FitsView(QAbstractScrollArea):
         self._event: object = None  # whose zoom that is
         self._font, self._line = self.font().toString(), self.fontMetrics().height()
         self._ticks: dict[StationFit, tuple[Tick, QRect]] = {}  # as last painted, and where
+        self._reveal = Reveal(self.viewport(), at_a_time=4)
         self.viewport().setMouseTracking(True)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
@@ -84,6 +86,8 @@ class FitsView(QAbstractScrollArea):
             self.show_zoom(Zoom())
         self._ticks.clear()
         self._fit_scroll_bar()
+        if self.fits and not headings[0]:
+            self._reveal.start(min(len(self.fits), self._position_at(self.height()) + 1))
         top = self._top if headings == (bool(self.fits), bool(self.beside)) else 0
         self.viewport().update(self.viewport().rect().adjusted(0, top, 0, 0))
 
@@ -304,8 +308,9 @@ class FitsView(QAbstractScrollArea):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self.viewport()) as painter:
             first, bare = self.row_layout(0), event.rect()
+            shown = int(min(len(self.fits), self._reveal.count))
             if self.fits and not self.beside:  # the rows and the headings fill their own ground
-                bare = bare & self.rect().translated(0, first.top + len(self.fits) * first.height)
+                bare = bare & self.rect().translated(0, first.top + shown * first.height)
             painter.fillRect(bare, QColor(theme().paper))
             if not self.fits:
                 return
@@ -324,7 +329,8 @@ class FitsView(QAbstractScrollArea):
         at = _layout(0, 0, first.width, first.height, first.font, first.zoom, first.components)
         label_width, rows = at.cell_lefts[0] - MARGIN, []
         top, bottom = ((y - first.top) // at.height for y in (due.top(), due.bottom()))
-        for position in filter(fits.__contains__, range(top, bottom + 1)):
+        end = int(min(bottom + 1, self._reveal.count))
+        for position in filter(fits.__contains__, range(top, end)):
             fit, y = fits[position], first.top + position * at.height
             unselected = colours.paper if position % 2 else colours.stripe
             ground = colours.selection if fit.prepared.index in session.selection else unselected
