@@ -1,15 +1,19 @@
 """Each station's P onset, enlarged, with its first motion. The arrow keys set it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QAction,
     QColor,
+    QFont,
+    QFontMetrics,
+    QImage,
     QKeyEvent,
     QMouseEvent,
     QPainter,
@@ -18,13 +22,16 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QWidget
 
-from mtstudio.engine.inversion.first_motions import FirstMotion
+from mtstudio.engine.inversion.first_motions import FirstMotion, PickedBy
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.signal.onset import Onset
 from mtstudio.report.first_motions import WORDS, predicted, tally_text
+from mtstudio.ui.jobs import Worker
+from mtstudio.ui.plots.pictures import blank_picture, painting
 from mtstudio.ui.plots.traces import draw_time_axis, draw_trace
+from mtstudio.ui.right_of_way import Reveal
 from mtstudio.ui.session import Session
-from mtstudio.ui.theme import pen, scaled_font, theme
+from mtstudio.ui.theme import Theme, pen, scaled_font, theme
 from mtstudio.ui.widgets import (
     CENTRE,
     LEFT,
@@ -35,6 +42,7 @@ from mtstudio.ui.widgets import (
     draw_first_that_fits,
     row,
 )
+from mtstudio.workspace.result import Result
 
 _KEY = Qt.Key
 _CHOICES = (
@@ -44,7 +52,23 @@ _CHOICES = (
     ("Auto", None, _KEY.Key_Backspace, "Take the file's pick, or the automatic one (Backspace)"),
 )
 _ARROWS = {1: "▲ ", -1: "▼ ", None: ""}
+_SHORT_SOURCES = {PickedBy.ANALYST: "analyst", PickedBy.FILE: "file", PickedBy.AUTOMATIC: "auto"}
 _TILE_LINES = 15, 8  # the least width, and the height
+_OVERHANG = 3  # pixels beside an onset, into which its axis's labels reach
+
+
+class _Review(NamedTuple):
+    """A result's first motions by distance, and what its solution makes of them."""
+
+    result: Result | None = None
+    motions: Sequence[FirstMotion] = ()
+    expected: Sequence[int | None] = ()
+    tally: str = ""
+
+
+def _review(result: Result) -> _Review:
+    motions = sorted(result.first_motions, key=lambda each: each.station.library.path.distance_km)
+    return _Review(result, motions, [predicted(result, m) for m in motions], tally_text(result))
 
 
 class OnsetsView(QAbstractScrollArea):
@@ -53,7 +77,9 @@ class OnsetsView(QAbstractScrollArea):
     def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self._session = session
-        self.motions: list[FirstMotion] = []
+        self.worker = Worker(self)
+        self._review, self._reveal = _Review(), Reveal(self.viewport(), at_a_time=8)
+        self._asked: Result | None = None
         self.constrain = CheckBox("Constrain the solution")
         self.constrain.setToolTip(actions["polarities"].whatsThis())
         self.constrain.clicked.connect(actions["polarities"].trigger)
@@ -64,15 +90,40 @@ class OnsetsView(QAbstractScrollArea):
         self.controls.setLayout(row(self.constrain, None, *buttons, margins=(0, 0)))
         self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self._event: object = None  # whose onsets those are
+        self._looks: object = None
         Follower(self, self._refresh, session.solved, session.edited, session.selected)
 
+    @property
+    def motions(self) -> Sequence[FirstMotion]:
+        return self._review.motions
+
     def _refresh(self) -> None:
-        result, settings = self._session.result, self._session.settings
-        motions = result.first_motions if result else ()
-        self.motions = sorted(motions, key=lambda each: each.station.library.path.distance_km)
-        self.constrain.setChecked(bool(settings and settings.polarities))
+        session, result = self._session, self._session.result
+        self.constrain.setChecked(bool(session.settings and session.settings.polarities))
+        if result is not self._asked:
+            self._asked = result
+            self.worker.cancel()
+            if result is None or self._event is not session.history:
+                self._event = session.history
+                self._show(_Review())
+            if result is not None:
+                self.worker.start(lambda _: _review(result), self._show, session.refused.emit)
+        if (looks := (session.stale, session.selection)) != self._looks:
+            self._looks = looks
+            self.viewport().update()
+
+    def _show(self, review: _Review) -> None:
+        is_first, self._review = not self.motions, review
         self._fit_scroll_bar()
         self.viewport().update()
+        if is_first and self.motions:
+            self._reveal.start(len(self._in_view()))
+
+    def _in_view(self) -> range:
+        height, scrolled = self.tile(0).height(), self.verticalScrollBar().value()
+        first, last = (int(y // height) for y in (scrolled, scrolled + self.height() - self._top))
+        return range(first * self._columns, min((last + 1) * self._columns, len(self.motions)))
 
     @property
     def _columns(self) -> int:
@@ -138,25 +189,26 @@ class OnsetsView(QAbstractScrollArea):
             super().keyPressEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, result, chosen = theme(), self._session.result, self._selected()
+        colours, review, chosen = theme(), self._review, set(self._selected())
         with QPainter(self.viewport()) as painter:
             painter.fillRect(event.rect(), QColor(colours.paper))
-            if result is None:
+            if review.result is None:
                 return
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setOpacity(0.3 if self._session.stale else 1.0)
-            for position, motion in enumerate(self.motions):
-                if (tile := self.tile(position)).intersects(QRectF(event.rect())):
+            for number, position in enumerate(self._in_view()):
+                if number < self._reveal.count:
+                    tile = self.tile(position)
                     if position in chosen:
                         painter.fillRect(tile, QColor(colours.selection))
-                    box = tile.adjusted(8, 3, -8, -3)
-                    self._draw_tile(painter, box, motion, predicted(result, motion))
+                    box, motion = tile.adjusted(8, 3, -8, -3), review.motions[position]
+                    self._draw_tile(painter, box, motion, review.expected[position])
             painter.setOpacity(1.0)
             head = QRectF(0, 0, self.viewport().width(), self._top)
             painter.fillRect(head, QColor(colours.paper))
             painter.setFont(self.font())
             painter.setPen(pen(colours.text))
-            tally = f"Vertical, up is up: {tally_text(result)}."
+            tally = f"Vertical, up is up: {review.tally}."
             forms = f"{tally} Keys: ← → choose; ↑ ↓ N set.", tally
             draw_first_that_fits(painter, head.adjusted(8, 0, 0, 0), LEFT, forms)
 
@@ -173,15 +225,33 @@ class OnsetsView(QAbstractScrollArea):
         known = colours.good if motion.observed else colours.muted
         painter.setPen(pen(colours.warning if at_odds else known))
         painter.drawText(first, RIGHT, _ARROWS[motion.observed] + WORDS[motion.observed])
-        painter.setFont(scaled_font(self.font(), 0.8))
+        painter.setFont(small := scaled_font(self.font(), 0.8))
         painter.setPen(pen(colours.muted))
-        painter.drawText(second, LEFT, f"{path.distance_km:.0f} km, az {path.azimuth_deg:.0f}°")
-        painter.drawText(second, RIGHT, f"{motion.picked_by}; predicted {WORDS[expected]}")
+        source, word = motion.picked_by, WORDS[expected]
+        forms = f"{source}; predicted {word}", f"{_SHORT_SOURCES[source]}; pred. {word}"
+        place = f"{path.distance_km:.0f} km {path.azimuth_deg:.0f}°"
+        taken = draw_first_that_fits(painter, second, LEFT, [place]) + 6
+        draw_first_that_fits(painter, second.adjusted(taken, 0, 0, 0), RIGHT, forms)
         plot = box.adjusted(0, 2 * line + 2, 0, -line)
         if motion.onset is None:
             painter.drawText(plot, CENTRE, "no vertical record of the P wave")
         else:
-            _draw_onset(painter, plot, motion.onset)
+            size, ratio = (int(plot.width()), int(plot.height())), self.devicePixelRatioF()
+            picture = _onset_picture(motion.onset, size, small, ratio, colours)
+            painter.drawImage(round(plot.left()) - _OVERHANG, round(plot.top()) - 1, picture)
+
+
+@lru_cache(maxsize=96)  # over twice the tiles that a screen holds
+def _onset_picture(
+    onset: Onset, size: tuple[int, int], font: QFont, ratio: float, colours: Theme
+) -> QImage:
+    """With its time axis under it."""
+    width, height = size
+    picture = blank_picture(width + 2 * _OVERHANG, height + QFontMetrics(font).height() + 3, ratio)
+    with painting(picture) as painter:
+        painter.setFont(font)
+        _draw_onset(painter, QRectF(_OVERHANG, 1, width, height), onset)
+    return picture
 
 
 def _draw_onset(painter: QPainter, plot: QRectF, onset: Onset) -> None:
