@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QPen
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QVBoxLayout, QWidget
 
 from mtstudio.engine.inversion.fits import StationFit
@@ -16,6 +17,7 @@ from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.widgets import Follower, button, row
 
 _AXES = {"distance": "Distance (km)", "azimuth": "Azimuth (°)"}
+_CURVES = "picked", "data", "used", "predicted"  # the lowest first
 _LEAST_ROWS, _MOST_ROWS = 8, 22  # a trace's swing is the axis over so many
 
 
@@ -48,6 +50,14 @@ class RecordSection(QWidget):
         self.plot.invertY(True)
         self.plot.showAxis("right")
         self.plot.getAxis("right").setWidth(self.fontMetrics().horizontalAdvance("XX.STATN.00"))
+        # Made once, since adding an item to a plot takes longer than giving it new data.
+        self._curves = {name: pg.PlotCurveItem(connect="finite") for name in _CURVES}
+        self._marks = pg.ScatterPlotItem(symbol="|", size=12)
+        self._phases = {phase: pg.TextItem(phase, anchor=(0.5, 1.3)) for phase in "PS"}
+        for item in (*self._curves.values(), self._marks):
+            self.plot.addItem(item)
+        for label in self._phases.values():
+            self.plot.addItem(label, ignoreBounds=True)
         whole = button("Show all", "Drag to pan, and turn the wheel to zoom", self.plot.autoRange)
         self.controls = QWidget()
         parts = self.component, "against", self.against, "Reduction", self.reduction, whole
@@ -64,11 +74,11 @@ class RecordSection(QWidget):
             self,
             self._refresh,
             session.solved,
-            session.selected,
             self.component.currentIndexChanged,
             self.against.currentIndexChanged,
             self.reduction.valueChanged,
         )
+        Follower(self, self._show_selection, session.selected)
 
     def _delay_s(self, fit: StationFit) -> float:
         return fit.distance_km / self.reduction.value() if self.reduction.value() else 0.0
@@ -96,44 +106,47 @@ class RecordSection(QWidget):
         self.placed = self._place()
         self._canvas.setBackground(colours.paper)
         self._canvas.ci.setOpacity(0.3 if session.shown_is_stale else 1.0)
-        self.plot.clear()
-        picked = [each for each in self.placed if each.fit.prepared.index in session.selection]
         solved = [each for each in self.placed if each.fit.solved]
         used = [each for each in solved if each.fit.components_used[c]]
-        self._draw(picked, "data", pen(colours.selection, 9))
-        self._draw(self.placed, "data", pen(colours.data))
-        self._draw(used, "synthetic", pen(colours.synthetic))
-        predicted = [each for each in solved if each not in used]
-        self._draw(predicted, "synthetic", pen(colours.predicted, dashed=True))
-        for phase in "PS":
-            self._mark(phase)
+        predicted = [each for each in solved if not each.fit.components_used[c]]
+        self._draw("data", self.placed, pen(colours.data))
+        self._draw("used", used, pen(colours.synthetic))
+        self._draw("predicted", predicted, pen(colours.predicted, dashed=True))
+        self._mark_arrivals()
+        self._show_selection()
         speed = self.reduction.value()
         time = f"Time − distance / {speed:g} km/s (s)" if speed else "Time after the origin (s)"
         dress(self.plot, f"{time}; each trace on its own scale", _AXES[self.against.currentText()])
         if (subject := (session.history, self.against.currentText(), speed)) != self._framed:
             self._framed = subject if self.placed else None
             self.plot.autoRange()
+
+    def _show_selection(self) -> None:
+        selection = self._session.selection
+        picked = [each for each in self.placed if each.fit.prepared.index in selection]
+        self._draw("picked", picked, pen(theme().selection, 9))
         self._name_stations()
 
-    def _draw(self, traces: list[Placed], which: str, line: Any) -> None:
+    def _draw(self, name: str, traces: list[Placed], line: QPen) -> None:
         """All as one curve with breaks, which is much quicker than a curve for each."""
-        if traces:
-            x = np.concatenate([np.append(each.times_s, np.nan) for each in traces])
-            y = np.concatenate([np.append(getattr(each, which), np.nan) for each in traces])
-            self.plot.plot(x, y, pen=line, connect="finite")
+        of_data, gap = name in ("picked", "data"), np.full(1, np.nan)
+        x = [part for each in traces for part in (each.times_s, gap)]
+        y = [part for each in traces for part in (each.data if of_data else each.synthetic, gap)]
+        x_all, y_all = (np.concatenate(parts) if traces else np.zeros(0) for parts in (x, y))
+        self._curves[name].setData(x_all, y_all, pen=line, connect="finite")
 
-    def _mark(self, phase: str) -> None:
-        points = [
-            (each.fit.arrivals_s[phase] - self._delay_s(each.fit), each.level)
-            for each in self.placed
-            if phase in each.fit.arrivals_s
-        ]
-        if points:
-            look = {"symbol": "|", "symbolSize": 12, "symbolPen": pen(theme().good)}
-            self.plot.plot(*np.transpose(points), pen=None, symbolBrush=theme().good, **look)
-            label = pg.TextItem(phase, theme().good, anchor=(0.5, 1.3))
-            label.setPos(*points[0])
-            self.plot.addItem(label, ignoreBounds=True)
+    def _mark_arrivals(self) -> None:
+        points: dict[str, list[tuple[float, float]]] = {phase: [] for phase in self._phases}
+        for each in self.placed:
+            for phase, time_s in each.fit.arrivals_s.items():
+                points[phase].append((time_s - self._delay_s(each.fit), each.level))
+        x, y = np.reshape([*points["P"], *points["S"]], (-1, 2)).T
+        self._marks.setData(x, y, pen=pen(theme().good), brush=theme().good)
+        for phase, label in self._phases.items():
+            label.setVisible(bool(points[phase]))
+            if points[phase]:
+                label.setColor(theme().good)
+                label.setPos(*points[phase][0])
 
     def _name_stations(self) -> None:
         """Name as many as there is room for, the selected ones first."""
