@@ -87,6 +87,7 @@ def test_an_adopted_centroid_leaves_the_hypocentre_and_its_search_is_saved(app, 
     assert again.drop(demo / "a.mtstudio").settings == settings
     again.press("Ctrl+4", "Alt+2")
     again.window.trust.setCurrentWidget(reopened := again.window.trust.centroid)
+    again.settle()
     assert reopened.tables.toPlainText() == page.tables.toPlainText()
     assert reopened.tables.isEnabled() and not again.window.isWindowModified()
     saved = mtstudio.as_dict(mtstudio.invert(demo / "a.mtstudio"))

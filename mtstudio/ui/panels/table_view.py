@@ -1,37 +1,83 @@
 """The report's tables, on screen."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
+from itertools import zip_longest
 
+from PySide6.QtGui import QTextBlockFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
 from mtstudio.report.tables import Table
+from mtstudio.ui import right_of_way
 from mtstudio.ui.theme import theme
+
+_ROWS_AT_A_TIME = 12  # an even number, so that the stripes run on
 
 
 class TableView(QTextBrowser):
+    """Rich text is slow, so it is written a few rows at a time. The old shows meanwhile."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setFrameShape(QFrame.Shape.NoFrame)
+        self._parts: list[tuple[str, str]] = []
+        self._written = 0
+        self._position: int | None = None  # to scroll back to, once there is text that far
 
     def show_tables(self, tables: Iterable[Table]) -> None:
-        position = self.verticalScrollBar().value()
-        self.setHtml("".join(map(_html, tables)))
-        self.verticalScrollBar().setValue(position)
+        parts = [part for table in tables for part in _parts(table)]
+        if parts == self._parts:
+            return
+        if self._position is None:
+            self._position = self.verticalScrollBar().value()
+        self._parts, self._written = parts, 0
+        self.setUpdatesEnabled(False)
+        self.clear()
+        right_of_way.claim()
+        right_of_way.in_turn(self, self._write_more)
+
+    def _write_more(self) -> None:
+        cursor, bar = QTextCursor(self.document()), self.verticalScrollBar()
+        cursor.movePosition(QTextCursor.MoveOperation.End)
+        if self._written < len(self._parts):
+            title, html = self._parts[self._written]
+            if title:
+                spaced = QTextBlockFormat()  # after a table, Qt would pass over a margin
+                at_least = QTextBlockFormat.LineHeightTypes.MinimumHeight.value
+                spaced.setLineHeight(self.fontMetrics().height() + 8, at_least)
+                cursor.setBlockFormat(spaced)
+                cursor.insertHtml(f"<b>{escape(title)}</b>")
+            cursor.insertHtml(html)
+            self._written += 1
+        if unfinished := self._written < len(self._parts):
+            right_of_way.in_turn(self, self._write_more)
+        if self._position is not None and (bar.maximum() > self._position or not unfinished):
+            bar.setValue(self._position)
+            self._position = None
+            self.setUpdatesEnabled(True)
 
 
-def _html(table: Table) -> str:
-    def line(cells: Iterable[str], style: str) -> str:
-        sides = ["left", *["right" if table.headings else "left"] * 20]
-        texts = (escape(c).replace("\n", "<br>") for c in cells)
-        kept = (text.replace(" / ", "/") for text in texts)
-        parts = (f"<td align={side}>{text}</td>" for side, text in zip(sides, kept, strict=False))
+def _parts(table: Table) -> Iterator[tuple[str, str]]:
+    """Titles and HTML. A long table comes as several, whose columns have the same widths."""
+    widths = _widths(table) if len(table.rows) > _ROWS_AT_A_TIME else [""] * 20
+    sides = ["left", *["right" if table.headings else "left"] * 20]
+
+    def line(cells: Sequence[str], style: str) -> str:
+        texts = (escape(c).replace("\n", "<br>").replace(" / ", "/") for c in cells)
+        parts = map("<td align={} {}>{}</td>".format, sides, widths, texts)
         return f"<tr style='{style}'>{''.join(parts)}</tr>"
 
     stripe = f"background: {theme().stripe}"
-    rows = "".join(line(row, stripe if i % 2 == 1 else "") for i, row in enumerate(table.rows))
+    title = table.title
     head = line(table.headings, f"color: {theme().muted}") if table.headings else ""
-    return (
-        f"<p style='margin: 8px 0 0 0'><b>{escape(table.title)}</b></p>"
-        f"<table cellspacing=0 cellpadding=2 width='100%'>{head}{rows}</table>"
-    )
+    for first in range(0, max(len(table.rows), 1), _ROWS_AT_A_TIME):
+        some = table.rows[first : first + _ROWS_AT_A_TIME]
+        rows = "".join(line(row, stripe if i % 2 == 1 else "") for i, row in enumerate(some))
+        yield title, f"<table cellspacing=0 cellpadding=2 width='100%'>{head}{rows}</table>"
+        title = head = ""
+
+
+def _widths(table: Table) -> list[str]:
+    columns = zip_longest(table.headings, *table.rows, fillvalue="")
+    lengths = [2 + max(map(len, "\n".join(cells).split("\n"))) for cells in columns]
+    return [f"width='{100 * length / sum(lengths):.1f}%'" for length in lengths]
