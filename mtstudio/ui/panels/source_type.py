@@ -1,27 +1,23 @@
 """The best fit of every source type. A click shows that type's tensor and fits."""
 
-from dataclasses import replace
 from html import escape
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QVBoxLayout, QWidget
 
 from mtstudio.engine.appraisal.lune import (
-    LATITUDES_DEG,
-    LONGITUDES_DEG,
     LuneMap,
     lune_map,
     lune_over_depths,
 )
-from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.grid import Cell
-from mtstudio.engine.source.decomposition import decompose
+from mtstudio.engine.inversion.grid import Grid
+from mtstudio.engine.progress import Progress
 from mtstudio.engine.source.tensor import Tensor, as_tensor
-from mtstudio.report.numbers import fixed, plane_text
-from mtstudio.report.source_plots import HUDSON, LUNE, contour_levels, contour_shade
-from mtstudio.report.source_type_text import cell_text, fit_name, screening_text, screenings_of
+from mtstudio.report.source_plots import HUDSON, LUNE, contour_shade
+from mtstudio.report.source_type_text import cell_text, fit_name
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.jobs import Worker
+from mtstudio.ui.panels.source_type_picks import Contours, Pick, contours_of, pick_of
 from mtstudio.ui.plots.previews import BallRow, SmallFits
 from mtstudio.ui.plots.source_type import SourceTypePlot
 from mtstudio.ui.session import PATIENCE_MS, Session
@@ -41,10 +37,10 @@ class SourceTypePanel(QWidget):
         self.depths = QComboBox()
         self.depths.addItems(["At the reported depth", "Over all depths"])
         self.depths.currentIndexChanged.connect(self._refresh)
-        self.tensor: Tensor | None = None
-        self._cell = 0.0, 0.0  # the depth in km and origin shift in s of that tensor
         self._event: object = None
         self._shown: LuneMap | None = None
+        self._contours: Contours | None = None  # of that map
+        self._grid: Grid | None = None  # that its cells are of
         self._pick: tuple[int, int] | None = None
         self.review = button("Review it", "Predict all stations with this tensor", self._review)
         for plot in (self.lune, self.hudson):
@@ -72,6 +68,13 @@ class SourceTypePanel(QWidget):
         Follower(self, self._refresh, appraiser.changed)
 
     @property
+    def tensor(self) -> Tensor | None:
+        """That of the marked source type, unless it fits at no size."""
+        if self._shown is None or self.lune.pick is None:
+            return None
+        return tensor if any(tensor := as_tensor(self._shown.tensors[self.lune.pick])) else None
+
+    @property
     def _part(self) -> str:
         return "lune_all_depths" if self.depths.currentIndex() else "lune"
 
@@ -80,38 +83,19 @@ class SourceTypePanel(QWidget):
         return getattr(self._appraiser.parts, self._part)
 
     def _refresh(self) -> None:
-        result, lune = self._appraiser.result, self._lune
+        lune = self._lune
         if self._event is not self._session.history:
             self._event, self._pick, self._shown = self._session.history, None, None
             self.worker.cancel()
             self.fits.show_fits([])
-        if everywhere := bool(self.depths.currentIndex()):
+        if self.depths.currentIndex():
             self._appraiser.need(self._part, lune_over_depths)
         else:
             self._appraiser.need(self._part, lambda result, _: lune_map(result))
-        self._follow_lag(lune is None)
+        self._follow_lag(lune is None or lune is not self._shown)
         if failure := self._appraiser.failures.get(self._part):
             self.key.setText(escape(f"There is no map: {failure}"))
-        if result is None or lune is None:
-            return
-        best, levels = result.best, contour_levels(lune.merit)
-        if lune is not self._shown:
-            self._shown = lune
-            for plot in (self.lune, self.hudson):
-                plot.show_map(lune.merit, best.eigenvalues_dyne_cm)
-        colours = (fit_colour(contour_shade(i, len(levels))) for i in range(len(levels)))
-        swatches = map("<font color={}>■</font>&nbsp;{:.1f}".format, colours, levels)
-        where = (
-            "At any depth and time" if everywhere else f"At {cell_text(result, lune, lune.peak)}"
-        )
-        # That for an explosion is shown, unless the other passes. The tooltip has both.
-        screened = sorted(screenings_of(result, lune), key=lambda found: not found.passes)
-        self.key.setText(
-            f"{where}, {fit_name(result)} above {' '.join(swatches)} %."
-            f"<br>{screening_text(screened[0])}."
-        )
-        self.key.setToolTip("\n".join(map(screening_text, screened)))
-        self._show_pick()
+        self._ask_for_pick()
 
     def _follow_lag(self, lagging: bool) -> None:
         """A map that is a moment behind is not dimmed, or it would flicker at every edit."""
@@ -125,58 +109,67 @@ class SourceTypePanel(QWidget):
 
     def _picked(self, latitude: int, longitude: int) -> None:
         self._pick = latitude, longitude
-        self._show_pick()
+        self._mark(self._pick)
+        self._ask_for_pick()
 
-    def _show_pick(self) -> None:
-        result, lune = self._appraiser.result, self._lune
-        if result is None or lune is None:
-            return
-        at = self._pick or lune.peak
+    def _mark(self, at: tuple[int, int]) -> None:
         for plot in (self.lune, self.hudson):
             plot.pick = at
             plot.update()
-        tensor = as_tensor(lune.tensors[at])
-        self.tensor, found = tensor if any(tensor) else None, decompose(tensor)
-        where = f"Lune lat {fixed(LATITUDES_DEG[at[0]])}°, lon {fixed(LONGITUDES_DEG[at[1]])}°"
-        lines = [
-            f"Mw {found.mw:.2f}, VR {lune.variance_reduction[at]:.1f} %",
-            f"DC {found.percent_dc:.0f} %, ISO {fixed(100 * found.k)} %",
-            *map(plane_text, found.nodal_planes[:1]),
-            f"at {cell_text(result, lune, at)}",
-        ]
-        self.numbers.setText("\n".join([where, *(lines if self.tensor else ["fits at no size"])]))
-        self.ball.show_balls([("", tensor)] if self.tensor else [])
-        self.review.setEnabled(self.tensor is not None)
-        depth, shift = lune.cells[at].tolist()
-        self._cell = result.grid.depths_km[depth], result.grid.shifts_s[shift]
-        self.worker.start(
-            lambda _: _fits_of(result, tensor, (depth, shift)),
-            self.fits.show_fits,
-            self._lose_fits,
+
+    def _ask_for_pick(self) -> None:
+        """The map, if it is a new one, and the picked source type then show together."""
+        result, lune = self._appraiser.result, self._lune
+        if result is None or lune is None:
+            self.worker.cancel()
+            return
+        at, is_new = self._pick or lune.peak, lune is not self._shown
+
+        def work(_: Progress) -> tuple[Contours | None, Pick]:
+            return contours_of(result, lune) if is_new else None, pick_of(result, lune, at)
+
+        def show(found: tuple[Contours | None, Pick]) -> None:
+            contours, pick = found
+            if contours is not None:
+                self._shown, self._contours, self._grid = lune, contours, result.grid
+                self.lune.show_map(contours.on_lune, result.best.eigenvalues_dyne_cm)
+                self.hudson.show_map(contours.on_hudson, result.best.eigenvalues_dyne_cm)
+            self._follow_lag(False)
+            self._write_key(result, lune)
+            self._mark(at)
+            self._show_pick(pick)
+
+        self.worker.start(work, show, self._lose_fits)
+
+    def _write_key(self, result: Result, lune: LuneMap) -> None:
+        assert self._contours is not None
+        levels, screenings = self._contours.levels, self._contours.screenings
+        colours = (fit_colour(contour_shade(i, len(levels))) for i in range(len(levels)))
+        swatches = map("<font color={}>■</font>&nbsp;{:.1f}".format, colours, levels)
+        where = f"At {cell_text(result, lune, lune.peak)}"
+        where = "At any depth and time" if self.depths.currentIndex() else where
+        self.key.setText(
+            f"{where}, {fit_name(result)} above {' '.join(swatches)} %.<br>{screenings[0]}."
         )
+        self.key.setToolTip("\n".join(screenings))
+
+    def _show_pick(self, pick: Pick) -> None:
+        self.numbers.setText(pick.text)
+        self.ball.show_balls([("", pick.tensor)] if pick.tensor else [])
+        self.review.setEnabled(pick.tensor is not None)
+        self.fits.show_fits(pick.fits)
 
     def _lose_fits(self, why: str) -> None:
         self.fits.show_fits([])
         self._session.refused.emit(why)
 
     def _review(self) -> None:
-        if self._lune and self.tensor:
+        if self._lune and self._shown and self._grid and self.tensor:
+            depth, shift = self._shown.cells[self.lune.pick].tolist()
             self._session.set(
                 "Try a source type",
                 forward=True,
                 trial_tensor=self.tensor,
-                fixed_depth_km=self._cell[0],
-                fixed_shift_s=self._cell[1],
+                fixed_depth_km=self._grid.depths_km[depth],
+                fixed_shift_s=self._grid.shifts_s[shift],
             )
-
-
-def _fits_of(result: Result, tensor: Tensor, cell: Cell) -> list[StationFit]:
-    """The stations in use beside another tensor's synthetics, with the figures that are drawn."""
-    depth_km, shift_s = result.grid.depths_km[cell[0]], result.grid.shifts_s[cell[1]]
-    fits = []
-    for own in result.in_use:
-        synthetics = own.prepared.greens.synthetics(cell[0], tensor)
-        fit = replace(own, depth_km=depth_km, origin_shift_s=shift_s, synthetics=synthetics)
-        _ = fit.variance_reduction, fit.peaks
-        fits.append(fit)
-    return fits

@@ -50,8 +50,9 @@ class SourceTypePlot(QWidget):
         self.setMinimumSize(140, 150)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
-    def show_map(self, fit: np.ndarray, solution: tuple[float, ...]) -> None:
-        self._regions, self._solution = self._diagram.regions(fit), self._diagram.place([solution])
+    def show_map(self, regions: list, solution: tuple[float, ...]) -> None:
+        """The regions are those of this plot's diagram."""
+        self._regions, self._solution = regions, self._diagram.place([solution])
         self.update()
 
     def show_cloud(self, cloud: np.ndarray, solution: tuple[float, ...]) -> None:
