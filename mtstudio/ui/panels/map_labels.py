@@ -22,8 +22,11 @@ def draw_labels(
     source: QPointF,
     stations: Sequence[tuple[str, tuple[float, float]]],
     taken: Iterable[QRectF],
-) -> None:
-    """Draw the key, and each station's name where there is room. The first have first choice."""
+) -> set[int]:
+    """Draw the key, and each station's name where there is room. The first have first choice.
+
+    Returns the positions of those that were named.
+    """
     taken = [*taken, _draw_key(painter, box), QRectF(-13, -13, 26, 26).translated(source)]
     places = np.array([at for _, at in stations]).reshape(-1, 2)
     marks = np.tile(places, 2) + _MARK
@@ -45,6 +48,7 @@ def draw_labels(
             painter.drawText(label, CENTRE | Qt.TextFlag.TextDontClip, stations[station][0])
             blocked[top:bottom, left:right] = True
             named.add(station)
+    return named
 
 
 def _may_be_free(boxes: np.ndarray, blocked: np.ndarray) -> np.ndarray:

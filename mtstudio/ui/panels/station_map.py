@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
-from PySide6.QtGui import QColor, QFont, QHelpEvent, QMouseEvent, QPainter, QTransform
+from PySide6.QtGui import QColor, QFont, QHelpEvent, QImage, QMouseEvent, QPainter, QTransform
 from PySide6.QtWidgets import QToolTip
 
 from mtstudio.engine.earth.geometry import Place, RayPath
@@ -48,6 +48,8 @@ class StationMap(MapView):
         self._backdrop = KeptPicture(self.viewport(), self._draw_backdrop)
         self._labels = KeptPicture(self.viewport(), self._draw_labels, opaque=False)
         self._taken: list[QRectF] = []  # where the backdrop has text
+        self._named: set[int] = set()
+        self._favoured: set[int] = set()  # these have first choice of a place for their names
         self._centroid: object = None
         self._pressed_at = QPointF()
         self._hovered: int | None = None
@@ -178,7 +180,7 @@ class StationMap(MapView):
         else:
             draw_star(painter, centre)
         draw_stations(painter, places, self.rows, self._session.selection, self._hovered)
-        painter.drawImage(0, 0, self._labels.of(places, self._names(), self._taken))
+        painter.drawImage(0, 0, self._label_picture(places))
 
     def _small_font(self) -> QFont:
         return scaled_font(self.font(), 0.8)
@@ -189,15 +191,21 @@ class StationMap(MapView):
         box = QRectF(self.viewport().rect())
         self._taken = draw_scales(painter, box, self.to_pixels(), self.shapes)
 
-    def _names(self) -> list[tuple[str, int]]:
-        """The selected stations and the one under the pointer have first choice of a place."""
-        first = {*self._session.selection, self._hovered}
-        order = sorted(self.rows, key=lambda index: index not in first)
-        return [(self.rows[index].choice.station.station, index) for index in order]
+    def _label_picture(self, places: Places) -> QImage:
+        """The names make room for a station that is selected or under the pointer, if need be."""
+        names = [row.choice.station.station for row in self.rows.values()]
+        wanted = self.rows.keys() & {*self._session.selection, self._hovered}
+        picture = self._labels.of(places, names, self._favoured, self._taken)
+        if wanted <= self._named:
+            return picture
+        self._favoured = wanted
+        return self._labels.of(places, names, wanted, self._taken)
 
     def _draw_labels(self, painter: QPainter) -> None:
         box, places = QRectF(self.viewport().rect()), self._in_view()
-        names = [(name, places.points[index]) for name, index in self._names()]
+        order = sorted(self.rows, key=lambda index: index not in self._favoured)
+        names = [(self.rows[index].choice.station.station, places.points[index]) for index in order]
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self._small_font())
-        draw_labels(painter, box, places.source, names, self._taken)
+        named = draw_labels(painter, box, places.source, names, self._taken)
+        self._named = {order[position] for position in named}

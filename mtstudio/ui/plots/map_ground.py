@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from mtstudio.engine.progress import Progress
 from mtstudio.report.geography import Geography
+from mtstudio.ui import right_of_way
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.plots.map_lines import Lines, joined, thinned
 from mtstudio.ui.plots.pictures import blank_picture, painting
@@ -57,6 +58,8 @@ class MapGround(QObject):
         size, ratio = self._widget.size(), self._widget.devicePixelRatioF()
         wanted = _View(shapes, size, ratio, to_pixels, theme()) if shapes else None
         if wanted != self._wanted:
+            if self._wanted and self._wanted.size != size:
+                right_of_way.claim()  # as the whole window is being painted
             self._wanted = wanted
             if not self.worker.busy:  # restarted at each step of a drag, it would never finish
                 self._paint_next()
