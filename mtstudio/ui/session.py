@@ -26,8 +26,8 @@ from mtstudio.workspace.solver import Solver
 # A result that lags its settings by less than this is in motion, not stale: dimming it would
 # flicker, and restarting it at each step of a drag would never let one finish.
 PATIENCE_MS = 150
-# Most edits are solved within half a frame of the screen, and then need one repaint and not two.
-_HEAD_START_S = 0.008
+# Most edits are solved in less than a frame of the screen, and then need one repaint and not two.
+_HEAD_START_S = 0.012
 
 
 class Session(QObject):
