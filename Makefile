@@ -45,6 +45,7 @@ bench: install
 	$(BIN)/python -m benchmarks.reading_speed
 	$(BIN)/python -m benchmarks.scale_speed
 	$(BIN)/python -m benchmarks.window_speed
+	$(BIN)/python -m benchmarks.window_stalls
 
 # The wheel is built from the sdist, so it shows what either lacks.
 dist: install

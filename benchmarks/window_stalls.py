@@ -1,0 +1,105 @@
+"""The longest stalls of the interface, in every view, against a toggle. It needs ../shared."""
+
+import statistics
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from benchmarks.scale_speed import many_stations
+from benchmarks.window_timing import (
+    KAMBARATA,
+    Times,
+    edit_ms,
+    in_new_process,
+    new_window,
+    open_event,
+    pause,
+    refilter,
+    solved_guerrero,
+    stall_ms,
+    toggle,
+)
+from mtstudio.ui import commands
+from mtstudio.ui.window import MainWindow
+
+ROUNDS = 5
+YARDSTICK = "Kambarata: a whole toggle"
+
+
+def views(window: MainWindow) -> dict[str, Callable[[], None]]:
+    """How to bring each into view, in this order."""
+    mode, show = window.fits.mode.setCurrentText, window.show_tab
+    return {
+        "fits": partial(show, window.fits),
+        "record section": partial(mode, "Record section"),
+        "first motions": partial(mode, "First motions"),
+        "grid": partial(show, window.grid),
+        "source type": partial(show, window.source_type),
+        "uncertainty": partial(show, window.trust),
+        "record": partial(show, window.record),
+        "Green's functions": partial(show, window.greens),
+    }
+
+
+def review(window: MainWindow) -> None:
+    """Select a station, and switch it."""
+    picked = [3 if 2 in window.session.selection else 2]
+    window.session.select(picked)
+    pause(100)
+    commands.toggle_stations(window.session, picked)
+
+
+def pan(window: MainWindow) -> None:
+    for _ in range(30):
+        window.map.box.translateBy(x=4)
+        pause(16)
+
+
+def of_a_large_event(window: MainWindow, par: Path) -> Times:
+    times = {"opening": stall_ms(window, partial(open_event, window, par))}
+    times["panning the map"] = stall_ms(window, partial(pan, window))
+    for name, show in views(window).items():
+        if name != "fits":
+            times[f"showing the {name}"] = stall_ms(window, show)
+        times[f"reviewing in the {name}"] = stall_ms(window, partial(review, window))
+    window.fits.mode.setCurrentText("Rows")
+    window.show_tab(window.fits)
+    times["a new band"] = stall_ms(window, partial(refilter, window, 0))
+    drawers = [window.drawer_buttons[name] for name in ("Par file", "Event", "Model", "Problems")]
+    times["opening a drawer"] = max(stall_ms(window, button.click) for button in drawers)
+    drawers[-1].click()
+    times["resizing the window"] = stall_ms(window, partial(window.resize, 1800, 1000))
+    window.resize(1920, 1080)
+    return times
+
+
+def one_round(guerrero: Path, five_hundred: Path) -> Times:
+    with new_window() as window:
+        window.trust.uncertainty.with_models.setChecked(False)  # which would take minutes
+        times = {"Kambarata: opening": stall_ms(window, partial(open_event, window, KAMBARATA))}
+        times[YARDSTICK] = edit_ms(window, toggle)
+        deep = partial(window.session.set, "Depths", depths_km=tuple(map(float, range(1, 301))))
+        times["Kambarata: computing 300 depths"] = stall_ms(window, deep)
+        for event, par in (("Guerrero", guerrero), ("500 stations", five_hundred)):
+            times |= {f"{event}: {name}": ms for name, ms in of_a_large_event(window, par).items()}
+    return times
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        events = solved_guerrero(Path(scratch)), many_stations(Path(scratch, "many"), 500)
+        rounds = [in_new_process(one_round, *events) for _ in range(ROUNDS)]
+    print(f"window of 1920 x 1080; the median of {ROUNDS} rounds, and their range")
+    toggle_ms = statistics.median(times[YARDSTICK] for times in rounds)
+    for name in rounds[0]:
+        each_ms = sorted(times[name] for times in rounds)
+        median_ms = statistics.median(each_ms)
+        print(
+            f"{name:<52}{median_ms:5.0f} ms, {median_ms / toggle_ms:.1f} toggles "
+            f"({each_ms[0]:.0f} to {each_ms[-1]:.0f} ms)"
+        )
+
+
+if __name__ == "__main__":
+    main()
