@@ -28,6 +28,8 @@ from mtstudio.workspace.solver import Solver
 PATIENCE_MS = 150
 # Most edits are solved in less than a frame of the screen, and then need one repaint and not two.
 _HEAD_START_S = 0.012
+# With more stations than this none is, and a new result takes the panels too long to show at once.
+_FEW_STATIONS = 30
 
 
 class Session(QObject):
@@ -251,7 +253,7 @@ class Session(QObject):
         if self._overtaken and before is not None and before.settings != now.settings:
             message, self._overtaken = self._overtaken, ""
             self.refused.emit(message)
-        if started:
+        if started and len(now.settings.stations) <= _FEW_STATIONS:
             self.worker.give_time(_HEAD_START_S)
 
     def _run(self, work: Callable[[Progress], Result], done: Callable[[Result], None]) -> None:
@@ -276,7 +278,7 @@ class Session(QObject):
         self.worker.start(attempt, finish, self._failed)
 
     def _show(self, result: Result) -> None:
-        if self.result is None:
+        if self.result is None or len(result.settings.stations) > _FEW_STATIONS:
             right_of_way.claim()
         self.result, self.failure, self.stale, self._solving = result, None, False, None
         self.records = None
