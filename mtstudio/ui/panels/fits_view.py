@@ -64,6 +64,7 @@ class FitsView(QAbstractScrollArea):
         self._event: object = None  # whose zoom that is
         self._font, self._line = self.font().toString(), self.fontMetrics().height()
         self._ticks: dict[StationFit, tuple[Tick, QRect]] = {}  # as last painted, and where
+        self._highlighted: set[int] = set()  # the rows of the selected stations
         self._reveal = Reveal(self.viewport(), at_a_time=4)
         self.viewport().setMouseTracking(True)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -85,6 +86,7 @@ class FitsView(QAbstractScrollArea):
             self._event = self._session.history
             self.show_zoom(Zoom())
         self._ticks.clear()
+        self._highlighted = set(self._selected_positions())
         self._fit_scroll_bar()
         if self.fits and not headings[0]:
             self._reveal.start(min(len(self.fits), self._position_at(self.height()) + 1))
@@ -180,7 +182,9 @@ class FitsView(QAbstractScrollArea):
         if len(positions := self._selected_positions()) == 1:
             bar, top = self.verticalScrollBar(), positions[0] * self._row_height
             bar.setValue(min(max(bar.value(), top + self._row_height - bar.pageStep()), top))
-        self.viewport().update()
+        for position in self._highlighted.symmetric_difference(positions):
+            self.viewport().update(0, self.row_layout(position).top, self.width(), self._row_height)
+        self._highlighted = set(positions)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

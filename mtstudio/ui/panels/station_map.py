@@ -54,7 +54,8 @@ class StationMap(MapView):
         self._pressed_at = QPointF()
         self._hovered: int | None = None
         appraiser.changed.connect(self._follow_centroid)
-        Follower(self, self._refresh, session.solved, session.selected)
+        session.selected.connect(self.viewport().update)
+        Follower(self, self._refresh, session.solved)
 
     def _refresh(self) -> None:
         settings, result = self._session.settings, self._session.shown
