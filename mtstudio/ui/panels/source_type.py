@@ -124,9 +124,12 @@ class SourceTypePanel(QWidget):
             self.worker.cancel()
             return
         at, is_new = self._pick or lune.peak, lune is not self._shown
+        shade = self.ball.shading_ahead()
 
         def work(_: Progress) -> tuple[Contours | None, Pick]:
-            return contours_of(result, lune) if is_new else None, pick_of(result, lune, at)
+            if (pick := pick_of(result, lune, at)).tensor:
+                shade(pick.tensor)
+            return contours_of(result, lune) if is_new else None, pick
 
         def show(found: tuple[Contours | None, Pick]) -> None:
             contours, pick = found

@@ -1,6 +1,6 @@
 """Painting a beachball, alone or with its axes and rays."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
@@ -18,7 +18,7 @@ _SMOOTH = QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTra
 
 
 def draw_beachball(painter: QPainter, centre: QPointF, radius: float, tensor: Tensor) -> None:
-    pixels, colours = _pixels(painter, radius), theme()
+    pixels, colours = _pixels(radius, painter.device().devicePixelRatioF()), theme()
     image = beachball_image(tensor, pixels, colours.compression, colours.dilatation)
     box = QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
     painter.setRenderHints(_SMOOTH)
@@ -26,6 +26,12 @@ def draw_beachball(painter: QPainter, centre: QPointF, radius: float, tensor: Te
     painter.setPen(pen(theme().muted))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.drawEllipse(box)
+
+
+def shading_ahead(radius: float, pixel_ratio: float) -> Callable[[Tensor], object]:
+    """A function for a worker, after which `draw_beachball` finds that tensor's image ready."""
+    pixels, colours = _pixels(radius, pixel_ratio), theme()
+    return lambda tensor: beachball_image(tensor, pixels, colours.compression, colours.dilatation)
 
 
 def draw_beachballs(
@@ -36,7 +42,7 @@ def draw_beachballs(
     opacities: Sequence[float],
 ) -> None:
     """Many small ones at once. They stand on whole pixels, which spares resampling each."""
-    pixels, ratio = _pixels(painter, radius + 0.5), painter.device().devicePixelRatioF()
+    pixels = _pixels(radius + 0.5, ratio := painter.device().devicePixelRatioF())
     strip, opacity = beachball_strip(patterns, pixels, ratio, theme()), painter.opacity()
     painter.save()
     painter.scale(1 / ratio, 1 / ratio)
@@ -47,8 +53,8 @@ def draw_beachballs(
     painter.restore()
 
 
-def _pixels(painter: QPainter, radius: float) -> int:
-    return max(round(2 * radius * painter.device().devicePixelRatioF()), 4)
+def _pixels(radius: float, pixel_ratio: float) -> int:
+    return max(round(2 * radius * pixel_ratio), 4)
 
 
 def _draw_rays(

@@ -1,6 +1,6 @@
 """Small pictures of solutions other than the reported one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
@@ -12,7 +12,7 @@ from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.report.numbers import vr_text
 from mtstudio.report.scales import fit_merits
-from mtstudio.ui.plots.beachball import draw_beachball
+from mtstudio.ui.plots.beachball import draw_beachball, shading_ahead
 from mtstudio.ui.plots.source_type import draw_star
 from mtstudio.ui.plots.traces import TracePainter
 from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
@@ -33,10 +33,16 @@ class _Picture(QWidget):
     def draw(self, painter: QPainter, box: QRectF) -> None:
         raise NotImplementedError
 
+    @property
+    def _caption_height(self) -> int:
+        return self.fontMetrics().height() + 4
+
+    def _side(self, box: QRectF) -> float:
+        return min(box.width(), box.height() - self._caption_height) - 12
+
     def _square_over(self, painter: QPainter, box: QRectF, caption: str) -> QRectF:
         """Writes the caption at the foot of the box, and returns the room above it."""
-        line = self.fontMetrics().height() + 4
-        side = min(box.width(), box.height() - line) - 12
+        line, side = self._caption_height, self._side(box)
         square = QRectF(0, 0, side, side)
         square.moveCenter(box.center() - QPointF(0, line / 2))
         painter.setPen(pen(theme().text))
@@ -48,6 +54,10 @@ class _Picture(QWidget):
 
 class BallRow(_Picture):
     balls: Sequence[tuple[str, Tensor]] = ()
+
+    def shading_ahead(self) -> Callable[[Tensor], object]:
+        """For a worker, to shade a ball that will stand here alone."""
+        return shading_ahead(self._side(QRectF(self.rect())) / 2, self.devicePixelRatioF())
 
     def show_balls(self, balls: Sequence[tuple[str, Tensor]]) -> None:
         self.balls = balls
