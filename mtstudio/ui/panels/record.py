@@ -19,6 +19,8 @@ from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, theme
 from mtstudio.ui.widgets import Follower, plain_label, row
 
+_TIME, _FREQUENCY = "Time after the catalogue origin (s)", "Frequency (Hz)"
+
 
 class RecordPanel(QWidget):
     def __init__(self, session: Session) -> None:
@@ -42,6 +44,8 @@ class RecordPanel(QWidget):
             spectrum.setLogMode(True, True)
             if trace is not self.traces[0]:
                 trace.setXLink(self.traces[0])
+        for plot, label in ((self.traces[2], _TIME), (self.spectra[2], _FREQUENCY)):
+            dress(plot, label)  # now, as making room for it later would move all the plots
         self._sheet = PlotSheet(self, [*self.traces, *self.spectra], self._draw)
         self._shown: StationFit | None = None
         self._drawn: dict[str, object] = {}  # what the traces and the spectra were drawn from
@@ -159,7 +163,7 @@ def _window_times_s(fit: StationFit) -> np.ndarray:
 def _mark_windows(plot: Any, c: int, fit: StationFit, name: str) -> None:
     shade(plot, tuple(_window_times_s(fit)[[0, -1]]), theme().accent)
     shade(plot, fit.prepared.motion.noise_s, theme().warning)
-    dress(plot, "Time after the catalogue origin (s)" if c == 2 else None, name)
+    dress(plot, _TIME if c == 2 else None, name)
 
 
 def _draw_spectra(plot: Any, c: int, fit: StationFit, detail: RecordDetail) -> None:
@@ -174,7 +178,7 @@ def _draw_spectra(plot: Any, c: int, fit: StationFit, detail: RecordDetail) -> N
         if values is not None and scale and values[c].all():
             plot.plot(detail.frequencies_hz, scale * values[c], pen=line)
     shade(plot, tuple(np.log10([choice.band.low_hz, choice.band.high_hz])), colours.muted)
-    dress(plot, "Frequency (Hz)" if c == 2 else None, f"{COMPONENTS[c]} ({unit}/√Hz)")
+    dress(plot, _FREQUENCY if c == 2 else None, f"{COMPONENTS[c]} ({unit}/√Hz)")
     corners = (choice.band.low_hz, choice.band.high_hz, detail.frequencies_hz[-1])
     plot.getAxis("bottom").setTicks([[(np.log10(f), f"{f:.2g}") for f in corners], []])
     decades = np.ptp(np.log10(detail.signal[c] + 1e-30))
