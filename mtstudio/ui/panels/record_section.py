@@ -1,7 +1,8 @@
 """One component of all stations on one time axis, against their distance or azimuth."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -11,13 +12,16 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QVBoxLayout, QWidget
 
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.ui.jobs import Worker
 from mtstudio.ui.plots.axes import dress, new_canvas, new_plot
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, scaled_font, theme
 from mtstudio.ui.widgets import Follower, button, row
+from mtstudio.workspace.result import Records, Result
 
 _AXES = {"distance": "Distance (km)", "azimuth": "Azimuth (°)"}
 _CURVES = "picked", "data", "used", "predicted"  # the lowest first
+_MOST_SMOOTHED = 100  # traces; more run together anyway, and plain lines are quicker to paint
 _LEAST_ROWS, _MOST_ROWS = 8, 22  # a trace's swing is the axis over so many
 
 
@@ -30,6 +34,33 @@ class Placed:
     times_s: np.ndarray
     data: np.ndarray
     synthetic: np.ndarray
+    arrivals_s: dict[str, float]
+
+
+class _View(NamedTuple):
+    component: int
+    against: str  # one of _AXES
+    reduction_km_s: float  # 0 for none
+
+
+def _place(shown: Result | Records, view: _View) -> list[Placed]:
+    """Each trace is scaled to its own peak, and its synthetic alike. Up is positive."""
+    c, main, by_azimuth = view.component, set(shown.settings.main_lines), view.against == "azimuth"
+    fits = [
+        f for f in shown.stations if f.prepared.index in main and f.prepared.motion.available[c]
+    ]
+    levels = [fit.azimuth_deg if by_azimuth else fit.distance_km for fit in fits]
+    span = 360 if by_azimuth else max(np.ptp(levels or [0]), 0.3 * max(levels, default=1))
+    swing, placed = span / min(max(len(fits), _LEAST_ROWS), _MOST_ROWS), []
+    for fit, level in zip(fits, levels, strict=True):
+        stride = fit.prepared.settings.smooth_stride
+        pair = np.array([fit.data[c], fit.synthetics[c]])[:, ::stride]
+        data, synthetic = level - 0.8 * swing * pair / (np.abs(pair).max() or 1.0)
+        delay_s = fit.distance_km / view.reduction_km_s if view.reduction_km_s else 0.0
+        times_s = fit.times_s[::stride] - delay_s
+        arrivals_s = {phase: time_s - delay_s for phase, time_s in fit.arrivals_s.items()}
+        placed.append(Placed(fit, level, times_s, data, synthetic, arrivals_s))
+    return sorted(placed, key=lambda each: each.level)
 
 
 class RecordSection(QWidget):
@@ -37,6 +68,8 @@ class RecordSection(QWidget):
         super().__init__()
         self._session = session
         self.placed: list[Placed] = []
+        self.worker = Worker(self)
+        self._event: object = None  # whose traces those are
         self._framed: object = None  # what the view was last fitted to
         self.component, self.against = QComboBox(), QComboBox()
         self.component.addItems(list(COMPONENTS))
@@ -80,30 +113,24 @@ class RecordSection(QWidget):
         )
         Follower(self, self._show_selection, session.selected)
 
-    def _delay_s(self, fit: StationFit) -> float:
-        return fit.distance_km / self.reduction.value() if self.reduction.value() else 0.0
-
-    def _place(self) -> list[Placed]:
-        """Each trace is scaled to its own peak, and its synthetic alike. Up is positive."""
-        c, shown = self.component.currentIndex(), self._session.shown
-        main = set(shown.settings.main_lines if shown else ())
-        fits = [f for f in (shown.stations if shown else ()) if f.prepared.index in main]
-        fits = [f for f in fits if f.prepared.motion.available[c]]
-        by_azimuth = self.against.currentText() == "azimuth"
-        levels = [fit.azimuth_deg if by_azimuth else fit.distance_km for fit in fits]
-        span = 360 if by_azimuth else max(np.ptp(levels or [0]), 0.3 * max(levels, default=1))
-        swing, placed = span / min(max(len(fits), _LEAST_ROWS), _MOST_ROWS), []
-        for fit, level in zip(fits, levels, strict=True):
-            stride = fit.prepared.settings.smooth_stride
-            pair = np.array([fit.data[c], fit.synthetics[c]])[:, ::stride]
-            data, synthetic = level - 0.8 * swing * pair / (np.abs(pair).max() or 1.0)
-            times_s = fit.times_s[::stride] - self._delay_s(fit)
-            placed.append(Placed(fit, level, times_s, data, synthetic))
-        return sorted(placed, key=lambda each: each.level)
-
     def _refresh(self) -> None:
-        colours, session, c = theme(), self._session, self.component.currentIndex()
-        self.placed = self._place()
+        session, shown = self._session, self._session.shown
+        view = _View(
+            self.component.currentIndex(), self.against.currentText(), self.reduction.value()
+        )
+        if session.shown_is_stale:
+            self._canvas.ci.setOpacity(0.3)
+        self.worker.cancel()
+        if shown is None or self._event is not session.history:
+            self._event = session.history
+            self._show(view, [])
+        if shown is not None:
+            show = partial(self._show, view)
+            self.worker.start(lambda _: _place(shown, view), show, session.refused.emit)
+
+    def _show(self, view: _View, placed: list[Placed]) -> None:
+        colours, session, c, speed = theme(), self._session, view.component, view.reduction_km_s
+        self.placed = placed
         self._canvas.setBackground(colours.paper)
         self._canvas.ci.setOpacity(0.3 if session.shown_is_stale else 1.0)
         solved = [each for each in self.placed if each.fit.solved]
@@ -113,13 +140,12 @@ class RecordSection(QWidget):
         self._draw("used", used, pen(colours.synthetic))
         self._draw("predicted", predicted, pen(colours.predicted, dashed=True))
         self._mark_arrivals()
-        self._show_selection()
-        speed = self.reduction.value()
         time = f"Time − distance / {speed:g} km/s (s)" if speed else "Time after the origin (s)"
-        dress(self.plot, f"{time}; each trace on its own scale", _AXES[self.against.currentText()])
-        if (subject := (session.history, self.against.currentText(), speed)) != self._framed:
+        dress(self.plot, f"{time}; each trace on its own scale", _AXES[view.against])
+        if (subject := (session.history, view.against, speed)) != self._framed:
             self._framed = subject if self.placed else None
             self.plot.autoRange()
+        self._show_selection()
 
     def _show_selection(self) -> None:
         selection = self._session.selection
@@ -133,13 +159,14 @@ class RecordSection(QWidget):
         x = [part for each in traces for part in (each.times_s, gap)]
         y = [part for each in traces for part in (each.data if of_data else each.synthetic, gap)]
         x_all, y_all = (np.concatenate(parts) if traces else np.zeros(0) for parts in (x, y))
-        self._curves[name].setData(x_all, y_all, pen=line, connect="finite")
+        smooth = len(self.placed) <= _MOST_SMOOTHED
+        self._curves[name].setData(x_all, y_all, pen=line, connect="finite", antialias=smooth)
 
     def _mark_arrivals(self) -> None:
         points: dict[str, list[tuple[float, float]]] = {phase: [] for phase in self._phases}
         for each in self.placed:
-            for phase, time_s in each.fit.arrivals_s.items():
-                points[phase].append((time_s - self._delay_s(each.fit), each.level))
+            for phase, time_s in each.arrivals_s.items():
+                points[phase].append((time_s, each.level))
         x, y = np.reshape([*points["P"], *points["S"]], (-1, 2)).T
         self._marks.setData(x, y, pen=pen(theme().good), brush=theme().good)
         for phase, label in self._phases.items():
