@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QImage
 
 from mtstudio.ui import commands
 from mtstudio.ui.theme import DARK, apply_theme
+from mtstudio.workspace.demo import write_demo
 
 
 def pixels(picture):
@@ -45,10 +46,13 @@ def test_the_map_follows_the_mouse(app):
         wait_until_up_to_date(app)
 
 
-@pytest.mark.parametrize("tab", ["fits", "grid", "source_type", "record"])
+@pytest.mark.parametrize(
+    "tab", ["fits", "Record section", "First motions", "grid", "source_type", "trust", "record"]
+)
 def test_every_panel_follows_an_edit(app, tab):
     session, window = app.session, app.window
-    window.show_tab(getattr(window, tab))
+    window.show_tab(getattr(window, tab, window.fits))
+    window.fits.mode.setCurrentText(tab)
     for edit in (
         lambda: session.select([2]),
         lambda: commands.toggle_stations(session, [1]),
@@ -61,3 +65,26 @@ def test_every_panel_follows_an_edit(app, tab):
         edit()
         wait_until_up_to_date(app)
         assert not np.array_equal(on_screen(app), before)
+
+
+def test_the_rows_of_many_stations_follow_wherever_they_are_scrolled(empty, tmp_path):
+    write_demo(tmp_path / "many", sites=tuple((60 + 4 * n, 137.5 * n, 0) for n in range(60)))
+    empty.drop(tmp_path / "many")
+    session, table = empty.session, empty.window.stations
+    for edit in (
+        lambda: session.select([1, 3]),
+        lambda: session.select([2]),
+        lambda: commands.toggle_stations(session, [1, 58]),
+        lambda: table.verticalScrollBar().setValue(60),
+        lambda: session.select([57]),
+        lambda: commands.remove_stations(session, [56]),
+        lambda: table.horizontalHeader().setSortIndicator(6, Qt.SortOrder.DescendingOrder),
+        lambda: commands.nudge(session, [30], 3.0),
+        table.selectAll,
+    ):
+        wait_until_up_to_date(empty)
+        before = on_screen(empty)
+        edit()
+        wait_until_up_to_date(empty)
+        assert not np.array_equal(on_screen(empty), before)
+    assert len(session.selection) == 60

@@ -1,8 +1,10 @@
 """A large change of the window is made in steps, while the workers wait."""
 
+import math
 import threading
 
 from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
 from shiboken6 import delete
 
 from mtstudio.ui import right_of_way
@@ -49,3 +51,32 @@ def test_a_fault_in_one_step_does_not_keep_back_the_rest(qtbot):
         right_of_way.take_all_steps()
     assert taken == ["next"] and [fault[0] for fault in faults] == [ZeroDivisionError]
     qtbot.waitUntil(lambda: not right_of_way.is_claimed())
+
+
+def test_a_view_is_revealed_a_few_parts_at_a_time(qtbot):
+    counts = []
+
+    class View(QWidget):
+        def update(self):
+            counts.append(reveal.count)
+
+    reveal = right_of_way.Reveal(View(), at_a_time=4)
+    reveal.start(10)
+    assert reveal.count == 4
+    qtbot.waitUntil(lambda: not right_of_way.is_claimed())
+    assert counts == [4, 8, 12] and reveal.count == math.inf
+
+
+def test_only_the_last_job_that_was_held_runs(qtbot):
+    worker, ran, done = Worker(), [], []
+    with worker.holding():
+        worker.start(lambda _: ran.append("replaced"), done.append, print)
+        with worker.holding():
+            worker.start(lambda _: ran.append("last") or "its outcome", done.append, print)
+        qtbot.wait(50)
+        assert worker.busy and ran == []
+    with worker.holding():
+        pass  # which must not start it again
+    qtbot.waitUntil(lambda: not worker.busy)
+    worker.close()
+    assert (ran, done) == (["last"], ["its outcome"])

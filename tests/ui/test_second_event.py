@@ -46,3 +46,22 @@ def test_a_hidden_panel_does_not_paint_the_earlier_event(nine, demo, monkeypatch
     assert not window.source_type.fits.fits
     nine.settle()
     assert len(window.source_type.fits.fits) == len(commands.every_station(nine.session))
+
+
+def test_views_that_are_filled_in_the_background_start_empty(nine, demo):
+    window, fits = nine.window, nine.window.fits
+    for mode in ("Record section", "First motions"):
+        nine.choose(fits.mode, mode)
+    nine.press("Ctrl+5", "Ctrl+2")
+    assert fits.section.placed and fits.onsets.motions and window.record.traces[0].opacity()
+    fits.mode.setCurrentText("Rows")
+    nine.drop(demo)
+    fits.mode.setCurrentText("Record section")
+    assert not fits.section.placed
+    fits.mode.setCurrentText("First motions")
+    assert not fits.onsets.motions
+    window.show_tab(window.record)
+    assert not any(plot.opacity() for plot in (*window.record.traces, *window.record.spectra))
+    nine.settle()
+    assert len(fits.section.placed) == len(fits.onsets.motions) == 8
+    assert all(plot.opacity() for plot in (*window.record.traces, *window.record.spectra))

@@ -11,7 +11,7 @@ from mtstudio.report.tables import Table
 from mtstudio.ui import right_of_way
 from mtstudio.ui.theme import theme
 
-_ROWS_AT_A_TIME = 12  # an even number, so that the stripes run on
+_ROWS_AT_A_TIME = 8  # an even number, so that the stripes run on
 
 
 class TableView(QTextBrowser):
