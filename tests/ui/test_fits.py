@@ -123,3 +123,26 @@ def test_the_response_is_that_of_obspy_and_a_faulty_one_is_shown_beside_its_mend
         wanted = listed.get_evalresp_response_for_frequencies(amplitude.xData[low], "VEL")
         assert amplitude.yData[low] == pytest.approx(np.abs(wanted), rel=0.01)
         assert phase.yData[low] == pytest.approx(np.angle(wanted, deg=True), abs=1)
+
+
+def test_a_selected_trace_does_not_change_the_sections_frame(app):
+    section, frames = app.window.fits.section, []
+    app.choose(app.window.fits.mode, "Record section")
+    for selection in ([], [6]):
+        app.session.select(selection)
+        app.choose(section.against, "azimuth")
+        app.choose(section.against, "distance")
+        frames.append(section.plot.viewRange()[1])
+    assert frames[1] == pytest.approx(frames[0], abs=1)
+
+
+def test_onsets_of_an_earlier_solution_are_dimmed_until_the_present_ones_come(app):
+    mode, onsets = app.window.fits.mode, app.window.fits.onsets
+    app.choose(mode, "First motions")
+    app.choose(mode, "Rows")
+    app.session.edit("Pick", lambda settings: settings.with_station(0, polarity=-1))
+    app.settle()
+    mode.setCurrentText("First motions")
+    assert onsets.is_dimmed
+    app.settle()
+    assert not onsets.is_dimmed and onsets.motions[0].observed == -1

@@ -19,6 +19,7 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QResizeEvent,
+    QShowEvent,
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QWidget
 
@@ -92,14 +93,25 @@ class OnsetsView(QAbstractScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._event: object = None  # whose onsets those are
         self._looks: object = None
+        self._far_behind = False  # it was hidden or stale, and has not caught up since
         Follower(self, self._refresh, session.solved, session.edited, session.selected)
 
     @property
     def motions(self) -> Sequence[FirstMotion]:
         return self._review.motions
 
+    @property
+    def is_dimmed(self) -> bool:
+        """A moment's lag behind an edit is not dimmed, or the onsets would flicker at each."""
+        behind = self._far_behind and self._review.result is not self._session.result
+        return behind or self._session.stale
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._far_behind = self._review.result is not self._session.result
+
     def _refresh(self) -> None:
         session, result = self._session, self._session.result
+        self._far_behind |= session.stale
         self.constrain.setChecked(bool(session.settings and session.settings.polarities))
         if result is not self._asked:
             self._asked = result
@@ -114,7 +126,7 @@ class OnsetsView(QAbstractScrollArea):
             self.viewport().update()
 
     def _show(self, review: _Review) -> None:
-        is_first, self._review = not self.motions, review
+        is_first, self._review, self._far_behind = not self.motions, review, False
         self._fit_scroll_bar()
         self.viewport().update()
         if is_first and self.motions:
@@ -195,7 +207,7 @@ class OnsetsView(QAbstractScrollArea):
             if review.result is None:
                 return
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setOpacity(0.3 if self._session.stale else 1.0)
+            painter.setOpacity(0.3 if self.is_dimmed else 1.0)
             for number, position in enumerate(self._in_view()):
                 if number < self._reveal.count:
                     tile = self.tile(position)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPen
+from PySide6.QtGui import QPen, QShowEvent
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QVBoxLayout, QWidget
 
 from mtstudio.engine.inversion.fits import StationFit
@@ -69,7 +69,8 @@ class RecordSection(QWidget):
         self._session = session
         self.placed: list[Placed] = []
         self.worker = Worker(self)
-        self._event: object = None  # whose traces those are
+        self._of: Result | Records | None = None  # whose traces those are
+        self._event: object = None
         self._framed: object = None  # what the view was last fitted to
         self.component, self.against = QComboBox(), QComboBox()
         self.component.addItems(list(COMPONENTS))
@@ -88,7 +89,7 @@ class RecordSection(QWidget):
         self._marks = pg.ScatterPlotItem(symbol="|", size=12)
         self._phases = {phase: pg.TextItem(phase, anchor=(0.5, 1.3)) for phase in "PS"}
         for item in (*self._curves.values(), self._marks):
-            self.plot.addItem(item)
+            self.plot.addItem(item, ignoreBounds=item is self._curves["picked"])
         for label in self._phases.values():
             self.plot.addItem(label, ignoreBounds=True)
         whole = button("Show all", "Drag to pan, and turn the wheel to zoom", self.plot.autoRange)
@@ -123,14 +124,18 @@ class RecordSection(QWidget):
         self.worker.cancel()
         if shown is None or self._event is not session.history:
             self._event = session.history
-            self._show(view, [])
+            self._show(None, view, [])
         if shown is not None:
-            show = partial(self._show, view)
+            show = partial(self._show, shown, view)
             self.worker.start(lambda _: _place(shown, view), show, session.refused.emit)
 
-    def _show(self, view: _View, placed: list[Placed]) -> None:
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._of is not self._session.shown:  # until the present traces have been placed
+            self._canvas.ci.setOpacity(0.3)
+
+    def _show(self, shown: Result | Records | None, view: _View, placed: list[Placed]) -> None:
         colours, session, c, speed = theme(), self._session, view.component, view.reduction_km_s
-        self.placed = placed
+        self._of, self.placed = shown, placed
         self._canvas.setBackground(colours.paper)
         self._canvas.ci.setOpacity(0.3 if session.shown_is_stale else 1.0)
         solved = [each for each in self.placed if each.fit.solved]
