@@ -53,6 +53,7 @@ class Session(QObject):
         self._solver: Solver | None = None
         self._overtaken = ""  # what to say if an edit comes before the running command ends
         self._waiting: list[Callable[[], None]] = []
+        self._in_turns = False  # the panels are to show the next result one after another
         self._solved_by: Solver | None = None
         self._solving: tuple[Solver, Settings] | None = None
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
@@ -117,7 +118,7 @@ class Session(QObject):
     ) -> None:
         if self.history and analysis != (before := self.history.value):
             self.history.push(analysis, label, gesture)
-            self._follow(before, holdings)
+            self._follow(before, holdings, gesture is not None)
 
     def edit(
         self, label: str, change: Callable[[Settings], Settings], gesture: Hashable | None = None
@@ -232,10 +233,14 @@ class Session(QObject):
         if self.settings is not None and not self.current:
             self._give_up("the computation was cancelled; press F5 to run it again")
 
-    def _follow(self, before: Analysis | None, holdings: Holdings | None = None) -> None:
+    def _follow(
+        self, before: Analysis | None, holdings: Holdings | None = None, in_gesture: bool = False
+    ) -> None:
         """Bring the solver, the selection and the result after the analysis."""
         now = self.analysis
         assert now is not None
+        # During a drag, the turns would leave the workers no time.
+        self._in_turns = len(now.settings.stations) > _FEW_STATIONS and not in_gesture
         if self._solver is None or self._solver.files != now.files:
             self._solver = Solver(now.files, holdings)
         ids = [[s.station for s in a.settings.stations] if a else None for a in (before, now)]
@@ -253,7 +258,7 @@ class Session(QObject):
         if self._overtaken and before is not None and before.settings != now.settings:
             message, self._overtaken = self._overtaken, ""
             self.refused.emit(message)
-        if started and len(now.settings.stations) <= _FEW_STATIONS:
+        if started and not self._in_turns:
             self.worker.give_time(_HEAD_START_S)
 
     def _run(self, work: Callable[[Progress], Result], done: Callable[[Result], None]) -> None:
@@ -278,7 +283,7 @@ class Session(QObject):
         self.worker.start(attempt, finish, self._failed)
 
     def _show(self, result: Result) -> None:
-        if self.result is None or len(result.settings.stations) > _FEW_STATIONS:
+        if self.result is None or self._in_turns:
             right_of_way.claim()
         self.result, self.failure, self.stale, self._solving = result, None, False, None
         self.records = None

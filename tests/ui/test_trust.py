@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF
 import mtstudio
 from mtstudio.report.source_plots import HUDSON
 from mtstudio.ui.dialogs.export import ExportDialog
+from mtstudio.workspace.appraisals import with_parts
 
 
 def test_the_source_type_map_follows_edits_and_a_click_shows_its_point(app):
@@ -100,3 +101,21 @@ def test_an_adopted_centroid_leaves_the_hypocentre_and_its_search_is_saved(app, 
     assert (corrected.origin, corrected.hypocentre.epicentre.longitude) == (settings.origin, -118.3)
     assert again.click(form.revert).settings.origin.epicentre.longitude == -118.3
     assert reopened.tables.isVisible() and "other settings" in reopened.message.text()
+
+
+def test_a_source_type_map_that_is_ready_shows_though_the_next_solution_has_come(app):
+    panel, appraiser = app.window.source_type, app.window.appraiser
+    app.press("Ctrl+3")
+    before, ready = panel.tensor, []
+
+    def lose_the_map():
+        if appraiser.parts.lune is not None and not ready:
+            ready.append(appraiser.parts.lune)
+            appraiser.failures["lune"] = "no later one comes"
+            appraiser.result = with_parts(appraiser.result, lune=None)
+            appraiser.changed.emit()
+
+    appraiser.changed.connect(lose_the_map)
+    app.session.select([0])
+    app.press("Space")
+    assert panel.tensor == tuple(ready[0].tensors[ready[0].peak]) != before

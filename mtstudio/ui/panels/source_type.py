@@ -121,9 +121,9 @@ class SourceTypePanel(QWidget):
         """The map, if it is a new one, and the picked source type then show together."""
         result, lune = self._appraiser.result, self._lune
         if result is None or lune is None:
-            self.worker.cancel()
-            return
+            return  # the last map may still come, or during a drag none ever would
         at, is_new = self._pick or lune.peak, lune is not self._shown
+        everywhere = bool(self.depths.currentIndex())
         shade = self.ball.shading_ahead()
 
         def work(_: Progress) -> tuple[Contours | None, Pick]:
@@ -137,20 +137,22 @@ class SourceTypePanel(QWidget):
                 self._shown, self._contours, self._grid = lune, contours, result.grid
                 self.lune.show_map(contours.on_lune, result.best.eigenvalues_dyne_cm)
                 self.hudson.show_map(contours.on_hudson, result.best.eigenvalues_dyne_cm)
-            self._follow_lag(False)
-            self._write_key(result, lune)
+            self._patience.stop()
+            self.setEnabled(True)
+            self._follow_lag(lune is not self._lune)
+            self._write_key(result, lune, everywhere)
             self._mark(at)
             self._show_pick(pick)
 
         self.worker.start(work, show, self._lose_fits)
 
-    def _write_key(self, result: Result, lune: LuneMap) -> None:
+    def _write_key(self, result: Result, lune: LuneMap, everywhere: bool) -> None:
         assert self._contours is not None
         levels, screenings = self._contours.levels, self._contours.screenings
         colours = (fit_colour(contour_shade(i, len(levels))) for i in range(len(levels)))
         swatches = map("<font color={}>■</font>&nbsp;{:.1f}".format, colours, levels)
         where = f"At {cell_text(result, lune, lune.peak)}"
-        where = "At any depth and time" if self.depths.currentIndex() else where
+        where = "At any depth and time" if everywhere else where
         self.key.setText(
             f"{where}, {fit_name(result)} above {' '.join(swatches)} %.<br>{screenings[0]}."
         )
