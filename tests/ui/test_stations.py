@@ -309,3 +309,16 @@ def test_records_and_snr_stay_in_view_with_every_station_off(app):
     assert len(window.record.traces[0].listDataItems()) == 1
     app.press("C")
     assert app.click(app.button("OK", window.findChild(ChooseDialog))).station_count == 8
+
+
+def test_a_new_solution_leaves_the_caret_of_an_open_cell(app):
+    table = app.window.stations
+    table.setFocus()
+    app.click(table.viewport(), app.cell(0, "Weight"))
+    app.type_into(app.window.toolbar.band, "0.03-0.07")
+    table.setFocus()
+    app.press("F2", "End")
+    editor = QApplication.focusWidget()
+    app.session.travel(-1)
+    app.settle()
+    assert QApplication.focusWidget() is editor and not editor.hasSelectedText()

@@ -50,3 +50,16 @@ def test_the_newest_tables_win_and_the_scrolling_stays(view):
     view.show_tables([])
     view.settle()
     assert not view.toPlainText() and view.updatesEnabled()
+
+
+def test_only_a_table_that_is_on_screen_keeps_its_pixels_meanwhile(view, qtbot):
+    view.show_tables([long_table("a")])
+    view.settle()
+    view.viewport().repaint()
+    view.show_tables([long_table("b")])
+    assert not view.updatesEnabled()
+    view.hide()
+    view.show()
+    view.show_tables([long_table("c")])
+    assert view.updatesEnabled()
+    view.settle()

@@ -183,7 +183,9 @@ class FitsView(QAbstractScrollArea):
             bar, top = self.verticalScrollBar(), positions[0] * self._row_height
             bar.setValue(min(max(bar.value(), top + self._row_height - bar.pageStep()), top))
         for position in self._highlighted.symmetric_difference(positions):
-            self.viewport().update(0, self.row_layout(position).top, self.width(), self._row_height)
+            # A pixel more, as rows may meet between the screen's own.
+            top = self.row_layout(position).top - 1
+            self.viewport().update(0, top, self.width(), self._row_height + 2)
         self._highlighted = set(positions)
 
     def changeEvent(self, event: QEvent) -> None:

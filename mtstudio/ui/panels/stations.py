@@ -85,6 +85,8 @@ class _Editors(QStyledItemDelegate):
         if isinstance(editor, QComboBox):
             editor.setCurrentText(index.data())
         elif isinstance(editor, QLineEdit) and not editor.isModified():
+            if editor.text() == index.data():
+                return  # a new solution must not move the caret
             editor.setText(index.data())
             editor.selectAll()
 

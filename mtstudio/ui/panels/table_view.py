@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from itertools import zip_longest
 
-from PySide6.QtGui import QTextBlockFormat, QTextCursor
+from PySide6.QtGui import QHideEvent, QPaintEvent, QTextBlockFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
 from mtstudio.report.tables import Table
@@ -23,6 +23,15 @@ class TableView(QTextBrowser):
         self._parts: list[tuple[str, str]] = []
         self._written = 0
         self._position: int | None = None  # to scroll back to, once there is text that far
+        self._on_screen = False  # else the pixels in its place are another widget's
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        self._on_screen = True
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._on_screen = False
+        self.setUpdatesEnabled(True)
 
     def show_tables(self, tables: Iterable[Table]) -> None:
         parts = [part for table in tables for part in _parts(table)]
@@ -31,7 +40,7 @@ class TableView(QTextBrowser):
         if self._position is None:
             self._position = self.verticalScrollBar().value()
         self._parts, self._written = parts, 0
-        self.setUpdatesEnabled(False)
+        self.setUpdatesEnabled(not self._on_screen)
         self.clear()
         right_of_way.claim()
         right_of_way.in_turn(self, self._write_more)
