@@ -1,5 +1,6 @@
 """The state of the window, apart from its widgets."""
 
+import operator
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import replace
 from functools import partial
@@ -246,6 +247,9 @@ class Session(QObject):
         ids = [[s.station for s in a.settings.stations] if a else None for a in (before, now)]
         if ids[0] != ids[1]:
             self.select(())
+        earlier = before.settings.stations if before else ()
+        if sum(map(operator.is_not, earlier, now.settings.stations)) > _FEW_STATIONS:
+            right_of_way.claim()  # rewriting so many par lines has used up this turn
         started = False
         with self.worker.holding():
             if before is None or (before.settings, before.files) != (now.settings, now.files):
