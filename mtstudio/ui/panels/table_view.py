@@ -68,7 +68,8 @@ class TableView(QTextBrowser):
 
 def _parts(table: Table) -> Iterator[tuple[str, str]]:
     """Titles and HTML. A long table comes as several, whose columns have the same widths."""
-    widths = _widths(table) if len(table.rows) > _ROWS_AT_A_TIME else [""] * 20
+    at_a_time = _ROWS_AT_A_TIME if table.headings else len(table.rows) or 1  # sentences are few
+    widths = _widths(table) if len(table.rows) > at_a_time else [""] * 20
     sides = ["left", *["right" if table.headings else "left"] * 20]
 
     def line(cells: Sequence[str], style: str) -> str:
@@ -79,8 +80,8 @@ def _parts(table: Table) -> Iterator[tuple[str, str]]:
     stripe = f"background: {theme().stripe}"
     title = table.title
     head = line(table.headings, f"color: {theme().muted}") if table.headings else ""
-    for first in range(0, max(len(table.rows), 1), _ROWS_AT_A_TIME):
-        some = table.rows[first : first + _ROWS_AT_A_TIME]
+    for first in range(0, max(len(table.rows), 1), at_a_time):
+        some = table.rows[first : first + at_a_time]
         rows = "".join(line(row, stripe if i % 2 == 1 else "") for i, row in enumerate(some))
         yield title, f"<table cellspacing=0 cellpadding=2 width='100%'>{head}{rows}</table>"
         title = head = ""
