@@ -2,9 +2,9 @@
 
 import time
 from collections.abc import Iterable, Mapping
-from itertools import groupby
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import (
     QEvent,
     QItemSelection,
@@ -26,6 +26,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from mtstudio.engine.signal.waveform import runs
 from mtstudio.io import litho1
 from mtstudio.ui import commands
 from mtstudio.ui.panels.station_cells import Cells, Line, Looks
@@ -293,9 +294,8 @@ class StationTable(QTableView):
         if set(wanted) == self._selected_rows():
             return
         selection, cells = QItemSelection(), self.cells
-        for _, run in groupby(enumerate(wanted), key=lambda pair: pair[1] - pair[0]):
-            rows = [row for _, row in run]
-            selection.select(cells.index(rows[0], 0), cells.index(rows[-1], len(COLUMNS) - 1))
+        for first, end in runs(np.isin(range(len(self.indices)), wanted)).tolist():
+            selection.select(cells.index(first, 0), cells.index(end - 1, len(COLUMNS) - 1))
         flag = QItemSelectionModel.SelectionFlag
         self.selectionModel().select(selection, flag.ClearAndSelect)
         if wanted:
