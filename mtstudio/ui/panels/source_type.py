@@ -137,9 +137,9 @@ class SourceTypePanel(QWidget):
                 self._shown, self._contours, self._grid = lune, contours, result.grid
                 self.lune.show_map(contours.on_lune, result.best.eigenvalues_dyne_cm)
                 self.hudson.show_map(contours.on_hudson, result.best.eigenvalues_dyne_cm)
-            self._patience.stop()
-            self.setEnabled(True)
-            self._follow_lag(lune is not self._lune)
+            self._follow_lag(False)
+            if lune is not self._lune:  # the wait for the next one starts afresh
+                self._follow_lag(True)
             self._write_key(result, lune, everywhere)
             self._mark(at)
             self._show_pick(pick)
