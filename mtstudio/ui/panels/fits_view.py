@@ -363,8 +363,7 @@ class FitsView(QAbstractScrollArea):
         if not self.common_scale:
             return [*map(self.zoom.peak, fits)]
         kinds = [(plot_unit(f.prepared.settings)[1], f.prepared.settings.body_waves) for f in fits]
-        examples = dict(zip(reversed(kinds), reversed(fits), strict=True))  # the first of each
-        peaks = {kind: self.peak_for(fit) for kind, fit in examples.items()}
+        peaks = {kind: self.peak_for(fits[kinds.index(kind)]) for kind in set(kinds)}
         return [peaks[kind] for kind in kinds]
 
     def _draw_headings(self, painter: QPainter) -> None:

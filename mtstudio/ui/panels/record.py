@@ -117,19 +117,19 @@ class RecordPanel(QWidget):
 
     def _draw(self, position: int) -> None:
         assert self._shown is not None and self.detail is not None
-        draw = _draw_spectra if position >= 3 else _draw_counts if self._raw else _draw_motion
-        plot = (*self.traces, *self.spectra)[position]
-        draw(plot, position % 3, self._shown, self.detail)
+        plot, c = (*self.traces, *self.spectra)[position], position % 3
+        if position >= 3:
+            _draw_spectra(plot, c, self._shown, self.detail)
+        elif self.kind.currentIndex() == 1:
+            _draw_counts(plot, c, self._shown)
+        else:
+            _draw_motion(plot, c, self._shown, self.detail)
         if position in self._unframed:
             self._unframed.remove(position)
             plot.enableAutoRange()
 
-    @property
-    def _raw(self) -> bool:
-        return self.kind.currentIndex() == 1
 
-
-def _draw_counts(plot: Any, c: int, fit: StationFit, detail: RecordDetail) -> None:
+def _draw_counts(plot: Any, c: int, fit: StationFit) -> None:
     channels = sorted(fit.prepared.recording.channels, key=lambda x: -abs(x.orientation.dip_deg))
     for piece in channels[c].pieces if c < len(channels) else ():
         plot.plot(
