@@ -4,14 +4,17 @@ from contextlib import suppress
 from typing import Any
 
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 
 class _ForgivingCache(FunctionCache):
     """A cache that cannot be read or written costs a compilation, and nothing more."""
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
+        # numba would first set up its whole compiler, of which compiled code needs only this.
+        rtsys.initialize(target_context)
         try:
-            return super().load_overload(signature, target_context)
+            return self._load_overload(signature, target_context)
         except Exception:  # unpickling a damaged file can raise anything
             with suppress(OSError):
                 self.flush()  # or saving would trip on the same index
