@@ -301,7 +301,7 @@ def _sum_one_frequency(
     one_source = np.empty(2 * len(INTEGRANDS) * LANES)
     integrands = np.empty(len(INTEGRANDS) * sources * 2 * LANES)
     for b in range(len(wavenumbers)):
-        k = wavenumbers[b]
+        k, flat_weights = wavenumbers[b], weights[b].reshape(-1)
         reached = _solve_stack(k, blocks, media, thicknesses, source_layers, source_offsets)
         if reached == 0:
             break
@@ -310,7 +310,7 @@ def _sum_one_frequency(
             height = max(thicknesses[j] - depth, 0.0)
             _integrands(k, blocks[j], _medium(media, j), depth, height, one_source)
             if receivers == 1:
-                _add_for_one_receiver(one_source, weights[b].reshape(-1), sums[:, source, :, 0])
+                _add_for_one_receiver(one_source, flat_weights, sums[:, source, :, 0])
                 continue
             for row in range(len(INTEGRANDS)):
                 target = integrands[(row * reached + source) * 2 * LANES :]
