@@ -16,6 +16,7 @@ from mtstudio.engine.signal.continuity import covering_run
 from mtstudio.engine.signal.filters import Band, from_displacement
 from mtstudio.engine.signal.processing import Processing
 from mtstudio.engine.signal.recording import Channel
+from mtstudio.engine.signal.response import Response
 from mtstudio.engine.signal.sensitivity import sensitivity_problem
 from mtstudio.engine.signal.sensor_shape import corner_period_s
 from mtstudio.engine.signal.tilt import TiltStep, is_believed, tilt_step
@@ -110,8 +111,13 @@ def _tapered_spectrum(piece: Waveform, intact_s: tuple[float, float], band: Band
     level = replace(piece, samples=_detrended(piece.samples))
     for zero_s, one_s in zip((piece.start_s, piece.end_s), intact_s, strict=True):
         end = level.between(min(zero_s, one_s) - piece.dt_s, max(zero_s, one_s) + piece.dt_s)
-        end.samples[:] *= raised_cosine(end.times_s, zero_s, one_s)
+        end.samples[:] *= _taper(end.start_s, end.dt_s, len(end.samples), zero_s, one_s)
     return spectrum(level, band.top_hz, 2 * band.ringing_s)
+
+
+@lru_cache(maxsize=4)  # a station's channels mostly share them
+def _taper(start_s: float, dt_s: float, count: int, zero_s: float, one_s: float) -> np.ndarray:
+    return raised_cosine(start_s + dt_s * np.arange(count), zero_s, one_s)
 
 
 def _tilt_step(channel: Channel, piece: Waveform, processing: Processing) -> TiltStep | None:
@@ -139,7 +145,7 @@ def trusted_gain(
 ) -> tuple[np.ndarray, Problem | None]:
     """Counts per metre; and a problem, where the listed response is not believed."""
     try:
-        listed = channel.response.counts_per_metre(frequencies_hz)
+        listed = _gain(channel.response, frequencies_hz.tobytes())
     except InputError as error:
         raise InputError(error.as_warning(Code.UNUSABLE_RESPONSE)) from None
     if channel.rated is None:
@@ -147,10 +153,18 @@ def trusted_gain(
     # Near the Nyquist frequency a sound anti-alias filter falls away from the sensitivity too.
     top_hz = min(band.high_hz, 0.2 / dt_s)
     first, last = np.searchsorted(frequencies_hz, [min(band.low_hz, top_hz), top_hz])
-    rated, passband = channel.rated.counts_per_metre(frequencies_hz), slice(first, last + 1)
+    rated, passband = _gain(channel.rated, frequencies_hz.tobytes()), slice(first, last + 1)
     if problem := sensitivity_problem(listed[passband], rated[passband]):
         return rated, replace(problem, channels=(channel.code,))
     return listed, None
+
+
+@lru_cache(maxsize=16)  # a network has few kinds of instrument
+def _gain(response: Response, frequencies_hz: bytes) -> np.ndarray:
+    """Counts per metre. The frequencies come as bytes, since an array cannot be a cache's key."""
+    gain = response.counts_per_metre(np.frombuffer(frequencies_hz))
+    gain.flags.writeable = False
+    return gain
 
 
 def _cm_per_count(gain: np.ndarray, frequencies_hz: np.ndarray, band: Band) -> np.ndarray:

@@ -54,9 +54,12 @@ class Waveform:
         inner = (outer - 2) * (inside / 2)
         outer *= inside / 6
         weights = outer * (2 - x), inner * (x - 1), inner * -x, outer * (x + 1)
-        values = np.zeros(self.samples.shape[:-1] + index.shape)
+        samples = np.asarray(self.samples, float)
+        values = np.zeros(samples.shape[:-1] + index.shape)
         for offset, weight in enumerate(weights, -1):
-            values += self.samples.take(index + offset, axis=-1, mode="clip") * weight
+            term = samples.take(index + offset, axis=-1, mode="clip")
+            term *= weight
+            values += term
         return values
 
 
