@@ -1,6 +1,5 @@
 """Starting and ending the Qt application."""
 
-import gc
 import signal
 import sys
 from collections.abc import Sequence
@@ -15,14 +14,11 @@ from mtstudio.engine.errors import require
 from mtstudio.engine.progress import COMPILING
 from mtstudio.io.resources import resource
 from mtstudio.ui import preferences
+from mtstudio.ui.garbage import Collector
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.theme import THEMES, apply_named_theme
 from mtstudio.ui.window import MainWindow
 from mtstudio.workspace.compiling import prepare_loops
-
-# So many new objects or modules in a tenth of a second come from the import of a large package.
-_IMPORT_OBJECTS, _IMPORT_MODULES = 15000, 5
-_modules = 0
 
 
 def start_application() -> QApplication:
@@ -37,12 +33,7 @@ def start_application() -> QApplication:
     # Each call into Qt may hand the interpreter to a worker, which keeps it for this long. The wait
     # starts again whenever NumPy lets go of it for a moment, so a longer one might never end.
     sys.setswitchinterval(2e-5)
-    # A Qt object collected on a worker thread crashes the program, so only this thread collects.
-    # The timer also lets Python see a signal while Qt waits for events.
-    gc.disable()
-    timer = QTimer(application)
-    timer.timeout.connect(_collect)
-    timer.start(100)
+    Collector(application).start()
     return application
 
 
@@ -97,17 +88,3 @@ def _photograph(window: MainWindow, path: Path) -> int:
     best = window.session.result.best
     print(f"Mw {best.mw:.2f}  {best.depth_km:g} km  VR {best.variance_reduction:.0f} %")
     return 0
-
-
-def _collect() -> None:
-    global _modules
-    (young, middle, old), before, _modules = gc.get_count(), _modules, len(sys.modules)
-    if young > _IMPORT_OBJECTS or _modules - before > _IMPORT_MODULES:
-        gc.freeze()  # they are here to stay, and searching them would stall the window
-    elif young > 2000:
-        if old > 10:
-            gc.collect(generation=2)
-        elif middle > 10:
-            gc.collect(generation=1)
-        else:
-            gc.collect(generation=0)
