@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -166,6 +167,7 @@ def _columns(s: StationSettings, with_location: bool, with_factors: bool = False
     ]
 
 
+@lru_cache(maxsize=2048)  # so that a worker can rewrite many lines ahead of the window
 def _station_line(line: str, old: StationSettings, new: StationSettings) -> str:
     """Only the columns that differ are rewritten, in the line's own dialect."""
     indent = re.match(r"[#\s]*" if old.removed else r"\s*", line)

@@ -210,7 +210,7 @@ class Documents(QObject):
 
     def may_discard(self) -> bool:
         """Asks where there is unsaved work."""
-        self._session.flush_asked.emit()
+        self._session.flush()
         if not self.unsaved:
             return True
         answer = QMessageBox.question(
@@ -228,7 +228,7 @@ class Documents(QObject):
         return str(folder if folder and not folder.is_relative_to(cache_folder()) else Path.cwd())
 
     def _save_to(self, path: Path) -> bool:
-        self._session.flush_asked.emit()
+        self._session.flush()
         analysis = self._session.analysis
         assert analysis is not None
         try:
@@ -248,7 +248,7 @@ class Documents(QObject):
         as_work: bool = False,
     ) -> None:
         """`as_work`: what is opened exists nowhere else, and so counts as unsaved."""
-        self._session.flush_asked.emit()
+        self._session.flush()
         current, waiting = self._session.analysis, self._waiting
 
         def done(opening: Opening) -> None:

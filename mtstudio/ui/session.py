@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Collection, Hashable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -18,6 +19,7 @@ from mtstudio.ui import right_of_way
 from mtstudio.ui.display import Display
 from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
+from mtstudio.ui.pending_edit import PendingEdit
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.hands_off import choose
 from mtstudio.workspace.inputs.holdings import Holdings
@@ -31,6 +33,7 @@ PATIENCE_MS = 150
 _HEAD_START_S = 0.012
 # With more stations than this none is, and a new result takes the panels too long to show at once.
 _FEW_STATIONS = 30
+_EDITED_AT_ONCE = 40  # stations; rewriting more par lines would stall the window
 
 
 class Session(QObject):
@@ -38,7 +41,7 @@ class Session(QObject):
     solved = Signal()  # the result is another, or has failed, or has gone stale
     selected = Signal()
     refused = Signal(str)  # an edit that cannot be made, and why
-    typed = Signal()  # text is being typed that has not taken effect yet
+    typed = Signal()  # there is text, or a pending edit, that has not taken effect yet
     flush_asked = Signal()  # text that is still being typed must take effect now
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -52,6 +55,7 @@ class Session(QObject):
         self.selection: frozenset[int] = frozenset()  # indices among the settings' stations
         self.borrowed_tensor: Tensor | None = None  # the solution that forward mode started from
         self._solver: Solver | None = None
+        self._pending = PendingEdit(self)
         self._overtaken = ""  # what to say if an edit comes before the running command ends
         self._waiting: list[Callable[[], None]] = []
         self._in_turns = False  # the panels are to show the next result one after another
@@ -105,6 +109,7 @@ class Session(QObject):
         self.history, self.result, self._solver = History(analysis), None, solver
         self.failure, self.stale, self._overtaken, self.records = None, False, "", None
         self._waiting.clear()
+        self._pending.drop()
         right_of_way.claim()
         self._follow(None, holdings)
         self.solved.emit()
@@ -124,17 +129,49 @@ class Session(QObject):
     def edit(
         self, label: str, change: Callable[[Settings], Settings], gesture: Hashable | None = None
     ) -> bool:
-        """A change that raises InputError is refused with its message, and nothing happens."""
-        self.flush_asked.emit()
-        if self.analysis is None:
+        """A change that raises InputError is refused with its message, and nothing happens.
+
+        One of very many stations takes effect a moment later, once their par lines are rewritten.
+        """
+        self.flush()
+        if (before := self.analysis) is None:
             return False
+        try:
+            settings = change(before.settings)
+        except InputError as error:
+            return self._refuse(error)
+        if _changed_stations(before.settings, settings) <= _EDITED_AT_ONCE:
+            return self._edit_now(label, lambda _: settings, gesture)
+
+        def apply(edited: Analysis | None) -> None:
+            if edited is not None and self.analysis is before:
+                self.commit(edited, label, gesture)
+            else:
+                self._edit_now(label, change, gesture)
+
+        self._pending.start(partial(before.with_settings, settings), apply)
+        self.typed.emit()
+        return True
+
+    def _edit_now(
+        self, label: str, change: Callable[[Settings], Settings], gesture: Hashable | None = None
+    ) -> bool:
+        assert self.analysis is not None
         try:
             edited = self.analysis.with_settings(change(self.analysis.settings))
         except InputError as error:
-            self.refused.emit(getattr(error, "cause", str(error)))
-            return False
+            return self._refuse(error)
         self.commit(edited, label, gesture)
         return True
+
+    def _refuse(self, error: InputError) -> bool:
+        self.refused.emit(getattr(error, "cause", str(error)))
+        return False
+
+    def flush(self) -> None:
+        """Make all that is being typed, or is pending, take effect now."""
+        self.flush_asked.emit()
+        self._pending.finish()
 
     def set(self, label: str, gesture: Hashable | None = None, **fields: Any) -> bool:
         return self.edit(label, lambda settings: settings.with_changes(**fields), gesture)
@@ -150,7 +187,7 @@ class Session(QObject):
 
     def travel(self, steps: int) -> None:
         """Undo for -1, redo for +1."""
-        self.flush_asked.emit()
+        self.flush()
         if self.history:
             before = self.history.value
             self.history.move(steps)
@@ -163,7 +200,7 @@ class Session(QObject):
 
     def when_current(self, action: Callable[[], None]) -> None:
         """Text that is still being typed takes effect first, and its result is waited for."""
-        self.flush_asked.emit()
+        self.flush()
         if self.current:
             action()
         else:
@@ -189,13 +226,14 @@ class Session(QObject):
         self._show(result)
 
     def align(self, only: Collection[int] | None = None) -> None:
-        self.flush_asked.emit()
+        self.flush()
         solver, settings = self._solver, self.settings
 
         def aligned(result: Result) -> None:
+            self.flush()
             self._solving, self._overtaken = None, ""
             if self.settings == settings:  # else an edit came meanwhile, and it wins
-                self.edit("Align", lambda _: result.settings)
+                self._edit_now("Align", lambda _: result.settings)
             self._show(result)
 
         if solver is not None and settings is not None:
@@ -204,7 +242,7 @@ class Session(QObject):
 
     def auto(self, afresh: bool = False) -> None:
         """Make the hands-off choices again; `afresh`, also for what was set by hand."""
-        self.flush_asked.emit()
+        self.flush()
         solver, analysis = self._solver, self.analysis
         if solver is None or analysis is None:
             return
@@ -215,6 +253,7 @@ class Session(QObject):
             return solver.solve(choose(solver, settings, by_hand, progress), progress)
 
         def chosen(result: Result) -> None:
+            self._pending.finish()
             self._solving, self._overtaken = None, ""
             if self.history and self.settings == analysis.settings:
                 now = replace(
@@ -247,9 +286,8 @@ class Session(QObject):
         ids = [[s.station for s in a.settings.stations] if a else None for a in (before, now)]
         if ids[0] != ids[1]:
             self.select(())
-        earlier = before.settings.stations if before else ()
-        if sum(map(operator.is_not, earlier, now.settings.stations)) > _FEW_STATIONS:
-            right_of_way.claim()  # rewriting so many par lines has used up this turn
+        if before and _changed_stations(before.settings, now.settings) > _FEW_STATIONS:
+            right_of_way.claim()  # as the table and the par text have many lines to follow
         started = False
         with self.worker.holding():
             if before is None or (before.settings, before.files) != (now.settings, now.files):
@@ -266,15 +304,15 @@ class Session(QObject):
             self.worker.give_time(_HEAD_START_S)
 
     def _run(self, work: Callable[[Progress], Result], done: Callable[[Result], None]) -> None:
-        assert self._solver is not None and self.settings is not None
-        self._solving = self._solver, self.settings
-        solver, settings = self._solving
+        solver, analysis = self._solver, self.analysis
+        assert solver is not None and analysis is not None
+        self._solving = solver, analysis.settings
 
         def attempt(progress: Progress) -> Result | tuple[str, Records]:
             try:
-                return _ready(work(progress))
+                return _ready(work(progress), analysis)
             except InputError as error:
-                return str(error), solver.records(settings, progress)
+                return str(error), solver.records(analysis.settings, progress)
 
         def finish(outcome: Result | tuple[str, Records]) -> None:
             if isinstance(outcome, Result):
@@ -325,8 +363,15 @@ class Session(QObject):
         self.worker.close()
 
 
-def _ready(result: Result) -> Result:
-    """Work out the lazy figures here, not when the interface thread first draws them."""
+def _changed_stations(before: Settings, after: Settings) -> int:
+    return sum(map(operator.is_not, before.stations, after.stations))
+
+
+def _ready(result: Result, analysis: Analysis) -> Result:
+    """Work out here what is lazy or cached, not when the interface thread first needs it."""
+    if _changed_stations(analysis.settings, result.settings):  # the program chose for them
+        with suppress(InputError):
+            analysis.with_chosen(result.settings)
     for fit in result.stations:
         _ = fit.variance_reduction, fit.peaks, fit.component_lags, fit.prepared.library.s_times_s
     _ = result.grid.shares, result.grid.ball_patterns

@@ -1,6 +1,7 @@
 """What the analyst has set by hand, which the automatic choice then leaves alone."""
 
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from mtstudio.engine.settings import PNL, Settings, StationSettings
@@ -47,11 +48,11 @@ def changes(before: Settings, after: Settings) -> ByHand:
     for index, station in enumerate(after.stations):
         if index < len(before.stations) and before.stations[index] is station:
             continue
-        in_place = index < len(before.stations) and _name(before.stations[index]) == _name(station)
-        old = before.stations[index] if in_place else earlier.get(_name(station))
-        if old is not None and old != station:
+        name = _name(station)
+        in_place = index < len(before.stations) and _name(before.stations[index]) == name
+        if old := before.stations[index] if in_place else earlier.get(name):
             marks |= {
-                Mark(aspect, _name(station))
+                Mark(aspect, name)
                 for aspect, names in STATION_ASPECTS.items()
                 if _differ(old, station, names)
             }
@@ -124,4 +125,5 @@ def _name(station: StationSettings) -> str:
 
 
 def _differ(before: object, after: object, names: tuple[str, ...]) -> bool:
-    return any(getattr(before, name) != getattr(after, name) for name in names)
+    values = attrgetter(*names)
+    return bool(values(before) != values(after))

@@ -73,7 +73,7 @@ class BandScanPanel(QWidget):
         return range(self.table.rowCount() - 3, self.table.rowCount())
 
     def scan(self) -> None:
-        self._session.flush_asked.emit()
+        self._session.flush()
         analysis, solver = self._session.analysis, self._session.spare_solver()
         if analysis is None or solver is None:
             return
