@@ -68,7 +68,7 @@ def test_land_stays_in_its_place_while_a_new_view_is_painted(qtbot, monkeypatch)
     qtbot.waitUntil(lambda: not view.ground.worker.busy)
 
     paint, may_paint, first = map_ground._ground_picture, threading.Event(), view.ground.picture
-    monkeypatch.setattr(map_ground, "_ground_picture", lambda *a: may_paint.wait(60) and paint(*a))
+    monkeypatch.setattr(view.ground, "_paint", lambda *a: may_paint.wait(60) and paint(*a))
     for east_km in (30, 60):
         view.box.setRange(xRange=(east_km - 260, east_km + 260), yRange=(-200, 200), padding=0)
         assert view.shows_the_aegean() and view.ground.picture is first

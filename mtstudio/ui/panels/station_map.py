@@ -166,7 +166,7 @@ class StationMap(MapView):
         if result is None:
             painter.fillRect(box, QColor(theme().paper))
             return
-        self.ground.follow(self.shapes, to_pixels)
+        self.ground.show_shapes(self.shapes, to_pixels)
         ground = self.ground.picture.cacheKey()
         painter.drawImage(0, 0, self._backdrop.of(self.shapes, ground, to_pixels))
         painter.setFont(self._small_font())

@@ -88,7 +88,7 @@ class EventMap(MapView):
             painter.fillRect(box, QColor(theme().paper))
             return
         true_to_scale = self._subject != _WORLD
-        self.ground.follow(self.shapes, to_pixels)
+        self.ground.show_shapes(self.shapes, to_pixels)
         self.ground.draw(painter)
         draw_scales(painter, box, to_pixels, self.shapes, rings=False, scale_bar=true_to_scale)
         points = ((e, to_pixels.map(QPointF(*km))) for e, km in self._points_km.items())

@@ -1,0 +1,67 @@
+"""A picture that a worker paints, for a view that pans and zooms."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QObject, QSize
+from PySide6.QtGui import QImage, QPainter, QTransform
+from PySide6.QtWidgets import QWidget
+
+from mtstudio.engine.progress import Progress
+from mtstudio.ui import right_of_way
+from mtstudio.ui.jobs import Worker
+from mtstudio.ui.theme import Theme, theme
+
+
+class View(NamedTuple):
+    """All that a picture is painted from."""
+
+    subject: Any  # no picture stands in for one of another subject
+    details: Any
+    size: QSize
+    pixel_ratio: float
+    to_pixels: QTransform
+    colours: Theme
+
+
+class BackgroundPicture(QObject):
+    """Until the picture of a new view is ready, the last one is moved and scaled to its place."""
+
+    def __init__(self, widget: QWidget, paint: Callable[[View, Progress], QImage]) -> None:
+        super().__init__(widget)
+        self._widget, self._paint, self.worker = widget, paint, Worker(self)
+        self.picture = QImage()
+        self._view: View | None = None  # the picture's
+        self._wanted: View | None = None
+
+    def follow(self, subject: object, to_pixels: QTransform, details: object = None) -> None:
+        """Have this view painted, unless there is no subject. The widget is updated when it is."""
+        size, ratio = self._widget.size(), self._widget.devicePixelRatioF()
+        wanted = View(subject, details, size, ratio, to_pixels, theme()) if subject else None
+        if wanted != self._wanted:
+            if self._wanted and self._wanted.size != size:
+                right_of_way.claim()  # as the whole window is being painted
+            self._wanted = wanted
+            if not self.worker.busy:  # restarted at each step of a drag, it would never finish
+                self._paint_next()
+
+    def draw(self, painter: QPainter) -> None:
+        view, wanted = self._view, self._wanted
+        if view and wanted and view.subject == wanted.subject:
+            painter.save()
+            if view.to_pixels != wanted.to_pixels:
+                painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+                painter.setTransform(view.to_pixels.inverted()[0] * wanted.to_pixels, True)
+            painter.drawImage(0, 0, self.picture)
+            painter.restore()
+
+    def _paint_next(self) -> None:
+        if (view := self._wanted) and view != self._view:
+            work = partial(self._paint, view)
+            self.worker.start(work, partial(self._show, view), self._widget.setToolTip)
+
+    def _show(self, view: View, picture: QImage) -> None:
+        self.picture, self._view = picture, view
+        self._widget.update()
+        self._paint_next()
