@@ -9,6 +9,8 @@ from PySide6.QtGui import QColor
 
 from mtstudio.engine.greens.rays import first_s_times_s
 from mtstudio.io.builtin_models import builtin_model
+from mtstudio.ui import commands
+from mtstudio.ui.panels import section_traces
 from mtstudio.ui.panels.fit_rows import trace_figures
 from mtstudio.ui.plots.zoom import Zoom
 from mtstudio.ui.theme import LIGHT
@@ -146,3 +148,30 @@ def test_onsets_of_an_earlier_solution_are_dimmed_until_the_present_ones_come(ap
     assert onsets.is_dimmed
     app.settle()
     assert not onsets.is_dimmed and onsets.motions[0].observed == -1
+
+
+def test_a_section_that_is_painted_in_the_background_looks_the_same(app, monkeypatch):
+    section = app.window.fits.section
+    app.choose(app.window.fits.mode, "Record section")
+    app.session.select([2])
+
+    def looks(most_at_once):
+        monkeypatch.setattr(section_traces, "_MOST_AT_ONCE", most_at_once)
+        section.grab()
+        app.settle()
+        image = section.grab().toImage()
+        return np.array(image.constBits(), int)
+
+    earlier = looks(100)
+    for change in (
+        lambda: section.plot.setXRange(10, 60),
+        lambda: commands.toggle_stations(app.session, [1]),
+        lambda: app.session.select([5]),
+    ):
+        looks(0)
+        change()
+        app.settle()
+        in_background, at_once = looks(0), looks(100)
+        assert np.abs(in_background - at_once).max() <= 16 < np.abs(at_once - earlier).max()
+        earlier = at_once
+    assert not section.traces.background.picture.isNull()

@@ -18,7 +18,7 @@ COMPUTATIONS = {
     "regions",
     "record_detail",
     "window_greens",
-    "_place",
+    "section_of",
 }
 
 
