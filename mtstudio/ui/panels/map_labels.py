@@ -1,12 +1,17 @@
 """The station map's names and its key, which a new solution leaves where they are."""
 
-from collections.abc import Iterable, Sequence
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QLinearGradient, QPainter
+from PySide6.QtCore import QObject, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QLinearGradient, QPainter
+from PySide6.QtWidgets import QWidget
 
-from mtstudio.ui.plots.map_background import text_box, text_size
+from mtstudio.ui.jobs import Worker
+from mtstudio.ui.panels.map_stations import Places
+from mtstudio.ui.plots.map_background import text_size
+from mtstudio.ui.plots.pictures import KeptPicture
 from mtstudio.ui.theme import pen, theme
 from mtstudio.ui.widgets import CENTRE, RIGHT
 
@@ -14,41 +19,104 @@ from mtstudio.ui.widgets import CENTRE, RIGHT
 _SIDES = (1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)
 _AWAY = 7, 8  # pixels from a station to its name, across and down
 _MARK = -6, -7, 6, 5  # the edges of a station's triangle
+_KEY = "VR 0 to 100 %"
+_MOST_AT_ONCE = 30  # for more stations, room is found in the background
+
+Boxes = dict[int, list[float]]
+"""By index: a name's left, top, width and height, in pixels from its station."""
 
 
-def draw_labels(
-    painter: QPainter,
-    box: QRectF,
-    source: QPointF,
-    stations: Sequence[tuple[str, tuple[float, float]]],
-    taken: Iterable[QRectF],
-) -> set[int]:
-    """Draw the key, and each station's name where there is room. The first have first choice.
+class _Room(NamedTuple):
+    """All that decides where the names go."""
 
-    Returns the positions of those that were named.
-    """
-    taken = [*taken, _draw_key(painter, box), QRectF(-13, -13, 26, 26).translated(source)]
-    places = np.array([at for _, at in stations]).reshape(-1, 2)
-    marks = np.tile(places, 2) + _MARK
-    blocked = np.zeros((round(box.height()), round(box.width())), bool)  # by pixel
-    edges = np.vstack([[each.getCoords() for each in taken], marks])
+    names: dict[int, str]
+    places: Places
+    size: QSize
+    font: QFont
+    taken: list[QRectF]
+    favoured: set[int]  # these have first choice
+
+
+class MapLabels(QObject):
+    """Until room has been found in a new view, the names keep their sides of their stations."""
+
+    def __init__(self, widget: QWidget) -> None:
+        super().__init__(widget)
+        self._widget, self.worker = widget, Worker(self)
+        self._picture = KeptPicture(widget, self._draw, opaque=False)
+        self.boxes: Boxes = {}
+        self._room: _Room | None = None  # which those are for
+        self._wanted: _Room | None = None
+
+    def picture(
+        self,
+        names: dict[int, str],
+        places: Places,
+        font: QFont,
+        taken: list[QRectF],
+        urgent: set[int],
+    ) -> QImage:
+        """The names keep clear of what is `taken`, and make room for the `urgent` if need be."""
+        if self._room and names != self._room.names:
+            self._room, self.boxes = None, {}
+        favoured = self._room.favoured if self._room and urgent <= self.boxes.keys() else urgent
+        self._wanted = _Room(names, places, self._widget.size(), font, taken, favoured)
+        if not self.worker.busy:  # restarted at each step of a drag, it would never finish
+            self._find_room(self._wanted)
+        return self._picture.of(names, places, self.boxes)
+
+    def _find_room(self, room: _Room) -> None:
+        if room == self._room:
+            return
+        sizes = _sizes(room.font, tuple(room.names.values()))
+        key = _key_box(QFontMetrics(room.font), room.size)
+        if len(room.names) <= _MOST_AT_ONCE:
+            self._room, self.boxes = room, _boxes(room, sizes, key)
+        else:
+            found = partial(self._found, room)
+            self.worker.start(lambda _: _boxes(room, sizes, key), found, self._widget.setToolTip)
+
+    def _found(self, room: _Room, boxes: Boxes) -> None:
+        self._room, self.boxes = room, boxes
+        self._widget.update()  # which asks for the next, if the view has moved on
+
+    def _draw(self, painter: QPainter) -> None:
+        assert self._wanted is not None
+        names, points = self._wanted.names, self._wanted.places.points
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(self._wanted.font)
+        _draw_key(painter, self._wanted.size)
+        for index, box in self.boxes.items():
+            at = QRectF(*box).translated(*points[index])
+            painter.drawText(at, CENTRE | Qt.TextFlag.TextDontClip, names[index])
+
+
+@lru_cache(maxsize=2)
+def _sizes(font: QFont, names: tuple[str, ...]) -> np.ndarray:
+    metrics = QFontMetrics(font)
+    return np.reshape([text_size(metrics, name) for name in names], (-1, 2))
+
+
+def _boxes(room: _Room, sizes: np.ndarray, key: QRectF) -> Boxes:
+    """Those of the stations that there is room to name. `sizes` are the names' [station, 2]."""
+    indices, source = list(room.names), QRectF(-13, -13, 26, 26).translated(room.places.source)
+    places = np.reshape([room.places.points[index] for index in indices], (-1, 2))
+    blocked = np.zeros((room.size.height(), room.size.width()), bool)  # by pixel
+    taken = np.array([each.getCoords() for each in (*room.taken, key, source)])
+    edges = np.vstack([taken, np.tile(places, 2) + _MARK])
     for left, top, right, bottom in edges.round().clip(0).astype(int).tolist():
         blocked[top:bottom, left:right] = True
-    metrics = painter.fontMetrics()
-    sizes = [text_size(metrics, name) for name, _ in stations]
-    halves = np.reshape(sizes, (-1, 1, 2)) / 2
-    centres = places[:, None] + np.multiply(_SIDES, halves + _AWAY)
-    labels = np.concatenate([centres - halves, centres + halves], axis=-1)  # [station, side, edge]
-    pixels, named = labels.round().astype(int), set[int]()
-    painter.setPen(pen(theme().text))
-    for station, side in np.argwhere(_may_be_free(pixels, blocked)).tolist():
+    halves = sizes[:, None] / 2
+    corners = np.multiply(_SIDES, halves + _AWAY) - halves  # [station, side, (left, top)]
+    at = places[:, None] + corners
+    pixels, boxes = np.concatenate([at, at + 2 * halves], axis=-1).round().astype(int), Boxes()
+    free = np.argwhere(_may_be_free(pixels, blocked)).tolist()
+    for station, side in sorted(free, key=lambda each: indices[each[0]] not in room.favoured):
         left, top, right, bottom = pixels[station, side].tolist()
-        if station not in named and not blocked[top:bottom, left:right].any():
-            (label := QRectF()).setCoords(*labels[station, side].tolist())
-            painter.drawText(label, CENTRE | Qt.TextFlag.TextDontClip, stations[station][0])
+        if indices[station] not in boxes and not blocked[top:bottom, left:right].any():
+            boxes[indices[station]] = [*corners[station, side].tolist(), *sizes[station].tolist()]
             blocked[top:bottom, left:right] = True
-            named.add(station)
-    return named
+    return boxes
 
 
 def _may_be_free(boxes: np.ndarray, blocked: np.ndarray) -> np.ndarray:
@@ -63,15 +131,18 @@ def _may_be_free(boxes: np.ndarray, blocked: np.ndarray) -> np.ndarray:
     return inside & ~blocked[y[:, None], x].any(axis=(0, 1))
 
 
-def _draw_key(painter: QPainter, box: QRectF) -> QRectF:
-    line, text = painter.fontMetrics().height(), "VR 0 to 100 %"
-    label = text_box(painter, text, QPointF(0, box.bottom() - 8 - line / 2))
-    label.moveRight(box.right() - 5)
-    bar = QRectF(label.left(), box.bottom() - 9, label.width(), 5)
+def _key_box(metrics: QFontMetrics, size: QSize) -> QRectF:
+    """In the map's corner: the key's bar, its text, and a line above for the gap."""
+    width, height = text_size(metrics, _KEY)[0], 2 * metrics.height() + 3
+    return QRectF(size.width() - 5 - width, size.height() - 4 - height, width, height)
+
+
+def _draw_key(painter: QPainter, size: QSize) -> None:
+    box, line = _key_box(painter.fontMetrics(), size), painter.fontMetrics().height()
+    bar = box.adjusted(0, box.height() - 5, 0, 0)
     gradient = QLinearGradient(bar.topLeft(), bar.topRight())
     for i, colour in enumerate(theme().fits):
         gradient.setColorAt(i / (len(theme().fits) - 1), QColor(colour))
     painter.fillRect(bar, gradient)
     painter.setPen(pen(theme().text))
-    painter.drawText(label, RIGHT, text)
-    return label.united(bar).adjusted(0, -line, 0, 0)
+    painter.drawText(box.adjusted(0, line, 0, -5), RIGHT, _KEY)

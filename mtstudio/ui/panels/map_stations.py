@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QTransform
@@ -20,7 +21,7 @@ from mtstudio.ui.widgets import RIGHT
 class Places:
     """Where the stations lie in one view, in pixels and by index. A new solution moves none."""
 
-    paths: Mapping[int, RayPath]
+    points_km: Mapping[int, tuple[float, float]]
     to_pixels: QTransform
 
     @cached_property
@@ -29,35 +30,70 @@ class Places:
 
     @cached_property
     def points(self) -> dict[int, tuple[float, float]]:
-        x, y = self.source.x(), self.source.y()
+        x, y, at_km = self.source.x(), self.source.y(), self.points_km
         across, down = self.to_pixels.m11(), self.to_pixels.m22()
-        at_km = {index: map_point_km(path) for index, path in self.paths.items()}
         return {i: (x + across * east, y + down * north) for i, (east, north) in at_km.items()}
 
-    @cached_property
-    def lines(self) -> dict[int, QLineF]:
-        x, y = self.source.x(), self.source.y()
-        return {index: QLineF(x, y, *point) for index, point in self.points.items()}
+
+class _Gap(NamedTuple):
+    start_deg: float
+    end_deg: float
+    nearest_km: float  # of the stations in use
 
 
-def draw_paths(painter: QPainter, box: QRectF, places: Places, rows: Mapping[int, Row]) -> None:
-    """The paths of the stations that have a fit, over the widest gap between those in use."""
-    used = [index for index, row in rows.items() if row.fit and row.fit.used]
-    predicted = [index for index, row in rows.items() if row.fit and not row.fit.used]
-    if used:
-        _draw_gap(painter, box, places, [places.paths[index] for index in used])
-    faint = QColor(theme().text)
-    faint.setAlpha(90)
-    for indices, line in ((used, pen(faint)), (predicted, pen(theme().predicted, dashed=True))):
-        painter.setPen(line)
-        painter.drawLines([places.lines[index] for index in indices])
+@dataclass(frozen=True)
+class Network:
+    """What one solution makes of the stations. Panning and zooming change none of it."""
+
+    marks: dict[int, tuple[float, str, str]]  # by index: the size, the edge and the inside
+    used_km: list[QLineF]
+    predicted_km: list[QLineF]
+    gap: _Gap | None
 
 
-def _draw_gap(painter: QPainter, box: QRectF, places: Places, paths: list[RayPath]) -> None:
+def network_of(rows: Mapping[int, Row]) -> Network:
+    colours, marks, used, predicted = theme(), {}, list[RayPath](), list[RayPath]()
+    for index, row in rows.items():
+        if (fit := row.fit) is None or (path := row.path) is None:
+            marks[index] = 4.5, colours.muted, colours.paper
+        elif fit.used:
+            marks[index] = 6, colours.text, fit_colour((fit.variance_reduction or 0) / 100)
+            used.append(path)
+        else:
+            marks[index] = 6, colours.predicted, colours.paper
+            predicted.append(path)
+    gap = _widest_gap(used) if used else None
+    return Network(marks, [*map(_line_km, used)], [*map(_line_km, predicted)], gap)
+
+
+@lru_cache(maxsize=2048)
+def _line_km(path: RayPath) -> QLineF:
+    return QLineF(0, 0, *map_point_km(path))
+
+
+def _widest_gap(paths: list[RayPath]) -> _Gap:
     azimuths = sorted(path.azimuth_deg for path in paths)
     start, end = max(pairwise([*azimuths, azimuths[0] + 360]), key=lambda pair: pair[1] - pair[0])
-    nearest = places.to_pixels.m11() * min(path.distance_km for path in paths)
-    radius = min(max(0.75 * nearest, 30), 70)
+    return _Gap(start, end, min(path.distance_km for path in paths))
+
+
+def draw_paths(painter: QPainter, box: QRectF, places: Places, network: Network) -> None:
+    """The paths of the stations that have a fit, over the widest gap between those in use."""
+    if network.gap:
+        _draw_gap(painter, box, places, network.gap)
+    faint = QColor(theme().text)
+    faint.setAlpha(90)
+    painter.setTransform(places.to_pixels)
+    painter.setPen(pen(faint))
+    painter.drawLines(network.used_km)
+    painter.setPen(pen(theme().predicted, dashed=True))
+    painter.drawLines(network.predicted_km)
+    painter.resetTransform()
+
+
+def _draw_gap(painter: QPainter, box: QRectF, places: Places, gap: _Gap) -> None:
+    start, end, nearest_km = gap
+    radius = min(max(0.75 * places.to_pixels.m11() * nearest_km, 30), 70)
     shade = QColor(theme().warning)
     shade.setAlpha(45)
     painter.setPen(Qt.PenStyle.NoPen)
@@ -73,7 +109,7 @@ def _draw_gap(painter: QPainter, box: QRectF, places: Places, paths: list[RayPat
 def draw_stations(
     painter: QPainter,
     places: Places,
-    rows: Mapping[int, Row],
+    network: Network,
     selection: Collection[int],
     hovered: int | None,
 ) -> None:
@@ -83,9 +119,5 @@ def draw_stations(
         painter.setPen(pen(colours.accent, 2 if index in selection else 1))
         painter.drawEllipse(QPointF(*points[index]), 10, 10)
     triangles = Triangles(painter)
-    for index, row in rows.items():
-        if (fit := row.fit) and fit.used:
-            edge, inside = colours.text, fit_colour((fit.variance_reduction or 0) / 100)
-        else:
-            edge, inside = colours.predicted if fit else colours.muted, colours.paper
-        triangles.draw(*points[index], 6 if fit else 4.5, edge, inside)
+    for index, (size, edge, inside) in network.marks.items():
+        triangles.draw(*points[index], size, edge, inside)

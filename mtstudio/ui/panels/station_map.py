@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
-from PySide6.QtGui import QColor, QFont, QHelpEvent, QImage, QMouseEvent, QPainter, QTransform
+from PySide6.QtGui import QColor, QFont, QHelpEvent, QMouseEvent, QPainter, QTransform
 from PySide6.QtWidgets import QToolTip
 
 from mtstudio.engine.earth.geometry import Place, RayPath
@@ -12,8 +12,8 @@ from mtstudio.report.numbers import fixed
 from mtstudio.ui import commands, right_of_way
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.jobs import Worker
-from mtstudio.ui.panels.map_labels import draw_labels
-from mtstudio.ui.panels.map_stations import Places, draw_paths, draw_stations
+from mtstudio.ui.panels.map_labels import MapLabels
+from mtstudio.ui.panels.map_stations import Places, draw_paths, draw_stations, network_of
 from mtstudio.ui.panels.station_columns import Row, station_rows
 from mtstudio.ui.plots.beachball import draw_beachball
 from mtstudio.ui.plots.map_background import MapView, draw_scales
@@ -39,17 +39,18 @@ class StationMap(MapView):
         self.worker = Worker(self)
         self.shapes: MapShapes | None = None
         self.rows: dict[int, Row] = {}  # the stations that have a place
+        self._network = network_of({})
         self._paths: dict[int, RayPath] = {}
+        self._points_km: dict[int, tuple[float, float]] = {}
+        self._names: dict[int, str] = {}
         self._places = Places({}, QTransform())
         self._subject: tuple[Place, float] | None = None
         self._soon = QTimer(self, singleShot=True, interval=20)
         self._soon.timeout.connect(self._load_shapes)
-        # Kept, as most repaints change only the stations, and finding room for names takes long.
+        # Kept, as most repaints change only the stations.
         self._backdrop = KeptPicture(self.viewport(), self._draw_backdrop)
-        self._labels = KeptPicture(self.viewport(), self._draw_labels, opaque=False)
         self._taken: list[QRectF] = []  # where the backdrop has text
-        self._named: set[int] = set()
-        self._favoured: set[int] = set()  # these have first choice of a place for their names
+        self.labels = MapLabels(self.viewport())
         self._centroid: object = None
         self._pressed_at = QPointF()
         self._hovered: int | None = None
@@ -62,7 +63,11 @@ class StationMap(MapView):
         rows = station_rows(result.settings, result) if result else []
         main = result.settings.main_lines if result else ()
         self.rows = {index: rows[index] for index in main if rows[index].path}
-        self._paths = {index: row.path for index, row in self.rows.items() if row.path}
+        self._network = network_of(self.rows)
+        self._names = {index: row.choice.station.station for index, row in self.rows.items()}
+        if (paths := {i: row.path for i, row in self.rows.items() if row.path}) != self._paths:
+            self._paths = paths
+            self._points_km = {index: map_point_km(path) for index, path in paths.items()}
         if settings is not None and result is not None:
             epicentre = result.settings.origin.epicentre
             reach_km = map_reach_km(max(path.distance_km for path in self._paths.values()))
@@ -93,11 +98,11 @@ class StationMap(MapView):
         self.viewport().update()
 
     def show_all(self) -> None:
-        self.show_points([(0.0, 0.0), *map(map_point_km, self._paths.values())], 10)
+        self.show_points([(0.0, 0.0), *self._points_km.values()], 10)
 
     def _in_view(self) -> Places:
         """The same as before if it can be, since it keeps what it has worked out."""
-        if (places := Places(self._paths, self.to_pixels())) != self._places:
+        if (places := Places(self._points_km, self.to_pixels())) != self._places:
             self._places = places
         return self._places
 
@@ -172,7 +177,7 @@ class StationMap(MapView):
         painter.setFont(self._small_font())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setOpacity(0.35 if self._session.shown_is_stale else 1.0)
-        draw_paths(painter, box, places, self.rows)
+        draw_paths(painter, box, places, self._network)
         if centroid := self._appraiser.parts.centroid:
             start_km = centre_of_search_km(result.settings.origin.epicentre, centroid)
             draw_centroid(painter, QTransform(to_pixels).translate(*start_km), centroid)
@@ -180,8 +185,10 @@ class StationMap(MapView):
             draw_beachball(painter, centre, 5 if centroid else 13, result.best.tensor_ned_dyne_cm)
         else:
             draw_star(painter, centre)
-        draw_stations(painter, places, self.rows, self._session.selection, self._hovered)
-        painter.drawImage(0, 0, self._label_picture(places))
+        draw_stations(painter, places, self._network, self._session.selection, self._hovered)
+        urgent = self.rows.keys() & {*self._session.selection, self._hovered}
+        labels = self.labels.picture(self._names, places, self._small_font(), self._taken, urgent)
+        painter.drawImage(0, 0, labels)
 
     def _small_font(self) -> QFont:
         return scaled_font(self.font(), 0.8)
@@ -191,22 +198,3 @@ class StationMap(MapView):
         painter.setFont(self._small_font())
         box = QRectF(self.viewport().rect())
         self._taken = draw_scales(painter, box, self.to_pixels(), self.shapes)
-
-    def _label_picture(self, places: Places) -> QImage:
-        """The names make room for a station that is selected or under the pointer, if need be."""
-        names = [row.choice.station.station for row in self.rows.values()]
-        wanted = self.rows.keys() & {*self._session.selection, self._hovered}
-        picture = self._labels.of(places, names, self._favoured, self._taken)
-        if wanted <= self._named:
-            return picture
-        self._favoured = wanted
-        return self._labels.of(places, names, wanted, self._taken)
-
-    def _draw_labels(self, painter: QPainter) -> None:
-        box, places = QRectF(self.viewport().rect()), self._in_view()
-        order = sorted(self.rows, key=lambda index: index not in self._favoured)
-        names = [(self.rows[index].choice.station.station, places.points[index]) for index in order]
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setFont(self._small_font())
-        named = draw_labels(painter, box, places.source, names, self._taken)
-        self._named = {order[position] for position in named}

@@ -51,8 +51,10 @@ class BackgroundPicture(QObject):
         if view and wanted and view.subject == wanted.subject:
             painter.save()
             if view.to_pixels != wanted.to_pixels:
-                painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-                painter.setTransform(view.to_pixels.inverted()[0] * wanted.to_pixels, True)
+                move = view.to_pixels.inverted()[0] * wanted.to_pixels
+                zoomed = max(abs(move.m11() - 1), abs(move.m22() - 1)) > 1e-6
+                painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, zoomed)
+                painter.setTransform(move, True)
             painter.drawImage(0, 0, self.picture)
             painter.restore()
 
