@@ -214,25 +214,23 @@ MODEL_COLUMN = [column.title for column in COLUMNS].index("Model")
 
 def station_rows(settings: Settings, result: Result | Records | None) -> list[Row]:
     """The result may be for earlier settings; it speaks only for stations still in their place."""
-    rows = [Row(choice, None, None, "") for choice in settings.stations]
-    if result is None:
-        return rows
-    fits = {fit.prepared.index: fit for fit in result.stations}
-    for i, (choice, old) in enumerate(
-        zip(settings.stations, result.settings.stations, strict=False)
-    ):
-        if choice is not old and choice.station != old.station:
-            continue
-        if fit := fits.get(i):
+    fits = {fit.prepared.index: fit for fit in result.stations} if result else {}
+    earlier, rows = result.settings.stations if result else (), []
+    for i, choice in enumerate(settings.stations):
+        in_place = i < len(earlier) and (
+            earlier[i] is choice or earlier[i].station == choice.station
+        )
+        if result is None or not in_place:
+            rows.append(Row(choice, None, None, ""))
+        elif fit := fits.get(i):
             remark = f"Only predicted: {fit.veto.reason}" if fit.veto else ""
-            rows[i] = Row(choice, fit, fit.prepared.library.path, remark)
+            rows.append(Row(choice, fit, fit.prepared.library.path, remark))
         else:
-            place = result.places.get(i)
+            place, problem = result.places.get(i), result.set_aside.get(i)
             path = ray_path(settings.origin.epicentre, place) if place else None
-            rows[i] = Row(choice, None, path, "")
-            if problem := result.set_aside.get(i):
-                fault = problem.code.replace("_", " ")
-                rows[i] = Row(choice, None, path, f"Set aside: {problem.reason}", fault)
+            remark = f"Set aside: {problem.reason}" if problem else ""
+            fault = problem.code.replace("_", " ") if problem else ""
+            rows.append(Row(choice, None, path, remark, fault))
     return rows
 
 

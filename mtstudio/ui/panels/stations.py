@@ -141,9 +141,10 @@ class StationTable(QTableView):
         self.selectionModel().selectionChanged.connect(self._picked)
         self._after_edit = QTimer(self, singleShot=True, interval=0)
         session.edited.connect(self._follow_edit)
-        signals = session.solved, session.selected, session.display.changed, self._edited
+        signals = session.solved, session.display.changed, self._edited
         self._after_edit.timeout.connect(self._edited)
         Follower(self, self.refresh, *signals)
+        Follower(self, self._follow_selection, session.selected)
 
     @property
     def columns(self) -> tuple[Column, ...]:
@@ -288,6 +289,11 @@ class StationTable(QTableView):
                 self.setColumnWidth(column, needed)
         if before and before <= self.width() < self.review_width():
             self.outgrown.emit()
+
+    def _follow_selection(self) -> None:
+        self._filling = True
+        self._show_selection()
+        self._filling = False
 
     def _show_selection(self) -> None:
         wanted = [row for row, index in enumerate(self.indices) if index in self._session.selection]
