@@ -1,6 +1,7 @@
 """The par file as text, in step with everything else."""
 
 import re
+from bisect import bisect_left
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QTimer
@@ -32,14 +33,32 @@ class _Rule(NamedTuple):
 
 
 class _Highlighter(QSyntaxHighlighter):
+    """It colours only the lines in view, since hundreds would stall the window."""
+
+    def __init__(self, editor: QPlainTextEdit) -> None:
+        super().__init__(editor.document())
+        self._editor, self._in_view = editor, range(0)
+        editor.updateRequest.connect(self._follow_view)
+
+    def _follow_view(self) -> None:
+        editor = self._editor
+        first = editor.firstVisibleBlock().blockNumber()
+        lines = editor.viewport().height() // editor.fontMetrics().height()
+        self._in_view = range(first, first + lines + 2)
+        for block in map(self.document().findBlockByNumber, self._in_view):
+            if block.text().strip() and not block.layout().formats():
+                self.rehighlightBlock(block)
+
     def highlightBlock(self, text: str) -> None:
+        if self.currentBlock().blockNumber() not in self._in_view:
+            return
         colours = theme()
         comment_tag = _Rule(r"^\s*(?i:CM)\b", colours.accent, bold=True)
         if re.match(comment_tag.pattern, text):
             rules = [comment_tag]
         else:
             rules = [
-                _Rule(r"^\s*\S+\s+\S+", colours.text, bold=True),
+                _Rule(r"^\s*\S+(\s+\S+)?", colours.text, bold=True),  # so that every line has one
                 _Rule(r"(?<=\s)[yY](?=\s)", colours.good, bold=True),
                 _Rule(r"(?<=\s)[nN](?=\s)", colours.predicted, bold=True),
                 _Rule(r"^\s*(?i:OT|EV|MT)\s.*", colours.text, bold=False),
@@ -76,7 +95,7 @@ class ParEditor(QWidget):
         self.text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.text.setTabStopDistance(8 * self.text.fontMetrics().horizontalAdvance("0"))
         self.text.setUndoRedoEnabled(False)
-        self._highlighter, self._theme = _Highlighter(self.text.document()), theme()
+        self._highlighter, self._theme = _Highlighter(self.text), theme()
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._take_effect)
         self._shown = ""
@@ -163,10 +182,11 @@ class ParEditor(QWidget):
             text = f"{f'Line {line}: ' if line else ''}{self.faults[line]}."
             text += " Until it is mended, the last good text holds."
         self.message.setText(text)
-        self.message.setStyleSheet(f"color: {theme().error if self.faults else theme().muted}")
+        style = f"color: {theme().error if self.faults else theme().muted}"
+        if style != self.message.styleSheet():  # setting one is slow
+            self.message.setStyleSheet(style)
 
 
 def _shared(a: str, b: str) -> int:
     """How many characters two texts start with alike."""
-    pairs = enumerate(zip(a, b, strict=False))
-    return next((i for i, (x, y) in pairs if x != y), min(len(a), len(b)))
+    return bisect_left(range(1, min(len(a), len(b)) + 1), True, key=lambda n: a[:n] != b[:n])
