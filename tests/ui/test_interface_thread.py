@@ -19,6 +19,7 @@ COMPUTATIONS = {
     "record_detail",
     "window_greens",
     "section_of",
+    "uncertainty_tables",
 }
 
 
@@ -43,5 +44,12 @@ def test_no_view_computes_on_it(app, polarities):
             app.settle()
     finally:
         sys.setprofile(None)
-    assert {"paintEvent", "_draw_onset", "show_map", "_draw_spectra", "_draw_term"} <= called
+    assert {
+        "paintEvent",
+        "_draw_onset",
+        "show_map",
+        "_write_more",
+        "_draw_spectra",
+        "_draw_term",
+    } <= called
     assert not called & COMPUTATIONS

@@ -1,8 +1,8 @@
 """The report's tables, on screen."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from html import escape
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 from PySide6.QtGui import QHideEvent, QPaintEvent, QTextBlockFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QTextBrowser
@@ -20,8 +20,8 @@ class TableView(QTextBrowser):
     def __init__(self) -> None:
         super().__init__()
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self._parts: list[tuple[str, str]] = []
-        self._written = 0
+        self._shown: object = None
+        self._unwritten: Iterator[tuple[str, str]] = iter(())
         self._position: int | None = None  # to scroll back to, once there is text that far
         self._on_screen = False  # else the pixels in its place are another widget's
 
@@ -33,13 +33,12 @@ class TableView(QTextBrowser):
         self._on_screen = False
         self.setUpdatesEnabled(True)
 
-    def show_tables(self, tables: Iterable[Table]) -> None:
-        parts = [part for table in tables for part in _parts(table)]
-        if parts == self._parts:
+    def show_tables(self, tables: Sequence[Table]) -> None:
+        if (tables, theme()) == self._shown:
             return
         if self._position is None:
             self._position = self.verticalScrollBar().value()
-        self._parts, self._written = parts, 0
+        self._shown, self._unwritten = (tables, theme()), chain.from_iterable(map(_parts, tables))
         self.setUpdatesEnabled(not self._on_screen)
         self.clear()
         right_of_way.claim()
@@ -48,8 +47,8 @@ class TableView(QTextBrowser):
     def _write_more(self) -> None:
         cursor, bar = QTextCursor(self.document()), self.verticalScrollBar()
         cursor.movePosition(QTextCursor.MoveOperation.End)
-        if self._written < len(self._parts):
-            title, html = self._parts[self._written]
+        if part := next(self._unwritten, None):
+            title, html = part
             if title:
                 spaced = QTextBlockFormat()  # after a table, Qt would pass over a margin
                 at_least = QTextBlockFormat.LineHeightTypes.MinimumHeight.value
@@ -57,10 +56,8 @@ class TableView(QTextBrowser):
                 cursor.setBlockFormat(spaced)
                 cursor.insertHtml(f"<b>{escape(title)}</b>")
             cursor.insertHtml(html)
-            self._written += 1
-        if unfinished := self._written < len(self._parts):
             right_of_way.in_turn(self, self._write_more)
-        if self._position is not None and (bar.maximum() > self._position or not unfinished):
+        if self._position is not None and (bar.maximum() > self._position or not part):
             bar.setValue(self._position)
             self._position = None
             self.setUpdatesEnabled(True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import (
@@ -28,7 +29,7 @@ from mtstudio.report import appraisal_tables
 from mtstudio.report.numbers import SOURCE_NAMES
 from mtstudio.report.source_plots import LUNE, cloud, compression_shares
 from mtstudio.report.tables import Table
-from mtstudio.ui import preferences
+from mtstudio.ui import preferences, right_of_way
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.table_view import TableView
@@ -68,6 +69,8 @@ class _Page(QWidget):
         self._session, self._appraiser = session, appraiser
         self.tables, self.message, self._body = TableView(), plain_label(), QWidget()
         self._event: object = None  # whose numbers are on show
+        self._grid: object = None  # and of which solution
+        self._writer = Worker(self)  # of the tables, which may have a row for each station
         self._pictures, self._controls = QHBoxLayout(), QVBoxLayout()
         self._bar = QProgressBar(textVisible=False, maximum=1000)
         self._bar.setFixedSize(120, 10)
@@ -95,15 +98,30 @@ class _Page(QWidget):
     def _refresh(self) -> None:
         self._ask()
         result, value = self._appraiser.result, getattr(self._appraiser.parts, self.part)
-        self._body.setEnabled(value is not None)
+        self._writer.cancel()
         if result is not None and value is not None:
-            self.tables.show_tables(self._show(result, value))
-            self._event = self._session.history
+            self._writer.start(
+                lambda _: list(self._tables(result, value)),
+                partial(self._written, self._session.history, result, value),
+                self.message.setText,
+            )
+        self._show_body(result is not None and value is not None and result.grid is self._grid)
+
+    def _written(self, event: object, result: Result, value: Any, tables: list[Table]) -> None:
+        self._event, self._grid = event, result.grid
+        right_of_way.claim()
+        self._show(result, value)
+        self.tables.show_tables(tables)
+        self._show_body(True)
+
+    def _show_body(self, is_current: bool) -> None:
+        self._body.setEnabled(is_current)
         self._body.setVisible(self._event is not None and self._event is self._session.history)
         self._show_status()
 
     def _show_status(self) -> None:
-        busy, ready = self._appraiser.workers[self.part].busy, self._body.isEnabled()
+        busy = self._appraiser.workers[self.part].busy
+        ready = getattr(self._appraiser.parts, self.part) is not None
         failure = self._appraiser.failures.get(self.part)
         if busy:
             self.message.setText("Working…")
@@ -118,7 +136,12 @@ class _Page(QWidget):
     def _ask(self) -> None:
         """Starts the work, if it needs no button."""
 
-    def _show(self, result: Result, value: Any) -> Iterable[Table]:
+    def _show(self, result: Result, value: Any) -> None:
+        """Fills the pictures and the controls."""
+        raise NotImplementedError
+
+    def _tables(self, result: Result, value: Any) -> Iterable[Table]:
+        """Called by a worker."""
         raise NotImplementedError
 
 
@@ -170,7 +193,7 @@ class UncertaintyPage(_Page):
             said = "It needs a fitted source, and layered models"
         self.models_said.setText(said)
 
-    def _show(self, result: Result, value: Uncertainty) -> Iterable[Table]:
+    def _show(self, result: Result, value: Uncertainty) -> None:
         if value is not self._in_ball:
             self._in_ball = value
             self.ball.show_shares(None)
@@ -180,7 +203,9 @@ class UncertaintyPage(_Page):
                 self._session.refused.emit,
             )
         self.lune.show_cloud(cloud(value), result.best.eigenvalues_dyne_cm)
-        judgement = self._appraiser.parts.judgement
+
+    def _tables(self, result: Result, value: Uncertainty) -> Iterable[Table]:
+        judgement = result.appraisal and result.appraisal.judgement
         verdict = [appraisal_tables.verdict_table(judgement)] if judgement else []
         return [*verdict, *appraisal_tables.uncertainty_tables(result, value)]
 
@@ -214,13 +239,15 @@ class SourcesPage(_Page):
         found = self._appraiser.parts.comparison
         self.adopt.setEnabled(found is not None)
 
-    def _show(self, result: Result, value: Comparison) -> Iterable[Table]:
+    def _show(self, result: Result, value: Comparison) -> None:
         names = [SOURCE_NAMES[c.source] for c in value.candidates]
         tensors = (c.mechanism.tensor_ned_dyne_cm for c in value.candidates)
         self.balls.show_balls(list(zip(names, tensors, strict=True)))
         self.source.clear()
         self.source.addItems(names)
         self.source.setCurrentText(SOURCE_NAMES[value.preferred])
+
+    def _tables(self, result: Result, value: Comparison) -> Iterable[Table]:
         return appraisal_tables.comparison_tables(result, value)
 
     def _adopt(self) -> None:
@@ -319,12 +346,14 @@ class ResolutionPage(_Page):
 
         self._appraiser.start(self.part, work)
 
-    def _show(self, result: Result, value: Resolution) -> Iterable[Table]:
+    def _show(self, result: Result, value: Resolution) -> None:
         found = value.found
         self.balls.show_balls(
             [("True", value.trial.tensor), ("Found", found.best.tensor_ned_dyne_cm)]
         )
         self.fits.show_fits(found.stations)
+
+    def _tables(self, result: Result, value: Resolution) -> Iterable[Table]:
         return appraisal_tables.resolution_tables(value)
 
 
@@ -366,16 +395,19 @@ class CentroidPage(_Page):
         self.idle = self._OUTDATED if search else self._UNTRIED
         self._event = self._session.history if search else None
         if search is not None and self._appraiser.parts.centroid is None:
-            self.tables.show_tables(self._show_search(search.found))
+            self._show_search(search.found)
+            self.tables.show_tables(list(appraisal_tables.centroid_tables(search.found)))
         super()._refresh()
 
-    def _show(self, result: Result, value: Centroid) -> Iterable[Table]:
-        return self._show_search(value)
+    def _show(self, result: Result, value: Centroid) -> None:
+        self._show_search(value)
 
-    def _show_search(self, value: Centroid) -> Iterable[Table]:
+    def _show_search(self, value: Centroid) -> None:
         self.map.centroid = value
         self.map.update()
         self.ball.show_balls([("At the centroid", value.mechanism.tensor_ned_dyne_cm)])
+
+    def _tables(self, result: Result, value: Centroid) -> Iterable[Table]:
         return appraisal_tables.centroid_tables(value)
 
 

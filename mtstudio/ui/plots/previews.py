@@ -15,6 +15,7 @@ from mtstudio.report.scales import fit_merits
 from mtstudio.ui.plots.beachball import draw_beachball, shading_ahead
 from mtstudio.ui.plots.source_type import draw_star
 from mtstudio.ui.plots.traces import TracePainter
+from mtstudio.ui.right_of_way import Reveal
 from mtstudio.ui.theme import fit_colour, pen, scaled_font, theme
 from mtstudio.ui.widgets import CENTRE, LEFT
 
@@ -53,13 +54,18 @@ class _Picture(QWidget):
 
 
 class BallRow(_Picture):
-    balls: Sequence[tuple[str, Tensor]] = ()
+    def __init__(self) -> None:
+        super().__init__()
+        self.balls: Sequence[tuple[str, Tensor]] = ()
+        self._reveal = Reveal(self, at_a_time=1)
 
     def shading_ahead(self) -> Callable[[Tensor], object]:
         """For a worker, to shade a ball that will stand here alone."""
         return shading_ahead(self._side(QRectF(self.rect())) / 2, self.devicePixelRatioF())
 
     def show_balls(self, balls: Sequence[tuple[str, Tensor]]) -> None:
+        if len(balls) > 1 and balls != self.balls:  # each takes half a frame to shade
+            self._reveal.start(len(balls))
         self.balls = balls
         self.update()
 
@@ -67,7 +73,8 @@ class BallRow(_Picture):
         width = box.width() / max(len(self.balls), 1)
         for i, (label, tensor) in enumerate(self.balls):
             square = self._square_over(painter, QRectF(i * width, 0, width, box.height()), label)
-            draw_beachball(painter, square.center(), square.width() / 2, tensor)
+            if i < self._reveal.count:
+                draw_beachball(painter, square.center(), square.width() / 2, tensor)
 
 
 class FuzzyBall(_Picture):
