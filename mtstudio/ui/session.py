@@ -196,6 +196,8 @@ class Session(QObject):
     def select(self, indices: Collection[int]) -> None:
         if frozenset(indices) != self.selection:
             self.selection = frozenset(indices)
+            if self.settings and len(self.settings.stations) > _FEW_STATIONS:
+                right_of_way.claim()
             self.selected.emit()
 
     def when_current(self, action: Callable[[], None]) -> None:

@@ -53,6 +53,8 @@ class Follower(QObject):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         kind = event.type()
+        if kind == QEvent.Type.Show:
+            right_of_way.claim()  # for its layout and its first picture
         if kind == QEvent.Type.Show and self._has_content:
             self._catch_up()  # at once, as it may hold another event
         elif kind == QEvent.Type.PaletteChange or (kind == QEvent.Type.Show and self._due):
