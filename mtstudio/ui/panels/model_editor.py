@@ -1,6 +1,7 @@
 """The event's velocity models: their layers beside a plot."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import astuple, fields, replace
 from itertools import count
@@ -28,6 +29,7 @@ from mtstudio.io.model_file import model_text
 from mtstudio.io.text import counted, number, number_text
 from mtstudio.ui import commands
 from mtstudio.ui.plots.axes import dress, new_canvas, new_plot
+from mtstudio.ui.plots.plot_sheet import PlotSheet
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import pen, theme
 from mtstudio.ui.widgets import RIGHT, CheckBox, Follower, button, commit_open_cell, row
@@ -61,6 +63,7 @@ class ModelEditor(QWidget):
         )
         self.plot = new_plot(self._canvas)
         self.plot.invertY(True)
+        self._sheet = PlotSheet(self, [self.plot], lambda _: self._draw())
         self.names.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.names.setToolTip(
             "The event's models and the built-in ones. Drop a .mod file to add it"
@@ -230,7 +233,7 @@ class ModelEditor(QWidget):
         settings = self._session.settings
         if settings is None:
             return
-        in_use = [station.model_name for station in settings.stations if not station.removed]
+        in_use = Counter(s.model_name for s in settings.stations if not s.removed)
         chosen = self.names.currentData() if self._history is self._session.history else None
         self._history = self._session.history
         if chosen in self._in_use and chosen not in in_use:  # its stations were given others
@@ -242,17 +245,13 @@ class ModelEditor(QWidget):
             chosen = own if litho1.is_path_model(own) else chosen
         self._selection, chosen = selection, self._wanted or chosen
         if litho1.NAME not in in_use:  # or else the paths' models are still being made
-            self._in_use = in_use
+            self._in_use = list(in_use)
+        own_models = dict.fromkeys(model.name for model in settings.models)
         with QSignalBlocker(self.names):
             self.names.clear()
-            for name in dict.fromkeys(
-                [
-                    *filter(settings.model, in_use),
-                    *(m.name for m in settings.models),
-                    *model_names(),
-                ]
-            ):
-                users = counted(in_use.count(name), "station") if name in in_use else "no stations"
+            used_first = [*filter(own_models.__contains__, in_use), *own_models, *model_names()]
+            for name in dict.fromkeys(used_first):
+                users = counted(in_use[name], "station") if name in in_use else "no stations"
                 self.names.addItem(f"{name} ({users})", name)
             self.names.setCurrentIndex(max(self.names.findData(chosen), 0))
         self.for_selected.setEnabled(bool(self._session.selection))
@@ -261,8 +260,7 @@ class ModelEditor(QWidget):
             self._drawn = model, theme()
             self.spherical.setChecked(model.spherical)
             self._fill(model)
-            self._draw(model)
-            self._frame()
+            self._sheet.fill([0])
 
     def _fill(self, model: VelocityModel) -> None:
         with QSignalBlocker(self.table):
@@ -276,11 +274,11 @@ class ModelEditor(QWidget):
                     item.setText("half-space" if half_space else number_text(value))
                     item.setTextAlignment(RIGHT)
 
-    def _draw(self, model: VelocityModel) -> None:
+    def _draw(self) -> None:
+        if (model := self._model()) is None:
+            return
         colours, tops = theme(), model.tops_km
         depths = np.repeat([*tops, 1.25 * tops[-1] + 5], 2)[1:-1]
-        self._canvas.setBackground(colours.paper)
-        self.plot.clear()
         for field, line in (
             ("vp_km_s", pen(colours.data, 1.6)),
             ("vs_km_s", pen(colours.accent, 1.6, dashed=True)),
@@ -289,6 +287,7 @@ class ModelEditor(QWidget):
                 np.repeat([getattr(layer, field) for layer in model.layers], 2), depths, pen=line
             )
         dress(self.plot, "Vs, dashed, and Vp (km/s)", "Depth (km)")
+        self._frame()
 
     def _frame(self) -> None:
         """Show the lithosphere, the sources and the selected layer: the mantle would dwarf them."""
