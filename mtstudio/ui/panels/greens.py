@@ -1,6 +1,7 @@
 """The ten traces of a library at one depth, with a second library over them."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
@@ -59,7 +60,8 @@ class GreensPanel(QWidget):
             )
             for term in TERMS
         }
-        for plot in self.plots.values():
+        for term, plot in self.plots.items():
+            _label(plot, term)  # now, as making room for it later would move all the plots
             plot.setMouseEnabled(y=False)
             plot.getAxis("left").setWidth(52)
         self._shown: list[Traces | None] = []
@@ -101,7 +103,6 @@ class GreensPanel(QWidget):
 
     def _refresh(self) -> None:
         self._list()
-        self._canvas.setBackground(theme().paper)
         names = [box.currentText() for box in (self.first, self.second)]
         shown = [self._libraries[name] for name in names if name in self._libraries]
         stale = self._session.stale and any(name not in (*self._opened, "none") for name in names)
@@ -147,12 +148,16 @@ class GreensPanel(QWidget):
         for traces, line in zip(self._shown, lines, strict=False):
             if traces is not None:
                 plot.plot(traces[0], traces[1][position], pen=line)
-        dress(plot, "Time after the origin (s)" if term in ("zep", "rep") else None, f"{term} (µm)")
+        _label(plot, term)
         plot.enableAutoRange(y=True)
         if plot is first:
             plot.setXRange(*self._span_s)
         elif plot.getViewBox().linkedView(0) is None:
             plot.setXLink(first)
+
+
+def _label(plot: Any, term: str) -> None:
+    dress(plot, "Time after the origin (s)" if term in ("zep", "rep") else None, f"{term} (µm)")
 
 
 def _offer(box: QComboBox, items: list[str]) -> None:

@@ -97,8 +97,8 @@ class RecordSection(QWidget):
     def _show(self, shown: Result | Records | None, section: Section) -> None:
         session, (_, against, speed) = self._session, section.arrangement
         self._of, self._section = shown, section
-        self._canvas.setBackground(theme().paper)
         self._canvas.ci.setOpacity(0.3 if session.shown_is_stale else 1.0)
+        self.plot.setOpacity(0.0 if shown is None else 1.0)
         self._name_phases()
         time = f"Time − distance / {speed:g} km/s (s)" if speed else "Time after the origin (s)"
         dress(self.plot, f"{time}; each trace on its own scale", _AXES[against])

@@ -4,7 +4,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import pyqtgraph as pg
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
 from mtstudio.ui.theme import scaled_font, theme
@@ -41,6 +41,10 @@ def dress(plot: Any, bottom: str | None = None, left: str | None = None) -> None
 
 def new_canvas() -> Any:
     canvas = pg.GraphicsLayoutWidget()
+    canvas.setBackground(None)  # for the palette's, which follows the theme
+    canvas.viewport().setBackgroundRole(QPalette.ColorRole.Base)
+    canvas.viewport().setAutoFillBackground(True)
+    canvas.setCacheMode(canvas.CacheModeFlag.CacheNone)  # a plain one is quicker filled than kept
     canvas.ci.setContentsMargins(2, 4, 8, 0)
     canvas.ci.setSpacing(2)
     return canvas

@@ -30,7 +30,6 @@ class ResponsePlots:
             plot.getAxis("bottom").setTicks([[(e, f"{10.0**e:g}") for e in range(-6, 5)], []])
 
     def clear(self) -> None:
-        self.canvas.setBackground(theme().paper)
         for plot in (self.amplitude, self.phase):
             plot.clear()
 
