@@ -175,3 +175,22 @@ def test_a_section_that_is_painted_in_the_background_looks_the_same(app, monkeyp
         assert np.abs(in_background - at_once).max() <= 16 < np.abs(at_once - earlier).max()
         earlier = at_once
     assert not section.traces.background.picture.isNull()
+
+
+def test_the_record_shows_no_data_for_a_component_that_it_lacks(empty, demo):
+    for path in demo.glob("Data/*SYN1.*[EN].SAC"):
+        path.unlink()
+    panel = empty.window.record
+    assert empty.drop(demo).stations[0].prepared.motion.available == (True, False, False)
+    empty.session.select([0])
+    empty.press("D")
+    assert [bool(plot.listDataItems()) for plot in panel.spectra] == [True, False, False]
+    labels = [plot.getAxis("left").labelText for plot in (*panel.traces, *panel.spectra)]
+    assert ["no usable record" in label for label in labels] == [False, True, True] * 2
+    empty.session.select([7])
+    empty.settle()
+    panel.grab()
+    assert all(plot.listDataItems() for plot in panel.spectra)
+    start_s, end_s = panel.detail.filtered.intact_s
+    for low_s, high_s in (plot.viewRange()[0] for plot in panel.traces):
+        assert (low_s, high_s) == pytest.approx((start_s, end_s), abs=0.1 * (end_s - start_s))

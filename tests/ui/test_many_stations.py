@@ -8,13 +8,15 @@ from PySide6.QtGui import QTransform
 from PySide6.QtWidgets import QWidget
 
 from mtstudio.ui import commands
+from mtstudio.ui.panels import map_labels
 from mtstudio.ui.panels.map_labels import MapLabels
 from mtstudio.ui.panels.map_stations import Places
 from mtstudio.workspace.demo import write_demo
 
 
 @pytest.fixture
-def many(empty, tmp_path):
+def many(empty, tmp_path, monkeypatch):
+    monkeypatch.setattr(map_labels, "_MOST_AT_ONCE", 30)
     write_demo(tmp_path / "many", sites=tuple((60 + 4 * n, 137.5 * n, 0) for n in range(60)))
     empty.drop(tmp_path / "many")
     return empty
@@ -39,7 +41,7 @@ def test_names_find_room_again_after_a_zoom(many):
     assert counts[0] == counts[2] > counts[1] > 0
 
 
-@pytest.mark.parametrize("count", [20, 40])
+@pytest.mark.parametrize("count", [20, 120])
 def test_an_urgent_name_comes_first_where_stations_crowd(qtbot, count):
     qtbot.addWidget(widget := QWidget())
     labels, names = MapLabels(widget), {index: f"S{index}" for index in range(count)}

@@ -20,7 +20,7 @@ _SIDES = (1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)
 _AWAY = 7, 8  # pixels from a station to its name, across and down
 _MARK = -6, -7, 6, 5  # the edges of a station's triangle
 _KEY = "VR 0 to 100 %"
-_MOST_AT_ONCE = 30  # for more stations, room is found in the background
+_MOST_AT_ONCE = 100  # for more stations, room is found in the background
 
 Boxes = dict[int, list[float]]
 """By index: a name's left, top, width and height, in pixels from its station."""

@@ -44,8 +44,9 @@ class RecordPanel(QWidget):
             spectrum.setLogMode(True, True)
             if trace is not self.traces[0]:
                 trace.setXLink(self.traces[0])
-        for plot, label in ((self.traces[2], _TIME), (self.spectra[2], _FREQUENCY)):
-            dress(plot, label)  # now, as making room for it later would move all the plots
+        for plots, label in ((self.traces, _TIME), (self.spectra, _FREQUENCY)):
+            for plot in plots:  # now, as making room for the labels later would move all the plots
+                dress(plot, label if plot is plots[2] else None, "")
         self._sheet = PlotSheet(self, [*self.traces, *self.spectra], self._draw)
         self._shown: StationFit | None = None
         self._drawn: dict[str, object] = {}  # what the traces and the spectra were drawn from
@@ -68,7 +69,6 @@ class RecordPanel(QWidget):
 
     def _refresh(self) -> None:
         fit, colours = self._fit(), theme()
-        self._canvas.setBackground(colours.paper)
         self._canvas.ci.setOpacity(0.3 if self._session.shown_is_stale else 1.0)
         self.title.setEnabled(not self._session.shown_is_stale)
         self.key.setText(
@@ -118,15 +118,16 @@ class RecordPanel(QWidget):
     def _draw(self, position: int) -> None:
         assert self._shown is not None and self.detail is not None
         plot, c = (*self.traces, *self.spectra)[position], position % 3
+        if position in self._unframed:
+            self._unframed.remove(position)
+            # R and T follow Z in time. If they led, all three would be painted again.
+            plot.enableAutoRange(x=plot not in self.traces[1:], y=True)
         if position >= 3:
             _draw_spectra(plot, c, self._shown, self.detail)
         elif self.kind.currentIndex() == 1:
             _draw_counts(plot, c, self._shown)
         else:
             _draw_motion(plot, c, self._shown, self.detail)
-        if position in self._unframed:
-            self._unframed.remove(position)
-            plot.enableAutoRange()
 
 
 def _draw_counts(plot: Any, c: int, fit: StationFit) -> None:
@@ -148,11 +149,16 @@ def _draw_motion(plot: Any, c: int, fit: StationFit, detail: RecordDetail) -> No
     motion = detail.filtered.zrt.between(*detail.filtered.intact_s)
     to_unit, unit = plot_unit(choice)
     scale = to_unit * gains_of(choice)[c]
-    plot.plot(motion.times_s, scale * motion.samples[c], pen=pen(colours.data))
+    is_usable = fit.prepared.motion.available[c]
+    plot.plot(
+        motion.times_s, scale * motion.samples[c], pen=pen(colours.data) if is_usable else None
+    )
     if fit.solved:
         line = pen(colours.synthetic if used else colours.predicted, dashed=not used)
         plot.plot(_window_times_s(fit), to_unit * fit.synthetics[c], pen=line)
-    _mark_windows(plot, c, fit, f"{COMPONENTS[c]} ({unit})")
+    _mark_windows(
+        plot, c, fit, f"{COMPONENTS[c]} ({unit})" + ("" if is_usable else ": no usable record")
+    )
 
 
 def _window_times_s(fit: StationFit) -> np.ndarray:
@@ -169,18 +175,21 @@ def _mark_windows(plot: Any, c: int, fit: StationFit, name: str) -> None:
 def _draw_spectra(plot: Any, c: int, fit: StationFit, detail: RecordDetail) -> None:
     colours, choice = theme(), fit.prepared.settings
     to_unit, unit = plot_unit(choice)
-    scale = to_unit * abs(gains_of(choice)[c])
+    scale, is_usable = to_unit * abs(gains_of(choice)[c]), fit.prepared.motion.available[c]
     lines = (
         (detail.signal, pen(colours.accent, 1.5)),
         (detail.noise, pen(colours.warning, 1.5, dashed=True)),
     )
     for values, line in lines:
-        if values is not None and scale and values[c].all():
+        if values is not None and scale and is_usable and values[c].all():
             plot.plot(detail.frequencies_hz, scale * values[c], pen=line)
     shade(plot, tuple(np.log10([choice.band.low_hz, choice.band.high_hz])), colours.muted)
-    dress(plot, _FREQUENCY if c == 2 else None, f"{COMPONENTS[c]} ({unit}/√Hz)")
+    name = f"{COMPONENTS[c]} ({unit}/√Hz)" if is_usable else f"{COMPONENTS[c]}: no usable record"
+    dress(plot, _FREQUENCY if c == 2 else None, name)
+    if not is_usable:
+        plot.setXRange(*np.log10(detail.frequencies_hz[[0, -1]]))
     corners = (choice.band.low_hz, choice.band.high_hz, detail.frequencies_hz[-1])
     plot.getAxis("bottom").setTicks([[(np.log10(f), f"{f:.2g}") for f in corners], []])
     decades = np.ptp(np.log10(detail.signal[c] + 1e-30))
     ticks = [(e, f"{10.0**e:g}") for e in range(-12, 13, 2 if decades > 3.5 else 1)]
-    plot.getAxis("left").setTicks([ticks, []])
+    plot.getAxis("left").setTicks([ticks if is_usable else [], []])
