@@ -252,6 +252,7 @@ class Documents(QObject):
         current, waiting = self._session.analysis, self._waiting
 
         def done(opening: Opening) -> None:
+            self._session.finish_edit()
             if not opening.is_new and self._session.analysis != current:
                 self._open(read, recent)  # an edit came meanwhile, and must not be lost
             elif not opening.is_new or self.may_discard():

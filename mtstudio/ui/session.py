@@ -19,7 +19,7 @@ from mtstudio.ui import right_of_way
 from mtstudio.ui.display import Display
 from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
-from mtstudio.ui.pending_edit import PendingEdit
+from mtstudio.ui.pending_edit import PendingEdit, Prepare
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.hands_off import choose
 from mtstudio.workspace.inputs.holdings import Holdings
@@ -131,7 +131,8 @@ class Session(QObject):
     ) -> bool:
         """A change that raises InputError is refused with its message, and nothing happens.
 
-        One of very many stations takes effect a moment later, once their par lines are rewritten.
+        An edit of many stations takes effect a moment later, once their par lines are rewritten,
+        and may still be refused then. Code that goes on to read the settings calls `flush` first.
         """
         self.flush()
         if (before := self.analysis) is None:
@@ -140,25 +141,27 @@ class Session(QObject):
             settings = change(before.settings)
         except InputError as error:
             return self._refuse(error)
+        prepare = partial(before.with_settings, settings)
         if _changed_stations(before.settings, settings) <= _EDITED_AT_ONCE:
-            return self._edit_now(label, lambda _: settings, gesture)
+            return self._commit_prepared(prepare, label, gesture)
 
-        def apply(edited: Analysis | None) -> None:
-            if edited is not None and self.analysis is before:
-                self.commit(edited, label, gesture)
+        def apply(prepared: Prepare) -> None:
+            if (now := self.analysis) is before:
+                self._commit_prepared(prepared, label, gesture)
+            elif now is not None and now.settings == before.settings:  # as after a centroid search
+                self._commit_prepared(partial(now.with_settings, settings), label, gesture)
             else:
-                self._edit_now(label, change, gesture)
+                self.refused.emit(f"“{label}” was not done, because another edit came first")
 
-        self._pending.start(partial(before.with_settings, settings), apply)
+        self._pending.start(prepare, apply)
         self.typed.emit()
         return True
 
-    def _edit_now(
-        self, label: str, change: Callable[[Settings], Settings], gesture: Hashable | None = None
+    def _commit_prepared(
+        self, prepare: Prepare, label: str, gesture: Hashable | None = None
     ) -> bool:
-        assert self.analysis is not None
         try:
-            edited = self.analysis.with_settings(change(self.analysis.settings))
+            edited = prepare()
         except InputError as error:
             return self._refuse(error)
         self.commit(edited, label, gesture)
@@ -171,6 +174,10 @@ class Session(QObject):
     def flush(self) -> None:
         """Make all that is being typed, or is pending, take effect now."""
         self.flush_asked.emit()
+        self.finish_edit()
+
+    def finish_edit(self) -> None:
+        """Make a pending edit take effect now, but leave text that may be half typed."""
         self._pending.finish()
 
     def set(self, label: str, gesture: Hashable | None = None, **fields: Any) -> bool:
@@ -232,10 +239,10 @@ class Session(QObject):
         solver, settings = self._solver, self.settings
 
         def aligned(result: Result) -> None:
-            self.flush()
             self._solving, self._overtaken = None, ""
-            if self.settings == settings:  # else an edit came meanwhile, and it wins
-                self._edit_now("Align", lambda _: result.settings)
+            now = self.analysis
+            if now and now.settings == settings:  # else an edit came meanwhile, and it wins
+                self._commit_prepared(partial(now.with_settings, result.settings), "Align")
             self._show(result)
 
         if solver is not None and settings is not None:
@@ -255,7 +262,6 @@ class Session(QObject):
             return solver.solve(choose(solver, settings, by_hand, progress), progress)
 
         def chosen(result: Result) -> None:
-            self._pending.finish()
             self._solving, self._overtaken = None, ""
             if self.history and self.settings == analysis.settings:
                 now = replace(
@@ -318,6 +324,7 @@ class Session(QObject):
 
         def finish(outcome: Result | tuple[str, Records]) -> None:
             if isinstance(outcome, Result):
+                self.finish_edit()  # or the result would pass for current, and be exported
                 self._solved_by = solver
                 done(outcome)
             else:
@@ -373,7 +380,7 @@ def _ready(result: Result, analysis: Analysis) -> Result:
     """Work out here what is lazy or cached, not when the interface thread first needs it."""
     if _changed_stations(analysis.settings, result.settings):  # the program chose for them
         with suppress(InputError):
-            analysis.with_chosen(result.settings)
+            analysis.with_chosen(result.settings)  # leaves their new par lines in a cache
     for fit in result.stations:
         _ = fit.variance_reduction, fit.peaks, fit.component_lags, fit.prepared.library.s_times_s
     _ = result.grid.shares, result.grid.ball_patterns

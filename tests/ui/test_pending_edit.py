@@ -3,6 +3,8 @@
 import threading
 
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QTextCursor
 from PySide6.QtTest import QTest
 
 from mtstudio.engine.signal.filters import Band
@@ -86,3 +88,77 @@ def test_it_does_not_reach_another_event(many):
     commands.set_band(many.session, BAND)
     many.session.start(first)
     assert many.settle().settings == first.settings
+
+
+def test_the_next_key_acts_on_the_edited_settings(many):
+    many.session.select(range(8))
+    many.window.stations.setFocus()
+    many.settle()
+    assert all(station.used for station in many.stations)
+    QTest.keyClick(many.window.stations, Qt.Key.Key_Space)
+    assert all(station.used for station in many.stations)
+    QTest.keyClick(many.window.stations, Qt.Key.Key_Space)
+    many.settle()
+    assert all(station.used for station in many.stations)
+    many.press("Ctrl+Z")
+    assert not any(station.used for station in many.stations)
+
+
+def test_a_change_is_asked_for_once(many):
+    """Its dialog may be gone by the time that the edit takes effect."""
+    asked = []
+    many.session.edit_stations("Off", range(8), lambda s: asked.append(s) or s.switched(False))
+    many.session.flush()
+    assert len(asked) == 8 and not any(station.used for station in many.stations)
+
+
+def test_typing_in_the_par_text_keeps_it(many):
+    many.click(many.window.drawer_buttons["Par file"])
+    editor = many.window.par.text
+    editor.moveCursor(QTextCursor.MoveOperation.End)
+    commands.set_band(many.session, BAND)
+    QTest.keyClicks(editor, "# note")
+    many.session.flush()
+    assert bands(many.session.settings) == {(0.031, 0.087)}
+    assert many.session.analysis.par_text.endswith("# note")
+
+
+def test_choices_that_come_during_typing_are_kept(app):
+    app.click(app.window.drawer_buttons["Par file"])
+    editor, analysis = app.window.par.text, app.session.analysis
+    editor.moveCursor(QTextCursor.MoveOperation.End)
+    QTest.keyClicks(editor, "# note")
+    chosen = analysis.settings.with_station(2, shift_s=1.5)
+    app.session.commit(analysis.with_chosen(chosen), "Auto")
+    app.session.flush()
+    app.settle()
+    assert app.stations[2].shift_s == 1.5 and app.session.analysis.par_text.endswith("# note")
+    assert editor.toPlainText() == app.session.analysis.par_text
+
+
+def test_two_edits_of_a_model_both_hold(many):
+    many.click(many.window.drawer_buttons["Model"])
+    for layer, vp_km_s in enumerate(("4.71", "6.31")):
+        many.window.model.table.item(layer, 1).setText(vp_km_s)
+    model = many.session.settings.model(many.stations[0].model_name)
+    assert [layer.vp_km_s for layer in model.layers[:2]] == [4.71, 6.31]
+
+
+def test_a_waiting_export_gets_it(many):
+    exported = []
+    commands.toggle_stations(many.session, [1])
+    many.session.when_current(lambda: exported.append(bands(many.session.result.settings)))
+    many.session.worker.give_time(60)  # the result is now ahead of the edit in the queue
+    commands.set_band(many.session, BAND)
+    many.settle()
+    assert exported == [{(0.031, 0.087)}]
+
+
+def test_it_is_refused_aloud_if_other_settings_overtake_it(many):
+    analysis, said = many.session.analysis, []
+    many.session.refused.connect(said.append)
+    commands.set_band(many.session, BAND)
+    other = analysis.with_settings(analysis.settings.with_station(2, shift_s=1.5))
+    many.session.commit(other, "Other")
+    assert many.settle().settings == other.settings
+    assert said == ["“Set band” was not done, because another edit came first"]

@@ -174,6 +174,7 @@ class ModelEditor(QWidget):
 
         self._wanted = name
         self._session.edit(label, edited)
+        self._session.finish_edit()  # so that the table goes straight to the edited model
         self._wanted = None
 
     @staticmethod
