@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF
 
 import mtstudio
 from mtstudio.report.source_plots import HUDSON
+from mtstudio.ui import right_of_way
 from mtstudio.ui.dialogs.export import ExportDialog
 from mtstudio.workspace.appraisals import with_parts
 
@@ -37,6 +38,21 @@ def test_uncertainty_and_adopting_the_stations_own_shifts(app):
     assert "A double couple is enough" in trust.sources.tables.toPlainText()
     assert app.click(trust.sources.adopt).settings.source == "dc"
     assert app.stations[1].shift_s == pytest.approx(app.stations[0].shift_s, abs=0.4)
+
+
+def test_a_source_can_be_adopted_only_once_it_is_listed(app):
+    page, seen = app.window.trust.sources, []
+    app.press("Ctrl+4")
+    app.window.trust.setCurrentWidget(page)
+
+    def look():
+        right_of_way.take_all_steps()
+        if app.window.appraiser.parts.comparison:
+            seen.append((page.source.count() > 0, page.adopt.isEnabled()))
+
+    app.window.appraiser.changed.connect(look)
+    app.settle()
+    assert seen[0] == (False, False) and page.adopt.isEnabled()
 
 
 def test_resolution_and_centroid_run_on_request_are_exported_and_go_stale(app, tmp_path, demo):

@@ -219,6 +219,7 @@ class SourcesPage(_Page):
         self.limit = _number_box(least=-0.5, most=LONGEST_SHIFT_S, step=0.5, value=-0.5, unit="s")
         self.limit.setSpecialValueText("¼ period")
         self.source = QComboBox()
+        self._offered: Comparison | None = None  # whose sources that lists
         self.source.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.adopt = button("Adopt", "Take this source, with its stations' shifts", self._adopt)
         self._controls.addLayout(
@@ -237,7 +238,7 @@ class SourcesPage(_Page):
     def _ask(self) -> None:
         self._appraiser.need(self.part, self._work())
         found = self._appraiser.parts.comparison
-        self.adopt.setEnabled(found is not None)
+        self.adopt.setEnabled(found is not None and found is self._offered)
 
     def _show(self, result: Result, value: Comparison) -> None:
         names = [SOURCE_NAMES[c.source] for c in value.candidates]
@@ -246,13 +247,15 @@ class SourcesPage(_Page):
         self.source.clear()
         self.source.addItems(names)
         self.source.setCurrentText(SOURCE_NAMES[value.preferred])
+        self._offered = value
+        self.adopt.setEnabled(value is self._appraiser.parts.comparison)
 
     def _tables(self, result: Result, value: Comparison) -> Iterable[Table]:
         return appraisal_tables.comparison_tables(result, value)
 
     def _adopt(self) -> None:
         result, found = self._appraiser.result, self._appraiser.parts.comparison
-        if result is None or found is None or not self._session.current:
+        if result is None or not found or found is not self._offered or not self._session.current:
             return
         chosen = found.candidates[self.source.currentIndex()]
 
