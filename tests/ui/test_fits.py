@@ -194,3 +194,21 @@ def test_the_record_shows_no_data_for_a_component_that_it_lacks(empty, demo):
     start_s, end_s = panel.detail.filtered.intact_s
     for low_s, high_s in (plot.viewRange()[0] for plot in panel.traces):
         assert (low_s, high_s) == pytest.approx((start_s, end_s), abs=0.1 * (end_s - start_s))
+
+
+def test_a_picture_of_an_earlier_solution_does_not_come_back(app, monkeypatch):
+    monkeypatch.setattr(section_traces, "_MOST_AT_ONCE", 10)  # which a selection exceeds
+    section = app.window.fits.section
+    app.choose(app.window.fits.mode, "Record section")
+
+    def first_look(selection):
+        app.session.select(selection)
+        image = section.grab().toImage()
+        app.settle()
+        return np.array(image.constBits(), int)
+
+    first_look([2])
+    first_look([])
+    commands.shift_to(app.session, range(8), 4.0)
+    app.settle()
+    assert np.array_equal(first_look([]), first_look([2]))

@@ -125,13 +125,16 @@ class SectionItem(pg.UIGraphicsItem):
             return
         section, to_pixels = drawing.section, painter.transform()
         painter.resetTransform()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if len(section.traces) + _SELECTED_COUNTS_FOR * len(drawing.selection) <= _MOST_AT_ONCE:
             self.background.follow(None, to_pixels)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             _draw(painter, drawing, to_pixels)
-        else:
-            self.background.follow((self._event, section.arrangement), to_pixels, drawing)
+            return
+        self.background.follow((self._event, section.arrangement), to_pixels, drawing)
+        if self.background.can_draw:
             self.background.draw(painter)
+        elif len(section.traces) <= _MOST_AT_ONCE:  # or they would vanish for a moment
+            _draw(painter, drawing._replace(selection=frozenset()), to_pixels)
 
 
 def _picture(view: View, progress: Progress) -> QImage:

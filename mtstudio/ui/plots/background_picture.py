@@ -39,6 +39,9 @@ class BackgroundPicture(QObject):
         """Have this view painted, unless there is no subject. The widget is updated when it is."""
         size, ratio = self._widget.size(), self._widget.devicePixelRatioF()
         wanted = View(subject, details, size, ratio, to_pixels, theme()) if subject else None
+        if wanted is None:  # it could be long out of date by the time that one is wanted again
+            self.worker.cancel()
+            self._view = None
         if wanted != self._wanted:
             if self._wanted and self._wanted.size != size:
                 right_of_way.claim()  # as the whole window is being painted
@@ -46,9 +49,12 @@ class BackgroundPicture(QObject):
             if not self.worker.busy:  # restarted at each step of a drag, it would never finish
                 self._paint_next()
 
+    @property
+    def can_draw(self) -> bool:
+        return bool(self._view and self._wanted and self._view.subject == self._wanted.subject)
+
     def draw(self, painter: QPainter) -> None:
-        view, wanted = self._view, self._wanted
-        if view and wanted and view.subject == wanted.subject:
+        if self.can_draw and (view := self._view) and (wanted := self._wanted):
             painter.save()
             if view.to_pixels != wanted.to_pixels:
                 move = view.to_pixels.inverted()[0] * wanted.to_pixels
@@ -61,9 +67,14 @@ class BackgroundPicture(QObject):
     def _paint_next(self) -> None:
         if (view := self._wanted) and view != self._view:
             work = partial(self._paint, view)
-            self.worker.start(work, partial(self._show, view), self._widget.setToolTip)
+            self.worker.start(work, partial(self._show, view), self._failed)
 
     def _show(self, view: View, picture: QImage) -> None:
         self.picture, self._view = picture, view
         self._widget.update()
         self._paint_next()
+
+    def _failed(self, message: str) -> None:
+        self.picture, self._view = QImage(), None  # as the last one would pass for this
+        self._widget.setToolTip(message)
+        self._widget.update()
