@@ -117,7 +117,9 @@ def _tapered_spectrum(piece: Waveform, intact_s: tuple[float, float], band: Band
 
 @lru_cache(maxsize=4)  # a station's channels mostly share them
 def _taper(start_s: float, dt_s: float, count: int, zero_s: float, one_s: float) -> np.ndarray:
-    return raised_cosine(start_s + dt_s * np.arange(count), zero_s, one_s)
+    taper = raised_cosine(start_s + dt_s * np.arange(count), zero_s, one_s)
+    taper.flags.writeable = False
+    return taper
 
 
 def _tilt_step(channel: Channel, piece: Waveform, processing: Processing) -> TiltStep | None:
@@ -144,8 +146,9 @@ def trusted_gain(
     channel: Channel, frequencies_hz: np.ndarray, band: Band, dt_s: float
 ) -> tuple[np.ndarray, Problem | None]:
     """Counts per metre; and a problem, where the listed response is not believed."""
+    frequencies = np.asarray(frequencies_hz, float).tobytes()
     try:
-        listed = _gain(channel.response, frequencies_hz.tobytes())
+        listed = _gain(channel.response, frequencies)
     except InputError as error:
         raise InputError(error.as_warning(Code.UNUSABLE_RESPONSE)) from None
     if channel.rated is None:
@@ -153,7 +156,7 @@ def trusted_gain(
     # Near the Nyquist frequency a sound anti-alias filter falls away from the sensitivity too.
     top_hz = min(band.high_hz, 0.2 / dt_s)
     first, last = np.searchsorted(frequencies_hz, [min(band.low_hz, top_hz), top_hz])
-    rated, passband = _gain(channel.rated, frequencies_hz.tobytes()), slice(first, last + 1)
+    rated, passband = _gain(channel.rated, frequencies), slice(first, last + 1)
     if problem := sensitivity_problem(listed[passband], rated[passband]):
         return rated, replace(problem, channels=(channel.code,))
     return listed, None
