@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from mtstudio.engine.errors import require
 from mtstudio.engine.progress import COMPILING
 from mtstudio.io.resources import resource
-from mtstudio.ui import preferences
+from mtstudio.ui import interpreter_lock, preferences
 from mtstudio.ui.garbage import Collector
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.theme import THEMES, apply_named_theme
@@ -30,9 +30,7 @@ def start_application() -> QApplication:
     apply_named_theme(preferences.preference("theme", THEMES[0]))
     # The matrices are small, and an idle BLAS thread spins on the core that the window needs.
     threadpool_limits(1, "blas")
-    # Each call into Qt may hand the interpreter to a worker, which keeps it for this long. The wait
-    # starts again whenever NumPy lets go of it for a moment, so a longer one might never end.
-    sys.setswitchinterval(2e-5)
+    interpreter_lock.ask_soon()
     Collector(application).start()
     return application
 

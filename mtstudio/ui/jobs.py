@@ -12,7 +12,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from mtstudio.engine.errors import Cancelled, InputError
 from mtstudio.engine.progress import Progress
-from mtstudio.ui import right_of_way
+from mtstudio.ui import interpreter_lock, right_of_way
 from mtstudio.ui.safety import log_fault
 
 _REPORT_EVERY_S = 0.04
@@ -36,7 +36,7 @@ class Worker(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._pool = ThreadPoolExecutor(1, "mtstudio")
+        self._pool = ThreadPoolExecutor(1, "mtstudio", interpreter_lock.ask_late)
         self._job: _Job | None = None
         self._running: Future[None] | None = None
         self._closed = self._held = False
