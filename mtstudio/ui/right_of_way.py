@@ -8,7 +8,8 @@ import math
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QWidget
@@ -19,6 +20,8 @@ _SETTLING_MS = 2  # a layout asks for its repaint only in a later turn of the ev
 _free = threading.Event()
 _free.set()
 _until_s = 0.0
+_painted = threading.Event()
+_painted.set()
 _steps: dict[Callable[[], object], QObject] = {}
 
 
@@ -67,8 +70,20 @@ def take_all_steps() -> None:
         _take_step()
 
 
+@contextmanager
+def repainting() -> Iterator[None]:
+    """Workers wait for any repaint too, which would else take several times as long."""
+    _painted.clear()
+    try:
+        yield
+    finally:
+        _painted.set()
+
+
 def give_way() -> None:
-    """From a worker: wait for the end of a large change."""
+    """From a worker: wait for the end of a repaint, or of a large change."""
+    if not _painted.is_set():
+        _painted.wait(_LONGEST_WAIT_S)
     while not _free.wait(max(_until_s - time.monotonic(), 0.0)) and time.monotonic() < _until_s:
         pass
 

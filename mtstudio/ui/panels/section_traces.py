@@ -18,6 +18,7 @@ from mtstudio.ui.plots.pictures import blank_picture, painting
 from mtstudio.ui.theme import pen, theme
 from mtstudio.workspace.result import Records, Result
 
+_STAGE = "Drawing the section"
 _LEAST_ROWS, _MOST_ROWS = 8, 22  # a trace's swing is the axis over so many
 _MARK_PIXELS = 6  # above and below the trace, of an arrival's mark
 _MOST_AT_ONCE = 60  # more traces are painted in the background
@@ -158,12 +159,13 @@ def _draw(
     for name, traces in layers.items():
         painter.setPen(pens[name])
         for each in traces:
-            progress("Drawing the section", 0.0)
+            progress(_STAGE, 0.0)
             data, synthetic = each.lines
             painter.drawPolyline(to_pixels.map(data if name in ("selected", "data") else synthetic))
     painter.setPen(pens["arrivals"])
     reach = QPointF(0, _MARK_PIXELS)
     for each in section.traces:
+        progress(_STAGE, 1.0)
         for time_s in each.arrivals_s.values():
             at = to_pixels.map(QPointF(time_s, each.level))
             painter.drawLine(QLineF(at - reach, at + reach))

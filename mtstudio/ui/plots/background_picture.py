@@ -43,8 +43,8 @@ class BackgroundPicture(QObject):
             self.worker.cancel()
             self._view = None
         if wanted != self._wanted:
-            if self._wanted and self._wanted.size != size:
-                right_of_way.claim()  # as the whole window is being painted
+            if wanted and not (self._wanted and _only_moved(self._wanted, wanted)):
+                right_of_way.claim()  # as a layout and more painting are likely to follow
             self._wanted = wanted
             if not self.worker.busy:  # restarted at each step of a drag, it would never finish
                 self._paint_next()
@@ -78,3 +78,7 @@ class BackgroundPicture(QObject):
         self.picture, self._view = QImage(), None  # as the last one would pass for this
         self._widget.setToolTip(message)
         self._widget.update()
+
+
+def _only_moved(before: View, after: View) -> bool:
+    return before._replace(to_pixels=after.to_pixels) == after
