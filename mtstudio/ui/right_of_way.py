@@ -72,7 +72,7 @@ def take_all_steps() -> None:
 
 @contextmanager
 def repainting() -> Iterator[None]:
-    """Workers wait for any repaint too, which would else take several times as long."""
+    """Workers wait for the window's repaint too, which they would make several times as slow."""
     _painted.clear()
     try:
         yield

@@ -239,6 +239,7 @@ class Session(QObject):
         solver, settings = self._solver, self.settings
 
         def aligned(result: Result) -> None:
+            self.flush()
             self._solving, self._overtaken = None, ""
             now = self.analysis
             if now and now.settings == settings:  # else an edit came meanwhile, and it wins
@@ -324,7 +325,7 @@ class Session(QObject):
 
         def finish(outcome: Result | tuple[str, Records]) -> None:
             if isinstance(outcome, Result):
-                self.finish_edit()  # or the result would pass for current, and be exported
+                self.finish_edit()  # or a result from before that edit would count as current
                 self._solved_by = solver
                 done(outcome)
             else:

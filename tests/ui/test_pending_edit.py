@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 
 from mtstudio.engine.signal.filters import Band
 from mtstudio.io import par_edit
-from mtstudio.ui import commands, session
+from mtstudio.ui import commands, right_of_way, session
 from mtstudio.workspace.analysis_file import load_analysis
 
 BAND = Band(0.031, 0.087)
@@ -123,17 +123,17 @@ def test_typing_in_the_par_text_keeps_it(many):
     assert many.session.analysis.par_text.endswith("# note")
 
 
-def test_choices_that_come_during_typing_are_kept(app):
-    app.click(app.window.drawer_buttons["Par file"])
-    editor, analysis = app.window.par.text, app.session.analysis
+def test_typing_just_after_it_keeps_it(many):
+    many.click(many.window.drawer_buttons["Par file"])
+    editor = many.window.par.text
     editor.moveCursor(QTextCursor.MoveOperation.End)
+    commands.set_band(many.session, BAND)
+    right_of_way.claim()
+    many.session.finish_edit()
+    assert "0.087" not in editor.toPlainText()  # as the panel waits for its turn
     QTest.keyClicks(editor, "# note")
-    chosen = analysis.settings.with_station(2, shift_s=1.5)
-    app.session.commit(analysis.with_chosen(chosen), "Auto")
-    app.session.flush()
-    app.settle()
-    assert app.stations[2].shift_s == 1.5 and app.session.analysis.par_text.endswith("# note")
-    assert editor.toPlainText() == app.session.analysis.par_text
+    many.session.flush()
+    assert bands(many.session.settings) == {(0.031, 0.087)}
 
 
 def test_two_edits_of_a_model_both_hold(many):

@@ -19,11 +19,10 @@ from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QVBoxLayout, QWidget
 from mtstudio.engine.errors import InputError
 from mtstudio.io.mtinv_par import faults_by_line
 from mtstudio.io.options import OPTIONS_COMMENT
-from mtstudio.io.par_merge import carried_over
+from mtstudio.ui import right_of_way
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import theme
 from mtstudio.ui.widgets import Follower, is_undo_or_redo, plain_label, row
-from mtstudio.workspace.analysis import Analysis
 
 _PAUSE_MS = 450  # of typing, after which the text takes effect
 
@@ -81,6 +80,8 @@ class _Text(QPlainTextEdit):
         # Undo and redo are left to the window, whose history is the only one.
         if event.type() == QEvent.Type.ShortcutOverride and is_undo_or_redo(event):
             return False
+        if event.type() in (QEvent.Type.KeyPress, QEvent.Type.InputMethod):
+            right_of_way.take_all_steps()  # as typing in an outdated text would undo the last edit
         return super().event(event)
 
 
@@ -124,19 +125,14 @@ class ParEditor(QWidget):
     def _take_effect(self) -> None:
         self._pause.stop()
         analysis, typed = self._session.analysis, self.text.toPlainText()
-        if analysis is None or typed == self._shown:
-            self._refresh()
-            return
-        shown, self._shown = self._shown, typed
-        if (now := _text_of(analysis)) != shown:  # an edit or Auto's choices came during the typing
-            typed = carried_over(shown, now, typed)
-        self._session.commit(analysis.with_typed(typed), "Edit the par file")
+        if analysis is not None and typed != self._shown:
+            self._session.commit(analysis.with_typed(typed), "Edit the par file")
 
     def _refresh(self) -> None:
         analysis = self._session.analysis
         if analysis is None or self._pause.isActive():
             return
-        self._show(_text_of(analysis))
+        self._show(analysis.par_text if analysis.draft is None else analysis.draft)
         if theme() is not self._theme:
             self._theme = theme()
             self._highlighter.rehighlight()
@@ -197,7 +193,3 @@ class ParEditor(QWidget):
 def _shared(a: str, b: str) -> int:
     """How many characters two texts start with alike."""
     return bisect_left(range(1, min(len(a), len(b)) + 1), True, key=lambda n: a[:n] != b[:n])
-
-
-def _text_of(analysis: Analysis) -> str:
-    return analysis.par_text if analysis.draft is None else analysis.draft

@@ -219,7 +219,7 @@ class SourcesPage(_Page):
         self.limit = _number_box(least=-0.5, most=LONGEST_SHIFT_S, step=0.5, value=-0.5, unit="s")
         self.limit.setSpecialValueText("¼ period")
         self.source = QComboBox()
-        self._offered: Comparison | None = None  # whose sources that lists
+        self._offered: Comparison | None = None  # whose sources the box lists
         self.source.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.adopt = button("Adopt", "Take this source, with its stations' shifts", self._adopt)
         self._controls.addLayout(

@@ -39,7 +39,7 @@ class BackgroundPicture(QObject):
         """Have this view painted, unless there is no subject. The widget is updated when it is."""
         size, ratio = self._widget.size(), self._widget.devicePixelRatioF()
         wanted = View(subject, details, size, ratio, to_pixels, theme()) if subject else None
-        if wanted is None:  # it could be long out of date by the time that one is wanted again
+        if wanted is None:  # the last picture could be out of date when one is next wanted
             self.worker.cancel()
             self._view = None
         if wanted != self._wanted:
@@ -67,17 +67,16 @@ class BackgroundPicture(QObject):
     def _paint_next(self) -> None:
         if (view := self._wanted) and view != self._view:
             work = partial(self._paint, view)
-            self.worker.start(work, partial(self._show, view), self._failed)
+            self.worker.start(work, partial(self._show, view), partial(self._failed, view))
 
     def _show(self, view: View, picture: QImage) -> None:
         self.picture, self._view = picture, view
         self._widget.update()
         self._paint_next()
 
-    def _failed(self, message: str) -> None:
-        self.picture, self._view = QImage(), None  # as the last one would pass for this
+    def _failed(self, view: View, message: str) -> None:
         self._widget.setToolTip(message)
-        self._widget.update()
+        self._show(view, QImage())  # or the last picture would be taken for this view's
 
 
 def _only_moved(before: View, after: View) -> bool:
