@@ -1,5 +1,6 @@
-"""Carrying an edit of a par file's good text over to a draft of it that has a typing fault."""
+"""Carrying an edit of a par text over to a draft that has a typing fault, or to a cursor."""
 
+from collections.abc import Iterator
 from difflib import SequenceMatcher
 
 from mtstudio.io.mtinv_par import WORD
@@ -11,10 +12,7 @@ def carried_over(before: str, after: str, draft: str) -> str:
     """The draft of `before`, with the edit that led to `after`. Where they clash, the edit wins."""
     old, new, lines = (text.split("\n") for text in (before, after, draft))
     place = _places(old, lines)
-    edits = SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
-    for kind, i, i_end, j, j_end in reversed(edits):
-        if kind == "equal":
-            continue
+    for i, i_end, j, j_end in reversed(list(_edits(old, new))):
         shared = min(i_end - i, j_end - j)
         anchor = max((place[n] for n in place if n < i + shared), default=-1) + 1
         for n in reversed([n for n in range(i + shared, i_end) if n in place]):
@@ -23,6 +21,35 @@ def carried_over(before: str, after: str, draft: str) -> str:
         for n in (n for n in range(shared) if i + n in place):
             lines[place[i + n]] = _merged(old[i + n], new[j + n], lines[place[i + n]])
     return "\n".join(lines)
+
+
+def moved_place(before: str, after: str, line: int, column: int) -> tuple[int, int]:
+    """The line and column of `after` that are in the same word as these were in `before`."""
+    old, new, now = before.split("\n"), after.split("\n"), line
+    for i, i_end, j, j_end in _edits(old, new):
+        if i <= line:
+            now = line + j_end - i_end if line >= i_end else min(j + line - i, j_end, len(new) - 1)
+    were, are = ([*WORD.finditer(text)] for text in (old[line], new[now]))
+    passed = [(was, word) for was, word in zip(were, are, strict=False) if was.start() <= column]
+    if passed:
+        was, word = passed[-1]
+        inside = min(word.start() + column - was.start(), word.end())
+        column = inside if column < was.end() else word.end() + column - was.end()
+    return now, min(column, len(new[now]))
+
+
+def _edits(old: list[str], new: list[str]) -> Iterator[tuple[int, int, int, int]]:
+    """The start and end of each run of changed lines, and of the run that takes its place.
+
+    Their lines pair off from the start. A station's line is known by its first words, so one that
+    is put in above it does not take its place.
+    """
+    for kind, i, i_end, j, j_end in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
+        if kind != "equal":
+            runs = old[i:i_end], new[j:j_end]
+            were, are = ([tuple(WORD.findall(line)[:2]) for line in run] for run in runs)
+            for _, a, a_end, b, b_end in SequenceMatcher(None, were, are, False).get_opcodes():
+                yield i + a, i + a_end, j + b, j + b_end
 
 
 def _places(old: list[str], typed: list[str]) -> dict[int, int]:

@@ -1,6 +1,6 @@
 import pytest
 
-from mtstudio.io.par_merge import carried_over
+from mtstudio.io.par_merge import carried_over, moved_place
 
 FIRST = "AAA XX wus 3 2 0.02 0.05 256 0.5 0.0 0.0 d 1.0 y 0.0 1.0"
 LINE = "BBB XX wus 3 2 0.02 0.05 256 0.5 0.0 0.0 d 1.0 y 0.0 1.0"
@@ -26,3 +26,32 @@ def test_an_edit_reaches_a_line_that_has_a_typo(edited, typed, merged):
 
 def test_a_line_that_was_deleted_stays_deleted():
     assert carried_over(f"{FIRST}\n{LINE}", f"{FIRST}\n{SHIFTED}", f"{FIRST} x") == f"{FIRST} x"
+
+
+BEFORE = f"EV 1 2\n{FIRST}\n{LINE}\n"
+CHOSEN = (
+    f"EV 1 2\n# options\n{FIRST.replace('0.02', '0.025')}\n{SHIFTED.replace('0.02', '0.025')}\n"
+)
+
+
+def test_what_was_typed_stays_with_its_station_when_a_line_is_put_in_above():
+    draft = BEFORE.replace(LINE, LINE.replace(" y ", " nn "))
+    assert carried_over(BEFORE, CHOSEN, draft) == CHOSEN.replace("y 2.5", "nn 2.5")
+
+
+@pytest.mark.parametrize(
+    ("place", "moved"),
+    [
+        ((0, 3), (0, 3)),
+        ((2, 0), (3, 0)),
+        ((2, LINE.index(" y")), (3, LINE.index(" y") + 1)),
+        ((1, FIRST.index(" 0.05")), (2, FIRST.index(" 0.05") + 1)),
+        ((3, 0), (4, 0)),
+    ],
+)
+def test_a_cursor_stays_with_its_station_and_word(place, moved):
+    assert moved_place(BEFORE, CHOSEN, *place) == moved
+
+
+def test_a_cursor_in_a_line_that_is_gone_stays_in_the_text():
+    assert moved_place(f"{FIRST}\n{LINE}", "EV", 1, 20) == (0, 2)
