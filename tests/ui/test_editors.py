@@ -1,5 +1,7 @@
 """The par file, the form and the model."""
 
+from dataclasses import replace
+
 import pytest
 from PySide6.QtGui import QTextCursor
 from PySide6.QtTest import QTest
@@ -184,3 +186,18 @@ def test_an_edited_model_loses_the_name_of_the_one_that_it_came_from(app):
     assert result.settings.model("wus") == wus
     app.press("Ctrl+Z", "Ctrl+Z")
     assert set(app.column("Model")) == {"wus"} == {editor.names.currentData()}
+
+
+def test_typing_goes_on_in_its_word_when_other_lines_change(app):
+    app.click(app.window.drawer_buttons["Par file"])
+    editor = app.window.par.text
+    editor.setFocus()
+    text, cursor = editor.toPlainText(), editor.textCursor()
+    cursor.setPosition(text.index(" Surf", text.index("SYN3 ")))  # just after the weight
+    editor.setTextCursor(cursor)
+    app.session.edit_stations("Shift", range(8), lambda s: replace(s, shift_s=1.25))
+    app.settle()
+    QTest.keyClicks(editor, "5")
+    app.session.flush()
+    assert [station.weight for station in app.stations] == [1, 1, 1.05, 1, 1, 1, 1, 1]
+    assert {station.shift_s for station in app.stations} == {1.25}

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QVBoxLayout, QWidget
 from mtstudio.engine.errors import InputError
 from mtstudio.io.mtinv_par import faults_by_line
 from mtstudio.io.options import OPTIONS_COMMENT
+from mtstudio.io.par_merge import moved_place
 from mtstudio.ui import right_of_way
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import theme
@@ -83,6 +84,17 @@ class _Text(QPlainTextEdit):
         if event.type() in (QEvent.Type.KeyPress, QEvent.Type.InputMethod):
             right_of_way.take_all_steps()  # as typing in an outdated text would undo the last edit
         return super().event(event)
+
+    def put_cursor(self, line: int, column: int) -> None:
+        """Without scrolling to it."""
+        cursor = QTextCursor(self.document().findBlockByNumber(line))
+        cursor.setPosition(cursor.position() + column)
+        scrolled = {
+            bar: bar.value() for bar in (self.horizontalScrollBar(), self.verticalScrollBar())
+        }
+        self.setTextCursor(cursor)
+        for bar, value in scrolled.items():
+            bar.setValue(value)
 
 
 class ParEditor(QWidget):
@@ -154,13 +166,17 @@ class ParEditor(QWidget):
         head = _shared(old, text)
         tail = _shared(old[head:][::-1], text[head:][::-1])
         cursor = QTextCursor(self.text.document())
-        # Qt counts in UTF-16 units.
-        start, end = (len(old[:at].encode("utf-16-le")) // 2 for at in (head, len(old) - tail))
+        start, end = (_qt_length(old[:at]) for at in (head, len(old) - tail))
+        own = self.text.textCursor()
+        in_the_way = self.text.hasFocus() and start <= own.position() < end
+        line, column = own.blockNumber(), own.positionInBlock()
         cursor.setPosition(start)
         cursor.setPosition(end, QTextCursor.MoveMode.KeepAnchor)
         cursor.insertText(text[head : len(text) - tail])
         if not old:
             self.text.moveCursor(QTextCursor.MoveOperation.Start)
+        elif in_the_way:  # Qt has put it at the end, where typing would change another station
+            self.text.put_cursor(*moved_place(old, text, line, column))
         self._shown = self.text.toPlainText()  # with Qt's own idea of odd spaces
         self._pause.stop()
 
@@ -193,3 +209,8 @@ class ParEditor(QWidget):
 def _shared(a: str, b: str) -> int:
     """How many characters two texts start with alike."""
     return bisect_left(range(1, min(len(a), len(b)) + 1), True, key=lambda n: a[:n] != b[:n])
+
+
+def _qt_length(text: str) -> int:
+    """Qt counts in UTF-16 units."""
+    return len(text.encode("utf-16-le")) // 2
