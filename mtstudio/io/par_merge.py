@@ -29,13 +29,18 @@ def moved_place(before: str, after: str, line: int, column: int) -> tuple[int, i
     for i, i_end, j, j_end in _edits(old, new):
         if i <= line:
             now = line + j_end - i_end if line >= i_end else min(j + line - i, j_end, len(new) - 1)
-    were, are = ([*WORD.finditer(text)] for text in (old[line], new[now]))
+    were, are = ([*WORD.finditer(text, len(_mark(text)))] for text in (old[line], new[now]))
     passed = [(was, word) for was, word in zip(were, are, strict=False) if was.start() <= column]
     if passed:
         was, word = passed[-1]
         inside = min(word.start() + column - was.start(), word.end())
         column = inside if column < was.end() else word.end() + column - was.end()
     return now, min(column, len(new[now]))
+
+
+def _mark(line: str) -> str:
+    """What indents a line or comments it out. It is no part of a removed station's name."""
+    return line.removesuffix(line.lstrip("# \t"))
 
 
 def _edits(old: list[str], new: list[str]) -> Iterator[tuple[int, int, int, int]]:
@@ -47,7 +52,7 @@ def _edits(old: list[str], new: list[str]) -> Iterator[tuple[int, int, int, int]
     for kind, i, i_end, j, j_end in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
         if kind != "equal":
             runs = old[i:i_end], new[j:j_end]
-            were, are = ([tuple(WORD.findall(line)[:2]) for line in run] for run in runs)
+            were, are = ([tuple(WORD.findall(x, len(_mark(x)))[:2]) for x in run] for run in runs)
             for _, a, a_end, b, b_end in SequenceMatcher(None, were, are, False).get_opcodes():
                 yield i + a, i + a_end, j + b, j + b_end
 
@@ -82,6 +87,8 @@ def _merged(old: str, new: str, typed: str) -> str:
     """The new line, with what was typed over those of its words that the edit left alone."""
     if typed == old:
         return new
+    mark = _mark(typed if _mark(new) == _mark(old) else new)
+    old, new, typed = (line.removeprefix(_mark(line)) for line in (old, new, typed))
     were, mine, spans = WORD.findall(old), WORD.findall(typed), list(WORD.finditer(new))
     for start, end, words in reversed(_retyped(were, mine)):
         if [span[0] for span in spans[start:end]] != were[start:end] or start > len(spans):
@@ -91,7 +98,7 @@ def _merged(old: str, new: str, typed: str) -> str:
         else:
             at = spans[start - 1].end() if start else 0
             new = " ".join(filter(None, [new[:at], *words, new[at:].lstrip()]))
-    return new
+    return mark + new
 
 
 def _retyped(were: list[str], are: list[str]) -> list[tuple[int, int, list[str]]]:

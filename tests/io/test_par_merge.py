@@ -15,6 +15,7 @@ SHIFTED = LINE.replace("y 0.0", "y 2.5")
         (SHIFTED, LINE.replace("wus 3", "wus 3 3"), SHIFTED.replace("wus 3", "wus 3 3")),
         (SHIFTED, LINE.replace("0.02 0.05", "0.020.05"), SHIFTED.replace("0.02 0.05", "0.020.05")),
         (SHIFTED, f"oops\n{LINE} x", f"oops\n{SHIFTED} x"),
+        (SHIFTED, f"# {LINE}", f"# {SHIFTED}"),
         (f"#{LINE}", LINE.replace(" d ", " q "), "#" + LINE.replace(" d ", " q ")),
         (f"{LINE} # off=R", LINE.replace("256", "2s6"), LINE.replace("256", "2s6") + " # off=R"),
     ],
@@ -51,6 +52,16 @@ def test_what_was_typed_stays_with_its_station_when_a_line_is_put_in_above():
 )
 def test_a_cursor_stays_with_its_station_and_word(place, moved):
     assert moved_place(BEFORE, CHOSEN, *place) == moved
+
+
+@pytest.mark.parametrize("marks", [("", "#"), ("#", ""), ("# ", "")])
+def test_a_station_is_still_known_when_it_is_commented_out_or_in(marks):
+    was, now = (f"{mark}{FIRST}\n{mark}{LINE}\n" for mark in marks)
+    before, after = f"EV 1 2\n{was}", f"EV 1 2\n# options\n{now}"
+    columns = [(mark + LINE).index("256") for mark in marks]
+    assert moved_place(before, after, 2, columns[0]) == (3, columns[1])
+    draft, merged = (text.replace(LINE, LINE.replace("256", "2s6")) for text in (before, after))
+    assert carried_over(before, after, draft) == merged
 
 
 def test_a_cursor_in_a_line_that_is_gone_stays_in_the_text():
