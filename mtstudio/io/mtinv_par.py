@@ -155,11 +155,16 @@ def _mechanism(plane: Plane, mw: float) -> Tensor | None:
     return double_couple(plane, moment_of_magnitude(mw))
 
 
+def uncommented(line: str) -> str:
+    """The line without what indents it or comments it out, as a removed station's is."""
+    return line.lstrip("# \t")
+
+
 @lru_cache(maxsize=2048)
 def _commented_station(line: str) -> StationSettings | None:
     """Most comments are not stations."""
     try:
-        return replace(_station(line.lstrip("# \t")), removed=True)
+        return replace(_station(uncommented(line)), removed=True)
     except InputError:
         return None
 

@@ -1,9 +1,10 @@
 """Carrying an edit of a par text over to a draft that has a typing fault, or to a cursor."""
 
+import re
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 
-from mtstudio.io.mtinv_par import WORD
+from mtstudio.io.mtinv_par import WORD, uncommented
 
 _ALIKE = 0.5  # a retyped line shares at least this much with the line that it was
 
@@ -29,7 +30,7 @@ def moved_place(before: str, after: str, line: int, column: int) -> tuple[int, i
     for i, i_end, j, j_end in _edits(old, new):
         if i <= line:
             now = line + j_end - i_end if line >= i_end else min(j + line - i, j_end, len(new) - 1)
-    were, are = ([*WORD.finditer(text, len(_mark(text)))] for text in (old[line], new[now]))
+    were, are = _words(old[line]), _words(new[now])
     passed = [(was, word) for was, word in zip(were, are, strict=False) if was.start() <= column]
     if passed:
         was, word = passed[-1]
@@ -40,7 +41,15 @@ def moved_place(before: str, after: str, line: int, column: int) -> tuple[int, i
 
 def _mark(line: str) -> str:
     """What indents a line or comments it out. It is no part of a removed station's name."""
-    return line.removesuffix(line.lstrip("# \t"))
+    return line.removesuffix(uncommented(line))
+
+
+def _words(line: str) -> list[re.Match[str]]:
+    return list(WORD.finditer(line, len(_mark(line))))
+
+
+def _first_words(line: str) -> tuple[str, ...]:
+    return tuple(word[0] for word in _words(line)[:2])
 
 
 def _edits(old: list[str], new: list[str]) -> Iterator[tuple[int, int, int, int]]:
@@ -52,7 +61,7 @@ def _edits(old: list[str], new: list[str]) -> Iterator[tuple[int, int, int, int]
     for kind, i, i_end, j, j_end in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
         if kind != "equal":
             runs = old[i:i_end], new[j:j_end]
-            were, are = ([tuple(WORD.findall(x, len(_mark(x)))[:2]) for x in run] for run in runs)
+            were, are = ([_first_words(line) for line in run] for run in runs)
             for _, a, a_end, b, b_end in SequenceMatcher(None, were, are, False).get_opcodes():
                 yield i + a, i + a_end, j + b, j + b_end
 
@@ -88,7 +97,7 @@ def _merged(old: str, new: str, typed: str) -> str:
     if typed == old:
         return new
     mark = _mark(typed if _mark(new) == _mark(old) else new)
-    old, new, typed = (line.removeprefix(_mark(line)) for line in (old, new, typed))
+    old, new, typed = map(uncommented, (old, new, typed))
     were, mine, spans = WORD.findall(old), WORD.findall(typed), list(WORD.finditer(new))
     for start, end, words in reversed(_retyped(were, mine)):
         if [span[0] for span in spans[start:end]] != were[start:end] or start > len(spans):
