@@ -71,18 +71,19 @@ def with_pnl_windows(
     New lines go last, so that every station keeps its index.
     """
     stations, refusals = list(settings.stations), []
+    first_lines = {s.station: i for i, s in reversed(list(enumerate(stations))) if s.body_waves}
     for index in sorted(indices):
         own = settings.stations[index]
-        lines = [i for i, s in enumerate(stations) if s.body_waves and s.station == own.station]
         model = settings.model(own.model_name)
-        if lines:
-            if stations[lines[0]].removed:
-                stations[lines[0]] = stations[lines[0]].switched()
+        if (line := first_lines.get(own.station)) is not None:
+            if stations[line].removed:
+                stations[line] = stations[line].switched()
         elif own.rotational or model is None or index not in distances_km:
             refusals.append(f"{own.station.label} has no P waves in a layered model to time it by")
         else:
             try:
                 stations.append(pnl_window(own, settings, distances_km[index], model))
+                first_lines[own.station] = len(stations) - 1
             except InputError as error:
                 refusals.append(str(error))
     return replace(settings, stations=tuple(stations)), refusals

@@ -260,12 +260,12 @@ class SourcesPage(_Page):
         chosen = found.candidates[self.source.currentIndex()]
 
         def adopted(settings: Settings) -> Settings:
+            stations = list(settings.stations)
             for fit, shifts_s in zip(result.in_use, chosen.shifts_s, strict=True):
                 z_r_s, t_s = (round(shift_s, 2) for shift_s in shifts_s)
-                settings = settings.with_station(
-                    fit.prepared.index, shift_s=z_r_s, t_offset_s=round(t_s - z_r_s, 2) + 0.0
-                )
-            return replace(settings, source=chosen.source, forward=False)
+                offset_s, index = round(t_s - z_r_s, 2) + 0.0, fit.prepared.index
+                stations[index] = replace(stations[index], shift_s=z_r_s, t_offset_s=offset_s)
+            return replace(settings, stations=tuple(stations), source=chosen.source, forward=False)
 
         self._session.edit("Adopt shifts", adopted)
 
