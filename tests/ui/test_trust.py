@@ -30,6 +30,8 @@ def test_uncertainty_and_adopting_the_stations_own_shifts(app):
     trust = app.window.trust
     app.press("Ctrl+4")
     assert "90 % intervals" in trust.uncertainty.tables.toPlainText()
+    app.qtbot.waitUntil(lambda: bool(app.window.appraiser.parts.judgement), timeout=60_000)
+    app.settle()
     assert app.window.solution.verdict.headline.text() == "Earthquake, grade A"
 
     app.session.edit_stations("Shift", [1], lambda s: replace(s, shift_s=2.5))
