@@ -2,10 +2,12 @@
 
 import io
 import os
+import posixpath
 import re
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import BinaryIO, SupportsFloat
 
@@ -79,6 +81,19 @@ def relative_path(path: Path, folder: Path) -> str:
         return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
     except ValueError:  # on another drive
         return path.resolve().as_posix()
+
+
+def relative_to(folder: Path) -> Callable[[Path], str]:
+    """`relative_path` for thousands of files at one time. It follows each folder's links once."""
+    of_parent = cache(lambda parent: relative_path(Path(parent), folder))
+
+    def relative(path: Path) -> str:
+        if path.is_symlink():
+            return relative_path(path, folder)
+        parent, name = os.path.split(path)
+        return posixpath.normpath(posixpath.join(of_parent(parent), name))
+
+    return relative
 
 
 def as_typed(stored: SupportsFloat) -> float:

@@ -21,7 +21,7 @@ from mtstudio.engine.problems import warning
 from mtstudio.engine.settings import Origin, Settings
 from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import Tensor
-from mtstudio.io.files import relative_path, write_file
+from mtstudio.io.files import relative_path, relative_to, write_file
 from mtstudio.io.mtinv_par import parse_par
 from mtstudio.io.options import option_texts, parse_options
 from mtstudio.io.recognise import Kind
@@ -69,9 +69,7 @@ def analysis_text(analysis: Analysis, home: Path, copy_of: Path | None = None) -
         "centroid_search": _search_entry(analysis.centroid_search),
         "by_hand": [" ".join(filter(None, mark)) for mark in sorted(analysis.by_hand)],
         "folder": relative_path(analysis.folder, home) if analysis.folder else None,
-        "files": [
-            _file_entry(kind, file, analysis.files, home) for kind, file in analysis.files.found
-        ],
+        "files": _file_entries(analysis.files, home),
     }
     text = (
         json.dumps(document, indent=1, ensure_ascii=False)
@@ -221,17 +219,17 @@ def _search(entry: dict[str, Any] | None, path: Path) -> CentroidSearch | None:
     return CentroidSearch(text, settings, str(entry["files_digest"]), float(offsets_km[-1]), found)
 
 
-def _file_entry(kind: Kind, file: Path, files: Files, home: Path) -> dict[str, str]:
+def _file_entries(files: Files, home: Path) -> list[dict[str, str]]:
     """An unpacked file is recorded by its archive, since the cache may be cleared."""
-    for archive, folder in files.archives:
-        if file.is_relative_to(folder):
-            member = file.relative_to(folder).as_posix()
-            return {
-                "kind": kind.name.lower(),
-                "path": relative_path(archive, home),
-                "member": member,
-            }
-    return {"kind": kind.name.lower(), "path": relative_path(file, home)}
+    relative = relative_to(home)
+
+    def place(file: Path) -> dict[str, str]:
+        for archive, folder in files.archives:
+            if file.is_relative_to(folder):
+                return {"path": relative(archive), "member": file.relative_to(folder).as_posix()}
+        return {"path": relative(file)}
+
+    return [{"kind": kind.name.lower(), **place(file)} for kind, file in files.found]
 
 
 def _files(entries: list[dict[str, str]], home: Path) -> Files:
