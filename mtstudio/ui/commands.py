@@ -1,8 +1,9 @@
 """The edits that several panels, the menus and the keys all offer."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 
 from mtstudio.engine.automatic.body_waves import with_pnl_windows
 from mtstudio.engine.errors import InputError
@@ -10,7 +11,8 @@ from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.filters import Band
 from mtstudio.io.text import corners_hz
-from mtstudio.ui.session import Session
+from mtstudio.ui.session import Edit, Session
+from mtstudio.workspace.analysis import Analysis
 
 
 def toggle_stations(session: Session, indices: Collection[int]) -> None:
@@ -96,22 +98,25 @@ def main_lines(session: Session) -> list[int]:
 
 def toggle_pnl(session: Session) -> None:
     """Give the selected stations, or all in use, a Pnl window; or remove it, if all have one."""
-    settings, shown = session.settings, session.shown
-    if settings is None or shown is None:
-        return
-    distances_km = {fit.prepared.index: fit.distance_km for fit in shown.stations}
-    indices = session.selection or [fit.prepared.index for fit in shown.stations if fit.used]
+    if (shown := session.shown) is not None:
+        distances_km = {fit.prepared.index: fit.distance_km for fit in shown.stations}
+        indices = session.selection or [fit.prepared.index for fit in shown.stations if fit.used]
+        session.work_out(partial(_pnl_edit, distances_km, indices))
+
+
+def _pnl_edit(
+    distances_km: Mapping[int, float], indices: Collection[int], analysis: Analysis
+) -> Edit:
+    settings = analysis.settings
     added, refusals = with_pnl_windows(settings, distances_km, indices)
     ids = {settings.stations[index].station for index in indices}
-    lines = [i for i, s in enumerate(settings.stations) if s.body_waves and s.station in ids]
-    if added != settings:
-        session.edit("Add Pnl windows", lambda _: added)
-    elif lines:
-        session.edit_stations("Remove Pnl windows", lines, lambda s: replace(s, removed=True))
-        return
-    if refusals:
-        more = f"; {len(refusals) - 1} more have none" if len(refusals) > 1 else ""
-        session.refused.emit(refusals[0] + more)
+    lines = {i for i, s in enumerate(settings.stations) if s.body_waves and s.station in ids}
+    if lines and added == settings:
+        removed = settings.with_stations(lines, lambda station: replace(station, removed=True))
+        return Edit("Remove Pnl windows", analysis.with_settings(removed))
+    more = f"; {len(refusals) - 1} more have none" if len(refusals) > 1 else ""
+    shortfall = refusals[0] + more if refusals else ""
+    return Edit("Add Pnl windows", analysis.with_settings(added), shortfall)
 
 
 def toggle_polarities(session: Session) -> None:

@@ -3,12 +3,12 @@
 import threading
 from collections.abc import Callable
 from functools import cache
+from typing import TypeVar
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject
 
 from mtstudio.ui import right_of_way
 from mtstudio.ui.jobs import Worker
-from mtstudio.workspace.analysis import Analysis
 
 _KIND = QEvent.Type
 _ACTS = {
@@ -16,7 +16,7 @@ _ACTS = {
     *(_KIND.MouseButtonPress, _KIND.MouseButtonDblClick, _KIND.Wheel, _KIND.Drop),
 }
 
-Prepare = Callable[[], Analysis]
+T = TypeVar("T")
 
 
 class PendingEdit(QObject):
@@ -30,11 +30,11 @@ class PendingEdit(QObject):
         self._worker = Worker(self)
         self._apply: Callable[[], object] | None = None
 
-    def start(self, prepare: Prepare, apply: Callable[[Prepare], object]) -> None:
+    def start(self, prepare: Callable[[], T], apply: Callable[[Callable[[], T]], object]) -> None:
         """`apply` gets a function that returns what `prepare` did, or raises what it raised."""
         lock, once = threading.Lock(), cache(prepare)
 
-        def prepared() -> Analysis:
+        def prepared() -> T:
             with lock:  # to wait for the worker is quicker than to do its work beside it
                 return once()
 

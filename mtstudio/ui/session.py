@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Hashable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -19,7 +19,7 @@ from mtstudio.ui import right_of_way
 from mtstudio.ui.display import Display
 from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
-from mtstudio.ui.pending_edit import PendingEdit, Prepare
+from mtstudio.ui.pending_edit import PendingEdit
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.hands_off import choose
 from mtstudio.workspace.inputs.holdings import Holdings
@@ -34,6 +34,12 @@ _HEAD_START_S = 0.012
 # With more stations than this none is, and a new result takes the panels too long to show at once.
 _FEW_STATIONS = 30
 _EDITED_AT_ONCE = 40  # stations; rewriting more par lines would stall the window
+
+
+class Edit(NamedTuple):
+    label: str  # for Undo
+    analysis: Analysis
+    shortfall: str = ""  # what was asked for but could not be done, and why
 
 
 class Session(QObject):
@@ -141,27 +147,46 @@ class Session(QObject):
             settings = change(before.settings)
         except InputError as error:
             return self._refuse(error)
-        prepare = partial(before.with_settings, settings)
         if _changed_stations(before.settings, settings) <= _EDITED_AT_ONCE:
-            return self._commit_prepared(prepare, label, gesture)
-
-        def apply(prepared: Prepare) -> None:
-            if (now := self.analysis) is before:
-                self._commit_prepared(prepared, label, gesture)
-            elif now is not None and now.settings == before.settings:  # as after a centroid search
-                self._commit_prepared(partial(now.with_settings, settings), label, gesture)
-            else:
-                self.refused.emit(f"“{label}” was not done, because another edit came first")
-
-        self._pending.start(prepare, apply)
-        self.typed.emit()
+            return self._commit_settings(settings, label, gesture)
+        self.work_out(lambda analysis: Edit(label, analysis.with_settings(settings)), gesture)
         return True
 
-    def _commit_prepared(
-        self, prepare: Prepare, label: str, gesture: Hashable | None = None
+    def work_out(
+        self, edit_of: Callable[[Analysis], Edit], gesture: Hashable | None = None
+    ) -> None:
+        """Make an edit that has to be computed. A worker calls `edit_of`, so it reads no widget."""
+        self.flush()
+        if (before := self.analysis) is None:
+            return
+
+        def apply(prepared: Callable[[], Edit]) -> None:
+            now = self.analysis
+            assert now is not None
+            try:
+                edit = prepared()
+                if now.settings != before.settings:
+                    raise InputError(
+                        f"“{edit.label}” was not done, because another edit came first"
+                    )
+                if now is not before:  # as after a centroid search
+                    edit = edit_of(now)
+            except InputError as error:
+                self._refuse(error)
+                return
+            self.commit(edit.analysis, edit.label, gesture)
+            if edit.shortfall:
+                self.refused.emit(edit.shortfall)
+
+        self._pending.start(partial(edit_of, before), apply)
+        self.typed.emit()
+
+    def _commit_settings(
+        self, settings: Settings, label: str, gesture: Hashable | None = None
     ) -> bool:
+        assert self.analysis is not None
         try:
-            edited = prepare()
+            edited = self.analysis.with_settings(settings)
         except InputError as error:
             return self._refuse(error)
         self.commit(edited, label, gesture)
@@ -241,9 +266,8 @@ class Session(QObject):
         def aligned(result: Result) -> None:
             self.flush()
             self._solving, self._overtaken = None, ""
-            now = self.analysis
-            if now and now.settings == settings:  # else an edit came meanwhile, and it wins
-                self._commit_prepared(partial(now.with_settings, result.settings), "Align")
+            if self.settings == settings:  # else an edit came meanwhile, and it wins
+                self._commit_settings(result.settings, "Align")
             self._show(result)
 
         if solver is not None and settings is not None:
@@ -374,7 +398,8 @@ class Session(QObject):
 
 
 def _changed_stations(before: Settings, after: Settings) -> int:
-    return sum(map(operator.is_not, before.stations, after.stations))
+    added = abs(len(after.stations) - len(before.stations))
+    return added + sum(map(operator.is_not, before.stations, after.stations))
 
 
 def _ready(result: Result, analysis: Analysis) -> Result:

@@ -25,6 +25,15 @@ def test_pnl_windows_stand_beside_their_stations_with_their_own_shift_and_band(a
     assert len(app.press("P").stations) == 16
 
 
+def test_a_station_that_is_too_near_for_a_pnl_window_is_named_and_the_rest_get_theirs(app):
+    app.type_into(app.window.toolbar.band, "0.02-0.05")
+    added = len(app.press("Ctrl+1", "P").stations) - 8
+    assert 0 < added < 8 and app.session.history.undo_label == "Add Pnl windows"
+    assert "XX.SYN1 is too near for a Pnl window" in app.window.banner.label.text()
+    assert len(app.press("P").stations) == 8
+    assert app.session.history.undo_label == "Remove Pnl windows"
+
+
 def test_first_motions_are_set_with_keys_and_constrain_the_solution(app):
     panel = app.window.fits
     app.choose(panel.mode, "First motions")

@@ -1,6 +1,7 @@
 """The interface thread draws what the workers have computed, and computes none of it."""
 
 import sys
+from contextlib import contextmanager
 
 import pytest
 
@@ -20,30 +21,40 @@ COMPUTATIONS = {
     "window_greens",
     "section_of",
     "uncertainty_tables",
+    "pnl_window",
 }
 
 
-@pytest.mark.parametrize("polarities", [False, True])
-def test_no_view_computes_on_it(app, polarities):
-    window, called = app.window, set()
-    app.session.set("First motions", polarities=polarities)
-    app.settle()
+@contextmanager
+def functions_called():
+    """The names of the project's functions that this thread calls meanwhile."""
+    called = set()
 
     def note(frame, event, _):
         if event == "call" and frame.f_globals.get("__name__", "").startswith("mtstudio"):
             called.add(frame.f_code.co_name)
 
+    sys.setprofile(note)
+    try:
+        yield called
+    finally:
+        sys.setprofile(None)
+
+
+@pytest.mark.parametrize("polarities", [False, True])
+def test_no_view_computes_on_it(app, polarities):
+    window = app.window
+    app.session.set("First motions", polarities=polarities)
+    app.settle()
+
     views = [lambda mode=mode: window.fits.mode.setCurrentIndex(mode) for mode in (1, 2, 0)]
     tabs = window.grid, window.source_type, window.trust, window.record, window.greens
-    sys.setprofile(note)  # for this thread alone
-    try:
+    with functions_called() as called:
         for show in views + [lambda tab=tab: window.show_tab(tab) for tab in tabs]:
             show()
             app.settle()
             commands.toggle_stations(app.session, [1])
             app.settle()
-    finally:
-        sys.setprofile(None)
     assert {
         "paintEvent",
         "_draw_onset",
@@ -53,3 +64,10 @@ def test_no_view_computes_on_it(app, polarities):
         "_draw_term",
     } <= called
     assert not called & COMPUTATIONS
+
+
+def test_pnl_windows_are_timed_by_a_worker(app):
+    with functions_called() as called:
+        app.window.commands["pnl"].trigger()
+        assert len(app.settle().stations) == 16
+    assert "toggle_pnl" in called and not called & COMPUTATIONS

@@ -20,7 +20,7 @@ from mtstudio.ui import commands, preferences
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.side_by_side import SideBySide
 from mtstudio.ui.plots.traces import draw_trace
-from mtstudio.ui.session import Session
+from mtstudio.ui.session import Edit, Session
 from mtstudio.ui.theme import theme
 from mtstudio.ui.widgets import CheckBox, Follower, button, plain_label, plain_tip, row
 from mtstudio.workspace.analysis import Analysis
@@ -115,16 +115,13 @@ class BandScanPanel(QWidget):
         return now.settings not in (then.settings, *(trial.settings for trial in self.trials))
 
     def _adopt(self) -> None:
-        trial, analysis = self._chosen(), self._session.analysis
-        if trial is None or trial.settings is None or analysis is None:
+        self._session.flush()
+        if (trial := self._chosen()) is None or trial.settings is None:
             return
         if self._is_outdated():  # the later edits must not be lost
             commands.set_band(self._session, trial.band)
         else:
-            by_hand = analysis.by_hand | band_marks(trial.settings)
-            self._session.commit(
-                replace(analysis.with_chosen(trial.settings), by_hand=by_hand), "Set band"
-            )
+            self._session.work_out(partial(_adoption, trial.settings))
 
     def _enable(self) -> None:
         self.stop.setEnabled(self.worker.busy)
@@ -185,6 +182,12 @@ class BandScanPanel(QWidget):
         return " ".join(
             [f"The traces are of {name}; select another station to see its own.", *failures][:2]
         )
+
+
+def _adoption(settings: Settings, analysis: Analysis) -> Edit:
+    """Of all that Auto may have chosen with the band, only the band counts as set by hand."""
+    by_hand = analysis.by_hand | band_marks(settings)
+    return Edit("Set band", replace(analysis.with_chosen(settings), by_hand=by_hand))
 
 
 def _usual_bands(settings: Settings) -> list[Band]:
