@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import pytest
 
 from mtstudio.ui import commands
+from mtstudio.ui.dialogs.choose_stations import ChooseDialog
 
 # Each is costly, or is done for every station.
 COMPUTATIONS = {
@@ -22,6 +23,7 @@ COMPUTATIONS = {
     "section_of",
     "uncertainty_tables",
     "pnl_window",
+    "station_uses",
 }
 
 
@@ -71,3 +73,13 @@ def test_pnl_windows_are_timed_by_a_worker(app):
         app.window.commands["pnl"].trigger()
         assert len(app.settle().stations) == 16
     assert "toggle_pnl" in called and not called & COMPUTATIONS
+
+
+def test_stations_are_chosen_by_a_worker(app):
+    with functions_called() as called:
+        app.press("C")
+        dialog = app.window.findChild(ChooseDialog)
+        dialog.nearest.setValue(100)
+        dialog.accept()
+        assert app.settle().station_count == 6
+    assert "_preview" in called and not called & COMPUTATIONS

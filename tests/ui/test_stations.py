@@ -94,10 +94,21 @@ def test_choosing_by_distance_snr_and_azimuth(app):
         (dialog.per_sector, 2),
     ):
         box.setValue(value)
+    app.settle()
     assert dialog.outcome.text().startswith("4 of 8 stations")
     result = app.click(app.button("OK", dialog))
     west = sorted((1, 3, 5, 6), key=lambda i: fits[i].best_snr)[2:]
     assert {fit.prepared.index for fit in result.stations if fit.used} == {2, 4, *west}
+
+
+def test_criteria_that_no_station_meets_change_nothing(app):
+    before = app.session.analysis
+    app.press("C")
+    dialog = app.window.findChild(ChooseDialog)
+    dialog.nearest.setValue(5000)
+    app.click(app.button("OK", dialog))  # before the preview has disabled it
+    assert app.session.analysis is before
+    assert app.window.banner.label.text() == "Not changed: no usable station meets these criteria"
 
 
 def test_one_selection_for_all_three(app):
@@ -282,6 +293,7 @@ def test_choosing_stations_delivers_what_it_promises(flawed):
     assert "XX.SYN1 (out of scale)" in dialog.outcome.text()
     dialog.sectors.setValue(1)
     dialog.per_sector.setValue(4)
+    flawed.settle()
     promised = dialog.outcome.text()
     result = flawed.click(flawed.button("OK", dialog))
     assert (

@@ -1,16 +1,19 @@
 """Choosing stations by distance, SNR and azimuth coverage."""
 
 import math
+from functools import partial
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QWidget
 
 from mtstudio.engine.automatic.station_selection import Criteria, Selection, is_left_out, select
 from mtstudio.engine.earth.geometry import azimuthal_gap_deg
-from mtstudio.engine.settings import Settings
+from mtstudio.engine.errors import require
 from mtstudio.io.text import counted
 from mtstudio.report.left_out import why_unused
-from mtstudio.ui.session import Session
+from mtstudio.ui.jobs import Worker
+from mtstudio.ui.session import Edit, Session
 from mtstudio.ui.widgets import CheckBox, plain_label
+from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.result import Records, Result
 
 
@@ -39,9 +42,9 @@ class ChooseDialog(QDialog):
         for widget in (self.left_out, self.outcome, self.buttons):
             self._form.addRow(widget)
         self._form.setRowVisible(self.left_out, bool(left_out))
-        self.accepted.connect(
-            lambda: session.edit("Choose stations", lambda s: self._selection(s).settings)
-        )
+        self._worker = Worker(self)
+        self.finished.connect(self._worker.close)
+        self.accepted.connect(lambda: session.work_out(partial(_choice, shown, self._criteria())))
         self._preview()
 
     def _number(
@@ -54,8 +57,8 @@ class ChooseDialog(QDialog):
         self._form.addRow(label, box)
         return box
 
-    def _selection(self, settings: Settings) -> Selection:
-        criteria = Criteria(
+    def _criteria(self) -> Criteria:
+        return Criteria(
             self.nearest.value(),
             self.farthest.value(),
             self.snr.value(),
@@ -63,10 +66,16 @@ class ChooseDialog(QDialog):
             int(self.per_sector.value()) or None,
             self.left_out.isChecked(),
         )
-        return select(settings, self._shown.stations, criteria)
 
     def _preview(self) -> None:
-        found = self._selection(self._shown.settings)
+        shown, criteria = self._shown, self._criteria()
+        self._worker.start(
+            lambda _: select(shown.settings, shown.stations, criteria),
+            self._show,
+            self.outcome.setText,
+        )
+
+    def _show(self, found: Selection) -> None:
         sites, every = (
             {fit.prepared.settings.station.site for fit in fits}
             for fits in (found.used, self._shown.stations)
@@ -84,3 +93,9 @@ class ChooseDialog(QDialog):
             lines.append(f"Not counted: {counted(aside, 'station')} without a usable record.")
         self.outcome.setText("\n".join(lines))
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(bool(found.used))
+
+
+def _choice(shown: Result | Records, criteria: Criteria, analysis: Analysis) -> Edit:
+    found = select(analysis.settings, shown.stations, criteria)
+    require(found.used, "no usable station meets these criteria")  # OK came before the preview
+    return Edit("Choose stations", analysis.with_settings(found.settings))
