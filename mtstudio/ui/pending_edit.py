@@ -6,6 +6,7 @@ from functools import cache
 from typing import TypeVar
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject
+from PySide6.QtGui import QKeyEvent
 
 from mtstudio.ui import right_of_way
 from mtstudio.ui.jobs import Worker
@@ -22,7 +23,8 @@ T = TypeVar("T")
 class PendingEdit(QObject):
     """It takes effect once prepared, and at the latest before the analyst's next key or click.
 
-    So no panel acts for the analyst on settings that the edit is about to replace.
+    So no panel acts for the analyst on settings that the edit is about to replace. A held
+    key's repeats are dropped meanwhile, or they would queue up and go on after it is let go.
     """
 
     def __init__(self, parent: QObject) -> None:
@@ -55,7 +57,11 @@ class PendingEdit(QObject):
             application.removeEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() in _ACTS:
-            self.finish()
-            right_of_way.take_all_steps()  # so that the panels hold the edit too
+        if event.type() not in _ACTS:
+            return False
+        if isinstance(event, QKeyEvent) and event.isAutoRepeat():
+            event.accept()  # which also keeps it from a shortcut
+            return True
+        self.finish()
+        right_of_way.take_all_steps()  # so that the panels hold the edit too
         return False

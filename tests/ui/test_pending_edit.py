@@ -6,11 +6,13 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextCursor
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from mtstudio.engine.signal.filters import Band
 from mtstudio.io import par_edit
 from mtstudio.ui import commands, right_of_way, session
 from mtstudio.workspace.analysis_file import load_analysis
+from tests.ui.driver import PLAIN
 
 BAND = Band(0.031, 0.087)
 
@@ -101,6 +103,25 @@ def test_the_next_key_acts_on_the_edited_settings(many):
     many.settle()
     assert all(station.used for station in many.stations)
     many.press("Ctrl+Z")
+    assert not any(station.used for station in many.stations)
+
+
+def repeat(key):
+    """As the window system sends it, so that it can reach a shortcut."""
+    QTest.simulateEvent(QApplication.focusWidget(), True, key, PLAIN, "", True)
+
+
+def test_a_held_key_repeats_only_once_its_last_edit_has_taken_effect(many):
+    many.session.select(range(8))
+    many.press("Ctrl+1")
+    for _ in range(3):
+        for _ in range(5):
+            repeat(Qt.Key.Key_Right)
+        repeat(Qt.Key.Key_Space)
+        many.settle()
+    assert {(station.shift_s, station.used) for station in many.stations} == {(0.3, True)}
+    repeat(Qt.Key.Key_Space)
+    many.settle()
     assert not any(station.used for station in many.stations)
 
 
