@@ -7,14 +7,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QTransform
+from PySide6.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
 from mtstudio.engine.earth.geometry import RayPath
 from mtstudio.report.geography import map_point_km
 from mtstudio.ui.panels.station_columns import Row
+from mtstudio.ui.plots.pictures import blank_picture, painting
 from mtstudio.ui.plots.triangles import Triangles
-from mtstudio.ui.theme import fit_colour, pen, theme
+from mtstudio.ui.theme import Theme, fit_colour, pen, theme
 from mtstudio.ui.widgets import RIGHT
+
+_RING_RADIUS, _RING_ROOM = 10, 12  # pixels
 
 
 @dataclass(frozen=True)
@@ -113,11 +116,22 @@ def draw_stations(
     selection: Collection[int],
     hovered: int | None,
 ) -> None:
-    colours, points = theme(), places.points
-    painter.setBrush(QColor(colours.selection))
+    points, ratio = places.points, painter.device().devicePixelRatioF()
+    bold, thin = (_ring(width, ratio, theme()) for width in (2, 1))
     for index in points.keys() & {*selection, hovered}:
-        painter.setPen(pen(colours.accent, 2 if index in selection else 1))
-        painter.drawEllipse(QPointF(*points[index]), 10, 10)
+        left, top = (round(at) - _RING_ROOM for at in points[index])
+        painter.drawImage(left, top, bold if index in selection else thin)
     triangles = Triangles(painter)
     for index, (size, edge, inside) in network.marks.items():
         triangles.draw(*points[index], size, edge, inside)
+
+
+@lru_cache(maxsize=4)
+def _ring(width: float, ratio: float, colours: Theme) -> QImage:
+    """Behind a selected station. Drawing hundreds afresh would take ten times as long."""
+    picture = blank_picture(2 * _RING_ROOM, 2 * _RING_ROOM, ratio)
+    with painting(picture) as painter:
+        painter.setBrush(QColor(colours.selection))
+        painter.setPen(QPen(QColor(colours.accent), width))
+        painter.drawEllipse(QPointF(_RING_ROOM, _RING_ROOM), _RING_RADIUS, _RING_RADIUS)
+    return picture
