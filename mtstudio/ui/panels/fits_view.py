@@ -182,7 +182,8 @@ class FitsView(QAbstractScrollArea):
         if len(positions := self._selected_positions()) == 1:
             bar, top = self.verticalScrollBar(), positions[0] * self._row_height
             bar.setValue(min(max(bar.value(), top + self._row_height - bar.pageStep()), top))
-        for position in self._highlighted.symmetric_difference(positions):
+        in_view = range(self._position_at(0), self._position_at(self.height()) + 1)
+        for position in self._highlighted.symmetric_difference(positions).intersection(in_view):
             # A pixel more, as rows may meet between the screen's own.
             top = self.row_layout(position).top - 1
             self.viewport().update(0, top, self.width(), self._row_height + 2)
@@ -386,6 +387,8 @@ class FitsView(QAbstractScrollArea):
 
 def _rows(fits: list[StationFit]) -> tuple[list[StationFit], dict[int, StationFit]]:
     """Give each fit a row, except a Pnl window without T, which goes beside its station's."""
+    if all(fit.shown != 2 for fit in fits):
+        return fits, {}
     main = {fit.id for fit in fits if not fit.prepared.settings.body_waves}
     pnl = {fit.id: fit for fit in fits if fit.shown == 2 and fit.id in main}
     rows = [fit for fit in fits if pnl.get(fit.id) is not fit]
