@@ -74,6 +74,11 @@ class RowLayout:
         return QRectF(self.left + 5, self.top + self.height / 2 - 1.9 * line, line, line)
 
     @cached_property
+    def of_labels(self) -> "RowLayout":
+        """With only what the labels depend on, so that their pictures outlast a zoom or a width."""
+        return RowLayout(0, 0, 0, self.height, self.font, Zoom(), self.components)
+
+    @cached_property
     def cell_width(self) -> int:
         room = self.width - self.fonts.label_widths[self.components]
         return max(room // self.components - GAP, 1)

@@ -51,7 +51,9 @@ class FitRow(NamedTuple):
 def draw_labels(painter: QPainter, at: RowLayout, rows: Sequence[FitRow]) -> None:
     """The tick, the station's name and the lines under it."""
     beside, colours, box = at.components < 3, theme(), fact_box(at, 1)
-    pictures = [label_picture(at, row.ground, _label(row.fit, row.tick, beside)) for row in rows]
+    pictures = [
+        label_picture(at.of_labels, row.ground, _label(row.fit, row.tick, beside)) for row in rows
+    ]
     for row, picture in zip(rows, pictures, strict=True):
         painter.drawImage(0, row.top, picture)
     painter.setFont(at.fonts.facts)
