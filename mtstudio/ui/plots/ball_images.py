@@ -77,9 +77,14 @@ def _shades(patterns: BallPatterns, pixels: int) -> np.ndarray:
     return (covers * (SHADES - 0.5)).astype(np.intp)
 
 
+@lru_cache(maxsize=1)  # the solution is shown in several sizes
+def _patterns_of(tensor: Tensor) -> BallPatterns:
+    return ball_patterns([tensor])
+
+
 @lru_cache(maxsize=256)
 def beachball_image(tensor: Tensor, pixels: int, compression: str, dilatation: str) -> QImage:
-    shades = _shades(ball_patterns([tensor]), pixels)
+    shades = _shades(_patterns_of(tensor), pixels)
     argb = shades_between(dilatation, compression).take(shades) | _disc(pixels).alpha
     image = QImage(argb.data, pixels, pixels, QImage.Format.Format_ARGB32)
     return image.convertToFormat(_PREMULTIPLIED)  # a copy, quick to draw

@@ -23,6 +23,7 @@ class _Stencil(NamedTuple):
     shades_per_unit: float
     patterns: np.ndarray  # [element, pixel], in shades
     rim: np.ndarray  # the least shade; those beyond the darkest fade out
+    darkest: np.ndarray  # as NumPy limits by an array three times as fast as by a number
 
 
 @lru_cache(maxsize=4 * _STEPS)
@@ -34,7 +35,8 @@ def _stencil(pixels: int, diameter: float) -> _Stencil:
     rim = np.clip(1.5 - inside, 0, 2)
     slope = SHADES * diameter / 4
     patterns = (slope * element_patterns(east, north)).astype(np.float32)
-    return _Stencil(span, slope, patterns, (_DARKEST * rim).astype(np.float32))
+    darkest = np.full(len(rim), _DARKEST, np.float32)
+    return _Stencil(span, slope, patterns, (_DARKEST * rim).astype(np.float32), darkest)
 
 
 @lru_cache(maxsize=4 * _STEPS)
@@ -64,7 +66,7 @@ def beachball_sheet(
         stencil = _stencil(pixels, max(round(2 * largest * (0.4 + 0.6 * step / _STEPS)), 1) / 2)
         shade = _shades(units[members], levels[members], stencil)
         (x, y), span, side = corners[members].T, stencil.span, pixels - 2 * stencil.span.start
-        balls = _palette(colours, step).take(shade.astype(np.intp), mode="clip")
+        balls = _palette(colours, step).take(shade.astype(np.intp), mode="wrap")  # the quickest
         squares[y, x, span, span] = balls.reshape(-1, side, side)
     return image
 
@@ -75,7 +77,7 @@ def _shades(units: np.ndarray, levels: np.ndarray, stencil: _Stencil) -> np.ndar
     if len(volumetric):
         sides = _DARKEST * (shade[volumetric] > stencil.shades_per_unit * levels[volumetric, None])
     shade += SHADES / 2
-    np.minimum(shade, _DARKEST, out=shade)
+    np.minimum(shade, stencil.darkest, out=shade)
     if len(volumetric):
         plain = np.maximum(shade[volumetric], 0)
         shade[volumetric] = plain + TINT * (sides - plain)
