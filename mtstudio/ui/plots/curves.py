@@ -97,22 +97,25 @@ class FitCurves(QWidget):
             if not len(self.x_values):
                 painter.fillRect(self.rect(), QColor(theme().paper))
                 return
-            painter.drawImage(0, 0, self._axes.of(self.x_values[0], self.x_values[-1]))
+            box, axis = self._box(), (self.x_values[0], self.x_values[-1], self._remark)
+            painter.drawImage(0, 0, self._axes.of(*axis))
             painter.setFont(scaled_font(self.font(), 0.88))
-            self._draw_scale(painter)
+            self._draw_scale(painter, box)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setOpacity(1.0 if self.isEnabled() else 0.3)
-            self._draw_curves(painter)
+            self._draw_curves(painter, box)
             self._draw_balls(painter)
 
     def _draw_axes(self, painter: QPainter) -> None:
-        """What a new solution leaves as it is."""
+        """What a new solution seldom changes."""
         colours, box, line = theme(), self._box(), self.fontMetrics().height()
         painter.setFont(scaled_font(self.font(), 0.88))
         painter.setPen(pen(colours.muted))
         ticks = round_ticks(float(self.x_values[0]), float(self.x_values[-1]), box.width() / 32)
         for tick, x in zip(ticks, self._across(box, np.array(ticks)).tolist(), strict=True):
             painter.drawText(QRectF(x - 30, box.bottom(), 60, line), CENTRE, f"{tick:zg}")
+        title = f"{self._name} ({self._unit}), {self._remark}"
+        painter.drawText(QRectF(0, box.bottom() + line - 2, self.width(), line), CENTRE, title)
         top = QRectF(4, 0, self.width() - 8, line)
         painter.drawText(top, LEFT, "VR (%)")
         if self._with_double_couple:
@@ -123,8 +126,8 @@ class FitCurves(QWidget):
                 place = QRectF(box.right() + 3, y - line / 2, 60, line)
                 painter.drawText(place, LEFT, str(percent))
 
-    def _draw_scale(self, painter: QPainter) -> None:
-        colours, box, line = theme(), self._box(), self.fontMetrics().height()
+    def _draw_scale(self, painter: QPainter, box: QRectF) -> None:
+        colours, line = theme(), self.fontMetrics().height()
         (low, high), left, right = self.fit_range, box.left(), box.right()
         levels = round_ticks(low, min(high, 100), box.height() / (1.2 * line))
         heights = _up(box, levels, self.fit_range).round().tolist()
@@ -133,15 +136,13 @@ class FitCurves(QWidget):
         painter.setPen(pen(colours.muted))
         for percent, y in zip(levels, heights, strict=True):
             painter.drawText(QRectF(0, y - line / 2, left - 3, line), RIGHT, f"{percent:zg}")
-        title = f"{self._name} ({self._unit}), {self._remark}"
-        painter.drawText(QRectF(0, box.bottom() + line - 2, self.width(), line), CENTRE, title)
 
-    def _draw_curves(self, painter: QPainter) -> None:
-        colours, box = theme(), self._box()
-        x = self._across(box, self.x_values)
+    def _draw_curves(self, painter: QPainter, box: QRectF) -> None:
+        colours, x = theme(), self._across(box, self.x_values)
+        marked_x = float(x[self._at])
         painter.setClipRect(box.toRect())
         painter.setPen(pen(colours.accent))
-        painter.drawLine(QLineF(x[self._at], box.top(), x[self._at], box.bottom()))
+        painter.drawLine(QLineF(marked_x, box.top(), marked_x, box.bottom()))
         curve = TracePainter(painter, len(x))
         if self._with_double_couple:
             curve.draw(x, _up(box, self.double_couple, _DC_RANGE), colours.good, dashed=True)
