@@ -6,11 +6,15 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
 from benchmarks.scale_speed import many_stations
 from benchmarks.window_timing import (
     KAMBARATA,
     Times,
     edit_ms,
+    idle,
     in_new_process,
     new_window,
     open_event,
@@ -21,6 +25,9 @@ from benchmarks.window_timing import (
     toggle,
 )
 from mtstudio.ui import commands
+from mtstudio.ui.dialogs.choose_stations import ChooseDialog
+from mtstudio.ui.preferences import config_folder
+from mtstudio.ui.theme import DARK, LIGHT, apply_theme
 from mtstudio.ui.window import MainWindow
 
 ROUNDS = 5
@@ -56,6 +63,39 @@ def pan(window: MainWindow) -> None:
         pause(16)
 
 
+def hold_arrow_key(window: MainWindow) -> None:
+    """For a second, which shifts the selected stations."""
+    key, plain = Qt.Key.Key_Right, Qt.KeyboardModifier.NoModifier
+    for count in range(30):
+        QTest.simulateEvent(window.fits.view, True, key, plain, "", count > 0)
+        pause(33)
+
+
+def choose_stations(window: MainWindow) -> None:
+    window.commands["choose"].trigger()
+    idle(window)
+    dialog = window.findChild(ChooseDialog)
+    assert dialog is not None
+    dialog.accept()
+
+
+def jobs_in_the_fits(window: MainWindow) -> dict[str, Callable[[], object]]:
+    """In this order, from one selected station."""
+    named = window.commands
+    return {
+        "zooming the fits": partial(window.fits.view.magnify, 1),
+        "a held key that shifts one station": partial(hold_arrow_key, window),
+        "selecting all stations": window.stations.selectAll,
+        "a held key that shifts them all": partial(hold_arrow_key, window),
+        "undoing that": named["undo"].trigger,
+        "a new band": partial(refilter, window, 0),
+        "choosing stations": partial(choose_stations, window),
+        "adding Pnl windows": named["pnl"].trigger,
+        "undoing them": named["undo"].trigger,
+        "saving": named["save"].trigger,
+    }
+
+
 def of_a_large_event(window: MainWindow, par: Path) -> Times:
     times = {"opening": stall_ms(window, partial(open_event, window, par))}
     times["panning the map"] = stall_ms(window, partial(pan, window))
@@ -65,12 +105,16 @@ def of_a_large_event(window: MainWindow, par: Path) -> Times:
         times[f"reviewing in the {name}"] = stall_ms(window, partial(review, window))
     window.fits.mode.setCurrentText("Rows")
     window.show_tab(window.fits)
-    times["a new band"] = stall_ms(window, partial(refilter, window, 0))
+    window.documents.path = config_folder() / "saved.mtstudio"
+    times |= {name: stall_ms(window, job) for name, job in jobs_in_the_fits(window).items()}
+    window.session.select(())
     drawers = [window.drawer_buttons[name] for name in ("Par file", "Event", "Model", "Problems")]
     times["opening a drawer"] = max(stall_ms(window, button.click) for button in drawers)
     drawers[-1].click()
     times["resizing the window"] = stall_ms(window, partial(window.resize, 1800, 1000))
     window.resize(1920, 1080)
+    times["changing the theme"] = stall_ms(window, partial(apply_theme, DARK))
+    apply_theme(LIGHT)
     return times
 
 
