@@ -321,19 +321,19 @@ class Session(QObject):
             self.select(())
         if before and _changed_stations(before.settings, now.settings) > _FEW_STATIONS:
             right_of_way.claim()  # as the table and the par text have many lines to follow
-        started = False
+        is_quick = False
         with self.worker.holding():
             if before is None or (before.settings, before.files) != (now.settings, now.files):
                 if self._solving is None or not self._patience.isActive() or before is None:
                     self.solve()
-                    started = before is not None
+                    is_quick = before is not None and _may_be_quick(before.settings, now.settings)
                 if not self._patience.isActive():
                     self._patience.start()
             self.edited.emit()
         if self._overtaken and before is not None and before.settings != now.settings:
             message, self._overtaken = self._overtaken, ""
             self.refused.emit(message)
-        if started and not self._in_turns:
+        if is_quick:
             self.worker.give_time(_HEAD_START_S)
 
     def _run(self, work: Callable[[Progress], Result], done: Callable[[Result], None]) -> None:
@@ -363,13 +363,14 @@ class Session(QObject):
             right_of_way.claim()
         self.result, self.failure, self.stale, self._solving = result, None, False, None
         self.records = None
-        if self.current:
-            self._patience.stop()
-            self.worker.cancel()
-        else:
-            self._patience.start()
-            self.solve()
-        self.solved.emit()
+        with self.worker.holding():
+            if self.current:
+                self._patience.stop()
+                self.worker.cancel()
+            else:
+                self._patience.start()
+                self.solve()
+            self.solved.emit()
         while self._waiting and self.current:
             self._waiting.pop(0)()
 
@@ -400,6 +401,12 @@ class Session(QObject):
 def _changed_stations(before: Settings, after: Settings) -> int:
     added = abs(len(after.stations) - len(before.stations))
     return added + sum(map(operator.is_not, before.stations, after.stations))
+
+
+def _may_be_quick(before: Settings, after: Settings) -> bool:
+    """Whether the solution may come within a frame. New Green's functions never do."""
+    needs = operator.attrgetter("origin.epicentre", "depths_km", "models")
+    return len(after.stations) <= _FEW_STATIONS and needs(before) == needs(after)
 
 
 def _ready(result: Result, analysis: Analysis) -> Result:
