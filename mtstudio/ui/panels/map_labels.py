@@ -1,11 +1,11 @@
-"""The station map's names and its key, which a new solution leaves where they are."""
+"""The station map's names, which a new solution leaves where they are."""
 
 from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QLinearGradient, QPainter
+from PySide6.QtGui import QFont, QFontMetrics, QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
 from mtstudio.ui.jobs import Worker
@@ -13,13 +13,12 @@ from mtstudio.ui.panels.map_stations import Places
 from mtstudio.ui.plots.map_background import text_size
 from mtstudio.ui.plots.pictures import KeptPicture
 from mtstudio.ui.theme import pen, theme
-from mtstudio.ui.widgets import CENTRE, RIGHT
+from mtstudio.ui.widgets import CENTRE
 
 # Where a name is tried, as steps to the right and down from its station.
 _SIDES = (1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)
 _AWAY = 7, 8  # pixels from a station to its name, across and down
 _MARK = -6, -7, 6, 5  # the edges of a station's triangle
-_KEY = "VR 0 to 100 %"
 _MOST_AT_ONCE = 100  # for more stations, room is found in the background
 
 Boxes = dict[int, list[float]]
@@ -69,12 +68,11 @@ class MapLabels(QObject):
         if room == self._room:
             return
         sizes = _sizes(room.font, tuple(room.names.values()))
-        key = _key_box(QFontMetrics(room.font), room.size)
         if len(room.names) <= _MOST_AT_ONCE:
-            self._room, self.boxes = room, _boxes(room, sizes, key)
+            self._room, self.boxes = room, _boxes(room, sizes)
         else:
             found = partial(self._found, room)
-            self.worker.start(lambda _: _boxes(room, sizes, key), found, self._widget.setToolTip)
+            self.worker.start(lambda _: _boxes(room, sizes), found, self._widget.setToolTip)
 
     def _found(self, room: _Room, boxes: Boxes) -> None:
         self._room, self.boxes = room, boxes
@@ -85,7 +83,7 @@ class MapLabels(QObject):
         names, points = self._wanted.names, self._wanted.places.points
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self._wanted.font)
-        _draw_key(painter, self._wanted.size)
+        painter.setPen(pen(theme().text))
         for index, box in self.boxes.items():
             at = QRectF(*box).translated(*points[index])
             painter.drawText(at, CENTRE | Qt.TextFlag.TextDontClip, names[index])
@@ -97,12 +95,12 @@ def _sizes(font: QFont, names: tuple[str, ...]) -> np.ndarray:
     return np.reshape([text_size(metrics, name) for name in names], (-1, 2))
 
 
-def _boxes(room: _Room, sizes: np.ndarray, key: QRectF) -> Boxes:
+def _boxes(room: _Room, sizes: np.ndarray) -> Boxes:
     """Those of the stations that there is room to name. `sizes` are the names' [station, 2]."""
     indices, source = list(room.names), QRectF(-13, -13, 26, 26).translated(room.places.source)
     places = np.reshape([room.places.points[index] for index in indices], (-1, 2))
     blocked = np.zeros((room.size.height(), room.size.width()), bool)  # by pixel
-    taken = np.array([each.getCoords() for each in (*room.taken, key, source)])
+    taken = np.array([each.getCoords() for each in (*room.taken, source)])
     edges = np.vstack([taken, np.tile(places, 2) + _MARK])
     for left, top, right, bottom in edges.round().clip(0).astype(int).tolist():
         blocked[top:bottom, left:right] = True
@@ -129,20 +127,3 @@ def _may_be_free(boxes: np.ndarray, blocked: np.ndarray) -> np.ndarray:
     x = np.stack([left, (left + right) // 2, right - 1]).clip(0, width - 1)
     y = np.stack([top, (top + bottom) // 2, bottom - 1]).clip(0, height - 1)
     return inside & ~blocked[y[:, None], x].any(axis=(0, 1))
-
-
-def _key_box(metrics: QFontMetrics, size: QSize) -> QRectF:
-    """In the map's corner: the key's bar, its text, and a line above for the gap."""
-    width, height = text_size(metrics, _KEY)[0], 2 * metrics.height() + 3
-    return QRectF(size.width() - 5 - width, size.height() - 4 - height, width, height)
-
-
-def _draw_key(painter: QPainter, size: QSize) -> None:
-    box, line = _key_box(painter.fontMetrics(), size), painter.fontMetrics().height()
-    bar = box.adjusted(0, box.height() - 5, 0, 0)
-    gradient = QLinearGradient(bar.topLeft(), bar.topRight())
-    for i, colour in enumerate(theme().fits):
-        gradient.setColorAt(i / (len(theme().fits) - 1), QColor(colour))
-    painter.fillRect(bar, gradient)
-    painter.setPen(pen(theme().text))
-    painter.drawText(box.adjusted(0, line, 0, -5), RIGHT, _KEY)

@@ -6,16 +6,16 @@ from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
 from mtstudio.engine.earth.geometry import RayPath
 from mtstudio.report.geography import map_point_km
+from mtstudio.ui.panels.map_key import draw_gap_text
 from mtstudio.ui.panels.station_columns import Row
 from mtstudio.ui.plots.pictures import blank_picture, painting
 from mtstudio.ui.plots.triangles import Triangles
 from mtstudio.ui.theme import Theme, fit_colour, pen, theme
-from mtstudio.ui.widgets import RIGHT
 
 _RING_RADIUS, _RING_ROOM = 10, 12  # pixels
 
@@ -80,10 +80,10 @@ def _widest_gap(paths: list[RayPath]) -> _Gap:
     return _Gap(start, end, min(path.distance_km for path in paths))
 
 
-def draw_paths(painter: QPainter, box: QRectF, places: Places, network: Network) -> None:
+def draw_paths(painter: QPainter, size: QSize, places: Places, network: Network) -> None:
     """The paths of the stations that have a fit, over the widest gap between those in use."""
     if network.gap:
-        _draw_gap(painter, box, places, network.gap)
+        _draw_gap(painter, size, places, network.gap)
     faint = QColor(theme().text)
     faint.setAlpha(90)
     painter.setTransform(places.to_pixels)
@@ -94,7 +94,7 @@ def draw_paths(painter: QPainter, box: QRectF, places: Places, network: Network)
     painter.resetTransform()
 
 
-def _draw_gap(painter: QPainter, box: QRectF, places: Places, gap: _Gap) -> None:
+def _draw_gap(painter: QPainter, size: QSize, places: Places, gap: _Gap) -> None:
     start, end, nearest_km = gap
     radius = min(max(0.75 * places.to_pixels.m11() * nearest_km, 30), 70)
     shade = QColor(theme().warning)
@@ -103,10 +103,7 @@ def _draw_gap(painter: QPainter, box: QRectF, places: Places, gap: _Gap) -> None
     painter.setBrush(shade)
     disc = QRectF(-radius, -radius, 2 * radius, 2 * radius).translated(places.source)
     painter.drawPie(disc, round(16 * (90 - start)), round(-16 * (end - start)))
-    line = painter.fontMetrics().height()
-    painter.setPen(pen(theme().warning))
-    label = QRectF(0, box.height() - 3 * line - 2, box.width() - 6, line)
-    painter.drawText(label, RIGHT, f"gap {end - start:.0f}°")
+    draw_gap_text(painter, size, end - start)
 
 
 def draw_stations(

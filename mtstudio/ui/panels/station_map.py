@@ -12,6 +12,7 @@ from mtstudio.report.numbers import fixed
 from mtstudio.ui import commands, right_of_way
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.jobs import Worker
+from mtstudio.ui.panels.map_key import draw_key
 from mtstudio.ui.panels.map_labels import MapLabels
 from mtstudio.ui.panels.map_stations import Places, draw_paths, draw_stations, network_of
 from mtstudio.ui.panels.station_columns import Row, station_rows
@@ -177,7 +178,7 @@ class StationMap(MapView):
         painter.setFont(self._small_font())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setOpacity(0.35 if self._session.shown_is_stale else 1.0)
-        draw_paths(painter, box, places, self._network)
+        draw_paths(painter, self.viewport().size(), places, self._network)
         if centroid := self._appraiser.parts.centroid:
             start_km = centre_of_search_km(result.settings.origin.epicentre, centroid)
             draw_centroid(painter, QTransform(to_pixels).translate(*start_km), centroid)
@@ -198,3 +199,4 @@ class StationMap(MapView):
         painter.setFont(self._small_font())
         box = QRectF(self.viewport().rect())
         self._taken = draw_scales(painter, box, self.to_pixels(), self.shapes)
+        self._taken.append(draw_key(painter, self.viewport().size()))
