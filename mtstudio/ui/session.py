@@ -316,9 +316,9 @@ class Session(QObject):
         self._in_turns = len(now.settings.stations) > _FEW_STATIONS and not in_gesture
         if self._solver is None or self._solver.files != now.files:
             self._solver = Solver(now.files, holdings)
-        ids = [[s.station for s in a.settings.stations] if a else None for a in (before, now)]
-        if ids[0] != ids[1]:
-            self.select(())
+        self.select(
+            _still_selected(self.selection, before.settings, now.settings) if before else ()
+        )
         if before and _changed_stations(before.settings, now.settings) > _FEW_STATIONS:
             right_of_way.claim()  # as the table and the par text have many lines to follow
         is_quick = False
@@ -401,6 +401,16 @@ class Session(QObject):
 def _changed_stations(before: Settings, after: Settings) -> int:
     added = abs(len(after.stations) - len(before.stations))
     return added + sum(map(operator.is_not, before.stations, after.stations))
+
+
+def _still_selected(
+    selection: frozenset[int], before: Settings, after: Settings
+) -> Collection[int]:
+    """Lines may come and go at the end, as Pnl windows do. Any other change of them clears it."""
+    pairs = zip(before.stations, after.stations, strict=False)
+    if all(old is new or old.station == new.station for old, new in pairs):
+        return {index for index in selection if index < len(after.stations)}
+    return ()
 
 
 def _may_be_quick(before: Settings, after: Settings) -> bool:

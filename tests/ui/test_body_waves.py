@@ -25,6 +25,15 @@ def test_pnl_windows_stand_beside_their_stations_with_their_own_shift_and_band(a
     assert len(app.press("P").stations) == 16
 
 
+def test_a_second_p_takes_back_the_selected_station_s_window(app):
+    app.session.select([2])
+    assert len(app.press("Ctrl+1", "P").stations) == 9 and app.session.selection == {2}
+    assert len(app.press("P").stations) == 8
+    app.session.select([2, 8])
+    app.press("Ctrl+Z", "Ctrl+Z")
+    assert len(app.stations) == 8 and app.session.selection == {2}
+
+
 def test_a_station_that_is_too_near_for_a_pnl_window_is_named_and_the_rest_get_theirs(app):
     app.type_into(app.window.toolbar.band, "0.02-0.05")
     added = len(app.press("Ctrl+1", "P").stations) - 8
