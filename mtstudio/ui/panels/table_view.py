@@ -12,6 +12,9 @@ from mtstudio.ui import right_of_way
 from mtstudio.ui.theme import theme
 
 _ROWS_AT_A_TIME = 8  # an even number, so that the stripes run on
+# At the full width, Qt's rounding of the columns can bring a scroll bar.
+_TABLE = "cellspacing=0 cellpadding=2 width='99.5%'"
+_FIRST_CELL = "align=left style='padding-right: 10px'"
 
 
 class TableView(QTextBrowser):
@@ -67,11 +70,11 @@ def _parts(table: Table) -> Iterator[tuple[str, str]]:
     """Titles and HTML. A long table comes as several, whose columns have the same widths."""
     at_a_time = _ROWS_AT_A_TIME if table.headings else len(table.rows) or 1  # sentences are few
     widths = _widths(table) if len(table.rows) > at_a_time else [""] * 20
-    sides = ["left", *["right" if table.headings else "left"] * 20]
+    sides = [_FIRST_CELL, *["align=right" if table.headings else "align=left"] * 20]
 
     def line(cells: Sequence[str], style: str) -> str:
         texts = (escape(c).replace("\n", "<br>").replace(" / ", "/") for c in cells)
-        parts = map("<td align={} {}>{}</td>".format, sides, widths, texts)
+        parts = map("<td {} {}>{}</td>".format, sides, widths, texts)
         return f"<tr style='{style}'>{''.join(parts)}</tr>"
 
     stripe = f"background: {theme().stripe}"
@@ -80,7 +83,7 @@ def _parts(table: Table) -> Iterator[tuple[str, str]]:
     for first in range(0, max(len(table.rows), 1), at_a_time):
         some = table.rows[first : first + at_a_time]
         rows = "".join(line(row, stripe if i % 2 == 1 else "") for i, row in enumerate(some))
-        yield title, f"<table cellspacing=0 cellpadding=2 width='100%'>{head}{rows}</table>"
+        yield title, f"<table {_TABLE}>{head}{rows}</table>"
         title = head = ""
 
 
