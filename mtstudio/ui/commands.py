@@ -1,18 +1,20 @@
 """The edits that several panels, the menus and the keys all offer."""
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 
 from mtstudio.engine.automatic.body_waves import with_pnl_windows
-from mtstudio.engine.errors import InputError
+from mtstudio.engine.errors import InputError, require
+from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.filters import Band
 from mtstudio.io.text import corners_hz
 from mtstudio.ui.session import Edit, Session
 from mtstudio.workspace.analysis import Analysis
+from mtstudio.workspace.result import Records, Result
 
 
 def toggle_stations(session: Session, indices: Collection[int]) -> None:
@@ -98,16 +100,27 @@ def main_lines(session: Session) -> list[int]:
 
 def toggle_pnl(session: Session) -> None:
     """Give the selected stations, or all in use, a Pnl window; or remove it, if all have one."""
-    if (shown := session.shown) is not None:
-        distances_km = {fit.prepared.index: fit.distance_km for fit in shown.stations}
-        indices = session.selection or [fit.prepared.index for fit in shown.stations if fit.used]
-        session.work_out(partial(_pnl_edit, distances_km, indices))
+    if session.shown is not None:
+        session.work_out(partial(_pnl_edit, session.shown, session.selection))
 
 
-def _pnl_edit(
-    distances_km: Mapping[int, float], indices: Collection[int], analysis: Analysis
-) -> Edit:
+def fits_for(settings: Settings, shown: Result | Records) -> list[StationFit]:
+    """What is shown may be for earlier settings. Its last lines may have gone, but none moved."""
+    lines = settings.stations
+    fits = [fit for fit in shown.stations if fit.prepared.index < len(lines)]
+    require(
+        all(lines[fit.prepared.index].station == fit.prepared.settings.station for fit in fits),
+        "the par file's stations had just changed; try again",
+    )
+    return fits
+
+
+def _pnl_edit(shown: Result | Records, selection: Collection[int], analysis: Analysis) -> Edit:
     settings = analysis.settings
+    fits = fits_for(settings, shown)
+    distances_km = {fit.prepared.index: fit.distance_km for fit in fits}
+    wanted = selection or [fit.prepared.index for fit in fits if fit.used]
+    indices = [index for index in wanted if index < len(settings.stations)]
     added, refusals = with_pnl_windows(settings, distances_km, indices)
     ids = {settings.stations[index].station for index in indices}
     lines = {i for i, s in enumerate(settings.stations) if s.body_waves and s.station in ids}

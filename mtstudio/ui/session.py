@@ -20,6 +20,7 @@ from mtstudio.ui.display import Display
 from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.pending_edit import PendingEdit
+from mtstudio.ui.safety import log_fault
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.hands_off import choose
 from mtstudio.workspace.inputs.holdings import Holdings
@@ -174,7 +175,12 @@ class Session(QObject):
             except InputError as error:
                 self._refuse(error)
                 return
+            except Exception as error:  # or it would cost the key or the result that is waiting
+                self.refused.emit(log_fault(error))
+                return
             self.commit(edit.analysis, edit.label, gesture)
+            if self.analysis is now:
+                self.edited.emit()  # as Undo was offered for it meanwhile
             if edit.shortfall:
                 self.refused.emit(edit.shortfall)
 

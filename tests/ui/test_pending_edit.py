@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 from mtstudio.engine.signal.filters import Band
 from mtstudio.io import par_edit
 from mtstudio.ui import commands, right_of_way, session
+from mtstudio.ui.dialogs.choose_stations import ChooseDialog
 from mtstudio.workspace.analysis_file import load_analysis
 from tests.ui.driver import PLAIN
 
@@ -183,3 +184,42 @@ def test_it_is_refused_aloud_if_other_settings_overtake_it(many):
     many.session.commit(other, "Other")
     assert many.settle().settings == other.settings
     assert said == ["“Set band” was not done, because another edit came first"]
+
+
+@pytest.mark.parametrize("command", ["pnl", "choose"])
+def test_a_computed_edit_passes_over_lines_that_have_just_been_undone(app, command):
+    app.press("P")
+    with app.session.worker.holding():  # so that the 16 lines are still shown
+        app.session.travel(-1)
+        app.window.commands[command].trigger()
+        if dialog := app.window.findChild(ChooseDialog):
+            dialog.nearest.setValue(100)
+            dialog.accept()
+    result = app.settle()
+    assert app.session.current and not app.window.banner.isVisible()
+    assert len(result.in_use) == {"pnl": 16, "choose": 6}[command]
+
+
+def test_a_computed_edit_is_refused_if_typing_has_just_moved_the_stations(app):
+    app.click(app.window.drawer_buttons["Par file"])
+    app.session.select([4])
+    editor = app.window.par.text
+    lines = editor.toPlainText().split("\n")
+    editor.setPlainText("\n".join(line for line in lines if not line.startswith("SYN2")))
+    commands.toggle_pnl(app.session)
+    assert len(app.settle().stations) == 7
+    assert "stations had just changed" in app.window.banner.label.text()
+
+
+def test_a_fault_in_a_computed_edit_is_told_and_costs_no_result(app):
+    commands.toggle_stations(app.session, [1])
+    app.session.work_out(lambda analysis: 1 / 0)
+    assert app.settle().station_count == 7 and app.session.current
+    assert "ZeroDivisionError" in app.window.banner.label.text()
+
+
+def test_an_edit_that_changes_nothing_leaves_nothing_to_undo(app):
+    app.session.work_out(lambda analysis: session.Edit("Nothing", analysis))
+    assert app.window.commands["undo"].isEnabled()
+    app.settle()
+    assert not app.window.commands["undo"].isEnabled()

@@ -105,6 +105,9 @@ def test_criteria_that_no_station_meets_change_nothing(app):
     before = app.session.analysis
     app.press("C")
     dialog = app.window.findChild(ChooseDialog)
+    dialog.nearest.setValue(4000)
+    app.settle()
+    assert not app.button("OK", dialog).isEnabled()
     dialog.nearest.setValue(5000)
     app.click(app.button("OK", dialog))  # before the preview has disabled it
     assert app.session.analysis is before

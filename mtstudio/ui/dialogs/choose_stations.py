@@ -10,6 +10,7 @@ from mtstudio.engine.earth.geometry import azimuthal_gap_deg
 from mtstudio.engine.errors import require
 from mtstudio.io.text import counted
 from mtstudio.report.left_out import why_unused
+from mtstudio.ui.commands import fits_for
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.session import Edit, Session
 from mtstudio.ui.widgets import CheckBox, plain_label
@@ -37,6 +38,7 @@ class ChooseDialog(QDialog):
         self.buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
         )
+        self._ok = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         for widget in (self.left_out, self.outcome, self.buttons):
@@ -69,6 +71,7 @@ class ChooseDialog(QDialog):
 
     def _preview(self) -> None:
         shown, criteria = self._shown, self._criteria()
+        self._ok.setEnabled(True)  # as Enter may come before the preview
         self._worker.start(
             lambda _: select(shown.settings, shown.stations, criteria),
             self._show,
@@ -92,10 +95,10 @@ class ChooseDialog(QDialog):
         if aside := len(self._shown.set_aside):
             lines.append(f"Not counted: {counted(aside, 'station')} without a usable record.")
         self.outcome.setText("\n".join(lines))
-        self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(bool(found.used))
+        self._ok.setEnabled(bool(found.used))
 
 
 def _choice(shown: Result | Records, criteria: Criteria, analysis: Analysis) -> Edit:
-    found = select(analysis.settings, shown.stations, criteria)
-    require(found.used, "no usable station meets these criteria")  # OK came before the preview
+    found = select(analysis.settings, fits_for(analysis.settings, shown), criteria)
+    require(found.used, "no usable station meets these criteria")
     return Edit("Choose stations", analysis.with_settings(found.settings))
