@@ -12,7 +12,8 @@ from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.filters import Band
 from mtstudio.io.text import corners_hz
-from mtstudio.ui.session import Edit, Session
+from mtstudio.ui.edits import Edit
+from mtstudio.ui.session import Session
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.result import Records, Result
 

@@ -1,11 +1,10 @@
 """The state of the window, apart from its widgets."""
 
-import operator
 from collections.abc import Callable, Collection, Hashable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -17,6 +16,7 @@ from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.ui import right_of_way
 from mtstudio.ui.display import Display
+from mtstudio.ui.edits import Edit, changed_stations, needs_new_greens, still_selected
 from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.pending_edit import PendingEdit
@@ -35,12 +35,6 @@ _HEAD_START_S = 0.012
 # With more stations than this none is, and a new result takes the panels too long to show at once.
 _FEW_STATIONS = 30
 _EDITED_AT_ONCE = 40  # stations; rewriting more par lines would stall the window
-
-
-class Edit(NamedTuple):
-    label: str  # for Undo
-    analysis: Analysis
-    shortfall: str = ""  # what was asked for but could not be done, and why
 
 
 class Session(QObject):
@@ -148,7 +142,7 @@ class Session(QObject):
             settings = change(before.settings)
         except InputError as error:
             return self._refuse(error)
-        if _changed_stations(before.settings, settings) <= _EDITED_AT_ONCE:
+        if changed_stations(before.settings, settings) <= _EDITED_AT_ONCE:
             return self._commit_settings(settings, label, gesture)
         self.work_out(lambda analysis: Edit(label, analysis.with_settings(settings)), gesture)
         return True
@@ -318,28 +312,27 @@ class Session(QObject):
         """Bring the solver, the selection and the result after the analysis."""
         now = self.analysis
         assert now is not None
+        are_many = len(now.settings.stations) > _FEW_STATIONS
         # During a drag, the turns would leave the workers no time.
-        self._in_turns = len(now.settings.stations) > _FEW_STATIONS and not in_gesture
+        self._in_turns = are_many and not in_gesture
         if self._solver is None or self._solver.files != now.files:
             self._solver = Solver(now.files, holdings)
-        self.select(
-            _still_selected(self.selection, before.settings, now.settings) if before else ()
-        )
-        if before and _changed_stations(before.settings, now.settings) > _FEW_STATIONS:
+        self.select(still_selected(self.selection, before.settings, now.settings) if before else ())
+        if before and changed_stations(before.settings, now.settings) > _FEW_STATIONS:
             right_of_way.claim()  # as the table and the par text have many lines to follow
         is_quick = False
         with self.worker.holding():
             if before is None or (before.settings, before.files) != (now.settings, now.files):
                 if self._solving is None or not self._patience.isActive() or before is None:
                     self.solve()
-                    is_quick = before is not None and _may_be_quick(before.settings, now.settings)
+                    is_quick = bool(before and not needs_new_greens(before.settings, now.settings))
                 if not self._patience.isActive():
                     self._patience.start()
             self.edited.emit()
         if self._overtaken and before is not None and before.settings != now.settings:
             message, self._overtaken = self._overtaken, ""
             self.refused.emit(message)
-        if is_quick:
+        if is_quick and not are_many:
             self.worker.give_time(_HEAD_START_S)
 
     def _run(self, work: Callable[[Progress], Result], done: Callable[[Result], None]) -> None:
@@ -404,30 +397,9 @@ class Session(QObject):
         self.worker.close()
 
 
-def _changed_stations(before: Settings, after: Settings) -> int:
-    added = abs(len(after.stations) - len(before.stations))
-    return added + sum(map(operator.is_not, before.stations, after.stations))
-
-
-def _still_selected(
-    selection: frozenset[int], before: Settings, after: Settings
-) -> Collection[int]:
-    """Lines may come and go at the end, as Pnl windows do. Any other change of them clears it."""
-    pairs = zip(before.stations, after.stations, strict=False)
-    if all(old is new or old.station == new.station for old, new in pairs):
-        return {index for index in selection if index < len(after.stations)}
-    return ()
-
-
-def _may_be_quick(before: Settings, after: Settings) -> bool:
-    """Whether the solution may come within a frame. New Green's functions never do."""
-    needs = operator.attrgetter("origin.epicentre", "depths_km", "models")
-    return len(after.stations) <= _FEW_STATIONS and needs(before) == needs(after)
-
-
 def _ready(result: Result, analysis: Analysis) -> Result:
     """Work out here what is lazy or cached, not when the interface thread first needs it."""
-    if _changed_stations(analysis.settings, result.settings):  # the program chose for them
+    if changed_stations(analysis.settings, result.settings):  # the program chose for them
         with suppress(InputError):
             analysis.with_chosen(result.settings)  # leaves their new par lines in a cache
     for fit in result.stations:

@@ -12,6 +12,7 @@ from mtstudio.engine.signal.filters import Band
 from mtstudio.io import par_edit
 from mtstudio.ui import commands, right_of_way, session
 from mtstudio.ui.dialogs.choose_stations import ChooseDialog
+from mtstudio.ui.edits import Edit
 from mtstudio.workspace.analysis_file import load_analysis
 from tests.ui.driver import PLAIN
 
@@ -219,7 +220,7 @@ def test_a_fault_in_a_computed_edit_is_told_and_costs_no_result(app):
 
 
 def test_an_edit_that_changes_nothing_leaves_nothing_to_undo(app):
-    app.session.work_out(lambda analysis: session.Edit("Nothing", analysis))
+    app.session.work_out(lambda analysis: Edit("Nothing", analysis))
     assert app.window.commands["undo"].isEnabled()
     app.settle()
     assert not app.window.commands["undo"].isEnabled()

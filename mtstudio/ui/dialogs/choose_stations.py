@@ -11,8 +11,9 @@ from mtstudio.engine.errors import require
 from mtstudio.io.text import counted
 from mtstudio.report.left_out import why_unused
 from mtstudio.ui.commands import fits_for
+from mtstudio.ui.edits import Edit
 from mtstudio.ui.jobs import Worker
-from mtstudio.ui.session import Edit, Session
+from mtstudio.ui.session import Session
 from mtstudio.ui.widgets import CheckBox, plain_label
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.result import Records, Result

@@ -17,10 +17,11 @@ from mtstudio.engine.signal.filters import Band
 from mtstudio.io.text import corners_hz
 from mtstudio.report.numbers import band_text, snr_text
 from mtstudio.ui import commands, preferences
+from mtstudio.ui.edits import Edit
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.side_by_side import SideBySide
 from mtstudio.ui.plots.traces import draw_trace
-from mtstudio.ui.session import Edit, Session
+from mtstudio.ui.session import Session
 from mtstudio.ui.theme import theme
 from mtstudio.ui.widgets import CheckBox, Follower, button, plain_label, plain_tip, row
 from mtstudio.workspace.analysis import Analysis
