@@ -22,6 +22,7 @@ from mtstudio.engine.earth.geometry import (
 )
 from mtstudio.io.basemap import outlines
 
+_POINTS_AT_A_TIME = 4000  # as their projection holds up all of Python, and so the window
 _GRATICULE_STEPS = (0.1, 0.2, 0.5, 1, 2, 5, 10)
 
 
@@ -112,7 +113,8 @@ def geography(epicentre: Place, reach_km: float) -> Geography:
         if not lines:
             return []
         points = np.concatenate(lines).astype(float)
-        km = flat.transform_points(degrees, points[:, 0], points[:, 1])[:, :2] / 1000
+        blocks = np.array_split(points, len(points) // _POINTS_AT_A_TIME + 1)
+        km = np.vstack([flat.transform_points(degrees, *block.T)[:, :2] for block in blocks]) / 1000
         return np.split(km, np.cumsum([len(line) for line in lines[:-1]], dtype=int))
 
     def rings(parts: list[Any]) -> list[np.ndarray]:
