@@ -56,7 +56,7 @@ class Session(QObject):
         self.selection: frozenset[int] = frozenset()  # indices among the settings' stations
         self.borrowed_tensor: Tensor | None = None  # the solution that forward mode started from
         self._solver: Solver | None = None
-        self._pending = PendingEdit(self)
+        self._pending, self._sweeper = PendingEdit(self), Worker(self)
         self._overtaken = ""  # what to say if an edit comes before the running command ends
         self._waiting: list[Callable[[], None]] = []
         self._in_turns = False  # the panels are to show the next result one after another
@@ -107,7 +107,9 @@ class Session(QObject):
         self, analysis: Analysis, holdings: Holdings | None = None, solver: Solver | None = None
     ) -> None:
         """A solver that has already worked on the analysis's files spares doing that again."""
+        last_fits = list(self.result.stations if self.result else ())
         self.history, self.result, self._solver = History(analysis), None, solver
+        self._solved_by = None
         self.failure, self.stale, self._overtaken, self.records = None, False, "", None
         self._waiting.clear()
         self._pending.drop()
@@ -115,6 +117,7 @@ class Session(QObject):
         self._follow(None, holdings)
         self.solved.emit()
         right_of_way.take_all_steps()  # as no panel may go on showing another event
+        self._sweeper.start(partial(_let_go, last_fits), lambda _: None, self.refused.emit)
 
     def commit(
         self,
@@ -395,6 +398,12 @@ class Session(QObject):
     def stop(self) -> None:
         self._patience.stop()
         self.worker.close()
+
+
+def _let_go(fits: list[StationFit], progress: Progress) -> None:
+    """Free an event's arrays a station at a time. All at once, they would stall the window."""
+    while fits:
+        fits.pop()
 
 
 def _ready(result: Result, analysis: Analysis) -> Result:

@@ -1,6 +1,8 @@
 """The interface thread draws what the workers have computed, and computes none of it."""
 
 import sys
+import threading
+import weakref
 from contextlib import contextmanager
 
 import pytest
@@ -83,3 +85,14 @@ def test_stations_are_chosen_by_a_worker(app):
         dialog.accept()
         assert app.settle().station_count == 6
     assert "_preview" in called and not called & COMPUTATIONS
+
+
+def test_the_last_event_s_arrays_are_freed_by_a_worker(app):
+    freed_by = []
+    weakref.finalize(
+        app.session.result.stations[3].prepared.library,
+        lambda: freed_by.append(threading.current_thread()),
+    )
+    app.session.start(app.session.analysis)
+    app.settle()
+    assert freed_by and freed_by[0] is not threading.main_thread()
