@@ -66,7 +66,8 @@ def beachball_sheet(
         stencil = _stencil(pixels, max(round(2 * largest * (0.4 + 0.6 * step / _STEPS)), 1) / 2)
         shade = _shades(units[members], levels[members], stencil)
         (x, y), span, side = corners[members].T, stencil.span, pixels - 2 * stencil.span.start
-        balls = _palette(colours, step).take(shade.astype(np.intp), mode="wrap")  # the quickest
+        # "wrap" is quicker, but would never end on a shade that is not a number.
+        balls = _palette(colours, step).take(shade.astype(np.intp), mode="clip")
         squares[y, x, span, span] = balls.reshape(-1, side, side)
     return image
 
