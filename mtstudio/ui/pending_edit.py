@@ -3,12 +3,12 @@
 import threading
 from collections.abc import Callable
 from functools import cache
-from typing import TypeVar
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject
 from PySide6.QtGui import QKeyEvent
 
 from mtstudio.ui import right_of_way
+from mtstudio.ui.edits import Edit
 from mtstudio.ui.jobs import Worker
 
 _KIND = QEvent.Type
@@ -17,7 +17,7 @@ _ACTS = {
     *(_KIND.MouseButtonPress, _KIND.MouseButtonDblClick, _KIND.Wheel, _KIND.Drop),
 }
 
-T = TypeVar("T")
+Prepare = Callable[[], Edit]
 
 
 class PendingEdit(QObject):
@@ -32,11 +32,11 @@ class PendingEdit(QObject):
         self._worker = Worker(self)
         self._apply: Callable[[], object] | None = None
 
-    def start(self, prepare: Callable[[], T], apply: Callable[[Callable[[], T]], object]) -> None:
+    def start(self, prepare: Prepare, apply: Callable[[Prepare], object]) -> None:
         """`apply` gets a function that returns what `prepare` did, or raises what it raised."""
         lock, once = threading.Lock(), cache(prepare)
 
-        def prepared() -> T:
+        def prepared() -> Edit:
             with lock:  # to wait for the worker is quicker than to do its work beside it
                 return once()
 
