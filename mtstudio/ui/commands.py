@@ -6,13 +6,12 @@ from datetime import timedelta
 from functools import partial
 
 from mtstudio.engine.automatic.body_waves import with_pnl_windows
-from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.errors import InputError
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.filters import Band
 from mtstudio.io.text import corners_hz
-from mtstudio.ui.edits import Edit
+from mtstudio.ui.edits import Edit, fits_for
 from mtstudio.ui.session import Session
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.result import Records, Result
@@ -103,17 +102,6 @@ def toggle_pnl(session: Session) -> None:
     """Give the selected stations, or all in use, a Pnl window; or remove it, if all have one."""
     if session.shown is not None:
         session.work_out(partial(_pnl_edit, session.shown, session.selection))
-
-
-def fits_for(settings: Settings, shown: Result | Records) -> list[StationFit]:
-    """What is shown may be for earlier settings. Its last lines may have gone, but none moved."""
-    lines = settings.stations
-    fits = [fit for fit in shown.stations if fit.prepared.index < len(lines)]
-    require(
-        all(lines[fit.prepared.index].station == fit.prepared.settings.station for fit in fits),
-        "the par file's stations had just changed; try again",
-    )
-    return fits
 
 
 def _pnl_edit(shown: Result | Records, selection: Collection[int], analysis: Analysis) -> Edit:

@@ -1,11 +1,14 @@
-"""An edit, and how much it changes."""
+"""An edit, how much it changes, and what still holds after it."""
 
 import operator
 from collections.abc import Collection
 from typing import NamedTuple
 
-from mtstudio.engine.settings import Settings
+from mtstudio.engine.errors import require
+from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.workspace.analysis import Analysis
+from mtstudio.workspace.result import Records, Result
 
 
 class Edit(NamedTuple):
@@ -31,3 +34,18 @@ def still_selected(selection: Collection[int], before: Settings, after: Settings
     if all(old is new or old.station == new.station for old, new in pairs):
         return {index for index in selection if index < len(after.stations)}
     return set()
+
+
+def choice_in(settings: Settings, fit: StationFit) -> StationSettings | None:
+    """What later settings say of a fit's station, unless it has since lost its place."""
+    index, stations = fit.prepared.index, settings.stations
+    same = index < len(stations) and stations[index].station == fit.prepared.settings.station
+    return stations[index] if same else None
+
+
+def fits_for(settings: Settings, shown: Result | Records) -> list[StationFit]:
+    """What is shown may be for earlier settings. Its last lines may have gone, but none moved."""
+    fits = [fit for fit in shown.stations if fit.prepared.index < len(settings.stations)]
+    in_place = all(choice_in(settings, fit) for fit in fits)
+    require(in_place, "the par file's stations had just changed; try again")
+    return fits

@@ -16,7 +16,7 @@ from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.ui import right_of_way
 from mtstudio.ui.display import Display
-from mtstudio.ui.edits import Edit, changed_stations, needs_new_greens, still_selected
+from mtstudio.ui.edits import Edit, changed_stations, choice_in, needs_new_greens, still_selected
 from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.pending_edit import PendingEdit
@@ -99,9 +99,7 @@ class Session(QObject):
 
     def choice_of(self, fit: StationFit) -> StationSettings | None:
         """The present settings of a fit's station, unless it has since lost its place."""
-        index, stations = fit.prepared.index, self.settings.stations if self.settings else ()
-        same = index < len(stations) and stations[index].station == fit.prepared.settings.station
-        return stations[index] if same else None
+        return choice_in(self.settings, fit) if self.settings else None
 
     def start(
         self, analysis: Analysis, holdings: Holdings | None = None, solver: Solver | None = None

@@ -10,8 +10,7 @@ from mtstudio.engine.earth.geometry import azimuthal_gap_deg
 from mtstudio.engine.errors import require
 from mtstudio.io.text import counted
 from mtstudio.report.left_out import why_unused
-from mtstudio.ui.commands import fits_for
-from mtstudio.ui.edits import Edit
+from mtstudio.ui.edits import Edit, fits_for
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.session import Session
 from mtstudio.ui.widgets import CheckBox, plain_label
