@@ -397,7 +397,8 @@ class Settings:
         self, indices: Collection[int], change: Callable[[StationSettings], StationSettings]
     ) -> "Settings":
         """Return the settings with `change` applied to the stations at these indices."""
-        stations = (change(s) if i in indices else s for i, s in enumerate(self.stations))
+        chosen = set(indices)
+        stations = (change(s) if i in chosen else s for i, s in enumerate(self.stations))
         return replace(self, stations=tuple(stations))
 
     def with_changes(self, **changes: Any) -> "Settings":

@@ -67,7 +67,7 @@ def edited_par_text(text: str, before: Settings, after: Settings) -> str:
     at = {tag: number - 1 for tag, number in par.tag_lines.items()}
     rows = [number - 1 for number in par.station_lines]
     for row, old, new in zip(rows, par.stations, after.stations, strict=False):
-        if new != old:
+        if new is not old and new != old:
             lines[row] = _station_line(lines[row], old, new)
     with_location = not all(station.any_location for station in par.stations)
     for station in after.stations[len(rows) :]:

@@ -1,6 +1,7 @@
 """What the analyst has set by hand, which the automatic choice then leaves alone."""
 
 from dataclasses import replace
+from functools import cache
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -44,13 +45,14 @@ def changes(before: Settings, after: Settings) -> ByHand:
     marks = {
         Mark(aspect) for aspect, names in EVENT_ASPECTS.items() if _differ(before, after, names)
     }
-    earlier = {_name(station): station for station in before.stations}
+    # Most edits move no station, and naming hundreds would take longer than all the rest.
+    by_name = cache(lambda: {_name(station): station for station in before.stations})
     for index, station in enumerate(after.stations):
         if index < len(before.stations) and before.stations[index] is station:
             continue
         name = _name(station)
         in_place = index < len(before.stations) and _name(before.stations[index]) == name
-        if old := before.stations[index] if in_place else earlier.get(name):
+        if old := before.stations[index] if in_place else by_name().get(name):
             marks |= {
                 Mark(aspect, name)
                 for aspect, names in STATION_ASPECTS.items()
