@@ -57,9 +57,9 @@ class Session(QObject):
         self.borrowed_tensor: Tensor | None = None  # the solution that forward mode started from
         self._solver: Solver | None = None
         self._pending, self._sweeper = PendingEdit(self), Worker(self)
+        self._drag_step: Callable[[], object] | None = None  # the newest, if it has to wait
         self._overtaken = ""  # what to say if an edit comes before the running command ends
         self._waiting: list[Callable[[], None]] = []
-        self._in_turns = False  # the panels are to show the next result one after another
         self._solved_by: Solver | None = None
         self._solving: tuple[Solver, Settings] | None = None
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
@@ -93,6 +93,10 @@ class Session(QObject):
     def shown_is_stale(self) -> bool:
         return self.stale and (self.records is None or self.records.settings != self.settings)
 
+    @property
+    def _has_many_stations(self) -> bool:
+        return self.settings is not None and len(self.settings.stations) > _FEW_STATIONS
+
     def spare_solver(self) -> Solver | None:
         """A solver for work that runs beside the session's own."""
         return self._solver.twin() if self._solver else None
@@ -111,6 +115,7 @@ class Session(QObject):
         self.failure, self.stale, self._overtaken, self.records = None, False, "", None
         self._waiting.clear()
         self._pending.drop()
+        self._drag_step = None
         right_of_way.claim()
         self._follow(None, holdings)
         self.solved.emit()
@@ -126,7 +131,7 @@ class Session(QObject):
     ) -> None:
         if self.history and analysis != (before := self.history.value):
             self.history.push(analysis, label, gesture)
-            self._follow(before, holdings, gesture is not None)
+            self._follow(before, holdings)
 
     def edit(
         self, label: str, change: Callable[[Settings], Settings], gesture: Hashable | None = None
@@ -204,7 +209,22 @@ class Session(QObject):
 
     def finish_edit(self) -> None:
         """Make a pending edit take effect now, but leave text that may be half typed."""
+        self._take_drag_step()
         self._pending.finish()
+
+    def drag(self, step: Callable[[], object]) -> None:
+        """Take one step of a drag. While one is being solved, only the newest waits for its turn.
+
+        An edit for every move of the mouse would leave the solver no time. End with `finish_edit`.
+        """
+        self._drag_step = step
+        if not self.worker.busy or self._overtaken:
+            self._take_drag_step()
+
+    def _take_drag_step(self) -> None:
+        step, self._drag_step = self._drag_step, None
+        if step:
+            step()
 
     def set(self, label: str, gesture: Hashable | None = None, **fields: Any) -> bool:
         return self.edit(label, lambda settings: settings.with_changes(**fields), gesture)
@@ -229,7 +249,7 @@ class Session(QObject):
     def select(self, indices: Collection[int]) -> None:
         if frozenset(indices) != self.selection:
             self.selection = frozenset(indices)
-            if self.settings and len(self.settings.stations) > _FEW_STATIONS:
+            if self._has_many_stations:
                 right_of_way.claim()
             self.selected.emit()
 
@@ -302,20 +322,16 @@ class Session(QObject):
         self._overtaken = "Auto chose nothing, because an edit came first"
 
     def cancel(self) -> None:
+        self._take_drag_step()
         self.worker.cancel()
         self._solving, self._overtaken = None, ""
         if self.settings is not None and not self.current:
             self._give_up("the computation was cancelled; press F5 to run it again")
 
-    def _follow(
-        self, before: Analysis | None, holdings: Holdings | None = None, in_gesture: bool = False
-    ) -> None:
+    def _follow(self, before: Analysis | None, holdings: Holdings | None = None) -> None:
         """Bring the solver, the selection and the result after the analysis."""
         now = self.analysis
         assert now is not None
-        are_many = len(now.settings.stations) > _FEW_STATIONS
-        # During a drag, the turns would leave the workers no time.
-        self._in_turns = are_many and not in_gesture
         if self._solver is None or self._solver.files != now.files:
             self._solver = Solver(now.files, holdings)
         self.select(still_selected(self.selection, before.settings, now.settings) if before else ())
@@ -333,7 +349,7 @@ class Session(QObject):
         if self._overtaken and before is not None and before.settings != now.settings:
             message, self._overtaken = self._overtaken, ""
             self.refused.emit(message)
-        if is_quick and not are_many:
+        if is_quick and not self._has_many_stations:
             self.worker.give_time(_HEAD_START_S)
 
     def _run(self, work: Callable[[Progress], Result], done: Callable[[Result], None]) -> None:
@@ -359,7 +375,7 @@ class Session(QObject):
         self.worker.start(attempt, finish, self._failed)
 
     def _show(self, result: Result) -> None:
-        if self.result is None or self._in_turns:
+        if self.result is None or self._has_many_stations:
             right_of_way.claim()
         self.result, self.failure, self.stale, self._solving = result, None, False, None
         self.records = None
@@ -385,6 +401,7 @@ class Session(QObject):
         self.failure, self.stale, self._solving, self._overtaken = message, True, None, ""
         self._waiting.clear()
         self.solved.emit()
+        self._take_drag_step()
 
     def _overdue(self) -> None:
         if self._solving != (self._solver, self.settings):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.ui import commands
@@ -50,10 +51,12 @@ class TraceDrag(Drag):
         super().move(x)
         if self.started:
             shift_s = round(self.shift_s + self.pixels * self.seconds_per_pixel, 2)
-            commands.shift_to(self.session, [self.index], shift_s, self)
+            self.session.drag(partial(commands.shift_to, self.session, [self.index], shift_s, self))
 
     def release(self) -> None:
-        if not self.started:
+        if self.started:
+            self.session.finish_edit()
+        else:
             commands.toggle_component(self.session, [self.index], self.component)
 
 

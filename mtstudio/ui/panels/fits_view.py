@@ -284,7 +284,8 @@ class FitsView(QAbstractScrollArea):
         if key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
             large = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
             by_s = (_LARGE_STEP_S if large else _STEP_S) * (1 if key == Qt.Key.Key_Right else -1)
-            commands.nudge(session, session.selection, by_s)
+            if not (event.isAutoRepeat() and session.worker.busy):  # or it would outrun the traces
+                commands.nudge(session, session.selection, by_s)
         elif key in (Qt.Key.Key_Up, Qt.Key.Key_Down) and self.fits:
             positions, step = self._selected_positions(), 1 if key == Qt.Key.Key_Down else -1
             position = min(max(positions[0] + step, 0), len(self.fits) - 1) if positions else 0
