@@ -2,11 +2,12 @@
 
 import statistics
 import tempfile
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from benchmarks.scale_speed import many_stations
@@ -71,6 +72,20 @@ def hold_arrow_key(window: MainWindow) -> None:
         pause(33)
 
 
+def drag_trace(window: MainWindow) -> float:
+    """At a mouse's 125 moves a second. Returns the time from one solution to the next, in ms."""
+    view, left, plain = window.fits.view, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+    at, solutions = view.row_layout(1).cell(0).center().toPoint(), set()
+    QTest.mousePress(view.viewport(), left, plain, at)
+    start_s = time.perf_counter()
+    for step in range(125):
+        QTest.mouseMove(view.viewport(), at + QPoint(4 + step, 0))
+        pause(8)
+        solutions.add(window.session.result and window.session.result.best.variance_reduction)
+    QTest.mouseRelease(view.viewport(), left, plain, at)
+    return 1000 * (time.perf_counter() - start_s) / max(len(solutions) - 1, 1)
+
+
 def choose_stations(window: MainWindow) -> None:
     window.commands["choose"].trigger()
     idle(window)
@@ -85,6 +100,7 @@ def jobs_in_the_fits(window: MainWindow) -> dict[str, Callable[[], object]]:
     return {
         "zooming the fits": partial(window.fits.view.magnify, 1),
         "a held key that shifts one station": partial(hold_arrow_key, window),
+        "dragging a trace": partial(drag_trace, window),
         "selecting all stations": window.stations.selectAll,
         "a held key that shifts them all": partial(hold_arrow_key, window),
         "undoing that": named["undo"].trigger,
@@ -106,6 +122,8 @@ def of_a_large_event(window: MainWindow, par: Path) -> Times:
     window.fits.mode.setCurrentText("Rows")
     window.show_tab(window.fits)
     window.documents.path = config_folder() / "saved.mtstudio"
+    times["from one solution to the next in a drag (no stall)"] = drag_trace(window)
+    window.commands["undo"].trigger()
     times |= {name: stall_ms(window, job) for name, job in jobs_in_the_fits(window).items()}
     window.session.select(())
     drawers = [window.drawer_buttons[name] for name in ("Par file", "Event", "Model", "Problems")]
@@ -140,7 +158,7 @@ def main() -> None:
         each_ms = sorted(times[name] for times in rounds)
         median_ms = statistics.median(each_ms)
         print(
-            f"{name:<52}{median_ms:5.0f} ms, {median_ms / toggle_ms:.1f} toggles "
+            f"{name:<66}{median_ms:5.0f} ms, {median_ms / toggle_ms:.1f} toggles "
             f"({each_ms[0]:.0f} to {each_ms[-1]:.0f} ms)"
         )
 
