@@ -25,7 +25,9 @@ from mtstudio.ui.dialogs.export import ExportDialog
 from mtstudio.ui.dialogs.find_event import FindEventDialog
 from mtstudio.ui.dialogs.import_greens import ImportDialog
 from mtstudio.ui.dialogs.new_event import NewEventDialog
+from mtstudio.ui.errand import Errand
 from mtstudio.ui.jobs import Worker
+from mtstudio.ui.safety import log_fault
 from mtstudio.ui.session import Session
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.analysis_file import SUFFIX, autosaved_event, save_analysis
@@ -45,13 +47,14 @@ class Documents(QObject):
     opened = Signal(Opening)
     failed = Signal(str)
     saved = Signal()
+    not_saved = Signal(str)
     exported = Signal(str)
     catalogue_given = Signal(Path)
 
     def __init__(self, session: Session, appraiser: Appraiser, window: QWidget) -> None:
         super().__init__(window)
         self._session, self._appraiser, self._window = session, appraiser, window
-        self.worker = Worker(self)
+        self.worker, self._saving = Worker(self), Errand(self)
         self.path: Path | None = None
         self._on_disk: Analysis | None = None  # what opening or saving last left
         self._waiting = Files()
@@ -161,13 +164,19 @@ class Documents(QObject):
         if name := QFileDialog.getExistingDirectory(self._window, "Open a folder", self._folder()):
             self.open([Path(name)])
 
-    def save(self) -> bool:
-        return self._save_to(self.path) if self.path else self.save_as()
+    def save(self) -> None:
+        """In the background, as a disk may be slow. The work is unsaved until it is written."""
+        self._saving.finish()  # which may give the analysis its path
+        if self.path:
+            self._save_to(self.path)
+        else:
+            self.save_as()
 
-    def save_as(self) -> bool:
+    def save_as(self) -> None:
+        self._saving.finish()
         settings = self._session.settings
         if settings is None:
-            return False
+            return
         name = f"{settings.listed.origin.time:%Y-%m-%d_%H%M%S}{SUFFIX}"
         dialog = QFileDialog(
             self._window,
@@ -177,7 +186,8 @@ class Documents(QObject):
         )
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(SUFFIX[1:])
-        return bool(dialog.exec()) and self._save_to(Path(dialog.selectedFiles()[0]))
+        if dialog.exec():
+            self._save_to(Path(dialog.selectedFiles()[0]))
 
     def export(self) -> None:
         self._session.when_current(self._offer_export)
@@ -211,6 +221,7 @@ class Documents(QObject):
     def may_discard(self) -> bool:
         """Asks where there is unsaved work."""
         self._session.flush()
+        self._saving.finish()
         if not self.unsaved:
             return True
         answer = QMessageBox.question(
@@ -220,26 +231,34 @@ class Documents(QObject):
             _BUTTON.Save | _BUTTON.Discard | _BUTTON.Cancel,
             _BUTTON.Save,
         )
-        return self.save() if answer == _BUTTON.Save else answer == _BUTTON.Discard
+        if answer == _BUTTON.Save:
+            self.save()
+            self._saving.finish()
+            return not self.unsaved
+        return answer == _BUTTON.Discard
 
     def _folder(self) -> str:
         analysis = self._session.analysis
         folder = self.path.parent if self.path else analysis.folder if analysis else None
         return str(folder if folder and not folder.is_relative_to(cache_folder()) else Path.cwd())
 
-    def _save_to(self, path: Path) -> bool:
+    def _save_to(self, path: Path) -> None:
         self._session.flush()
         analysis = self._session.analysis
         assert analysis is not None
-        try:
-            save_analysis(path, analysis)
-        except InputError as error:
-            self.failed.emit(f"Not saved: {error}")
-            return False
-        self.path, self._on_disk = path, analysis
-        preferences.remember_recent(path)
-        self.saved.emit()
-        return True
+
+        def ended(written: Callable[[], None]) -> None:
+            try:
+                written()
+            except Exception as error:
+                cause = error if isinstance(error, InputError) else log_fault(error)
+                self.not_saved.emit(f"Not saved: {cause}")
+                return
+            self.path, self._on_disk = path, analysis
+            preferences.remember_recent(path)
+            self.saved.emit()
+
+        self._saving.start(partial(save_analysis, path, analysis), ended)
 
     def _open(
         self,
@@ -249,6 +268,7 @@ class Documents(QObject):
     ) -> None:
         """`as_work`: what is opened exists nowhere else, and so counts as unsaved."""
         self._session.flush()
+        self._saving.finish()  # it may be that very file
         current, waiting = self._session.analysis, self._waiting
 
         def done(opening: Opening) -> None:

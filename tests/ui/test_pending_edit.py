@@ -83,7 +83,8 @@ def test_a_band_that_is_still_being_typed_is_saved(many, tmp_path):
     many.window.toolbar.band.selectAll()
     QTest.keyClicks(many.window.toolbar.band, "0.031-0.087")
     many.window.documents.path = tmp_path / "event.mtstudio"
-    assert many.window.documents.save()
+    many.window.documents.save()
+    many.settle()
     assert bands(load_analysis(tmp_path / "event.mtstudio").settings) == {(0.031, 0.087)}
 
 

@@ -77,11 +77,12 @@ class Banner(QFrame):
         super().__init__()
         self._session = session
         self._message: tuple[str, str] | None = None  # its text, and the theme's colour for it
+        self._not_saved = ""  # it outlasts edits, which may come while a save is failing
         self._shown: object = None
         self.label = plain_label()
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.label.setWordWrap(True)
-        self._dismiss = button("×", "Dismiss", self._clear)
+        self._dismiss = button("×", "Dismiss", self._clear_all)
         self._dismiss.setAutoRaise(True)
         self.setLayout(layout := row(self.label, self._dismiss, margins=(6, 2)))
         layout.setStretch(0, 1)
@@ -90,6 +91,8 @@ class Banner(QFrame):
         session.edited.connect(self._clear)
         session.refused.connect(lambda why: self.tell(f"Not changed: {why}"))
         documents.failed.connect(self.tell)
+        documents.not_saved.connect(self._tell_not_saved)
+        documents.saved.connect(lambda: self._tell_not_saved(""))
         documents.opened.connect(self._opened)
 
     def tell(self, text: str, colour: str = "error") -> None:
@@ -97,7 +100,13 @@ class Banner(QFrame):
         self._message = text, colour
         self._refresh()
 
+    def _tell_not_saved(self, text: str) -> None:
+        self._not_saved = text
+        self._refresh()
+
     def _opened(self, opening: Opening) -> None:
+        if opening.is_new:
+            self._not_saved = ""
         missing = f" Still missing: {'; '.join(opening.missing)}." if opening.missing else ""
         warnings = texts(grouped(opening.problems), Severity.WARNING)
         advice = "".join(f" {text}." for text in warnings[:_MOST_WARNINGS])
@@ -111,9 +120,14 @@ class Banner(QFrame):
         self._message = None
         self._refresh()
 
+    def _clear_all(self) -> None:
+        self._not_saved = ""
+        self._clear()
+
     def _refresh(self) -> None:
         failure, colours = self._session.failure, theme()
         lines = [self._message] if self._message else []
+        lines += [(self._not_saved, "error")] if self._not_saved else []
         lines += [(f"No solution: {failure}", "error")] if failure else []
         if (lines, colours) == self._shown:
             return
@@ -125,5 +139,5 @@ class Banner(QFrame):
                 f"Banner {{ background: {colours.paper}; border: 1px solid {colour} }} "
                 f"QLabel {{ color: {colour} }}"
             )
-        self._dismiss.setVisible(self._message is not None)
+        self._dismiss.setVisible(bool(self._message or self._not_saved))
         self.setVisible(bool(lines))

@@ -1,0 +1,97 @@
+"""Saving goes on in the background, and nothing counts as saved before it is."""
+
+import threading
+
+import pytest
+from PySide6.QtTest import QTest
+
+from mtstudio.engine.errors import InputError
+from mtstudio.ui import commands, documents
+from mtstudio.workspace.analysis_file import load_analysis, save_analysis
+
+
+class SlowDisk:
+    def __init__(self, path):
+        self.path, self.fault, self.writers = path, None, []
+        self.reached, self.ready = threading.Event(), threading.Event()
+
+    def save(self, path, analysis):
+        self.writers.append(threading.current_thread())
+        self.reached.set()
+        assert self.ready.wait(60)
+        if self.fault:
+            raise self.fault
+        save_analysis(path, analysis)
+
+    def stations_off(self):
+        return [i for i, s in enumerate(load_analysis(self.path).settings.stations) if not s.used]
+
+
+@pytest.fixture
+def disk(app, demo, monkeypatch):
+    """A save of the event without its first station is under way, and waits for the disk."""
+    disk = SlowDisk(demo / "work.mtstudio")
+    monkeypatch.setattr(documents, "save_analysis", disk.save)
+    app.window.documents.path = disk.path
+    app.press("Down", "Space")
+    QTest.keySequence(app.window, "Ctrl+S")
+    app.qtbot.waitUntil(disk.reached.is_set)
+    yield disk
+    disk.ready.set()
+
+
+def test_the_work_is_unsaved_until_it_is_written(app, disk):
+    assert app.window.isWindowModified() and "Saved" not in app.window.news.text()
+    disk.ready.set()
+    app.settle()
+    assert not app.window.isWindowModified() and "Saved" in app.window.news.text()
+    assert disk.stations_off() == [0]
+    assert len(disk.writers) == 1 and disk.writers[0] is not threading.main_thread()
+
+
+def test_an_edit_meanwhile_is_solved_and_stays_unsaved(app, disk):
+    commands.toggle_stations(app.session, [1])
+    app.qtbot.waitUntil(lambda: app.session.current)
+    disk.ready.set()
+    app.settle()
+    assert disk.stations_off() == [0] and app.window.isWindowModified()
+
+
+def test_a_second_save_comes_after_the_first(app, disk):
+    commands.toggle_stations(app.session, [1])
+    disk.ready.set()
+    app.press("Ctrl+S")
+    assert disk.stations_off() == [0, 1] and not app.window.isWindowModified()
+
+
+def test_closing_waits_for_it_and_asks_nothing(app, disk):
+    threading.Timer(0.05, disk.ready.set).start()
+    assert app.window.close()
+    assert disk.stations_off() == [0]
+
+
+def test_opening_the_file_waits_for_it(app, disk):
+    threading.Timer(0.05, disk.ready.set).start()
+    history = app.session.history
+    assert not app.drop(disk.path).stations[0].used and app.session.history is not history
+
+
+def test_the_window_stays_open_if_it_fails(app, disk):
+    disk.fault = InputError("the disk is full")
+    disk.ready.set()
+    app.answer("Save")
+    assert not app.window.close()
+    assert len(disk.writers) == 2 and app.window.isWindowModified()
+
+
+@pytest.mark.parametrize("fault", [InputError("the disk is full"), KeyError("the disk is full")])
+def test_a_failure_stays_in_view_through_edits_until_a_save_succeeds(app, disk, fault):
+    banner, disk.fault = app.window.banner, fault
+    disk.ready.set()
+    app.settle()
+    app.press("Down", "Space")
+    assert banner.isVisible() and banner.label.text().startswith("Not saved")
+    assert "the disk is full" in banner.label.text()
+    disk.fault = None
+    app.press("Ctrl+S")
+    assert not banner.isVisible() and disk.stations_off() == [0, 1]
