@@ -88,7 +88,7 @@ def relative_to(folder: Path) -> Callable[[Path], str]:
     of_parent = cache(lambda parent: relative_path(Path(parent), folder))
 
     def relative(path: Path) -> str:
-        if path.is_symlink():
+        if path.is_symlink() or path.is_dir():  # the folder itself is ".", not "../its name"
             return relative_path(path, folder)
         parent, name = os.path.split(path)
         return posixpath.normpath(posixpath.join(of_parent(parent), name))

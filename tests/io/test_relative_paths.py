@@ -19,6 +19,8 @@ from mtstudio.io.files import relative_path, relative_to
         ("event/linked", "../store/day"),
         ("event/link.sac", "../store/day/a.sac"),
         ("b.sac", "../b.sac"),
+        ("event", "."),  # as an SDS archive may be; by its name, it would be lost once renamed
+        ("event/..", ".."),
     ],
 )
 def test_links_are_followed(tmp_path, monkeypatch, path, expected):
