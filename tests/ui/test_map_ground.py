@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 import shapely
 from PySide6.QtCore import QPointF
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QImage, QTransform
+from PySide6.QtWidgets import QWidget
 
 from mtstudio.engine.earth.geometry import Place, ray_path
+from mtstudio.engine.errors import require
 from mtstudio.report.geography import geography, map_point_km
 from mtstudio.ui.plots import map_ground
+from mtstudio.ui.plots.background_picture import BackgroundPicture
 from mtstudio.ui.plots.event_map import EventMap
 from mtstudio.ui.plots.map_lines import joined, thinned
 from mtstudio.ui.theme import theme
@@ -78,3 +81,18 @@ def test_land_stays_in_its_place_while_a_new_view_is_painted(qtbot, monkeypatch)
     at = view.to_pixels().map(QPointF(*map_point_km(ray_path(SAMOS, AEGEAN)))).toPoint()
     assert view.shows_the_aegean() and view.ground.picture is not first
     assert view.ground.picture.pixelColor(at) == QColor(theme().water)
+
+
+def test_a_failure_to_paint_is_told_until_a_picture_succeeds(qtbot):
+    def paint(view, progress):
+        require(view.subject == "good", f"{view.subject} land")
+        return QImage(2, 2, QImage.Format.Format_RGB32)
+
+    qtbot.addWidget(widget := QWidget(toolTip="Drag to pan"))
+    ground, tips = BackgroundPicture(widget, paint), []
+    for subject in ("bad", "worse", "good"):
+        ground.follow(subject, QTransform())
+        qtbot.waitUntil(lambda: not ground.worker.busy)
+        tips.append(widget.toolTip())
+    ground.worker.close()
+    assert tips == ["bad land", "worse land", "Drag to pan"]
