@@ -46,6 +46,7 @@ _BUTTON = QMessageBox.StandardButton
 class Documents(QObject):
     opened = Signal(Opening)
     failed = Signal(str)
+    saving = Signal()
     saved = Signal()
     not_saved = Signal(str)
     exported = Signal(str)
@@ -57,6 +58,7 @@ class Documents(QObject):
         self.worker, self._saving = Worker(self), Errand(self)
         self.path: Path | None = None
         self._on_disk: Analysis | None = None  # what opening or saving last left
+        self._failed_path: Path | None = None  # if the last save failed
         self._waiting = Files()
         self._restoring: Path | None = None
         self.autosave = Autosave(self)
@@ -167,7 +169,8 @@ class Documents(QObject):
     def save(self) -> None:
         """In the background, as a disk may be slow. The work is unsaved until it is written."""
         self._saving.finish()  # which may give the analysis its path
-        if self.path:
+        # After a failed Save As, the old file is not where the analyst wants this.
+        if self.path and self._failed_path in (None, self.path):
             self._save_to(self.path)
         else:
             self.save_as()
@@ -221,7 +224,8 @@ class Documents(QObject):
     def may_discard(self) -> bool:
         """Asks where there is unsaved work."""
         self._session.flush()
-        self._saving.finish()
+        if self._saving.finish() and self._failed_path:
+            return False  # the analyst has yet to see that
         if not self.unsaved:
             return True
         answer = QMessageBox.question(
@@ -252,13 +256,15 @@ class Documents(QObject):
                 written()
             except Exception as error:
                 cause = error if isinstance(error, InputError) else log_fault(error)
+                self._failed_path = path
                 self.not_saved.emit(f"Not saved: {cause}")
                 return
-            self.path, self._on_disk = path, analysis
+            self.path, self._on_disk, self._failed_path = path, analysis, None
             preferences.remember_recent(path)
             self.saved.emit()
 
         self._saving.start(partial(save_analysis, path, analysis), ended)
+        self.saving.emit()
 
     def _open(
         self,
@@ -291,7 +297,7 @@ class Documents(QObject):
         self._waiting = opening.waiting
         if opening.analysis is not None and opening.is_new:
             self.path, self._on_disk = opening.saved_as, None if as_work else opening.analysis
-            self._export_folder, self.problems = None, opening.problems
+            self._export_folder, self._failed_path, self.problems = None, None, opening.problems
             if recent := opening.saved_as or recent:
                 preferences.remember_recent(recent)
             self._session.start(opening.analysis, opening.holdings, opening.solver)

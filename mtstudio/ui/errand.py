@@ -35,12 +35,17 @@ class Errand(QObject):
 
         self.finish()
         self._take = lambda: take(ended().result)
-        self._worker.start(lambda _: ended(), lambda _: self.finish(), lambda _: self.finish())
+        self._worker.start(lambda _: ended(), self._ended, self._ended)
 
-    def finish(self) -> None:
+    def _ended(self, _: object) -> None:
+        self.finish()
+
+    def finish(self) -> bool:
+        """Returns whether one was under way."""
         if take := self._take:
             self.drop()
             take()
+        return take is not None
 
     def drop(self) -> None:
         self._take = None

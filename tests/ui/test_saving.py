@@ -4,6 +4,7 @@ import threading
 
 import pytest
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractItemView
 
 from mtstudio.engine.errors import InputError
 from mtstudio.ui import commands, documents
@@ -40,8 +41,19 @@ def disk(app, demo, monkeypatch):
     disk.ready.set()
 
 
+def naming(app, path):
+    """A reply to Save As. Typing would drop the selection of the old file, but `setText` won't."""
+
+    def reply(dialog):
+        for files in dialog.findChildren(QAbstractItemView):
+            files.clearSelection()
+        app.typing(path)(dialog)
+
+    return reply
+
+
 def test_the_work_is_unsaved_until_it_is_written(app, disk):
-    assert app.window.isWindowModified() and "Saved" not in app.window.news.text()
+    assert app.window.isWindowModified() and app.window.news.text() == "Saving…"
     disk.ready.set()
     app.settle()
     assert not app.window.isWindowModified() and "Saved" in app.window.news.text()
@@ -79,9 +91,33 @@ def test_opening_the_file_waits_for_it(app, disk):
 def test_the_window_stays_open_if_it_fails(app, disk):
     disk.fault = InputError("the disk is full")
     disk.ready.set()
+    assert not app.window.close() and app.window.banner.label.text().startswith("Not saved")
     app.answer("Save")
     assert not app.window.close()
     assert len(disk.writers) == 2 and app.window.isWindowModified()
+
+
+def test_after_a_failed_save_as_the_old_file_is_left_alone(app, disk, demo):
+    disk.ready.set()
+    app.settle()
+    commands.toggle_stations(app.session, [1])
+    disk.fault = InputError("the disk is full")
+    app.answer(naming(app, demo / "variant"))
+    app.window.documents.save_as()
+    app.settle()
+    disk.fault = None
+    app.answer(naming(app, demo / "elsewhere"))
+    app.window.documents.save()
+    app.settle()
+    assert disk.stations_off() == [0] and app.window.documents.path == demo / "elsewhere.mtstudio"
+
+
+def test_a_failure_stays_in_view_when_another_event_is_opened(app, disk, demo):
+    disk.fault = InputError("the disk is full")
+    disk.ready.set()
+    app.answer("Discard")
+    assert app.drop(demo).stations[0].used
+    assert app.window.banner.label.text().endswith("Not saved: the disk is full")
 
 
 @pytest.mark.parametrize("fault", [InputError("the disk is full"), KeyError("the disk is full")])
@@ -91,7 +127,7 @@ def test_a_failure_stays_in_view_through_edits_until_a_save_succeeds(app, disk, 
     app.settle()
     app.press("Down", "Space")
     assert banner.isVisible() and banner.label.text().startswith("Not saved")
-    assert "the disk is full" in banner.label.text()
+    assert "the disk is full" in banner.label.text() and not app.window.news.text()
     disk.fault = None
     app.press("Ctrl+S")
     assert not banner.isVisible() and disk.stations_off() == [0, 1]

@@ -63,6 +63,8 @@ class News(QLabel):
         self._timer.timeout.connect(self.clear)
         documents.opened.connect(lambda opening: self.tell(f"Taken: {opening.taken}"))
         documents.exported.connect(self.tell)
+        documents.saving.connect(lambda: self.tell("Saving…"))
+        documents.not_saved.connect(self.clear)
         documents.saved.connect(lambda: self.tell(f"Saved as {documents.path}"))
 
     def tell(self, text: str) -> None:
@@ -105,8 +107,6 @@ class Banner(QFrame):
         self._refresh()
 
     def _opened(self, opening: Opening) -> None:
-        if opening.is_new:
-            self._not_saved = ""
         missing = f" Still missing: {'; '.join(opening.missing)}." if opening.missing else ""
         warnings = texts(grouped(opening.problems), Severity.WARNING)
         advice = "".join(f" {text}." for text in warnings[:_MOST_WARNINGS])
