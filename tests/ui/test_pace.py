@@ -20,13 +20,16 @@ class Hand:
         self._seconds_per_pixel = app.stations[0].length_s / cell.width()
         self._send(QEvent.Type.MouseButtonPress, 0)
 
-    def _send(self, kind, pixels):
+    def _send(self, kind, pixels, held=LEFT):
         at = self._start + QPointF(pixels, 0)
-        QApplication.sendEvent(self._widget, QMouseEvent(kind, at, at, LEFT, LEFT, PLAIN))
+        QApplication.sendEvent(self._widget, QMouseEvent(kind, at, at, LEFT, held, PLAIN))
 
     def move(self, *steps):
         for pixels in steps:
             self._send(QEvent.Type.MouseMove, pixels)
+
+    def hover(self, pixels):
+        self._send(QEvent.Type.MouseMove, pixels, Qt.MouseButton.NoButton)
 
     def release(self):
         self._send(QEvent.Type.MouseButtonRelease, 0)
@@ -94,3 +97,21 @@ def test_a_held_key_does_not_outrun_the_traces_but_every_press_counts(app, held,
             QApplication.sendEvent(app.window.fits.view, press)
         app.settle()
     assert app.stations[0].shift_s == shift_s
+
+
+def test_nor_does_the_rest_of_its_drag(app):
+    first, hand = app.session.analysis, Hand(app)
+    hand.move(5)
+    app.session.start(first)
+    app.settle()
+    hand.move(20)
+    hand.release()
+    assert app.settle().settings == first.settings
+
+
+def test_a_drag_ends_if_a_dialog_took_its_release(app):
+    hand = Hand(app)
+    hand.move(5)
+    app.settle()
+    hand.hover(20)
+    assert app.settle().stations[0].shift_s == hand.seconds(5)

@@ -83,7 +83,7 @@ class FitsView(QAbstractScrollArea):
         headings = bool(self.fits), bool(self.beside)
         self.fits, self.beside = _rows(sorted(result.stations if result else (), key=key))
         if self._event is not self._session.history:
-            self._event = self._session.history
+            self._event, self._drag = self._session.history, None
             self.show_zoom(Zoom())
         self._ticks.clear()
         self._highlighted = set(self._selected_positions())
@@ -251,6 +251,8 @@ class FitsView(QAbstractScrollArea):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         at, shape = event.position(), Qt.CursorShape.ArrowCursor
+        if event.buttons() == Qt.MouseButton.NoButton:
+            self._drag = None  # a dialog may have taken its release
         if drag := self._drag:
             drag.move(at.x())
             shape = Qt.CursorShape.SizeHorCursor if drag.started else shape
