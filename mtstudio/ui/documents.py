@@ -189,8 +189,13 @@ class Documents(QObject):
         )
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(SUFFIX[1:])
-        if dialog.exec():
+        history = self._session.history
+        if not dialog.exec():
+            return
+        if self._session.history is history:
             self._save_to(Path(dialog.selectedFiles()[0]))
+        else:
+            self.not_saved.emit("Not saved: another event was opened meanwhile")
 
     def export(self) -> None:
         self._session.when_current(self._offer_export)
@@ -275,13 +280,17 @@ class Documents(QObject):
         """`as_work`: what is opened exists nowhere else, and so counts as unsaved."""
         self._session.flush()
         self._saving.finish()  # it may be that very file
-        current, waiting = self._session.analysis, self._waiting
+        current, waiting, on_disk = self._session.analysis, self._waiting, self._on_disk
 
         def done(opening: Opening) -> None:
             self._session.finish_edit()
             if not opening.is_new and self._session.analysis != current:
                 self._open(read, recent)  # an edit came meanwhile, and must not be lost
-            elif not opening.is_new or self.may_discard():
+            elif opening.is_new and not self.may_discard():
+                return
+            elif self._on_disk is not on_disk and _is_same_file(opening.saved_as, self.path):
+                self._open(read, recent, as_work)  # it has been saved over since it was read
+            else:
                 self._adopt(opening, recent, as_work)
 
         self.worker.start(
@@ -310,6 +319,10 @@ class Documents(QObject):
             self.problems = (*kept, *opening.problems)
             self._session.commit(opening.analysis, "Add files", holdings=opening.holdings)
         self.opened.emit(opening)
+
+
+def _is_same_file(one: Path | None, other: Path | None) -> bool:
+    return one is not None and other is not None and one.resolve() == other.resolve()
 
 
 def _restored(

@@ -131,3 +131,26 @@ def test_a_failure_stays_in_view_through_edits_until_a_save_succeeds(app, disk, 
     disk.fault = None
     app.press("Ctrl+S")
     assert not banner.isVisible() and disk.stations_off() == [0, 1]
+
+
+def test_a_file_that_is_saved_on_being_opened_again_is_read_again(app, disk):
+    disk.ready.set()
+    app.settle()
+    app.press("Down", "Space")
+    app.answer("Save")
+    app.drop(disk.path)
+    assert disk.stations_off() == [0, 1] and not app.window.isWindowModified()
+    assert [i for i, station in enumerate(app.stations) if not station.used] == [0, 1]
+
+
+def test_save_as_does_not_take_an_event_that_opened_behind_its_dialog(app, demo):
+    def once_opened(dialog):
+        app.settle()
+        app.typing(demo / "first")(dialog)
+
+    app.window.documents.open([demo])
+    app.answer(once_opened)
+    app.window.documents.save_as()
+    app.settle()
+    assert not (demo / "first.mtstudio").exists()
+    assert app.window.banner.label.text() == "Not saved: another event was opened meanwhile"
