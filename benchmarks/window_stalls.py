@@ -121,7 +121,7 @@ def of_a_large_event(window: MainWindow, par: Path) -> Times:
         times[f"reviewing in the {name}"] = stall_ms(window, partial(review, window))
     window.fits.mode.setCurrentText("Rows")
     window.show_tab(window.fits)
-    window.documents.path = config_folder() / "saved.mtstudio"
+    window.documents.saver.path = config_folder() / "saved.mtstudio"
     times["from one solution to the next in a drag (no stall)"] = drag_trace(window)
     window.commands["undo"].trigger()
     times |= {name: stall_ms(window, job) for name, job in jobs_in_the_fits(window).items()}

@@ -53,7 +53,7 @@ def new_window() -> Iterator[MainWindow]:
         window = MainWindow()
         window.resize(1920, 1080)
         window.show()
-        window.documents.may_discard = lambda: True
+        window.documents.saver.may_discard = lambda: True
         application.processEvents()
         yield window
         window.close()

@@ -108,12 +108,12 @@ def _file_commands(window: QWidget, session: Session, documents: Documents) -> d
             lambda: session.current,
         ),
         "demo": Command("Open the &demo", "", "Open a synthetic event", documents.open_demo),
-        "save": Command("&Save", "Ctrl+S", "Save the analysis", documents.save, is_open),
+        "save": Command("&Save", "Ctrl+S", "Save the analysis", documents.saver.save, is_open),
         "save_as": Command(
             "Save &as…",
             "Ctrl+Shift+S",
             "Save the analysis under another name",
-            documents.save_as,
+            documents.saver.save_as,
             is_open,
         ),
         "export": Command(

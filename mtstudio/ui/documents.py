@@ -1,4 +1,4 @@
-"""Opening and saving, and not losing work on the way."""
+"""Opening and exporting, and not losing work on the way."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -10,7 +10,6 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from mtstudio.catalogue.store import is_catalogue
-from mtstudio.engine.errors import InputError
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,
@@ -20,17 +19,16 @@ from mtstudio.engine.progress import Progress
 from mtstudio.report.event_text import event_title
 from mtstudio.ui import preferences
 from mtstudio.ui.appraiser import Appraiser
-from mtstudio.ui.autosave import Autosave, abandoned_work
+from mtstudio.ui.autosave import abandoned_work
 from mtstudio.ui.dialogs.export import ExportDialog
 from mtstudio.ui.dialogs.find_event import FindEventDialog
 from mtstudio.ui.dialogs.import_greens import ImportDialog
 from mtstudio.ui.dialogs.new_event import NewEventDialog
-from mtstudio.ui.errand import Errand
 from mtstudio.ui.jobs import Worker
-from mtstudio.ui.safety import log_fault
+from mtstudio.ui.saver import Saver
 from mtstudio.ui.session import Session
 from mtstudio.workspace.analysis import Analysis
-from mtstudio.workspace.analysis_file import SUFFIX, autosaved_event, save_analysis
+from mtstudio.workspace.analysis_file import autosaved_event
 from mtstudio.workspace.cache_folder import cache_folder
 from mtstudio.workspace.demo import write_demo
 from mtstudio.workspace.dropped_files import Opening, open_new, open_paths, open_saved
@@ -46,31 +44,18 @@ _BUTTON = QMessageBox.StandardButton
 class Documents(QObject):
     opened = Signal(Opening)
     failed = Signal(str)
-    saving = Signal()
-    saved = Signal()
-    not_saved = Signal(str)
     exported = Signal(str)
     catalogue_given = Signal(Path)
 
     def __init__(self, session: Session, appraiser: Appraiser, window: QWidget) -> None:
         super().__init__(window)
         self._session, self._appraiser, self._window = session, appraiser, window
-        self.worker, self._saving = Worker(self), Errand(self)
-        self.path: Path | None = None
-        self._on_disk: Analysis | None = None  # what opening or saving last left
-        self._failed_path: Path | None = None  # if the last save failed
+        self.worker, self.saver = Worker(self), Saver(session, window)
+        self.saver.autosave.failed.connect(self.failed)
         self._waiting = Files()
         self._restoring: Path | None = None
-        self.autosave = Autosave(self)
-        self.autosave.failed.connect(self.failed)
-        session.edited.connect(self._keep_safe)
-        self.saved.connect(self._keep_safe)
         self._export_folder: Path | None = None
         self.problems: tuple[Problem, ...] = ()  # met in opening the files, for the report
-
-    @property
-    def unsaved(self) -> bool:
-        return self._session.analysis != self._on_disk
 
     def open(self, paths: Sequence[Path]) -> None:
         if len(paths) == 1 and is_catalogue(paths[0]):
@@ -90,13 +75,13 @@ class Documents(QObject):
         self._open(demo)
 
     def new_event(self) -> None:
-        dialog = NewEventDialog(self._waiting, Path(self._folder()), self._window)
+        dialog = NewEventDialog(self._waiting, Path(self.saver.folder()), self._window)
         dialog.asked.connect(self._start_event)
         dialog.open()
 
     def find_event(self) -> None:
         dialog = FindEventDialog(
-            Path(preferences.preference("downloads", "") or self._folder()), self._window
+            Path(preferences.preference("downloads", "") or self.saver.folder()), self._window
         )
         dialog.asked.connect(lambda download: self._start_event([], Start(), download))
         dialog.open()
@@ -127,7 +112,7 @@ class Documents(QObject):
 
             self._open(read)
 
-        dialog = ImportDialog(Path(self._folder()), self._window)
+        dialog = ImportDialog(Path(self.saver.folder()), self._window)
         dialog.asked.connect(start)
         dialog.open()
 
@@ -158,44 +143,15 @@ class Documents(QObject):
                 return
 
     def choose_files(self) -> None:
-        names, _ = QFileDialog.getOpenFileNames(self._window, "Open files", self._folder())
+        names, _ = QFileDialog.getOpenFileNames(self._window, "Open files", self.saver.folder())
         if names:
             self.open([Path(name) for name in names])
 
     def choose_folder(self) -> None:
-        if name := QFileDialog.getExistingDirectory(self._window, "Open a folder", self._folder()):
+        if name := QFileDialog.getExistingDirectory(
+            self._window, "Open a folder", self.saver.folder()
+        ):
             self.open([Path(name)])
-
-    def save(self) -> None:
-        """In the background, as a disk may be slow. The work is unsaved until it is written."""
-        self._saving.finish()  # which may give the analysis its path
-        # After a failed Save As, the old file is not where the analyst wants this.
-        if self.path and self._failed_path in (None, self.path):
-            self._save_to(self.path)
-        else:
-            self.save_as()
-
-    def save_as(self) -> None:
-        self._saving.finish()
-        settings = self._session.settings
-        if settings is None:
-            return
-        name = f"{settings.listed.origin.time:%Y-%m-%d_%H%M%S}{SUFFIX}"
-        dialog = QFileDialog(
-            self._window,
-            "Save the analysis",
-            str(self.path or Path(self._folder(), name)),
-            f"MT Studio analysis (*{SUFFIX})",
-        )
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(SUFFIX[1:])
-        history = self._session.history
-        if not dialog.exec():
-            return
-        if self._session.history is history:
-            self._save_to(Path(dialog.selectedFiles()[0]))
-        else:
-            self.not_saved.emit("Not saved: another event was opened meanwhile")
 
     def export(self) -> None:
         self._session.when_current(self._offer_export)
@@ -215,7 +171,9 @@ class Documents(QObject):
 
     def output_folder(self, result: Result, kind: str) -> Path:
         """Where to offer to write a result's files."""
-        return Path(self._folder(), f"{result.settings.listed.origin.time:%Y-%m-%d_%H%M%S}_{kind}")
+        return Path(
+            self.saver.folder(), f"{result.settings.listed.origin.time:%Y-%m-%d_%H%M%S}_{kind}"
+        )
 
     def _offer_export(self) -> None:
         if (result := self.present_result()) is None:
@@ -226,51 +184,6 @@ class Documents(QObject):
         dialog.accepted.connect(lambda: setattr(self, "_export_folder", Path(dialog.folder.text())))
         dialog.open()
 
-    def may_discard(self) -> bool:
-        """Asks where there is unsaved work."""
-        self._session.flush()
-        if self._saving.finish() and self._failed_path:
-            return False  # the analyst has yet to see that
-        if not self.unsaved:
-            return True
-        answer = QMessageBox.question(
-            self._window,
-            "Unsaved work",
-            "Save your changes to this analysis first?",
-            _BUTTON.Save | _BUTTON.Discard | _BUTTON.Cancel,
-            _BUTTON.Save,
-        )
-        if answer == _BUTTON.Save:
-            self.save()
-            self._saving.finish()
-            return not self.unsaved
-        return answer == _BUTTON.Discard
-
-    def _folder(self) -> str:
-        analysis = self._session.analysis
-        folder = self.path.parent if self.path else analysis.folder if analysis else None
-        return str(folder if folder and not folder.is_relative_to(cache_folder()) else Path.cwd())
-
-    def _save_to(self, path: Path) -> None:
-        self._session.flush()
-        analysis = self._session.analysis
-        assert analysis is not None
-
-        def ended(written: Callable[[], None]) -> None:
-            try:
-                written()
-            except Exception as error:
-                cause = error if isinstance(error, InputError) else log_fault(error)
-                self._failed_path = path
-                self.not_saved.emit(f"Not saved: {cause}")
-                return
-            self.path, self._on_disk, self._failed_path = path, analysis, None
-            preferences.remember_recent(path)
-            self.saved.emit()
-
-        self._saving.start(partial(save_analysis, path, analysis), ended)
-        self.saving.emit()
-
     def _open(
         self,
         read: Callable[[Analysis | None, Files, Progress], Opening],
@@ -279,16 +192,16 @@ class Documents(QObject):
     ) -> None:
         """`as_work`: what is opened exists nowhere else, and so counts as unsaved."""
         self._session.flush()
-        self._saving.finish()  # it may be that very file
-        current, waiting, on_disk = self._session.analysis, self._waiting, self._on_disk
+        self.saver.finish()  # it may be that very file
+        current, waiting, on_disk = self._session.analysis, self._waiting, self.saver.on_disk
 
         def done(opening: Opening) -> None:
             self._session.finish_edit()
             if not opening.is_new and self._session.analysis != current:
                 self._open(read, recent)  # an edit came meanwhile, and must not be lost
-            elif opening.is_new and not self.may_discard():
+            elif opening.is_new and not self.saver.may_discard():
                 return
-            elif self._on_disk is not on_disk and _is_same_file(opening.saved_as, self.path):
+            elif self.saver.on_disk is not on_disk and self.saver.is_own_file(opening.saved_as):
                 self._open(read, recent, as_work)  # it has been saved over since it was read
             else:
                 self._adopt(opening, recent, as_work)
@@ -299,18 +212,15 @@ class Documents(QObject):
             lambda message: self.failed.emit(f"Not opened: {message}"),
         )
 
-    def _keep_safe(self) -> None:
-        self.autosave.follow(self._session.analysis if self.unsaved else None, self.path)
-
     def _adopt(self, opening: Opening, recent: Path | None, as_work: bool) -> None:
         self._waiting = opening.waiting
         if opening.analysis is not None and opening.is_new:
-            self.path, self._on_disk = opening.saved_as, None if as_work else opening.analysis
-            self._export_folder, self._failed_path, self.problems = None, None, opening.problems
+            self.saver.begin(opening.saved_as, None if as_work else opening.analysis)
+            self._export_folder, self.problems = None, opening.problems
             if recent := opening.saved_as or recent:
                 preferences.remember_recent(recent)
             self._session.start(opening.analysis, opening.holdings, opening.solver)
-            if as_work and self._restoring and self.autosave.write():
+            if as_work and self._restoring and self.saver.autosave.write():
                 self._restoring.unlink(missing_ok=True)
             self._restoring = None
         elif opening.analysis is not None:
@@ -319,10 +229,6 @@ class Documents(QObject):
             self.problems = (*kept, *opening.problems)
             self._session.commit(opening.analysis, "Add files", holdings=opening.holdings)
         self.opened.emit(opening)
-
-
-def _is_same_file(one: Path | None, other: Path | None) -> bool:
-    return one is not None and other is not None and one.resolve() == other.resolve()
 
 
 def _restored(

@@ -145,7 +145,7 @@ class MainWindow(QMainWindow):
         for child in self.findChildren(QWidget):
             child.setAcceptDrops(False)  # or text fields would take a dropped file for its name
         session.edited.connect(self._retitle)
-        documents.saved.connect(self._retitle)
+        documents.saver.saved.connect(self._retitle)
         documents.opened.connect(self._opened)
         self.stations.outgrown.connect(self._widen_table, Qt.ConnectionType.QueuedConnection)
         self.problems.counted.connect(self._count_problems)
@@ -334,12 +334,12 @@ class MainWindow(QMainWindow):
             self.drawer_buttons["Problems"].setStyleSheet(style)
 
     def _retitle(self) -> None:
-        settings, path = self.session.settings, self.documents.path
+        settings, path = self.session.settings, self.documents.saver.path
         names = [settings.origin.comment if settings else "", path.name if path else ""]
         self.setWindowTitle(
             " - ".join([*filter(None, names), "MT Studio"]).replace("[*]", "") + "[*]"
         )
-        self.setWindowModified(self.documents.unsaved)
+        self.setWindowModified(self.documents.saver.unsaved)
 
     def event(self, event: QEvent) -> bool:
         if event.type() != QEvent.Type.UpdateRequest:
@@ -359,7 +359,7 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.isVisible() and not self.documents.may_discard():
+        if self.isVisible() and not self.documents.saver.may_discard():
             event.ignore()
             return
         if self.isVisible():
@@ -367,7 +367,7 @@ class MainWindow(QMainWindow):
             if self._laid_out:
                 preferences.remember(layout=_as_text(self.saveState(_LAYOUT_VERSION)))
         self.hide()
-        self.documents.autosave.follow(None)
+        self.documents.saver.autosave.follow(None)
         self.session.stop()
         for worker in self.findChildren(Worker):
             worker.close()

@@ -140,7 +140,7 @@ def test_editing_layers_and_giving_stations_another_model(app, tmp_path):
 
 
 def test_saving_takes_a_cell_that_is_still_being_typed(app, demo):
-    app.window.documents.path = demo / "a.mtstudio"
+    app.window.documents.saver.path = demo / "a.mtstudio"
     app.click(app.window.stations.viewport(), app.cell(2, "Shift s"))
     app.window.stations.setFocus()
     app.press("F2")

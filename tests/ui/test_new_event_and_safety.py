@@ -24,7 +24,7 @@ window.documents.open([Path(sys.argv[1])])
 while window.session.result is None:
     application.processEvents()
 window.session.edit("Shift", lambda settings: settings.with_station(2, shift_s=1.25))
-while not window.documents.autosave.path.exists():
+while not window.documents.saver.autosave.path.exists():
     application.processEvents()
 os._exit(9)
 """
@@ -103,9 +103,9 @@ def test_work_is_offered_back_after_a_crash(empty, demo, name):
     empty.answer("Restore")
     empty.window.documents.offer_abandoned_work()
     assert empty.settle().stations[2].shift_s == 1.25
-    assert empty.window.isWindowModified() and empty.window.documents.path == saved
+    assert empty.window.isWindowModified() and empty.window.documents.saver.path == saved
     # This window now holds it, so that another running copy is not offered it.
-    assert empty.window.documents.autosave.path.exists() and abandoned_work() == []
+    assert empty.window.documents.saver.autosave.path.exists() and abandoned_work() == []
     empty.answer("Discard")
     empty.window.close()
     assert not list((preferences.config_folder() / "autosave").iterdir())
@@ -119,7 +119,7 @@ def test_an_autosave_that_fails_in_the_background_says_so(app, monkeypatch, qtbo
         raise OSError("No space left on device")
 
     monkeypatch.setattr("mtstudio.ui.autosave.save_analysis", full_disk)
-    with qtbot.waitSignal(app.window.documents.autosave.failed, timeout=60_000) as said:
+    with qtbot.waitSignal(app.window.documents.saver.autosave.failed, timeout=60_000) as said:
         app.press("Down", "Space")
     assert said.args == ["Your work is not being autosaved: No space left on device"]
     assert threading.main_thread() not in threads

@@ -82,8 +82,8 @@ def test_it_keeps_what_came_meanwhile(many):
 def test_a_band_that_is_still_being_typed_is_saved(many, tmp_path):
     many.window.toolbar.band.selectAll()
     QTest.keyClicks(many.window.toolbar.band, "0.031-0.087")
-    many.window.documents.path = tmp_path / "event.mtstudio"
-    many.window.documents.save()
+    many.window.documents.saver.path = tmp_path / "event.mtstudio"
+    many.window.documents.saver.save()
     many.settle()
     assert bands(load_analysis(tmp_path / "event.mtstudio").settings) == {(0.031, 0.087)}
 

@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractItemView
 
 from mtstudio.engine.errors import InputError
-from mtstudio.ui import commands, documents
+from mtstudio.ui import commands, saver
 from mtstudio.workspace.analysis_file import load_analysis, save_analysis
 
 
@@ -32,8 +32,8 @@ class SlowDisk:
 def disk(app, demo, monkeypatch):
     """A save of the event without its first station is under way, and waits for the disk."""
     disk = SlowDisk(demo / "work.mtstudio")
-    monkeypatch.setattr(documents, "save_analysis", disk.save)
-    app.window.documents.path = disk.path
+    monkeypatch.setattr(saver, "save_analysis", disk.save)
+    app.window.documents.saver.path = disk.path
     app.press("Down", "Space")
     QTest.keySequence(app.window, "Ctrl+S")
     app.qtbot.waitUntil(disk.reached.is_set)
@@ -103,13 +103,16 @@ def test_after_a_failed_save_as_the_old_file_is_left_alone(app, disk, demo):
     commands.toggle_stations(app.session, [1])
     disk.fault = InputError("the disk is full")
     app.answer(naming(app, demo / "variant"))
-    app.window.documents.save_as()
+    app.window.documents.saver.save_as()
     app.settle()
     disk.fault = None
     app.answer(naming(app, demo / "elsewhere"))
-    app.window.documents.save()
+    app.window.documents.saver.save()
     app.settle()
-    assert disk.stations_off() == [0] and app.window.documents.path == demo / "elsewhere.mtstudio"
+    assert (
+        disk.stations_off() == [0]
+        and app.window.documents.saver.path == demo / "elsewhere.mtstudio"
+    )
 
 
 def test_a_failure_stays_in_view_when_another_event_is_opened(app, disk, demo):
@@ -150,7 +153,7 @@ def test_save_as_does_not_take_an_event_that_opened_behind_its_dialog(app, demo)
 
     app.window.documents.open([demo])
     app.answer(once_opened)
-    app.window.documents.save_as()
+    app.window.documents.saver.save_as()
     app.settle()
     assert not (demo / "first.mtstudio").exists()
     assert app.window.banner.label.text() == "Not saved: another event was opened meanwhile"

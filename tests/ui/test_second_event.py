@@ -11,7 +11,7 @@ from mtstudio.ui.panels import fits_view
 def nine(empty, shared):
     """With an event of nine stations solved, the last of them removed. The demo has eight."""
     assert empty.drop(shared / "cases/kyrgyzstan") is not None
-    empty.window.documents.may_discard = lambda: True
+    empty.window.documents.saver.may_discard = lambda: True
     return empty
 
 

@@ -134,7 +134,7 @@ def test_unsaved_work_is_asked_about(app, demo):
 
 def test_a_failed_save_keeps_the_work_unsaved(app, demo):
     app.press("Down", "Space")
-    app.window.documents.path = demo / "mtinv.par" / "no.mtstudio"
+    app.window.documents.saver.path = demo / "mtinv.par" / "no.mtstudio"
     app.press("Ctrl+S")
     assert app.window.banner.label.text().startswith("Not saved")
     assert app.window.isWindowModified()

@@ -40,7 +40,7 @@ class ProblemsPanel(QListWidget):
         self.itemClicked.connect(self._select)
         documents.opened.connect(self._opened)
         documents.failed.connect(self.add_error)
-        documents.not_saved.connect(self.add_error)
+        documents.saver.failed.connect(self.add_error)
         session.solved.connect(self._refresh)
         self._has_draft = False
         session.edited.connect(self._follow_draft)

@@ -63,9 +63,9 @@ class News(QLabel):
         self._timer.timeout.connect(self.clear)
         documents.opened.connect(lambda opening: self.tell(f"Taken: {opening.taken}"))
         documents.exported.connect(self.tell)
-        documents.saving.connect(lambda: self.tell("Saving…"))
-        documents.not_saved.connect(self.clear)
-        documents.saved.connect(lambda: self.tell(f"Saved as {documents.path}"))
+        documents.saver.started.connect(lambda: self.tell("Saving…"))
+        documents.saver.failed.connect(self.clear)
+        documents.saver.saved.connect(lambda: self.tell(f"Saved as {documents.saver.path}"))
 
     def tell(self, text: str) -> None:
         self.setText(text)
@@ -93,8 +93,8 @@ class Banner(QFrame):
         session.edited.connect(self._clear)
         session.refused.connect(lambda why: self.tell(f"Not changed: {why}"))
         documents.failed.connect(self.tell)
-        documents.not_saved.connect(self._tell_not_saved)
-        documents.saved.connect(lambda: self._tell_not_saved(""))
+        documents.saver.failed.connect(self._tell_not_saved)
+        documents.saver.saved.connect(lambda: self._tell_not_saved(""))
         documents.opened.connect(self._opened)
 
     def tell(self, text: str, colour: str = "error") -> None:
