@@ -34,7 +34,7 @@ class BackgroundPicture(QObject):
         self.picture = QImage()
         self._view: View | None = None  # the picture's
         self._wanted: View | None = None
-        self._own_tip: str | None = None  # the widget's, while it tells of a failure instead
+        self._own_tip = widget.toolTip()  # which gives way to the message of a failure
 
     def follow(self, subject: object, to_pixels: QTransform, details: object = None) -> None:
         """Have this view painted, unless there is no subject. The widget is updated when it is."""
@@ -68,24 +68,17 @@ class BackgroundPicture(QObject):
     def _paint_next(self) -> None:
         if (view := self._wanted) and view != self._view:
             work = partial(self._paint, view)
-            self.worker.start(work, partial(self._painted, view), partial(self._failed, view))
-
-    def _painted(self, view: View, picture: QImage) -> None:
-        if self._own_tip is not None:
-            self._widget.setToolTip(self._own_tip)
-            self._own_tip = None
-        self._show(view, picture)
+            self.worker.start(work, partial(self._show, view), partial(self._failed, view))
 
     def _show(self, view: View, picture: QImage) -> None:
         self.picture, self._view = picture, view
+        self._widget.setToolTip(self._own_tip)
         self._widget.update()
         self._paint_next()
 
     def _failed(self, view: View, message: str) -> None:
-        if self._own_tip is None:
-            self._own_tip = self._widget.toolTip()
-        self._widget.setToolTip(message)
         self._show(view, QImage())  # or the last picture would be taken for this view's
+        self._widget.setToolTip(message)
 
 
 def _only_moved(before: View, after: View) -> bool:
