@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from mtstudio.engine.earth.geometry import Place, ray_path
+from mtstudio.engine.errors import require
 from mtstudio.report.geography import geography, map_point_km
 from mtstudio.report.numbers import snr_text
 from mtstudio.ui.dialogs.choose_stations import ChooseDialog
@@ -140,6 +141,17 @@ def test_the_map_is_true_to_direction_and_answers_the_mouse(app, qtbot):
     assert view.pixel_of(7).x() - view.pixel_of(6).x() > 1.3 * (east.x() - north.x())
     app.double_click(surface, QPoint(3, 30))
     assert view.pixel_of(7).toTuple() == pytest.approx(east.toTuple(), abs=12)
+
+
+def test_a_map_left_blank_says_why(app, qtbot, monkeypatch):
+    view, surface, corner = app.window.map, app.window.map.viewport(), QPoint(3, 30)
+    qtbot.waitUntil(lambda: view.shapes is not None, timeout=30_000)
+    with monkeypatch.context() as patch:
+        patch.setattr(view.ground, "_paint", lambda *_: require(False, "no room for the land"))
+        app.drag(surface, QPoint(20, 40), 40)
+        qtbot.waitUntil(lambda: "no room for the land" in app.tip(surface, corner), timeout=30_000)
+    app.drag(surface, QPoint(20, 40), 10)
+    qtbot.waitUntil(lambda: "Drag to pan" in app.tip(surface, corner), timeout=30_000)
 
 
 @pytest.mark.parametrize(

@@ -124,7 +124,7 @@ class StationMap(MapView):
     def tip_at(self, at: QPointF) -> str:
         index = self._station_at(at)
         if index is None:
-            return _HELP
+            return self.viewport().toolTip() or _HELP  # set while a picture has failed
         row = self.rows[index]
         assert row.path is not None
         where = f"{row.choice.station.label}: {row.path.distance_km:.0f} km"
