@@ -1,10 +1,12 @@
 """Work off the interface thread, where the newest request wins."""
 
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,6 +18,15 @@ from mtstudio.ui import interpreter_lock, right_of_way
 from mtstudio.ui.safety import log_fault
 
 _REPORT_EVERY_S = 0.04
+_NICENESS = 5  # a third of the interface's claim on a core; more would starve it on a busy machine
+
+
+def _put_the_interface_first() -> None:
+    """From a worker's thread, once. The threads that it starts do likewise."""
+    interpreter_lock.ask_late()
+    if sys.platform == "linux":  # elsewhere it would apply to the whole process
+        with suppress(OSError):
+            os.nice(_NICENESS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +47,7 @@ class Worker(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._pool = ThreadPoolExecutor(1, "mtstudio", interpreter_lock.ask_late)
+        self._pool = ThreadPoolExecutor(1, "mtstudio", _put_the_interface_first)
         self._job: _Job | None = None
         self._running: Future[None] | None = None
         self._closed = self._held = False
