@@ -20,6 +20,10 @@ class Errand(QObject):
         self._worker = Worker(self)
         self._take: Callable[[], object] | None = None
 
+    @property
+    def is_under_way(self) -> bool:
+        return self._take is not None
+
     def start(self, work: Callable[[], T], take: Callable[[Callable[[], T]], object]) -> None:
         """`take` gets a function that returns what `work` did, or raises what it raised."""
         lock, outcome = threading.Lock(), Future[T]()

@@ -94,6 +94,10 @@ class Session(QObject):
         return self.stale and (self.records is None or self.records.settings != self.settings)
 
     @property
+    def edit_is_pending(self) -> bool:
+        return self._pending.is_under_way
+
+    @property
     def _has_many_stations(self) -> bool:
         return self.settings is not None and len(self.settings.stations) > _FEW_STATIONS
 

@@ -168,6 +168,61 @@ def test_two_edits_of_a_model_both_hold(many):
     assert [layer.vp_km_s for layer in model.layers[:2]] == [4.71, 6.31]
 
 
+def test_a_worker_gives_the_stations_an_edited_model_and_the_typed_value_stays(many, writers):
+    editor = many.window.model
+    many.click(many.window.drawer_buttons["Model"])
+    editor.table.item(0, 1).setText("4.71")
+    assert many.session.edit_is_pending
+    many.session.select([3])  # which has the panel filled again
+    right_of_way.take_all_steps()
+    assert editor.table.item(0, 1).text() == "4.71"
+    many.settle()
+    assert editor.table.item(0, 1).text() == "4.71"
+    assert editor.names.currentData() == many.stations[0].model_name == "wus_edited"
+    assert writers and threading.main_thread() not in writers
+
+
+@pytest.mark.parametrize("command", ["split", "delete"])
+def test_the_edited_model_stays_on_show_though_it_is_not_the_first(many, command):
+    editor = many.window.model
+    many.click(many.window.drawer_buttons["Model"])
+    many.session.select([0])
+    many.choose(editor.names, "cus")
+    many.click(editor.for_selected)
+    many.choose(editor.names, "wus")
+    many.click(getattr(editor, command))
+    assert editor.names.currentData() == "wus_edited"
+    assert editor.table.rowCount() == len(many.session.settings.model("wus_edited").layers)
+
+
+def test_a_layer_s_value_is_put_back_if_its_edit_is_overtaken(many):
+    analysis, table = many.session.analysis, many.window.model.table
+    many.click(many.window.drawer_buttons["Model"])
+    before = table.item(0, 1).text()
+    table.item(0, 1).setText("4.71")
+    many.session.commit(
+        analysis.with_settings(analysis.settings.with_station(2, shift_s=1)), "Other"
+    )
+    many.settle()
+    assert table.item(0, 1).text() == before
+
+
+@pytest.mark.parametrize("event", ["app", "many"])
+def test_splitting_a_layer_keeps_the_value_that_is_being_typed(request, event):
+    app = request.getfixturevalue(event)
+    editor = app.window.model
+    app.click(app.window.drawer_buttons["Model"])
+    layers = editor.table.rowCount()
+    editor.table.setFocus()
+    editor.table.setCurrentCell(0, 1)
+    app.press("F2", "Ctrl+A")
+    QTest.keyClicks(QApplication.focusWidget(), "4.71")
+    app.click(editor.split)
+    model = app.session.settings.model(app.stations[0].model_name)
+    assert len(model.layers) == layers + 1
+    assert [layer.vp_km_s for layer in model.layers[:2]] == [4.71, 4.71]
+
+
 def test_a_waiting_export_gets_it(many):
     exported = []
     commands.toggle_stations(many.session, [1])

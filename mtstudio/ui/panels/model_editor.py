@@ -125,7 +125,7 @@ class ModelEditor(QWidget):
         layout.addLayout(body := row(self.table, self._canvas, margins=(0, 0)))
         body.setStretch(0, 5)
         body.setStretch(1, 4)
-        Follower(self, self._refresh, session.edited, session.selected)
+        Follower(self, self._refresh, session.edited, session.selected, session.refused)
 
     def _model(self) -> VelocityModel | None:
         name, settings = self.names.currentData() or "", self._session.settings
@@ -160,6 +160,9 @@ class ModelEditor(QWidget):
 
     def _edit(self, label: str, change: Callable[[VelocityModel], VelocityModel]) -> None:
         """Change the model on show. Unless it is the analyst's own, that gives it a new name."""
+        self._session.flush()  # as a value that is being typed changes the model first
+        if self._wanted:
+            self._refresh()
         model, settings = self._model(), self._session.settings
         if model is None or settings is None:
             return
@@ -168,14 +171,16 @@ class ModelEditor(QWidget):
         def edited(settings: Settings) -> Settings:
             if (changed := change(model)) == model:
                 return settings
-            users = [i for i, s in enumerate(settings.stations) if s.model_name == model.name]
             settings = settings.with_model(replace(changed, name=name))
+            if name == model.name:
+                return settings
+            users = [i for i, s in enumerate(settings.stations) if s.model_name == model.name]
             return settings.with_stations(users, lambda each: replace(each, model_name=name))
 
         self._wanted = name
         self._session.edit(label, edited)
-        self._session.finish_edit()  # so that the table goes straight to the edited model
-        self._wanted = None
+        self._drawn = None  # so that a value that is refused is put back
+        self._refresh()
 
     @staticmethod
     def _split(layers: list[Layer], at: int) -> list[Layer]:
@@ -194,9 +199,7 @@ class ModelEditor(QWidget):
             value = {fields(Layer)[column].name: number(text, _HEADINGS[column].split()[0])}
             return [*layers[:at], replace(layers[at], **value), *layers[at + 1 :]]
 
-        self._drawn = None
         self._change_layers("Edit layer", change)
-        self._refresh()  # puts back a value that was refused
 
     def _copy(self) -> None:
         model = self._model()
@@ -232,8 +235,8 @@ class ModelEditor(QWidget):
 
     def _refresh(self) -> None:
         settings = self._session.settings
-        if settings is None:
-            return
+        if settings is None or (self._wanted and self._session.edit_is_pending):
+            return  # or the table would show the old value until the new one takes effect
         in_use = Counter(s.model_name for s in settings.stations if not s.removed)
         chosen = self.names.currentData() if self._history is self._session.history else None
         self._history = self._session.history
@@ -244,7 +247,9 @@ class ModelEditor(QWidget):
             # With a model for each path, picking a station is the way to find its own.
             own = settings.stations[min(selection)].model_name
             chosen = own if litho1.is_path_model(own) else chosen
-        self._selection, chosen = selection, self._wanted or chosen
+        if self._wanted and settings.model(self._wanted):
+            chosen = self._wanted
+        self._selection, self._wanted = selection, None
         if litho1.NAME not in in_use:  # or else the paths' models are still being made
             self._in_use = list(in_use)
         own_models = dict.fromkeys(model.name for model in settings.models)
