@@ -239,8 +239,15 @@ class Session(QObject):
         indices: Collection[int],
         change: Callable[[StationSettings], StationSettings],
         gesture: Hashable | None = None,
-    ) -> bool:
-        return self.edit(label, lambda settings: settings.with_stations(indices, change), gesture)
+    ) -> None:
+        """For many stations a worker calls `change`, so it reads no widget."""
+        changed = partial(Settings.with_stations, indices=frozenset(indices), change=change)
+        if len(indices) <= _EDITED_AT_ONCE:
+            self.edit(label, changed, gesture)
+        else:
+            self.work_out(
+                lambda now: Edit(label, now.with_settings(changed(now.settings))), gesture
+            )
 
     def travel(self, steps: int) -> None:
         """Undo for -1, redo for +1."""

@@ -1,6 +1,7 @@
 """An edit of very many stations is prepared in the background, and is never lost for that."""
 
 import threading
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
@@ -51,7 +52,25 @@ def test_a_worker_rewrites_the_par_lines(many, writers):
     assert writers and threading.main_thread() not in writers
 
 
-def test_and_those_of_an_alignment(app, writers):
+def test_and_changes_the_stations(many):
+    threads = set()
+    many.session.edit_stations(
+        "Gain", range(8), lambda s: threads.add(threading.current_thread()) or replace(s, gain=2.0)
+    )
+    assert {station.gain for station in many.settle().settings.stations} == {2.0}
+    assert threading.main_thread() not in threads
+
+
+def test_a_faulty_band_for_all_is_refused_aloud_and_leaves_nothing_to_undo(many):
+    band = many.window.toolbar.band
+    before, shown = many.session.analysis, band.text()
+    many.type_into(band, "0.05-x")
+    assert many.window.banner.label.text().startswith("Not changed: ")
+    assert many.session.analysis is before and band.text() == shown
+    assert not many.window.commands["undo"].isEnabled()
+
+
+def test_a_worker_rewrites_those_of_an_alignment(app, writers):
     commands.shift_to(app.session, [2], 2.0)
     app.settle()
     writers.clear()
@@ -131,9 +150,11 @@ def test_a_held_key_repeats_only_once_its_last_edit_has_taken_effect(many):
 def test_a_change_is_asked_for_once(many):
     """Its dialog may be gone by the time that the edit takes effect."""
     asked = []
-    many.session.edit_stations("Off", range(8), lambda s: asked.append(s) or s.switched(False))
+    many.session.edit(
+        "Off", lambda s: asked.append(s) or s.with_stations(range(8), lambda x: x.switched(False))
+    )
     many.session.flush()
-    assert len(asked) == 8 and not any(station.used for station in many.stations)
+    assert len(asked) == 1 and not any(station.used for station in many.stations)
 
 
 def test_typing_in_the_par_text_keeps_it(many):
