@@ -1,7 +1,6 @@
 """The state of the window, apart from its widgets."""
 
 from collections.abc import Callable, Collection, Hashable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -20,6 +19,7 @@ from mtstudio.ui.edits import Edit, changed_stations, choice_in, needs_new_green
 from mtstudio.ui.history import History
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.pending_edit import PendingEdit
+from mtstudio.ui.result_chores import let_go, made_ready
 from mtstudio.ui.safety import log_fault
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.hands_off import choose
@@ -124,7 +124,7 @@ class Session(QObject):
         self._follow(None, holdings)
         self.solved.emit()
         right_of_way.take_all_steps()  # as no panel may go on showing another event
-        self._sweeper.start(partial(_let_go, last_fits), lambda _: None, self.refused.emit)
+        self._sweeper.start(partial(let_go, last_fits), lambda _: None, self.refused.emit)
 
     def commit(
         self,
@@ -370,7 +370,7 @@ class Session(QObject):
 
         def attempt(progress: Progress) -> Result | tuple[str, Records]:
             try:
-                return _ready(work(progress), analysis)
+                return made_ready(work(progress), analysis)
             except InputError as error:
                 return str(error), solver.records(analysis.settings, progress)
 
@@ -424,21 +424,3 @@ class Session(QObject):
     def stop(self) -> None:
         self._patience.stop()
         self.worker.close()
-
-
-def _let_go(fits: list[StationFit], progress: Progress) -> None:
-    """Free an event's arrays a station at a time. All at once, they would stall the window."""
-    while fits:
-        fits.pop()
-
-
-def _ready(result: Result, analysis: Analysis) -> Result:
-    """Work out here what is lazy or cached, not when the interface thread first needs it."""
-    if changed_stations(analysis.settings, result.settings):  # the program chose for them
-        with suppress(InputError):
-            analysis.with_chosen(result.settings)  # leaves their new par lines in a cache
-    for fit in result.stations:
-        _ = fit.variance_reduction, fit.peaks, fit.component_lags, fit.prepared.library.s_times_s
-    _ = result.grid.shares, result.grid.ball_patterns
-    _ = result.first_motions if result.settings.polarities else ()
-    return result
