@@ -124,7 +124,11 @@ class Session(QObject):
         self._follow(None, holdings)
         self.solved.emit()
         right_of_way.take_all_steps()  # as no panel may go on showing another event
-        self._sweeper.start(partial(let_go, last_fits), lambda _: None, self.refused.emit)
+        self._sweep(last_fits)
+
+    def _sweep(self, fits: list[StationFit]) -> None:
+        """During a large change. The worker waits for its end, when the panels have let go."""
+        self._sweeper.start(partial(let_go, fits), lambda _: None, self.refused.emit)
 
     def commit(
         self,
@@ -388,6 +392,8 @@ class Session(QObject):
     def _show(self, result: Result) -> None:
         if self.result is None or self._has_many_stations:
             right_of_way.claim()
+            if self.result is not None:
+                self._sweep(list(self.result.stations))
         self.result, self.failure, self.stale, self._solving = result, None, False, None
         self.records = None
         with self.worker.holding():

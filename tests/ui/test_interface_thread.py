@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from mtstudio.ui import commands
+from mtstudio.ui import commands, session
 from mtstudio.ui.dialogs.choose_stations import ChooseDialog
 
 # Each is costly, or is done for every station.
@@ -94,5 +94,16 @@ def test_the_last_event_s_arrays_are_freed_by_a_worker(app):
         lambda: freed_by.append(threading.current_thread()),
     )
     app.session.start(app.session.analysis)
+    app.settle()
+    assert freed_by and freed_by[0] is not threading.main_thread()
+
+
+def test_and_so_are_the_last_solution_s_if_there_are_many_stations(app, monkeypatch):
+    monkeypatch.setattr(session, "_FEW_STATIONS", 3)
+    freed_by = []
+    weakref.finalize(
+        app.session.result.stations[3], lambda: freed_by.append(threading.current_thread())
+    )
+    commands.toggle_stations(app.session, [1])
     app.settle()
     assert freed_by and freed_by[0] is not threading.main_thread()
