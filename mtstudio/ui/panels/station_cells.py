@@ -31,10 +31,10 @@ class Looks(NamedTuple):
 
 
 class Line(NamedTuple):
-    """All that a row shows but its VR, which is all that most edits change in most rows."""
+    """What a row shows, apart from what changes in all rows at once: its VR, and the looks."""
 
     texts: tuple[str, ...]
-    colour: str
+    colour: str  # names one of the theme's
     tick: Tick
     reason: str  # why it has no fit, in a word or two
 
@@ -83,14 +83,16 @@ class Cells(QAbstractTableModel):
     def line(self, position: int) -> Line:
         """It is the same object for as long as it holds."""
         row = self.rows[position]
-        basis, kept = (_basis(row), self.looks), self._lines.get(position)
+        basis, kept = (_basis(row), self.looks.columns), self._lines.get(position)
         if kept is None or kept[0] != basis:
-            kept = self._lines[position] = basis, _line(row, self.looks)
+            kept = self._lines[position] = basis, _line(row, self.looks.columns)
         return kept[1]
 
     def texts(self, position: int, columns: Iterable[int]) -> list[str]:
-        row, texts = self.rows[position], self.line(position).texts
-        return [_text(row, self.looks, c) if c == VR_COLUMN else texts[c] for c in columns]
+        row, texts, every = self.rows[position], self.line(position).texts, self.looks.columns
+        if self.looks.stale and row.fit:
+            return ["…" if every[c].measured else texts[c] for c in columns]
+        return [_text(row, every[c]) if c == VR_COLUMN else texts[c] for c in columns]
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return len(self.rows)
@@ -137,21 +139,18 @@ def _basis(row: Row) -> object:
     return row.choice, row.path, row.remark, row.fault, record
 
 
-def _line(row: Row, looks: Looks) -> Line:
-    fit, choice, colours = row.fit, row.choice, looks.colours
-    colour = colours.text if fit is None or fit.used else colours.predicted
+def _line(row: Row, columns: tuple[Column, ...]) -> Line:
+    fit, choice = row.fit, row.choice
+    colour = "text" if fit is None or fit.used else "predicted"
     return Line(
-        tuple("" if c == VR_COLUMN else _text(row, looks, c) for c in range(len(COLUMNS))),
-        colours.muted if choice.removed else colours.warning if row.remark else colour,
+        tuple("" if c == VR_COLUMN else _text(row, column) for c, column in enumerate(columns)),
+        "muted" if choice.removed else "warning" if row.remark else colour,
         row.tick,
         row.fault or ((station_text(choice) or "removed") if choice.removed else ""),
     )
 
 
-def _text(row: Row, looks: Looks, position: int) -> str:
-    column = looks.columns[position]
-    if looks.stale and column.measured and row.fit:
-        return "…"
+def _text(row: Row, column: Column) -> str:
     text = "" if (value := column.value(row)) is None else column.text(value)
     if not text and row.fit and column.title.startswith("SNR"):
         return "-"  # too little record before the first arrival

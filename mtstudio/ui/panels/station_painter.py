@@ -52,7 +52,7 @@ class RowPainter:
             if picked or position % 2:
                 ground = QColor(colours.accent if picked else colours.stripe)
                 painter.fillRect(spans[0][0], y, width, height, ground)
-            painter.setPen(pen(colours.paper if picked else line.colour))
+            painter.setPen(pen(colours.paper if picked else getattr(colours, line.colour)))
             texts = cells.texts(position, columns)
             for column, text, (start, end) in zip(columns, texts, spans, strict=True):
                 if column == 0:
