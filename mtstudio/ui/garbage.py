@@ -10,6 +10,8 @@ import time
 
 from PySide6.QtCore import QObject, QTimer
 
+from mtstudio.ui import right_of_way
+
 _TICK_MS = 100
 # So many new objects or modules in one tick come from the import of a large package.
 _IMPORT_OBJECTS, _IMPORT_MODULES = 15000, 5
@@ -47,4 +49,8 @@ class Collector(QObject):
         elif searches >= (_FULL_DUE if self._rested_s >= _REST_S else _FULL_OVERDUE):
             gc.collect()
         elif young > _YOUNG_OBJECTS:
-            gc.collect(generation=1)
+            right_of_way.in_turn(self, _collect_the_young)
+
+
+def _collect_the_young() -> None:
+    gc.collect(generation=1)

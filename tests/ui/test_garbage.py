@@ -6,7 +6,7 @@ import weakref
 
 import pytest
 
-from mtstudio.ui import garbage
+from mtstudio.ui import garbage, right_of_way
 
 
 class Ring:
@@ -20,6 +20,7 @@ def tick(qtbot, monkeypatch):
     clock_s = [0.0]
     monkeypatch.setattr(time, "process_time", lambda: clock_s[0])
     monkeypatch.setattr(gc, "freeze", lambda: None)
+    qtbot.waitUntil(lambda: not right_of_way.is_claimed())
     gc.collect()
     gc.disable()
     collector = garbage.Collector()
@@ -44,6 +45,15 @@ def old_garbage(searches):
 def test_young_garbage_goes_at_once(tick):
     rings = [weakref.ref(Ring()) for _ in range(2000)]
     tick(1, busy_s=0.1)
+    assert not any(ring() for ring in rings)
+
+
+def test_or_during_a_large_change_in_a_turn_of_its_own(tick, qtbot):
+    rings = [weakref.ref(Ring()) for _ in range(2000)]
+    right_of_way.claim()
+    tick(1, busy_s=0.1)
+    assert all(ring() for ring in rings)
+    qtbot.waitUntil(lambda: not right_of_way.is_claimed())
     assert not any(ring() for ring in rings)
 
 

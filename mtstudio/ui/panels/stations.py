@@ -28,7 +28,7 @@ from PySide6.QtWidgets import (
 
 from mtstudio.engine.signal.waveform import runs
 from mtstudio.io import litho1
-from mtstudio.ui import commands
+from mtstudio.ui import commands, right_of_way
 from mtstudio.ui.panels.station_cells import Cells, Line, Looks
 from mtstudio.ui.panels.station_columns import (
     BAND_COLUMN,
@@ -274,7 +274,7 @@ class StationTable(QTableView):
     def _measure_more(self) -> None:
         """The rows out of view follow when the window is idle, so that hundreds do not stall it."""
         widths, until_s = dict[int, int](), time.monotonic() + _MEASURING_S
-        while self._unmeasured and time.monotonic() < until_s:
+        while self._unmeasured and time.monotonic() < until_s and not right_of_way.is_claimed():
             self._measure([self._unmeasured.pop()], widths)
         self._widen(widths)
         if self._unmeasured:
