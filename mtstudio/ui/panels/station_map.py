@@ -39,6 +39,8 @@ class StationMap(MapView):
         self._session, self._appraiser = session, appraiser
         self.worker = Worker(self)
         self.shapes: MapShapes | None = None
+        self._shown: object = None
+        self._colours = theme()
         self.rows: dict[int, Row] = {}  # the stations that have a place
         self._network = network_of({})
         self._paths: dict[int, RayPath] = {}
@@ -56,11 +58,15 @@ class StationMap(MapView):
         self._pressed_at = QPointF()
         self._hovered: int | None = None
         appraiser.changed.connect(self._follow_centroid)
-        session.selected.connect(self.viewport().update)
+        Follower(self, self.viewport().update, session.selected)
         Follower(self, self._refresh, session.solved)
 
     def _refresh(self) -> None:
         settings, result = self._session.settings, self._session.shown
+        self.viewport().update()
+        if result is self._shown and theme() is self._colours:
+            return  # it is only dimmed
+        self._shown, self._colours = result, theme()
         rows = station_rows(result.settings, result) if result else []
         main = result.settings.main_lines if result else ()
         self.rows = {index: rows[index] for index in main if rows[index].path}
@@ -78,7 +84,6 @@ class StationMap(MapView):
                 self.worker.cancel()
                 # After the first picture, which would otherwise share the processor with it.
                 self._soon.start()
-        self.viewport().update()
 
     def _follow_centroid(self) -> None:
         if self._appraiser.parts.centroid is not self._centroid:
