@@ -88,3 +88,22 @@ def test_the_rows_of_many_stations_follow_wherever_they_are_scrolled(empty, tmp_
         wait_until_up_to_date(empty)
         assert not np.array_equal(on_screen(empty), before)
     assert len(session.selection) == 60
+
+
+@pytest.mark.parametrize("count", [5, 14])
+def test_the_fits_follow_a_change_of_their_height_or_width(empty, tmp_path, count):
+    """Five rows share the height between them, and fourteen keep theirs."""
+    write_demo(tmp_path / "event", sites=tuple((60 + 9 * n, 137.5 * n, 0) for n in range(count)))
+    empty.drop(tmp_path / "event")
+    window, bar = empty.window, empty.window.fits.view.verticalScrollBar()
+    for change in (
+        window.drawer_buttons["Event"].click,
+        lambda: bar.setValue(bar.maximum()),
+        window.drawer_buttons["Event"].click,
+        lambda: window.banner.tell("A message"),
+        lambda: window.resize(window.width(), window.height() + 60),
+        lambda: window.resizeDocks([window.docks["Solution"]], [330], Qt.Orientation.Horizontal),
+    ):
+        wait_until_up_to_date(empty)
+        change()
+    wait_until_up_to_date(empty)

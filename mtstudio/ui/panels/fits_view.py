@@ -64,10 +64,13 @@ class FitsView(QAbstractScrollArea):
         self._event: object = None  # whose zoom that is
         self._font, self._line = self.font().toString(), self.fontMetrics().height()
         self._ticks: dict[StationFit, tuple[Tick, QRect]] = {}  # as last painted, and where
+        self._painted_row_height = 0
         self._highlighted: set[int] = set()  # the rows of the selected stations
         self._reveal = Reveal(self.viewport(), at_a_time=4)
         self.viewport().setMouseTracking(True)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        # A drawer or the banner changes only the height, which seldom moves a row.
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_StaticContents)
         self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._fit_scroll_bar()  # which loads the rows' fonts, so that opening an event need not
@@ -196,6 +199,9 @@ class FitsView(QAbstractScrollArea):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_scroll_bar()
+        same_width = event.size().width() == event.oldSize().width()
+        if not (same_width and self._row_height == self._painted_row_height):
+            self.viewport().update()
 
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
@@ -318,6 +324,7 @@ class FitsView(QAbstractScrollArea):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self.viewport()) as painter:
             first, bare = self.row_layout(0), event.rect()
+            self._painted_row_height = first.height
             shown = int(min(len(self.fits), self._reveal.count))
             if self.fits and not self.beside:  # the rows and the headings fill their own ground
                 bare = bare & self.rect().translated(0, first.top + shown * first.height)
@@ -392,10 +399,11 @@ def _rows(fits: list[StationFit]) -> tuple[list[StationFit], dict[int, StationFi
     """Give each fit a row, except a Pnl window without T, which goes beside its station's."""
     if all(fit.shown != 2 for fit in fits):
         return fits, {}
-    main = {fit.id for fit in fits if not fit.prepared.settings.body_waves}
-    pnl = {fit.id: fit for fit in fits if fit.shown == 2 and fit.id in main}
-    rows = [fit for fit in fits if pnl.get(fit.id) is not fit]
-    return rows, {i: pnl.pop(fit.id) for i, fit in enumerate(rows) if fit.id in pnl}
+    ids = {fit: fit.id for fit in fits}
+    main = {ids[fit] for fit in fits if not fit.prepared.settings.body_waves}
+    pnl = {ids[fit]: fit for fit in fits if fit.shown == 2 and ids[fit] in main}
+    rows = [fit for fit in fits if pnl.get(ids[fit]) is not fit]
+    return rows, {i: pnl.pop(ids[fit]) for i, fit in enumerate(rows) if ids[fit] in pnl}
 
 
 def _edge_at(at: QPointF, layout: RowLayout, component: int) -> int | None:
