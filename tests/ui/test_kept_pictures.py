@@ -30,7 +30,8 @@ def looks(app, tab):
     app.settle()
     panel = getattr(window, tab)
     cells = [app.column(column.title) for column in window.stations.columns]
-    return {"panel": panel.grab().toImage(), "map": window.map.grab().toImage(), "table": cells}
+    views = {"panel": panel, "map": window.map, "ball": window.solution.ball}
+    return {name: view.grab().toImage() for name, view in views.items()} | {"table": cells}
 
 
 @pytest.mark.parametrize("tab", ["fits", "grid", "source_type"])
@@ -58,6 +59,9 @@ def test_an_edited_window_looks_like_a_new_one(app, launch, tab, tmp_path):
     new.settle()
     for name in ("map", tab):  # the docks grow with their contents
         getattr(new.window, name).setFixedSize(getattr(app.window, name).size())
+    new.window.solution.setFixedSize(app.window.solution.size())
     fresh = looks(new, tab)
     assert fresh["table"] == edited["table"]
-    assert alike(fresh["panel"], edited["panel"]) and alike(fresh["map"], edited["map"])
+    for name in ("panel", "map", "ball"):
+        assert fresh[name].size() == edited[name].size(), name
+        assert alike(fresh[name], edited[name]), name

@@ -11,10 +11,12 @@ from mtstudio.engine.source.radiation import BallPatterns, project
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.report.first_motions import Ray
 from mtstudio.ui.plots.ball_images import beachball_image, beachball_strip
+from mtstudio.ui.plots.pictures import KeptPicture
 from mtstudio.ui.plots.triangles import Triangles
 from mtstudio.ui.theme import LIGHT, pen, scaled_font, theme
 
 _SMOOTH = QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
+_Point = tuple[float, float]
 
 
 def draw_beachball(painter: QPainter, centre: QPointF, radius: float, tensor: Tensor) -> None:
@@ -57,9 +59,7 @@ def _pixels(radius: float, pixel_ratio: float) -> int:
     return max(round(2 * radius * pixel_ratio), 4)
 
 
-def _draw_rays(
-    painter: QPainter, points: Sequence[tuple[float, float]], rays: Sequence[Ray]
-) -> None:
+def _draw_rays(painter: QPainter, points: Sequence[_Point], rays: Sequence[Ray]) -> None:
     """The ball is light in either theme, so its marks are those of the light one."""
     triangles = Triangles(painter)
     for at, ray in sorted(zip(points, rays, strict=True), key=lambda x: x[1].polarity is not None):
@@ -81,6 +81,7 @@ class Beachball(QWidget):
         super().__init__()
         self.mechanism: Mechanism | None = None
         self._rays: Sequence[Ray] = ()
+        self._marks = KeptPicture(self, self._draw_marks, opaque=False)  # most edits move none
         self.setToolTip(
             "Lower hemisphere, equal area, north up. Coloured: compression.\n"
             "With a large change of volume, thin lines and a tint show the deviatoric part.\n"
@@ -92,28 +93,40 @@ class Beachball(QWidget):
         self.mechanism, self._rays = mechanism, rays
         self.update()
 
+    @property
+    def _centre(self) -> QPointF:
+        """On whole pixels, so that the ball's image needs no resampling."""
+        return QPointF(self.width() // 2, self.height() // 2)
+
+    @property
+    def _radius(self) -> int:
+        return min(self.width(), self.height()) // 2 - 9
+
+    def _points(self, azimuths_deg: list[float], takeoffs_deg: list[float]) -> list[_Point]:
+        (east, north), centre = project(azimuths_deg, takeoffs_deg), self._centre
+        x, y = centre.x() + self._radius * east, centre.y() - self._radius * north
+        return list(zip(x.tolist(), y.tolist(), strict=True))
+
+    def _draw_marks(self, painter: QPainter) -> None:
+        rays = self._rays
+        points = self._points([r.azimuth_deg for r in rays], [r.takeoff_deg for r in rays])
+        painter.setRenderHints(_SMOOTH)
+        _draw_rays(painter, points, rays)
+
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.mechanism is None:
             return
-        # On whole pixels, so that its image needs no resampling.
-        centre = QPointF(self.width() // 2, self.height() // 2)
-        radius = min(self.width(), self.height()) // 2 - 9
-        axes, rays = self.mechanism.axes, self._rays
-        east, north = project(
-            [*(axis.trend_deg for axis in axes), *(ray.azimuth_deg for ray in rays)],
-            [*(90 - axis.plunge_deg for axis in axes), *(ray.takeoff_deg for ray in rays)],
-        )
-        x, y = (centre.x() + radius * east).tolist(), (centre.y() - radius * north).tolist()
-        points = list(zip(x, y, strict=True))
+        centre, radius, axes = self._centre, self._radius, self.mechanism.axes
+        points = self._points([a.trend_deg for a in axes], [90 - a.plunge_deg for a in axes])
         with QPainter(self) as painter:
             painter.setOpacity(1.0 if self.isEnabled() else 0.3)
             draw_beachball(painter, centre, radius, self.mechanism.tensor_ned_dyne_cm)
             painter.drawLine(centre - QPointF(0, radius), centre - QPointF(0, radius + 6))
-            _draw_rays(painter, points[len(axes) :], rays)
+            painter.drawImage(0, 0, self._marks.of(self._rays))
             painter.setFont(scaled_font(self.font(), 0.85, bold=True))
             painter.setPen(pen(LIGHT.text))
             painter.setBrush(QColor(LIGHT.paper))
-            for name, point in zip("TNP", points[: len(axes)], strict=False):
+            for name, point in zip("TNP", points, strict=False):
                 box = QRectF(-7.5, -7.5, 15, 15).translated(*point)
                 painter.drawEllipse(box)
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
