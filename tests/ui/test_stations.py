@@ -10,6 +10,7 @@ from mtstudio.engine.earth.geometry import Place, ray_path
 from mtstudio.engine.errors import require
 from mtstudio.report.geography import geography, map_point_km
 from mtstudio.report.numbers import snr_text
+from mtstudio.ui import commands
 from mtstudio.ui.dialogs.choose_stations import ChooseDialog
 from mtstudio.ui.ticks import Tick
 from mtstudio.workspace.demo import write_demo
@@ -349,3 +350,13 @@ def test_a_new_solution_leaves_the_caret_of_an_open_cell(app):
     app.session.travel(-1)
     app.settle()
     assert QApplication.focusWidget() is editor and not editor.hasSelectedText()
+
+
+def test_the_figures_of_a_late_solution_give_way_to_dots(app):
+    before, distances = app.column("SNR T"), app.column("Dist km")
+    with app.session.worker.holding():
+        commands.nudge(app.session, [1], 0.1)
+        app.qtbot.waitUntil(lambda: set(app.column("VR %")) == {"…"})
+        assert set(app.column("SNR T")) == {"…"} and app.column("Dist km") == distances
+    app.settle()
+    assert app.column("SNR T")[2:] == before[2:] and "…" not in app.column("VR %")
