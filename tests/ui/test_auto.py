@@ -1,6 +1,8 @@
 """The hands-off choices, the verdict and the path models in the window."""
 
 import pytest
+from PySide6.QtGui import QTextCursor
+from PySide6.QtTest import QTest
 
 from mtstudio.workspace.analysis_file import load_analysis, save_analysis
 from tests.workspace.messy import rewrite, setting
@@ -68,3 +70,30 @@ def test_the_models_plot_shows_the_crust_until_a_deep_layer_is_selected(app):
     assert 80 < editor.plot.viewRange()[1][1] < 130
     editor.table.setCurrentCell(editor.table.rowCount() - 1, 1)
     assert editor.plot.viewRange()[1][1] > 700
+
+
+def test_what_is_being_typed_in_the_par_text_joins_auto_s_choices(spoilt, qtbot):
+    session, text = spoilt.session, spoilt.window.par.text
+    spoilt.press("Alt+1")
+    session.auto()
+    session.worker.give_time(120)  # its choices now wait for the event loop
+    text.moveCursor(QTextCursor.MoveOperation.End)
+    QTest.keyClicks(text, "# a remark")
+    qtbot.waitUntil(lambda: "# a remark" in session.analysis.par_text)
+    spoilt.settle()
+    assert not spoilt.stations[0].used and not session.analysis.by_hand
+    assert text.toPlainText() == session.analysis.par_text
+
+
+def test_and_wins_where_both_change_a_word(spoilt, qtbot):
+    session, text = spoilt.session, spoilt.window.par.text
+    spoilt.press("Alt+1")
+    chosen = spoilt.press("U").settings
+    spoilt.press("Ctrl+Z")
+    assert chosen.stations[2].weight != spoilt.stations[2].weight
+    typed = session.analysis.with_settings(session.settings.with_station(2, weight=7.0)).par_text
+    session.auto()
+    session.worker.give_time(120)
+    text.setPlainText(typed)
+    qtbot.waitUntil(lambda: spoilt.stations[2].weight == 7)
+    assert spoilt.stations == chosen.with_station(2, weight=7.0).stations
