@@ -3,10 +3,11 @@
 from itertools import combinations
 
 import pytest
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QTransform
 from PySide6.QtWidgets import QWidget
 
+from mtstudio.engine.errors import require
 from mtstudio.ui import commands
 from mtstudio.ui.panels import map_labels
 from mtstudio.ui.panels.map_labels import MapLabels
@@ -39,6 +40,19 @@ def test_names_find_room_again_after_a_zoom(many):
         assert all(QRectF(view.viewport().rect()).contains(box) for box in boxes)
         counts.append(len(boxes))
     assert counts[0] == counts[2] > counts[1] > 0
+
+
+def test_the_map_says_why_it_has_no_names_until_it_has_them_again(many, monkeypatch):
+    view, corner = many.window.map, QPointF(2, 2)
+    many.qtbot.waitUntil(lambda: view.shapes is not None, timeout=60_000)
+    usual = view.tip_at(corner)
+    with monkeypatch.context() as patch:
+        patch.setattr(map_labels, "_boxes", lambda *_: require(False, "no room"))
+        view.box.scaleBy((1.5, 1.5))
+        name_boxes(many)
+        assert view.tip_at(corner) == "no room"
+    name_boxes(many)
+    assert view.tip_at(corner) == usual
 
 
 @pytest.mark.parametrize("count", [20, 120])

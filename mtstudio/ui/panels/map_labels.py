@@ -44,6 +44,7 @@ class MapLabels(QObject):
         self._widget, self.worker = widget, Worker(self)
         self._picture = KeptPicture(widget, self._draw, opaque=False)
         self.boxes: Boxes = {}
+        self.failure = ""  # why no room could be found
         self._room: _Room | None = None  # which those are for
         self._wanted: _Room | None = None
 
@@ -69,14 +70,17 @@ class MapLabels(QObject):
             return
         sizes = _sizes(room.font, tuple(room.names.values()))
         if len(room.names) <= _MOST_AT_ONCE:
-            self._room, self.boxes = room, _boxes(room, sizes)
+            self._room, self.boxes, self.failure = room, _boxes(room, sizes), ""
         else:
             found = partial(self._found, room)
-            self.worker.start(lambda _: _boxes(room, sizes), found, self._widget.setToolTip)
+            self.worker.start(lambda _: _boxes(room, sizes), found, self._failed)
 
     def _found(self, room: _Room, boxes: Boxes) -> None:
-        self._room, self.boxes = room, boxes
+        self._room, self.boxes, self.failure = room, boxes, ""
         self._widget.update()  # which asks for the next, if the view has moved on
+
+    def _failed(self, message: str) -> None:
+        self.failure = message
 
     def _draw(self, painter: QPainter) -> None:
         assert self._wanted is not None

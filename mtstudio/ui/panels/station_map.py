@@ -129,7 +129,8 @@ class StationMap(MapView):
     def tip_at(self, at: QPointF) -> str:
         index = self._station_at(at)
         if index is None:
-            return self.viewport().toolTip() or _HELP  # set while a picture has failed
+            # The viewport has a tooltip only while its picture has failed.
+            return self.viewport().toolTip() or self.labels.failure or _HELP
         row = self.rows[index]
         assert row.path is not None
         where = f"{row.choice.station.label}: {row.path.distance_km:.0f} km"
