@@ -94,6 +94,13 @@ def choose_stations(window: MainWindow) -> None:
     dialog.accept()
 
 
+def change_layer(window: MainWindow) -> None:
+    """The first change, which gives the model's stations an edited copy."""
+    vp = window.model.table.item(0, 1)
+    assert vp is not None
+    vp.setText(f"{float(vp.text()) + 0.05:.2f}")
+
+
 def jobs_in_the_fits(window: MainWindow) -> dict[str, Callable[[], object]]:
     """In this order, from one selected station."""
     named = window.commands
@@ -128,7 +135,10 @@ def of_a_large_event(window: MainWindow, par: Path) -> Times:
     window.session.select(())
     drawers = [window.drawer_buttons[name] for name in ("Par file", "Event", "Model", "Problems")]
     times["opening a drawer"] = max(stall_ms(window, button.click) for button in drawers)
-    drawers[-1].click()
+    window.drawer_buttons["Model"].click()
+    pause(200)
+    times["changing a layer"] = stall_ms(window, partial(change_layer, window))
+    window.drawer_buttons["Model"].click()
     times["resizing the window"] = stall_ms(window, partial(window.resize, 1800, 1000))
     window.resize(1920, 1080)
     times["changing the theme"] = stall_ms(window, partial(apply_theme, DARK))
