@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QImage, QPixmap, QRegion
+from PySide6.QtWidgets import QWidget
 
 from mtstudio.ui import commands
 from mtstudio.ui.theme import DARK, apply_theme
@@ -107,3 +108,21 @@ def test_the_fits_follow_a_change_of_their_height_or_width(empty, tmp_path, coun
         wait_until_up_to_date(empty)
         change()
     wait_until_up_to_date(empty)
+
+
+def test_the_fits_cover_every_pixel_of_a_screen_scaled_by_a_half(app, monkeypatch):
+    """With an odd width, their edge runs through the middle of a pixel."""
+    view = app.window.fits.view
+    monkeypatch.setattr(view, "devicePixelRatioF", lambda: 1.5)
+
+    def painted_over(ground):
+        picture = QPixmap(view.viewport().size() * 1.5)
+        picture.setDevicePixelRatio(1.5)
+        picture.fill(ground)
+        view.viewport().render(picture, QPoint(), QRegion(), QWidget.RenderFlag.DrawChildren)
+        return pixels(picture)
+
+    for _ in range(2):
+        view.setFixedWidth(view.width() - 1)
+        app.settle()
+        assert np.array_equal(painted_over("black"), painted_over("white"))

@@ -326,7 +326,8 @@ class FitsView(QAbstractScrollArea):
             first, bare = self.row_layout(0), event.rect()
             self._painted_row_height = first.height
             shown = int(min(len(self.fits), self._reveal.count))
-            if self.fits and not self.beside:  # the rows and the headings fill their own ground
+            # The rows and the headings fill their own ground, except for pixels that they halve.
+            if self.fits and not self.beside and self.devicePixelRatioF().is_integer():
                 bare = bare & self.rect().translated(0, first.top + shown * first.height)
             painter.fillRect(bare, QColor(theme().paper))
             if not self.fits:
