@@ -14,6 +14,10 @@ def event_title(origin: Origin) -> str:
     return printable(f"{origin.comment}, {when}" if origin.comment else when)
 
 
+def event_file_stem(origin: Origin) -> str:
+    return f"{origin.time:%Y-%m-%d_%H%M%S}"
+
+
 def event_code(result: Result) -> str:
     return f"{result.settings.listed.origin.time:%Y%m%d%H%M%S}"
 

@@ -16,7 +16,7 @@ from mtstudio.engine.problems import (
     note,
 )
 from mtstudio.engine.progress import Progress
-from mtstudio.report.event_text import event_title
+from mtstudio.report.event_text import event_file_stem, event_title
 from mtstudio.ui import preferences
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.autosave import abandoned_work
@@ -171,9 +171,7 @@ class Documents(QObject):
 
     def output_folder(self, result: Result, kind: str) -> Path:
         """Where to offer to write a result's files."""
-        return Path(
-            self.saver.folder(), f"{result.settings.listed.origin.time:%Y-%m-%d_%H%M%S}_{kind}"
-        )
+        return Path(self.saver.folder(), f"{event_file_stem(result.settings.listed.origin)}_{kind}")
 
     def _offer_export(self) -> None:
         if (result := self.present_result()) is None:

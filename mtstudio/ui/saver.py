@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from mtstudio.engine.errors import InputError
+from mtstudio.report.event_text import event_file_stem
 from mtstudio.ui import preferences
 from mtstudio.ui.autosave import Autosave
 from mtstudio.ui.errand import Errand
@@ -64,7 +65,7 @@ class Saver(QObject):
         settings = self._session.settings
         if settings is None:
             return
-        name = f"{settings.listed.origin.time:%Y-%m-%d_%H%M%S}{SUFFIX}"
+        name = event_file_stem(settings.listed.origin) + SUFFIX
         dialog = QFileDialog(
             self._window,
             "Save the analysis",

@@ -23,6 +23,7 @@ from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.errors import InputError, require
 from mtstudio.io.fdsn.events import MOST_EVENTS, EventQuery, FoundEvent, search_events
 from mtstudio.io.text import counted, number, utc_time
+from mtstudio.report.event_text import event_file_stem
 from mtstudio.ui import preferences
 from mtstudio.ui.dialogs.download_form import DownloadForm
 from mtstudio.ui.jobs import Worker
@@ -173,7 +174,7 @@ class FindEventDialog(QDialog):
         self.map.select(chosen)
         self.go.setEnabled(bool(chosen))
         if chosen and not self.web.into.isModified():
-            name = f"{chosen[0].listed.origin.time:%Y-%m-%d_%H%M%S}"
+            name = event_file_stem(chosen[0].listed.origin)
             self.web.into.setText(str(self._folder / name))
 
     def _confirm(self) -> None:
