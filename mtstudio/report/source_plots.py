@@ -29,7 +29,7 @@ class Reference(NamedTuple):
 REFERENCES = {
     "Explosion": Reference(eigenvalues=(1, 1, 1), label_side="above"),
     "Implosion": Reference(eigenvalues=(-1, -1, -1), label_side="below"),
-    "DC": Reference(eigenvalues=(1, 0, -1), label_side="right"),
+    "DC": Reference(eigenvalues=(1, 0, -1), label_side="below"),  # deviatoric sources lie beside it
     "+CLVD": Reference(eigenvalues=(2, -1, -1), label_side="left"),
     "-CLVD": Reference(eigenvalues=(1, 1, -2), label_side="right"),
     "Opening": Reference(eigenvalues=(3, 1, 1), label_side="left"),
