@@ -16,6 +16,7 @@ from mtstudio.console import (
 )
 from mtstudio.engine.errors import require
 from mtstudio.engine.settings import Rank, SourceType
+from mtstudio.io.text import counted
 from mtstudio.report.export import FORMATS, plan_export, require_formats
 from mtstudio.report.formats.json_result import json_text
 from mtstudio.report.formats.summary import summary
@@ -125,7 +126,7 @@ def run(arguments: list[str]) -> int:
     if options.out:
         with progress_bar() as progress:
             written = plan_export(result, options.out, formats, options.dialect).write(progress)
-        tell(f"Wrote {len(written)} files into {options.out}")
+        tell(f"Wrote {counted(len(written), 'file')} into {options.out}")
     return 0
 
 
