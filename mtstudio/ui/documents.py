@@ -194,7 +194,7 @@ class Documents(QObject):
         current, waiting, on_disk = self._session.analysis, self._waiting, self.saver.on_disk
 
         def done(opening: Opening) -> None:
-            self._session.finish_edit()
+            self._session.finish_par_text()
             if not opening.is_new and self._session.analysis != current:
                 self._open(read, recent)  # an edit came meanwhile, and must not be lost
             elif opening.is_new and not self.saver.may_discard():

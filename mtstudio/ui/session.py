@@ -44,6 +44,7 @@ class Session(QObject):
     refused = Signal(str)  # an edit that cannot be made, and why
     typed = Signal()  # there is text, or a pending edit, that has not taken effect yet
     flush_asked = Signal()  # text that is still being typed must take effect now
+    par_text_asked = Signal()  # likewise, of the par text alone
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -215,6 +216,14 @@ class Session(QObject):
         self.flush_asked.emit()
         self.finish_edit()
 
+    def finish_par_text(self) -> None:
+        """Before background work changes the analysis, as typed par text would then replace that.
+
+        A field or cell that may be half typed is left, since it changes only its own value.
+        """
+        self.par_text_asked.emit()
+        self.finish_edit()
+
     def finish_edit(self) -> None:
         """Make a pending edit take effect now, but leave text that may be half typed."""
         self._take_drag_step()
@@ -323,6 +332,7 @@ class Session(QObject):
             return solver.solve(choose(solver, settings, by_hand, progress), progress)
 
         def chosen(result: Result) -> None:
+            self.finish_par_text()
             self._solving, self._overtaken = None, ""
             if self.history and self.settings == analysis.settings:
                 now = replace(

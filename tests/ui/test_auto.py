@@ -85,15 +85,34 @@ def test_what_is_being_typed_in_the_par_text_joins_auto_s_choices(spoilt, qtbot)
     assert text.toPlainText() == session.analysis.par_text
 
 
-def test_and_wins_where_both_change_a_word(spoilt, qtbot):
+def test_a_value_that_is_being_typed_comes_before_auto_which_says_so(spoilt):
     session, text = spoilt.session, spoilt.window.par.text
     spoilt.press("Alt+1")
-    chosen = spoilt.press("U").settings
-    spoilt.press("Ctrl+Z")
-    assert chosen.stations[2].weight != spoilt.stations[2].weight
-    typed = session.analysis.with_settings(session.settings.with_station(2, weight=7.0)).par_text
+    typed = session.analysis.with_settings(session.settings.with_station(2, weight=7.0))
     session.auto()
     session.worker.give_time(120)
-    text.setPlainText(typed)
-    qtbot.waitUntil(lambda: spoilt.stations[2].weight == 7)
-    assert spoilt.stations == chosen.with_station(2, weight=7.0).stations
+    text.setPlainText(typed.par_text)
+    spoilt.settle()
+    assert session.current and session.settings == typed.settings
+    assert session.analysis.by_hand == typed.by_hand
+    assert "Auto chose nothing" in spoilt.window.banner.label.text()
+
+
+def test_the_par_text_shows_auto_s_choices_after_typing_that_was_taken_back(spoilt):
+    session, text = spoilt.session, spoilt.window.par.text
+    spoilt.press("Alt+1")
+    session.auto()
+    session.worker.give_time(120)
+    text.insertPlainText("x")
+    text.textCursor().deletePreviousChar()
+    spoilt.settle()
+    assert not spoilt.stations[0].used and text.toPlainText() == session.analysis.par_text
+
+
+def test_auto_does_not_take_a_band_that_is_half_typed(spoilt):
+    spoilt.session.auto()
+    spoilt.session.worker.give_time(120)
+    spoilt.window.toolbar.band.selectAll()
+    QTest.keyClicks(spoilt.window.toolbar.band, "0.02-0.1")
+    spoilt.settle()
+    assert not spoilt.stations[0].used and not spoilt.session.analysis.by_hand

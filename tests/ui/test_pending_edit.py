@@ -1,5 +1,6 @@
 """An edit of very many stations is prepared in the background, and is never lost for that."""
 
+import re
 import threading
 from dataclasses import replace
 
@@ -301,3 +302,21 @@ def test_an_edit_that_changes_nothing_leaves_nothing_to_undo(app):
     assert app.window.commands["undo"].isEnabled()
     app.settle()
     assert not app.window.commands["undo"].isEnabled()
+
+
+def test_par_text_that_is_being_typed_does_not_drop_the_stations_of_added_files(
+    empty, demo, tmp_path_factory
+):
+    late = tmp_path_factory.mktemp("late")
+    for record in list(demo.rglob("*SYN8*")):
+        record.rename(late / record.name)
+    par = next(demo.glob("*.par"))
+    par.write_text(re.sub(r"(?m)^SYN8.*\n", "", par.read_text()))
+    empty.drop(demo)
+    empty.press("Alt+1")
+    empty.window.documents.open([late])
+    empty.window.documents.worker.give_time(120)  # the files now wait for the event loop
+    empty.window.par.text.appendPlainText("# a remark")
+    empty.settle()
+    empty.session.flush()
+    assert len(empty.stations) == 8 and "# a remark" in empty.session.analysis.par_text

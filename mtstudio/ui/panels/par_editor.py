@@ -19,12 +19,11 @@ from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QVBoxLayout, QWidget
 from mtstudio.engine.errors import InputError
 from mtstudio.io.mtinv_par import faults_by_line
 from mtstudio.io.options import OPTIONS_COMMENT
-from mtstudio.io.par_merge import carried_over, moved_place
+from mtstudio.io.par_merge import moved_place
 from mtstudio.ui import right_of_way
 from mtstudio.ui.session import Session
 from mtstudio.ui.theme import theme
 from mtstudio.ui.widgets import Follower, is_undo_or_redo, plain_label, row
-from mtstudio.workspace.analysis import Analysis
 
 _PAUSE_MS = 450  # of typing, after which the text takes effect
 
@@ -115,7 +114,6 @@ class ParEditor(QWidget):
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._take_effect)
         self._shown = ""
-        self._typed_in = ""  # the analysis's text that the typing started from
         self.text.textChanged.connect(self._typed)
         self.text.cursorPositionChanged.connect(self._explain)
         self.setFocusProxy(self.text)
@@ -125,6 +123,7 @@ class ParEditor(QWidget):
         layout.addWidget(self.text, 1)
         layout.addLayout(row(self.message))
         session.flush_asked.connect(self._flush)
+        session.par_text_asked.connect(self._flush)
         Follower(self, self._refresh, session.edited)
 
     def _typed(self) -> None:
@@ -139,19 +138,14 @@ class ParEditor(QWidget):
     def _take_effect(self) -> None:
         self._pause.stop()
         analysis, typed = self._session.analysis, self.text.toPlainText()
-        if analysis is None or typed == self._shown:
-            return
-        typed_in, self._typed_in = self._typed_in, typed
-        if (now := _text_of(analysis)) != typed_in:  # as when Auto has ended meanwhile
-            typed = carried_over(typed_in, typed, now)
-        self._session.commit(analysis.with_typed(typed), "Edit the par file")
+        if analysis is not None and typed != self._shown:
+            self._session.commit(analysis.with_typed(typed), "Edit the par file")
 
     def _refresh(self) -> None:
         analysis = self._session.analysis
         if analysis is None or self._pause.isActive():
             return
-        self._typed_in = _text_of(analysis)
-        self._show(self._typed_in)
+        self._show(analysis.par_text if analysis.draft is None else analysis.draft)
         if theme() is not self._theme:
             self._theme = theme()
             self._highlighter.rehighlight()
@@ -211,10 +205,6 @@ class ParEditor(QWidget):
         style = f"color: {theme().error if self.faults else theme().muted}"
         if style != self.message.styleSheet():  # setting one is slow
             self.message.setStyleSheet(style)
-
-
-def _text_of(analysis: Analysis) -> str:
-    return analysis.par_text if analysis.draft is None else analysis.draft
 
 
 def _shared(a: str, b: str) -> int:
