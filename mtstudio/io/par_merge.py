@@ -69,10 +69,13 @@ def _edits(old: list[str], new: list[str]) -> Iterator[tuple[int, int, int, int]
 def _places(old: list[str], typed: list[str]) -> dict[int, int]:
     """Where each old line stands in the draft, unchanged or retyped. A deleted one has no place."""
     place: dict[int, int] = {}
-    for kind, i, i_end, j, j_end in SequenceMatcher(None, old, typed, autojunk=False).get_opcodes():
-        if kind == "equal" or i_end - i == j_end - j:
+    unchanged = SequenceMatcher(None, old, typed, autojunk=False).get_matching_blocks()
+    for i, j, size in unchanged:
+        place |= {i + n: j + n for n in range(size)}
+    for i, i_end, j, j_end in _edits(old, typed):
+        if i_end - i == j_end - j:
             place |= dict(zip(range(i, i_end), range(j, j_end), strict=True))
-        elif kind == "replace":
+        else:
             place |= {i + a: j + b for a, b in _pairs(old[i:i_end], typed[j:j_end])}
     return place
 

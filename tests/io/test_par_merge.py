@@ -66,3 +66,13 @@ def test_a_station_is_still_known_when_it_is_commented_out_or_in(marks):
 
 def test_a_cursor_in_a_line_that_is_gone_stays_in_the_text():
     assert moved_place(f"{FIRST}\n{LINE}", "EV", 1, 20) == (0, 2)
+
+
+def test_an_edit_finds_its_station_in_a_draft_that_has_rewritten_every_line():
+    def lines(shifts, tail=""):
+        return "\n".join(f"S{n} {LINE[4:-7]}{shift} 1.0{tail}" for n, shift in enumerate(shifts))
+
+    shifts = [f"{n}.125" for n in range(30)]
+    before, draft = lines(shifts), "oops\n" + lines(shifts[::-1], " # checked")
+    after = before.replace("S3 XX wus", "S3 XX cus")
+    assert carried_over(before, after, draft) == draft.replace("S3 XX wus", "S3 XX cus")
