@@ -27,6 +27,15 @@ def many(app, monkeypatch):
     return app
 
 
+def type_into_the_model(app, vp):
+    """Into its first layer, without Enter."""
+    app.click(app.window.drawer_buttons["Model"])
+    app.window.model.table.setFocus()
+    app.window.model.table.setCurrentCell(0, 1)
+    app.press("F2", "Ctrl+A")
+    QTest.keyClicks(QApplication.focusWidget(), vp)
+
+
 def bands(settings):
     return {(station.band.low_hz, station.band.high_hz) for station in settings.stations}
 
@@ -232,17 +241,21 @@ def test_a_layer_s_value_is_put_back_if_its_edit_is_overtaken(many):
 @pytest.mark.parametrize("event", ["app", "many"])
 def test_splitting_a_layer_keeps_the_value_that_is_being_typed(request, event):
     app = request.getfixturevalue(event)
-    editor = app.window.model
-    app.click(app.window.drawer_buttons["Model"])
-    layers = editor.table.rowCount()
-    editor.table.setFocus()
-    editor.table.setCurrentCell(0, 1)
-    app.press("F2", "Ctrl+A")
-    QTest.keyClicks(QApplication.focusWidget(), "4.71")
-    app.click(editor.split)
+    layers = len(app.session.settings.model(app.stations[0].model_name).layers)
+    type_into_the_model(app, "4.71")
+    app.click(app.window.model.split)
     model = app.session.settings.model(app.stations[0].model_name)
     assert len(model.layers) == layers + 1
     assert [layer.vp_km_s for layer in model.layers[:2]] == [4.71, 4.71]
+
+
+@pytest.mark.parametrize("event", ["app", "many"])
+def test_a_model_is_given_to_all_with_the_value_that_is_being_typed(request, event):
+    app = request.getfixturevalue(event)
+    type_into_the_model(app, "4.71")
+    app.click(app.window.model.for_all)
+    models = {app.session.settings.model(station.model_name) for station in app.stations}
+    assert {model.layers[0].vp_km_s for model in models} == {4.71}
 
 
 def test_a_waiting_export_gets_it(many):

@@ -133,8 +133,15 @@ class ModelEditor(QWidget):
         found = None if own or not name else model_by_name(name)
         return found.model if found else own
 
+    def _model_as_typed(self) -> VelocityModel | None:
+        """The model on show, once a value that is being typed has changed it."""
+        self._session.flush()
+        if self._wanted:
+            self._refresh()
+        return self._model()
+
     def _give(self, indices: Collection[int]) -> None:
-        if model := self._model():
+        if model := self._model_as_typed():
             name = model.name
             self._session.edit(
                 "Set model",
@@ -160,10 +167,7 @@ class ModelEditor(QWidget):
 
     def _edit(self, label: str, change: Callable[[VelocityModel], VelocityModel]) -> None:
         """Change the model on show. Unless it is the analyst's own, that gives it a new name."""
-        self._session.flush()  # as a value that is being typed changes the model first
-        if self._wanted:
-            self._refresh()
-        model, settings = self._model(), self._session.settings
+        model, settings = self._model_as_typed(), self._session.settings
         if model is None or settings is None:
             return
         name = model.name if model.name in self._copies else _edited_name(model.name, settings)
@@ -202,7 +206,7 @@ class ModelEditor(QWidget):
         self._change_layers("Edit layer", change)
 
     def _copy(self) -> None:
-        model = self._model()
+        model = self._model_as_typed()
         if model is None:
             return
         name, accepted = QInputDialog.getText(
@@ -223,7 +227,7 @@ class ModelEditor(QWidget):
             self._refresh()
 
     def _save(self) -> None:
-        if model := self._model():
+        if model := self._model_as_typed():
             name, _ = QFileDialog.getSaveFileName(
                 self, "Save the model", f"{model.name}.mod", "Velocity model (*.mod)"
             )
