@@ -4,7 +4,7 @@ import re
 from bisect import bisect_left
 from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtCore import QEvent, QSignalBlocker, QTimer
 from PySide6.QtGui import (
     QColor,
     QFont,
@@ -49,7 +49,8 @@ class _Highlighter(QSyntaxHighlighter):
         self._in_view = range(first, first + lines + 2)
         for block in map(self.document().findBlockByNumber, self._in_view):
             if block.text().strip() and not block.layout().formats():
-                self.rehighlightBlock(block)
+                with QSignalBlocker(editor):  # or each line would count as typed, and call this
+                    self.rehighlightBlock(block)
 
     def highlightBlock(self, text: str) -> None:
         if self.currentBlock().blockNumber() not in self._in_view:
