@@ -7,6 +7,7 @@ from difflib import SequenceMatcher
 from mtstudio.io.mtinv_par import WORD, uncommented
 
 _ALIKE = 0.5  # a retyped line shares at least this much with the line that it was
+_Run = tuple[int, int, int, int]
 
 
 def carried_over(before: str, after: str, draft: str) -> str:
@@ -52,27 +53,33 @@ def _first_words(line: str) -> tuple[str, ...]:
     return tuple(word[0] for word in _words(line)[:2])
 
 
-def _edits(old: list[str], new: list[str]) -> Iterator[tuple[int, int, int, int]]:
-    """The start and end of each run of changed lines, and of the run that takes its place.
+def _runs(old: list[str], new: list[str]) -> Iterator[_Run]:
+    """The start and end of each run of lines, and of the run that takes its place.
 
     Their lines pair off from the start. A station's line is known by its first words, so one that
     is put in above it does not take its place.
     """
     for kind, i, i_end, j, j_end in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
-        if kind != "equal":
+        if kind == "equal":
+            yield i, i_end, j, j_end
+        else:
             runs = old[i:i_end], new[j:j_end]
             were, are = ([_first_words(line) for line in run] for run in runs)
             for _, a, a_end, b, b_end in SequenceMatcher(None, were, are, False).get_opcodes():
                 yield i + a, i + a_end, j + b, j + b_end
 
 
+def _edits(old: list[str], new: list[str]) -> Iterator[_Run]:
+    """The runs whose lines have changed."""
+    for i, i_end, j, j_end in _runs(old, new):
+        if old[i:i_end] != new[j:j_end]:
+            yield i, i_end, j, j_end
+
+
 def _places(old: list[str], typed: list[str]) -> dict[int, int]:
     """Where each old line stands in the draft, unchanged or retyped. A deleted one has no place."""
     place: dict[int, int] = {}
-    unchanged = SequenceMatcher(None, old, typed, autojunk=False).get_matching_blocks()
-    for i, j, size in unchanged:
-        place |= {i + n: j + n for n in range(size)}
-    for i, i_end, j, j_end in _edits(old, typed):
+    for i, i_end, j, j_end in _runs(old, typed):
         if i_end - i == j_end - j:
             place |= dict(zip(range(i, i_end), range(j, j_end), strict=True))
         else:
