@@ -71,7 +71,7 @@ class StationFit:
     synthetics: np.ndarray
     solved: bool = True  # without a solution the synthetics are zeros, and nothing has a fit
 
-    @property
+    @cached_property
     def id(self) -> str:
         """The station as NET.STA.LOC."""
         return str(self.prepared.settings.station)

@@ -400,11 +400,10 @@ def _rows(fits: list[StationFit]) -> tuple[list[StationFit], dict[int, StationFi
     """Give each fit a row, except a Pnl window without T, which goes beside its station's."""
     if all(fit.shown != 2 for fit in fits):
         return fits, {}
-    ids = {fit: fit.id for fit in fits}
-    main = {ids[fit] for fit in fits if not fit.prepared.settings.body_waves}
-    pnl = {ids[fit]: fit for fit in fits if fit.shown == 2 and ids[fit] in main}
-    rows = [fit for fit in fits if pnl.get(ids[fit]) is not fit]
-    return rows, {i: pnl.pop(ids[fit]) for i, fit in enumerate(rows) if ids[fit] in pnl}
+    main = {fit.id for fit in fits if not fit.prepared.settings.body_waves}
+    pnl = {fit.id: fit for fit in fits if fit.shown == 2 and fit.id in main}
+    rows = [fit for fit in fits if pnl.get(fit.id) is not fit]
+    return rows, {i: pnl.pop(fit.id) for i, fit in enumerate(rows) if fit.id in pnl}
 
 
 def _edge_at(at: QPointF, layout: RowLayout, component: int) -> int | None:
