@@ -182,8 +182,8 @@ class ModelEditor(QWidget):
             return settings.with_stations(users, lambda each: replace(each, model_name=name))
 
         self._wanted = name
-        self._session.edit(label, edited)
         self._drawn = None  # so that a value that is refused is put back
+        self._session.edit(label, edited)
         self._refresh()
 
     @staticmethod
