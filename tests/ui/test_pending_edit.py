@@ -167,6 +167,13 @@ def test_a_change_is_asked_for_once(many):
     assert len(asked) == 1 and not any(station.used for station in many.stations)
 
 
+def test_and_a_change_of_stations_once_for_each(many):
+    asked = []
+    many.session.edit_stations("Off", range(8), lambda s: asked.append(s) or s.switched(False))
+    many.session.flush()
+    assert len(asked) == 8 and not any(station.used for station in many.stations)
+
+
 def test_typing_in_the_par_text_keeps_it(many):
     many.click(many.window.drawer_buttons["Par file"])
     editor = many.window.par.text
