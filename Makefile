@@ -14,7 +14,7 @@ install: .venv/compiled
 	@touch $@
 
 .venv/compiled: .venv/installed mtstudio/engine/greens/kernel.py \
-		mtstudio/engine/inversion/orientation_loops.py mtstudio/engine/automatic/lag_search.py
+		mtstudio/engine/estimate/orientation_loops.py mtstudio/engine/estimate/fit_loops.py
 	$(BIN)/python -m compileall -q mtstudio
 	$(BIN)/mtstudio prepare
 	@touch $@
@@ -37,6 +37,8 @@ accept: install
 	$(BIN)/python ../shared/tools/events_check.py
 	$(BIN)/python ../shared/tools/field_check.py
 	$(BIN)/python ../shared/tools/awkward_check.py
+	$(BIN)/python ../shared/tools/field_check.py --more --misses 0 nenana-2012
+	$(BIN)/python ../shared/tools/simulated_check.py
 
 bench: install
 	$(BIN)/python -m benchmarks.greens_speed

@@ -7,7 +7,7 @@ the event from one side. Each is solved hands-off, and scored as tools/field_che
 import argparse
 import json
 import runpy
-from collections import Counter
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -39,7 +39,7 @@ def main() -> None:
     random = np.random.default_rng(parser.parse_args().seed)
     check = runpy.run_path(str(SHARED / "tools/field_check.py"))
     events = json.loads((SHARED / "field/events.json").read_text())
-    solved, right = Counter[str](), Counter[str]()
+    scored = defaultdict(list)
     for name, event in ((n, e) for n, e in events.items() if e.get("scored", True)):
         origin = typed_origin(*event["origin"].split()) if "origin" in event else None
         start = Start(origin, event.get("magnitude"), units=event.get("units"))
@@ -59,13 +59,13 @@ def main() -> None:
                     print(f"{name} {' '.join(sorted(network))}: refused: {error}")
                     continue
                 faults, figures = check["faults"](event, result)
-                solved[result["grade"]] += 1
-                if not faults:
-                    right[result["grade"]] += 1
+                chance = result["appraisal"]["grading"]["chance"]
+                scored[result["grade"]].append((not faults, chance))
                 if faults and result["grade"] in "AB":
-                    print(f"{name} {' '.join(sorted(network))}: {figures}, {result['grade']}")
-    for grade in sorted(solved):
-        print(f"{grade}: {right[grade]} of {solved[grade]} right")
+                    print(f"{name} {' '.join(sorted(network))}: {figures}, chance {chance:.2f}")
+    for grade, rows in sorted(scored.items()):
+        right, expected = np.sum(rows, axis=0)
+        print(f"{grade}: {right:.0f} of {len(rows)} right; their chances add up to {expected:.0f}")
 
 
 if __name__ == "__main__":

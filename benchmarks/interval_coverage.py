@@ -14,7 +14,7 @@ from mtstudio.engine.appraisal.comparison import compare_sources
 from mtstudio.engine.appraisal.resolution import Trial
 from mtstudio.engine.appraisal.uncertainty import Uncertainty, nearest_plane, uncertainty
 from mtstudio.engine.earth.model import VelocityModel
-from mtstudio.engine.inversion.result import Inversion
+from mtstudio.engine.estimate.result import Inversion
 from mtstudio.engine.source.decomposition import Mechanism, compose, decompose
 from mtstudio.engine.source.tensor import Plane, angle_between_deg
 from mtstudio.workspace.appraisals import resolution_of

@@ -12,11 +12,11 @@ import numpy as np
 
 from mtstudio.engine.appraisal.centroid import RADIUS_KM
 from mtstudio.engine.appraisal.resolution import Trial
-from mtstudio.engine.appraisal.uncertainty import DRAWS
 from mtstudio.engine.automatic.by_hand import Mark, changes
 from mtstudio.engine.errors import Cancelled as Cancelled
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.errors import UnderdeterminedError as UnderdeterminedError
+from mtstudio.engine.estimate.draws import DRAWS
 from mtstudio.engine.problems import Problem
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Origin, Rank, Settings, SourceType
@@ -66,6 +66,8 @@ def invert(
     damping: float | None = None,
     polarities: bool | None = None,
     pnl: bool = False,
+    robust: bool | None = None,
+    duration_s: float | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Invert the event of a par file, its folder or a saved analysis, from the raw recordings.
@@ -107,16 +109,20 @@ def invert(
         second_source_s=settings.second_source_s if second_source_s is None else second_source_s,
         damping=settings.damping if damping is None else damping,
         polarities=settings.polarities if polarities is None else polarities,
+        robust=settings.robust if robust is None else robust,
         units=units_word(units) or settings.units,
         min_snr=settings.min_snr if min_snr is None else min_snr,
         forward=forward or (settings.forward and source is None),
     )
+    if duration_s is not None:
+        settings = settings.with_duration(duration_s)
     for name in [off] if isinstance(off, str) else off:
         settings = _switched_off(settings, name)
     solver, too_near = Solver(event.files), list[Problem]()
     if pnl:
         settings, too_near = with_pnl_for_all(solver, settings)
     if auto:
+        require(robust is not False, "the hands-off choices are for a robust solution")
         stated = {
             "source": source,
             "depths": depths_km,
@@ -145,10 +151,11 @@ def solve_event(
     depths_km: Iterable[float] | float | str | None = None,
     shifts_s: Iterable[float] | float | str | None = None,
     source: str | None = None,
+    duration_s: float | None = None,
     out: AnyPath | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Solve an event hands-off, as `mtstudio new` does, and give it a verdict and a grade.
+    """Solve an event as `mtstudio new` does, with a verdict, a grade and intervals.
 
     The inputs are files, folders and archives, or ObsPy's Stream, Inventory and Event, in any
     order. `origin` is the UTC time, latitude, longitude and depth in km; `band` is in Hz. With
@@ -168,6 +175,7 @@ def solve_event(
         depths_km=None if depths_km is None else _ascending(depths_km),
         shifts_s=None if shifts_s is None else _ascending(shifts_s),
         source=None if source is None else _one_of(SourceType, source, "source"),
+        duration_s=duration_s,
     )
     folder = None if out is None else Path(out)
     return new_event.solve_inputs(paths, objects, start, folder, progress or quietly)

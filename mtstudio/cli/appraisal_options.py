@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 from mtstudio import api
 from mtstudio.engine.appraisal.centroid import RADIUS_KM
-from mtstudio.engine.appraisal.uncertainty import DRAWS
 from mtstudio.engine.errors import require
+from mtstudio.engine.estimate.draws import DRAWS
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.source.tensor import Plane, double_couple, moment_of_magnitude
 from mtstudio.io.text import located, number

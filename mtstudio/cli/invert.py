@@ -40,9 +40,15 @@ def parser() -> Parser:
         "--redv", type=float, metavar="18", help="windows start at distance/redv; 0: at the origin"
     )
     p.add_argument(
-        "--auto", action="store_true", help="choose band, traces, weights and shifts as `new` does"
+        "--auto", action="store_true", help="choose bands, grid, source and traces as `new` does"
     )
-    p.add_argument("--align", action="store_true", help="shift stations by cross-correlation")
+    p.add_argument(
+        "--robust",
+        action=BooleanOptionalAction,
+        help="find each trace's weight and shift with the tensor",
+    )
+    p.add_argument("--align", action="store_true", help="shift stations to where they fit best")
+    p.add_argument("--duration", type=float, metavar="S", help="of the source, at all stations")
     p.add_argument(
         "--off",
         action="append",
@@ -110,6 +116,8 @@ def run(arguments: list[str]) -> int:
             damping=options.damping,
             polarities=options.polarities,
             pnl=options.pnl,
+            robust=options.robust,
+            duration_s=options.duration,
             greens=options.greens,
             second_source_s=options.second_source,
             units=options.units,

@@ -56,6 +56,7 @@ def parser() -> Parser:
         "--shifts", metavar="-8:8:1|3", help="origin shifts in s; positive is later"
     )
     chosen.add_argument("--source", choices=[*map(str, SourceType)], help="default: the verdict's")
+    chosen.add_argument("--duration", type=float, metavar="S", help="of the source; default: by Mw")
     web = p.add_argument_group("downloading into --out")
     web.add_argument(
         "--fdsn",
@@ -123,6 +124,7 @@ def _start(options: argparse.Namespace) -> Start:
         depths_km=values(options.depths, "--depths"),
         shifts_s=values(options.shifts, "--shifts"),
         source=SourceType(options.source) if options.source else None,
+        duration_s=options.duration,
     )
 
 

@@ -108,7 +108,8 @@ class Code(StrEnum):
     POORLY_CONSTRAINED = auto()
     UNDERDETERMINED_DEPTH = auto()
     EDGE_OF_GRID = auto()
-    SHIFTS_UNSETTLED = auto()
+    CATALOGUE_TIME = auto()
+    CATALOGUE_DEPTH = auto()
     CENTROID_HELD_BY_SHIFTS = auto()
     CENTROID_ONE_SIDED = auto()
 
@@ -214,7 +215,8 @@ USUAL_REMEDIES = {
     Code.POORLY_CONSTRAINED: "add stations, allow fewer kinds of source, or add damping",
     Code.UNDERDETERMINED_DEPTH: "take that depth off the grid, or add traces",
     Code.EDGE_OF_GRID: "widen the grid",
-    Code.SHIFTS_UNSETTLED: "switch off the stations that fit worst, and align again",
+    Code.CATALOGUE_TIME: "check that time, and that velocity was not taken for displacement",
+    Code.CATALOGUE_DEPTH: "check whether the catalogue found its depth, or only assumed it",
     Code.CENTROID_HELD_BY_SHIFTS: "clear the station shifts, and search again",
     Code.CENTROID_ONE_SIDED: "add stations in the gap",
     Code.UNKNOWN_ARGUMENT: "correct it, or leave it out",

@@ -18,6 +18,9 @@ from mtstudio.engine.source.tensor import Tensor
 
 DEFAULT_REDUCTION_KM_S = 18.0  # windows start at distance over this, well before the first P wave
 DEFAULT_SHIFTS_S = inclusive_range(-8, 8, 1)
+SURFACE_KM = 0.3  # the least depth that is searched unasked
+NEAR_SURFACE_KM = 3.0  # a blast or a collapse lies no deeper
+MOST_FURTHER_BANDS = 5
 PNL = "Pnl"  # the wave type of a window that ends before the S waves
 # Settings beyond these limits, which lie far above real use, are refused.
 MOST_STATIONS = 1000
@@ -96,7 +99,7 @@ class StationSettings:
     """These settings say how one station is filtered, windowed, shifted and weighted.
 
     Gains multiply the data alone. Weights multiply both data and Green's functions. Tuples have one
-    value for each of Z, R and T.
+    value for each of Z, R and T. A robust solution finds the shifts and weights that are not fixed.
     """
 
     station: StationId
@@ -120,6 +123,8 @@ class StationSettings:
     start_s: float | None = None  # of its window, where that is not the event's rule
     left_out: tuple[LeftOut | None, ...] = (None, None, None)
     polarity: int | None = None  # the analyst's first motion: 1 up, -1 down, 0 none
+    fix_shift: bool = False  # even at 0; any other shift is fixed anyway
+    fix_weight: bool = False  # even at 1, likewise
 
     def __post_init__(self) -> None:
         require(2 <= self.samples <= 65536, f"nt must be 2 to 65536, not {self.samples}")
@@ -147,6 +152,24 @@ class StationSettings:
     def component_shifts_s(self) -> tuple[float, float, float]:
         """Return the total shifts of Z, R and T. A positive one delays the data."""
         return self.shift_s, self.shift_s, round(self.shift_s + self.t_offset_s, 9)
+
+    @property
+    def has_fixed_shift(self) -> bool:
+        """Tell whether a robust solution keeps its shifts as they are given."""
+        return bool(self.fix_shift or self.shift_s or self.t_offset_s)
+
+    @property
+    def has_fixed_weight(self) -> bool:
+        """Tell whether a robust solution keeps its weights as they are given."""
+        return self.fix_weight or {self.weight, *self.component_weights} != {1}
+
+    def with_shift_freed(self) -> "StationSettings":
+        """Return the station without shifts, for a robust solution to find them."""
+        return replace(self, shift_s=0.0, t_offset_s=0.0, fix_shift=False)
+
+    def with_weight_freed(self) -> "StationSettings":
+        """Return the station without weights, for a robust solution to find them."""
+        return replace(self, weight=1.0, component_weights=(1.0, 1.0, 1.0), fix_weight=False)
 
     @property
     def switched_on(self) -> Flags:
@@ -253,6 +276,10 @@ class Settings:
     event_id: str | None = None  # the catalogue's
     hypocentre: Hypocentre | None = None
     polarities: bool = False  # the first motions constrain the solution
+    robust: bool = False  # stations are balanced, and weights and shifts are found with the tensor
+    further_bands: tuple[Band, ...] = ()  # each station is fitted in these as well as in its own
+    bands_off: tuple[int, ...] = ()  # only predicted: 0 is the stations' own, 1 the first further
+    near_surface: bool = False  # a source that may change volume lies where a blast would
 
     def __post_init__(self) -> None:
         self._require_room()
@@ -276,6 +303,14 @@ class Settings:
         require(
             abs(self.second_source_s or 0) <= _LONGEST_SHIFT_S,
             "the second source must follow within an hour",
+        )
+        require(
+            len(self.further_bands) <= MOST_FURTHER_BANDS,
+            f"there can be at most {MOST_FURTHER_BANDS} further bands",
+        )
+        require(
+            {*self.bands_off} < {*range(1 + len(self.further_bands))},
+            "at least one band must be on, and only those that there are can be off",
         )
         require(0 <= self.damping <= 1000, "the damping must be 0 to 1000")
         require(
@@ -315,7 +350,7 @@ class Settings:
             (depths * shifts, MOST_CELLS, "cells in the grid"),
         ):
             require(count <= most, f"there are {count:,} {what}; the limit is {most:,}")
-        size = (
+        size = (1 + len(self.further_bands)) * (
             80 * depths * sum(samples)
             + 144 * depths * shifts * len(samples)
             + 72 * shifts * max(samples, default=0)
@@ -330,6 +365,16 @@ class Settings:
     def pinned(self) -> bool:
         """Tell whether the depth or the origin shift is fixed."""
         return (self.fixed_depth_km, self.fixed_shift_s) != (None, None)
+
+    @property
+    def first_band_on(self) -> int:
+        """Return the number of the first band that is fitted: mostly 0, the stations' own."""
+        return min({*range(1 + len(self.further_bands))} - {*self.bands_off})
+
+    @property
+    def is_near_surface(self) -> bool:
+        """Tell whether the source is held near the surface. A fault never is."""
+        return self.near_surface and not self.forward and self.needs_isotropic_term
 
     @property
     def source_word(self) -> str:
@@ -402,12 +447,28 @@ class Settings:
         return replace(self, stations=tuple(stations))
 
     def with_changes(self, **changes: Any) -> "Settings":
-        """Return the settings with these fields changed, dropping a pin that a new grid lacks."""
+        """Return the settings with these fields changed, dropping a pin that a new grid lacks.
+
+        New further bands are all switched on.
+        """
         for pin, axis in (("fixed_depth_km", "depths_km"), ("fixed_shift_s", "shifts_s")):
             held = getattr(self, pin)
             if axis in changes and held not in changes[axis] and changes.get(pin, held) == held:
                 changes[pin] = None
+        if changes.get("further_bands", self.further_bands) != self.further_bands:
+            changes.setdefault("bands_off", ())
         return replace(self, **changes)
+
+    def with_band(self, change: Callable[[StationSettings], StationSettings]) -> "Settings":
+        """Return the settings in the one band that `change` gives. A Pnl window keeps its own."""
+        return self.with_stations(self.main_lines, change).with_changes(further_bands=())
+
+    def with_duration(self, duration_s: float) -> "Settings":
+        """Return the settings with a moment rate that is a triangle of this length everywhere."""
+        require(0 <= duration_s <= _LONGEST_SHIFT_S, "the source must last from 0 s to an hour")
+        triangle = SourceTime(duration_s / 2)
+        every = range(len(self.stations))
+        return self.with_stations(every, lambda station: replace(station, source_time=triangle))
 
 
 def _resampled(samples: int, dt_s: float, high_hz: float) -> tuple[int, float]:

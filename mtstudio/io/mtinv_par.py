@@ -32,7 +32,7 @@ WORD = re.compile(r"""["'][^"']*["']|\S+""")
 _UNSET = -999.0
 _EV_FIELDS = ("strike", "dip", "rake", "Mw", "longitude", "latitude", "depth")
 _MT_FIELDS = ("Mxx", "Mxy", "Mxz", "Myy", "Myz", "Mzz", "Mo")
-_STATION_KEYS = "off, factors, weight, weights, t_offset, start, why, polarity and loc"
+_STATION_KEYS = "off, factors, weight, weights, t_offset, start, why, polarity, fix and loc"
 POLARITY_WORDS = {"up": 1, "down": -1, "none": 0}
 _STATION_FIELDS = "sta net [loc] model np pas lf hf nt dt tr tt d/v mulfac y/n ts weight wavetype"
 
@@ -193,6 +193,10 @@ def _station(line: str) -> StationSettings:
         elif key == "polarity":
             require(value.lower() in POLARITY_WORDS, f"polarity={value}: expected up, down or none")
             station = replace(station, polarity=POLARITY_WORDS[value.lower()])
+        elif key == "fix":
+            words = value.lower().split(",")
+            require({*words} <= {"shift", "weight"}, f"fix={value}: expected shift, weight or both")
+            station = replace(station, fix_shift="shift" in words, fix_weight="weight" in words)
         elif key == "loc":
             located_at = replace(station.station, location=location_code(value))
             station = replace(station, station=located_at, any_location=False)

@@ -13,14 +13,24 @@ from urllib.parse import quote, unquote
 from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.errors import require
 from mtstudio.engine.settings import Hypocentre, Rank, Settings, SourceType
+from mtstudio.engine.signal.filters import Band
 from mtstudio.engine.signal.units import COUNTS, units_word
-from mtstudio.io.text import number, number_list, number_list_text, number_text, utc_time
+from mtstudio.io.text import (
+    corners_hz,
+    number,
+    number_list,
+    number_list_text,
+    number_text,
+    utc_time,
+    whole_number,
+)
 
-VERSION = 3
+VERSION = 4
 # A comment is written as the lowest version that has its keys, so that more releases read it.
 _KEYS_SINCE = {
     2: {"damping", "magnitude", "t_offset", "weights", "start", "why"},
     3: {"magnitude_type", "event_id", "hypocentre", "polarities", "polarity"},
+    4: {"robust", "bands", "bands_off", "near_surface", "fix"},
 }
 RECORDINGS_COMMENT = re.compile(r"^#\s*mtstudio/\d+ recordings: (.+?)\s*$", re.M)
 OPTIONS_COMMENT = re.compile(r"#\s*mtstudio/(\d+):([^#]*)")
@@ -68,6 +78,14 @@ def _name(field: str) -> Option:
     )
 
 
+def _list(field: str, parse: Callable[[str], Any], text: Callable[[Any], str]) -> Option:
+    return Option(
+        field,
+        lambda word: () if word in ("none", "") else tuple(map(parse, word.split(","))),
+        lambda values: ",".join(map(text, values)) or "none",
+    )
+
+
 def _hypocentre(word: str) -> Hypocentre | None:
     if word == "none":
         return None
@@ -109,6 +127,14 @@ OPTIONS = {
         lambda value: number_text(value) if value else "none",
     ),
     "polarities": _switch("polarities"),
+    "robust": _switch("robust"),
+    "bands": _list(
+        "further_bands",
+        lambda word: Band(*corners_hz(word)),
+        lambda band: f"{number_text(band.low_hz)}-{number_text(band.high_hz)}",
+    ),
+    "bands_off": _list("bands_off", lambda word: whole_number(word, "a band's number"), str),
+    "near_surface": _switch("near_surface"),
     "magnitude": _number("magnitude", optional=True),
     "magnitude_type": _name("magnitude_type"),
     "event_id": _name("event_id"),

@@ -209,6 +209,8 @@ def _finished(body: str, remark: str, station: StationSettings) -> str:
         items["polarity"] = next(
             w for w, sign in POLARITY_WORDS.items() if sign == station.polarity
         )
+    if fixed := ["shift"] * station.fix_shift + ["weight"] * station.fix_weight:
+        items["fix"] = ",".join(fixed)
     if said.any_location and not station.any_location:
         items["loc"] = station.station.location or "--"
     line = " ".join(filter(None, [(body + remark).rstrip(), comment_text(items)]))

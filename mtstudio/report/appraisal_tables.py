@@ -10,20 +10,21 @@ from mtstudio.engine.appraisal.comparison import Comparison
 from mtstudio.engine.appraisal.grade import Judgement
 from mtstudio.engine.appraisal.resolution import Resolution
 from mtstudio.engine.appraisal.uncertainty import FEWEST_SITES, Uncertainty
-from mtstudio.engine.appraisal.verdict import Kind
 from mtstudio.engine.settings import Rank, SourceType
 from mtstudio.engine.source.decomposition import Mechanism
 from mtstudio.engine.source.tensor import (
     Plane,
     angle_between_deg,
+    angles_between_deg,
     as_tensor,
     kagan_angle_deg,
 )
+from mtstudio.io.text import counted
 from mtstudio.report.event_text import offset_text, place_text
 from mtstudio.report.numbers import SOURCE_NAMES, fixed, plane_text, shift_text
 from mtstudio.report.source_type_text import all_depths_table, lune_table
 from mtstudio.report.tables import Table
-from mtstudio.report.verdict import grade_text, judgement_in
+from mtstudio.report.verdict import grade_text
 from mtstudio.workspace.result import Result
 
 _NUMBERS = ("Mw", "DC\n%", "CLVD\n%", "Signed ISO\n%", "Plane 1\ndeg", "Plane 2\ndeg")
@@ -50,14 +51,14 @@ def appraisal_tables(result: Result) -> Iterator[Table]:
         return
     if parts.judgement:
         yield verdict_table(parts.judgement)
+    if parts.uncertainty:
+        yield from uncertainty_tables(result, parts.uncertainty)
     if parts.lune:
         yield lune_table(result, parts.lune)
     if parts.lune_all_depths:
         yield all_depths_table(result, parts.lune_all_depths)
     if parts.comparison:
         yield from comparison_tables(result, parts.comparison)
-    if parts.uncertainty:
-        yield from uncertainty_tables(result, parts.uncertainty)
     if parts.resolution:
         yield from resolution_tables(parts.resolution)
     if parts.centroid:
@@ -67,15 +68,15 @@ def appraisal_tables(result: Result) -> Iterator[Table]:
 def verdict_table(judgement: Judgement) -> Table:
     rows = [
         (judgement.verdict.kind.capitalize(), " ".join(judgement.verdict.reasons)),
-        ("Grade", grade_text(judgement)),
+        (f"Grade {judgement.grade}", grade_text(judgement)),
     ]
     if held := judgement.support:
         figures = (
             f"a robust fit of {held.percent:.0f} %; {held.stations} stations that fit, with a gap "
-            f"of {held.gap_deg:.0f} deg; resampled, the tensor stays within {held.spread_deg:.0f} "
+            f"of {held.gap_deg:.0f} deg; at 90 % the tensor stays within {held.spread_deg:.0f} "
             f"deg and the depth within {held.depth_spread_km:.0f} km"
         )
-        rows.append(("Graded on", figures))
+        rows.append(("Sound traces", figures))
     return _sentences("verdict", "Verdict and grade", rows)
 
 
@@ -91,7 +92,7 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
     reported = (
         "Reported",
         f"{best.depth_km:g}",
-        fixed(best.variance_reduction, 1),
+        fixed(result.grid.merit[result.cell], 1) if result.settings.robust else "-",
         *_numbers(best),
         "-",
     )
@@ -99,7 +100,7 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
         (
             SOURCE_NAMES[c.source],
             f"{c.depth_km:g}",
-            fixed(c.variance_reduction, 1),
+            fixed(c.robust_fit, 1),
             *_numbers(c.mechanism),
             _p_text(c.p_value),
         )
@@ -117,42 +118,24 @@ def comparison_tables(result: Result, comparison: Comparison) -> list[Table]:
     )
     verdict = {
         SourceType.DC: "A double couple is enough",
-        SourceType.DEVIATORIC: "The CLVD term is significant, and the isotropic one is not",
-        SourceType.FULL: "The isotropic term is significant",
+        SourceType.DEVIATORIC: "The CLVD term is needed, and the isotropic one is not",
+        SourceType.FULL: "A change of volume is likelier than a fault",
     }[comparison.preferred]
     if len(candidates) < 3:
         verdict = f"{SOURCE_NAMES[comparison.preferred]}; the isotropic term could not be tested"
     test = (
-        f"p is the chance that noise alone gains so much over the row above, by an F test on "
-        f"{comparison.independent_samples:.0f} independent samples. A wrong model can do so too."
+        "p is the chance that what a source gains over the double couple is only error: that of "
+        f"the model, and the scatter of {counted(comparison.sites, 'station')}. For the full "
+        "source it is the verdict's test, on the traces in use."
     )
-    held = any(
-        abs(shift_s - present_s) >= comparison.limit_s - 1e-6 > 0
-        for c in candidates
-        for fit, pair in zip(result.in_use, c.shifts_s, strict=True)
-        for shift_s, present_s in zip(
-            pair, fit.prepared.settings.component_shifts_s[1:], strict=True
-        )
-    )
-    findings = [("At 1 %", verdict), ("Test", test)]
-    judgement = judgement_in(result)
-    if (
-        judgement
-        and judgement.verdict.kind is Kind.EARTHQUAKE
-        and comparison.preferred is SourceType.FULL
-    ):
-        findings.append(
-            ("Verdict", "It allows for the model's errors, and still finds an earthquake")
-        )
+    findings = [("Finding", verdict), ("Test", test)]
     if apart_text := _why_apart(result, comparison):
         findings.insert(0, ("One answer", apart_text))
-    if held:
-        findings.append(("Warning", "Some shifts are at the limit, so a wider one may change this"))
     return [
         Table(
             "sources",
-            f"Trial sources, each refitted with station shifts of up to {comparison.limit_s:g} s",
-            ("Source", "Depth\nkm", "VR\n%", *_NUMBERS, "p"),
+            f"Trial sources, each fitted robustly with shifts of up to {comparison.limit_s:.2g} s",
+            ("Source", "Depth\nkm", "Robust fit\n%", *_NUMBERS, "p"),
             (reported, *rows),
         ),
         _sentences("significance", "Significance", findings),
@@ -178,15 +161,15 @@ def _why_apart(result: Result, comparison: Comparison) -> str:
     turn_deg = angle_between_deg(twin.mechanism.tensor_ned_dyne_cm, best.tensor_ned_dyne_cm)
     if twin.depth_km == best.depth_km and turn_deg < 5:
         return ""
-    held = "holds the station shifts as they are set"
+    held = "holds the stations' weights and shifts as they are set"
+    if result.settings.robust:
+        held = "has its own limits on the shifts"
     if result.settings.rank is Rank.TOOLKIT:
         held += ", and ranks depths as MTINV does"
-    gain = twin.variance_reduction - best.variance_reduction
     return (
-        f"The reported solution, at {best.depth_km:g} km, {held}. The trial of its type lets each "
-        f"station shift further, which changes VR by {gain:+.1f} points, and ends at "
-        f"{twin.depth_km:g} km and {turn_deg:.0f} deg away. The trials only test which terms are "
-        "needed; the difference shows how much rests on the timing."
+        f"The reported solution, at {best.depth_km:g} km, {held}. The trial of its type finds its "
+        f"own, and ends at {twin.depth_km:g} km and {turn_deg:.0f} deg away. The trials only test "
+        "which terms are needed; the difference shows how much rests on weights and timing."
     )
 
 
@@ -213,27 +196,19 @@ def uncertainty_tables(result: Result, found: Uncertainty) -> list[Table]:
     if found.angle_deg is not None:
         spread = (
             f"{found.angle_deg:.0f} deg for the tensor, and a Kagan angle of "
-            f"{fixed(found.kagan_angle_deg)} deg, at 90 % over {len(found.draws)} draws"
+            f"{fixed(found.kagan_angle_deg)} deg, at 90 % over {len(found.tensors)} draws"
         )
     rows = [
         ("Spread", spread),
         ("Condition number", f"{found.condition_number:.1f}"),
         ("Standard errors", f"{standard} {result.notation.unit_name}"),
     ]
-    if flipped := sum(draw.angle_deg > 120 for draw in found.draws):
-        share = f"{100 * flipped / len(found.draws):.1f} % of the draws"
+    if flipped := (angles_between_deg(found.tensors, best.tensor_ned_dyne_cm) > 120).sum():
+        share = f"{100 * flipped / len(found.tensors):.1f} % of the draws"
         rows.insert(1, ("Reversed", f"{share} have the opposite sign; is the origin time certain?"))
-    choices = [fit.prepared.settings for fit in result.in_use]
-    if found.model_draws and found.draws:
-        drawn = f"The draws are shared among {found.model_draws} perturbed velocity models."
-        refitted = result.has_station_shifts
-        rows.append(("Model error", drawn + " Station shifts are found anew in each." * refitted))
-    elif result.has_station_shifts or any(len(set(s.component_weights)) > 1 for s in choices):
-        caution = (
-            "Station shifts and weights are held as they are. Where they were fitted to this "
-            "solution, the intervals are too narrow; the grade's own spread fits them anew."
-        )
-        rows.append(("Caution", caution))
+    if found.intervals:
+        models = f", and {found.model_draws} perturbed velocity models" * bool(found.model_draws)
+        rows.append(("Includes", f"the stations' scatter, the error that they all share{models}"))
     jackknife = tuple(
         (
             name,

@@ -86,7 +86,11 @@ def plan_export(
     result: Result, folder: Path, formats: Collection[str] = FORMATS, dialect: int = 4
 ) -> Export:
     require_formats(formats, dialect)
-    offers = [*_small_files(result, folder, dialect), *_drawn(result, formats), *_libraries(result)]
+    offers = [
+        *_small_files(result, folder, dialect),
+        *_drawn(result, formats),
+        *_libraries(par_files.frozen(result)),
+    ]
     return Export({folder / name: writer for kind, name, writer in offers if kind in formats})
 
 
@@ -103,8 +107,9 @@ def _small_files(result: Result, folder: Path, dialect: int) -> Iterator[tuple[s
     yield "meca", "solution.meca", _of(meca_line, result)
     yield "csv", "grid.csv", _of(spreadsheets.grid_csv, result)
     yield "csv", "stations.csv", _of(spreadsheets.stations_csv, result)
-    yield "par", "mtinv.par", _of(par_files.event_par_text, result, folder, dialect)
-    for name, text in par_files.greens_par_texts(result, dialect):
+    frozen = par_files.frozen(result)
+    yield "par", "mtinv.par", _of(par_files.event_par_text, frozen, folder, dialect)
+    for name, text in par_files.greens_par_texts(frozen, dialect):
         yield "par", name, _of(str, text)
     for trace in traces.fitted_traces(result):
         yield "sac", f"traces/{trace.name}.sac", partial(_write_sac, result, trace)

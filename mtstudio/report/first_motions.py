@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mtstudio.engine.inversion.first_motions import FirstMotion
+from mtstudio.engine.estimate.first_motions import FirstMotion
 from mtstudio.report.numbers import fixed
 from mtstudio.report.tables import Table
 from mtstudio.workspace.result import Result
@@ -45,7 +45,7 @@ def tally_text(result: Result) -> str:
     tally = f"{up} up and {len(known) - up} down; the solution agrees with {agree}"
     settings, grid = result.settings, result.grid
     alone = grid.best_waveform_cell(settings.rank, settings.fixed_depth_km, settings.fixed_shift_s)
-    if alone == result.cell:
+    if alone == result.cell or settings.robust:  # whose cells' VRs have different weights
         return tally
     where = f"{grid.depths_km[alone[0]]:g} km and {grid.shifts_s[alone[1]]:+g} s"
     return f"{tally}. The waveforms alone prefer {where}"

@@ -4,6 +4,7 @@ import textwrap
 
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import Problem, Severity
+from mtstudio.engine.settings import NEAR_SURFACE_KM
 from mtstudio.io.text import counted, printable
 from mtstudio.report.event_text import (
     adoption_text,
@@ -11,13 +12,13 @@ from mtstudio.report.event_text import (
     event_line,
 )
 from mtstudio.report.first_motions import tally_text
-from mtstudio.report.numbers import band_in_both_units, models_text, source_name
+from mtstudio.report.numbers import bands_in_use, models_text, source_name
 from mtstudio.report.tables import Table
 from mtstudio.workspace.publication import Publication, Stage
 from mtstudio.workspace.result import Result
 
 _MOST_WARNINGS, _LONGEST_WARNING = 5, 250  # characters
-_MOST_BANDS = 3
+_MOST_BANDS = 4
 # Each of these says that a file or a channel was dropped.
 _ON_UNUSED_DATA = {
     Code.NOT_A_MODEL,
@@ -60,11 +61,12 @@ def first_page_tables(result: Result) -> list[Table]:
 def _basis(result: Result) -> Table:
     settings, used = result.settings, result.in_use
     choices = [fit.prepared.settings for fit in used]
-    named = (f"{'Pnl ' * s.body_waves}{band_in_both_units(s.band)}" for s in choices)
-    bands = list(dict.fromkeys(named))
+    bands = bands_in_use(result)
     more = f" and {len(bands) - _MOST_BANDS} more" if len(bands) > _MOST_BANDS else ""
     motions = " and ".join(dict.fromkeys(str(choice.motion) for choice in choices))
-    traces = sum(sum(fit.components_used) for fit in used)
+    traces = len(
+        {(f.prepared.index, c) for f in result.windows for c in range(3) if f.row_weights[c]}
+    )
     sites = len({station.station.site for station in settings.stations})
     near_km, far_km = (pick(fit.distance_km for fit in used) for pick in (min, max))
     aside = f", and {len(result.set_aside)} without a usable record" if result.set_aside else ""
@@ -73,13 +75,15 @@ def _basis(result: Result) -> Table:
         f"of {result.best.azimuthal_gap_deg:.0f} deg"
     )
     depths = f"depths of {settings.depths_km[0]:g} to {settings.depths_km[-1]:g} km were searched"
+    if settings.is_near_surface:
+        depths = f"the source is taken to lie in the top {NEAR_SURFACE_KM:g} km"
     if settings.fixed_depth_km is not None or len(settings.depths_km) == 1:
         depths = f"the depth is held at {result.best.depth_km:g} km"
     adopted = adoption_text(settings)
     rows = {
         "Source": "Set by hand, and not fitted"
         if settings.forward
-        else f"{source_name(settings)}; {depths}",
+        else f"{source_name(settings)}{', robust fit' * settings.robust}; {depths}",
         "Adopted origin": f"{adopted}, against the catalogue's" if adopted else "",
         "Stations": f"{result.station_count} of {sites} in use{aside}; {coverage}",
         "Band": f"{', '.join(bands[:_MOST_BANDS])}{more}, {motions}",

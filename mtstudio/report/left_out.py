@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from mtstudio.engine.automatic import scales, screening
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate import limits, screening
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.settings import LeftOut, Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
@@ -25,7 +25,7 @@ EXPLANATIONS = {
     LeftOut.MISFIT: "not explained by the solution that the other traces agree on",
     LeftOut.GLITCH: "a long-period glitch after the waves spreads into the window",
     LeftOut.NEAR: "within the length of the rupture, where it is no point source",
-    LeftOut.FAR: f"over {scales.MOST_WAVELENGTHS:g} wavelengths away, too far for any model",
+    LeftOut.FAR: f"over {limits.MOST_WAVELENGTHS:g} wavelengths away, too far for any model",
 }
 _VETO_WORDS = {
     Code.LOW_SNR: "low SNR",

@@ -88,6 +88,12 @@ def weight_text(station: StationSettings) -> str:
     return f"{weights[0]:g}" if len(set(weights)) == 1 else ", ".join(f"{w:.2g}" for w in weights)
 
 
+def trace_weight_text(station: StationSettings, component: int) -> str:
+    """The weight of one trace; or nothing, at a station whose weights are all 1."""
+    weight = station.weight * station.component_weights[component]
+    return f"{weight:.2f}" if {station.weight, *station.component_weights} != {1} else ""
+
+
 def solution_rows(result: Result) -> dict[str, list[Row]]:
     """The solution's numbers as rows under headings, in plain ASCII for any terminal."""
     sections = {
@@ -175,6 +181,13 @@ def band_text(band: Band, periods: bool = False) -> str:
 
 def band_in_both_units(band: Band) -> str:
     return f"{band_text(band, periods=True)} s ({band_text(band)} Hz)"
+
+
+def bands_in_use(result: Result) -> list[str]:
+    """The bands that were fitted, each in both units."""
+    choices = (fit.prepared.settings for fit in result.windows if any(fit.row_weights))
+    ordered = sorted(choices, key=lambda s: (s.body_waves, s.band.high_hz))
+    return [*dict.fromkeys(f"{'Pnl ' * s.body_waves}{band_in_both_units(s.band)}" for s in ordered)]
 
 
 def models_text(stations: Iterable[StationSettings]) -> str:

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mtstudio.engine.estimate.grid import Grid, depth_edges_km
+
 _SHOWN_VR_RANGE = 30.0
 _LEAST_VR_RANGE = 1.0  # less than this is not worth making look like a peak
 
@@ -54,3 +56,10 @@ def spaced(places: Sequence[float], first: int, apart: float) -> list[int]:
             if abs(places[i] - places[last]) >= apart:
                 chosen.append(last := i)
     return sorted(chosen)
+
+
+def probability_outline(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """The corners of a histogram of the depth's probability: depths in km, and heights up to 1."""
+    edges_km = depth_edges_km(grid.depths_km)
+    density = grid.depth_probability / np.maximum(np.abs(np.diff(edges_km)), 1e-3)
+    return edges_km.repeat(2), np.pad((density / density.max()).repeat(2), 1)

@@ -17,6 +17,7 @@ from mtstudio.engine.appraisal.lune import (
 )
 from mtstudio.engine.appraisal.uncertainty import Uncertainty
 from mtstudio.engine.source.radiation import p_radiation, pixel_centres
+from mtstudio.engine.source.tensor import eigenvalues_of
 
 
 class Reference(NamedTuple):
@@ -97,13 +98,13 @@ def contour_shade(level: int, levels: int) -> float:
 
 def cloud(uncertainty: Uncertainty) -> np.ndarray:
     """The eigenvalues of the bootstrap's draws."""
-    return np.reshape([draw.mechanism.eigenvalues_dyne_cm for draw in uncertainty.draws], (-1, 3))
+    return eigenvalues_of(uncertainty.tensors)[:, ::-1]
 
 
 def compression_shares(uncertainty: Uncertainty, pixels: int) -> np.ndarray:
     """A fuzzy beachball, north up: the share of draws with compression; NaN off the disc."""
     east, north = pixel_centres(pixels)
-    tensors = np.array([draw.mechanism.tensor_ned_dyne_cm for draw in uncertainty.draws[:400]])
+    tensors = uncertainty.tensors[:400]
     parts = np.array_split(tensors, 1 + len(tensors) // 25)
     shares = sum((p_radiation(part, east, north) > 0).sum(axis=0) for part in parts) / len(tensors)
     return np.where(np.hypot(east, north) <= 1 + 2 / pixels, shares, np.nan)

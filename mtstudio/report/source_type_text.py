@@ -11,7 +11,7 @@ from mtstudio.workspace.result import Result
 
 def fit_name(result: Result) -> str:
     """What the maps are coloured by."""
-    return "VR less the first motions' penalty" if result.equations.polarities else "VR"
+    return "VR less the first motions' penalty" if result.sums.polarities else "VR"
 
 
 def cell_text(result: Result, lune: LuneMap, at: tuple[int, int]) -> str:

@@ -5,8 +5,8 @@ from itertools import takewhile
 from pathlib import PurePath
 
 from mtstudio.engine.earth.model import VelocityModel
-from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.preparation import gains_of
+from mtstudio.engine.estimate.preparation import gains_of
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.problems import (
     Problem,
     Severity,
@@ -25,6 +25,7 @@ from mtstudio.report.numbers import (
     percent_text,
     shift_text,
     source_name,
+    trace_weight_text,
     weight_text,
 )
 from mtstudio.version import __version__
@@ -63,6 +64,7 @@ def report_tables(result: Result) -> list[Table]:
             tuple(fit_headings.split("|")),
             tuple(map(_fit_row, fits)),
         ),
+        *_further_tables(result),
         Table(
             "processing",
             "Processing",
@@ -72,6 +74,32 @@ def report_tables(result: Result) -> list[Table]:
         Table("settings", "Settings", (), _settings_rows(result)),
         *_model_tables(models),
     ]
+
+
+def _further_tables(result: Result) -> list[Table]:
+    """Each station's VR, and its weights of Z, R and T, in each of the further bands."""
+    headings, columns = ["Station"], []
+    for number, band in enumerate(result.settings.further_bands, 1):
+        headings += [f"{band_text(band)} Hz\nVR %", "Weights\nZ, R, T"]
+        columns.append({fit.prepared.index: _further_cells(fit) for fit in result.in_band(number)})
+    rows = tuple(
+        (
+            fit.prepared.settings.label,
+            *(x for each in columns for x in each.get(fit.prepared.index, "--")),
+        )
+        for fit in sorted(result.main_stations, key=lambda fit: fit.distance_km)
+    )
+    return [Table("further-bands", "Fits in the further bands", tuple(headings), rows)] * bool(
+        columns
+    )
+
+
+def _further_cells(fit: StationFit) -> tuple[str, str]:
+    weights = (
+        trace_weight_text(fit.prepared.settings, c) or "1" if used else "-"
+        for c, used in enumerate(fit.components_used)
+    )
+    return percent_text(fit.variance_reduction), ", ".join(weights)
 
 
 def _fit_row(fit: StationFit) -> tuple[str, ...]:
@@ -115,6 +143,8 @@ def _settings_rows(result: Result) -> tuple[tuple[str, str], ...]:
         if value is not None
     ]
     ranking = "highest VR" if settings.rank is Rank.VR else "as MTINV ranks"
+    if settings.robust and settings.rank is Rank.VR:
+        ranking = "at the median of the depth's probability"
     reference_km = settings.reference_distance_km
     adopted = adoption_text(settings)
     removed = ", ".join(s.label for s in settings.stations if s.removed)

@@ -1,5 +1,7 @@
 """The verdict and the grade in plain words, for the top of the summary, window and report."""
 
+import math
+
 from mtstudio.engine.appraisal.grade import Judgement
 from mtstudio.workspace.result import Result
 
@@ -21,14 +23,11 @@ def verdict_headline(judgement: Judgement) -> str:
 
 
 def verdict_sentences(judgement: Judgement) -> list[str]:
-    sentences = list(judgement.verdict.reasons)
-    if judgement.held_back_by:
-        better = chr(ord(judgement.grade) - 1)  # the letter before it
-        sentences.append(f"Short of grade {better}: {'; '.join(judgement.held_back_by)}.")
-    return sentences
+    return [*judgement.verdict.reasons, grade_text(judgement)]
 
 
 def grade_text(judgement: Judgement) -> str:
-    if not judgement.held_back_by:
-        return judgement.grade
-    return f"{judgement.grade} ({', '.join(judgement.held_back_by)})"
+    """The chance behind the grade, and what lowers it. No record shows more than 99 %."""
+    percent = min(math.floor(100 * judgement.chance), 99)
+    chance = f"The chance that this solution is right is about {percent} %."
+    return " ".join([chance, *judgement.held_back_by])

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from mtstudio.engine.earth.geometry import RayPath, StationId
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.waveform import Waveform
 from mtstudio.io.files import safe_name, write_file

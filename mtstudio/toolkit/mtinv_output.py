@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.grid import constrained_inverse
+from mtstudio.engine.estimate.least_squares import constrained_inverse
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.io.files import write_file
 from mtstudio.io.key_values import KeyValues
 from mtstudio.io.text import read_text
@@ -190,12 +190,10 @@ def _standard_errors(result: Result, of_residuals: bool) -> str:
     if result.settings.forward:
         return ""
     samples = sum(sum(fit.components_used) * len(fit.times_s) for fit in result.stations)
-    variance = result.equations.dd[0] / samples
+    variance = result.equations.dd / samples
     if of_residuals:
         variance *= 1 - result.best.variance_reduction / 100
-    covariance = variance * constrained_inverse(
-        result.equations.gg[result.cell[0]], result.settings.source
-    )
+    covariance = variance * constrained_inverse(result.equations.gg, result.settings.source)
     errors = " ".join(f"{value:.2e}" for value in np.sqrt(np.diag(covariance)))
     scaled_by = "residuals" if of_residuals else "data"
     return (

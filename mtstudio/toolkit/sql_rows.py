@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from mtstudio.engine.earth.geometry import KM_PER_DEGREE
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.source.tensor import NEWTON_METRES_PER_DYNE_CM
 from mtstudio.report.numbers import moment_exponent, source_name
 from mtstudio.toolkit import window_snr

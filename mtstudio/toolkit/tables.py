@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtstudio.engine.inversion.fits import Lag, StationFit
+from mtstudio.engine.estimate.station_fit import Lag, StationFit
 from mtstudio.engine.settings import Rank, SourceType
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.source.decomposition import Axis, Mechanism, decompose

@@ -15,6 +15,8 @@ from mtstudio.ui.panels.compare import ask_to_keep
 from mtstudio.ui.panels.forward import toggle_forward
 from mtstudio.ui.session import Session
 
+_SWITCHES = ("forward", "polarities", "robust")  # each shows the setting of its name
+
 
 @dataclass(frozen=True)
 class Command:
@@ -39,7 +41,7 @@ class Actions(QObject):
             _file_commands(window, session, documents) | _review_commands(window, session)
         ).items():
             self.add(name, command)
-        for name in ("forward", "polarities"):
+        for name in _SWITCHES:
             self.named[name].setCheckable(True)
         for signal in (session.edited, session.solved, session.selected, session.refused):
             signal.connect(self.refresh)
@@ -69,8 +71,8 @@ class Actions(QObject):
         redo_label = history.redo_label if history else None
         self.named["undo"].setText(f"&Undo {undo_label or ''}".strip())
         self.named["redo"].setText(f"&Redo {redo_label or ''}".strip())
-        self.named["forward"].setChecked(settings is not None and settings.forward)
-        self.named["polarities"].setChecked(settings is not None and settings.polarities)
+        for name in _SWITCHES:
+            self.named[name].setChecked(settings is not None and getattr(settings, name))
 
 
 def _file_commands(window: QWidget, session: Session, documents: Documents) -> dict[str, Command]:
@@ -204,6 +206,13 @@ def _review_commands(window: QWidget, session: Session) -> dict[str, Command]:
             lambda: commands.toggle_polarities(session),
             lambda: session.history,
         ),
+        "robust": Command(
+            "R&obust",
+            "O",
+            "Find each trace's weight and shift with the tensor, except those that you have fixed",
+            lambda: commands.toggle_robust(session),
+            lambda: session.history,
+        ),
         "auto": Command(
             "A&uto",
             "U",
@@ -229,14 +238,14 @@ def _review_commands(window: QWidget, session: Session) -> dict[str, Command]:
         "align": Command(
             "Align selected",
             "A",
-            "Shift the selected stations by cross-correlation",
+            "Shift the selected stations to where they fit best",
             lambda: session.align(selection()),
             lambda: selection() and solved(),
         ),
         "align_all": Command(
             "Align all",
             "Shift+A",
-            "Shift all stations by cross-correlation, until the lags settle",
+            "Shift all stations to where they fit best",
             session.align,
             solved,
         ),

@@ -8,15 +8,14 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from mtstudio.engine.appraisal.centroid import Centroid
 from mtstudio.engine.appraisal.findings import Appraisal
-from mtstudio.engine.appraisal.uncertainty import uncertainty
 from mtstudio.engine.progress import Progress
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.session import Session
 from mtstudio.workspace.analysis import CentroidSearch
-from mtstudio.workspace.appraisals import centroid_of, with_model_error, with_parts
+from mtstudio.workspace.appraisals import centroid_of, uncertainty_of, with_model_error, with_parts
+from mtstudio.workspace.judging import judgement_of
 from mtstudio.workspace.model_draws import can_perturb
 from mtstudio.workspace.result import Result
-from mtstudio.workspace.verdict import judgement_of
 
 _AT_REST_MS = 400  # the bootstrap would slow a drag down
 
@@ -104,7 +103,7 @@ class Appraiser(QObject):
             )
 
     def need_uncertainty(self) -> None:
-        self.need("uncertainty", lambda result, progress: uncertainty(result, progress=progress))
+        self.need("uncertainty", lambda result, progress: uncertainty_of(result, progress=progress))
 
     def need_model_error(self) -> None:
         """Solve in perturbed models, and then take their intervals, verdict and grade together."""

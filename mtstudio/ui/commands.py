@@ -1,6 +1,6 @@
 """The edits that several panels, the menus and the keys all offer."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
@@ -15,6 +15,8 @@ from mtstudio.ui.edits import Edit, fits_for
 from mtstudio.ui.session import Session
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.result import Records, Result
+
+Change = Callable[[StationSettings], StationSettings]
 
 
 def toggle_stations(session: Session, indices: Collection[int]) -> None:
@@ -48,13 +50,46 @@ def nudge(session: Session, indices: Collection[int], by_s: float) -> None:
     def shifted(station: StationSettings) -> StationSettings:
         return replace(station, shift_s=round(station.shift_s + by_s, 3) + 0.0)
 
-    session.edit_stations("Shift", indices, shifted, ("nudge", frozenset(indices)))
+    session.edit_stations(
+        "Shift", indices, fixing_shift(session, shifted), ("nudge", frozenset(indices))
+    )
 
 
 def shift_to(
     session: Session, indices: Collection[int], shift_s: float, gesture: Hashable | None = None
 ) -> None:
-    session.edit_stations("Shift", indices, lambda s: replace(s, shift_s=shift_s + 0.0), gesture)
+    shifted = fixing_shift(session, lambda s: replace(s, shift_s=shift_s + 0.0))
+    session.edit_stations("Shift", indices, shifted, gesture)
+
+
+def fixing_shift(session: Session, change: Change) -> Change:
+    """In a robust solution, a change starts from the shifts in view, and then fixes them."""
+    if not (session.settings and session.settings.robust):
+        return change
+    found = {fit.prepared.settings.label: fit.prepared.settings for fit in session.shown_fits}
+
+    def fixed(station: StationSettings) -> StationSettings:
+        start = station if station.has_fixed_shift else found.get(station.label, station)
+        held = replace(station, shift_s=start.shift_s, t_offset_s=start.t_offset_s, fix_shift=True)
+        return change(held)
+
+    return fixed
+
+
+def fix_or_free(
+    session: Session, indices: Collection[int], what: str, change: Change | None
+) -> None:
+    """Fix the stations' "shift" or "weight" in a robust solution; or, without a change, free it."""
+    if change is None:
+        freed = {
+            "shift": StationSettings.with_shift_freed,
+            "weight": StationSettings.with_weight_freed,
+        }
+        session.edit_stations(f"Free {what}", indices, freed[what])
+    elif what == "shift":
+        session.edit_stations("Set shift", indices, fixing_shift(session, change))
+    else:
+        session.edit_stations("Set weight", indices, lambda s: replace(change(s), fix_weight=True))
 
 
 def set_window(session: Session, index: int, start_s: float | None, length_s: float) -> None:
@@ -68,7 +103,8 @@ def set_window(session: Session, index: int, start_s: float | None, length_s: fl
 
 
 def reset_shifts(session: Session, indices: Collection[int]) -> None:
-    session.edit_stations("Shift", indices, lambda s: replace(s, shift_s=0.0, t_offset_s=0.0))
+    zero = fixing_shift(session, lambda s: replace(s, shift_s=0.0, t_offset_s=0.0))
+    session.edit_stations("Shift", indices, zero)
 
 
 def remove_stations(session: Session, indices: Collection[int]) -> None:
@@ -90,12 +126,22 @@ def with_typed_band(station: StationSettings, text: str, periods: bool) -> Stati
 
 def set_band(session: Session, band: Band) -> None:
     corners = band.low_hz, band.high_hz
-    session.edit_stations("Set band", main_lines(session), lambda s: s.with_corners(*corners))
+    session.edit("Set band", lambda now: now.with_band(lambda s: s.with_corners(*corners)))
 
 
-def main_lines(session: Session) -> list[int]:
-    """The stations that the event's band is for. A Pnl window keeps its own."""
-    return session.settings.main_lines if session.settings else []
+def use_band(session: Session, number: int, on: bool) -> None:
+    def switched(settings: Settings) -> Settings:
+        off = {*settings.bands_off} - {number} if on else {*settings.bands_off, number}
+        return replace(settings, bands_off=tuple(sorted(off)))
+
+    session.edit("Switch band on" if on else "Switch band off", switched)
+
+
+def toggle_robust(session: Session) -> None:
+    if settings := session.settings:
+        session.set(
+            "Least squares" if settings.robust else "Robust fit", robust=not settings.robust
+        )
 
 
 def toggle_pnl(session: Session) -> None:
@@ -183,5 +229,11 @@ def _stations(session: Session, indices: Collection[int]) -> list[StationSetting
 
 
 def pin_depth(session: Session, depth_km: float) -> None:
-    if session.result is not None:
-        pin(session, depth_km, session.result.best.origin_shift_s)
+    """Pin the cell of the depth curve. A robust one's origin shift goes with its depth."""
+    if result := session.result:
+        settings = result.settings
+        pin(
+            session,
+            depth_km,
+            settings.fixed_shift_s if settings.robust else result.best.origin_shift_s,
+        )

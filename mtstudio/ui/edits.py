@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from mtstudio.engine.errors import require
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.result import Records, Result

@@ -23,7 +23,8 @@ _MENUS = {
     "&Edit": "undo redo",
     "&Stations": "toggle Z R T remove choose pnl | align align_all reset reset_all | record",
     "S&olution": (
-        "auto auto_afresh scan polarities | shallower deeper unpin adopt | keep forward | solve"
+        "auto auto_afresh scan robust polarities | shallower deeper unpin adopt | "
+        "keep forward | solve"
     ),
     "&View": "tabs | panels layout | theme | notation",
     "&Help": "help",

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.progress import Progress
 from mtstudio.ui.edits import changed_stations
 from mtstudio.workspace.analysis import Analysis
@@ -21,7 +21,7 @@ def made_ready(result: Result, analysis: Analysis) -> Result:
     if changed_stations(analysis.settings, result.settings):  # the program chose for them
         with suppress(InputError):
             analysis.with_chosen(result.settings)  # leaves their new par lines in a cache
-    for fit in result.stations:
+    for fit in result.windows:
         _ = fit.variance_reduction, fit.peaks, fit.component_lags, fit.prepared.library.s_times_s
     _ = result.grid.shares, result.grid.ball_patterns
     _ = result.first_motions if result.settings.polarities else ()

@@ -1,6 +1,6 @@
 """The state of the window, apart from its widgets."""
 
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from mtstudio.engine.automatic.by_hand import all_switched_on
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.source.tensor import Tensor
@@ -55,6 +55,7 @@ class Session(QObject):
         self.failure: str | None = None  # why the settings have no result
         self.stale = False
         self.selection: frozenset[int] = frozenset()  # indices among the settings' stations
+        self.band_number = 0  # of the band that the fits show
         self.borrowed_tensor: Tensor | None = None  # the solution that forward mode started from
         self._solver: Solver | None = None
         self._pending, self._sweeper = PendingEdit(self), Worker(self)
@@ -91,6 +92,17 @@ class Session(QObject):
         return self.records or self.result
 
     @property
+    def shown_fits(self) -> Sequence[StationFit]:
+        """The stations in the band that is in view."""
+        if isinstance(shown := self.shown, Result):
+            return shown.in_band(self.band_number) or shown.stations
+        return shown.stations if shown else ()
+
+    def show_band(self, number: int) -> None:
+        self.band_number = number
+        self.solved.emit()
+
+    @property
     def shown_is_stale(self) -> bool:
         return self.stale and (self.records is None or self.records.settings != self.settings)
 
@@ -116,7 +128,7 @@ class Session(QObject):
         """A solver that has already worked on the analysis's files spares doing that again."""
         last_fits = list(self.result.stations if self.result else ())
         self.history, self.result, self._solver = History(analysis), None, solver
-        self._solved_by = None
+        self._solved_by, self.band_number = None, analysis.settings.first_band_on
         self.failure, self.stale, self._overtaken, self.records = None, False, "", None
         self._waiting.clear()
         self._pending.drop()

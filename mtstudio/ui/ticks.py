@@ -5,8 +5,8 @@ from enum import Enum, auto
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.weights import usable_components
+from mtstudio.engine.estimate.station_fit import StationFit
+from mtstudio.engine.estimate.weights import usable_components
 from mtstudio.engine.settings import StationSettings
 from mtstudio.engine.signal.components import Flags
 from mtstudio.ui.theme import pen, theme

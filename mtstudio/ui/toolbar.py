@@ -28,7 +28,7 @@ class Toolbar(QToolBar):
         self.source.activated.connect(
             lambda i: session.set("Set source", source=list(SOURCE_NAMES)[i], forward=False)
         )
-        tip = "The filter's corners for all stations, like 0.02-0.05 Hz or 20-50 s"
+        tip = "The band of all stations, like 0.02-0.05 Hz or 20-50 s. It is then the only band"
         self.band, self.unit = Field(tip, self._set_band, 13), QComboBox()
         self.unit.addItems(["Hz", "s"])
         self.unit.setToolTip("Show and type bands as frequencies, or as periods")
@@ -50,7 +50,10 @@ class Toolbar(QToolBar):
             self.addWidget(widget)
         self.addSeparator()
         self.addActions(
-            [actions[name] for name in ("auto", "align_all", "choose", "export", "publish")]
+            [
+                actions[name]
+                for name in ("auto", "robust", "align_all", "choose", "export", "publish")
+            ]
         )
         self.addSeparator()
         self.addWidget(self.title)
@@ -61,10 +64,8 @@ class Toolbar(QToolBar):
         self._refresh()
 
     def _set_band(self, text: str) -> None:
-        every, periods = commands.main_lines(self._session), self._session.display.periods
-        self._session.edit_stations(
-            "Set band", every, lambda station: commands.with_typed_band(station, text, periods)
-        )
+        typed = partial(commands.with_typed_band, text=text, periods=self._session.display.periods)
+        self._session.edit("Set band", lambda settings: settings.with_band(typed))
 
     def _refresh(self) -> None:
         settings, periods = self._session.settings, self._session.display.periods

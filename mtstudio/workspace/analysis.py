@@ -8,7 +8,7 @@ from mtstudio.engine.appraisal.centroid import Centroid
 from mtstudio.engine.automatic.by_hand import ByHand, changes
 from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.inversion.result import Solution
+from mtstudio.engine.estimate.result import Solution
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     warning,

@@ -15,7 +15,7 @@ from mtstudio.engine.automatic.by_hand import Mark
 from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.earth.model import Layer, VelocityModel
 from mtstudio.engine.errors import InputError, require
-from mtstudio.engine.inversion.result import Solution
+from mtstudio.engine.estimate.result import Solution
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import warning
 from mtstudio.engine.settings import Origin, Settings
@@ -33,7 +33,7 @@ from mtstudio.workspace.inputs.files import Files
 from mtstudio.workspace.publication import Publication, Stage
 
 SUFFIX = ".mtstudio"
-FORMAT, VERSION = "mtstudio-analysis", 3
+FORMAT, VERSION = "mtstudio-analysis", 4
 _FIGURES = (
     "depth_km origin_shift_s variance_reduction total_fit azimuthal_gap_deg nearest_station_km"
 ).split()

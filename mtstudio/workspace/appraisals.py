@@ -10,21 +10,28 @@ from mtstudio.engine.appraisal.centroid import RADIUS_KM, Centroid, search_centr
 from mtstudio.engine.appraisal.comparison import compare_sources
 from mtstudio.engine.appraisal.findings import Appraisal
 from mtstudio.engine.appraisal.lune import lune_map, lune_over_depths
-from mtstudio.engine.appraisal.resolution import Decibels, Resolution, Trial, recover
-from mtstudio.engine.appraisal.uncertainty import DRAWS, Uncertainty, uncertainty
+from mtstudio.engine.appraisal.resolution import (
+    Decibels,
+    Resolution,
+    Trial,
+    recover,
+    tested_windows,
+)
+from mtstudio.engine.appraisal.uncertainty import Uncertainty, uncertainty
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import UnderdeterminedError, require
+from mtstudio.engine.estimate.draws import DRAWS
+from mtstudio.engine.estimate.preparation import PreparedStation
 from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.engine.greens.library import LibraryRequest
-from mtstudio.engine.inversion.fits import StationFit
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings
 from mtstudio.io.litho1 import path_model
 from mtstudio.workspace.analysis import Analysis
 from mtstudio.workspace.greens.libraries import request_for
+from mtstudio.workspace.judging import judgement_of
 from mtstudio.workspace.model_draws import MODEL_DRAWS, model_draws_of
 from mtstudio.workspace.result import Result
-from mtstudio.workspace.verdict import judgement_of
 
 
 def with_parts(result: Result, **parts: Any) -> Result:
@@ -40,11 +47,15 @@ def recalled(result: Result, analysis: Analysis) -> Result:
     return result
 
 
-def judged(result: Result, progress: Progress = quietly) -> Result:
-    """The result with its verdict and grade, unless it has them already."""
-    if result.appraisal and result.appraisal.judgement:
+def judged(
+    result: Result, progress: Progress = quietly, draws: int = DRAWS, seed: int = 0
+) -> Result:
+    """The result with its verdict, grade and intervals, where it lacks them."""
+    had = result.appraisal or Appraisal()
+    result = with_parts(result, judgement=had.judgement or judgement_of(result, progress))
+    if had.uncertainty or result.settings.forward:
         return result
-    return with_parts(result, judgement=judgement_of(result, progress))
+    return with_parts(result, uncertainty=uncertainty_of(result, draws, seed, progress))
 
 
 def appraised(
@@ -56,7 +67,7 @@ def appraised(
     seed: int = 0,
 ) -> Result:
     """The result with its verdict, source-type map, comparison and uncertainty, where missing."""
-    result = judged(result, progress)
+    result = judged(result, progress, draws, seed)
     had = result.appraisal or Appraisal()
     if not any(fit.prepared.library.deviatoric_only for fit in result.in_use):
         result = with_parts(result, lune=had.lune or lune_map(result))
@@ -65,19 +76,15 @@ def appraised(
     with suppress(UnderdeterminedError):  # an isotropic or forward result may have few traces
         comparison = had.comparison or compare_sources(result, limit_s, split, progress)
         result = with_parts(result, comparison=comparison)
-    if result.settings.forward:
-        return result
-    return with_parts(
-        result, uncertainty=had.uncertainty or uncertainty_of(result, draws, seed, progress)
-    )
+    return result
 
 
 def uncertainty_of(
     result: Result, draws: int = DRAWS, seed: int = 0, progress: Progress = quietly
 ) -> Uncertainty:
-    """The jackknife and the bootstrap, which includes the result's model draws if it has any."""
+    """The intervals and the jackknife. They include the result's model draws if it has any."""
     models = result.appraisal.model_draws if result.appraisal else ()
-    return uncertainty(result, draws, seed, progress, [model.sums for model in models])
+    return uncertainty(result, draws, seed, progress, [model.draws for model in models])
 
 
 def with_model_error(
@@ -93,33 +100,37 @@ def with_model_error(
     return with_parts(result, uncertainty=found, judgement=judgement_of(result, progress))
 
 
-def _request(fit: StationFit, settings: Settings, model: VelocityModel | None) -> LibraryRequest:
-    library, choice = fit.prepared.library, fit.prepared.settings
+def _request(
+    window: PreparedStation, settings: Settings, model: VelocityModel | None
+) -> LibraryRequest:
+    library, choice = window.library, window.settings
     if library.model is not None:
         model = model or settings.model(choice.model_name) or library.model
     require(model, f"{choice.station.label} has imported Green's functions, and no layered model")
     assert model is not None
     later_s = max(map(abs, settings.shifts_s))
-    request = request_for(choice, library.place, model, settings, fit.times_s[0] + later_s)
+    request = request_for(
+        choice, library.place, model, settings, window.processing.window_s[0] + later_s
+    )
     return replace(request, path=library.path)
 
 
 def resolution_of(result: Result, trial: Trial, progress: Progress = quietly) -> Resolution:
-    fits, settings = result.in_use, result.settings
+    windows, settings = tested_windows(result), result.settings
     at_depth = settings.with_changes(depths_km=(trial.depth_km,))
     epicentre = settings.origin.epicentre
     models = [
-        path_model(epicentre, fit.prepared.library.place) if trial.path_models else trial.model
-        for fit in fits
+        path_model(epicentre, window.library.place) if trial.path_models else trial.model
+        for window in windows
     ]
     requests = {
-        i: _request(fit, at_depth, models[i])
-        for i, fit in enumerate(fits)
-        if models[i] or fit.prepared.library.depth_index(trial.depth_km) is None
+        i: _request(window, at_depth, models[i])
+        for i, window in enumerate(windows)
+        if models[i] or window.library.depth_index(trial.depth_km) is None
     }
     computed = compute_libraries(list(requests.values()), progress) if requests else []
     own = dict(zip(requests, computed, strict=True))
-    libraries = [own.get(i) or fit.prepared.library for i, fit in enumerate(fits)]
+    libraries = [own.get(i) or window.library for i, window in enumerate(windows)]
     return recover(result, trial, libraries, None if trial.noise is None else peterson(trial.noise))
 
 
@@ -137,5 +148,5 @@ def centroid_of(
     step_km: float | None = None,
     progress: Progress = quietly,
 ) -> Centroid:
-    requests = [_request(fit, result.settings, None) for fit in result.in_use]
+    requests = [_request(window, result.settings, None) for window, _ in result.weighted_windows]
     return search_centroid(result, requests, radius_km, step_km, progress)

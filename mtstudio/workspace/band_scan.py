@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mtstudio.engine.automatic.by_hand import band_marks
+from mtstudio.engine.automatic.by_hand import station_marks
 from mtstudio.engine.errors import InputError
-from mtstudio.engine.inversion.result import Solution
+from mtstudio.engine.estimate.result import Solution
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.signal.filters import Band
@@ -34,10 +34,11 @@ def solve_in_band(
     """Solve as if this band had been typed for all stations, and with `auto` Auto pressed."""
     settings = analysis.settings
     try:
-        every, corners = settings.main_lines, (band.low_hz, band.high_hz)
-        settings = settings.with_stations(every, lambda station: station.with_corners(*corners))
+        settings = settings.with_band(lambda s: s.with_corners(band.low_hz, band.high_hz))
         if auto:
-            settings = choose(solver, settings, analysis.by_hand | band_marks(settings), progress)
+            settings = choose(
+                solver, settings, analysis.by_hand | station_marks(settings, "band"), progress
+            )
         result = solver.solve(settings, progress)
     except InputError as error:
         return BandTrial(band, failure=str(error))

@@ -1,24 +1,26 @@
 """A result solved again in perturbed velocity models, for its intervals, verdict and grade."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from mtstudio.engine.appraisal.grade import reading_of
-from mtstudio.engine.appraisal.other_models import ModelDraw, in_library, solved_in
-from mtstudio.engine.appraisal.site_sums import site_sums
+from mtstudio.engine.appraisal.findings import ModelDraw
 from mtstudio.engine.earth.perturbation import OF_A_PATH, SHARED, drawn_errors
 from mtstudio.engine.errors import UnderdeterminedError, require
+from mtstudio.engine.estimate.draws import DRAWS, Draws, drawn
+from mtstudio.engine.estimate.grid import solve_grid
+from mtstudio.engine.estimate.limits import shift_limit_s
+from mtstudio.engine.estimate.preparation import PreparedStation, redone
+from mtstudio.engine.estimate.sums import stacked
 from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.engine.greens.library import GreensLibrary
-from mtstudio.engine.inversion.preparation import PreparedStation
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings
 from mtstudio.workspace.greens.libraries import request_for
+from mtstudio.workspace.judging import all_windows, evidence_in
 from mtstudio.workspace.result import Result
-from mtstudio.workspace.verdict import hearing_of
 
 MODEL_DRAWS = 16  # by default
 _FEWEST, _MOST = 4, 1000
@@ -38,19 +40,35 @@ def model_draws_of(
     )
     require(not result.settings.forward, "a forward calculation fits nothing, so it has no errors")
     require(can_perturb(result), "imported Green's functions have no layered model to perturb")
-    hearing = hearing_of(result)
-    heard = hearing.prepared(progress)
-    depths_km = tuple(sorted({*hearing.settings.depths_km, *result.settings.depths_km}))
-    both = result.settings.with_changes(depths_km=depths_km)
-    draws = []
-    for libraries in perturbed_libraries(heard, both, count, seed, progress):
-        stations = [in_library(s, libraries[s.index], hearing.settings) for s in heard]
-        reading = None
+    searching, windows = all_windows(result, progress)
+    depths_km = tuple(sorted({*searching.depths_km, *result.settings.depths_km}))
+    both, each = result.settings.with_changes(depths_km=depths_km), max(DRAWS // count, 25)
+    found = []
+    for number, libraries in enumerate(perturbed_libraries(windows, both, count, seed, progress)):
+        others = [redone(w, searching, w.settings, libraries[_key(w)], w.limit_s) for w in windows]
+        evidence = None
         with suppress(UnderdeterminedError):
-            reading = reading_of(hearing.reference(stations))
+            evidence = evidence_in(others, searching, each)
         with suppress(UnderdeterminedError):
-            draws.append(ModelDraw(site_sums(solved_in(result, libraries)), reading))
-    return tuple(draws)
+            found.append(ModelDraw(_drawn_in(result, libraries, each, seed + number), evidence))
+    return tuple(found)
+
+
+def _drawn_in(
+    result: Result, libraries: Mapping[tuple[int, int], GreensLibrary], count: int, seed: int
+) -> Draws:
+    """Draws of the solution in another model. Its waves come at other times, so all shifts move."""
+    settings, windows = result.settings, []
+    for window in result.prepared:
+        limit_s = shift_limit_s(window.library.path.distance_km, window.settings.band)
+        windows.append(redone(window, settings, window.settings, libraries[_key(window)], limit_s))
+    products, limits_s = stacked(*(w.products for w in windows)), [w.limit_s for w in windows]
+    sums = replace(result.sums, products=products, limits_s=np.array(limits_s))
+    return drawn(sums, solve_grid(sums, settings), count, seed, result.pinned_depth)
+
+
+def _key(window: PreparedStation) -> tuple[int, int]:
+    return window.band_number, window.index
 
 
 def perturbed_libraries(
@@ -59,8 +77,8 @@ def perturbed_libraries(
     count: int,
     seed: int = 0,
     progress: Progress = quietly,
-) -> Iterator[dict[int, GreensLibrary]]:
-    """Yield the Green's functions of each draw, by station index. They are never cached."""
+) -> Iterator[dict[tuple[int, int], GreensLibrary]]:
+    """Yield the Green's functions of each draw, by band and station. They are never cached."""
     require(seed >= 0, "the seed cannot be negative")
     random = np.random.default_rng(seed)
     shared = drawn_errors(SHARED, count, random)
@@ -80,5 +98,4 @@ def perturbed_libraries(
         def report(stage: str, fraction: float, done: int = number) -> None:
             progress(f"Trying other models, {done + 1} of {count}", (done + fraction) / count)
 
-        indices = (station.index for station in stations)
-        yield dict(zip(indices, compute_libraries(requests, report), strict=True))
+        yield dict(zip(map(_key, stations), compute_libraries(requests, report), strict=True))

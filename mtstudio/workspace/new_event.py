@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from mtstudio.engine.automatic.by_hand import ByHand, Mark, band_marks
+from mtstudio.engine.automatic.by_hand import ByHand, Mark, station_marks
 from mtstudio.engine.automatic.scales import bands_for, source_time_for
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import InputError, require
@@ -60,6 +60,7 @@ class Start:
     depths_km: tuple[float, ...] | None = None
     shifts_s: tuple[float, ...] | None = None
     source: SourceType | None = None
+    duration_s: float | None = None  # of the source
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,7 +175,10 @@ def _with_stated(
     stated = {"depths": depths_km, "shifts": start.shifts_s, "source": start.source}
     marks = {Mark(aspect) for aspect, value in stated.items() if value is not None}
     if start.band is not None:
-        marks |= band_marks(settings)
+        marks |= station_marks(settings, "band")
+    if start.duration_s is not None:
+        settings = settings.with_duration(start.duration_s)
+        marks |= station_marks(settings, "duration")
     settings = replace(
         settings,
         depths_km=depths_km or settings.depths_km,
@@ -196,7 +200,7 @@ def with_window_starts(settings: Settings, keys: KeyValues, path: Path) -> tuple
 
 
 def first_result(started: Started, progress: Progress = quietly) -> Result:
-    """The solution of a new event, with its verdict and grade."""
+    """The solution of a new event, with its verdict, grade and intervals."""
     result = judged(started.solver.solve(started.analysis.settings, progress), progress)
     return replace(result.after(started.problems), par_text=started.analysis.par_text)
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from mtstudio.engine.appraisal.findings import Appraisal
 from mtstudio.engine.earth.geometry import Place
-from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.result import Inversion
+from mtstudio.engine.estimate.result import Inversion
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.problems import (
     Problem,
     Severity,

@@ -1,11 +1,12 @@
 """The one flow from an event's files to a result, with each stage cached on its own inputs."""
 
 import time
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from mtstudio.engine.automatic.layout import in_further_band
 from mtstudio.engine.earth.geometry import Place
 from mtstudio.engine.errors import (
     InputError,
@@ -14,16 +15,17 @@ from mtstudio.engine.errors import (
     require_a_station,
     set_aside,
 )
-from mtstudio.engine.greens.library import GreensLibrary
-from mtstudio.engine.greens.synthetics import window_greens
-from mtstudio.engine.inversion.alignment import align
-from mtstudio.engine.inversion.least_squares import invert, records_alone
-from mtstudio.engine.inversion.normal_equations import station_sums
-from mtstudio.engine.inversion.preparation import (
+from mtstudio.engine.estimate.alignment import aligned
+from mtstudio.engine.estimate.inversion import invert, records_alone
+from mtstudio.engine.estimate.preparation import (
     PreparedStation,
     Steps,
     prepare_station,
 )
+from mtstudio.engine.estimate.result import Inversion
+from mtstudio.engine.estimate.sums import stacked, window_products
+from mtstudio.engine.greens.library import GreensLibrary
+from mtstudio.engine.greens.synthetics import window_greens
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,
@@ -56,7 +58,7 @@ class Preparation:
     """An event that is ready to be inverted. The mappings are by station index."""
 
     settings: Settings
-    stations: tuple[PreparedStation, ...]
+    windows: tuple[PreparedStation, ...]  # the stations in their own band, and then in the others
     set_aside: dict[int, Problem]
     removed: dict[int, Recording]
     places: dict[int, Place]
@@ -76,9 +78,11 @@ class Solver:
         self._recording = Memo(recording_of)
         self._motion = Memo(ground_motion)
         self._window = Memo(window_greens)
-        self._sums = Memo(station_sums)
-        # By station index. They hold while the settings that all stations share stay the same.
-        self._prepared: dict[int, tuple[float, PreparedStation]] = {}
+        self._products = Memo(window_products)
+        self._stack = Memo(stacked)
+        self._last: Inversion | None = None  # Auto's own last solution is asked for again
+        # By band and station. They hold while the settings that all stations share stay the same.
+        self._prepared: dict[tuple[int, int], tuple[float, PreparedStation]] = {}
         self._shared: dict[str, object] = {}
 
     @cached_property
@@ -104,14 +108,21 @@ class Solver:
             self._recording,
             self._motion,
             self._window,
-            self._sums,
+            self._products,
         ):
-            memo.trim(len(settings.stations) + 24)
+            memo.trim(len(settings.stations) * (1 + len(settings.further_bands)) + 24)
         with _timed(ready.timings_s, "inversion"):
             try:
-                inversion = invert(ready.settings, ready.stations)
+                inversion = self._last
+                if not inversion or (inversion.settings, inversion.prepared) != (
+                    ready.settings,
+                    ready.windows,
+                ):
+                    inversion = self._last = invert(ready.settings, ready.windows, self._stack)
             except InputError as error:
                 raise type(error)(listing(str(error), ready.set_aside.values())) from None
+            finally:
+                self._stack.trim(1)
         with _timed(ready.timings_s, "greens"):
             checked = explosion_problems(inversion, progress)
         problems = grouped([*ready.problems, *checked, *inversion.problems])
@@ -165,15 +176,35 @@ class Solver:
                 told = {(problem.code, problem.stations) for problem in problems}
                 own = [problem for problem in own if (problem.code, problem.stations) not in told]
             problems += own
+        further = list(self._further_windows(settings, stations, timings_s, progress))
         return Preparation(
             settings,
-            tuple(stations),
+            (*stations, *further),
             failed,
             {index: recording for index, recording in recordings.items() if index not in wanted},
             {index: place for index, place in places.items() if place},
             tuple(problems),
             timings_s,
         )
+
+    def _further_windows(
+        self,
+        settings: Settings,
+        stations: Sequence[PreparedStation],
+        timings_s: dict[str, float],
+        progress: Progress,
+    ) -> Iterator[PreparedStation]:
+        """A station goes without a further band that is beyond its reach, or its record's."""
+        for number, band in enumerate(settings.further_bands, 1):
+            banded, recordings = in_further_band(settings, stations, band)
+            with _timed(timings_s, "greens"):
+                greens = self._supply.deliver(banded, recordings, progress, number)
+            with _timed(timings_s, "processing"):
+                for index, library in sorted(greens.libraries.items()):
+                    progress("Processing", index / len(settings.stations))
+                    given = recordings[index], library, greens.window_starts_s[index]
+                    with suppress(InputError):
+                        yield self._station(banded, index, *given, number)
 
     def _station(
         self,
@@ -182,20 +213,24 @@ class Solver:
         recording: Recording,
         library: GreensLibrary,
         start_s: float,
+        band_number: int = 0,
     ) -> PreparedStation:
         """Most edits leave most stations as they were, and looking up their steps would add up."""
-        given = start_s, settings.stations[index], recording, library
-        from_s, kept = self._prepared.get(index, (None, None))
+        choice = settings.stations[index]
+        given = start_s, choice, recording, library
+        from_s, kept = self._prepared.get((band_number, index), (None, None))
         if kept is None or (from_s, kept.settings, kept.recording, kept.library) != given:
-            steps = Steps(self._motion, self._window, self._sums)
-            kept = prepare_station(settings, index, recording, library, start_s, steps)
-            self._prepared[index] = start_s, kept
+            steps = Steps(self._motion, self._window, self._products)
+            kept = prepare_station(
+                settings, index, choice, recording, library, start_s, steps, band_number
+            )
+            self._prepared[band_number, index] = start_s, kept
         return kept
 
     def records(self, settings: Settings, progress: Progress = quietly) -> Records:
         """The processed records, for settings that have no solution."""
         ready = self.prepare(settings, progress)
-        fits = tuple(records_alone(ready.settings, ready.stations))
+        fits = tuple(records_alone(ready.settings, ready.windows))
         return Records(settings, fits, ready.set_aside, ready.places)
 
     def motion(self, recording: Recording, processing: Processing) -> GroundMotion:
@@ -205,17 +240,11 @@ class Solver:
     def align(
         self, settings: Settings, progress: Progress = quietly, only: Collection[int] | None = None
     ) -> Result:
-        """Solve with station shifts from cross-correlation, which the result's settings hold."""
-        totals_s: dict[str, float] = {}
-
-        def solve(trial: Settings) -> Result:
-            later = (lambda stage, fraction: progress("Aligning", 0.0)) if totals_s else progress
-            result = self.solve(trial, later)
-            for stage, seconds in result.timings_s.items():
-                totals_s[stage] = totals_s.get(stage, 0.0) + seconds
-            return result
-
-        return replace(align(settings, solve, only), timings_s=totals_s)
+        """Solve with the station shifts that fit best, which the result's settings hold."""
+        first = self.solve(settings, progress)
+        result = self.solve(aligned(first, only), lambda *_: progress("Aligning", 0.5))
+        totals_s = {stage: s + first.timings_s[stage] for stage, s in result.timings_s.items()}
+        return replace(result, timings_s=totals_s)
 
     def holdings(self, origin: Origin, progress: Progress = quietly) -> Holdings:
         if not self.files.of(*WAVEFORMS):

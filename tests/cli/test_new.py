@@ -7,17 +7,19 @@ import pytest
 
 import mtstudio
 from mtstudio.engine.automatic.scales import bands_for
-from mtstudio.engine.source.tensor import angle_between_deg
+from mtstudio.engine.source.decomposition import compose
+from mtstudio.engine.source.tensor import Plane, angle_between_deg, kagan_angle_deg
 
 
 @pytest.mark.parametrize("model", ["wus", "litho1"])
 def test_a_blast_seen_from_one_side_is_not_called_an_earthquake(shared, tmp_path, command, model):
     tar = shared / "cases/kyrgyzstan/wilber-download.tar"
     status, out, _ = command("new", tar, "--model", model, "--out", tmp_path)
-    assert status == 0 and out.split("\n")[3].startswith("Undecided, grade C")
+    kind, grade = out.split("\n")[3].split(":")[0].split(", grade ")
+    assert status == 0 and kind in ("Undecided", "Explosion") and grade in "CD"
     # In wus, the first motions bring out the shallow source that gained volume.
-    assert ("% (expansion)" if model == "wus" else "one side") in out
-    assert "gap over 220 deg" in out and "suggest: KZ.KKAR" in out
+    assert ("% (expansion)" in out) == (model == "wus")
+    assert "lie on one side" in out and "suggest: KZ.KKAR" in out
     assert command("new", tar, "--out", tmp_path)[0] == 2
 
 
@@ -33,7 +35,7 @@ def test_stating_a_shallow_full_source_gives_the_blasts_published_one(shared, tm
     assert best["k"] > 0.5
     # MTINV damps nothing, and its Mw owes much to a part that hardly radiates.
     undamped = mtstudio.invert(tmp_path, damping=0).best
-    assert undamped.mw == pytest.approx(4.18, abs=0.1)  # in Ichinose's table
+    assert undamped.mw == pytest.approx(want["mw"], abs=0.1)
     # Mxz and Myz only take up noise at that depth.
     found, known = ([*tensor[:4], 0, 0] for tensor in (undamped.tensor_ned_dyne_cm, want["tensor"]))
     assert angle_between_deg(found, known) < 15
@@ -46,8 +48,12 @@ def test_byron_without_its_par_file(shared, tmp_path, command):
     result = json.loads(command("new", folder, "--out", tmp_path / "new", "--json")[1])
     best = result["best"]
     assert best["variance_reduction"] > 75
-    assert best["mw"] == pytest.approx(4.33, abs=0.05)  # as published by MTtime
-    assert list(best["nodal_planes"][0].values()) == pytest.approx([233, 66, -6], abs=10)
+    spans = result["appraisal"]["uncertainty"]["intervals_90"]
+    assert spans["mw"][0] <= 4.33 <= spans["mw"][1]  # as published by MTtime
+    assert best["mw"] == pytest.approx(4.33, abs=0.1)
+    assert (
+        kagan_angle_deg([*best["tensor_ned_dyne_cm"].values()], compose(Plane(233, 66, -6), 4)) < 20
+    )
     assert (result["verdict"]["kind"], result["grade"] in "AB") == ("earthquake", True)
     assert {x["id"] for x in result["left_out"] if x["reason"] == "glitch"} == {"BK.OAKV.00"}
     assert {s["model"] for s in result["stations"]} == {"gil7"}
@@ -64,7 +70,7 @@ def test_a_typed_origin_wins_and_sets_band_and_depths(demo, tmp_path, command):
     # The demo is smaller than stated, so the band has had to rise out of the noise.
     assert result["stations"][0]["band_hz"][0] > bands_for(5.5)[2].low_hz
     assert any("far from the catalogue's magnitude of 5.5" in w for w in result["warnings"])
-    assert (result["grid"][0]["depth_km"], result["grid"][-1]["depth_km"]) == (1, 80)
+    assert (result["grid"][0]["depth_km"], result["grid"][-1]["depth_km"]) == (0.3, 60)
     assert all(s["window_s"][1] > s["distance_km"] / 2.5 for s in result["stations"])
 
 

@@ -1,6 +1,6 @@
-from mtstudio.engine.automatic.lag_search import find_lags
+from mtstudio.engine.estimate import orientation_loops as loops_of_search
+from mtstudio.engine.estimate.fit_loops import weigh
 from mtstudio.engine.greens import kernel
-from mtstudio.engine.inversion import orientation_loops as loops_of_search
 from mtstudio.workspace.demo import write_demo
 
 
@@ -14,4 +14,4 @@ def test_no_later_work_compiles_anything_more(command, tmp_path):
     par = write_demo(tmp_path / "demo")
     assert command("invert", par, "--source", "dc", "--appraise")[0] == 0
     loops = kernel.sum_over_wavenumbers, loops_of_search.pick_starts, loops_of_search.refine
-    assert [len(loop.signatures) for loop in (*loops, find_lags)] == [1, 1, 1, 1]
+    assert [len(loop.signatures) for loop in (*loops, weigh)] == [1, 1, 1, 1]

@@ -10,7 +10,7 @@ from tests.workspace.messy import rewrite, setting
 
 @pytest.fixture
 def spoilt(empty, demo):
-    rewrite(demo, "SYN1", setting(data=lambda s: 20 * s.data))
+    rewrite(demo, "SYN1", setting(data=lambda s: 100 * s.data))
     empty.drop(demo)
     return empty
 

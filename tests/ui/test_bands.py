@@ -65,7 +65,7 @@ def test_a_scan_shows_each_band_and_one_is_taken(app):
 
 
 def test_a_scan_with_auto_leaves_a_bad_station_out_in_each_band(empty, demo):
-    rewrite(demo, "SYN1", setting(data=lambda s: 20 * s.data))
+    rewrite(demo, "SYN1", setting(data=lambda s: 100 * s.data))
     assert empty.drop(demo).best.mw > 4.6
     panel = empty.window.band_scan
     panel.bands.setText("0.02-0.05; 0.04-0.1")

@@ -58,15 +58,15 @@ def test_first_motions_are_set_with_keys_and_constrain_the_solution(app):
     assert app.press("Ctrl+Z").settings.polarities
 
 
-def test_the_trust_tab_adds_the_model_s_error_in_the_background(app):
+def test_the_trust_tab_tries_other_models_only_when_asked(app):
     app.session.set("Fewer", depths_km=(7.0, 9.0, 11.0))
     page, appraiser = app.window.trust.uncertainty, app.window.appraiser
-    page.with_models.setChecked(True)
     app.press("Ctrl+4")
+    assert appraiser.parts.uncertainty.model_draws == 0
+    app.click(page.with_models)
     assert appraiser.parts.uncertainty.model_draws == 16
     assert "perturbed models" in " ".join(appraiser.parts.judgement.verdict.reasons)
     assert page.models_said.text() == "Included, from 16 perturbed models"
-    app.click(page.with_models)
     app.session.select([0])
     app.press("Space")
     assert appraiser.parts.uncertainty.model_draws == 0 and not page.models_said.text()

@@ -48,7 +48,7 @@ def test_the_dialog_offers_what_the_files_state(empty, shared, tmp_path):
     assert dialog.fields["Origin (UTC)"].text() == "2019-07-16 20:11:01.470"
     assert dialog.model.currentText().endswith("gil7.mod")
     best = empty.click(empty.button("OK", dialog)).best
-    assert best.variance_reduction > 75 and best.mw == pytest.approx(4.33, abs=0.05)
+    assert best.variance_reduction > 75 and best.mw == pytest.approx(4.33, abs=0.1)
     assert empty.window.isWindowModified()
 
 

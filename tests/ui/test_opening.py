@@ -17,7 +17,7 @@ def test_sac_files_alone_start_an_event_and_responses_complete_it(empty, demo):
     best = empty.drop(demo / "Resp", on=empty.window.toolbar.band).best
     # The demo is made with wus, and solved with LITHO1.0.
     assert abs(best.depth_km - 9) <= 2 and best.mw == pytest.approx(4.4, abs=0.15)
-    assert len({station.weight for station in empty.stations}) > 1  # chosen once it could be
+    assert empty.session.settings.robust  # chosen once it could be
     assert not empty.window.banner.isVisible()
 
 

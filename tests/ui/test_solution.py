@@ -204,7 +204,7 @@ def test_the_leading_figures_have_intervals_and_nothing_moves_while_they_are_ren
     app.press("Alt+2", "Ctrl+1")
     first, before, found = appraised(), places(), appraiser.parts.uncertainty
     assert first["Mw"].beside == "{:.2f} to {:.2f}".format(*found.intervals["mw"])
-    assert (first["Depth"].beside, first["Catalogue"].value) == ("8.8 to 9.4 km", "ML 4.2")
+    assert (first["Depth"].beside, first["Catalogue"].value) == ("7.8 to 10.1 km", "ML 4.2")
     assert first["Plane 2"].beside.startswith("± ") and not panel.numbers.isVisible()
 
     seen = []

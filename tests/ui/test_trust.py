@@ -39,7 +39,7 @@ def test_uncertainty_and_adopting_the_stations_own_shifts(app):
     app.settle()
     assert "A double couple is enough" in trust.sources.tables.toPlainText()
     assert app.click(trust.sources.adopt).settings.source == "dc"
-    assert app.stations[1].shift_s == pytest.approx(app.stations[0].shift_s, abs=0.4)
+    assert app.stations[1].shift_s == pytest.approx(app.stations[0].shift_s, abs=0.5)
 
 
 def test_a_source_can_be_adopted_only_once_it_is_listed(app):

@@ -103,3 +103,14 @@ def test_what_version_3_adds():
     assert (settings.event_id, settings.magnitude_type) == ("smi:XX/Event#1", "ML")
     assert (new.publication.stage, new.publication.agency) == ("final", "XX")
     assert new.centroid_search.holds_for(settings) and found.variance_reduction.shape == (5, 5)
+
+
+def test_what_version_4_adds():
+    old, new = (load_analysis(SAVED / f"version-{version}.mtstudio").settings for version in (3, 4))
+    assert not (old.robust or old.further_bands or old.near_surface)
+    assert new.robust and new.near_surface and new.bands_off == (2,)
+    assert [(band.low_hz, band.high_hz) for band in new.further_bands] == [
+        (0.02, 0.05),
+        (0.05, 0.1),
+    ]
+    assert (new.stations[5].fix_shift, new.stations[6].fix_weight) == (True, True)

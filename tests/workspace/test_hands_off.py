@@ -1,6 +1,7 @@
 """The hands-off choices, on sources whose waves went through another model than the one used."""
 
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,8 @@ import pytest
 
 import mtstudio
 from mtstudio.engine.automatic.by_hand import changes
-from mtstudio.engine.automatic.scales import shift_limit_s
+from mtstudio.engine.automatic.scales import source_time_for
+from mtstudio.engine.estimate.limits import shift_limit_s
 from mtstudio.engine.settings import LeftOut, SourceType
 from mtstudio.engine.signal.filters import Band
 from mtstudio.engine.source.tensor import Plane, double_couple, kagan_angle_deg, moment_of_magnitude
@@ -29,6 +31,11 @@ def solve(folder, **options):
 
 def choice(result, name):
     return next(s for s in result.settings.stations if s.station.station == name)
+
+
+def found(result, name):
+    """With the shifts and weights that the fit found."""
+    return next(f.prepared.settings for f in result.stations if f.id == f"XX.{name}.")
 
 
 def require_the_demos_answer(result):
@@ -74,16 +81,32 @@ def test_bad_traces_are_named_and_invert_repeats_the_answer(demo, tmp_path):
     rewrite(demo, "SYN6", noise)
     result = solve(demo, out=tmp_path / "out")
     require_the_demos_answer(result)
-    assert set(choice(result, "SYN1").why_off) <= {LeftOut.LARGE, LeftOut.MISFIT}
-    assert choice(result, "SYN5").why_off == (LeftOut.MISFIT, None, None)
+    assert (
+        max(
+            np.compress(
+                result.stations[0].components_used, found(result, "SYN1").component_weights
+            ),
+            default=0,
+        )
+        < 0.3
+    )
+    assert any("SYN1" in warning and "times larger" in warning for warning in result.warnings)
+    z, *others = found(result, "SYN5").component_weights
+    assert z < 0.3 < 0.8 < min(others) and any(
+        "SYN5" in w and "mirror" in w for w in result.warnings
+    )
     assert choice(result, "SYN6").why_off == (LeftOut.NOISE,) * 3
-    assert len(mtstudio.as_dict(result)["left_out"]) == 7
+    assert len(mtstudio.as_dict(result)["left_out"]) == 3
 
     again = mtstudio.appraise(mtstudio.invert(tmp_path / "out"))
     assert again.settings == result.settings
     assert again.best.tensor_ned_dyne_cm == pytest.approx(result.best.tensor_ned_dyne_cm, rel=1e-3)
     first, second = map(mtstudio.as_dict, (result, again))
     assert (second["verdict"], second["grade"]) == (first["verdict"], first["grade"])
+    spans = (each["appraisal"]["uncertainty"]["intervals_90"] for each in (first, second))
+    assert np.array([*next(spans).values()]) == pytest.approx(
+        np.array([*next(spans).values()]), abs=0.05
+    )
 
 
 def test_shifts_are_bounded_and_t_has_its_own(demo):
@@ -93,9 +116,9 @@ def test_shifts_are_bounded_and_t_has_its_own(demo):
     rewrite(demo, "SYN2", setting(b=lambda s: s.b + 12))
     result = solve(demo, band=(0.03, 0.07))
     require_the_demos_answer(result)
-    on_time_s = choice(result, "SYN3").shift_s
+    on_time_s = found(result, "SYN3").shift_s
     for name, want_s in {"SYN4": (1.6, 1.6, 1.6), "SYN8": (0, 0, -2)}.items():
-        net_s = np.subtract(choice(result, name).component_shifts_s, on_time_s)
+        net_s = np.subtract(found(result, name).component_shifts_s, on_time_s)
         assert net_s == pytest.approx(want_s, abs=0.5)
     for fit in result.stations:
         own = fit.prepared.settings
@@ -131,7 +154,7 @@ def test_choosing_again_keeps_what_was_set_by_hand(demo_folder):
     assert (again.source, again.fixed_depth_km) == (SourceType.DC, 12)
     assert (again.stations[0].used, any(again.stations[0].why_off)) == (False, False)
     assert (again.stations[1].weight, again.stations[1].shift_s) == (7, 1.5)
-    assert again.stations[2].band == Band(0.02, 0.06) and again.stations[3].weight < 3
+    assert again.stations[2].band == Band(0.02, 0.06) and again.stations[3].weight == 1
 
 
 def test_a_par_file_gets_no_choices_unless_asked(demo):
@@ -140,7 +163,7 @@ def test_a_par_file_gets_no_choices_unless_asked(demo):
     assert plain.settings == open_event(demo).settings and "grade" not in mtstudio.as_dict(plain)
     assert kagan_angle_deg(plain.best.tensor_ned_dyne_cm, DEMO_TENSOR) > 30
     require_the_demos_answer(asked)
-    assert [fit.used for fit in asked.stations[:3]] == [False, False, True]
+    assert [fit.used for fit in asked.stations[1:3]] == [False, True]
 
 
 def test_a_batch_chooses_as_new_does(demo, tmp_path, command):
@@ -173,3 +196,55 @@ def test_earlier_output_neither_steers_nor_blocks_the_next_run(demo):
     moved = mtstudio.solve_event(demo, origin=origin, out=demo / "second")
     assert (demo / "second/litho1_XX_SYN1.mod").read_text() == before
     assert mtstudio.invert(demo / "second").best.mw == pytest.approx(moved.best.mw, abs=1e-4)
+
+
+@pytest.mark.parametrize("late_s", [10, -17])
+def test_a_wrong_origin_time_is_found_and_told(demo_folder, tmp_path, late_s):
+    origin = source.ORIGIN_TIME + timedelta(seconds=late_s), 38.6, -118.4, 9
+    result = solve(demo_folder, origin=origin, magnitude=4.4, out=tmp_path)
+    require_the_demos_answer(result)
+    assert (result.shifted_origin_time - source.ORIGIN_TIME).total_seconds() == pytest.approx(
+        0, abs=1
+    )
+    assert result.settings.listed.origin.time == origin[0]
+    told = f"an origin time {abs(late_s)} s {'earlier' if late_s > 0 else 'later'} than the cat"
+    for each in (result, mtstudio.invert(tmp_path)):
+        assert any(told in warning for warning in each.warnings)
+
+
+def test_a_local_event_is_found_many_periods_from_the_catalogues_time(tmp_path):
+    tensor = double_couple(Plane(190, 30, 95), moment_of_magnitude(2))
+    make_event(tmp_path, tensor, 2, 4, [4, 6, 7, 9, 11, 14], builtin_model("gil7"), 5, noise=0.05)
+    time, *place = origin_at(4)
+    for late_s in (8, -8):
+        origin = time + timedelta(seconds=late_s), *place
+        result = mtstudio.solve_event(
+            tmp_path, origin=origin, magnitude=2, model="gil7", units="m/s"
+        )
+        assert kagan_angle_deg(result.best.tensor_ned_dyne_cm, tensor) < 10
+        assert (result.shifted_origin_time - time).total_seconds() == pytest.approx(0, abs=0.3)
+
+
+def test_a_deep_event_that_is_listed_at_10_km_is_found_and_told(tmp_path):
+    tensor = double_couple(Plane(190, 30, 95), moment_of_magnitude(5))
+    make_event(tmp_path, tensor, 5, 110, [70, 110, 150, 190, 240, 300], builtin_model("ak135"), 0.3)
+    result = mtstudio.solve_event(tmp_path, origin=origin_at(10), magnitude=5, units="m/s")
+    assert result.best.depth_km == pytest.approx(110, abs=10)
+    assert "catalogue_depth" in [problem.code for problem in result.problems]
+
+
+def test_the_duration_follows_the_mw_that_is_found_unless_it_is_stated(demo_folder):
+    def durations_s(**options):
+        stations = solve(demo_folder, magnitude=4.9, **options).settings.stations
+        return {station.source_time.duration_s for station in stations}
+
+    assert durations_s() == {source_time_for(4.4).duration_s}
+    assert durations_s(duration_s=3) == {3}
+
+
+def test_no_band_is_taken_that_the_records_are_too_short_for(demo):
+    rewrite(demo, "SYN", parts((-5, 70)))
+    settings = solve(demo).settings
+    assert (
+        min(band.low_hz for band in (settings.stations[0].band, *settings.further_bands)) > 2 / 75
+    )

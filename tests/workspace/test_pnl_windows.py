@@ -56,7 +56,7 @@ def test_auto_keeps_them_as_pnl_windows_and_weighs_them(demo_folder):
         own = found.settings.stations[fit.prepared.index - 8]
         assert fit.times_s[-1] < fit.arrivals_s["S"] and not fit.components_used[2]
         assert fit.prepared.settings.band.high_hz > 1.5 * own.band.high_hz
-        assert fit.prepared.settings.weight > own.weight
+        assert fit.row_weights[0] > found.stations[fit.prepared.index - 8].row_weights[0]
 
 
 def test_a_station_that_is_too_near_is_named(demo):

@@ -29,7 +29,7 @@ def calls(monkeypatch, tmp_path):
 
         monkeypatch.setattr(module, name, counted)
 
-    for name in ("ground_motion", "window_greens", "station_sums"):
+    for name in ("ground_motion", "window_greens", "window_products"):
         count(solver_module, name, lambda arguments: 1)
     count(cache, "compute_libraries", lambda arguments: len(arguments[0]))
     return counts
@@ -40,10 +40,10 @@ def test_an_edit_repeats_only_what_depends_on_it(demo, calls):
     solver, settings = Solver(event.files), event.settings
     solver.solve(settings)
     assert set(calls.values()) == {8}
-    refiltered = {"ground_motion": 1, "window_greens": 1, "station_sums": 1}
+    refiltered = {"ground_motion": 1, "window_greens": 1, "window_products": 1}
     for change, work in [
         ({"used": False, "weight": 0.5}, {}),
-        ({"shift_s": 1.0}, {"station_sums": 1}),
+        ({"shift_s": 1.0}, {"window_products": 1}),
         ({"band": Band(0.03, 0.06)}, refiltered),
         ({"band": Band(0.03, 0.25)}, {**refiltered, "compute_libraries": 1}),
     ]:

@@ -2,28 +2,23 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mtstudio.engine.appraisal.refitting import best_of, row_weights
 from mtstudio.engine.earth.geometry import Place, RayPath, place_at, ray_path
 from mtstudio.engine.errors import (
     UnderdeterminedError,
     require,
 )
+from mtstudio.engine.estimate.grid import solve_grid
+from mtstudio.engine.estimate.preparation import PreparedStation, gains_of, windowing_of
+from mtstudio.engine.estimate.result import Inversion
+from mtstudio.engine.estimate.sums import Products, Sums, products_of
 from mtstudio.engine.greens.compute import compute_libraries
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
 from mtstudio.engine.greens.synthetics import mixed_window, processed_library, terms_of
-from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.normal_equations import (
-    NormalEquations,
-    StationSums,
-    sums_of,
-    weighted_sum,
-)
-from mtstudio.engine.inversion.preparation import gains_of, windowing_of
-from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,
@@ -69,7 +64,8 @@ def search_centroid(
     """Invert at each epicentre of a square grid, over all depths and shifts, for the highest VR.
 
     The grid reaches `radius_km` east, west, north and south, by default in six steps. Pins and
-    first motions play no part. `requests` are for the stations in use, from the present epicentre.
+    first motions play no part, and nor do shifts that a robust solution has found: they would take
+    up a wrong place. `requests` are for the result's windows in use, from the present epicentre.
     """
     step_km = radius_km / 6 if step_km is None else step_km
     require(0 < radius_km <= 200, "the centroid is searched for within 0 to 200 km")
@@ -77,40 +73,46 @@ def search_centroid(
     half = math.floor(radius_km / step_km + 1e-9)
     offsets_km = step_km * np.arange(-half, half + 1)
     settings = replace(result.settings, fixed_depth_km=None, fixed_shift_s=None, rank=Rank.VR)
+    settings = replace(settings, robust=False)
     places = [
         place_at(settings.origin.epicentre, math.hypot(e, n), math.degrees(math.atan2(e, n)))
         for n in offsets_km
         for e in offsets_km
     ]
-    fits = result.in_use
+    windows, weights = zip(*result.weighted_windows, strict=True)
     paths = [[ray_path(place, request.place) for place in places] for request in requests]
-    nodes = [_nodes(*station) for station in zip(fits, requests, paths, strict=True)]
+    nodes = [_nodes(*station) for station in zip(windows, requests, paths, strict=True)]
     libraries = iter(compute_libraries([node for own in nodes for node in own], progress))
-    sums_now = result.equations.gg, result.equations.gd, result.equations.dd
-    gg, gd, dd = (np.zeros((len(places), *x.shape)) for x in sums_now)
-    for number, (fit, weights) in enumerate(zip(fits, row_weights(result), strict=True)):
-        progress(_STAGE, 0.8 * number / len(fits))
+    depths, shifts = result.grid.merit.shape
+    # The windows are added up as they come, as keeping each for every place would fill the memory.
+    totals = [
+        np.zeros((len(places), 3, *s)) for s in ((depths, 6, 6), (depths, 6, shifts), (shifts,))
+    ]
+    for number, (window, row) in enumerate(zip(windows, weights, strict=True)):
+        progress(_STAGE, 0.8 * number / len(windows))
         own = [next(libraries) for _ in nodes[number]]
-        for i, sums in enumerate(_trial_sums(settings, fit, own, paths[number])):
-            part = weighted_sum([sums], weights[None])
-            gg[i], gd[i], dd[i] = gg[i] + part.gg, gd[i] + part.gd, dd[i] + part.dd
+        for i, part in enumerate(_trial_products(settings, window, own, paths[number])):
+            for total, values in zip(totals, (part.gg, part.gd, part.dd), strict=True):
+                total[i] += (values[0].T * np.square(row)).T
     picks, fit_map = {}, np.full(len(places), np.nan)
     for i in range(len(places)):
         progress(_STAGE, 0.8 + 0.2 * i / len(places))
-        try:
-            picks[i] = best_of(NormalEquations(gg[i], gd[i], dd[i]), settings)
-        except UnderdeterminedError:
-            continue
-        fit_map[i] = picks[i].variance_reduction
+        gg, gd, dd = (total[i : i + 1] for total in totals)
+        products = Products(gg, gd, dd, np.array([settings.shifts_s]))
+        with suppress(UnderdeterminedError):
+            sums = Sums.plain(products, settings.depths_km, settings.shifts_s)
+            grid = solve_grid(replace(sums, damping=settings.damping), settings)
+            cell = grid.reported_cell(settings)
+            picks[i], fit_map[i] = (cell, grid.tensors[cell]), grid.variance_reduction[cell]
     require(picks, "the problem is under-determined at every trial epicentre")
     best = int(np.nanargmax(fit_map))
-    (depth, shift), tensor = picks[best].cell, picks[best].tensor
+    (depth, shift), tensor = picks[best]
     north, east = divmod(best, len(offsets_km))
     problems = []
     edges = (0, len(offsets_km) - 1)
     if north in edges or east in edges:
         problems.append(warning(Code.EDGE_OF_GRID, "The centroid lies on the edge of the search"))
-    if any(any(fit.prepared.settings.component_shifts_s) for fit in fits):
+    if any(any(window.settings.component_shifts_s) for window in windows):
         cause = "Station shifts are kept, and aligned ones hold the centroid at the epicentre"
         problems.append(warning(Code.CENTROID_HELD_BY_SHIFTS, cause))
     if result.best.azimuthal_gap_deg > 180:
@@ -130,10 +132,12 @@ def search_centroid(
     )
 
 
-def _nodes(fit: StationFit, request: LibraryRequest, paths: list[RayPath]) -> list[LibraryRequest]:
+def _nodes(
+    window: PreparedStation, request: LibraryRequest, paths: list[RayPath]
+) -> list[LibraryRequest]:
     """Return requests at evenly spaced distances to interpolate between, two beyond each end."""
     near_km, far_km = (pick(path.distance_km for path in paths) for pick in (min, max))
-    wavelength_km = _SLOW_KM_S / fit.prepared.settings.band.high_hz
+    wavelength_km = _SLOW_KM_S / window.settings.band.high_hz
     step_km = min(wavelength_km / _NODES_PER_WAVELENGTH, near_km / 4)
     require(
         near_km > 2,
@@ -152,17 +156,17 @@ def _nodes(fit: StationFit, request: LibraryRequest, paths: list[RayPath]) -> li
     ]
 
 
-def _trial_sums(
-    settings: Settings, fit: StationFit, nodes: list[GreensLibrary], paths: list[RayPath]
-) -> Iterator[StationSums]:
-    """Yield a station's sums for each trial path.
+def _trial_products(
+    settings: Settings, window: PreparedStation, nodes: list[GreensLibrary], paths: list[RayPath]
+) -> Iterator[Products]:
+    """Yield a window's products for each trial path.
 
     The data keep their window and their R and T. The synthetics are turned to match.
     """
-    choice, own_path = fit.prepared.settings, fit.prepared.library.path
+    choice, own_path = window.settings, window.library.path
     count = min(math.ceil(8 * choice.band.high_hz * choice.length_s), choice.samples)
     dt_s = choice.length_s / count
-    start_s = fit.times_s[0] + (dt_s - choice.dt_s) / 2
+    start_s = window.greens.times_s[0] + (dt_s - choice.dt_s) / 2
     windowing = replace(windowing_of(settings, choice, start_s), dt_s=dt_s, samples=count)
     processed = [processed_library(node, windowing) for node in nodes]
     terms = np.array([terms_of(node, choice.rotational)[0] for node in processed])
@@ -172,7 +176,7 @@ def _trial_sums(
     along = Waveform(first_km, second_km - first_km, np.eye(len(nodes)))
     times_s = start_s + dt_s * np.arange(count)
     lags_s = np.subtract(settings.shifts_s, choice.shift_s)
-    data = fit.prepared.motion.at(np.add.outer(lags_s, times_s), choice.t_offset_s)
+    data = window.motion.at(np.add.outer(lags_s, times_s), choice.t_offset_s)
     data *= gain * np.reshape(gains_of(choice), (3, 1, 1))
     sample = processed[0].at_depths(settings.depths_km[:1])
     for path in paths:
@@ -181,4 +185,4 @@ def _trial_sums(
         mixing = terms_of(replace(sample, path=path), choice.rotational)[1]
         mixing = np.tensordot([[1, 0, 0], [0, cos, -sin], [0, sin, cos]], gain * mixing, 1)
         traces = np.tensordot(along.at(np.array([path.distance_km]))[:, 0], terms, 1)
-        yield sums_of(data, mixed_window(times_s, traces, mixing))
+        yield products_of(data, mixed_window(times_s, traces, mixing), settings.shifts_s)

@@ -1,218 +1,217 @@
-"""A grade that says how likely a solution is to be right.
+"""The grade: the chance that a solution is right, cut into A to D.
 
-It is that of the robust solution from all the traces, lowered where the reported one departs
-from that. So switching traces off, weighting them or pinning a cell cannot raise it.
+It is the share of the draws that lie near the reported solution. They are drawn from every sound
+trace at every depth, so switching traces off, weighting them or pinning a cell cannot raise it.
 """
 
-from collections import Counter
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from mtstudio.engine.appraisal.reference import Reference, Support
-from mtstudio.engine.appraisal.verdict import VOLUMETRIC_K, Kind, Verdict, verdict_of
-from mtstudio.engine.automatic.robust_fit import RobustFit, fit_of_tensor
-from mtstudio.engine.inversion.magnitude_checks import is_far_from_catalogue
-from mtstudio.engine.source.decomposition import Mechanism, decompose
-from mtstudio.engine.source.tensor import angle_between_deg, as_tensor, kagan_angle_deg
+from mtstudio.engine.appraisal.verdict import (
+    BLASTS,
+    VOLUME_K,
+    Cause,
+    Contest,
+    Kind,
+    Verdict,
+    free_grid,
+    logistic,
+    verdict_of,
+)
+from mtstudio.engine.earth.geometry import azimuthal_gap_deg
+from mtstudio.engine.estimate.draws import DRAWS, Draws, costs_of, drawn
+from mtstudio.engine.estimate.grid import Grid
+from mtstudio.engine.estimate.magnitude_checks import beyond_catalogue
+from mtstudio.engine.estimate.quality import time_off_s
+from mtstudio.engine.estimate.result import Inversion, Solution
+from mtstudio.engine.estimate.sums import Sums
+from mtstudio.engine.problem_codes import Code
+from mtstudio.engine.settings import NEAR_SURFACE_KM, Settings, SourceType
+from mtstudio.engine.source.decomposition import shares
+from mtstudio.engine.source.tensor import angles_between_deg, kagan_angles_deg, moment_magnitude
+
+GRADES = {"A": 0.95, "B": 0.75, "C": 0.4, "D": 0.0}  # the least chance of each
+# A solution is right within this angle, this Mw, and this many km or this share of its depth.
+RIGHT_DEG, RIGHT_MW, RIGHT_KM, RIGHT_DEPTH_SHARE = 30.0, 0.2, 5.0, 0.2
+_FAULT_K = 0.4  # the most isotropic share that a solution for a fault may have
+_FITTING_PERCENT = 20.0  # a station's own robust fit, from which it supports a solution
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """The evidence is what the sound traces say in one velocity model, whatever was reported."""
+
+    sums: Sums
+    contest: Contest
+    grid: Grid  # of the source that the likeliest cause is reported as
+    draws: Draws  # from that
 
 
 @dataclass(frozen=True)
-class Limits:
-    """These are the limits that a solution must all meet to earn one grade."""
+class Support:
+    """The support says how firmly the sound traces hold their own robust solution."""
 
-    least_fit_percent: float
-    fewest_stations: int
-    widest_gap_deg: float
-    most_spread_deg: float
-    most_depth_spread_km: float
-    most_turn_deg: float  # from the robust solution
-
-
-GRADES = {
-    "A": Limits(
-        least_fit_percent=60,
-        fewest_stations=6,
-        widest_gap_deg=150,
-        most_spread_deg=12,
-        most_depth_spread_km=5,
-        most_turn_deg=10,
-    ),
-    "B": Limits(
-        least_fit_percent=48,
-        fewest_stations=4,
-        widest_gap_deg=220,
-        most_spread_deg=22,
-        most_depth_spread_km=8,
-        most_turn_deg=20,
-    ),
-    "C": Limits(
-        least_fit_percent=28,
-        fewest_stations=3,
-        widest_gap_deg=360,
-        most_spread_deg=45,
-        most_depth_spread_km=20,
-        most_turn_deg=45,
-    ),
-}
-_PLAUSIBLE_FIT = 0.8  # a model with less of the reference's robust fit is one that the data reject
-_TRUSTED = ("A", "B")  # the grades that any of the doubts in `judge` rules out
+    percent: float  # its robust fit
+    stations: int  # that it fits
+    gap_deg: float  # between those
+    spread_deg: float  # that 90 % of the draws' tensors stay within
+    depth_spread_km: float  # likewise
 
 
 @dataclass(frozen=True)
 class Judgement:
-    """A judgement is the verdict on the kind of source, and the solution's grade from A to D."""
+    """A judgement is the verdict on the kind of source, and the chance that the answer is right."""
 
     verdict: Verdict
-    grade: str
-    held_back_by: tuple[str, ...]  # from the next better grade
-    support: Support | None = None  # with the reported solution's own fit, where that is less
-
-
-@dataclass(frozen=True, eq=False)
-class Reading:
-    """A reading is the verdict and the robust solutions that one velocity model gives."""
-
-    kind: Kind
-    deviatoric: RobustFit
-    shallow: RobustFit | None
+    chance: float
+    held_back_by: tuple[str, ...]  # sentences on what lowers it, the weightiest first
+    support: Support | None = None
+    cause: Cause | None = None  # the likeliest
 
     @property
-    def percent(self) -> float:
-        """Return the better robust fit of the two."""
-        return max(fit.percent for fit in (self.deviatoric, self.shallow) if fit)
+    def grade(self) -> str:
+        """Return the letter for the chance."""
+        return next(grade for grade, least in GRADES.items() if self.chance >= least)
 
 
-def reading_of(reference: Reference) -> Reading:
-    """Return what the verdict and the grade need to know of another model's reference."""
-    shallow = reference.shallow[0] if reference.shallow else None
-    return Reading(verdict_of(reference).kind, reference.deviatoric, shallow)
+class _Doubt(NamedTuple):
+    factor: float  # on the chance
+    reason: str
 
 
-def judge(
-    reference: Reference,
-    reported: Mechanism,
-    depth_km: float,
-    catalogue_magnitude: float | None,
-    plausible_size: bool = True,
-    others: Sequence[Reading] = (),
-) -> Judgement:
-    """Give the verdict, and grade the solution that is reported at `depth_km`.
+def source_for(cause: Cause) -> dict[str, SourceType | bool]:
+    """Return the fields of the settings with which a solution of this cause is reported."""
+    fault = cause in (Cause.FAULT, Cause.NOISE)
+    source = SourceType.DEVIATORIC if fault else SourceType.FULL
+    return {"source": source, "near_surface": cause in BLASTS}
 
-    The grade is the first of GRADES whose every limit is met, or else D. `others` are the readings
-    in perturbed models, of which those count that fit nearly as well as the reference.
+
+def evidence_of(sums: Sums, settings: Settings, contest: Contest, draws: int = DRAWS) -> Evidence:
+    """Solve and resample the sums as a new event of the likeliest cause would be."""
+    settings = settings.with_changes(**source_for(contest.leader))
+    grid = contest.grid_of(contest.leader)
+    if settings.source is not grid.source:
+        grid = free_grid(sums, settings, settings.source)
+    grid = grid.near_the_surface() if settings.near_surface else grid
+    return Evidence(sums, contest, grid, drawn(sums, grid, draws))
+
+
+def judge(result: Inversion, evidence: Evidence, others: Sequence[Evidence] = ()) -> Judgement:
+    """Give the verdict, and grade the result. `others` are from perturbed velocity models.
+
+    Those can weaken a verdict or a grade, and never strengthen one.
     """
-    verdict, depths_km = verdict_of(reference), reference.sums.depths_km
-    least_percent = _PLAUSIBLE_FIT * reading_of(reference).percent if others else 0.0
-    plausible = [reading for reading in others if reading.percent >= least_percent]
-    verdict = _across_models(verdict, plausible, len(others))
-    shallow = verdict.shallow
-    if verdict.kind is Kind.UNDECIDED and reference.shallow:  # either reading may be reported
-        shallow = abs(reported.k) > VOLUMETRIC_K
-    if shallow:
-        robust, support = reference.shallow[0], reference.shallow_support
-    else:
-        robust, support = reference.deviatoric, reference.deviatoric_support
-    fits = [reading.shallow if shallow else reading.deviatoric for reading in plausible]
-    support = _with_model_spread(support, robust, [fit for fit in fits if fit])
-    nearest = int(np.abs(depths_km - depth_km).argmin())
-    own = fit_of_tensor(reference.sums, robust.source, reported.tensor_ned_dyne_cm, nearest)
-    support = replace(support, percent=min(own.percent, support.percent))
-    turn_deg = _turn_deg(reported, robust, shallow)
-    # Depths are known to a share of themselves, and a deep search has coarse steps.
-    slack = max(robust.depth_km / 50, 1)
-    doubts = {
-        "the kind of source is in doubt": verdict.kind is Kind.UNDECIDED or verdict.narrow,
-        # Velocity taken for displacement, a quarter of a period off, ends up there as well.
-        "the origin time lies at the edge of the search": bool(
-            np.isclose(robust.origin_shift_s, reference.sums.origin_span_s).any()
-        ),
-        "depth was not searched": len(depths_km) < 3,
-        "the depth may lie below the search": len(depths_km) > 2
-        and robust.depth_km == depths_km[-1],
-        "Mw is implausible": not plausible_size,
-        "Mw is far from the catalogue's magnitude": is_far_from_catalogue(
-            decompose(as_tensor(robust.tensor)), catalogue_magnitude
-        ),
+    contest, best, cause = evidence.contest, result.best, evidence.contest.leader
+    chances = {
+        c: float(np.mean([e.contest.chances[c] for e in others or [evidence]])) for c in Cause
     }
-    lacking: tuple[str, ...] = ()
-    for grade, limits in GRADES.items():
-        depth_limit_km = slack * limits.most_depth_spread_km
-        failures = {
-            f"robust fit under {limits.least_fit_percent:g} %": (
-                support.percent < limits.least_fit_percent
-            ),
-            f"fewer than {limits.fewest_stations} stations fit": (
-                support.stations < limits.fewest_stations
-            ),
-            f"gap over {limits.widest_gap_deg:g} deg": support.gap_deg > limits.widest_gap_deg,
-            f"mechanism uncertain by over {limits.most_spread_deg:g} deg": (
-                support.spread_deg > limits.most_spread_deg
-            ),
-            f"depth uncertain by over {depth_limit_km:.0f} km": (
-                support.depth_spread_km > depth_limit_km
-            ),
-            "unlike the solution from all traces": (
-                turn_deg > limits.most_turn_deg or abs(depth_km - robust.depth_km) > depth_limit_km
-            ),
-            **(doubts if grade in _TRUSTED else {}),
-        }
-        if not any(failures.values()):
-            return Judgement(_explained(verdict, turn_deg), grade, lacking, support)
-        lacking = tuple(text for text, failed in failures.items() if failed)
-    return Judgement(_explained(verdict, turn_deg), "D", lacking, support)
-
-
-def _across_models(verdict: Verdict, readings: Sequence[Reading], tried: int) -> Verdict:
-    """Weaken a verdict that other models do not bear out. They never strengthen one."""
-    if not readings:
-        return verdict
-    counts = Counter(reading.kind for reading in readings)
-    tally = ", ".join(f"{kind} in {count}" for kind, count in counts.most_common())
-    said = f"Of {tried} perturbed models, {len(readings)} fit nearly as well. They say {tally}."
-    verdict = replace(verdict, reasons=(*verdict.reasons, said))
-    if verdict.kind is Kind.UNDECIDED:
-        return verdict
-    contrary = len(readings) - counts[verdict.kind] - counts[Kind.UNDECIDED]
-    if contrary >= max(2, len(readings) / 3):
-        first = "The kind of source depends on the velocity model."
-        return replace(verdict, kind=Kind.UNDECIDED, reasons=(first, *verdict.reasons[1:]))
-    return replace(verdict, narrow=verdict.narrow or counts[verdict.kind] < len(readings) / 2)
-
-
-def _with_model_spread(support: Support, robust: RobustFit, others: list[RobustFit]) -> Support:
-    """Raise the spreads to those among other models' solutions, where these are larger."""
-    if not others:
-        return support
-    turns_deg = [angle_between_deg(fit.tensor, robust.tensor) for fit in others]
-    apart_km = [abs(fit.depth_km - robust.depth_km) for fit in others]
-    return replace(
-        support,
-        spread_deg=max(support.spread_deg, float(np.quantile(turns_deg, 0.9))),
-        depth_spread_km=max(support.depth_spread_km, float(np.quantile(apart_km, 0.9))),
+    contest = min(
+        contest, replace(contest, chances=chances), key=lambda each: each.chance_of(cause)
     )
+    verdict = verdict_of(contest)
+    if verdict.kind is not evidence.contest.kind:
+        verdict = Verdict(Kind.UNDECIDED, ("The kind depends on the model.", *verdict.reasons[1:]))
+    if others:
+        alike = sum(other.contest.kind is verdict.kind for other in others)
+        said = f"Of {len(others)} perturbed models, {alike} give this verdict."
+        verdict = replace(verdict, reasons=(*verdict.reasons, said))
+    samples = [evidence.draws]
+    if agreeing := [other.draws for other in others if other.contest.leader is cause]:
+        samples.append(Draws.joined(agreeing))
+    near, misses = min((_nearness(best, cause, draws) for draws in samples), key=lambda n: n[0])
+    doubts = [*_doubts(result, evidence, contest.chance_of(cause))]
+    chance = near * math.prod(doubt.factor for doubt in doubts)
+    reasons = (doubt.reason for doubt in sorted([*misses, *doubts]) if doubt.factor < 0.97)
+    held_back_by = tuple(reasons) if chance < GRADES["A"] else ()
+    return Judgement(verdict, chance, held_back_by, _support(evidence), cause)
 
 
 def unjudged(cause: str) -> Judgement:
     """Return the judgement where no robust solution could be found: undecided, and grade D."""
     verdict = Verdict(Kind.UNDECIDED, (f"The kinds of source could not be compared: {cause}.",))
-    return Judgement(verdict, "D", ("no solution from all traces",))
+    return Judgement(verdict, 0.0, ("The sound traces give no solution to hold this one against.",))
 
 
-def _turn_deg(reported: Mechanism, robust: RobustFit, shallow: bool) -> float:
-    """Return how far the reported solution is from the robust one; 180 if it is of another kind."""
-    if shallow:  # whose axes mean little
-        same_change = reported.k * np.sign(robust.tensor[:3].sum()) > VOLUMETRIC_K / 2
-        return 0.0 if same_change else 180.0
-    if not reported.axes or abs(reported.k) > VOLUMETRIC_K:
-        return 180.0
-    return kagan_angle_deg(reported.tensor_ned_dyne_cm, robust.tensor)
+def _nearness(best: Solution, cause: Cause, draws: Draws) -> tuple[float, list[_Doubt]]:
+    """Return the share of the draws under which the solution is right, and how others fail it."""
+    tensor = best.tensor_ned_dyne_cm
+    apart_mw = np.abs(moment_magnitude(shares(draws.tensors).moment_dyne_cm) - best.mw)
+    if cause in BLASTS:  # whose axes and exact Mw mean little
+        sign = 1 if cause is Cause.EXPLOSION else -1
+        if sign * best.k < VOLUME_K or best.depth_km > NEAR_SURFACE_KM:
+            return 0.0, [_Doubt(0.0, f"The records call for {cause}, which this solution is not.")]
+        tests = {f"Mw is over {3 * RIGHT_MW:g}": apart_mw <= 3 * RIGHT_MW}
+    elif cause is not Cause.DEEP_VOLUME and (abs(best.k) > _FAULT_K or not best.axes):
+        return 0.0, [_Doubt(0.0, "The records do not call for this solution's change of volume.")]
+    else:
+        # A CLVD's axes are partly arbitrary, and those of a change of volume wholly.
+        apart_deg = angles_between_deg(draws.tensors, tensor)
+        if cause is not Cause.DEEP_VOLUME:
+            apart_deg = np.minimum(apart_deg, kagan_angles_deg(draws.tensors, tensor))
+        most_km = max(RIGHT_KM, RIGHT_DEPTH_SHARE * best.depth_km)
+        tests = {
+            f"the mechanism is over {RIGHT_DEG:g} deg": apart_deg <= RIGHT_DEG,
+            f"Mw is over {RIGHT_MW:g}": apart_mw <= RIGHT_MW,
+            f"the depth is over {most_km:.0f} km": abs(draws.depths_km - best.depth_km) <= most_km,
+        }
+    misses = [
+        _Doubt(
+            passed.mean(),
+            f"In {100 - 100 * passed.mean():.0f} % of the draws, {text} from the solution's.",
+        )
+        for text, passed in tests.items()
+    ]
+    return float(np.all([*tests.values()], axis=0).mean()), misses
 
 
-def _explained(verdict: Verdict, turn_deg: float) -> Verdict:
-    if turn_deg < 180 or verdict.kind is Kind.UNDECIDED:
-        return verdict
-    source = "a full source near the surface" if verdict.shallow else "a deviatoric source"
-    remark = f"The solution shown is not the one that this rests on, which is {source}."
-    return replace(verdict, reasons=(*verdict.reasons, remark))
+def _doubts(result: Inversion, evidence: Evidence, kind_chance: float) -> Iterator[_Doubt]:
+    """Yield the ways of being wrong that no draw can show. None of them has a threshold."""
+    settings, best, grid = result.settings, result.best, evidence.grid
+    if evidence.contest.leader is Cause.NOISE:
+        yield _Doubt(1 - kind_chance, "The records may hold only noise.")
+    elif evidence.contest.untested:
+        yield _Doubt(0.7 * kind_chance, "The kind of source could not be tested.")
+    else:
+        cause = evidence.contest.leader
+        yield _Doubt(
+            kind_chance, f"The chance that the source is {cause} is {100 * kind_chance:.0f} %."
+        )
+    sites = len(evidence.sums.sites_in_use)
+    few = "One station has none to check it." if sites == 1 else f"Only {sites} stations are sound."
+    yield _Doubt(1 - 0.8 / 3 ** (sites - 1), few)
+    # Where most of the records are left unexplained, the model may be plain wrong.
+    percent = grid.merit[grid.median_cell]
+    poor = f"The robust fit of the sound traces is only {percent:.0f} %."
+    yield _Doubt(1 - 0.4 * logistic((32 - percent) / 4), poor)
+    if len(grid.depths_km) < 3:
+        yield _Doubt(0.7, "The depth was not searched.")
+    else:
+        yield _Doubt(1 - grid.depth_probability[-1] / 2, "The source may lie below the search.")
+    if any(problem.code is Code.IMPLAUSIBLE_MAGNITUDE for problem in result.problems):
+        yield _Doubt(0.3, "Mw is implausible, so the records' units are in doubt.")
+    # A catalogue's magnitude is seldom 1 off, and a wrong unit is mostly more.
+    units = 0.7 * logistic((beyond_catalogue(best, settings.magnitude) - 1.1) / 0.12)
+    yield _Doubt(1 - units, "Mw is far from the catalogue's magnitude, as with a wrong unit.")
+    # Velocity that is taken for displacement is a quarter of a period early.
+    off_s, usual_s = time_off_s(settings, grid.shifts_s[grid.median_cell[1]], periods=0.2)
+    phase = 0.4 * logistic((abs(off_s) / usual_s - 1) / 0.12)
+    way = "after" if off_s > 0 else "before"
+    yield _Doubt(1 - phase, f"The waves fit an origin {abs(off_s):.2g} s {way} the catalogue's.")
+
+
+def _support(evidence: Evidence) -> Support:
+    sums, grid, draws = evidence.sums, evidence.grid, evidence.draws
+    cell = grid.median_cell
+    costs = costs_of(sums, grid, np.array([cell]))
+    fitting = (costs.waves <= (1 - _FITTING_PERCENT / 100) * costs.nulls)[:, 0]
+    return Support(
+        float(grid.merit[cell]),
+        int(fitting.sum()),
+        azimuthal_gap_deg(sums.site_azimuths_deg[fitting].tolist()),
+        float(np.quantile(angles_between_deg(draws.tensors, grid.tensors[cell]), 0.9)),
+        float(np.quantile(np.abs(draws.depths_km - grid.depths_km[cell[0]]), 0.9)),
+    )

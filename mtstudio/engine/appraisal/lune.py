@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mtstudio.engine.inversion.grid import Cell, constrained_inverse
-from mtstudio.engine.inversion.least_squares import require_isotropic_term
-from mtstudio.engine.inversion.orientation_search import best_of_shapes, turned_to_fit
-from mtstudio.engine.inversion.polarities import steered
-from mtstudio.engine.inversion.result import Inversion
+from mtstudio.engine.estimate.grid import Cell
+from mtstudio.engine.estimate.inversion import require_isotropic_term
+from mtstudio.engine.estimate.least_squares import constrained_inverse
+from mtstudio.engine.estimate.orientation_search import best_of_shapes, turned_to_fit
+from mtstudio.engine.estimate.polarities import steered
+from mtstudio.engine.estimate.result import Inversion
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.settings import Settings, SourceType
 from mtstudio.engine.source.tensor import explosion_angle_deg
@@ -68,11 +69,11 @@ def fit_shapes(
     default the result's.
     """
     require_isotropic_term(fit.prepared for fit in result.in_use)
-    equations, (depth, shift) = result.equations, cell or result.cell
-    gg, gd, dd = equations.gg[depth], equations.gd[depth, shift], equations.dd[shift]
+    cell = cell or result.cell
+    gg, gd, dd = result.grid.equations.at(cell)
     tensors = best_of_shapes(eigenvalues.reshape(-1, 3), gg, gd)
-    if equations.polarities:
-        each = equations.polarities.at(np.full(len(tensors), depth))
+    if polarities := result.sums.polarities:
+        each = polarities.at(np.full(len(tensors), cell[0]))
         ggs, gds, dds = (np.broadcast_to(x, (len(tensors), *np.shape(x))) for x in (gg, gd, dd))
         tensors = steered(each, tensors, ggs, gds, dds, turned_to_fit, 2)
     tensors = tensors.reshape(*eigenvalues.shape[:-1], 6)
@@ -141,7 +142,7 @@ def _every_shape() -> np.ndarray:
 def _map_at(result: Inversion, shapes: np.ndarray, cell: Cell) -> LuneMap:
     tensors, fit = fit_shapes(result, shapes, cell)
     merit = fit.copy()
-    if polarities := result.equations.polarities:
+    if polarities := result.sums.polarities:
         penalty = polarities.at(np.array(cell[:1])).penalty(tensors.reshape(1, -1, 6))
         merit = 100 - (100 - fit) * penalty.reshape(fit.shape)
     return LuneMap(tensors, fit, merit, np.tile(cell, (*fit.shape, 1)))
@@ -149,17 +150,20 @@ def _map_at(result: Inversion, shapes: np.ndarray, cell: Cell) -> LuneMap:
 
 def _likely_cells(result: Inversion) -> list[Cell]:
     """Return the best depths, each at its best shift, for each sign of the change of volume."""
-    equations, cells = result.equations, [result.cell]
-    ridge = 1e-9 * np.trace(equations.gg, axis1=1, axis2=2)[:, None, None] * np.eye(6)
+    equations, cells, polarities = result.grid.equations, [result.cell], result.sums.polarities
     full, deviatoric = (
-        equations.gd @ constrained_inverse(equations.gg + ridge, source)
+        (equations.gd[..., None, :] @ constrained_inverse(equations.gg, source))[..., 0, :]
         for source in (SourceType.FULL, SourceType.DEVIATORIC)
     )
-    expands, fit = full[..., :3].sum(axis=-1) > 0, equations.merit(full)
+
+    def merit(tensors: np.ndarray) -> np.ndarray:
+        return -equations.unexplained(tensors) * (polarities.penalty(tensors) if polarities else 1)
+
+    expands, fit = full[..., :3].sum(axis=-1) > 0, merit(full)
     for fits in (
         np.where(expands, fit, -np.inf),
         np.where(expands, -np.inf, fit),
-        equations.merit(deviatoric),
+        merit(deviatoric),
     ):
         (depths,) = np.isfinite(best := fits.max(axis=1)).nonzero()
         # The shallowest is always tried, since a blast would lie there.

@@ -9,13 +9,11 @@ from numpy.random import default_rng
 
 from mtstudio.engine.earth.model import VelocityModel
 from mtstudio.engine.errors import require
+from mtstudio.engine.estimate.inversion import invert, require_isotropic_term
+from mtstudio.engine.estimate.preparation import PreparedStation, windowing_of, with_free_shift
+from mtstudio.engine.estimate.result import Inversion
 from mtstudio.engine.greens.library import GreensLibrary
 from mtstudio.engine.greens.synthetics import window_greens
-from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.least_squares import invert, require_isotropic_term
-from mtstudio.engine.inversion.normal_equations import station_sums
-from mtstudio.engine.inversion.preparation import PreparedStation, windowing_of
-from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.settings import DEEPEST_KM, Settings, StationSettings
 from mtstudio.engine.signal.filters import from_displacement
 from mtstudio.engine.signal.response_removal import CM_PER_METRE
@@ -68,47 +66,49 @@ class Resolution:
     found: Inversion
 
 
+def tested_windows(result: Inversion) -> list[PreparedStation]:
+    """Return the result's windows, as given, at the stations in use."""
+    return [window for window, fit in zip(result.prepared, result.windows, strict=True) if fit.used]
+
+
 def recover(
     result: Inversion, trial: Trial, libraries: Sequence[GreensLibrary], noise: Decibels | None
 ) -> Resolution:
     """Make synthetics of the trial source at the stations in use, add noise, and invert them.
 
     Bands, windows and weights are kept, but not pins, gains, station shifts or first motions.
-    `libraries` hold the true depth, one for each station in use.
+    `libraries` hold the true depth, one for each of the result's windows at the stations in use.
     """
     settings = replace(result.settings, fixed_depth_km=None, fixed_shift_s=None, forward=False)
     settings, random = replace(settings, min_snr=None, polarities=False), default_rng(trial.seed)
     if replace(settings, forward=True, trial_tensor=trial.tensor).needs_isotropic_term:
         require_isotropic_term(fit.prepared for fit in result.in_use)
     stations = [
-        _recorded(settings, fit, library, trial, noise, random)
-        for fit, library in zip(result.in_use, libraries, strict=True)
+        _recorded(settings, window, library, trial, noise, random)
+        for window, library in zip(tested_windows(result), libraries, strict=True)
     ]
     return Resolution(trial, decompose(trial.tensor), invert(settings, stations))
 
 
 def _recorded(
     settings: Settings,
-    fit: StationFit,
+    station: PreparedStation,
     library: GreensLibrary,
     trial: Trial,
     noise: Decibels | None,
     random: np.random.Generator,
 ) -> PreparedStation:
-    station, ones = fit.prepared, (1.0, 1.0, 1.0)
     choice = replace(
-        station.settings,
-        shift_s=0.0,
-        t_offset_s=0.0,
+        station.settings.with_shift_freed(),
         gain=1.0,
-        component_gains=ones,
-        components=fit.components_used,
+        component_gains=tuple(float(bool(gain)) for gain in station.settings.component_gains),
     )
+    first_s = station.greens.times_s[0]
     slack_s, dt_s = (
-        max(map(abs, settings.shifts_s)) + fit.lag_limit_s + 1,
+        max(map(abs, settings.shifts_s)) + station.limit_s + 0.5 / choice.band.high_hz + 1,
         0.05 / choice.band.top_hz,
     )
-    start_s, count = fit.times_s[0] - slack_s, math.ceil((choice.length_s + 2 * slack_s) / dt_s)
+    start_s, count = first_s - slack_s, math.ceil((choice.length_s + 2 * slack_s) / dt_s)
     windowing = replace(
         windowing_of(settings, choice, start_s),
         depths_km=(trial.depth_km,),
@@ -121,11 +121,10 @@ def _recorded(
             dt_s * np.arange(2, count + 2)
         )
     zrt = Waveform(start_s, dt_s, samples)
-    motion = replace(
-        station.motion, zrt=zrt, intact_s=(start_s, zrt.end_s), snr=(None,) * 3, glitch_s=None
-    )
-    sums = station_sums(motion, station.greens, ones, settings.shifts_s)
-    return replace(station, settings=choice, motion=motion, sums=sums)
+    motion = replace(station.motion, zrt=zrt, intact_s=(start_s, zrt.end_s), glitch_s=None)
+    motion = replace(motion, snr=(None,) * 3, recent_snr=(None,) * 3)
+    made = replace(station, settings=choice, motion=motion)
+    return with_free_shift(made, settings.shifts_s, station.limit_s)
 
 
 def seeded_noise(

@@ -7,7 +7,7 @@ import numpy as np
 from mtstudio.engine.appraisal.lune import LuneMap, is_free_to_change_volume
 from mtstudio.engine.appraisal.uncertainty import Interval, Uncertainty
 from mtstudio.engine.appraisal.verdict import Kind
-from mtstudio.engine.inversion.result import Inversion
+from mtstudio.engine.estimate.result import Inversion
 from mtstudio.engine.source.tensor import (
     CLOSING_CRACK,
     EXPLOSION_LIMIT_DEG,
@@ -49,10 +49,9 @@ def screenings(result: Inversion, lune: LuneMap, found: Uncertainty | None) -> l
             near = lune.tensors[lune.merit >= lune.merit.max() - NEAR_POINTS]
             angles_deg = angles_between_deg(near, typical).tolist()
             interval = Interval(min(angles_deg), max(angles_deg))
-        elif found and found.draws:
-            tensors = [draw.mechanism.tensor_ned_dyne_cm for draw in found.draws]
-            drawn = angles_between_deg(tensors, typical)
-            low, high = np.quantile(drawn, [found.tail, 1 - found.tail]).tolist()
+        elif found and len(found.tensors):
+            drawn = angles_between_deg(found.tensors, typical)
+            low, high = np.quantile(drawn, [0.05, 0.95]).tolist()
             interval = Interval(min(low, angle_deg), max(high, angle_deg))
             share = float(np.mean(drawn <= EXPLOSION_LIMIT_DEG))
         screened.append(Screened(kind, angle_deg, own, interval, share))

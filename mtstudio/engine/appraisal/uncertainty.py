@@ -1,4 +1,4 @@
-"""Jackknife, station bootstrap and covariance."""
+"""A solution's 90 % intervals, from its draws; and what it would be without each station."""
 
 import math
 from collections.abc import Sequence
@@ -6,26 +6,28 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from mtstudio.engine.appraisal.refitting import best_of, independent_samples
-from mtstudio.engine.appraisal.site_sums import SiteSums, site_sums
-from mtstudio.engine.errors import UnderdeterminedError, require
-from mtstudio.engine.inversion.grid import BASES, constrained_inverse, damped
-from mtstudio.engine.inversion.result import Inversion
+from mtstudio.engine.errors import require
+from mtstudio.engine.estimate.draws import DRAWS, Draws, drawn, likeliest_cells, refitted
+from mtstudio.engine.estimate.grid import peak_depth_km
+from mtstudio.engine.estimate.least_squares import condition_numbers, damped
+from mtstudio.engine.estimate.result import Inversion
 from mtstudio.engine.progress import Progress, quietly
 from mtstudio.engine.source.decomposition import Mechanism, decompose
 from mtstudio.engine.source.tensor import (
     Plane,
     angle_between_deg,
+    angles_between_deg,
     as_tensor,
     kagan_angle_deg,
+    kagan_angles_deg,
     normal_and_slip,
     plane_of,
 )
 
-DRAWS = 400  # of the bootstrap, by default
-_PLAIN_TAIL = 0.05  # of a 90 % interval
-FEWEST_SITES = 3  # with fewer there is no bootstrap
+FEWEST_SITES = 3  # with fewer, nothing shows how far stations disagree
+_JACKKNIFE_TRIES = 20  # the cells that are fitted anew without each site
 
 
 class Interval(NamedTuple):
@@ -50,20 +52,19 @@ class Variant:
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
-    """The uncertainty holds what the jackknife, the bootstrap and the covariance found.
+    """The uncertainty holds what the draws and the jackknife found.
 
     The jackknife has None for a site without which the problem is under-determined.
     """
 
     jackknife: dict[str, Variant | None]  # by the site left out, the most telling first
-    draws: tuple[Variant, ...]  # none with too few sites
+    tensors: np.ndarray  # [draw, element]; none with too few sites
     intervals: dict[str, Interval]  # 90 %. Those of a plane run through 0, 90 or 180 degrees
     angle_deg: float | None  # that the truth lies within, at 90 %
     kagan_angle_deg: float | None
-    covariance: np.ndarray  # of the elements at the reported cell, in (dyne-cm) squared
+    covariance: np.ndarray  # of the elements about the reported ones, in (dyne-cm) squared
     condition_number: float
-    model_draws: int = 0  # how many perturbed models the draws were solved in
-    tail: float = _PLAIN_TAIL  # the share of the draws that an interval leaves out at each end
+    model_draws: int = 0  # how many perturbed models the intervals include
 
 
 def uncertainty(
@@ -71,145 +72,103 @@ def uncertainty(
     draws: int = DRAWS,
     seed: int = 0,
     progress: Progress = quietly,
-    models: Sequence[SiteSums] = (),
+    models: Sequence[Draws] = (),
 ) -> Uncertainty:
-    """Estimate a solution's errors by solving the grid again with other choices of sites.
+    """Estimate a solution's errors, with its own loss and its own free shifts, if it has any.
 
-    The jackknife leaves out each site in turn, and the bootstrap draws sites with replacement
-    (Efron and Tibshirani 1993). Weights and station shifts are held as they are. `models` are the
-    event's sums in perturbed velocity models, which a second bootstrap takes in turn.
+    `models` are draws in perturbed velocity models. They widen an interval, and never narrow one.
     """
     require(not result.settings.forward, "a forward calculation fits nothing, so it has no errors")
     require(50 <= draws <= 100_000, "the bootstrap takes 50 to 100,000 draws")
     require(seed >= 0, "the seed cannot be negative")
-    own = site_sums(result)
-    names, without = [".".join(site) for site in own.sites], 1 - np.eye(len(own.sites))
-    left_out = {name: _variant(result, own, row) for name, row in zip(names, without, strict=True)}
-    order = sorted(left_out.items(), key=lambda item: -item[1].angle_deg if item[1] else -math.inf)
-    random, tail = np.random.default_rng(seed), _tail(max(len(names), FEWEST_SITES))
-    variants = _bootstrap(result, [own], draws, random, progress)
-    # Each sample has its own percentiles, and the wider of the two intervals holds.
-    samples = [(variants, tail)]
-    if models:
-        variants = _bootstrap(result, models, draws, random, progress)
-        # Without shifts, a wrong model also scatters the stations, and so counts twice here.
-        tail = tail if result.has_station_shifts else _PLAIN_TAIL
-        samples.append((variants, tail))
+    best, parts = result.best, []
+    for done in range(0, draws, DRAWS):
+        progress("Resampling the stations", done / draws)
+        count = min(DRAWS, draws - done)
+        parts.append(drawn(result.sums, result.grid, count, seed + done, result.pinned_depth))
+    samples = [Draws.joined(each) for each in (parts, models) if each]
+    apart = samples[0].tensors - best.tensor_ned_dyne_cm
+    if len(result.sums.sites_in_use) < FEWEST_SITES:
+        samples = []
     intervals: dict[str, Interval] = {}
-    angles, kagans = [], []
-    for sample, share in (each for each in samples if each[0]):
-        for name, (low, high) in _intervals(result, sample, share).items():
+    for sample in samples:
+        for name, (low, high) in _intervals(result, sample).items():
             before = intervals.get(name, (low, high))
             intervals[name] = Interval(min(low, before[0]), max(high, before[1]))
-        angles.append(float(np.quantile([v.angle_deg for v in sample], 1 - 2 * share)))
-        if turns := [v.kagan_angle_deg for v in sample if v.kagan_angle_deg is not None]:
-            kagans.append(float(np.quantile(turns, 1 - 2 * share)))
+    angles, kagans = (
+        [float(np.quantile(between(s.tensors, best.tensor_ned_dyne_cm), 0.9)) for s in samples]
+        for between in (angles_between_deg, kagan_angles_deg)
+    )
     return Uncertainty(
-        dict(order),
-        tuple(variants),
+        _jackknife(result),
+        np.concatenate([apart[:0], *(sample.tensors for sample in samples)]),
         intervals,
         max(angles, default=None),
-        max(kagans, default=None),
-        _covariance(result),
+        max(kagans, default=None) if best.axes else None,
+        apart.T @ apart / len(apart),
         float(result.grid.condition_numbers[result.cell[0]]),
         len(models),
-        tail,
     )
 
 
-def _bootstrap(
-    result: Inversion,
-    models: Sequence[SiteSums],
-    draws: int,
-    random: np.random.Generator,
-    progress: Progress,
-) -> list[Variant]:
-    """Solve for sites that are drawn with replacement, in each of the models in turn."""
-    variants = []
-    for number in range(draws):
-        progress("Resampling the stations", number / draws)
-        sums = models[number % len(models)]
-        if (sites := len(sums.sites)) >= FEWEST_SITES:
-            counts = random.multinomial(sites, np.full(sites, 1 / sites))
-            if variant := _variant(result, sums, counts):
-                variants.append(variant)
-    return variants
+def _jackknife(result: Inversion) -> dict[str, Variant | None]:
+    sums, grid, best, pinned = result.sums, result.grid, result.best, result.pinned_depth
+    names = [".".join(site) for site in sums.sites_in_use]
+    variants: dict[str, Variant | None] = dict.fromkeys(names)
+    if len(names) < 2:
+        return variants
+    # Only a robust solution's depth heeds the catalogue's.
+    prior = grid.log_prior.max(axis=1).clip(-1e3) * sums.robust
+    cells, luck = likeliest_cells(grid.log_odds_at(pinned)), np.tile(prior, (len(names), 1))
+    found, by_depth = refitted(sums, grid, cells, 1 - np.eye(len(names)), luck, _JACKKNIFE_TRIES)
+    conditions, _ = condition_numbers(damped(found.gg, sums.damping, grid.source), grid.source)
+    fits = 100 * (1 - found.equations.unexplained(found.tensors))
+    for i in np.flatnonzero(np.isfinite(conditions)):
+        (depth, shift), pair = found.cells[i], (found.tensors[i], best.tensor_ned_dyne_cm)
+        mechanism = decompose(as_tensor(found.tensors[i]))
+        variants[names[i]] = Variant(
+            mechanism,
+            grid.depths_km[depth],
+            peak_depth_km(grid.depths_km, by_depth[i], depth),
+            grid.shifts_s[shift],
+            float(fits[i]),
+            angle_between_deg(*pair),
+            kagan_angle_deg(*pair) if mechanism.axes and best.axes else None,
+        )
+    return dict(sorted(variants.items(), key=lambda x: -x[1].angle_deg if x[1] else -math.inf))
 
 
-def _variant(result: Inversion, sums: SiteSums, counts: np.ndarray) -> Variant | None:
-    """Solve with each site counted so many times; None if that is under-determined."""
-    settings, best = result.settings, result.best
-    try:
-        pick = best_of(sums.equations(counts), settings)
-    except UnderdeterminedError:
-        return None
-    mechanism, pair = decompose(as_tensor(pick.tensor)), (pick.tensor, best.tensor_ned_dyne_cm)
-    return Variant(
-        mechanism,
-        settings.depths_km[pick.cell[0]],
-        pick.depth_km,
-        settings.shifts_s[pick.cell[1]],
-        pick.variance_reduction,
-        angle_between_deg(*pair),
-        kagan_angle_deg(*pair) if mechanism.axes and best.axes else None,
-    )
-
-
-def _tail(sites: int) -> float:
-    """Return the share of the draws that a 90 % interval leaves out at each end.
-
-    Percentiles of 5 and 95 are too narrow for few sites. These are as wide as Student's t: the
-    expanded percentile interval of Hesterberg (2015).
-    """
-    from scipy.special import ndtr, stdtrit
-
-    return float(ndtr(math.sqrt(sites / (sites - 1)) * stdtrit(sites - 1, 0.05)))
-
-
-def _intervals(result: Inversion, variants: list[Variant], tail: float) -> dict[str, Interval]:
+def _intervals(result: Inversion, draws: Draws) -> dict[str, Interval]:
     best, settings = result.best, result.settings
+    mechanisms = [decompose(as_tensor(tensor)) for tensor in draws.tensors]
 
-    def spread(values: list[float], reported: float) -> Interval:
-        low, high = np.quantile(values, [tail, 1 - tail], method="nearest").tolist()
+    def spread(values: ArrayLike, reported: float) -> Interval:
+        low, high = np.quantile(np.asarray(values), [0.05, 0.95]).tolist()
         return Interval(min(low, reported), max(high, reported))
 
-    intervals = {
-        "mw": spread([v.mechanism.mw for v in variants], best.mw),
-        "signed_percent_iso": spread([100 * v.mechanism.k for v in variants], 100 * best.k),
-        "percent_dc": spread([v.mechanism.percent_dc for v in variants], best.percent_dc),
-    }
-    # Noise adds to the moment and takes from the double couple, in the solution as in the draws.
-    # So the truth may lie as far on the other side as the draws do on theirs.
-    (low, high), (least, most) = intervals["mw"], intervals["percent_dc"]
-    intervals["mw"] = Interval(min(low, 2 * best.mw - high), high)
-    # %DC is also as high as the isotropic and the CLVD part allow, each at its nearest to none.
-    k, epsilon = (
-        abs(float(np.clip(0, *spread([getattr(v.mechanism, name) for v in variants], reported))))
-        for name, reported in (("k", best.k), ("epsilon", best.epsilon))
+    mw, k, epsilon, dc = (
+        spread([getattr(mechanism, name) for mechanism in mechanisms], getattr(best, name))
+        for name in ("mw", "k", "epsilon", "percent_dc")
     )
-    most = max(most, 2 * best.percent_dc - least, 100 * (1 - k) * (1 - 2 * epsilon))
-    intervals["percent_dc"] = Interval(least, min(most, 100.0))
+    # Errors add to the moment and take from the double couple, in the solution as in the draws.
+    # So the truth may lie as far on the other side as the draws do on theirs. %DC is also as high
+    # as the isotropic and the CLVD part allow, each at its nearest to none.
+    purest = 100 * (1 - abs(np.clip(0, *k))) * (1 - 2 * abs(np.clip(0, *epsilon)))
+    most_dc = min(max(dc.high, 2 * best.percent_dc - dc.low, float(purest)), 100.0)
+    intervals = {
+        "mw": Interval(min(mw.low, 2 * best.mw - mw.high), mw.high),
+        "signed_percent_iso": Interval(100 * k.low, 100 * k.high),
+        "percent_dc": Interval(dc.low, most_dc),
+    }
     if settings.fixed_depth_km is None and len(settings.depths_km) > 1:
-        low, high = spread([v.interpolated_depth_km for v in variants], best.depth_km)
-        # The fit jumps at an interface, so a parabola places its peak to a quarter of a step.
-        wider = _widened(Interval(low, high), settings.depths_km, 0.25)
-        intervals["depth_km"] = Interval(round(wider.low, 3), round(wider.high, 3))
+        intervals["depth_km"] = spread(draws.depths_km.round(3), best.depth_km)
     if settings.fixed_shift_s is None and len(settings.shifts_s) > 1:
-        found = spread([v.origin_shift_s for v in variants], best.origin_shift_s)
-        # A node of the grid stands for all that lies nearer to it than to the next.
-        intervals["origin_shift_s"] = _widened(found, settings.shifts_s, 0.5)
+        intervals["origin_shift_s"] = spread(draws.shifts_s, best.origin_shift_s)
     for number, plane in enumerate(best.nodal_planes, 1):
-        near = [nearest_plane(v.mechanism, plane) for v in variants if v.mechanism.nodal_planes]
+        near = [nearest_plane(each, plane) for each in mechanisms if each.nodal_planes]
         for name, values in zip(Plane._fields, zip(*near, strict=True), strict=False):
-            intervals[f"{name}{number}_deg"] = spread(list(values), getattr(plane, name))
+            intervals[f"{name}{number}_deg"] = spread(values, getattr(plane, name))
     return intervals
-
-
-def _widened(interval: Interval, axis: tuple[float, ...], steps: float) -> Interval:
-    """Widen an interval at each end by a share of the grid's step there, within the grid."""
-    nodes = sorted(axis)
-    places = np.interp(interval, nodes, range(len(nodes))) + np.array([-steps, steps])
-    return Interval(*np.interp(places, range(len(nodes)), nodes).tolist())
 
 
 def nearest_plane(mechanism: Mechanism, to: Plane) -> Plane:
@@ -227,11 +186,3 @@ def nearest_plane(mechanism: Mechanism, to: Plane) -> Plane:
     )
     offsets = (forms - to + 180) % 360 - 180
     return Plane(*(to + offsets[np.abs(offsets).sum(axis=1).argmin()]).tolist())
-
-
-def _covariance(result: Inversion) -> np.ndarray:
-    basis, (depth, shift) = BASES[result.settings.source], result.cell
-    misfit = result.equations.dd[shift] * max(1 - result.best.variance_reduction / 100, 0)
-    variance = misfit / max(independent_samples(result) - len(basis), 1)
-    gg = damped(result.equations.gg[depth], result.settings.damping, result.settings.source)
-    return variance * constrained_inverse(gg, result.settings.source)

@@ -1,31 +1,38 @@
-"""Earthquake, explosion or collapse: a shallow full source weighed against the best double couple.
+"""Earthquake, explosion or collapse: one comparison of faults with sources that change volume.
 
-Near the surface a change of volume and a dip-slip fault radiate much the same Rayleigh waves. What
-tells them apart is how those vary with azimuth, and how large the Love waves are beside them.
+Both are tried at every depth. Each trial has a score: the log of its misfit, plus a handicap for
+being an unlikely source. The chance of a kind is how often its best score wins when the stations
+are resampled and the model's error is drawn. Scores are logs, so 0.1 is a tenth of the misfit.
 """
 
 import math
-from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
 
-from mtstudio.engine.appraisal.reference import Reference
-from mtstudio.engine.automatic.robust_fit import SCALE, RobustFit
-from mtstudio.engine.source.decomposition import Mechanism, decompose
-from mtstudio.engine.source.tensor import as_tensor
+from mtstudio.engine.earth.geometry import azimuthal_gap_deg
+from mtstudio.engine.errors import UnderdeterminedError
+from mtstudio.engine.estimate.draws import costs_of, likeliest_cells, site_counts
+from mtstudio.engine.estimate.grid import Cell, Grid, depth_log_density, solve_grid
+from mtstudio.engine.estimate.sums import Sums
+from mtstudio.engine.settings import NEAR_SURFACE_KM, Settings, SourceType
+from mtstudio.engine.source.tensor import moment_magnitude
 
-VOLUMETRIC_K = 0.4  # the isotropic share of the moment from which a source changes volume
-_LARGEST_BLAST_MW = 6.7  # a larger source is never called an explosion or a collapse
-_SURFACE_KM = 3.0  # a catalogue depth down to this agrees with a source at the surface
-_ONE_SIDED_GAP_DEG = 270.0  # with a wider azimuthal gap, the stations lie on one side
-_LEAST_FIT_PERCENT = 12.0  # a lower robust fit explains nothing
-_UPPER_CRUST_KM = 15.0  # from one side, a fault this deep can pass for a source at the surface
-_FAULT_PERCENT_DC = 80.0  # a deviatoric tensor with this much double couple looks like a fault
-_FEWEST_EACH_WAY = 3  # with so many first motions both up and down, a source is no blast
-_TIE = 0.03  # two sources fit alike if their misfits differ by less than this share
-_DECISIVE = 0.2  # the share by which a fault must win where it is seen from one side
+NAMED = 0.55  # the chance from which a kind of source is named
+_FALSE_GAIN, _FALSE_GAIN_TAIL = 0.17, 1.5  # scale and shape of Pareto's law: its median is 0.1
+_DRAWS, _CELLS = 4000, 30
+_SCATTER = 0.04  # of each kind's score, from the errors that all stations share
+# From one side a fault can look like anything, so its lead says less, and the scatter is larger.
+_ONE_SIDED_DEG, _ONE_SIDED_LEAD, _ONE_SIDED_SCATTER = 285.0, 0.1, 0.15
+_CATALOGUE_SAY = 0.05  # of the log of the depth's prior density
+_SURFACE_FAULT, _SURFACE_FAULT_KM = 0.14, 1.5  # the handicap at the surface, and where it is half
+_DEEP_VOLUME = 0.1  # the handicap of a change of volume below the depth of blasts
+_WEAK_VOLUME = 0.5  # for each unit by which the isotropic share is short of a half
+_LARGEST_BLAST_MW = 6.0  # each unit beyond it is a handicap of 1
+_NOISE_FIT, _NOISE_FIT_OF_A_TRACE = 0.05, 1.0  # what some source removes of mere noise
 
 
 class Kind(StrEnum):
@@ -37,144 +44,192 @@ class Kind(StrEnum):
     UNDECIDED = "undecided"
 
 
+class Cause(StrEnum):
+    """These are the explanations of the records that are compared."""
+
+    FAULT = "a fault"
+    CLVD = "a source with a large CLVD part"
+    EXPLOSION = "an explosion"
+    COLLAPSE = "a collapse"
+    DEEP_VOLUME = "a change of volume at depth"
+    NOISE = "noise alone"
+
+
+VOLUME_K = 0.2  # the isotropic share of the moment from which a source changes volume
+BLASTS = (Cause.EXPLOSION, Cause.COLLAPSE)  # at the surface, of either sign
+VOLUME_CHANGES = (*BLASTS, Cause.DEEP_VOLUME)
+_FITTED = {
+    Cause.FAULT: "double couple",
+    Cause.CLVD: "source with a CLVD part",
+    Cause.DEEP_VOLUME: "change of volume",
+}
+
+
 @dataclass(frozen=True)
 class Verdict:
     """A verdict names the kind of source, and gives its reasons as sentences for the analyst."""
 
     kind: Kind
     reasons: tuple[str, ...]
-    shallow: bool = False  # it rests on the shallow full source, not on a deviatoric one
-    narrow: bool = False  # the other reading fits nearly as well
 
 
-@dataclass(frozen=True)
-class _Lead:
-    """The lead says how much better the shallow source fits than the double couple."""
+@dataclass(frozen=True, eq=False)
+class Contest:
+    """A contest holds each cause's chance, and the robust fits that it was weighed by."""
 
-    gain: float  # the share of the misfit that it removes
-    t: float  # Student's, over the sites
-    sites_for: int
-    sites: int
-
-    @property
-    def clear(self) -> bool:
-        return self.gain >= 0.08 and self.t >= 2
+    chances: Mapping[Cause, float]
+    cells: Mapping[Cause, Cell]  # the best of each that was tried
+    couples: Grid
+    full: Grid | None  # None where a change of volume could not be tried
+    gap_deg: float  # between the stations
+    untested: str = ""  # why the records cannot tell, whatever they hold
 
     @property
-    def slight(self) -> bool:
-        return self.gain >= 0.02 and self.t >= 1
+    def volume_chance(self) -> float:
+        """Return the chance that the source changed volume, at any depth."""
+        return sum(self.chances[cause] for cause in VOLUME_CHANGES)
+
+    def chance_of(self, cause: Cause) -> float:
+        """Return a cause's chance. That of a fault takes in a CLVD part: both are deviatoric."""
+        return self.chances[cause] + self.chances[Cause.CLVD] * (cause is Cause.FAULT)
+
+    @property
+    def leader(self) -> Cause:
+        """Return the cause to solve for: a fault, unless the chances name another."""
+        if self.chances[Cause.NOISE] >= 0.5:
+            return Cause.NOISE
+        volume = max(VOLUME_CHANGES, key=self.chances.__getitem__)
+        return volume if self._names(self.volume_chance) else Cause.FAULT
+
+    @property
+    def kind(self) -> Kind:
+        """Return the kind that the chances allow to be named."""
+        leader, chances = self.leader, self.chances
+        if leader in BLASTS:
+            opposite = min(chances[Cause.EXPLOSION], chances[Cause.COLLAPSE])
+            kind, chance = Kind[leader.name], self.volume_chance - opposite
+            chance *= chances[leader] > self.chance_of(Cause.FAULT)
+        else:
+            deep = chances[Cause.DEEP_VOLUME] * (leader is Cause.DEEP_VOLUME)
+            kind, chance = Kind.EARTHQUAKE, self.chance_of(Cause.FAULT) + deep
+        named = self._names(chance) and leader is not Cause.NOISE and not self.untested
+        return kind if named else Kind.UNDECIDED
+
+    def _names(self, chance: float) -> bool:
+        return chance >= NAMED * (1 - self.chances[Cause.NOISE])
+
+    def grid_of(self, cause: Cause) -> Grid:
+        """Return the grid in which a cause that was tried has its cell."""
+        return self.full if self.full and cause not in (Cause.FAULT, Cause.NOISE) else self.couples
 
 
-def verdict_of(reference: Reference) -> Verdict:
-    """Decide between earthquake, explosion and collapse, or say why the records cannot.
+def free_grid(sums: Sums, settings: Settings, source: SourceType) -> Grid:
+    """Return a source's grid with the settings' pins lifted, and the damping of the sums."""
+    free = replace(settings, fixed_depth_km=None, fixed_shift_s=None, near_surface=False)
+    return solve_grid(sums, replace(free, source=source, forward=False))
 
-    An explosion or a collapse needs a shallow full source that is largely isotropic, and that fits
-    better than the best double couple at any depth.
+
+def logistic(x: float) -> float:
+    """Return a smooth step from 0 to 1, which stands wherever a threshold would make a cliff."""
+    return 0.5 + 0.5 * math.tanh(x / 2)
+
+
+def false_gains(draws: int, random: np.random.Generator) -> np.ndarray:
+    """Draw how far a richer source lowers its score merely by taking up the model's error."""
+    return _FALSE_GAIN * random.pareto(_FALSE_GAIN_TAIL, draws)
+
+
+def contest(sums: Sums, settings: Settings, isotropic_known: bool = True) -> Contest:
+    """Weigh the causes against each other. Raises `UnderdeterminedError` if no fault can be fitted.
+
+    `isotropic_known` says whether the Green's functions have that term.
     """
-    couple = reference.double_couple
-    if not reference.shallow:
-        untested = "A source near the surface could not be tested: the Green's functions lack "
-        lack = "a depth of 2 km or less" if reference.isotropic_known else "the isotropic term"
-        return Verdict(Kind.UNDECIDED, (f"{untested}{lack}.",))
-    shallow, other = reference.shallow
-    source, lead = _mechanism(shallow), _lead(reference, couple, shallow)
-    compared = (
-        f"The best double couple, at {couple.depth_km:g} km, has a robust fit of "
-        f"{couple.percent:.0f} %. A full source at {shallow.depth_km:g} km has "
-        f"{shallow.percent:.0f} %, and fits better at {lead.sites_for} of {lead.sites} stations."
-    )
-    if reference.sums.polarities:
-        compared += " The first motions count too."
-    volumetric = abs(source.k) >= VOLUMETRIC_K and source.mw <= _LARGEST_BLAST_MW
-    # Errors of the model alone give a shallow dip-slip fault a slight lead, but leave it a fault.
-    unlike_a_fault = _mechanism(reference.deviatoric).percent_dc < _FAULT_PERCENT_DC
-    leads = volumetric and (lead.clear or (lead.slight and unlike_a_fault))
+    couples, full, untested = free_grid(sums, settings, SourceType.DC), None, ""
+    if not isotropic_known:
+        untested = "the Green's functions lack the isotropic term"
+    elif min(sums.depths_km) > NEAR_SURFACE_KM:
+        untested = f"the Green's functions lack a depth of {NEAR_SURFACE_KM:g} km or less"
+    elif len(sums.sites_in_use) < 2:
+        untested = "one station cannot tell one kind of source from another"
+    if isotropic_known:
+        with suppress(UnderdeterminedError):
+            full = free_grid(sums, settings, SourceType.FULL)
+    if full is None:
+        untested = untested or "the traces cannot constrain a full tensor"
+    random = np.random.default_rng(0)
+    counts = site_counts(sums, _DRAWS, random)
+    gains = false_gains(_DRAWS, random)
+    scores = {cause: np.full(_DRAWS, np.inf) for cause in Cause}
+    scores[Cause.NOISE][:] = -_NOISE_FIT - _NOISE_FIT_OF_A_TRACE / sums.traces
+    gap_deg = azimuthal_gap_deg(sums.site_azimuths_deg.tolist())
+    one_sided = logistic((gap_deg - _ONE_SIDED_DEG) / 10)
+    best, scatter = {}, _SCATTER + _ONE_SIDED_SCATTER * one_sided
+    for cause, (grid, handicaps) in _handicaps(couples, full, settings.origin.depth_km).items():
+        if len(cells := likeliest_cells(-grid.log_misfits - handicaps, _CELLS)):
+            drawn = costs_of(sums, grid, cells).log_misfits(counts) + handicaps[*cells.T]
+            scores[cause] = drawn.min(axis=1) + random.normal(0, scatter, _DRAWS)
+            scores[cause] += gains * (cause is not Cause.FAULT)
+            scores[cause] -= _ONE_SIDED_LEAD * one_sided * (cause in BLASTS)
+            best[cause] = int(cells[0, 0]), int(cells[0, 1])
+    wins = np.bincount(np.argmin([*scores.values()], axis=0), minlength=len(Cause)) / _DRAWS
+    chances = dict(zip(Cause, wins.tolist(), strict=True))
+    return Contest(chances, best, couples, full, gap_deg, untested)
 
-    def undecided(reason: str) -> Verdict:
-        return Verdict(Kind.UNDECIDED, (reason, compared), leads)
 
-    if max(couple.percent, shallow.percent) < _LEAST_FIT_PERCENT:
-        return undecided("No source of any kind explains these records.")
-    if lead.sites < 2:
-        return undecided("One station cannot tell one kind of source from another.")
-    at_surface = reference.catalogue_km <= _SURFACE_KM  # or of no known depth
-    if leads and (lead.clear or at_surface):
-        rival = _mechanism(other).k * source.k < 0 and _gain(other, shallow) < _TIE
-        if rival:
-            return undecided("The volume changed, but expansion and contraction fit alike.")
-        return _volume_verdict(source, compared, lead, reference)
-    near_surface = at_surface or couple.depth_km <= shallow.depth_km
-    if volumetric and (lead.slight or (lead.gain > -_TIE and near_surface)):
-        return undecided("A shallow fault and a change of volume explain the records alike.")
-    if _could_hide_a_blast(reference, lead):
-        return undecided(
-            f"The source is in the upper crust and the stations lie on one side (a gap of "
-            f"{reference.gap_deg:.0f} deg), from where a blast can look like a fault."
-        )
-    if lead.gain < 0:
-        first = "A fault explains the records better than a blast or a collapse does."
+def _handicaps(
+    couples: Grid, full: Grid | None, catalogue_km: float
+) -> dict[Cause, tuple[Grid, np.ndarray]]:
+    """Return each cause's grid, and its handicaps [depth, shift]: infinite where it is not."""
+    depths_km = np.array(couples.depths_km)[:, None]
+    apart = -_CATALOGUE_SAY * depth_log_density(couples.depths_km, catalogue_km)[:, None]
+    # Faults seldom break within a kilometre or two of the surface, where all blasts lie.
+    rare = _SURFACE_FAULT / (1 + (depths_km / _SURFACE_FAULT_KM) ** 2)
+    found = {Cause.FAULT: (couples, np.where(np.isnan(couples.merit), np.inf, apart + rare))}
+    if full is None:
+        return found
+    moments = np.maximum(full.shares.moment_dyne_cm, 1.0)
+    k, shallow = full.tensors[..., :3].mean(axis=-1) / moments, depths_km <= NEAR_SURFACE_KM
+    handicaps = apart + _WEAK_VOLUME * np.maximum(0.5 - np.abs(k), 0) + _DEEP_VOLUME * ~shallow
+    handicaps += np.maximum(moment_magnitude(moments) - _LARGEST_BLAST_MW, 0)
+    changed = np.abs(k) >= VOLUME_K
+    places = shallow & (k >= VOLUME_K), shallow & (k <= -VOLUME_K), ~shallow & changed
+    unchanged = ~changed & np.isfinite(full.merit)
+    for cause, where in zip((*VOLUME_CHANGES, Cause.CLVD), (*places, unchanged), strict=True):
+        found[cause] = full, np.where(where, handicaps, np.inf)
+    return found
+
+
+def verdict_of(found: Contest) -> Verdict:
+    """Put a contest into words. It speaks only of the causes that have a chance worth naming."""
+    kind, leader = found.kind, found.leader
+    likeliest = sorted(Cause, key=lambda cause: -found.chances[cause])
+    rivals = [cause for cause in likeliest if found.chances[cause] >= 0.05]
+    if leader is Cause.NOISE:
+        return Verdict(kind, ("No source explains these records better than it would mere noise.",))
+    if found.untested:
+        first = f"The kinds of source could not be compared: {found.untested}."
+        return Verdict(kind, (first, _fit_text(found, Cause.FAULT)))
+    if kind is Kind.UNDECIDED:
+        first = f"The records cannot tell {likeliest[0]} from {likeliest[1]}."
+    elif leader is Cause.FAULT:
+        plain = max(Cause.FAULT, Cause.CLVD, key=found.chances.__getitem__)
+        first = f"{plain.capitalize()} explains the records, with no change of volume."
     else:
-        first = "A fault is enough to explain the records; no change of volume is needed."
-    return Verdict(Kind.EARTHQUAKE, (first, compared), narrow=volumetric and lead.gain > -_TIE)
+        first = f"{leader.capitalize()} explains the records better than a fault does."
+    tried = [cause for cause in dict.fromkeys([*rivals, Cause.FAULT]) if cause in found.cells]
+    reasons = [first, *(_fit_text(found, cause) for cause in tried)]
+    if len(rivals) > 1:
+        shares = (f"{100 * found.chances[cause]:.0f} % for {cause}" for cause in rivals)
+        reasons.append(f"The chances are {', '.join(shares)}.")
+        if found.gap_deg > _ONE_SIDED_DEG:
+            reasons.append("The stations lie on one side, from where these look much alike.")
+    return Verdict(kind, tuple(reasons))
 
 
-def _could_hide_a_blast(reference: Reference, lead: _Lead) -> bool:
-    """Tell whether the stations lie too much on one side to rule out a blast.
-
-    A narrow sector cannot show that a source radiates alike in all directions. A fault then has to
-    win by far, and the free deviatoric tensor has to look like one.
-    """
-    couple = reference.double_couple
-    possible = couple.depth_km <= _UPPER_CRUST_KM and _mechanism(couple).mw <= _LARGEST_BLAST_MW
-    both_ways = min(_ups_and_downs(reference)) >= _FEWEST_EACH_WAY
-    if not possible or both_ways or reference.gap_deg <= _ONE_SIDED_GAP_DEG:
-        return False
-    return lead.gain > -_DECISIVE or _mechanism(reference.deviatoric).percent_dc < 50
-
-
-def _ups_and_downs(reference: Reference) -> tuple[int, int]:
-    """Return at how many sites the ground first moved up, and at how many down."""
-    if (polarities := reference.sums.polarities) is None:
-        return 0, 0
-    signs = polarities.rays[0, :, :3].sum(axis=1)  # what an explosion sends along each ray
-    return round(polarities.counts[signs > 0].sum()), round(polarities.counts[signs < 0].sum())
-
-
-def _volume_verdict(source: Mechanism, compared: str, lead: _Lead, reference: Reference) -> Verdict:
-    kind, change = (Kind.EXPLOSION, "gained") if source.k > 0 else (Kind.COLLAPSE, "lost")
-    reasons = [
-        f"A shallow source that {change} volume explains the records better than any fault.",
-        compared,
-    ]
-    if not lead.clear:
-        reasons.append("Its lead is slight, so a very shallow fault cannot be ruled out.")
-    if reference.catalogue_km > _SURFACE_KM:
-        reasons.append(f"The catalogue's depth of {reference.catalogue_km:g} km speaks against it.")
-    return Verdict(kind, tuple(reasons), shallow=True, narrow=not lead.clear)
-
-
-def _mechanism(fit: RobustFit) -> Mechanism:
-    return decompose(as_tensor(fit.tensor))
-
-
-def _gain(before: RobustFit, after: RobustFit) -> float:
-    # Where both fit all but perfectly, a ratio of what is left would mean nothing.
-    nothing = np.log1p(before.energies / SCALE).sum()
-    picks = 100 * float((before.pick_costs - after.pick_costs).sum() / nothing)
-    return (after.percent - before.percent + picks) / max(100 - before.percent, 5)
-
-
-def _lead(reference: Reference, couple: RobustFit, shallow: RobustFit) -> _Lead:
-    sums, by_site = reference.sums, defaultdict[tuple[str, str], float](float)
-    sites = (*sums.sites, *(sums.polarities.sites if sums.polarities else ()))
-    each = (
-        *(couple.station_costs - shallow.station_costs),
-        *(couple.pick_costs - shallow.pick_costs),
+def _fit_text(found: Contest, cause: Cause) -> str:
+    grid, cell = found.grid_of(cause), found.cells[cause]
+    name = _FITTED.get(cause)
+    return (
+        f"The best {name or cause.name.lower()}, at {grid.depths_km[cell[0]]:g} km, has a robust "
+        f"fit of {grid.merit[cell]:.0f} %."
     )
-    for site, gain in zip(sites, each, strict=True):
-        by_site[site] += gain
-    gains = np.array(list(by_site.values()))
-    count = len(gains)
-    scatter = float(gains.std(ddof=1)) / math.sqrt(count) if count > 1 else math.inf
-    t = float(gains.mean()) / max(scatter, 1e-12)
-    return _Lead(_gain(couple, shallow), t, int((gains > 0).sum()), count)

@@ -1,1 +1,1 @@
-"""The hands-off choices: scales, screening, a robust fit, and the settings that follow."""
+"""The hands-off choices: the scales that suit an event, and the settings that follow."""

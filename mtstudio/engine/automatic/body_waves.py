@@ -60,6 +60,7 @@ def pnl_window(
         shift_s=0.0,
         t_offset_s=0.0,
         polarity=None,
+        fix_shift=False,
     )
 
 

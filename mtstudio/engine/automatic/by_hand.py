@@ -9,7 +9,8 @@ from mtstudio.engine.settings import PNL, Settings, StationSettings
 
 # Fields that are chosen, and so kept, together.
 EVENT_ASPECTS = {
-    "source": ("source", "forward"),
+    "source": ("source", "forward", "near_surface"),
+    "bands": ("further_bands", "bands_off"),
     "damping": ("damping",),
     "depths": ("depths_km",),
     "shifts": ("shifts_s",),
@@ -23,8 +24,8 @@ STATION_ASPECTS = {
     "band": ("band",),
     "window": ("samples", "dt_s", "start_s"),
     "duration": ("source_time",),
-    "weight": ("weight", "component_weights"),
-    "shift": ("shift_s", "t_offset_s"),
+    "weight": ("weight", "component_weights", "fix_weight"),
+    "shift": ("shift_s", "t_offset_s", "fix_shift"),
 }
 
 
@@ -61,9 +62,9 @@ def changes(before: Settings, after: Settings) -> ByHand:
     return frozenset(marks)
 
 
-def band_marks(settings: Settings) -> ByHand:
-    """Return the marks which say that every station's band was set by hand."""
-    return frozenset(Mark("band", _name(station)) for station in settings.stations)
+def station_marks(settings: Settings, aspect: str) -> ByHand:
+    """Return the marks which say that this aspect of every station was set by hand."""
+    return frozenset(Mark(aspect, _name(station)) for station in settings.stations)
 
 
 def switched_off_without_reason(settings: Settings) -> ByHand:

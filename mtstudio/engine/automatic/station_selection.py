@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.quality import amplitude_factors
-from mtstudio.engine.inversion.weights import station_uses
+from mtstudio.engine.estimate.quality import amplitude_factors
+from mtstudio.engine.estimate.station_fit import StationFit
+from mtstudio.engine.estimate.weights import station_uses
 from mtstudio.engine.settings import Settings, StationSettings
 
 
@@ -55,7 +55,7 @@ def select(settings: Settings, fits: Sequence[StationFit], criteria: Criteria) -
         stations = [replace(f.prepared, settings=trial.stations[f.prepared.index]) for f in fits]
         uses = station_uses(stations, trial, amplitude_factors(stations))
         taken = [
-            replace(fit, components_used=use.components, veto=use.veto)
+            replace(fit, row_weights=use.components, used=any(use.components), veto=use.veto)
             for fit, use in zip(fits, uses, strict=True)
             if fit.prepared.index in indices
         ]

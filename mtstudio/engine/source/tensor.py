@@ -182,10 +182,16 @@ def kagan_angle_deg(a: ArrayLike, b: ArrayLike) -> float:
 
     This is the angle of Kagan (1991). It runs from 0 to 120 degrees.
     """
+    return float(kagan_angles_deg(a, b))
+
+
+def kagan_angles_deg(a: ArrayLike, b: ArrayLike) -> np.ndarray:
+    """Return `kagan_angle_deg` for tensors [..., 6]."""
     first, second = (np.linalg.eigh(as_matrix(tensor))[1] for tensor in (a, b))
-    x, y, z = (first * second).sum(axis=0) * np.linalg.det(first) * np.linalg.det(second)
-    trace = max(x + y + z, x - y - z, y - x - z, z - x - y)
-    return math.degrees(math.acos(np.clip((trace - 1) / 2, -1, 1)))
+    hands = np.linalg.det(first) * np.linalg.det(second)
+    x, y, z = np.moveaxis((first * second).sum(axis=-2), -1, 0) * hands
+    trace = np.max([x + y + z, x - y - z, y - x - z, z - x - y], axis=0)
+    return np.degrees(np.arccos(np.clip((trace - 1) / 2, -1, 1)))
 
 
 def explosion_angle_deg(tensor: ArrayLike) -> float:

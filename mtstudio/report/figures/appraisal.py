@@ -69,7 +69,7 @@ def appraisal_pictures(result: Result) -> dict[str, Block]:
         blocks["sources"] = _balls_block(
             "source-comparison", "Trial sources, for comparison", balls
         )
-    if parts and parts.uncertainty and parts.uncertainty.draws:
+    if parts and parts.uncertainty and parts.uncertainty.intervals:
         draw = partial(_draw_bootstrap, result, parts.uncertainty)
         blocks["uncertainty"] = Block("bootstrap", "Station bootstrap", 74, draw)
     if parts and (test := parts.resolution):
@@ -146,7 +146,7 @@ def _draw_source_type(result: Result, lune: LuneMap, title: str, sheet: Sheet) -
     _draw_diagram(sheet, result, LUNE, (28, 50, 37), lune)
     _draw_diagram(sheet, result, HUDSON, (120, 50, 37), lune)
     levels = contour_levels(lune.merit)
-    sheet.text(0, 98, f"Best {'merit' if result.equations.polarities else 'VR'} (%) above", 7.5)
+    sheet.text(0, 98, f"Best {'merit' if result.sums.polarities else 'VR'} (%) above", 7.5)
     for i, level in enumerate(levels):
         colour = FIT_MAP(contour_shade(i, len(levels)))
         sheet.paper.add_patch(Rectangle((28 + 14 * i, 95.5), 4, 3, color=colour, linewidth=0))
@@ -154,7 +154,7 @@ def _draw_source_type(result: Result, lune: LuneMap, title: str, sheet: Sheet) -
     caption = (
         "The lune, and the Hudson plot. Star: the solution. Opening and collapse are of a crack."
     )
-    if result.equations.polarities:
+    if result.sums.polarities:
         caption += " Merit is VR, lowered where first motions disagree."
     sheet.text(0, 103, caption, 6.5, color=MUTED)
 

@@ -15,7 +15,7 @@ from mtstudio.report.figures.sheet import (
     Block,
     Sheet,
 )
-from mtstudio.report.scales import fit_axis, round_ticks, spaced
+from mtstudio.report.scales import fit_axis, probability_outline, round_ticks, spaced
 from mtstudio.workspace.result import Result
 
 _TITLE = "Fit against depth and origin shift"
@@ -29,11 +29,13 @@ def curves_block(result: Result) -> Block:
 def _draw(result: Result, sheet: Sheet) -> None:
     sheet.heading(_TITLE)
     best = result.best
-    _draw_curve(result, sheet, 0, f"Depth (km), at a shift of {best.origin_shift_s:+g} s")
+    held = len(set(result.depth_line[1])) == 1
+    at = f"at a shift of {best.origin_shift_s:+g} s" if held else "each at its best shift"
+    _draw_curve(result, sheet, 0, f"Depth (km), {at}")
     _draw_curve(result, sheet, 1, f"Origin shift (s), at a depth of {best.depth_km:g} km")
     caption = (
         "Solid: VR. Dotted: the highest VR along the other axis. Dashed: the share of double "
-        "couple. The blue line marks the solution."
+        "couple. Blue: the solution, and the depth's probability."
     )
     sheet.text(0, _TOP + _HEIGHT + 14, caption, 6.5, color=MUTED)
 
@@ -41,7 +43,7 @@ def _draw(result: Result, sheet: Sheet) -> None:
 def _draw_curve(result: Result, sheet: Sheet, along: int, label: str) -> None:
     """`along` is 0 for depth, and 1 for the origin shift."""
     grid, left, at = result.grid, 13 + 91 * along, result.cell[along]
-    line = (result.cell[0],) if along else (slice(None), result.cell[1])
+    line = (result.cell[0],) if along else result.depth_line
     x, fit = np.array(grid.shifts_s if along else grid.depths_km), grid.variance_reduction[line]
     highest = np.nan_to_num(grid.variance_reduction, nan=-np.inf).max(axis=1 - along)
     low, high = fit_axis(fit)
@@ -61,6 +63,9 @@ def _draw_curve(result: Result, sheet: Sheet, along: int, label: str) -> None:
     shares = axes.twinx()
     double_couple = np.where(np.isfinite(fit), grid.shares.percent_dc[line], np.nan)
     shares.plot(x, double_couple, "--", color=DOUBLE_COUPLE, linewidth=0.7)
+    if not along and len(x) > 1:
+        outline_km, heights = probability_outline(grid)
+        shares.fill(outline_km, 60 * heights - 5, color=PREDICTED, alpha=0.2, linewidth=0)
     shares.set(ylim=(-5, 105), yticks=(0, 50, 100))
     shares.tick_params(colors=DOUBLE_COUPLE, labelsize=7)
     sheet.text(left + _WIDTH + 7, _TOP - 2, "DC (%)", 7, ha="right", color=DOUBLE_COUPLE)

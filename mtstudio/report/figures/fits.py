@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.report.figures.sheet import (
     INK,
     MUTED,
@@ -19,7 +19,13 @@ from mtstudio.report.figures.sheet import (
     width_mm,
 )
 from mtstudio.report.left_out import WORDS
-from mtstudio.report.numbers import amplitude_text, band_text, shift_text, vr_text
+from mtstudio.report.numbers import (
+    amplitude_text,
+    band_text,
+    shift_text,
+    trace_weight_text,
+    vr_text,
+)
 from mtstudio.report.scales import round_ticks
 from mtstudio.workspace.result import Result
 
@@ -33,7 +39,7 @@ _DASHED = (0, (3, 1.5))
 
 
 def fit_blocks(result: Result) -> list[Block]:
-    fits = sorted(result.stations, key=lambda fit: fit.distance_km)
+    fits = sorted(result.in_band(result.settings.first_band_on), key=lambda fit: fit.distance_km)
     count = math.ceil(len(fits) / _MOST_ROWS)
     size, blocks = math.ceil(len(fits) / count), []
     for page in range(count):
@@ -101,6 +107,8 @@ def _draw_row(sheet: Sheet, fit: StationFit, top: float) -> None:
                 color=MUTED,
             )
             fit_text = vr_text(fit.component_variance_reductions[c])
+            if used and (weight := trace_weight_text(choice, c)):
+                fit_text += f", weight {weight}"
             if reason := choice.why_off[c]:
                 fit_text = f"left out: {WORDS[reason]}"
             sheet.text(

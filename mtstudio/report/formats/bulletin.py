@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.settings import SourceType
 from mtstudio.engine.source.decomposition import Axis, Mechanism
 from mtstudio.engine.source.radiation import p_radiation, project

@@ -51,6 +51,7 @@ def verdict_dict(result: Result) -> Data:
 def _grading(judgement: Judgement) -> Data:
     support = judgement.support
     return {
+        "chance": judgement.chance,
         "held_back_by": list(judgement.held_back_by),
         "robust_fit": support.percent if support else None,
         "stations_that_fit": support.stations if support else None,
@@ -106,10 +107,10 @@ def _comparison(result: Result, comparison: Comparison) -> Data:
     return {
         "shift_limit_s": comparison.limit_s,
         "split_shifts": comparison.split,
-        "independent_samples": comparison.independent_samples,
+        "independent_samples": comparison.sites,
         "preferred": str(comparison.preferred),
         "solutions": {
-            str(c.source): _mechanism(c.mechanism, c, "variance_reduction", "p_value")
+            str(c.source): _mechanism(c.mechanism, c, "variance_reduction", "robust_fit", "p_value")
             | {
                 "stations": [
                     {"id": fit.id, "shift_zr_s": zr, "shift_t_s": t}
@@ -141,9 +142,7 @@ def _uncertainty(found: Uncertainty, judgement: Judgement | None) -> Data:
         "jackknife": [
             {"without": name, "solution": _variant(v)} for name, v in found.jackknife.items()
         ],
-        "bootstrap_tensors_ned_dyne_cm": [
-            list(v.mechanism.tensor_ned_dyne_cm) for v in found.draws
-        ],
+        "bootstrap_tensors_ned_dyne_cm": found.tensors.tolist(),
     }
 
 

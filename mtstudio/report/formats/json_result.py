@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from mtstudio.engine.appraisal.lune import screening_angle_deg
-from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.grid import Grid
-from mtstudio.engine.inversion.result import Solution
+from mtstudio.engine.estimate.grid import Grid
+from mtstudio.engine.estimate.result import Solution
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.source.decomposition import DoubleCouple
 from mtstudio.engine.source.tensor import (
@@ -70,6 +70,7 @@ def as_dict(result: Result) -> dict[str, Any]:
         "publication": _publication(result.publication),
         "source": settings.source_word,
         "rank": str(settings.rank),
+        "robust": settings.robust,
         "best": {
             **_solution(result.best, screening_angle_deg(result)),
             "interpolated_depth_km": result.interpolated_depth_km,
@@ -77,6 +78,13 @@ def as_dict(result: Result) -> dict[str, Any]:
             "centroid_time": iso_time(centroid_time(result)),
         },
         "stations": [stations[index] for index in sorted(stations)],
+        "further_bands": [
+            {
+                "band_hz": [band.low_hz, band.high_hz],
+                "stations": [*map(_station, result.in_band(n))],
+            }
+            for n, band in enumerate(settings.further_bands, 1)
+        ],
         **({"polarities": _polarities(result)} if settings.polarities else {}),
         "left_out": [
             {"id": str(s.station), "component": c, "reason": str(why), "text": EXPLANATIONS[why]}
@@ -85,6 +93,12 @@ def as_dict(result: Result) -> dict[str, Any]:
             if why
         ],
         "grid": _cells(result.grid),
+        "depth_probability": [
+            {"depth_km": km, "probability": round(chance, 4)}
+            for km, chance in zip(
+                result.grid.depths_km, result.grid.depth_probability.tolist(), strict=True
+            )
+        ],
         "appraisal": appraisal_dict(result),
         "problems": [problem_dict(problem) for problem in result.problems],
         "warnings": list(result.warnings),

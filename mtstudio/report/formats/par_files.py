@@ -29,6 +29,37 @@ def model_file_name(name: str) -> str:
     return f"{name}_model" if name in ("mtinv", "mkgrnlib") else name
 
 
+def frozen(result: Result) -> Result:
+    """The result as least squares gets it, which is all that MTINV knows.
+
+    Each band has lines of its own, with the weights and shifts that were found. The cell is pinned.
+    """
+    settings, best = result.settings, result.best
+    if not (settings.robust or settings.further_bands):
+        return result
+    lines, fits = list(settings.stations), []
+    usual = np.median([max(fit.row_weights) for fit in result.windows if any(fit.row_weights)])
+    for fit in [*result.stations, *(fit for fit in result.further if any(fit.row_weights))]:
+        line, index = fit.prepared.settings.with_weight_freed(), fit.prepared.index
+        line = replace(line, used=any(fit.row_weights), fix_shift=False)
+        if largest := max(fit.row_weights):
+            shares = tuple(_rounded(weight / largest) or 1.0 for weight in fit.row_weights)
+            line = replace(line, weight=_rounded(largest / usual), component_weights=shares)
+            line = replace(line, components=fit.components_used)
+        if fit.prepared.band_number:
+            index, line = len(lines), replace(line, polarity=None)
+        lines[index : index + 1] = [line]
+        fits.append(replace(fit, prepared=replace(fit.prepared, index=index, settings=line)))
+    pins = {"fixed_depth_km": best.depth_km, "fixed_shift_s": best.origin_shift_s}
+    plain = {"robust": False, "further_bands": (), "reference_distance_km": None, "min_snr": None}
+    settings = settings.with_changes(stations=tuple(lines), near_surface=False, **plain, **pins)
+    return replace(result, settings=settings, stations=tuple(fits), further=())
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
 def _exported_settings(result: Result, dialect: int) -> Settings:
     settings = result.settings
     locations = {fit.prepared.index: fit.prepared.recording.location for fit in result.stations}

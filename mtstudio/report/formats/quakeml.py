@@ -47,8 +47,8 @@ _MOMENT_DEFINITION = (
     "Mw = log10(Mo in dyne-cm) / 1.5 - 10.73."
 )
 _ERRORS_DEFINITION = (
-    "Lower and upper uncertainties span 90 % intervals from resampling the stations. Those of the "
-    "tensor's elements are standard errors. "
+    "Lower and upper uncertainties span 90 % intervals. Those of the tensor's elements are "
+    "standard errors. Both include the stations' scatter and the error that they all share."
 )
 # What the standard allows as a publicID.
 _RESOURCE_ID = re.compile(
@@ -124,8 +124,10 @@ def _uncertainty(result: Result) -> Uncertainty | None:
 def _errors_text(result: Result) -> str:
     if (found := _uncertainty(result)) is None:
         return ""
-    which = "Only the intervals include" if found.model_draws else "Neither includes"
-    return f"{_ERRORS_DEFINITION}{which} the error of the velocity model."
+    models = f" The intervals include {found.model_draws} perturbed models." * bool(
+        found.model_draws
+    )
+    return _ERRORS_DEFINITION + models
 
 
 def _errors(result: Result, name: str, value: float, scale: float = 1.0) -> Any:

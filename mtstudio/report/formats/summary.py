@@ -2,14 +2,21 @@
 
 import textwrap
 
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.report.appraisal_tables import appraisal_tables
 from mtstudio.report.event_text import event_line
 from mtstudio.report.first_motions import tally_text
 from mtstudio.report.first_page import publication_text
 from mtstudio.report.left_out import left_out_rows
-from mtstudio.report.numbers import components_text, fixed, percent_text, solution_rows, source_name
+from mtstudio.report.numbers import (
+    bands_in_use,
+    components_text,
+    fixed,
+    percent_text,
+    solution_rows,
+    source_name,
+)
 from mtstudio.report.tables import Table
 from mtstudio.report.verdict import judgement_in, verdict_headline, verdict_sentences
 from mtstudio.workspace.result import Result
@@ -39,6 +46,9 @@ def summary(result: Result, with_warnings: bool = True) -> str:
         f"{source_name(settings)}; depths {_span(settings.depths_km)} km; "
         f"origin shifts {_span(settings.shifts_s)} s",
     ]
+    if settings.robust or settings.further_bands:
+        how = "Robust fit" if settings.robust else "Least squares"
+        lines.append(textwrap.fill(f"{how} in {', '.join(bands_in_use(result))}", 96))
     if settings.polarities:
         lines.append(f"First motions: {tally_text(result)}")
     if with_warnings and result.warnings:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.filters import Motion
 from mtstudio.engine.signal.waveform import Waveform

@@ -13,14 +13,14 @@ from mtstudio.engine.errors import (
     require_a_station,
     set_aside,
 )
-from mtstudio.engine.greens.library import EXPLOSION_TERMS, GreensLibrary
-from mtstudio.engine.greens.synthetics import as_window
-from mtstudio.engine.inversion.least_squares import invert
-from mtstudio.engine.inversion.preparation import (
+from mtstudio.engine.estimate.inversion import invert
+from mtstudio.engine.estimate.preparation import (
     PreparedStation,
     Steps,
     prepare_station,
 )
+from mtstudio.engine.greens.library import EXPLOSION_TERMS, GreensLibrary
+from mtstudio.engine.greens.synthetics import as_window
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,
@@ -109,7 +109,8 @@ def _prepared(
         motion=lambda recording, processing: motion,
         greens=lambda library, windowing: as_window(library, windowing.rotational),
     )
-    return prepare_station(settings, number, Recording(ginv.place, ()), ginv, ginv.start_s, steps)
+    choice, recording = settings.stations[number], Recording(ginv.place, ())
+    return prepare_station(settings, number, choice, recording, ginv, ginv.start_s, steps)
 
 
 def _settings_and_libraries(

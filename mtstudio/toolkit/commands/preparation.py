@@ -14,9 +14,9 @@ from mtstudio.engine.errors import (
     require_a_station,
     set_aside,
 )
+from mtstudio.engine.estimate.preparation import processing_of, windowing_of
 from mtstudio.engine.greens.library import GreensLibrary
 from mtstudio.engine.greens.synthetics import as_window, processed_library
-from mtstudio.engine.inversion.preparation import processing_of, windowing_of
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,

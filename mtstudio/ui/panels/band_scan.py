@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QLabel, QLineEdit, QTableWidgetItem, QVBoxLayout, QWidget
 
-from mtstudio.engine.automatic.by_hand import band_marks
+from mtstudio.engine.automatic.by_hand import station_marks
 from mtstudio.engine.automatic.scales import bands_around
 from mtstudio.engine.errors import InputError, require
 from mtstudio.engine.settings import Settings
@@ -187,7 +187,7 @@ class BandScanPanel(QWidget):
 
 def _adoption(settings: Settings, analysis: Analysis) -> Edit:
     """Of all that Auto may have chosen with the band, only the band counts as set by hand."""
-    by_hand = analysis.by_hand | band_marks(settings)
+    by_hand = analysis.by_hand | station_marks(settings, "band")
     return Edit("Set band", replace(analysis.with_chosen(settings), by_hand=by_hand))
 
 

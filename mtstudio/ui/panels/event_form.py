@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mtstudio.engine.settings import Origin, Rank, Settings, below_the_surface_km
+from mtstudio.engine.settings import NEAR_SURFACE_KM, Origin, Rank, Settings, below_the_surface_km
 from mtstudio.io.options import OPTIONS, parse_options
 from mtstudio.io.text import number, number_text, utc_time
 from mtstudio.report.event_text import adoption_text
@@ -88,6 +88,9 @@ _INVERSION = {
     "shifts": _OptionField(
         "Origin shifts (s)", "first:last:step, or a list with commas; positive is later"
     ),
+    "bands": _OptionField(
+        "Further bands (Hz)", "Fitted together with the stations' own, like 0.03-0.07,0.04-0.1"
+    ),
     "min_snr": _OptionField(
         "Minimum SNR", "A station whose components are all below this is only predicted"
     ),
@@ -102,7 +105,12 @@ _INVERSION = {
     ),
 }
 _WHEN_EMPTY = {"units": "from the files", **dict.fromkeys(_CATALOGUE, "unknown")}
-_RANKS = {Rank.VR: "Highest VR", Rank.TOOLKIT: "As MTINV does"}
+_RANKS = {Rank.VR: "Best fit", Rank.TOOLKIT: "As MTINV does"}
+
+
+def _duration_text(settings: Settings) -> str:
+    durations_s = {station.source_time.duration_s for station in settings.stations}
+    return number_text(durations_s.pop()) if len(durations_s) == 1 else ""
 
 
 class EventForm(QScrollArea):
@@ -129,6 +137,17 @@ class EventForm(QScrollArea):
         for form, options in ((event, _CATALOGUE), (greens, _GREENS), (inversion, _INVERSION)):
             for key, (label, tip) in options.items():
                 self._add_option(form, key, label, tip)
+        self._add(
+            greens,
+            "Source duration (s)",
+            "Of the moment rate, a triangle, at all stations. Auto takes it from Mw",
+            _duration_text,
+            lambda s, text: s.with_duration(number(text, "the duration")),
+        )
+        self.fields["Source duration (s)"].setPlaceholderText("mixed")
+        self.near_surface = CheckBox(f"A change of volume lies in the top {NEAR_SURFACE_KM:g} km")
+        self.near_surface.setToolTip("As that of a blast or a collapse does")
+        self.near_surface.clicked.connect(lambda on: session.set("Set depth", near_surface=on))
         self.fields["Origin (UTC)"].setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 22))
         self.follow, self.rank, self.fmax = (
             CheckBox("A .glib file keeps its own start"),
@@ -146,6 +165,7 @@ class EventForm(QScrollArea):
         greens.addRow(self.adopted)
         greens.addRow(self.revert)
         inversion.addRow("Rank solutions by", self.rank)
+        inversion.addRow(self.near_surface)
         self.setWidget(body)
         Follower(self, self._refresh, session.edited, session.solved)
 
@@ -203,6 +223,7 @@ class EventForm(QScrollArea):
         for widget in (self.adopted, self.revert):
             widget.setVisible(settings.hypocentre is not None)
         self.follow.setChecked(settings.follow_libraries)
+        self.near_surface.setChecked(settings.near_surface)
         self.rank.setCurrentText(_RANKS[settings.rank])
         limits = sorted({fit.prepared.library.fmax_hz for fit in result.stations}) if result else []
         self.fmax.setText(", ".join(f"{hz:.2g} Hz" for hz in limits[-3:] if hz))

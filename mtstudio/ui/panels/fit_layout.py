@@ -8,7 +8,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QFont, QFontMetrics
 
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.ui.plots.zoom import Zoom
 from mtstudio.ui.theme import scaled_font
 

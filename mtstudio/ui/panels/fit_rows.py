@@ -12,7 +12,7 @@ import numpy as np
 from PySide6.QtCore import QRect
 from PySide6.QtGui import QColor, QPainter
 
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.settings import PNL
 from mtstudio.report.left_out import EXPLANATIONS, WORDS, why_unused
 from mtstudio.report.numbers import (
@@ -22,6 +22,7 @@ from mtstudio.report.numbers import (
     ratio_text,
     shift_text,
     snr_text,
+    trace_weight_text,
     vr_text,
 )
 from mtstudio.ui.panels.fit_backdrops import (
@@ -127,18 +128,17 @@ def trace_figures(fit: StationFit, c: int) -> list[tuple[str, list[str]]]:
     if lag is not None:
         r, seconds = fixed(lag.correlation, 2), fixed(lag.seconds, 1, "+")
         fits = [f"{vr}   r {r} at {seconds} s", f"{vr}  r {r} {seconds}s", f"{vr}  r {r}", vr]
-    return [
-        (size, fits),
-        (
-            f"{snr}   amp {ratio_text(fit.amplitude_ratios[c])}",
-            [f"left out: {WORDS[reason]}", WORDS[reason]] if reason else [],
-        ),
-    ]
+    use = [f"left out: {WORDS[reason]}", WORDS[reason]] if reason else []
+    if fit.components_used[c] and (weight := trace_weight_text(choice, c)):
+        use = [f"weight {weight}", f"w {weight}", f"w{weight}"]
+    return [(size, fits), (f"{snr}   amp {ratio_text(fit.amplitude_ratios[c])}", use)]
 
 
 def trace_tip(fit: StationFit, c: int) -> str:
     lag, ratio = fit.component_lags[c], fit.amplitude_ratios[c]
     use = "in use" if fit.components_used[c] else "only predicted"
+    if fit.components_used[c] and (weight := trace_weight_text(fit.prepared.settings, c)):
+        use += f" with a weight of {weight}"
     if reason := fit.prepared.settings.why_off[c]:
         use = f"left out: {EXPLANATIONS[reason]}"
     arrivals = ", ".join(f"{phase} at {time_s:.1f} s" for phase, time_s in fit.arrivals_s.items())

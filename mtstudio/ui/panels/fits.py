@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QComboBox, QStackedWidget, QToolButton, QVBoxLayout, QWidget
 
+from mtstudio.ui.panels.fit_bands import BandChooser
 from mtstudio.ui.panels.fits_view import ORDERS, FitsView
 from mtstudio.ui.panels.onsets import OnsetsView
 from mtstudio.ui.panels.record_section import RecordSection
@@ -64,8 +65,9 @@ class FitsPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addLayout(top := row(self.mode, self._controls))
-        top.setStretch(1, 1)
+        self.bands = BandChooser(session)
+        layout.addLayout(top := row(self.mode, self.bands, self._controls))
+        top.setStretch(2, 1)
         layout.addWidget(self._views, 1)
 
     def _zoom_button(self, text: str, keys: str, tip: str, steps: int) -> QToolButton:

@@ -18,7 +18,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QToolTip
 
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.report.numbers import plot_unit
 from mtstudio.ui import commands
 from mtstudio.ui.panels.fit_backdrops import MARGIN, Ground
@@ -79,12 +79,11 @@ class FitsView(QAbstractScrollArea):
         session.selected.connect(self._reveal_selection)
 
     def refresh(self) -> None:
-        result = self._session.shown
         # Rows must not change places under a trace that is being dragged.
         places = {fit.prepared.index: i for i, fit in enumerate(self.fits)}
         key = (lambda fit: places.get(fit.prepared.index, 0)) if self._drag else ORDERS[self.order]
         headings = bool(self.fits), bool(self.beside)
-        self.fits, self.beside = _rows(sorted(result.stations if result else (), key=key))
+        self.fits, self.beside = _rows(sorted(self._session.shown_fits, key=key))
         if self._event is not self._session.history:
             self._event, self._drag = self._session.history, None
             self.show_zoom(Zoom())
@@ -236,7 +235,9 @@ class FitsView(QAbstractScrollArea):
         if left and layout.check.adjusted(-5, -5, 3, 3).contains(event.position()):
             commands.toggle_stations(session, [index])
         elif left and component is not None:
-            self._drag = self._drag_at(event.position(), fit, layout, component, choice.shift_s)
+            found = session.settings and session.settings.robust and not choice.has_fixed_shift
+            shift_s = fit.shift_s if found else choice.shift_s
+            self._drag = self._drag_at(event.position(), fit, layout, component, shift_s)
 
     def _drag_at(
         self, at: QPointF, fit: StationFit, layout: RowLayout, component: int, shift_s: float

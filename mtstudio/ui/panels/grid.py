@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QLabel, QToolTip, QVBoxLayout, QWidget
 
-from mtstudio.engine.inversion.grid import Cell, Grid
+from mtstudio.engine.estimate.grid import Cell, Grid
 from mtstudio.engine.settings import Rank
 from mtstudio.engine.source.radiation import BallPatterns
 from mtstudio.engine.source.tensor import moment_magnitude
@@ -258,7 +259,8 @@ class GridPanel(QWidget):
         )
         pinned = result.settings.pinned
         text = f"{'Pinned' if pinned else 'Best'}: {best.depth_km:g} km, {best.origin_shift_s:+g} s"
-        if any(grid.on_edge(grid.best_cell(result.settings.rank))):
+        free = replace(result.settings, fixed_depth_km=None, fixed_shift_s=None)
+        if any(grid.on_edge(grid.reported_cell(free))):
             warning = "⚠ The best cell lies on the edge of the grid"
             text += f" &nbsp; <span style='color:{theme().warning}'>{warning}</span>"
         self.remark.setText(text)

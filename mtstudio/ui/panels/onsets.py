@@ -23,7 +23,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QWidget
 
-from mtstudio.engine.inversion.first_motions import FirstMotion, PickedBy
+from mtstudio.engine.estimate.first_motions import FirstMotion, PickedBy
 from mtstudio.engine.settings import Settings
 from mtstudio.engine.signal.onset import Onset
 from mtstudio.report.first_motions import WORDS, predicted, tally_text

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QComboBox, QLabel, QVBoxLayout, QWidget
 
-from mtstudio.engine.inversion.fits import StationFit
-from mtstudio.engine.inversion.preparation import gains_of
+from mtstudio.engine.estimate.preparation import gains_of
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.signal.components import COMPONENTS
 from mtstudio.engine.signal.spectra import RecordDetail, record_detail
 from mtstudio.engine.signal.units import COUNTS

@@ -88,7 +88,8 @@ class RecordSection(QWidget):
             self._show(None, Section(arrangement))
         if shown is not None:
             show = partial(self._show, shown)
-            self.worker.start(lambda _: section_of(shown, arrangement), show, session.refused.emit)
+            work = partial(section_of, shown.settings, session.shown_fits, arrangement)
+            self.worker.start(lambda _: work(), show, session.refused.emit)
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._of is not self._session.shown:  # until the present traces have been placed

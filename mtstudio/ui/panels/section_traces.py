@@ -1,5 +1,6 @@
 """The traces of the record section: where they lie, and how they are painted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,12 +12,12 @@ from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QImage, QPainter, QPen, QPolygonF, QTransform
 from PySide6.QtWidgets import QWidget
 
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.progress import Progress, quietly
+from mtstudio.engine.settings import Settings
 from mtstudio.ui.plots.background_picture import BackgroundPicture, View
 from mtstudio.ui.plots.pictures import blank_picture, painting
 from mtstudio.ui.theme import pen, theme
-from mtstudio.workspace.result import Records, Result
 
 _STAGE = "Drawing the section"
 _LEAST_ROWS, _MOST_ROWS = 8, 22  # a trace's swing is the axis over so many
@@ -56,12 +57,12 @@ class Section:
     levels: tuple[float, float] | None = None
 
 
-def section_of(shown: Result | Records, arrangement: Arrangement) -> Section:
+def section_of(
+    settings: Settings, shown: Sequence[StationFit], arrangement: Arrangement
+) -> Section:
     """Each trace is scaled to its own peak, and its synthetic alike. Up is positive."""
-    (c, against, speed_km_s), main = arrangement, set(shown.settings.main_lines)
-    fits = [
-        f for f in shown.stations if f.prepared.index in main and f.prepared.motion.available[c]
-    ]
+    (c, against, speed_km_s), main = arrangement, set(settings.main_lines)
+    fits = [f for f in shown if f.prepared.index in main and f.prepared.motion.available[c]]
     if not fits:
         return Section(arrangement)
     levels = [fit.azimuth_deg if against == "azimuth" else fit.distance_km for fit in fits]

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QPainter, QPixmap
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QLabel, QTableWidget, QTableWidgetItem
 
-from mtstudio.engine.inversion.result import Solution
+from mtstudio.engine.estimate.result import Solution
 from mtstudio.engine.source.tensor import angle_between_deg
 from mtstudio.report.numbers import fixed, percent_text, plane_text
 from mtstudio.ui.plots.beachball import draw_beachball

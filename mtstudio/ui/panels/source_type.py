@@ -10,7 +10,7 @@ from mtstudio.engine.appraisal.lune import (
     lune_map,
     lune_over_depths,
 )
-from mtstudio.engine.inversion.grid import Grid
+from mtstudio.engine.estimate.grid import Grid
 from mtstudio.engine.progress import Progress
 from mtstudio.engine.source.tensor import Tensor, as_tensor
 from mtstudio.report.source_plots import HUDSON, LUNE, contour_shade

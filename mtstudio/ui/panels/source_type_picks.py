@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mtstudio.engine.appraisal.lune import LATITUDES_DEG, LONGITUDES_DEG, LuneMap
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.source.decomposition import decompose
 from mtstudio.engine.source.tensor import Tensor, as_tensor
 from mtstudio.report.numbers import fixed, plane_text

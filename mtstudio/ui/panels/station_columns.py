@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import compress
+from statistics import fmean
 from string import ascii_lowercase
 from typing import Any, NamedTuple
 
 from mtstudio.engine.earth.geometry import RayPath, ray_path
 from mtstudio.engine.errors import require
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.settings import Settings, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS, Flags
 from mtstudio.engine.signal.filters import Band
@@ -18,6 +20,23 @@ from mtstudio.ui.commands import with_typed_band
 from mtstudio.ui.ticks import Tick, components_in_use, tick_of
 from mtstudio.workspace.result import Records, Result
 
+FOUND_MARK = "~"
+_FOUND_TIP = (
+    f". {FOUND_MARK} marks what a robust fit found; type a value to fix it, or none to free it"
+)
+
+
+class Found(float):
+    """A number that the fit has found, where the analyst could have fixed one."""
+
+
+def _shift_text(shift_s: float) -> str:
+    return FOUND_MARK * isinstance(shift_s, Found) + fixed(shift_s, 2, "+")
+
+
+def _weight_text(weight: float) -> str:
+    return f"{FOUND_MARK}{weight:.2f}" if isinstance(weight, Found) else number_text(weight)
+
 
 class Row(NamedTuple):
     choice: StationSettings
@@ -25,6 +44,20 @@ class Row(NamedTuple):
     path: RayPath | None
     remark: str  # why it has no fit, or no say
     fault: str = ""  # for which it was set aside, in a word or two
+    robust: bool = False  # its shifts and weights are found, unless they are fixed
+
+    def shift_s(self, component: int) -> float:
+        if self.robust and self.fit and not self.choice.has_fixed_shift:
+            return Found(self.fit.prepared.settings.component_shifts_s[component])
+        return self.choice.component_shifts_s[component]
+
+    @property
+    def weights(self) -> tuple[float, ...]:
+        """That of the station, and then those of Z, R and T."""
+        if self.robust and self.fit and not self.choice.has_fixed_weight:
+            found = self.fit.prepared.settings.component_weights
+            return tuple(map(Found, (fmean(compress(found, self.fit.counted)), *found)))
+        return self.choice.weight, *self.choice.component_weights
 
     @property
     def in_use(self) -> Flags:
@@ -45,6 +78,7 @@ class Column:
     edit: Callable[[StationSettings, str], StationSettings] | None = None
     letters: str = ""  # that are typed into its cells, and so are no shortcuts there
     measured: bool = False  # it comes from the result, and so may be out of date
+    fixes: str = ""  # "shift" or "weight", which a robust solution would otherwise find
     room_for: str = ""  # a text that it is always wide enough for, lest a drag move the panels
 
     @property
@@ -156,16 +190,19 @@ COLUMNS = (
     ),
     Column(
         "Shift s",
-        "Positive delays the data",
-        lambda r: r.choice.shift_s,
-        lambda v: fixed(v, 2, "+"),
+        "Positive delays the data" + _FOUND_TIP,
+        lambda r: r.shift_s(0),
+        _shift_text,
         _set("shift_s", "the shift"),
+        fixes="shift",
     ),
     Column(
         "Weight",
-        "Multiplies the station's rows",
-        lambda r: r.choice.weight,
-        edit=_set("weight", "the weight"),
+        "Multiplies the station's rows" + _FOUND_TIP,
+        lambda r: r.weights[0],
+        _weight_text,
+        _set("weight", "the weight"),
+        fixes="weight",
     ),
     Column(
         "Model",
@@ -178,16 +215,18 @@ COLUMNS = (
     Column(
         "T shift s",
         "That of T alone. It moves with the station's",
-        lambda r: r.choice.component_shifts_s[2],
-        lambda v: fixed(v, 2, "+"),
+        lambda r: r.shift_s(2),
+        _shift_text,
         _set_t_shift,
+        fixes="shift",
     ),
     Column(
         "Z R T weights",
         "Each multiplies the station's weight; one number sets all three",
-        lambda r: r.choice.component_weights,
-        lambda v: " ".join(map(number_text, v)),
+        lambda r: r.weights[1:],
+        lambda v: " ".join(map(_weight_text, v)),
         _set_component_weights,
+        fixes="weight",
     ),
     Column(
         "Start s",
@@ -224,7 +263,7 @@ def station_rows(settings: Settings, result: Result | Records | None) -> list[Ro
             rows.append(Row(choice, None, None, ""))
         elif fit := fits.get(i):
             remark = f"Only predicted: {fit.veto.reason}" if fit.veto else ""
-            rows.append(Row(choice, fit, fit.prepared.library.path, remark))
+            rows.append(Row(choice, fit, fit.prepared.library.path, remark, robust=settings.robust))
         else:
             place, problem = result.places.get(i), result.set_aside.get(i)
             path = ray_path(settings.origin.epicentre, place) if place else None

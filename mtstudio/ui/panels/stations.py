@@ -26,6 +26,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from mtstudio.engine.settings import StationSettings
 from mtstudio.engine.signal.waveform import runs
 from mtstudio.io import litho1
 from mtstudio.ui import commands, right_of_way
@@ -34,6 +35,7 @@ from mtstudio.ui.panels.station_columns import (
     BAND_COLUMN,
     COLUMNS,
     COLUMNS_IN_PERIODS,
+    FOUND_MARK,
     MODEL_COLUMN,
     Column,
     station_rows,
@@ -179,7 +181,18 @@ class StationTable(QTableView):
     def apply(self, row: int, column: int, text: str) -> None:
         edit, title = self.columns[column].edit, COLUMNS[column].title.split()[0].lower()
         assert edit is not None
-        self._session.edit_stations(f"Set {title}", self._targets(row), lambda s: edit(s, text))
+        session, fixes = self._session, self.columns[column].fixes
+        typed = text.replace(FOUND_MARK, "") if fixes else text
+
+        def change(station: StationSettings) -> StationSettings:
+            return edit(station, typed)
+
+        if fixes and session.settings and session.settings.robust:
+            commands.fix_or_free(
+                session, self._targets(row), fixes, change if typed.strip() else None
+            )
+        else:
+            session.edit_stations(f"Set {title}", self._targets(row), change)
 
     def _targets(self, row: int) -> frozenset[int]:
         selection = self._session.selection

@@ -29,7 +29,7 @@ from mtstudio.report import appraisal_tables
 from mtstudio.report.numbers import SOURCE_NAMES
 from mtstudio.report.source_plots import LUNE, cloud, compression_shares
 from mtstudio.report.tables import Table
-from mtstudio.ui import preferences, right_of_way
+from mtstudio.ui import right_of_way
 from mtstudio.ui.appraiser import Appraiser
 from mtstudio.ui.jobs import Worker
 from mtstudio.ui.panels.table_view import TableView
@@ -153,16 +153,15 @@ class UncertaintyPage(_Page):
         self.ball, self.lune = FuzzyBall(), SourceTypePlot(LUNE)
         self._ball_worker = Worker(self)
         self._in_ball: Uncertainty | None = None
-        self.lune.setToolTip("Each dot is a draw of the station bootstrap. Star: the solution")
+        self.lune.setToolTip("Each dot is a draw. Star: the solution")
         self._pictures.addWidget(self.ball, 1)
         self._pictures.addWidget(self.lune, 1)
-        self.with_models, self.models_said = CheckBox("Include the model's error"), plain_label()
-        self.with_models.setToolTip(
-            f"Solve again in {MODEL_DRAWS} perturbed velocity models, for the intervals, the "
-            "verdict and the grade"
+        tip = (
+            f"Solve this result again in {MODEL_DRAWS} perturbed velocity models, for the "
+            "intervals, the verdict and the grade"
         )
-        self.with_models.setChecked(preferences.preference("model_error", True))
-        self.with_models.clicked.connect(self._choose_models)
+        self.with_models = button("Try other models", tip, self._choose_models)
+        self.models_said = plain_label()
         self.models_said.setMinimumWidth(1)
         self._controls.addLayout(line := row(self.with_models, self.models_said))
         line.setStretch(1, 1)
@@ -170,26 +169,31 @@ class UncertaintyPage(_Page):
             lambda stage, _: self.models_said.setText(f"{stage}…")
         )
 
-    def _choose_models(self, wanted: bool) -> None:
-        preferences.remember(model_error=wanted)
-        self._appraiser.failures.pop("model_draws", None)
-        if not wanted:
-            self._appraiser.workers["model_draws"].cancel()
+    def _choose_models(self) -> None:
+        """Only a click starts this, so that no number depends on which tab was looked at."""
+        if (worker := self._appraiser.workers["model_draws"]).busy:
+            worker.cancel()
+        else:
+            self._appraiser.failures.pop("model_draws", None)
+            self._appraiser.need_model_error()
         self._ask()
 
     def _ask(self) -> None:
-        appraiser = self._appraiser
+        appraiser, result = self._appraiser, self._appraiser.result
         appraiser.need_uncertainty()
-        if self.with_models.isChecked():
-            appraiser.need_model_error()
+        busy = appraiser.workers["model_draws"].busy
+        self.with_models.setText("Stop" if busy else "Try other models")
+        self.with_models.setEnabled(
+            bool(result and can_perturb(result) and not appraiser.parts.model_draws)
+        )
         said = ""
         if count := len(appraiser.parts.model_draws):
             said = f"Included, from {count} perturbed models"
         elif failure := appraiser.failures.get("model_draws"):
             said = f"Not done: {failure}"
-        elif appraiser.workers["model_draws"].busy:
+        elif busy:
             said = "Trying other models…"
-        elif appraiser.result and not can_perturb(appraiser.result):
+        elif result and not can_perturb(result):
             said = "It needs a fitted source, and layered models"
         self.models_said.setText(said)
 
@@ -198,7 +202,7 @@ class UncertaintyPage(_Page):
             self._in_ball = value
             self.ball.show_shares(None)
             self._ball_worker.start(
-                lambda _: compression_shares(value, 72) if value.draws else None,
+                lambda _: compression_shares(value, 72) if value.intervals else None,
                 self.ball.show_shares,
                 self._session.refused.emit,
             )
@@ -217,7 +221,7 @@ class SourcesPage(_Page):
         super().__init__(session, appraiser)
         self.balls, self.split = BallRow(), CheckBox("T apart from Z and R")
         self.limit = _number_box(least=-0.5, most=LONGEST_SHIFT_S, step=0.5, value=-0.5, unit="s")
-        self.limit.setSpecialValueText("¼ period")
+        self.limit.setSpecialValueText("usual")
         self.source = QComboBox()
         self._offered: Comparison | None = None  # whose sources the box lists
         self.source.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
@@ -260,6 +264,8 @@ class SourcesPage(_Page):
         chosen = found.candidates[self.source.currentIndex()]
 
         def adopted(settings: Settings) -> Settings:
+            if settings.robust:  # which finds the same shifts
+                return replace(settings, source=chosen.source, forward=False)
             stations = list(settings.stations)
             for fit, shifts_s in zip(result.in_use, chosen.shifts_s, strict=True):
                 z_r_s, t_s = (round(shift_s, 2) for shift_s in shifts_s)

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from mtstudio.engine.inversion.grid import Grid
+from mtstudio.engine.estimate.grid import Grid
 from mtstudio.engine.source.radiation import BallPatterns
-from mtstudio.report.scales import fit_axis, round_ticks, spaced
+from mtstudio.report.scales import fit_axis, probability_outline, round_ticks, spaced
 from mtstudio.ui.plots.beachball import draw_beachballs
 from mtstudio.ui.plots.pictures import KeptPicture
 from mtstudio.ui.plots.traces import TracePainter
@@ -29,6 +29,7 @@ class FitCurves(QWidget):
         self._name, self._unit, self._with_double_couple = name, unit, with_double_couple
         self.x_values = self.fit = self.double_couple = np.zeros(0)
         self._patterns = BallPatterns(np.zeros((0, 6)), np.zeros(0))
+        self.probability: tuple[np.ndarray, np.ndarray] | None = None  # its outline
         self._axes = KeptPicture(self, self._draw_axes)
         self.fit_range = 0.0, 100.0
         self._marked, self._remark = 0.0, ""
@@ -42,6 +43,7 @@ class FitCurves(QWidget):
         self, x: tuple[float, ...], grid: Grid, line: tuple, marked: float, remark: str
     ) -> None:
         """Show the cells of the grid that `line` picks out, which lie at `x`."""
+        self.probability = probability_outline(grid) if self._name == "Depth" else None
         known = np.isfinite(grid.variance_reduction[line])
         self.x_values, self.fit = np.array(x)[known], grid.variance_reduction[line][known]
         self._patterns = grid.ball_patterns.at(line).at(known)
@@ -118,6 +120,9 @@ class FitCurves(QWidget):
         painter.drawText(QRectF(0, box.bottom() + line - 2, self.width(), line), CENTRE, title)
         top = QRectF(4, 0, self.width() - 8, line)
         painter.drawText(top, LEFT, "VR (%)")
+        if self.probability:
+            painter.setPen(pen(colours.accent))
+            painter.drawText(top, CENTRE if self._with_double_couple else RIGHT, "■ probability")
         if self._with_double_couple:
             painter.setPen(pen(colours.good))
             painter.drawText(top, RIGHT, "- - DC (%)")
@@ -141,6 +146,14 @@ class FitCurves(QWidget):
         colours, x = theme(), self._across(box, self.x_values)
         marked_x = float(x[self._at])
         painter.setClipRect(box.toRect())
+        if self.probability:
+            across = self._across(box, self.probability[0]).tolist()
+            up = _up(box, 0.6 * self.probability[1], (0, 1)).tolist()
+            (shade := QColor(colours.accent)).setAlphaF(0.3)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(shade)
+            painter.drawPolygon(QPolygonF([*map(QPointF, across, up)]))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.setPen(pen(colours.accent))
         painter.drawLine(QLineF(marked_x, box.top(), marked_x, box.bottom()))
         curve = TracePainter(painter, len(x))
@@ -166,6 +179,6 @@ def _up(box: QRectF, percent: ArrayLike, span: tuple[float, float]) -> np.ndarra
 
 
 def show_depth_curves(curves: FitCurves, result: Result) -> None:
-    grid, best = result.grid, result.best
-    line = slice(None), result.cell[1]
-    curves.show_line(grid.depths_km, grid, line, best.depth_km, f"at {best.origin_shift_s:+g} s")
+    grid, best, line = result.grid, result.best, result.depth_line
+    at = f"at {best.origin_shift_s:+g} s" if len(set(line[1])) == 1 else "at best shifts"
+    curves.show_line(grid.depths_km, grid, line, best.depth_km, at)

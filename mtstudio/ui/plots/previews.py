@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPaintEvent, Q
 from PySide6.QtWidgets import QWidget
 
 from mtstudio.engine.appraisal.centroid import Centroid
-from mtstudio.engine.inversion.fits import StationFit
+from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.source.tensor import Tensor
 from mtstudio.report.numbers import vr_text
 from mtstudio.report.scales import fit_merits

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from mtstudio.engine.estimate.preparation import windowing_of
+from mtstudio.engine.estimate.result import Inversion
 from mtstudio.engine.greens.library import EXPLOSION_TERMS, LibraryRequest
 from mtstudio.engine.greens.synthetics import GreensWindow, Windowing, window_greens
-from mtstudio.engine.inversion.preparation import windowing_of
-from mtstudio.engine.inversion.result import Inversion
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,

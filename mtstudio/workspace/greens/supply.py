@@ -11,8 +11,8 @@ from mtstudio.engine.errors import (
     set_aside,
     unreadable,
 )
+from mtstudio.engine.estimate.preparation import processing_of
 from mtstudio.engine.greens.library import GreensLibrary, LibraryRequest
-from mtstudio.engine.inversion.preparation import processing_of
 from mtstudio.engine.problem_codes import Code
 from mtstudio.engine.problems import (
     Problem,
@@ -64,12 +64,16 @@ class GreensSupply:
         self._files, self._unreadable = library_files(files)
         self._read = Memo(load_library)
         self._computed: list[GreensLibrary] = []  # the most recently used first
-        # By station index. They hold while the settings that all stations share stay the same.
-        self._found: dict[int, _Found] = {}
+        # By band and station. They hold while the settings that all stations share stay the same.
+        self._found: dict[tuple[int, int], _Found] = {}
         self._shared: dict[str, object] = {}
 
     def deliver(
-        self, settings: Settings, recordings: Mapping[int, Recording], progress: Progress
+        self,
+        settings: Settings,
+        recordings: Mapping[int, Recording],
+        progress: Progress,
+        band_number: int = 0,
     ) -> Delivery:
         delivery = Delivery(problems=list(self._unreadable))
         requests: dict[int, LibraryRequest] = {}
@@ -77,9 +81,9 @@ class GreensSupply:
             self._shared, self._found = shared, {}
         for index, recording in recordings.items():
             station = settings.stations[index]
-            found = self._found.get(index)
+            found = self._found.get((band_number, index))
             if found is None or (found.station, found.recording) != (station, recording):
-                found = self._found[index] = self._find(settings, index, recording)
+                found = self._found[band_number, index] = self._find(settings, index, recording)
             delivery.problems += found.problems
             if isinstance(found.outcome, Problem):
                 delivery.set_aside[index] = found.outcome
@@ -173,5 +177,5 @@ class GreensSupply:
         supplied = cache.cached_or_computed(list(missing.values()), progress)
         libraries.update(zip(missing, supplied, strict=True))
         recent = dict.fromkeys([*libraries.values(), *self._computed])
-        self._computed = list(recent)[: 3 * len(requests) + 8]
+        self._computed = list(recent)[: (5 + len(settings.further_bands)) * len(settings.stations)]
         return libraries

@@ -48,6 +48,6 @@ def test_a_closing_crack_is_a_collapse_and_faults_are_not():
 
 def test_a_trial_that_differs_from_the_solution_is_explained(blast, demo_folder):
     assert blast.best.depth_km == 1 and blast.appraisal.comparison.candidates[2].depth_km > 1
-    assert "The reported solution, at 1 km, holds the station shifts" in summary(blast)
+    assert "The reported solution, at 1 km, holds the stations' weights" in summary(blast)
     clean = mtstudio.appraise(mtstudio.invert(demo_folder, depths_km="7:11:2", shifts_s=0))
     assert "One answer" not in summary(clean)

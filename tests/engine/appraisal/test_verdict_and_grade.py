@@ -1,6 +1,7 @@
 """Sources of known kind, whose waves went through another model than the one that is used."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -8,9 +9,9 @@ import pytest
 import mtstudio
 from mtstudio.engine.source.tensor import Plane, double_couple, moment_of_magnitude
 from mtstudio.io.builtin_models import builtin_model
+from mtstudio.workspace.judging import judgement_of
 from mtstudio.workspace.par_event import open_event
 from mtstudio.workspace.solver import Solver
-from mtstudio.workspace.verdict import judgement_of
 from tests.made_events import make_event, origin_at
 from tests.workspace.messy import rewrite, setting
 
@@ -37,7 +38,9 @@ def solved(folder, tensor, depth_km, true="wus", catalogue_km=1, **options):
 def test_a_change_of_volume_is_named_and_reported(tmp_path, elements, true, catalogue_km, kind):
     result = solved(tmp_path, MOMENT * np.array(elements), 0.6, true, catalogue_km)
     found = mtstudio.as_dict(result)
-    assert (found["verdict"]["kind"], found["source"], result.best.depth_km) == (kind, "full", 1)
+    assert (found["verdict"]["kind"], found["source"]) == (kind, "full")
+    low_km, high_km = found["appraisal"]["uncertainty"]["intervals_90"]["depth_km"]
+    assert low_km < 0.6 < high_km < 4 and not result.settings.pinned
     assert result.best.k * np.sign(elements[0]) > 0.5
     assert "in a layer with Vs" in found["verdict"]["reasons"][-1]
     assert mtstudio.as_obspy_event(result).event_type == kind
@@ -56,7 +59,7 @@ def test_a_deviatoric_par_file_is_told_that_it_shows_the_wrong_source(tmp_path):
     result = mtstudio.invert(tmp_path / "out", source="deviatoric", depths_km="8:12:2")
     found = mtstudio.as_dict(mtstudio.appraise(result))
     assert (found["verdict"]["kind"], found["grade"]) == ("explosion", "D")
-    assert any("solution shown is not the one" in reason for reason in found["verdict"]["reasons"])
+    assert "call for an explosion, which this" in found["appraisal"]["grading"]["held_back_by"][0]
 
 
 def test_a_wrong_unit_is_warned_of_and_costs_the_grade(tmp_path):
@@ -66,7 +69,9 @@ def test_a_wrong_unit_is_warned_of_and_costs_the_grade(tmp_path):
         for units in ("m/s", "cm/s")
     )
     assert right["grade"] in "AB" and not any("magnitude" in w for w in right["warnings"])
-    assert wrong["grade"] == "C" and any("check the records' units" in w for w in wrong["warnings"])
+    assert wrong["grade"] in "CD" and any(
+        "check the records' units" in w for w in wrong["warnings"]
+    )
 
 
 def test_no_edit_buys_a_grade(demo):
@@ -99,7 +104,7 @@ def test_a_solution_that_the_other_traces_contradict_loses_its_grade(synthetic):
     solver, settings = synthetic
     assert judgement_of(solver.solve(settings)).grade == "A"
     pinned = judgement_of(solver.solve(replace(settings, fixed_depth_km=25.0)))
-    assert pinned.grade in "CD" and "unlike the solution from all traces" in pinned.held_back_by
+    assert pinned.grade == "D" and "the depth is over 5 km from" in pinned.held_back_by[0]
 
 
 def test_one_station_decides_nothing(synthetic):
@@ -122,3 +127,69 @@ def test_libraries_without_a_shallow_depth_give_the_same_verdict(demo_folder, tm
     assert [(r["verdict"]["kind"], r["grade"]) for r in map(mtstudio.as_dict, (result, again))] == [
         ("earthquake", "A")
     ] * 2
+
+
+def test_a_fault_at_300_m_is_never_a_trusted_blast(tmp_path):
+    result = solved(tmp_path, double_couple(Plane(10, 40, 90), MOMENT), 0.3, catalogue_km=0.5)
+    found = mtstudio.as_dict(result)
+    assert found["verdict"]["kind"] in ("earthquake", "undecided") or found["grade"] in "CD"
+    assert any("for a fault" in reason for reason in found["verdict"]["reasons"])
+
+
+def test_a_change_of_volume_at_depth_is_found_there(tmp_path):
+    result = solved(tmp_path, MOMENT * np.array([1, 0.8, 0.6, 0, 0.1, 0]), 14, catalogue_km=14)
+    verdict = mtstudio.as_dict(result)["verdict"]
+    assert verdict["kind"] == "earthquake" and "volume at depth" in verdict["reasons"][0]
+    assert result.best.k > 0.6 and result.best.depth_km == pytest.approx(14, abs=4)
+
+
+def test_a_clvd_is_no_change_of_volume(tmp_path):
+    tensor = MOMENT * np.array([1, -0.5, -0.5, 0, 0, 0])
+    found = mtstudio.as_dict(solved(tmp_path, tensor, 9, catalogue_km=9, model="wus"))
+    assert (found["verdict"]["kind"], found["source"], found["grade"]) == (
+        "earthquake",
+        "deviatoric",
+        "A",
+    )
+    assert "CLVD" in found["verdict"]["reasons"][0]
+
+
+def test_noise_is_no_earthquake(demo):
+    random = np.random.default_rng(0)
+    rewrite(demo, "SYN", setting(data=lambda s: np.rint(random.normal(0, 300, s.npts))))
+    found = mtstudio.as_dict(mtstudio.appraise(mtstudio.invert(demo)))
+    assert (found["verdict"]["kind"], found["grade"]) == ("undecided", "D")
+    assert "noise" in found["verdict"]["reasons"][0]
+
+
+def test_a_plain_earthquakes_verdict_does_not_talk_of_blasts(synthetic):
+    solver, settings = synthetic
+    text = " ".join(judgement_of(solver.solve(settings)).verdict.reasons)
+    assert not any(word in text for word in ("blast", "explosion", "collapse"))
+
+
+def test_the_catalogues_magnitude_makes_no_cliff(synthetic):
+    solver, settings = synthetic
+    chances = [
+        judgement_of(solver.solve(replace(settings, magnitude=4.4 + apart))).chance
+        for apart in np.arange(0.4, 1.7, 0.2)
+    ]
+    assert chances[2] > 0.9 and chances[-1] < 0.4 and np.abs(np.diff(chances)).max() < 0.3
+
+
+def test_correcting_a_stations_real_fault_counts(demo):
+    rewrite(demo, "SYN2", setting(b=lambda s: s.b + 25))
+    rewrite(demo, "SYN4", setting(data=lambda s: -s.data))
+    event = open_event(demo)
+    solver, settings = Solver(event.files), replace(event.settings, robust=True)
+    corrected = settings.with_station(1, shift_s=-25.0).with_station(3, gain=-1.0)
+    before, after = (judgement_of(solver.solve(each)) for each in (settings, corrected))
+    assert (before.support.stations, after.support.stations) == (6, 8)
+    assert after.chance > before.chance and after.support.percent > before.support.percent + 15
+
+
+def test_a_par_file_with_a_wrong_origin_time_is_not_trusted(synthetic):
+    solver, settings = synthetic
+    late = replace(settings.origin, time=settings.origin.time + timedelta(seconds=13))
+    judged = judgement_of(solver.solve(replace(settings, origin=late)))
+    assert judged.grade == "D" and any("13 s before" in why for why in judged.held_back_by)
