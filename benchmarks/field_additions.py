@@ -16,7 +16,7 @@ import numpy as np
 
 import mtstudio
 from benchmarks.grade_calibration import SHARED
-from mtstudio.engine.appraisal.uncertainty import Uncertainty, uncertainty
+from mtstudio.engine.appraisal.uncertainty import Uncertainty
 from mtstudio.engine.automatic.by_hand import Mark
 from mtstudio.engine.source.radiation import ray_patterns
 from mtstudio.engine.source.tensor import Plane, double_couple, kagan_angle_deg
@@ -28,6 +28,9 @@ from mtstudio.workspace.new_event import Start, first_result, start_event
 from mtstudio.workspace.pnl_windows import with_pnl_for_all
 from mtstudio.workspace.solver import Solver
 
+PUBLISHED_ERRORS = {"mechanism": 15, "mw": 0.1, "depth_km": 6}
+UNREAD = ("san-juan-bautista-1998", "aomori-2018")  # whose formats are not read
+
 
 def variants(folder: Path, event: dict) -> dict[str, mtstudio.Result]:
     origin = typed_origin(*event["origin"].split()) if "origin" in event else None
@@ -36,8 +39,12 @@ def variants(folder: Path, event: dict) -> dict[str, mtstudio.Result]:
     usual = first_result(start_event(files, holdings, start))
     solver, without = Solver(files, holdings), replace(usual.settings, polarities=False)
     with_pnl = with_pnl_for_all(solver, without)[0]
-    # The band is that which the surface waves chose.
-    kept = {Mark("polarities"), *(Mark("band", str(s.station)) for s in without.stations)}
+    # The bands are those which the surface waves chose.
+    kept = {
+        Mark("polarities"),
+        Mark("bands"),
+        *(Mark("band", str(s.station)) for s in without.stations),
+    }
     others = {
         "neither": without,
         "Pnl": with_pnl,
@@ -66,14 +73,20 @@ def picks_that_agree(result: mtstudio.Result, tensor: np.ndarray) -> list[float]
     ]
 
 
-def within(result: mtstudio.Result, found: Uncertainty, event: dict) -> dict[str, bool]:
-    """Whether the published mechanism, Mw and depth lie within the intervals."""
-    apart_deg = kagan_angle_deg(result.best.tensor_ned_dyne_cm, published_tensor(event))
-    return {"mechanism": apart_deg <= found.kagan_angle_deg} | {
-        name: found.intervals[name].low <= value <= found.intervals[name].high
-        for name in ("mw", "depth_km")
-        if (value := event["published"][name]) and name in found.intervals
-    }
+def within(result: mtstudio.Result, found: Uncertainty, event: dict, own: bool) -> dict[str, bool]:
+    """Whether the published mechanism, Mw and depth lie within the intervals.
+
+    With `own`, the published answer is allowed an error of its own, in quadrature.
+    """
+    best, allowed = result.best, {name: error * own for name, error in PUBLISHED_ERRORS.items()}
+    apart_deg = kagan_angle_deg(best.tensor_ned_dyne_cm, published_tensor(event))
+    held = {"mechanism": bool(apart_deg <= np.hypot(found.kagan_angle_deg, allowed["mechanism"]))}
+    for name in ("mw", "depth_km"):
+        if (value := event["published"][name]) and name in found.intervals:
+            ours = getattr(best, name)
+            reach = found.intervals[name][value > ours] - ours
+            held[name] = bool(abs(value - ours) <= np.hypot(reach, allowed[name]))
+    return held
 
 
 def measure(name: str, event: dict, check: dict) -> dict:
@@ -102,8 +115,10 @@ def measure(name: str, event: dict, check: dict) -> dict:
         "A or B": data["grade"] in "AB",
     }
     if recorded:
-        row["within"]["stations alone"] = within(usual, uncertainty(usual), event)
-        row["within"]["with model draws"] = within(usual, drawn.appraisal.uncertainty, event)
+        for label, result in (("intervals", usual), ("intervals with model draws", drawn)):
+            for own in (False, True):
+                held = within(usual, result.appraisal.uncertainty, event, own)
+                row["within"][label + ", and the answer's own error" * own] = held
     return row
 
 
@@ -131,6 +146,8 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help="default: every scored event")
     check = runpy.run_path(str(SHARED / "tools/field_check.py"))
     events = json.loads((SHARED / "field/events.json").read_text())
+    more = json.loads((SHARED / "field/more-events.json").read_text())
+    events |= {name: event for name, event in more.items() if name not in UNREAD}
     rows = []
     for name in parser.parse_args().names or [
         n for n, e in events.items() if e.get("scored", True)

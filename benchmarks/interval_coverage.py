@@ -1,99 +1,76 @@
-"""How often the 90 % intervals hold the truth, and the F test cries wolf, on synthetic trials."""
+"""How often the 90 % intervals hold the simulated truth, however a solution was fitted.
+
+tools/simulated_check.py tests the hands-off solution. Here its settings also go through least
+squares, as an analyst's par file would. It needs ../shared.
+"""
 
 import argparse
-import tempfile
+import json
+import sys
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 import mtstudio
-from mtstudio.engine.appraisal.comparison import compare_sources
-from mtstudio.engine.appraisal.resolution import Trial
-from mtstudio.engine.appraisal.uncertainty import Uncertainty, nearest_plane, uncertainty
-from mtstudio.engine.earth.model import VelocityModel
-from mtstudio.engine.estimate.result import Inversion
-from mtstudio.engine.source.decomposition import Mechanism, compose, decompose
-from mtstudio.engine.source.tensor import Plane, angle_between_deg
-from mtstudio.workspace.appraisals import resolution_of
-from mtstudio.workspace.demo import write_demo
+from benchmarks.grade_calibration import SHARED
+from mtstudio.engine.appraisal.uncertainty import uncertainty
+from mtstudio.engine.source.tensor import Plane, double_couple, kagan_angle_deg
+from mtstudio.report.formats.par_files import frozen
+from mtstudio.workspace.inputs.download import gather
+from mtstudio.workspace.inputs.origins import typed_origin
+from mtstudio.workspace.new_event import Start, start_event
 
 
-class Case(NamedTuple):
-    stations_off: list[str]
-    velocity_spread: float  # how much faster or slower each true layer may be, as a fraction
-
-
-CASES = {
-    "8 stations": Case(stations_off=[], velocity_spread=0.0),
-    "5 stations": Case(stations_off=["SYN6", "SYN7", "SYN8"], velocity_spread=0.0),
-    "8 stations, velocities 2 % off": Case(stations_off=[], velocity_spread=0.02),
-}
-
-
-def perturbed(model: VelocityModel, spread: float, random: np.random.Generator) -> VelocityModel:
-    factors = 1 + spread * random.normal(size=len(model.layers))
-    layers = (
-        replace(layer, vp_km_s=layer.vp_km_s * factor, vs_km_s=layer.vs_km_s * factor)
-        for layer, factor in zip(model.layers, factors, strict=True)
-    )
-    return replace(model, layers=tuple(layers))
-
-
-def random_source(random: np.random.Generator, pure: bool) -> Mechanism:
-    dip = np.degrees(np.arccos(random.uniform()))
-    plane = Plane(random.uniform(0, 360), dip, random.uniform(-180, 180))
-    shares = (0, 0) if pure else (random.uniform(-0.5, 0.5), random.uniform(-0.2, 0.2))
-    return decompose(compose(plane, random.uniform(3.6, 4.0), *shares))
-
-
-def held(truth: Mechanism, trial: Trial, found: Inversion, errors: Uncertainty) -> dict[str, float]:
-    """1 for each interval that holds the truth, and 0 for each that does not."""
-    values = {"mw": truth.mw, "depth_km": trial.depth_km, "signed_percent_iso": 100 * truth.k}
-    values["percent_dc"] = truth.percent_dc - 1e-9
-    near = nearest_plane(truth, found.best.nodal_planes[0])
-    values |= {f"{name}1_deg": value for name, value in near._asdict().items()}
-    outcome = {
-        name: float(errors.intervals[name].low <= value <= errors.intervals[name].high)
-        for name, value in values.items()
+def variants(folder: Path, stated: list[str]) -> dict[str, mtstudio.Result]:
+    start = Start(typed_origin(*stated[1:5]), float(stated[6]), units=stated[8])
+    started = start_event(*gather([folder], start.origin, None)[:2], start)
+    solver, settings = started.solver, started.analysis.settings
+    robust = solver.solve(settings)
+    plain = settings.with_changes(robust=False, further_bands=(), polarities=False, damping=0.0)
+    held = replace(frozen(robust).settings, fixed_depth_km=None, fixed_shift_s=None)
+    return {
+        "robust": robust,
+        "least squares": solver.solve(plain),
+        "least squares, aligned": solver.align(plain),
+        "least squares, with the robust weights and shifts": solver.solve(held),
     }
-    apart_deg = angle_between_deg(trial.tensor, found.best.tensor_ned_dyne_cm)
-    return outcome | {"tensor": float(apart_deg <= (errors.angle_deg or 0))}
 
 
-def one_trial(event: mtstudio.Result, spread: float, seed: int) -> dict[str, float]:
-    """Invert synthetics of a random source, and say which intervals hold the truth.
-
-    Odd seeds have a pure double couple, for which any significant term is a false alarm.
-    """
-    random, pure = np.random.default_rng(seed), seed % 2 == 1
-    truth = random_source(random, pure)
-    model = perturbed(event.settings.models[0], spread, random) if spread else None
-    trial = Trial(truth.tensor_ned_dyne_cm, random.uniform(4, 20), 0.5, seed, model)
-    found = resolution_of(event, trial).found
-    outcome = held(truth, trial, found, uncertainty(found, seed=seed))
-    outcome["mean VR"] = found.best.variance_reduction / 100
-    if pure:
-        outcome["ISO at 5 %"] = float((compare_sources(found).candidates[2].p_value or 1) < 0.05)
-    return outcome
+def held(result: mtstudio.Result, truth: dict) -> list[float]:
+    """Whether the mechanism, Mw and depth are held; and how far their intervals reach."""
+    found, tensor = uncertainty(result), double_couple(Plane(*truth["plane"]), 1)
+    spans = [found.intervals[name] for name in ("mw", "depth_km")]
+    return [
+        kagan_angle_deg(result.best.tensor_ned_dyne_cm, tensor) <= found.kagan_angle_deg,
+        *(
+            low <= truth[name] <= high
+            for name, (low, high) in zip(("mw", "depth_km"), spans, strict=True)
+        ),
+        found.kagan_angle_deg,
+        *((high - low) / 2 for low, high in spans),
+    ]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=200)
-    trials = parser.parse_args().trials
-    with tempfile.TemporaryDirectory() as folder:
-        par = write_demo(Path(folder))
-        for name, case in CASES.items():
-            event = mtstudio.invert(par, source="full", off=case.stations_off)
-            outcomes = defaultdict(list)
-            for seed in range(trials):
-                for key, value in one_trial(event, case.velocity_spread, 1000 + seed).items():
-                    outcomes[key].append(value)
-            shares = (f"{key} {100 * np.mean(values):.0f}" for key, values in outcomes.items())
-            print(f"{name}, in per cent: {', '.join(shares)}", flush=True)
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    sys.path.insert(0, str(SHARED / "tools"))
+    from simulated_check import TRAPS, write_event
+
+    stored, rows = np.load(SHARED / "simulated/events.npz"), defaultdict(list)
+    for name, event in json.loads(str(stored["events"])).items():
+        if event["kind"] != "earthquake" or event["group"] in TRAPS:
+            continue
+        with TemporaryDirectory() as scratch:
+            stated = write_event(event, stored[name], Path(scratch, "files"))
+            for variant, result in variants(Path(scratch, "files"), stated).items():
+                if len(result.sums.sites_in_use) >= 3:
+                    rows[variant].append(held(result, event["truth"]))
+    for variant, each in rows.items():
+        percents, reaches = 100 * np.mean(each, axis=0)[:3], np.median(each, axis=0)[3:]
+        print(f"{variant}, {len(each)} events: {percents.round()} % held; {reaches.round(2)}")
 
 
 if __name__ == "__main__":

@@ -207,8 +207,10 @@ def uncertainty_tables(result: Result, found: Uncertainty) -> list[Table]:
         share = f"{100 * flipped / len(found.tensors):.1f} % of the draws"
         rows.insert(1, ("Reversed", f"{share} have the opposite sign; is the origin time certain?"))
     if found.intervals:
-        models = f", and {found.model_draws} perturbed velocity models" * bool(found.model_draws)
-        rows.append(("Includes", f"the stations' scatter, the error that they all share{models}"))
+        models = f"; {found.model_draws} perturbed velocity models" * bool(found.model_draws)
+        rows.append(
+            ("Includes", f"the stations' scatter and the error that they all share{models}")
+        )
     jackknife = tuple(
         (
             name,

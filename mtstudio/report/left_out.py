@@ -2,12 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from mtstudio.engine.estimate import limits, screening
+from mtstudio.engine.estimate.result import Inversion
 from mtstudio.engine.estimate.station_fit import StationFit
 from mtstudio.engine.problem_codes import Code
-from mtstudio.engine.settings import LeftOut, Settings, StationSettings
+from mtstudio.engine.settings import LeftOut, StationSettings
 from mtstudio.engine.signal.components import COMPONENTS
+from mtstudio.engine.signal.filters import Band
+from mtstudio.report.numbers import band_text
 
 WORDS = {
     LeftOut.NOISE: "noisy",
@@ -59,12 +63,24 @@ def station_text(station: StationSettings, words: dict[LeftOut, str] = WORDS) ->
     )
 
 
-def left_out_rows(settings: Settings) -> Iterator[tuple[str, str]]:
+def left_out(result: Inversion) -> Iterator[tuple[StationSettings, Band | None]]:
+    """Each line with a trace that is off for a reason; and each window that lacks more."""
+    lines = result.settings.stations
+    yield from ((line, None) for line in lines if any(line.why_off))
+    for window in (fit.prepared for fit in result.windows):
+        pairs = zip(window.settings.why_off, lines[window.index].why_off, strict=True)
+        if any(more := tuple(None if everywhere else why for why, everywhere in pairs)):
+            yield replace(window.settings, left_out=more), window.settings.band
+
+
+def left_out_rows(result: Inversion) -> Iterator[tuple[str, str]]:
     """For each reason, its name, and its explanation with the traces."""
-    concerned: dict[LeftOut, list[str]] = defaultdict(list)
-    for station in settings.stations:
+    concerned: dict[tuple[LeftOut, Band | None], list[str]] = defaultdict(list)
+    for station, band in left_out(result):
         for reason, letters in by_reason(station).items():
             label = station.label
-            concerned[reason].append(label if letters == COMPONENTS else f"{label} {letters}")
-    for reason in (reason for reason in LeftOut if reason in concerned):
-        yield WORDS[reason].capitalize(), f"{EXPLANATIONS[reason]}: {', '.join(concerned[reason])}"
+            concerned[reason, band].append(label if letters == COMPONENTS else f"{label} {letters}")
+    for reason, band in sorted(concerned, key=lambda key: [*LeftOut].index(key[0])):
+        where = f", at {band_text(band)} Hz" if band else ""
+        traces = ", ".join(concerned[reason, band])
+        yield WORDS[reason].capitalize(), f"{EXPLANATIONS[reason]}{where}: {traces}"

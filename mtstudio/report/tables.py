@@ -54,7 +54,7 @@ def report_tables(result: Result) -> list[Table]:
         "top\ns|Gain\nZ, R, T|Green's\nup to Hz"
     )
     warnings = tuple((str(number), text) for number, text in enumerate(result.warnings, 1))
-    left_out = tuple(left_out_rows(result.settings))
+    left_out = tuple(left_out_rows(result))
     return [
         *([Table("left-out", "Traces left out", (), left_out)] if left_out else []),
         *([Table("warnings", "All warnings", (), warnings)] if warnings else []),

@@ -148,7 +148,7 @@ def station_problems(
         if fit.used and settings.min_snr is not None and not any(fit.snr):
             cause = "too little record before the first arrival to apply the SNR threshold"
             found.append(warning(Code.NO_SNR, cause))
-        if fit.used:
+        if any(fit.row_weights):
             found += _fit_problems(fit, best.variance_reduction)
         if choice.body_waves:
             found = [replace(problem, cause=f"Pnl window: {problem.cause}") for problem in found]

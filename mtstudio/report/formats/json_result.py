@@ -22,7 +22,7 @@ from mtstudio.report.event_text import centroid_time
 from mtstudio.report.first_motions import predicted
 from mtstudio.report.formats.json_appraisal import appraisal_dict, verdict_dict
 from mtstudio.report.formats.json_problem import problem_dict
-from mtstudio.report.left_out import EXPLANATIONS
+from mtstudio.report.left_out import EXPLANATIONS, left_out
 from mtstudio.version import __version__
 from mtstudio.workspace.publication import Publication
 from mtstudio.workspace.result import Result
@@ -88,7 +88,8 @@ def as_dict(result: Result) -> dict[str, Any]:
         **({"polarities": _polarities(result)} if settings.polarities else {}),
         "left_out": [
             {"id": str(s.station), "component": c, "reason": str(why), "text": EXPLANATIONS[why]}
-            for s in settings.stations
+            | {"band_hz": band and [band.low_hz, band.high_hz]}
+            for s, band in left_out(result)
             for c, why in zip(COMPONENTS, s.why_off, strict=True)
             if why
         ],

@@ -58,7 +58,7 @@ def summary(result: Result, with_warnings: bool = True) -> str:
     lines += ["", _STATION_ROW.format(*_STATION_HEADINGS), *map(_station_line, result.stations)]
     for index, problem in sorted(result.set_aside.items()):
         lines.append(f"{settings.stations[index].label:<14}set aside: {problem.reason}")
-    if rows := list(left_out_rows(settings)):
+    if rows := list(left_out_rows(result)):
         lines += ["", "Left out", *(_wrapped(f"{name}: {text}") for name, text in rows)]
     return "\n".join([*lines, *(f"\n{table_text(table)}" for table in _appraisals(result)), ""])
 

@@ -23,7 +23,7 @@ class FitsPanel(QWidget):
         self.mode, self.order, self.scale = QComboBox(), QComboBox(), QComboBox()
         self.mode.addItems(["Rows", "Record section", "First motions"])
         self.order.addItems(list(ORDERS))
-        self.scale.addItems(["each station", "common"])
+        self.scale.addItems(["own", "common"])
         self.scale.setToolTip("The amplitude scale: each station's own, or one for all")
         for box in (self.mode, self.order, self.scale):
             box.currentIndexChanged.connect(self._arrange)
