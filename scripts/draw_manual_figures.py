@@ -12,15 +12,11 @@ from matplotlib.patches import Arc, Circle
 
 import mtstudio
 from mtstudio.engine.appraisal.lune import lune_map
-from mtstudio.engine.appraisal.resolution import Trial
-from mtstudio.engine.appraisal.uncertainty import _tail, uncertainty
 from mtstudio.engine.earth.model import VelocityModel
-from mtstudio.engine.source.tensor import double_couple, moment_of_magnitude
 from mtstudio.io.builtin_models import builtin_model
 from mtstudio.io.litho1 import path_model
 from mtstudio.report.source_plots import LUNE, REFERENCES, contour_levels, on_lune
 from mtstudio.workspace import demo
-from mtstudio.workspace.appraisals import resolution_of
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs/images"
 STYLE = {"font.size": 10, "axes.titlesize": 10.5, "axes.spines.top": False}
@@ -28,8 +24,6 @@ STYLE |= {"axes.spines.right": False, "legend.frameon": False}
 DPI = 110
 BLUE, RED, GREEN, GREY = "#1f66a8", "#c4372c", "#2e8b57", "#777777"
 MICRONS_PER_CM = 1e4
-# Weak enough that the noise shows in the bootstrap.
-WEAK_MW, NOISE_LEVEL, NOISE_SEED = 3.7, 0.5, 1
 LABEL_PLACES = {
     "above": ((0, 7), "center", "bottom"),
     "below": ((0, -7), "center", "top"),
@@ -187,34 +181,6 @@ def draw_path_model(result: mtstudio.Result) -> Figure:
     return figure
 
 
-def draw_bootstrap(result: mtstudio.Result) -> Figure:
-    """The draws and intervals of a weak copy of the demo's source, in noise."""
-    tensor = double_couple(demo.PLANE, moment_of_magnitude(WEAK_MW))
-    test = resolution_of(result, Trial(tensor, demo.DEPTH_KM, NOISE_LEVEL, NOISE_SEED))
-    errors, tail = uncertainty(test.found), _tail(len(test.found.in_use))
-    figure = Figure((9, 3.6), layout="constrained")
-    columns = {"mw": "Mw", "percent_dc": "Double couple (%)"}
-    for axes, (name, label) in zip(figure.subplots(1, 2), columns.items(), strict=True):
-        draws = [getattr(draw.mechanism, name) for draw in errors.draws]
-        top = axes.hist(draws, 25, color="#c8c8c8", label="draws")[0].max()
-        percentiles = np.quantile(draws, [tail, 1 - tail], method="nearest")
-        axes.plot(percentiles, [1.1 * top] * 2, "|-", color=GREY, label="percentiles of the draws")
-        axes.plot(
-            errors.intervals[name],
-            [1.2 * top] * 2,
-            "|-",
-            color=BLUE,
-            linewidth=2.5,
-            markersize=9,
-            label="reported 90 % interval",
-        )
-        axes.axvline(getattr(test.found.best, name), color="black", label="solution")
-        axes.axvline(getattr(test.truth, name), color=RED, linestyle="--", label="truth")
-        axes.set(xlabel=label, ylabel="Number of draws")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5)
-    return figure
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, default=IMAGES, help="default: docs/images")
@@ -225,7 +191,6 @@ def main() -> None:
         "windows": draw_windows,
         "lune": draw_lune,
         "path-model": draw_path_model,
-        "bootstrap": draw_bootstrap,
     }
     with TemporaryDirectory() as folder, mpl.rc_context(STYLE):
         result = mtstudio.invert(demo.write_demo(Path(folder)), source="full")

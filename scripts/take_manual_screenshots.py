@@ -16,7 +16,6 @@ from PIL import Image
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QWidget
 
-from mtstudio.ui import preferences
 from mtstudio.ui.application import start_application
 from mtstudio.ui.dialogs.new_event import NewEventDialog
 from mtstudio.ui.dialogs.publish import PublishDialog
@@ -125,7 +124,6 @@ def main() -> None:
     with TemporaryDirectory() as scratch, chdir(scratch):
         os.environ["MTSTUDIO_CONFIG_DIR"] = scratch
         _application = start_application()
-        preferences.remember(model_error=False)  # the tutorial quotes the plain intervals
         tutorial()
         kambarata()
         catalogue()

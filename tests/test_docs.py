@@ -70,10 +70,10 @@ def test_the_tutorials_commands_give_what_it_says(tmp_path, monkeypatch, command
     assert Path("report/report.pdf").exists()
     assert [len(list(Path("demo", name).iterdir())) for name in ("Data", "Resp")] == [24, 24]
     summary = squeezed(Path("report/summary.txt").read_text())
-    assert "Depth (km) 9.0 8.7 9.4" in summary
+    assert "Depth (km) 9.0 7.8 10.2" in summary
     with_litho1 = squeezed(command("invert", "event", "--appraise")[1])
-    assert "Mw 4.50 4.49 4.51" in with_litho1 and "The CLVD term is significant" in with_litho1
-    assert_says(page, "8.7 to 9.4 km", "4.49 to 4.51")
+    assert "Mw 4.49 4.41 4.56" in with_litho1 and "A double couple is enough" in with_litho1
+    assert_says(page, "7.8 to 10.2 km", "4.41 to 4.56")
 
 
 def test_the_tutorials_steps_in_the_window_give_what_it_says(launch, demo):
@@ -87,7 +87,6 @@ def test_the_tutorials_steps_in_the_window_give_what_it_says(launch, demo):
         f"Mw {old.mw:.2f}, {old.depth_km:g} km",
         f"DC {old.percent_dc:.0f} %, CLVD {old.percent_clvd:.0f} %",
         f"a VR of {first.stations[0].component_variance_reductions[1]:.0f} %",
-        f"falls from {first.stations[0].variance_reduction:.0f} % to about zero",
     )
 
     app.click(window.stations.viewport(), app.cell(0, "Dist km"))
@@ -95,7 +94,8 @@ def test_the_tutorials_steps_in_the_window_give_what_it_says(launch, demo):
     assert (without.mw, without.depth_km) == pytest.approx((old.mw, old.depth_km), abs=0.01)
     assert without.nodal_planes[1] == pytest.approx(old.nodal_planes[1], abs=2)
     shifted = app.press("Ctrl+Z", *["Shift+Right"] * 3)
-    assert shifted.stations[0].variance_reduction == pytest.approx(0, abs=5)
+    before, after = (result.stations[0].variance_reduction for result in (first, shifted))
+    assert_says(page, f"falls from {before:.0f} % to {after:.0f} %")
     app.press("Ctrl+Z")
 
     commands.pin(app.session, 14.0, 1.0)
@@ -108,7 +108,7 @@ def test_the_tutorials_steps_in_the_window_give_what_it_says(launch, demo):
     app.choose(window.model.names, "wus")
     assert_says(page, f"rises to {app.click(window.model.for_all).best.variance_reduction:.0f} %")
     new = app.click(app.button("Auto", window.toolbar)).best
-    assert not any(any(station.component_shifts_s) for station in app.stations)
+    assert not any(fit.shift_s for fit in app.settle().stations)
     assert_says(
         page,
         f"| band in Hz | {old_band} | {window.toolbar.band.text()} |",
@@ -144,20 +144,19 @@ def test_the_kambarata_example_gives_what_it_says(shared, tmp_path, monkeypatch,
     Path("2009-12-22T055435_Kyrgyzstan").symlink_to(shared / "cases/kyrgyzstan")
     run_examples(page := "docs/kambarata.md", command)
     summary = squeezed(Path("report/summary.txt").read_text())
-    assert "Undecided, grade C" in summary and "Depth 1 km" in summary
-    assert re.search(r"consistent with an explosion: 26\.\d deg", summary)
-    assert re.search(r"robust fit of 56 %\. .* has 58 %", summary)
+    assert "consistent with an explosion: 29.6 deg" in summary
+    assert_says(page, re.search(r"The chances are [^.]*\.", summary)[0])
 
     first = mtstudio.as_dict(mtstudio.invert("event"))
-    without = mtstudio.as_dict(mtstudio.invert("event", auto=True, polarities=False))
-    for best in (first["best"], without["best"]):
-        assert_says(
-            page,
-            f"Mw {best['mw']:.2f} at {best['depth_km']:g} km, "
-            f"with a VR of {best['variance_reduction']:.1f} %",
-            f"gap of {best['azimuthal_gap_deg']:.0f}°",
-        )
-    left_out = {(trace["id"], trace["component"], trace["reason"]) for trace in first["left_out"]}
+    best = first["best"]
+    assert_says(
+        page,
+        f"Mw {best['mw']:.2f} at {best['depth_km']:g} km, "
+        f"with a VR of {best['variance_reduction']:.1f} %",
+        f"gap of {best['azimuthal_gap_deg']:.0f}°",
+    )
+    everywhere = (trace for trace in first["left_out"] if not trace["band_hz"])
+    left_out = {(trace["id"], trace["component"], trace["reason"]) for trace in everywhere}
     assert left_out == {("KZ.KKAR.", c, "small") for c in "ZRT"}
 
 

@@ -26,7 +26,7 @@ def parser() -> Parser:
     p.add_argument(
         "--units", metavar="counts|m|nm/s|...", help="of the records; default: from the files"
     )
-    p.add_argument("--align", action="store_true", help="shift stations by cross-correlation")
+    p.add_argument("--align", action="store_true", help="shift each station to fit best")
     p.add_argument("--formats", default=",".join(DEFAULT_FORMATS), help="default: %(default)s")
     p.add_argument("--jobs", type=int, metavar="N", help="local processes (default: one a core)")
     p.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")

@@ -4,7 +4,6 @@ import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from mtstudio.ui import preferences
 from mtstudio.ui.theme import LIGHT, apply_theme
 from tests.ui.driver import Driver
 
@@ -13,7 +12,6 @@ from tests.ui.driver import Driver
 def launch(qtbot, monkeypatch, tmp_path):
     """Opens windows, which share their preferences and nothing else."""
     monkeypatch.setenv("MTSTUDIO_CONFIG_DIR", str(tmp_path / "config"))
-    preferences.remember(model_error=False)  # which takes long, and has a test of its own
     QApplication.setStyle("Fusion")
     apply_theme(LIGHT)
     gc.disable()  # as in the application: only the interface thread may collect Qt objects

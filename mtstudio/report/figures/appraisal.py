@@ -71,7 +71,7 @@ def appraisal_pictures(result: Result) -> dict[str, Block]:
         )
     if parts and parts.uncertainty and parts.uncertainty.intervals:
         draw = partial(_draw_bootstrap, result, parts.uncertainty)
-        blocks["uncertainty"] = Block("bootstrap", "Station bootstrap", 74, draw)
+        blocks["uncertainty"] = Block("bootstrap", "Uncertainty", 74, draw)
     if parts and (test := parts.resolution):
         balls = [("True", test.trial.tensor), ("Found", test.found.best.tensor_ned_dyne_cm)]
         blocks["resolution"] = _balls_block("resolution-test", "A known source, recovered", balls)
@@ -160,7 +160,7 @@ def _draw_source_type(result: Result, lune: LuneMap, title: str, sheet: Sheet) -
 
 
 def _draw_bootstrap(result: Result, found: Uncertainty, sheet: Sheet) -> None:
-    sheet.heading("Station bootstrap")
+    sheet.heading("Uncertainty")
     shades = LinearSegmentedColormap.from_list("", ["white", COMPRESSION])
     axes = sheet.axes(30, 13, 48, 48)
     image = axes.imshow(

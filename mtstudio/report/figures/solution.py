@@ -107,11 +107,10 @@ def _draw_key_figures(result: Result, sheet: Sheet, y: float) -> None:
         weight = "bold" if leading or label.startswith("Plane") else "normal"
         sheet.text(_KEY_LEFT + 16.5, y, value, 12 if leading else 8.5, weight=weight)
         sheet.text(_KEY_RIGHT, y, "-" if beside is None else beside, 8, ha="right")
-    with_models = bool(result.appraisal and result.appraisal.model_draws)
     caption = (
         "Planes are strike / dip / rake in degrees; ± is each",
-        "interval's farther side. The intervals are from resampling",
-        f"the stations, and {'include' if with_models else 'leave out'} the model's error.",
+        "interval's farther side. The intervals hold the scatter",
+        "between stations, and the error that they all share.",
     )
     for number, line in enumerate(caption):
         sheet.text(_KEY_LEFT, y + 6 + 2.8 * number, line, 6.3, color=MUTED)

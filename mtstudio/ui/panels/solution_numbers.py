@@ -34,8 +34,7 @@ class KeyFigures(QWidget):
         )
         self.setMinimumWidth(self._label_width + plane + 4)
         self.setToolTip(
-            "The intervals come from resampling the stations.\n"
-            "They include the model's error only once Trust > Uncertainty has added it.\n"
+            "The intervals hold the scatter between stations, and the error that all share.\n"
             "A plane is strike / dip / rake in degrees; ± is each interval's farther side."
         )
 
