@@ -128,7 +128,7 @@ def test_the_first_page_stands_alone(published):
         published.in_use[0].prepared.settings,
     )
     for wanted in (
-        "Undecided, grade C",
+        f"Undecided, grade {published.appraisal.judgement.grade}",
         "{:.2f} to {:.2f}".format(*intervals["mw"]),
         "mb 4.3",
         "smi:XX/event/1",

@@ -22,7 +22,8 @@ def test_auto_says_what_it_left_out_and_can_be_undone(spoilt):
     assert "why=" in spoilt.session.analysis.par_text
     spoilt.session.select([0])
     spoilt.press("Space")
-    assert spoilt.column("Left out")[0] == "" and "why=" not in spoilt.session.analysis.par_text
+    assert spoilt.column("Left out")[0] == "out of scale"
+    assert "why=" not in spoilt.session.analysis.par_text
     spoilt.press("Ctrl+Z", "Ctrl+Z")
     assert spoilt.session.settings == brought
 

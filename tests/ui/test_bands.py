@@ -65,7 +65,7 @@ def test_a_scan_shows_each_band_and_one_is_taken(app):
 
 
 def test_a_scan_with_auto_leaves_a_bad_station_out_in_each_band(empty, demo):
-    rewrite(demo, "SYN1", setting(data=lambda s: 100 * s.data))
+    rewrite(demo, "SYN3", setting(data=lambda s: 20 * s.data))
     assert empty.drop(demo).best.mw > 4.6
     panel = empty.window.band_scan
     panel.bands.setText("0.02-0.05; 0.04-0.1")
@@ -73,5 +73,5 @@ def test_a_scan_with_auto_leaves_a_bad_station_out_in_each_band(empty, demo):
     assert [trial.solution.mw for trial in panel.trials] == pytest.approx([4.4, 4.4], abs=0.03)
     empty.click(panel.table.viewport(), panel.table.visualItemRect(panel.table.item(2, 1)).center())
     assert empty.click(panel.adopt).best.mw == pytest.approx(panel.trials[1].solution.mw)
-    assert corners(empty) == {(0.04, 0.1)} and not empty.stations[0].used
+    assert corners(empty) == {(0.04, 0.1)} and not empty.stations[2].used
     assert "changed" not in panel.message.text()

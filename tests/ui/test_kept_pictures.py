@@ -34,9 +34,12 @@ def looks(app, tab):
     return {name: view.grab().toImage() for name, view in views.items()} | {"table": cells}
 
 
+@pytest.mark.parametrize("robust", [False, True], ids=["least squares", "robust"])
 @pytest.mark.parametrize("tab", ["fits", "grid", "source_type"])
-def test_an_edited_window_looks_like_a_new_one(app, launch, tab, tmp_path):
+def test_an_edited_window_looks_like_a_new_one(app, launch, tab, robust, tmp_path):
     session = app.session
+    if robust:
+        app.press("O")
     app.window.show_tab(getattr(app.window, tab))
     for edit in (
         lambda: commands.toggle_stations(session, [1]),

@@ -96,7 +96,8 @@ def test_bad_traces_are_named_and_invert_repeats_the_answer(demo, tmp_path):
         "SYN5" in w and "mirror" in w for w in result.warnings
     )
     assert choice(result, "SYN6").why_off == (LeftOut.NOISE,) * 3
-    assert len(mtstudio.as_dict(result)["left_out"]) == 3
+    left_out = mtstudio.as_dict(result)["left_out"]
+    assert [each["id"] for each in left_out if not each["band_hz"]] == ["XX.SYN6."] * 3
 
     again = mtstudio.appraise(mtstudio.invert(tmp_path / "out"))
     assert again.settings == result.settings

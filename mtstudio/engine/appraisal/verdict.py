@@ -213,7 +213,7 @@ def verdict_of(found: Contest) -> Verdict:
         first = f"The records cannot tell {likeliest[0]} from {likeliest[1]}."
     elif leader is Cause.FAULT:
         plain = max(Cause.FAULT, Cause.CLVD, key=found.chances.__getitem__)
-        first = f"{plain.capitalize()} explains the records, with no change of volume."
+        first = f"A{plain[1:]} explains the records, with no change of volume."
     else:
         first = f"{leader.capitalize()} explains the records better than a fault does."
     tried = [cause for cause in dict.fromkeys([*rivals, Cause.FAULT]) if cause in found.cells]

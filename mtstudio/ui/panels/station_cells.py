@@ -136,7 +136,8 @@ class Cells(QAbstractTableModel):
 def _basis(row: Row) -> object:
     fit = row.fit
     record = fit and (fit.prepared.motion, fit.prepared.greens, fit.used, fit.veto)
-    return row.choice, row.path, row.remark, row.fault, record
+    found = row.robust and fit and fit.prepared.settings  # with its shifts and weights
+    return row.choice, row.path, row.remark, row.fault, record, found
 
 
 def _line(row: Row, columns: tuple[Column, ...]) -> Line:

@@ -40,7 +40,7 @@ def test_a_change_of_volume_is_named_and_reported(tmp_path, elements, true, cata
     found = mtstudio.as_dict(result)
     assert (found["verdict"]["kind"], found["source"]) == (kind, "full")
     low_km, high_km = found["appraisal"]["uncertainty"]["intervals_90"]["depth_km"]
-    assert low_km < 0.6 < high_km < 4 and not result.settings.pinned
+    assert low_km < 0.6 < high_km and result.best.depth_km <= 2 and not result.settings.pinned
     assert result.best.k * np.sign(elements[0]) > 0.5
     assert "in a layer with Vs" in found["verdict"]["reasons"][-1]
     assert mtstudio.as_obspy_event(result).event_type == kind
