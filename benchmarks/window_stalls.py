@@ -148,7 +148,6 @@ def of_a_large_event(window: MainWindow, par: Path) -> Times:
 
 def one_round(guerrero: Path, five_hundred: Path) -> Times:
     with new_window() as window:
-        window.trust.uncertainty.with_models.setChecked(False)  # which would take minutes
         times = {"Kambarata: opening": stall_ms(window, partial(open_event, window, KAMBARATA))}
         times[YARDSTICK] = edit_ms(window, toggle)
         deep = partial(window.session.set, "Depths", depths_km=tuple(map(float, range(1, 301))))
