@@ -71,7 +71,7 @@ def appraisal_pictures(result: Result) -> dict[str, Block]:
         )
     if parts and parts.uncertainty and parts.uncertainty.intervals:
         draw = partial(_draw_bootstrap, result, parts.uncertainty)
-        blocks["uncertainty"] = Block("bootstrap", "Uncertainty", 74, draw)
+        blocks["uncertainty"] = Block("bootstrap", "The draws", 74, draw)
     if parts and (test := parts.resolution):
         balls = [("True", test.trial.tensor), ("Found", test.found.best.tensor_ned_dyne_cm)]
         blocks["resolution"] = _balls_block("resolution-test", "A known source, recovered", balls)
@@ -149,8 +149,8 @@ def _draw_source_type(result: Result, lune: LuneMap, title: str, sheet: Sheet) -
     sheet.text(0, 98, f"Best {'merit' if result.sums.polarities else 'VR'} (%) above", 7.5)
     for i, level in enumerate(levels):
         colour = FIT_MAP(contour_shade(i, len(levels)))
-        sheet.paper.add_patch(Rectangle((28 + 14 * i, 95.5), 4, 3, color=colour, linewidth=0))
-        sheet.text(33 + 14 * i, 98, f"{level:.1f}", 7.5)
+        sheet.paper.add_patch(Rectangle((31 + 14 * i, 95.5), 4, 3, color=colour, linewidth=0))
+        sheet.text(36 + 14 * i, 98, f"{level:.1f}", 7.5)
     caption = (
         "The lune, and the Hudson plot. Star: the solution. Opening and collapse are of a crack."
     )
@@ -160,7 +160,7 @@ def _draw_source_type(result: Result, lune: LuneMap, title: str, sheet: Sheet) -
 
 
 def _draw_bootstrap(result: Result, found: Uncertainty, sheet: Sheet) -> None:
-    sheet.heading("Uncertainty")
+    sheet.heading("The draws")
     shades = LinearSegmentedColormap.from_list("", ["white", COMPRESSION])
     axes = sheet.axes(30, 13, 48, 48)
     image = axes.imshow(
